@@ -1,0 +1,67 @@
+//! What a shader expects of a draw. One reflection feeds validation, Vulkan layouts and CPU slots.
+
+/// Vertex inputs from this location on advance once per instance. Each is a `vec4`, and they
+/// lie side by side in the instance's rows.
+pub const FIRST_INSTANCE_LOCATION: u32 = 8;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stage {
+    Vertex,
+    Fragment,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Interface {
+    pub stage: Stage,
+    /// In order of location.
+    pub inputs: Vec<Variable>,
+    pub outputs: Vec<Variable>,
+    /// In order of set and binding.
+    pub resources: Vec<Resource>,
+    pub push_constant_bytes: u32,
+    /// Ids run from 0 to one less than this; a shader may skip some.
+    pub constant_count: u32,
+}
+
+impl Interface {
+    /// The rows of instance data that one instance takes.
+    pub fn instance_rows(&self) -> u32 {
+        match (self.stage, self.inputs.last()) {
+            (Stage::Vertex, Some(last)) => {
+                (last.location + 1).saturating_sub(FIRST_INSTANCE_LOCATION)
+            }
+            _ => 0,
+        }
+    }
+}
+
+/// A scalar or vector that enters or leaves a stage. Vertex inputs are floats.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Variable {
+    pub name: String,
+    pub location: u32,
+    pub components: u32,
+    pub flat: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Resource {
+    pub name: String,
+    pub set: u32,
+    pub binding: u32,
+    pub kind: ResourceKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum ResourceKind {
+    Uniforms {
+        bytes: u32,
+    },
+    /// A combined image and sampler.
+    Texture2d,
+    TextureCube,
+    InputAttachment {
+        index: u32,
+        multisampled: bool,
+    },
+}

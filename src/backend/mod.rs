@@ -1,0 +1,50 @@
+//! The contract between a frame and whatever draws it.
+
+pub mod cpu;
+#[allow(unsafe_code)]
+pub mod vulkan;
+
+use std::time::Duration;
+
+use crate::error::Result;
+use crate::frame::{Format, Frame};
+
+pub trait Backend: Send {
+    /// The device, or the instruction set and thread count, as people would name it.
+    fn device(&self) -> String;
+
+    /// Draws a validated frame, and returns once its output is complete.
+    fn draw(&mut self, frame: &Frame) -> Result<()>;
+
+    /// Copies out the output of the last frame.
+    fn read_output(&mut self) -> Result<Output>;
+
+    /// Where the time of the last frame went.
+    fn profile(&mut self) -> Result<Profile>;
+}
+
+/// The pixels of a target, top row first, each as [`Format::words`] little-endian words.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Output {
+    pub width: u32,
+    pub height: u32,
+    pub format: Format,
+    pub words: Vec<u32>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Profile {
+    /// The passes of a Vulkan frame, or the stages of a CPU frame averaged over its threads.
+    pub stages: Vec<(String, Duration)>,
+    pub spans: Vec<Span>,
+}
+
+/// A stretch of work on a timeline that starts with the frame.
+#[derive(Clone, Debug)]
+pub struct Span {
+    pub name: String,
+    /// The worker thread, or 0 for a device's queue.
+    pub track: usize,
+    pub start: Duration,
+    pub duration: Duration,
+}

@@ -1,0 +1,144 @@
+//! A frame as plain data: ordered passes of self-contained draws. Both back ends take the same one.
+//!
+//! Clip space is Vulkan's: x right, y down, depth from 0 to 1. Every pass covers its whole target.
+
+mod pipeline;
+
+use std::ops::Range;
+
+pub use pipeline::{
+    Blend, Compare, Cull, DepthState, Pipeline, StencilFace, StencilOp, StencilState, Winding,
+};
+
+use crate::image::{Sampler, Texture};
+use crate::shared::Shared;
+
+/// Descriptor sets a pipeline may use: by convention the view's, then the material's.
+pub const BINDING_SETS: usize = 2;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct TargetId(pub usize);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct PipelineId(pub usize);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct BindingSetId(pub usize);
+
+#[derive(Clone, Debug, Default)]
+pub struct Frame {
+    pub targets: Vec<Target>,
+    pub pipelines: Vec<Pipeline>,
+    pub binding_sets: Vec<BindingSet>,
+    /// The per-instance vertex inputs of all draws.
+    pub instance_data: Vec<[f32; 4]>,
+    /// The last pass's colour target, which has one sample, is the frame's output.
+    pub passes: Vec<Pass>,
+}
+
+impl Frame {
+    pub fn output(&self) -> Option<TargetId> {
+        Some(self.passes.last()?.color.as_ref()?.target)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Format {
+    Rgba8Unorm,
+    Rgba16Float,
+    Rgba32Float,
+    /// 32-bit float depth with 8-bit stencil.
+    DepthStencil,
+}
+
+impl Format {
+    /// The 32-bit words of one sample.
+    pub fn words(self) -> usize {
+        match self {
+            Self::Rgba8Unorm => 1,
+            Self::Rgba16Float | Self::DepthStencil => 2,
+            Self::Rgba32Float => 4,
+        }
+    }
+}
+
+/// An image that passes draw to. Its contents do not outlive the frame.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Target {
+    pub name: &'static str,
+    pub width: u32,
+    pub height: u32,
+    pub format: Format,
+    /// 1 or 4.
+    pub samples: u32,
+    /// Passes draw to the first level; each further one averages 2x2 texels of the one before.
+    /// More than one needs `Rgba16Float`, one sample, and sides that are powers of two.
+    pub levels: u32,
+}
+
+#[derive(Clone, Debug)]
+pub struct Pass {
+    pub name: &'static str,
+    pub color: Option<Attachment<[f32; 4]>>,
+    pub depth_stencil: Option<Attachment<(f32, u8)>>,
+    pub draws: Vec<Draw>,
+}
+
+/// A target is stored only if a later pass loads or reads it, or if it is the output.
+#[derive(Clone, Debug)]
+pub struct Attachment<T> {
+    pub target: TargetId,
+    pub load: Load<T>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Load<T> {
+    Clear(T),
+    Keep,
+    /// The pass writes every pixel, without blending.
+    Overwrite,
+}
+
+/// Instanced, indexed triangles.
+#[derive(Clone, Debug)]
+pub struct Draw {
+    pub pipeline: PipelineId,
+    pub binding_sets: [Option<BindingSetId>; BINDING_SETS],
+    pub mesh: Shared<Mesh>,
+    /// Into the mesh's indices; a multiple of three long.
+    pub indices: Range<u32>,
+    /// Where the first instance starts in [`Frame::instance_data`]. Each takes as many rows as the
+    /// vertex shader has per-instance locations.
+    pub first_instance_row: u32,
+    pub instances: u32,
+    pub push_constants: Vec<u32>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Mesh {
+    pub name: String,
+    pub indices: Shared<Vec<u32>>,
+    /// By input location, tightly packed, with as many floats a vertex as the shader's input has.
+    /// An input without a stream reads as zero.
+    pub streams: Vec<Option<Shared<Vec<f32>>>>,
+}
+
+/// The resources of one descriptor set, by binding number.
+#[derive(Clone, Debug)]
+pub struct BindingSet {
+    pub name: String,
+    pub bindings: Vec<Binding>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Binding {
+    /// A uniform block, as the shader lays it out.
+    Uniforms(Vec<u32>),
+    Texture(Shared<Texture>, Sampler),
+    /// What an earlier pass drew to a one-sample `Rgba16Float` target, as a texture.
+    Target(TargetId, Sampler),
+    /// What an earlier pass drew at the fragment's own pixel: an input attachment.
+    Input(TargetId),
+    /// A texture that the pipeline's specialisation never reads.
+    Unused,
+}

@@ -1,0 +1,103 @@
+//! The shaders and fixed-function state of a draw. Each name means what it means in Vulkan.
+
+use twinframe_shaders::ShaderId;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Pipeline {
+    pub vertex: ShaderId,
+    pub fragment: ShaderId,
+    /// The specialisation constants of both stages, by constant id. Booleans are 0 or 1.
+    pub constants: Vec<u32>,
+    /// The winding of front faces, as seen in the picture.
+    pub front: Winding,
+    pub cull: Cull,
+    pub depth: DepthState,
+    pub stencil: Option<StencilState>,
+    pub blend: Blend,
+}
+
+impl Pipeline {
+    /// A pipeline that draws every fragment of every triangle over what is there.
+    pub fn new(vertex: ShaderId, fragment: ShaderId) -> Self {
+        Self {
+            vertex,
+            fragment,
+            constants: Vec::new(),
+            front: Winding::CounterClockwise,
+            cull: Cull::None,
+            depth: DepthState { compare: Compare::Always, write: false },
+            stencil: None,
+            blend: Blend::Replace,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Winding {
+    CounterClockwise,
+    Clockwise,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Cull {
+    None,
+    Front,
+    Back,
+}
+
+/// A test of the incoming value against the stored one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Compare {
+    Never,
+    Less,
+    Equal,
+    LessOrEqual,
+    Greater,
+    NotEqual,
+    GreaterOrEqual,
+    Always,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct DepthState {
+    pub compare: Compare,
+    pub write: bool,
+}
+
+/// All eight bits are compared and written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct StencilState {
+    pub reference: u8,
+    pub front: StencilFace,
+    pub back: StencilFace,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct StencilFace {
+    pub compare: Compare,
+    pub fail: StencilOp,
+    pub depth_fail: StencilOp,
+    pub pass: StencilOp,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum StencilOp {
+    Keep,
+    Zero,
+    Replace,
+    IncrementAndWrap,
+    DecrementAndWrap,
+    Invert,
+}
+
+/// How a fragment's colour meets the stored one, in all four channels alike.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Blend {
+    Replace,
+    /// Premultiplied: source + stored x (1 - source alpha).
+    Over,
+    /// Source + stored.
+    Add,
+    /// Leaves the colour alone, for draws that write only depth or stencil.
+    Keep,
+}

@@ -1,0 +1,1 @@
+//! The scene that is drawn when no file is given.

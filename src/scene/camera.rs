@@ -1,0 +1,4 @@
+//! Where the picture is taken from.
+
+/// A viewpoint and a projection.
+pub struct Camera;

@@ -1,0 +1,31 @@
+//! Punctual lights, in glTF's units.
+
+use glam::{DVec3, Vec3};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum LightKind {
+    Directional,
+    Point,
+    /// The half-angles of the cone, in radians.
+    Spot {
+        inner: f32,
+        outer: f32,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Light {
+    pub kind: LightKind,
+    /// Linear colour times intensity: lux for a directional light, candela for the others.
+    pub intensity: Vec3,
+    /// Where the light has faded to nothing; infinite if it never does.
+    pub range: f32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct PlacedLight {
+    pub light: Light,
+    pub position: DVec3,
+    /// The way the light travels, of unit length.
+    pub direction: Vec3,
+}

@@ -1,0 +1,1 @@
+//! Normals for geometry that comes without them.
