@@ -1,1 +1,0 @@
-//! Normals for geometry that comes without them.
