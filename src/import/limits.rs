@@ -1,0 +1,24 @@
+//! What a model may claim. Each limit lies well above real use, and is listed in docs/formats.md.
+
+use crate::error::{Error, Result};
+
+/// The size of a model, or of a file beside it.
+pub const MAX_FILE_BYTES: u64 = 16 << 30;
+/// The size of one compressed buffer or mesh once it is decompressed.
+pub const MAX_DECOMPRESSED_BYTES: usize = 1 << 30;
+/// Triangles, lines or points in one mesh. Three times as many corners fit in 32 bits.
+pub const MAX_TRIANGLES: usize = 500_000_000;
+/// Vertices in one mesh.
+pub const MAX_VERTICES: usize = 3 * MAX_TRIANGLES;
+/// Corners of one concave face: cutting it up can take time in proportion to their square.
+pub const MAX_CONCAVE_CORNERS: usize = 50_000;
+/// Different warnings kept for one model.
+pub const MAX_WARNINGS: usize = 100;
+
+/// Refuses a `count` of `things` that is over `limit`.
+pub fn check(count: usize, limit: usize, things: &str) -> Result<()> {
+    if count > limit {
+        return Err(Error::input(format!("{count} {things} are over the limit of {limit}")));
+    }
+    Ok(())
+}
