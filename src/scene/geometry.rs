@@ -1,6 +1,6 @@
 //! Vertices and the primitives that join them.
 
-use glam::Vec3;
+use glam::{DVec3, Vec3};
 
 use crate::shared::Shared;
 
@@ -49,4 +49,41 @@ impl Geometry {
     pub fn points(&self) -> &[Vec3] {
         bytemuck::cast_slice(&self.positions)
     }
+
+    /// Geometry whose vertices are copies of those at `origins`, joined by `indices`.
+    pub fn gather(&self, origins: &[u32], indices: Vec<u32>) -> Self {
+        let pick = |values: &Option<Attribute>, width| {
+            values.as_ref().map(|values| gather(values, width, origins))
+        };
+        Self {
+            topology: self.topology,
+            indices: indices.into(),
+            positions: gather(&self.positions, 3, origins),
+            normals: pick(&self.normals, 3),
+            tangents: pick(&self.tangents, 4),
+            uvs: self.uvs.each_ref().map(|uvs| pick(uvs, 2)),
+            colors: pick(&self.colors, 4),
+        }
+    }
+
+    /// The unit normal of each vertex's triangle, for triangles that share no vertex.
+    pub fn face_normals(&self) -> Attribute {
+        let points = self.points();
+        let mut normals = vec![Vec3::Z; points.len()];
+        for triangle in self.indices.as_chunks::<3>().0 {
+            let [a, b, c] = triangle.map(|index| points[index as usize].as_dvec3());
+            let normal = (b - a).cross(c - a).normalize_or(DVec3::Z).as_vec3();
+            triangle.iter().for_each(|&index| normals[index as usize] = normal);
+        }
+        bytemuck::cast_vec(normals).into()
+    }
+}
+
+/// Copies the values at `origins`, which are `width` numbers each.
+pub(super) fn gather(values: &[f32], width: usize, origins: &[u32]) -> Attribute {
+    let mut copies = Vec::with_capacity(origins.len() * width);
+    for &origin in origins {
+        copies.extend_from_slice(&values[origin as usize * width..][..width]);
+    }
+    copies.into()
 }

@@ -2,7 +2,7 @@
 
 use glam::DAffine3;
 
-use super::{Geometry, Lens, Light, Material};
+use super::{Animation, Deformation, Geometry, Lens, Light, Material, Skin, Trs};
 use crate::shared::Shared;
 
 /// Geometry, and what it is made of.
@@ -18,14 +18,39 @@ impl Part {
     }
 }
 
+/// What bends a node's parts.
+#[derive(Clone, Debug)]
+pub struct Rig {
+    /// One for each part.
+    pub deformations: Vec<Shared<Deformation>>,
+    pub skin: Option<Shared<Skin>>,
+    /// Of the morph targets, at rest.
+    pub weights: Vec<f32>,
+}
+
+#[derive(Clone, Debug)]
+pub struct NodeCamera {
+    /// Its place in the file's list of cameras.
+    pub number: usize,
+    pub name: String,
+    pub lens: Lens,
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Node {
     pub name: String,
+    /// Its place in the file's list of nodes, if the file has one. Animations name it by this.
+    pub number: Option<u32>,
     pub parent: Option<usize>,
     pub parent_from_node: DAffine3,
+    /// The factors of `parent_from_node`, which an animated node needs.
+    pub rest: Option<Box<Trs>>,
     pub parts: Vec<Part>,
+    /// Draws the parts once for each `node_from_copy`. Children are not copied.
+    pub copies: Option<Shared<Vec<DAffine3>>>,
+    pub rig: Option<Box<Rig>>,
     pub light: Option<Light>,
-    pub lens: Option<Lens>,
+    pub camera: Option<Box<NodeCamera>>,
 }
 
 impl Node {
@@ -35,14 +60,31 @@ impl Node {
     }
 }
 
+/// Names from the file that do not affect the picture, but that a user chooses from or asks about.
+#[derive(Clone, Debug, Default)]
+pub struct Catalogue {
+    pub scenes: Vec<String>,
+    pub variants: Vec<String>,
+    pub extensions: Vec<String>,
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Graph {
     /// Parents come before their children.
     pub nodes: Vec<Node>,
+    /// Stands above the root nodes, where no animation can overwrite it.
+    pub world_from_root: DAffine3,
+    pub animations: Vec<Animation>,
+    pub catalogue: Catalogue,
 }
 
 impl Graph {
     pub fn new(nodes: Vec<Node>) -> Self {
-        Self { nodes }
+        Self { nodes, ..Self::default() }
+    }
+
+    /// Moves everything, cameras and lights included.
+    pub fn transform(&mut self, new_from_old: DAffine3) {
+        self.world_from_root = new_from_old * self.world_from_root;
     }
 }

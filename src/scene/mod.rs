@@ -1,44 +1,90 @@
 //! What there is to draw: geometry, materials, lights and cameras. It knows no files and no frames.
 
+mod animation;
 pub mod builtin;
 pub mod camera;
+mod deformation;
 pub mod environment;
+mod extent;
 mod geometry;
 mod graph;
+mod info;
 mod light;
 mod material;
 pub mod normals;
 mod pose;
+mod selector;
 mod snapshot;
+pub mod tangents;
 
+use crate::error::{Error, Result};
+use pose::Pose;
+
+pub use animation::{Animation, Channel, Interpolation, Property, Trs};
+pub use deformation::{Deformation, Influences, Joint, MorphTarget, Skin};
 pub use geometry::{Attribute, Geometry, Topology};
-pub use graph::{Graph, Node, Part};
+pub use graph::{Catalogue, Graph, Node, NodeCamera, Part, Rig};
 pub use light::{Light, LightKind, PlacedLight};
 pub use material::{AlphaMode, Map, Material, Slot, SpecularGlossiness};
+pub use selector::Selector;
 pub use snapshot::{Bounds, Instance, Lens, PlacedCamera, Snapshot};
 
 /// The part of this module that the library exports.
 pub mod api {
-    pub use super::Scene;
     pub use super::camera::Camera;
     pub use super::environment::Environment;
+    pub use super::info::{AnimationInfo, BoundsInfo, SceneInfo};
+    pub use super::{Scene, Selector};
 }
 
 /// A model with its materials, lights and cameras, ready to draw.
 #[derive(Clone, Debug)]
 pub struct Scene {
     graph: Graph,
-    snapshot: Snapshot,
+    pose: Pose,
     warnings: Vec<String>,
 }
 
 impl Scene {
-    pub(crate) fn new(graph: Graph, warnings: Vec<String>) -> Self {
-        Self { snapshot: pose::pose(&graph), graph, warnings }
+    pub(crate) fn new(graph: Graph, mut warnings: Vec<String>) -> Self {
+        let pose = Pose::at_rest(&graph);
+        if let Some(node) = pose.lost {
+            warnings.push(format!("node {node} is left out: its place is not a finite number"));
+        } else if pose.snapshot.instances.is_empty() && !graph.animations.is_empty() {
+            warnings.push("the rest pose shows nothing: everything is scaled to zero".into());
+        }
+        Self { graph, pose, warnings }
+    }
+
+    /// Poses the scene at a time; a scene starts in its rest pose. Before an animation's first key
+    /// and after its last, that key holds.
+    ///
+    /// With no animation chosen, the first one plays, and with it each later one that moves none of
+    /// the same nodes. After an error the pose is as it was.
+    pub fn set_time(&mut self, animation: Option<&Selector>, seconds: f64) -> Result<()> {
+        if !seconds.is_finite() {
+            return Err(Error::input(format!("the time must be a finite number, not {seconds}")));
+        }
+        let animations = &self.graph.animations;
+        let playing = match animation {
+            Some(selector) => {
+                let names: Vec<_> = animations.iter().map(|animation| &animation.name).collect();
+                vec![&animations[selector.find("animation", &names)?]]
+            }
+            None => animation::compatible(animations),
+        };
+        let pose = self.pose.at(&self.graph, &playing, seconds);
+        if let Some(node) = pose.lost.filter(|_| self.pose.lost.is_none()) {
+            let message =
+                format!("at {seconds} s, the place of node {node} is not a finite number");
+            return Err(Error::input(message));
+        }
+        self.pose = pose;
+        Ok(())
     }
 
     pub(crate) fn snapshot(&self) -> &Snapshot {
-        &self.snapshot
+        &self.pose.snapshot
     }
 
     /// What the file holds that cannot be drawn as it was meant.
