@@ -1,5 +1,7 @@
 //! Colour types and transfer curves.
 
+use std::sync::LazyLock;
+
 /// The part of this module that the library exports.
 pub mod api {}
 
@@ -15,4 +17,13 @@ pub fn srgb_from_linear(linear: f32) -> f32 {
     } else {
         1.055 * libm::powf(linear, 1.0 / 2.4) - 0.055
     }
+}
+
+/// Linear light for every 8-bit sRGB code.
+pub static LINEAR_FROM_SRGB8: LazyLock<[f32; 256]> =
+    LazyLock::new(|| std::array::from_fn(|code| linear_from_srgb(code as f32 / 255.0)));
+
+/// The nearest 8-bit code to a value from 0 to 1. The cast clamps, and takes NaN to 0.
+pub fn unorm8(value: f32) -> u8 {
+    (value * 255.0 + 0.5) as u8
 }

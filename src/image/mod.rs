@@ -1,8 +1,19 @@
 //! Pictures in memory and in files, and the textures made from them.
 
+mod codecs;
+mod convert;
+mod file;
+mod limits;
+mod mips;
+mod picture;
 mod texture;
 
+pub use codecs::decode_bitmap;
+pub use file::{ImageFormat, write_atomically};
+pub use picture::{Image, Pixels};
 pub use texture::{Bitmap, Encoding, Filter, Sampler, Texels, Texture, TextureShape, Wrap};
 
 /// The part of this module that the library exports.
-pub mod api {}
+pub mod api {
+    pub use super::{Image, ImageFormat, Pixels, write_atomically};
+}
