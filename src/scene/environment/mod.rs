@@ -1,4 +1,99 @@
 //! Light that arrives from far away.
 
-/// The light around a scene.
-pub struct Environment;
+mod cube;
+mod irradiance;
+mod panorama;
+mod prefilter;
+mod studio;
+
+use std::sync::LazyLock;
+
+use glam::Vec3;
+use half::f16;
+
+use self::cube::Cube;
+use crate::error::Result;
+use crate::image::{Bitmap, Encoding, Image, Texels, Texture, TextureShape};
+use crate::shared::Shared;
+
+/// The light around a scene, prepared for shading. Clones share their data.
+#[derive(Clone, Debug)]
+pub struct Environment {
+    /// A cube of half floats. Level `roughness * (levels - 1)` is blurred by GGX for that
+    /// perceptual roughness, so level 0 is the environment itself.
+    pub(crate) specular: Shared<Texture>,
+    /// Irradiance over pi, as the coefficients of 1, x, y, z, xy, yz, zx, x² - y² and z² of the
+    /// unit normal.
+    pub(crate) irradiance: [Vec3; 9],
+}
+
+impl Environment {
+    /// A neutral photo studio, in which any model is well exposed from any side. It is the default.
+    pub fn studio() -> Self {
+        static STUDIO: LazyLock<Environment> = LazyLock::new(studio::load);
+        STUDIO.clone()
+    }
+
+    /// Darkness: only the scene's own lights and the sun shine.
+    pub fn none() -> Self {
+        Self::uniform([0.0; 3])
+    }
+
+    /// The same linear radiance from every direction. A channel that is negative or not a number
+    /// counts as 0.
+    pub fn uniform(radiance: [f32; 3]) -> Self {
+        let radiance = physical(radiance.into());
+        let mut irradiance = [Vec3::ZERO; 9];
+        irradiance[0] = radiance;
+        Self::new([half_bitmap(&Cube { size: 1, texels: vec![radiance; 6] })], irradiance)
+    }
+
+    /// The light of an equirectangular panorama, whose top is +Y and whose middle is +X, with +Z
+    /// to the right of that. An 8-bit picture is taken as sRGB, and alpha is ignored.
+    ///
+    /// # Errors
+    ///
+    /// The image is empty, or holds depths, normals or ids.
+    pub fn from_panorama(image: &Image) -> Result<Self> {
+        Ok(Self::from_cube(panorama::to_cube(image)?))
+    }
+
+    fn from_cube(sharp: Cube) -> Self {
+        let blurred = prefilter::levels(&sharp);
+        let irradiance = irradiance::fit(&sharp, &blurred[blurred.len() - 1]);
+        Self::new([&sharp].into_iter().chain(&blurred).map(half_bitmap), irradiance)
+    }
+
+    fn new(levels: impl IntoIterator<Item = Bitmap>, irradiance: [Vec3; 9]) -> Self {
+        let specular = Texture {
+            name: "environment".to_owned(),
+            shape: TextureShape::Cube,
+            encoding: Encoding::Linear,
+            levels: levels.into_iter().map(Shared::new).collect(),
+        };
+        Self { specular: specular.into(), irradiance }
+    }
+}
+
+impl Default for Environment {
+    fn default() -> Self {
+        Self::studio()
+    }
+}
+
+/// Makes a radiance safe to sum. Infinity is what a half-float file holds where it overflowed.
+fn physical(radiance: Vec3) -> Vec3 {
+    /// Above the real sun's luminance in nits.
+    const BRIGHTEST: f32 = 1e10;
+    radiance.map(|channel| match channel {
+        f32::INFINITY => f16::MAX.to_f32(),
+        0.0.. => channel.min(BRIGHTEST),
+        _ => 0.0,
+    })
+}
+
+fn half_bitmap(cube: &Cube) -> Bitmap {
+    let half = |channel: f32| f16::from_f32(channel.min(f16::MAX.to_f32()));
+    let texels = cube.texels.iter().map(|texel| texel.extend(1.0).to_array().map(half)).collect();
+    Bitmap { width: cube.size as u32, height: cube.size as u32, texels: Texels::Half(texels) }
+}
