@@ -3,6 +3,8 @@
 //! Clip space is Vulkan's: x right, y down, depth from 0 to 1. Every pass covers its whole target.
 
 mod pipeline;
+pub mod usage;
+mod validate;
 
 use std::ops::Range;
 
@@ -112,6 +114,19 @@ pub struct Draw {
     pub first_instance_row: u32,
     pub instances: u32,
     pub push_constants: Vec<u32>,
+}
+
+impl Draw {
+    pub fn state(&self) -> DrawState {
+        DrawState { pipeline: self.pipeline, binding_sets: self.binding_sets }
+    }
+}
+
+/// The pipeline and resources of a draw, which many draws share.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct DrawState {
+    pub pipeline: PipelineId,
+    pub binding_sets: [Option<BindingSetId>; BINDING_SETS],
 }
 
 #[derive(Clone, Debug)]

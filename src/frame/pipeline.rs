@@ -1,6 +1,7 @@
 //! The shaders and fixed-function state of a draw. Each name means what it means in Vulkan.
 
 use twinframe_shaders::ShaderId;
+use twinframe_shaders::interface::Resource;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Pipeline {
@@ -29,6 +30,20 @@ impl Pipeline {
             stencil: None,
             blend: Blend::Replace,
         }
+    }
+
+    /// What the two shaders declare. A resource that both use comes twice.
+    pub fn resources(&self) -> impl Iterator<Item = &'static Resource> + use<> {
+        self.vertex.interface().resources.iter().chain(&self.fragment.interface().resources)
+    }
+
+    pub fn push_constant_bytes(&self) -> u32 {
+        let (vertex, fragment) = (self.vertex.interface(), self.fragment.interface());
+        vertex.push_constant_bytes.max(fragment.push_constant_bytes)
+    }
+
+    pub fn uses_depth(&self) -> bool {
+        self.depth.write || self.depth.compare != Compare::Always
     }
 }
 
