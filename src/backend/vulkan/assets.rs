@@ -1,0 +1,185 @@
+//! Meshes and textures in device memory: uploaded on first use, and freed when a frame leaves
+//! them out.
+
+use std::collections::hash_map::Entry;
+use std::hash::Hash;
+use std::sync::Arc;
+
+use ash::vk;
+use gpu_allocator::MemoryLocation;
+use rustc_hash::FxHashMap;
+
+use super::device::{Device, Owned};
+use super::memory::{Buffer, Image, ImageDescription};
+use super::transfer::Transfer;
+use crate::error::Result;
+use crate::frame::Mesh;
+use crate::image::{Bitmap, Encoding, Filter, Sampler, Texels, Texture, TextureShape, Wrap};
+use crate::shared::{Cache, Shared};
+
+pub struct Assets {
+    device: Arc<Device>,
+    pub transfer: Transfer,
+    indices: Cache<Shared<Vec<u32>>, Indices>,
+    streams: Cache<Shared<Vec<f32>>, Buffer>,
+    textures: Cache<Shared<Texture>, Shared<Image>>,
+    samplers: FxHashMap<Sampler, Owned<vk::Sampler>>,
+    /// One vertex of zeros, read with a stride of 0 in place of a missing stream.
+    pub zeros: Buffer,
+    unused_flat: Shared<Texture>,
+    unused_cube: Shared<Texture>,
+}
+
+struct Indices {
+    buffer: Buffer,
+    vertices: usize,
+}
+
+impl Assets {
+    pub fn new(device: &Arc<Device>) -> Result<Self> {
+        let mut transfer = Transfer::new(device)?;
+        let usage = vk::BufferUsageFlags::VERTEX_BUFFER;
+        let zeros = upload(device, &mut transfer, "missing stream", usage, &[0; 16])?;
+        Ok(Self {
+            device: Arc::clone(device),
+            transfer,
+            indices: Cache::default(),
+            streams: Cache::default(),
+            textures: Cache::default(),
+            samplers: FxHashMap::default(),
+            zeros,
+            unused_flat: black(TextureShape::Flat, 1),
+            unused_cube: black(TextureShape::Cube, 6),
+        })
+    }
+
+    /// A mesh's index buffer, and how many vertices its streams need to have.
+    pub fn indices(&mut self, mesh: &Mesh) -> Result<(vk::Buffer, usize)> {
+        let make = || {
+            let (name, bytes) = (format!("{} indices", mesh.name), mesh.indices.as_slice());
+            let (usage, bytes) = (vk::BufferUsageFlags::INDEX_BUFFER, bytemuck::cast_slice(bytes));
+            Ok(Indices {
+                buffer: upload(&self.device, &mut self.transfer, &name, usage, bytes)?,
+                vertices: mesh.indices.iter().max().map_or(0, |&last| last as usize + 1),
+            })
+        };
+        cached(&mut self.indices, &mesh.indices, make, |found| (*found.buffer.raw, found.vertices))
+    }
+
+    pub fn stream(&mut self, stream: &Shared<Vec<f32>>, name: [&str; 2]) -> Result<vk::Buffer> {
+        let make = || {
+            let (usage, bytes) = (vk::BufferUsageFlags::VERTEX_BUFFER, stream.as_slice());
+            let bytes = bytemuck::cast_slice(bytes);
+            upload(&self.device, &mut self.transfer, &name.join(" "), usage, bytes)
+        };
+        cached(&mut self.streams, stream, make, |buffer| *buffer.raw)
+    }
+
+    pub fn texture(&mut self, texture: &Shared<Texture>) -> Result<Shared<Image>> {
+        let make = || {
+            let image = Image::new(&self.device, &texture.name, describe(texture))?;
+            self.transfer.upload_texture(&image, texture)?;
+            Ok(Shared::new(image))
+        };
+        cached(&mut self.textures, texture, make, Shared::clone)
+    }
+
+    /// Something valid to bind where a texture is declared but never read.
+    pub fn unused(&mut self, shape: TextureShape) -> Result<Shared<Image>> {
+        self.texture(&match shape {
+            TextureShape::Flat => self.unused_flat.clone(),
+            TextureShape::Cube => self.unused_cube.clone(),
+        })
+    }
+
+    /// There are only 108 different samplers, so they are kept for good.
+    pub fn sampler(&mut self, sampler: Sampler) -> Result<vk::Sampler> {
+        Ok(match self.samplers.entry(sampler) {
+            Entry::Occupied(entry) => **entry.get(),
+            Entry::Vacant(entry) => **entry.insert(create_sampler(&self.device, sampler)?),
+        })
+    }
+
+    pub fn end_frame(&mut self) {
+        self.indices.end_frame();
+        self.streams.end_frame();
+        self.textures.end_frame();
+    }
+}
+
+/// Views a cached value, making it first if need be. A failure caches nothing.
+pub fn cached<K: Clone + Eq + Hash, V, T>(
+    cache: &mut Cache<K, V>,
+    key: &K,
+    make: impl FnOnce() -> Result<V>,
+    view: impl FnOnce(&V) -> T,
+) -> Result<T> {
+    if let Some(value) = cache.get(key) {
+        return Ok(view(value));
+    }
+    let value = make()?;
+    Ok(view(cache.get_or_insert_with(key.clone(), || value)))
+}
+
+fn upload(
+    device: &Arc<Device>,
+    transfer: &mut Transfer,
+    name: &str,
+    usage: vk::BufferUsageFlags,
+    bytes: &[u8],
+) -> Result<Buffer> {
+    let usage = usage | vk::BufferUsageFlags::TRANSFER_DST;
+    let buffer = Buffer::new(device, name, bytes.len(), usage, MemoryLocation::GpuOnly)?;
+    transfer.upload_buffer(&buffer, bytes)?;
+    Ok(buffer)
+}
+
+/// Vulkan requires linear filtering of all three formats.
+fn describe(texture: &Texture) -> ImageDescription {
+    let base = &texture.levels[0];
+    ImageDescription {
+        extent: vk::Extent2D { width: base.width, height: base.height },
+        format: match (&base.texels, texture.encoding) {
+            (Texels::Bytes { .. }, Encoding::Linear) => vk::Format::R8G8B8A8_UNORM,
+            (Texels::Bytes { .. }, Encoding::Srgb) => vk::Format::R8G8B8A8_SRGB,
+            (Texels::Half(_), _) => vk::Format::R16G16B16A16_SFLOAT,
+        },
+        samples: vk::SampleCountFlags::TYPE_1,
+        levels: texture.levels.len() as u32,
+        is_cube: texture.shape == TextureShape::Cube,
+        usage: vk::ImageUsageFlags::SAMPLED | vk::ImageUsageFlags::TRANSFER_DST,
+    }
+}
+
+fn black(shape: TextureShape, faces: usize) -> Shared<Texture> {
+    let texels = Texels::Bytes { channels: 1, data: vec![0; faces] };
+    let levels = vec![Bitmap { width: 1, height: 1, texels }.into()];
+    Texture { name: "unused".into(), shape, encoding: Encoding::Linear, levels }.into()
+}
+
+fn create_sampler(device: &Arc<Device>, sampler: Sampler) -> Result<Owned<vk::Sampler>> {
+    let filter = |filter| match filter {
+        Filter::Nearest => vk::Filter::NEAREST,
+        Filter::Linear => vk::Filter::LINEAR,
+    };
+    let [wrap_u, wrap_v] = sampler.wrap.map(|wrap| match wrap {
+        Wrap::Repeat => vk::SamplerAddressMode::REPEAT,
+        Wrap::MirroredRepeat => vk::SamplerAddressMode::MIRRORED_REPEAT,
+        Wrap::ClampToEdge => vk::SamplerAddressMode::CLAMP_TO_EDGE,
+    });
+    let (mipmap_mode, max_lod) = match sampler.mip {
+        // Above 0, so that minifying is told from magnifying; below 0.5, so the level stays 0.
+        None => (vk::SamplerMipmapMode::NEAREST, 0.25),
+        Some(Filter::Nearest) => (vk::SamplerMipmapMode::NEAREST, vk::LOD_CLAMP_NONE),
+        Some(Filter::Linear) => (vk::SamplerMipmapMode::LINEAR, vk::LOD_CLAMP_NONE),
+    };
+    let info = vk::SamplerCreateInfo::default()
+        .mag_filter(filter(sampler.magnify))
+        .min_filter(filter(sampler.minify))
+        .mipmap_mode(mipmap_mode)
+        .max_lod(max_lod)
+        .address_mode_u(wrap_u)
+        .address_mode_v(wrap_v);
+    // SAFETY: the sampler is new, and needs no optional feature.
+    unsafe { device.own(&format!("{sampler:?}"), device.raw.create_sampler(&info, None)) }
+}

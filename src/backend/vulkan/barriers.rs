@@ -1,0 +1,159 @@
+//! The ways in which an image is used, and the barriers between them.
+
+use std::ops::Range;
+
+use ash::vk::{self, AccessFlags as Access, ImageLayout as Layout, PipelineStageFlags as Stage};
+
+use super::commands::Recording;
+use super::memory::Image;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Use {
+    pub layout: Layout,
+    pub stages: Stage,
+    pub reads: Access,
+    pub writes: Access,
+}
+
+impl Use {
+    pub const NONE: Self = Self::reading(Layout::UNDEFINED, Stage::empty(), Access::empty());
+    pub const COLOR: Self = Self {
+        layout: Layout::COLOR_ATTACHMENT_OPTIMAL,
+        stages: Stage::COLOR_ATTACHMENT_OUTPUT,
+        reads: Access::COLOR_ATTACHMENT_READ,
+        writes: Access::COLOR_ATTACHMENT_WRITE,
+    };
+    pub const DEPTH_STENCIL: Self = Self {
+        layout: Layout::DEPTH_STENCIL_ATTACHMENT_OPTIMAL,
+        stages: Stage::from_raw(
+            Stage::EARLY_FRAGMENT_TESTS.as_raw() | Stage::LATE_FRAGMENT_TESTS.as_raw(),
+        ),
+        reads: Access::DEPTH_STENCIL_ATTACHMENT_READ,
+        writes: Access::DEPTH_STENCIL_ATTACHMENT_WRITE,
+    };
+    pub const SAMPLED: Self = Self::reading(
+        Layout::SHADER_READ_ONLY_OPTIMAL,
+        Stage::FRAGMENT_SHADER,
+        Access::SHADER_READ,
+    );
+    pub const COPY_SOURCE: Self =
+        Self::reading(Layout::TRANSFER_SRC_OPTIMAL, Stage::TRANSFER, Access::TRANSFER_READ);
+    pub const COPY_DESTINATION: Self = Self {
+        layout: Layout::TRANSFER_DST_OPTIMAL,
+        stages: Stage::TRANSFER,
+        reads: Access::empty(),
+        writes: Access::TRANSFER_WRITE,
+    };
+
+    const fn reading(layout: Layout, stages: Stage, reads: Access) -> Self {
+        Self { layout, stages, reads, writes: Access::empty() }
+    }
+
+    /// Being drawn to.
+    pub fn attachment(image: &Image) -> Self {
+        let is_color = image.description.aspects() == vk::ImageAspectFlags::COLOR;
+        if is_color { Self::COLOR } else { Self::DEPTH_STENCIL }
+    }
+
+    /// An input is loaded and stored like any attachment, which counts as reading and writing it.
+    pub fn input(image: &Image) -> Self {
+        let attachment = Self::attachment(image);
+        Self {
+            layout: Layout::SHADER_READ_ONLY_OPTIMAL,
+            stages: attachment.stages | Stage::FRAGMENT_SHADER,
+            reads: attachment.reads | Access::INPUT_ATTACHMENT_READ,
+            writes: attachment.writes,
+        }
+    }
+
+    /// Whatever an earlier frame, which may still be running, can have done with a target.
+    pub fn earlier_frame(image: &Image) -> Self {
+        use vk::ImageUsageFlags as Usage;
+        let others = [
+            (Usage::INPUT_ATTACHMENT, Self::input(image)),
+            (Usage::SAMPLED, Self::SAMPLED),
+            (Usage::TRANSFER_SRC, Self::COPY_SOURCE),
+            (Usage::TRANSFER_DST, Self::COPY_DESTINATION),
+        ];
+        let mut all = Self::attachment(image).discarded();
+        for (usage, other) in others {
+            if image.description.usage.contains(usage) {
+                all.stages |= other.stages;
+                all.writes |= other.writes;
+            }
+        }
+        all
+    }
+
+    /// The same use, as the start of a transition that need not keep the contents.
+    pub fn discarded(self) -> Self {
+        Self { layout: Layout::UNDEFINED, ..self }
+    }
+}
+
+/// Transitions that are recorded as one barrier.
+#[derive(Default)]
+pub struct Barriers {
+    source: Stage,
+    destination: Stage,
+    images: Vec<vk::ImageMemoryBarrier<'static>>,
+}
+
+impl Barriers {
+    pub fn add(&mut self, image: &Image, levels: Range<u32>, from: Use, to: Use) -> &mut Self {
+        let is_read_after_read = from == to && to.writes.is_empty();
+        if !is_read_after_read {
+            self.source |= from.stages;
+            self.destination |= to.stages;
+            self.images.push(
+                vk::ImageMemoryBarrier::default()
+                    .image(*image.raw)
+                    .subresource_range(image.description.range(levels))
+                    .old_layout(from.layout)
+                    .new_layout(to.layout)
+                    .src_access_mask(from.writes)
+                    .dst_access_mask(to.reads | to.writes)
+                    .src_queue_family_index(vk::QUEUE_FAMILY_IGNORED)
+                    .dst_queue_family_index(vk::QUEUE_FAMILY_IGNORED),
+            );
+        }
+        self
+    }
+
+    pub fn record(&mut self, recording: Recording<'_>) {
+        let Self { source, destination, images } = std::mem::take(self);
+        if images.is_empty() {
+            return;
+        }
+        // SAFETY: barriers are recorded between render passes, on images that the caches hold.
+        unsafe {
+            recording.device.raw.cmd_pipeline_barrier(
+                recording.buffer,
+                if source.is_empty() { Stage::TOP_OF_PIPE } else { source },
+                destination,
+                vk::DependencyFlags::empty(),
+                &[],
+                &[],
+                &images,
+            );
+        }
+    }
+}
+
+/// Makes every copy so far visible to a later stage.
+pub fn after_copies(recording: Recording<'_>, stage: Stage, reads: Access) {
+    let barrier =
+        vk::MemoryBarrier::default().src_access_mask(Access::TRANSFER_WRITE).dst_access_mask(reads);
+    // SAFETY: copies, and so this, are recorded outside render passes.
+    unsafe {
+        recording.device.raw.cmd_pipeline_barrier(
+            recording.buffer,
+            Stage::TRANSFER,
+            stage,
+            vk::DependencyFlags::empty(),
+            &[barrier],
+            &[],
+            &[],
+        );
+    }
+}
