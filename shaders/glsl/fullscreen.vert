@@ -1,0 +1,8 @@
+#version 450
+// A triangle that covers the picture.
+
+layout(location = 0) in vec2 corner;
+
+void main() {
+    gl_Position = vec4(corner, 0.0, 1.0);
+}

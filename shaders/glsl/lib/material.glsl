@@ -1,0 +1,101 @@
+// glTF's core material, read at a fragment.
+
+#define VARYING in
+#include "features.glsl"
+#include "math.glsl"
+#include "varyings.glsl"
+#include "view.glsl"
+
+// Map slots, in the order of `scene::Slot`.
+const int BASE_COLOR_MAP = 0;
+const int METALLIC_ROUGHNESS_MAP = 1;
+const int NORMAL_MAP = 2;
+const int OCCLUSION_MAP = 3;
+const int EMISSIVE_MAP = 4;
+const int CORE_MAPS = 5;
+
+layout(set = 1, binding = 0) uniform Material {
+    vec4 base_color;
+    // With the exposure multiplied in.
+    vec3 emissive;
+    float alpha_cutoff;
+    float metallic;
+    float roughness;
+    float normal_scale;
+    float occlusion_strength;
+    // Two rows for each slot.
+    vec3 map_from_uv[2 * CORE_MAPS];
+} material;
+
+layout(set = 1, binding = 1) uniform sampler2D base_color_map;
+layout(set = 1, binding = 2) uniform sampler2D metallic_roughness_map;
+layout(set = 1, binding = 3) uniform sampler2D normal_map;
+layout(set = 1, binding = 4) uniform sampler2D occlusion_map;
+layout(set = 1, binding = 5) uniform sampler2D emissive_map;
+
+bool holds(uint slots, int slot) {
+    return (slots & (1u << slot)) != 0u;
+}
+
+vec4 read_map(sampler2D map, int slot, vec3 u_row, vec3 v_row) {
+    if (!holds(MAPS, slot)) return vec4(1.0);
+    // The CPU fetches maps together when they are read at the very same coordinates.
+    if (!holds(TRANSFORMED_MAPS, slot)) return texture(map, uv0);
+    vec3 uv = vec3(holds(SECOND_UV_MAPS, slot) ? uv1 : uv0, 1.0);
+    return texture(map, vec2(dot(u_row, uv), dot(v_row, uv)));
+}
+
+vec4 read_core_map(sampler2D map, int slot) {
+    return read_map(map, slot, material.map_from_uv[2 * slot], material.map_from_uv[2 * slot + 1]);
+}
+
+vec4 read_base_color() {
+    vec4 base_color = material.base_color * read_core_map(base_color_map, BASE_COLOR_MAP);
+    // With MSAA, a sliver's colours are extrapolated to a pixel centre that may lie far outside it.
+    if (has(VERTEX_COLORS)) base_color *= clamp(color, 0.0, 1.0);
+    return base_color;
+}
+
+float read_occlusion() {
+    if (!holds(MAPS, OCCLUSION_MAP)) return 1.0;
+    return mix(1.0, read_core_map(occlusion_map, OCCLUSION_MAP).r, material.occlusion_strength);
+}
+
+vec3 read_emission() {
+    return material.emissive * read_core_map(emissive_map, EMISSIVE_MAP).rgb;
+}
+
+vec3 bitangent() {
+    return cross(normal, tangent) * handedness_id_scale.x;
+}
+
+// The unit normal on the side that is seen. As MikkTSpace asks, the interpolated frame is used as
+// it comes, and only the result is normalised.
+vec3 shading_normal(int slot, vec3 texel, float scale) {
+    vec3 n = normal;
+    if (holds(MAPS, slot)) {
+        vec2 slope = texel.xy * (2.0 * scale) - scale;
+        n = normal * (texel.z * 2.0 - 1.0) + tangent * slope.x + bitangent() * slope.y;
+    }
+    n = unit(n);
+    if (has(DOUBLE_SIDED)) n = gl_FrontFacing ? n : -n;
+    return n;
+}
+
+vec3 read_normal() {
+    return shading_normal(NORMAL_MAP, read_core_map(normal_map, NORMAL_MAP).xyz, material.normal_scale);
+}
+
+vec3 toward_eye() {
+    if (has(ORTHOGRAPHIC)) return view.backward;
+    return -unit(position);
+}
+
+// Applies the alpha mode, and premultiplies. It may discard, so it comes after every map is read.
+vec4 cover(vec3 light, float alpha) {
+    if (has(MASK)) {
+        if (alpha < material.alpha_cutoff) discard;
+    }
+    if (has(BLEND)) return vec4(light, 1.0) * saturate(alpha);
+    return vec4(light, 1.0);
+}

@@ -1,0 +1,12 @@
+// In the shaders, world space keeps its axes but has its origin at the eye.
+
+layout(set = 0, binding = 0) uniform View {
+    mat4 clip_from_world;
+    // Against the direction of view.
+    vec3 backward;
+    float exposure;
+    // In pixels.
+    vec2 picture_size;
+    float line_width;
+    float point_size;
+} view;

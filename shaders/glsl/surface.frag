@@ -1,0 +1,47 @@
+#version 450
+// glTF's core metallic-roughness material. layered.frag draws those that use extensions.
+
+#include "lib/material.glsl"
+#include "lib/brdf.glsl"
+#include "lib/lights.glsl"
+
+layout(location = 0) out vec4 result;
+
+// A dielectric with glTF's index of refraction, 1.5.
+const Fresnel DIELECTRIC = Fresnel(vec3(0.04), vec3(1.0));
+
+vec3 shade(vec3 base_color, vec3 emission) {
+    vec4 texel = read_core_map(metallic_roughness_map, METALLIC_ROUGHNESS_MAP);
+    float metallic = material.metallic * texel.b;
+    float roughness = material.roughness * texel.g;
+    float occlusion = read_occlusion();
+    vec3 n = read_normal();
+
+    vec3 v = toward_eye();
+    float nv = view_cosine(n, v);
+    Albedo albedo = ggx_albedo(nv, roughness);
+    Base base = mix_base(base_color, metallic, DIELECTRIC, Fresnel(base_color, vec3(1.0)), albedo);
+
+    vec3 ambient = base.diffuse * environment_diffuse(n)
+        + reflected(base.specular, albedo) * environment_specular(n, v, roughness);
+    vec3 light = emission + ambient * occlusion;
+
+    for (int i = 0; i < LIGHTS; i++) {
+        vec3 l;
+        vec3 illuminance = punctual_light(i, position, l);
+        float nl = dot(n, l);
+        if (nl > 0.0) {
+            vec3 h = unit(v + l);
+            vec3 specular = reflectance(base.specular, pow5(1.0 - dot(v, h))) * ggx(nv, nl, dot(n, h), roughness);
+            light += (base.diffuse + specular) * (illuminance * nl);
+        }
+    }
+    return light;
+}
+
+void main() {
+    vec4 base_color = read_base_color();
+    vec3 emission = read_emission();
+    vec3 light = has(UNLIT) ? base_color.rgb * view.exposure + emission : shade(base_color.rgb, emission);
+    result = cover(storable(light), base_color.a);
+}

@@ -1,0 +1,7 @@
+#version 450
+
+#include "lib/vertex.glsl"
+
+void main() {
+    gl_Position = place_vertex();
+}
