@@ -17,8 +17,8 @@ struct Light {
 
 layout(set = 0, binding = 1) uniform Lighting {
     vec3 irradiance[9];
-    vec2 opaque_scene_size;
     float roughest_level;
+    float opaque_scene_height;
     Light lights[MAX_LIGHTS];
 } lighting;
 

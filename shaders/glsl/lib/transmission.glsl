@@ -24,7 +24,7 @@ vec3 light_from_behind(vec3 point, float roughness) {
     vec2 centre = clip.xy * (0.5 / max(clip.w, 1e-18)) + 0.5;
     float blur = WIDEST_BLUR * square(roughness);
     // Four taps of the level below hide the blocks that one tap of a box-filtered level would show.
-    float level = log2(max(0.5 * blur * lighting.opaque_scene_size.y, 1.0));
+    float level = log2(max(0.5 * blur * lighting.opaque_scene_height, 1.0));
     vec2 offset = vec2(0.32, 0.13) * blur;
     vec2 aspect = vec2(view.picture_size.y / view.picture_size.x, 1.0);
     vec3 sum = vec3(0.0);

@@ -1,0 +1,54 @@
+//! What a scene pipeline is specialised for. shaders/glsl/lib/features.glsl holds the same numbers.
+
+pub const ORTHOGRAPHIC: u32 = 1 << 0;
+pub const NORMALS: u32 = 1 << 1;
+pub const TANGENTS: u32 = 1 << 2;
+pub const VERTEX_COLORS: u32 = 1 << 3;
+pub const DOUBLE_SIDED: u32 = 1 << 4;
+pub const MASK: u32 = 1 << 5;
+pub const BLEND: u32 = 1 << 6;
+pub const UNLIT: u32 = 1 << 7;
+pub const SPECULAR_GLOSSINESS: u32 = 1 << 8;
+pub const CLEARCOAT: u32 = 1 << 9;
+pub const SHEEN: u32 = 1 << 10;
+pub const ANISOTROPY: u32 = 1 << 11;
+pub const IRIDESCENCE: u32 = 1 << 12;
+pub const TRANSMISSION: u32 = 1 << 13;
+pub const VOLUME: u32 = 1 << 14;
+pub const WRITES_NORMAL: u32 = 1 << 15;
+pub const WRITES_DEPTH: u32 = 1 << 16;
+pub const WRITES_ID: u32 = 1 << 17;
+
+/// The specialisation constants that follow from a material and its geometry.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Specialisation {
+    pub features: u32,
+    /// One bit for each slot.
+    pub maps: u32,
+    /// The maps that are not read at the plain first coordinates.
+    pub transformed_maps: u32,
+    pub second_uv_maps: u32,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct LightCounts {
+    pub directional: u32,
+    pub all: u32,
+}
+
+impl Specialisation {
+    pub fn has(&self, features: u32) -> bool {
+        self.features & features != 0
+    }
+
+    pub fn keep_maps(&mut self, slots: u32) {
+        self.maps &= slots;
+        self.transformed_maps &= slots;
+        self.second_uv_maps &= slots;
+    }
+
+    pub fn constants(&self, lights: LightCounts) -> Vec<u32> {
+        let &Self { features, maps, transformed_maps, second_uv_maps } = self;
+        vec![features, maps, transformed_maps, second_uv_maps, lights.directional, lights.all]
+    }
+}

@@ -1,0 +1,80 @@
+//! The sun, the scene's lights and the environment, as lights.glsl takes them.
+
+use std::f32::consts::PI;
+
+use glam::{DVec3, Vec3};
+
+use super::block::Block;
+use super::features::LightCounts;
+use super::{Pass, Settings};
+use crate::scene::camera::View;
+use crate::scene::{Light, LightKind, PlacedLight, Snapshot};
+
+/// The length of the shaders' array, which keeps their block within what every device binds.
+const MAX_LIGHTS: usize = 128;
+const WORDS_PER_LIGHT: usize = 12;
+
+pub struct Lights {
+    /// Directional lights first, and positions relative to the eye.
+    lights: Vec<PlacedLight>,
+    pub warning: Option<String>,
+}
+
+impl Lights {
+    pub fn new(snapshot: &Snapshot, view: &View, settings: &Settings) -> Self {
+        let mut lights: Vec<_> = (sun(settings).iter().chain(&snapshot.lights))
+            .filter(|placed| settings.pass == Pass::Color && placed.light.intensity != Vec3::ZERO)
+            .map(|placed| PlacedLight { position: placed.position - view.eye, ..*placed })
+            .collect();
+        lights.sort_by_key(|placed| !is_directional(placed));
+        let warning = (lights.len() > MAX_LIGHTS).then(|| {
+            format!("only the first {MAX_LIGHTS} of the scene's {} lights shine", lights.len())
+        });
+        lights.truncate(MAX_LIGHTS);
+        Self { lights, warning }
+    }
+
+    pub fn counts(&self) -> LightCounts {
+        let directional = self.lights.partition_point(is_directional) as u32;
+        LightCounts { directional, all: self.lights.len() as u32 }
+    }
+
+    pub fn uniforms(&self, settings: &Settings, opaque_scene_height: u32) -> Vec<u32> {
+        let (environment, gain) = (&settings.environment, settings.gain());
+        let mut block = Block::new()
+            .with_array(environment.irradiance.map(|coefficient| coefficient * gain))
+            .with((environment.specular.levels.len() - 1) as f32)
+            .with(opaque_scene_height as f32);
+        for PlacedLight { light, position, direction } in &self.lights {
+            let (cone_scale, cone_offset) = cone(light.kind);
+            block = block
+                .with(position.as_vec3())
+                .with(1.0 / (light.range * light.range))
+                .with(-*direction)
+                .with(cone_scale)
+                .with(light.intensity * (gain / PI))
+                .with(cone_offset);
+        }
+        let mut words = block.words();
+        words.resize(words.len() + (MAX_LIGHTS - self.lights.len()) * WORDS_PER_LIGHT, 0);
+        words
+    }
+}
+
+fn sun(settings: &Settings) -> Option<PlacedLight> {
+    let sun = settings.sun?;
+    let intensity = Vec3::splat(sun.lux);
+    let light = Light { kind: LightKind::Directional, intensity, range: f32::INFINITY };
+    Some(PlacedLight { light, position: DVec3::ZERO, direction: -sun.direction()? })
+}
+
+fn is_directional(placed: &PlacedLight) -> bool {
+    placed.light.kind == LightKind::Directional
+}
+
+/// The scale and offset that take a cosine to 0 on the outer cone and to 1 on the inner.
+fn cone(kind: LightKind) -> (f32, f32) {
+    let LightKind::Spot { inner, outer } = kind else { return (0.0, 1.0) };
+    let scale = 1.0 / (libm::cosf(inner) - libm::cosf(outer)).max(0.001);
+    (scale, -libm::cosf(outer) * scale)
+}

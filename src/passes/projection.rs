@@ -1,0 +1,43 @@
+//! From world space, with its origin moved to the eye, to Vulkan's clip space with reversed depth.
+
+use glam::{DMat4, DVec3, DVec4, Mat4};
+
+use super::{Settings, quads};
+use crate::scene::Lens;
+use crate::scene::camera::View;
+
+pub struct Projection {
+    pub clip_from_world: Mat4,
+    /// The four sides and the near plane. What is in view lies on their positive sides.
+    planes: [DVec4; 5],
+}
+
+impl Projection {
+    pub fn new(view: &View, settings: &Settings) -> Self {
+        let [right, up, back] = [0, 1, 2].map(|axis| view.view_from_world.row(axis).extend(0.0));
+        let (half_height, z, w) = match view.lens {
+            // With reversed float depth, a far plane at infinity costs no precision.
+            Lens::Perspective { fov } => (libm::tan(fov / 2.0), DVec4::W * view.near, -back),
+            Lens::Orthographic { height } => {
+                (height / 2.0, (back + DVec4::W * view.far) / (view.far - view.near), DVec4::W)
+            }
+        };
+        let (x, y) = (right / (half_height * settings.aspect()), -up / half_height);
+
+        // A point just outside the picture still reaches into it.
+        let reach = f64::from(quads::point_size(settings));
+        let side = w * (1.0 + reach / f64::from(settings.width));
+        let top = w * (1.0 + reach / f64::from(settings.height));
+        Self {
+            clip_from_world: DMat4::from_cols(x, y, z, w).transpose().as_mat4(),
+            planes: [side + x, side - x, top + y, top - y, w - z],
+        }
+    }
+
+    /// Whether any of a box may be in view. Its centre is relative to the eye.
+    pub fn may_see(&self, centre: DVec3, half_size: DVec3) -> bool {
+        self.planes.iter().all(|plane| {
+            plane.dot(centre.extend(1.0)) + plane.truncate().abs().dot(half_size) >= 0.0
+        })
+    }
+}

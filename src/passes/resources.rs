@@ -1,0 +1,93 @@
+//! Meshes and textures, made once and kept while the scene holds what they were made from. The back
+//! ends cache by their identities, so every frame and pass must get the same ones.
+
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+
+use super::quads;
+use crate::frame::Mesh;
+use crate::image::{Bitmap, Encoding, Texture, TextureShape};
+use crate::scene::{Geometry, Topology};
+use crate::shared::{Cache, Shared};
+
+/// All that a texture is made from.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct TextureSource {
+    pub bitmap: Shared<Bitmap>,
+    pub encoding: Encoding,
+    pub has_mips: bool,
+}
+
+#[derive(Default)]
+pub struct Resources {
+    meshes: Cache<Shared<Geometry>, Shared<Mesh>>,
+    textures: Cache<TextureSource, Shared<Texture>>,
+    fullscreen_triangle: Option<Shared<Mesh>>,
+}
+
+impl Resources {
+    pub fn mesh(&mut self, geometry: &Shared<Geometry>, name: &str) -> Shared<Mesh> {
+        self.meshes.get_or_insert_with(geometry.clone(), || mesh(geometry, name).into()).clone()
+    }
+
+    /// Holds on to a mesh that this frame does not draw.
+    pub fn keep_mesh(&mut self, geometry: &Shared<Geometry>) {
+        self.meshes.get(geometry);
+    }
+
+    /// Makes those of the textures that are new, side by side.
+    pub fn prepare_textures<'a>(&mut self, wanted: impl Iterator<Item = (TextureSource, &'a str)>) {
+        let mut seen = FxHashSet::default();
+        let missing: Vec<_> = wanted
+            .filter(|(source, _)| {
+                self.textures.get(source).is_none() && seen.insert(source.clone())
+            })
+            .collect();
+        let made: Vec<_> = missing.par_iter().map(|(source, name)| texture(source, name)).collect();
+        for ((source, _), texture) in missing.into_iter().zip(made) {
+            self.textures.get_or_insert_with(source, || texture.into());
+        }
+    }
+
+    /// A texture, if it has been prepared. Asking holds on to it for another frame.
+    pub fn texture(&mut self, source: &TextureSource) -> Option<&Shared<Texture>> {
+        self.textures.get(source)
+    }
+
+    pub fn fullscreen_triangle(&mut self) -> Shared<Mesh> {
+        let make = || {
+            let corners = vec![-1.0, -1.0, -1.0, 3.0, 3.0, -1.0];
+            let name = "full-screen triangle".to_owned();
+            Mesh { name, indices: vec![0, 1, 2].into(), streams: vec![Some(corners.into())] }.into()
+        };
+        self.fullscreen_triangle.get_or_insert_with(make).clone()
+    }
+
+    pub fn end_frame(&mut self) {
+        self.meshes.end_frame();
+        self.textures.end_frame();
+    }
+}
+
+fn mesh(geometry: &Geometry, name: &str) -> Mesh {
+    let Geometry { topology, indices, positions, normals, tangents, uvs: [uv0, uv1], colors } =
+        geometry.clone();
+    // In the order of vertex.glsl's locations.
+    let streams = vec![Some(positions), normals, tangents, uv0, uv1, colors];
+    let mesh = Mesh { name: name.to_owned(), indices, streams };
+    match topology {
+        Topology::Triangles => mesh,
+        Topology::Lines => quads::from_lines(mesh),
+        Topology::Points => quads::from_points(mesh),
+    }
+}
+
+fn texture(source: &TextureSource, name: &str) -> Texture {
+    let TextureSource { bitmap, encoding, has_mips } = source.clone();
+    let name = name.to_owned();
+    if has_mips {
+        Texture::with_mips(name, bitmap, encoding)
+    } else {
+        Texture { name, shape: TextureShape::Flat, encoding, levels: vec![bitmap] }
+    }
+}

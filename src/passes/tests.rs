@@ -1,0 +1,1 @@
+//! The shape of frames, checked without a device.

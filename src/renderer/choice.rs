@@ -1,0 +1,156 @@
+//! The back ends that there are, and which of them to start.
+
+use crate::backend::Backend;
+use crate::backend::vulkan::{self, VulkanBackend, VulkanOptions};
+use crate::error::{Error, Result};
+
+const MAX_THREADS: usize = 1024;
+
+/// Which back end draws.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum BackendKind {
+    /// A real GPU if there is one, and otherwise the CPU. Naming a device picks Vulkan, and naming
+    /// an instruction set picks the CPU.
+    #[default]
+    Auto,
+    /// Vulkan, even if its only device is a software driver.
+    Vulkan,
+    /// Twinframe's own rasteriser.
+    Cpu,
+}
+
+impl BackendKind {
+    /// `auto`, `vulkan` or `cpu`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Vulkan => "vulkan",
+            Self::Cpu => "cpu",
+        }
+    }
+}
+
+/// The vector instructions that the CPU back end uses. All give the same picture.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum InstructionSet {
+    /// AVX-512, on x86-64.
+    Avx512,
+    /// AVX2 with FMA, on x86-64.
+    Avx2,
+    /// Plain Rust, which runs anywhere.
+    Portable,
+}
+
+impl InstructionSet {
+    /// All that there are, the fastest first.
+    pub const ALL: &[Self] = &[Self::Avx512, Self::Avx2, Self::Portable];
+
+    /// `avx512`, `avx2` or `portable`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Avx512 => "avx512",
+            Self::Avx2 => "avx2",
+            Self::Portable => "portable",
+        }
+    }
+
+    /// Whether this machine can run it.
+    pub fn is_available(self) -> bool {
+        self == Self::Portable
+    }
+}
+
+/// How to start a [`Renderer`](super::Renderer). Each back end ignores the other's options.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct RendererOptions {
+    /// Which back end draws.
+    pub backend: BackendKind,
+    /// A Vulkan device's index among [`devices`], or part of its name. By default, the most capable.
+    pub device: Option<String>,
+    /// Runs Vulkan under its validation layer, with synchronisation checks. Any finding is an error.
+    pub validate: bool,
+    /// The CPU's instruction set. By default, the fastest that is available.
+    pub instruction_set: Option<InstructionSet>,
+    /// The CPU's threads, from 1 to 1024. By default, one for each core.
+    pub threads: Option<usize>,
+}
+
+impl RendererOptions {
+    /// The default options for a back end.
+    pub fn with_backend(backend: BackendKind) -> Self {
+        Self { backend, ..Self::default() }
+    }
+}
+
+/// A Vulkan device.
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Device {
+    /// Its place in the list, for [`RendererOptions::device`].
+    pub index: usize,
+    /// Its name, as its driver gives it.
+    pub name: String,
+    /// `discrete`, `integrated`, `virtual`, `software` or `other`.
+    pub kind: &'static str,
+    /// The driver's name and version.
+    pub driver: String,
+    /// The version of Vulkan that it supports.
+    pub api_version: String,
+}
+
+/// Lists the Vulkan devices.
+///
+/// # Errors
+///
+/// Vulkan cannot be loaded.
+pub fn devices() -> Result<Vec<Device>> {
+    let describe = |vulkan::VulkanDevice { index, name, kind, driver, api_version }| Device {
+        index,
+        name,
+        kind: kind.name(),
+        driver,
+        api_version,
+    };
+    Ok(vulkan::devices()?.into_iter().map(describe).collect())
+}
+
+type Started = (BackendKind, Box<dyn Backend>);
+
+pub fn start(options: &RendererOptions) -> Result<Started> {
+    if let Some(threads) = options.threads.filter(|count| !(1..=MAX_THREADS).contains(count)) {
+        let fault = format!("the number of threads must be from 1 to {MAX_THREADS}, not {threads}");
+        return Err(Error::input(fault));
+    }
+    match options.backend {
+        BackendKind::Vulkan => start_vulkan(options),
+        BackendKind::Cpu => start_cpu(options),
+        BackendKind::Auto if options.device.is_some() => start_vulkan(options),
+        BackendKind::Auto if options.instruction_set.is_none() && has_gpu() => {
+            // A GPU that will not start is no reason to go without a picture, but whoever asked
+            // for validation wants to hear of it.
+            start_vulkan(options)
+                .or_else(|error| if options.validate { Err(error) } else { start_cpu(options) })
+        }
+        BackendKind::Auto => start_cpu(options),
+    }
+}
+
+fn has_gpu() -> bool {
+    let is_real = |device: &vulkan::VulkanDevice| device.kind.name() != "software";
+    vulkan::machine_may_have_gpu() && vulkan::devices().is_ok_and(|all| all.iter().any(is_real))
+}
+
+fn start_vulkan(options: &RendererOptions) -> Result<Started> {
+    let options = VulkanOptions { device: options.device.clone(), validate: options.validate };
+    Ok((BackendKind::Vulkan, Box::new(VulkanBackend::new(&options)?)))
+}
+
+fn start_cpu(options: &RendererOptions) -> Result<Started> {
+    match options.backend {
+        BackendKind::Auto => start_vulkan(options),
+        _ => Err(Error::system("this build has no CPU back end")),
+    }
+}
