@@ -2,11 +2,13 @@
 
 mod depth;
 mod framing;
+#[cfg(test)]
+mod tests;
 
 use glam::{DMat3, DQuat, DVec3};
 
 use crate::error::{Error, Result};
-use crate::scene::{Lens, PlacedCamera, Selector, Snapshot};
+use crate::scene::{Lens, Selector, Snapshot};
 
 const DEFAULT_FOV_DEGREES: f64 = 45.0;
 
@@ -119,7 +121,8 @@ impl Camera {
                 (Some(*eye), self.orient(back, DVec3::Y)?)
             }
             Placement::FromScene(selector) => {
-                let camera = select(&scene.cameras, selector)?;
+                let names: Vec<_> = scene.cameras.iter().map(|camera| &camera.name).collect();
+                let camera = &scene.cameras[selector.find("camera", &names)?];
                 let axes = camera.world_from_camera.matrix3;
                 let back = unit(axes.z_axis).ok_or_else(|| {
                     Error::input(format!("camera \"{}\" is scaled to nothing", camera.name))
@@ -212,27 +215,4 @@ impl Projection {
 /// Normalises a vector of any length, even one whose square overflows or vanishes.
 fn unit(vector: DVec3) -> Option<DVec3> {
     (vector / vector.abs().max_element()).try_normalize()
-}
-
-fn select<'a>(cameras: &'a [PlacedCamera], selector: &Selector) -> Result<&'a PlacedCamera> {
-    const MOST_LISTED: usize = 20;
-    let (found, wanted) = match selector {
-        Selector::Index(index) => (cameras.get(*index), index.to_string()),
-        Selector::Name(name) => {
-            (cameras.iter().find(|camera| camera.name == *name), format!("\"{name}\""))
-        }
-    };
-    found.ok_or_else(|| {
-        let describe = |(index, camera): (usize, &PlacedCamera)| match camera.name.as_str() {
-            "" => index.to_string(),
-            name => format!("{index} \"{name}\""),
-        };
-        let listed: Vec<_> = cameras.iter().enumerate().take(MOST_LISTED).map(describe).collect();
-        let choices = match cameras.len() - listed.len() {
-            _ if cameras.is_empty() => "none".to_owned(),
-            0 => listed.join(", "),
-            rest => format!("{} and {rest} more", listed.join(", ")),
-        };
-        Error::input(format!("there is no camera {wanted}: the scene has {choices}"))
-    })
 }
