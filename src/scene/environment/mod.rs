@@ -5,6 +5,8 @@ mod irradiance;
 mod panorama;
 mod prefilter;
 mod studio;
+#[cfg(test)]
+mod tests;
 
 use std::sync::LazyLock;
 
@@ -30,7 +32,7 @@ pub struct Environment {
 impl Environment {
     /// A neutral photo studio, in which any model is well exposed from any side. It is the default.
     pub fn studio() -> Self {
-        static STUDIO: LazyLock<Environment> = LazyLock::new(studio::load);
+        static STUDIO: LazyLock<Environment> = LazyLock::new(studio::unpack);
         STUDIO.clone()
     }
 
@@ -49,7 +51,8 @@ impl Environment {
     }
 
     /// The light of an equirectangular panorama, whose top is +Y and whose middle is +X, with +Z
-    /// to the right of that. An 8-bit picture is taken as sRGB, and alpha is ignored.
+    /// to the right of that, as in the Khronos sample viewer with no rotation. An 8-bit
+    /// picture is taken as sRGB, and alpha is ignored.
     ///
     /// # Errors
     ///
