@@ -1,1 +1,0 @@
-//! The scene that is drawn when no file is given.
