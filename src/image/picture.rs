@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::error::{Error, Result};
+
 /// A picture in memory: a render, or the contents of an image file.
 #[derive(Clone, PartialEq)]
 pub struct Image {
@@ -53,6 +55,17 @@ impl Image {
     pub(crate) fn new(width: u32, height: u32, pixels: Pixels) -> Self {
         assert_eq!(pixels.len(), width as usize * height as usize, "pixels must fill the image");
         Self { width, height, pixels }
+    }
+
+    /// An image of pixels made elsewhere. They must fill it, and there must be at least one.
+    pub fn from_pixels(width: u32, height: u32, pixels: Pixels) -> Result<Self> {
+        let count = pixels.len();
+        if count == 0 || count as u64 != u64::from(width) * u64::from(height) {
+            return Err(Error::input(format!(
+                "{count} pixels do not make a {width}x{height} image"
+            )));
+        }
+        Ok(Self { width, height, pixels })
     }
 
     /// The number of pixels in a row.

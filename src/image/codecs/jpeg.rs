@@ -1,6 +1,7 @@
 //! JPEG. The Exif orientation is ignored on reading, as glTF requires.
 
 use jpeg_encoder::{ColorType, Encoder, SamplingFactor};
+use memchr::memmem;
 use zune_jpeg::JpegDecoder;
 use zune_jpeg::errors::DecodeErrors;
 use zune_jpeg::zune_core::bytestream::ZCursor;
@@ -14,6 +15,8 @@ use crate::error::{Error, Result};
 use crate::image::Image;
 use crate::image::limits::Size;
 
+const START_OF_SCAN: u8 = 0xda;
+const END_OF_IMAGE: [u8; 2] = [0xff, 0xd9];
 const QUALITY: u8 = 92;
 /// Every 8x8 block takes at least a bit.
 const MOST_PIXELS_PER_BYTE: usize = 64 * 8;
@@ -31,6 +34,9 @@ pub fn decode_with(bytes: &[u8], options: DecoderOptions) -> Result<Raster> {
     let header = decoder.info().ok_or_else(cut_short)?;
     let size = Size::new(header.width.into(), header.height.into())?;
     size.check_against(bytes, MOST_PIXELS_PER_BYTE)?;
+    if !reaches_its_end(bytes) {
+        return Err(cut_short());
+    }
 
     let colors = if header.components == 1 { ColorSpace::Luma } else { ColorSpace::RGB };
     let mut raster = Raster::new(size, colors.num_components())?;
@@ -41,6 +47,23 @@ pub fn decode_with(bytes: &[u8], options: DecoderOptions) -> Result<Raster> {
     decoder.set_options(options.set_strict_mode(true).jpeg_set_out_colorspace(colors));
     decoder.decode_into(&mut raster.data).map_err(describe)?;
     Ok(raster)
+}
+
+/// Whether an end marker follows the first scan. The library misses a cut in the last row of blocks.
+fn reaches_its_end(mut bytes: &[u8]) -> bool {
+    loop {
+        bytes = match bytes {
+            [] => return false,
+            [0xff, START_OF_SCAN, scans @ ..] => {
+                return memmem::find(scans, &END_OF_IMAGE).is_some();
+            }
+            // Segments are skipped whole, since one may hold a thumbnail with markers of its own.
+            &[0xff, 0xc0..=0xcf | 0xdb..=0xfe, high, low, ..] => {
+                bytes.get(2 + usize::from(u16::from_be_bytes([high, low]))..).unwrap_or_default()
+            }
+            [_, rest @ ..] => rest,
+        };
+    }
 }
 
 fn describe(error: DecodeErrors) -> Error {

@@ -8,6 +8,8 @@ mod jpeg;
 mod ktx2;
 mod npy;
 mod png;
+#[cfg(test)]
+mod tests;
 mod tga;
 mod webp;
 
