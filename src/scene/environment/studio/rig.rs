@@ -16,7 +16,7 @@ pub struct Softbox {
 pub fn softboxes() -> [Softbox; 5] {
     [
         // The key, high on the camera's left.
-        Softbox::new(-12.0, 36.0, [0.86, 0.66], 5.6),
+        Softbox::new(-12.0, 42.0, [0.86, 0.66], 5.6),
         // The fill, low on its right.
         Softbox::new(92.0, 14.0, [0.42, 0.9], 1.6),
         // The rim, which is also the key for views from behind.
