@@ -2,6 +2,8 @@
 //!
 //! Clip space is Vulkan's: x right, y down, depth from 0 to 1. Every pass covers its whole target.
 
+#[cfg(test)]
+pub mod fixtures;
 mod pipeline;
 pub mod usage;
 mod validate;

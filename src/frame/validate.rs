@@ -290,3 +290,6 @@ fn size(target: &Target) -> [u32; 2] {
 fn shader_names(pipeline: &Pipeline) -> String {
     format!("{} with {}", pipeline.vertex.name(), pipeline.fragment.name())
 }
+
+#[cfg(test)]
+mod tests;

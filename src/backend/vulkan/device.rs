@@ -100,6 +100,8 @@ impl Device {
     /// # Safety
     /// The object is this device's, and no other thread is using it.
     pub unsafe fn name(&self, object: impl vk::Handle, name: &str) {
+        #[cfg(test)]
+        super::tests::OBJECTS_MADE.with(|made| made.set(made.get() + 1));
         if let Some(utils) = &self.debug_utils {
             let name = c_string(name);
             let info =

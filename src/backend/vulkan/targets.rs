@@ -80,9 +80,7 @@ impl FrameTargets {
             } else {
                 let from = if usage.needs(id) { *last_use } else { last_use.discarded() };
                 #[cfg(test)]
-                if usage.needs(id) && super::tests::OMIT_BARRIERS.get() {
-                    continue;
-                }
+                let from = super::tests::sabotage(from);
                 barriers.add(image, 0..1, from, next_use);
             }
             *last_use = next_use;
