@@ -2,25 +2,36 @@
 
 mod file;
 mod foreign;
+mod format;
 mod gltf;
 mod limits;
+mod mesh;
+mod obj;
 mod options;
 mod paths;
+mod ply;
+mod scan;
 mod source;
+mod stl;
 mod text;
 
 use std::path::Path;
 
+use glam::{DAffine3, DVec3};
+
 use self::file::Contents;
+use self::format::Format;
 pub use self::options::{LoadOptions, UpAxis};
 use self::source::Source;
 use crate::error::{Error, Result};
-use crate::scene::{Graph, Scene};
+use crate::scene::Scene;
 
 /// The part of this module that the library exports.
 pub mod api {
     pub use super::{LoadOptions, UpAxis};
 }
+
+const Y_UP_FROM_Z_UP: DAffine3 = DAffine3::from_cols(DVec3::X, DVec3::NEG_Z, DVec3::Y, DVec3::ZERO);
 
 impl Scene {
     /// Reads a glTF, GLB, OBJ, STL or PLY file, whose format is told by its content.
@@ -45,10 +56,25 @@ impl Scene {
 }
 
 fn import(bytes: &[u8], source: Source) -> Result<Scene> {
-    let graph = read(bytes, &source)?;
-    Ok(Scene::new(graph, source.into_warnings()))
-}
+    let format = Format::of(bytes, source.name())?;
+    let mut graph = match format {
+        Format::Gltf => Err(Error::input("is glTF, whose reader is not connected")),
+        Format::Obj => obj::read(bytes, &source),
+        Format::Ply => ply::read(bytes, &source),
+        Format::AsciiStl => stl::ascii::read(bytes, &source),
+        Format::BinaryStl => stl::binary::read(bytes, &source),
+    }?;
+    if graph.nodes.iter().all(|node| node.parts.is_empty()) {
+        return Err(Error::input("holds nothing to draw"));
+    }
 
-fn read(bytes: &[u8], _source: &Source) -> Result<Graph> {
-    Err(Error::input(foreign::describe(bytes).unwrap_or("is in no format that we read".into())))
+    let options = source.options();
+    if format != Format::Gltf && (options.scene.is_some() || options.variant.is_some()) {
+        source.warn("only glTF has scenes and variants to choose from");
+    }
+    let is_stl = matches!(format, Format::AsciiStl | Format::BinaryStl);
+    if options.model_up.map_or(is_stl, |up| up == UpAxis::Z) {
+        graph.transform(Y_UP_FROM_Z_UP);
+    }
+    Ok(Scene::new(graph, source.into_warnings()))
 }

@@ -3,6 +3,7 @@
 use std::str::FromStr;
 
 use crate::error::{Error, Result};
+use crate::scene::Selector;
 
 /// How to read a model.
 #[derive(Clone, Debug, Default)]
@@ -13,6 +14,10 @@ pub struct LoadOptions {
     pub allow_outside_files: bool,
     /// The axis that points up in the file. By default it is Z for STL, and Y for the rest.
     pub model_up: Option<UpAxis>,
+    /// Which of a glTF file's scenes to read, in place of its default one.
+    pub scene: Option<Selector>,
+    /// Which of a glTF file's material variants to apply.
+    pub variant: Option<Selector>,
 }
 
 /// The axis that points up in a file. Scenes always have Y up.

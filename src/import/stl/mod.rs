@@ -1,0 +1,20 @@
+//! STL, in both forms. The stored normals are often zero or stale, so new ones are always made.
+
+pub mod ascii;
+pub mod binary;
+mod weld;
+
+use super::mesh::{Mesh, Piece};
+use super::source::Source;
+use crate::error::{Error, Result};
+use crate::scene::{Graph, Material};
+
+fn into_graph(mesh: Mesh, material: Material, source: &Source) -> Result<Graph> {
+    // A download that never started is all zeros, which reads as facets with no size.
+    if mesh.positions.len() < 3 {
+        return Err(Error::input("holds no facet to draw"));
+    }
+    let mut piece = Piece::new(material.into());
+    piece.triangles.push(0..mesh.triangles.len());
+    mesh.into_graph(vec![piece], source)
+}
