@@ -82,6 +82,34 @@ pub fn sky(cube: Binding, [x, y, z]: [f32; 3]) -> Frame {
     frame
 }
 
+/// Adds what it takes to draw a map, unlit and from so far away that only its last level shows.
+/// The draw's three instances are the picture's top left, bottom right and top right quarters.
+pub fn distant_map(frame: &mut Frame, map: Binding) -> Draw {
+    let uniforms = |floats: &[f32]| Binding::Uniforms(bytemuck::cast_slice(floats).to_vec());
+    let identity = glam::Mat4::IDENTITY.to_cols_array();
+    let view = vec![uniforms(&[identity; 4].concat())];
+    let mut material = vec![uniforms(&[1.0; 64]), map];
+    material.resize(6, Binding::Unused);
+    let binding_sets = [("view", view), ("material", material)].map(|(name, bindings)| {
+        frame.binding_sets.push(BindingSet { name: name.into(), bindings });
+        Some(BindingSetId(frame.binding_sets.len() - 1))
+    });
+    // No features, and only the base colour's map.
+    let constants = vec![0, 1, 0, 0, 0, 0];
+    let pipeline = Pipeline::new(ShaderId::TriangleVert, ShaderId::DataFrag);
+    frame.pipelines.push(Pipeline { constants, ..pipeline });
+
+    let first_instance_row = frame.instance_data.len() as u32;
+    for [x, y] in [[-1.0, -1.0], [0.0, 0.0], [0.0, -1.0]] {
+        let rows = [[1.0, 0.0, 0.0, x], [0.0, 1.0, 0.0, y], [0.0, 0.0, 1.0, 0.5]];
+        frame.instance_data.extend(rows.repeat(2));
+    }
+    let positions = corners([0.0, 0.0, 1.0, 1.0]).map(|[x, y]| [x, y, 0.0]).concat();
+    let uvs = corners([0.0, 0.0, 100.0, 100.0]).concat();
+    let quad = quad(frame.pipelines.len() - 1, vec![positions, vec![0.0; 12], vec![0.0; 16], uvs]);
+    Draw { binding_sets, first_instance_row, instances: 3, ..quad }
+}
+
 fn corners([left, top, right, bottom]: [f32; 4]) -> [[f32; 2]; 4] {
     [[left, top], [left, bottom], [right, bottom], [right, top]]
 }

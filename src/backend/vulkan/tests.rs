@@ -8,7 +8,9 @@ use super::barriers::Use;
 use super::transfer::STAGING_BYTES;
 use super::*;
 use crate::error::ErrorKind;
-use crate::frame::fixtures::{SIDE, WHOLE, displayed, frame, plain, rectangle, sky};
+use crate::frame::fixtures::{
+    SIDE, WHOLE, displayed, distant_map, frame, plain, rectangle, sky, target,
+};
 use crate::frame::*;
 use crate::image::{Bitmap, Encoding, Filter, Sampler, Texels, Texture, TextureShape};
 
@@ -200,6 +202,44 @@ fn every_kind_of_texel_is_sampled_as_linear_rgba() {
             assert_quarters(backend, &sky(binding, [0.0, 0.0, 1.0]), [expected; 4]);
         }
     });
+}
+
+#[test]
+fn instances_show_the_last_level_of_an_uploaded_chain() {
+    let level = |side: u32, texel: [u8; 3]| {
+        let texels = Texels::Bytes { channels: 3, data: texel.repeat((side * side) as usize) };
+        Bitmap { width: side, height: side, texels }.into()
+    };
+    let levels = vec![level(5, [255, 0, 0]), level(2, [0, 0, 255]), level(1, [0, 255, 0])];
+    let (shape, encoding) = (TextureShape::Flat, Encoding::Srgb);
+    let texture = Shared::new(Texture { name: "chain".into(), shape, encoding, levels });
+    on_each_driver(|backend| {
+        for (mip, shown) in [(Some(Filter::Linear), GREEN), (None, RED)] {
+            let mut frame = frame(Format::Rgba8Unorm, Vec::new(), Vec::new());
+            frame.instance_data.push([f32::NAN; 4]);
+            let map = Binding::Texture(texture.clone(), Sampler { mip, ..Sampler::default() });
+            frame.passes[0].draws = vec![distant_map(&mut frame, map)];
+            assert_quarters(backend, &frame, [shown, shown, CLEAR, shown]);
+        }
+    });
+}
+
+#[test]
+fn the_levels_of_a_target_follow_what_is_drawn_to_it() {
+    let mut frame = frame(Format::Rgba16Float, vec![plain()], vec![rectangle(0, LEFT, 0.5, RED)]);
+    frame.targets[0].levels = 4;
+    frame.targets.push(target("output", Format::Rgba8Unorm, 1));
+    let mean = distant_map(&mut frame, Binding::Target(TargetId(0), Sampler::default()));
+    for (target, load, draw) in [
+        (2, Load::Clear(CLEAR), mean.clone()),
+        (0, Load::Keep, rectangle(0, TOP, 0.5, GREEN)),
+        (2, Load::Keep, Draw { instances: 1, ..mean }),
+    ] {
+        let color = Some(Attachment { target: TargetId(target), load });
+        frame.passes.push(Pass { name: "later", color, depth_stencil: None, draws: vec![draw] });
+    }
+    let (before, after) = ([0.5, 0.0, 0.0, 1.0], [0.25, 0.5, 0.0, 1.0]);
+    on_each_driver(|backend| assert_quarters(backend, &frame, [after, before, CLEAR, before]));
 }
 
 #[test]
