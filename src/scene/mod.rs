@@ -50,8 +50,8 @@ impl Scene {
         let pose = Pose::at_rest(&graph);
         if let Some(node) = pose.lost {
             warnings.push(format!("node {node} is left out: its place is not a finite number"));
-        } else if pose.snapshot.instances.is_empty() && !graph.animations.is_empty() {
-            warnings.push("the rest pose shows nothing: everything is scaled to zero".into());
+        } else if pose.snapshot.instances.is_empty() {
+            warnings.push("the rest pose shows nothing: every mesh is scaled to zero".into());
         }
         Self { graph, pose, warnings }
     }
