@@ -3,7 +3,9 @@
 use std::sync::LazyLock;
 
 /// The part of this module that the library exports.
-pub mod api {}
+pub mod api {
+    pub use super::{linear_from_srgb, srgb_from_linear};
+}
 
 /// The sRGB curve, from an encoded value to linear light.
 pub fn linear_from_srgb(encoded: f32) -> f32 {

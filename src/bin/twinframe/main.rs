@@ -1,1 +1,88 @@
-fn main() {}
+//! The command line. It uses the library's public API and nothing else.
+
+#![deny(unsafe_code)]
+
+mod bench;
+mod compare;
+mod console;
+mod devices;
+mod diff;
+mod failure;
+mod files;
+mod flags;
+mod info;
+mod render;
+
+use std::panic::{self, AssertUnwindSafe};
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::failure::{Failure, Outcome, Result};
+use crate::flags::Global;
+
+/// Draws 3D models through Vulkan or on the CPU, from the same shaders.
+#[derive(Parser)]
+#[command(name = "twinframe", version, args_override_self = true)]
+#[command(after_help = "Exit codes: 0 done, 1 the pictures differ, 2 bad usage or input, \
+                        3 the device or the system failed.")]
+struct Arguments {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    global: Global,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Write a picture of a model
+    Render(render::Arguments),
+    /// Render on Vulkan and on the CPU, and compare the pictures
+    Compare(compare::Arguments),
+    /// Compare two image files
+    Diff(diff::Arguments),
+    /// Time frames on each back end
+    Bench(bench::Arguments),
+    /// Tell what a model holds, and what in it is not supported
+    Info(info::Arguments),
+    /// List Vulkan devices and CPU instruction sets
+    Devices(devices::Arguments),
+}
+
+fn main() -> ExitCode {
+    // The library turns a decoder's panic on a damaged file into an error, which should be the
+    // only line printed. Any other panic is reported below.
+    if std::env::var_os("TWINFRAME_BACKTRACE").is_none() {
+        panic::set_hook(Box::new(|_| {}));
+    }
+    let result = panic::catch_unwind(AssertUnwindSafe(run));
+    match result.unwrap_or_else(|payload| Err(Failure::from_panic(&*payload))) {
+        Ok(Outcome::Done) => ExitCode::SUCCESS,
+        Ok(Outcome::PicturesDiffer) => ExitCode::from(1),
+        Err(failure) => {
+            console::error(&failure.message);
+            ExitCode::from(failure.exit_code)
+        }
+    }
+}
+
+fn run() -> Result<Outcome> {
+    let Arguments { command, global } = match Arguments::try_parse() {
+        Ok(arguments) => arguments,
+        Err(error) if error.use_stderr() => return Err(error.into()),
+        Err(help) => return console::write(help.to_string().as_bytes()).map(|()| Outcome::Done),
+    };
+    let Some(command) = command else {
+        console::write(Arguments::command().render_help().to_string().as_bytes())?;
+        return Ok(Outcome::Done);
+    };
+    global.start_threads()?;
+    match command {
+        Command::Render(arguments) => render::run(&arguments, &global),
+        Command::Compare(arguments) => compare::run(&arguments, &global),
+        Command::Diff(arguments) => diff::run(&arguments, &global),
+        Command::Bench(arguments) => bench::run(&arguments, &global),
+        Command::Info(arguments) => info::run(&arguments, &global),
+        Command::Devices(arguments) => devices::run(&arguments, &global),
+    }
+}

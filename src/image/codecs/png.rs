@@ -39,6 +39,7 @@ pub fn encode(image: &Image) -> Result<Vec<u8>> {
     let mut encoder = png::Encoder::new(&mut bytes, image.width(), image.height());
     encoder.set_color(png::ColorType::Rgba);
     encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
+    encoder.add_text_chunk("Software".into(), "Twinframe".into()).map_err(Error::system)?;
     // A thorough deflate, or a search for each row's best filter, would outlast the render.
     encoder.set_compression(png::Compression::Fast);
     encoder.set_filter(png::Filter::Up);

@@ -1,0 +1,89 @@
+//! `twinframe compare`: draws one frame on two back ends, and compares the pictures.
+
+use clap::Args;
+use twinframe::{
+    BackendKind, Background, Camera, Comparison, Image, Pass, Renderer, RendererOptions, Scene,
+    Settings, Tolerance,
+};
+
+use crate::diff::{ReportFlag, Verdict};
+use crate::failure::{Outcome, Result};
+use crate::flags::{self, BackendFlags, Global, ShotFlags, ToleranceFlags};
+
+const OPPONENTS: [(&str, BackendKind); 2] =
+    [("vulkan", BackendKind::Vulkan), ("cpu", BackendKind::Cpu)];
+
+#[derive(Args)]
+pub struct Arguments {
+    /// What the CPU is compared with; cpu is the CPU without --isa and --threads
+    #[arg(long, value_name = "BACKEND", default_value = "vulkan", value_parser = flags::choice(OPPONENTS))]
+    against: BackendKind,
+    #[command(flatten)]
+    report: ReportFlag,
+    #[command(flatten)]
+    tolerance: ToleranceFlags,
+    #[command(flatten)]
+    backend_flags: BackendFlags,
+    #[command(flatten)]
+    shot: ShotFlags,
+}
+
+pub fn run(arguments: &Arguments, global: &Global) -> Result<Outcome> {
+    arguments.report.check(arguments.shot.inputs())?;
+    let mut shot = arguments.shot.load()?;
+    let opponent_options = match arguments.against {
+        BackendKind::Cpu => RendererOptions::with_backend(BackendKind::Cpu),
+        other => arguments.backend_flags.options(other, global),
+    };
+    let mut opponent = Renderer::new(&opponent_options)?;
+    let mut cpu = Renderer::new(&arguments.backend_flags.options(BackendKind::Cpu, global))?;
+
+    let theirs = Take::new(&mut opponent, &shot.scene, &shot.camera, &shot.settings)?;
+    let ours = Take::new(&mut cpu, &shot.scene, &shot.camera, &shot.settings)?;
+    let comparison = theirs.compare(&ours, arguments.tolerance.tolerance())?;
+
+    shot.warn(&theirs.warnings);
+    shot.warn(&ours.warnings);
+    shot.warn(&arguments.backend_flags.unused(&[arguments.against, BackendKind::Cpu]));
+    let [a, b] = [opponent, cpu].map(|renderer| {
+        let name = format!("{}: {}", renderer.backend().name(), renderer.device());
+        flags::release(renderer);
+        name
+    });
+    Verdict { a, b, comparison, warnings: shot.warnings }.deliver(&arguments.report, global)
+}
+
+/// One back end's picture, and the pixels of it that the model covers.
+pub struct Take {
+    image: Image,
+    coverage: Vec<bool>,
+    warnings: Vec<String>,
+}
+
+impl Take {
+    pub fn new(
+        renderer: &mut Renderer,
+        scene: &Scene,
+        camera: &Camera,
+        settings: &Settings,
+    ) -> Result<Self> {
+        let image = renderer.render(scene, camera, settings)?;
+        let warnings = renderer.warnings().to_vec();
+        let has_backdrop = matches!(settings.pass, Pass::Color | Pass::Albedo)
+            && settings.background != Background::Transparent;
+        let coverage = if has_backdrop {
+            let mut ids = settings.clone();
+            ids.pass = Pass::Id;
+            renderer.render(scene, camera, &ids)?.coverage()
+        } else {
+            image.coverage()
+        };
+        Ok(Self { image, coverage, warnings })
+    }
+
+    pub fn compare<'a>(&'a self, other: &'a Self, tolerance: Tolerance) -> Result<Comparison<'a>> {
+        let either: Vec<_> =
+            self.coverage.iter().zip(&other.coverage).map(|(a, b)| a | b).collect();
+        Ok(twinframe::compare_with_coverage(&self.image, &other.image, tolerance, &either)?)
+    }
+}

@@ -1,0 +1,54 @@
+//! Standard output and standard error. Unlike `println!`, nothing here panics on a closed pipe.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+
+use serde::Serialize;
+
+use crate::failure::{Failure, Result};
+
+/// Writes to standard output. A reader that has left, as `head` does, is no failure.
+pub fn write(bytes: &[u8]) -> Result<()> {
+    let mut output = io::stdout().lock();
+    match output.write_all(bytes).and_then(|()| output.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Failure::system(format!("cannot write to standard output: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub fn line(text: impl Display) -> Result<()> {
+    write(plain_line(text).as_bytes())
+}
+
+pub fn json(value: &impl Serialize) -> Result<()> {
+    write((serde_json::to_string_pretty(value).map_err(Failure::system)? + "\n").as_bytes())
+}
+
+/// Commands call this once their work is done, so that a failure is the only line that they print.
+pub fn warn(warnings: &[String]) {
+    warnings.iter().for_each(|warning| complain(format_args!("warning: {warning}")));
+}
+
+pub fn error(message: &str) {
+    complain(format_args!("error: {message}"));
+}
+
+fn complain(text: impl Display) {
+    // There is nowhere left to report that this failed.
+    let _ = io::stderr().write_all(plain_line(text).as_bytes());
+}
+
+/// Escapes control characters, so that a name from a file cannot break the line or drive a terminal.
+fn plain_line(text: impl Display) -> String {
+    let mut line = String::new();
+    for character in text.to_string().chars() {
+        if character.is_control() {
+            line.extend(character.escape_default());
+        } else {
+            line.push(character);
+        }
+    }
+    line + "\n"
+}

@@ -1,0 +1,94 @@
+//! `twinframe diff`: compares two image files. `compare` gives its verdict in the same way.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use serde::Serialize;
+use twinframe::{Comparison, Image, write_atomically};
+
+use crate::failure::{Failure, Outcome, Result};
+use crate::flags::{Global, ToleranceFlags};
+use crate::{console, files};
+
+#[derive(Args)]
+pub struct Arguments {
+    /// A PNG, JPEG, WebP, EXR, HDR or npy file, or - for standard input
+    a: PathBuf,
+    /// Another of the same size
+    b: PathBuf,
+    #[command(flatten)]
+    report: ReportFlag,
+    #[command(flatten)]
+    tolerance: ToleranceFlags,
+}
+
+pub fn run(arguments: &Arguments, global: &Global) -> Result<Outcome> {
+    let paths = [arguments.a.as_path(), arguments.b.as_path()];
+    if paths.into_iter().all(files::is_dash) {
+        return Err(Failure::input("only one picture can come from standard input"));
+    }
+    arguments.report.check(paths)?;
+    let (a, b) = rayon::join(|| load(paths[0]), || load(paths[1]));
+    let (a, b) = (a?, b?);
+
+    let names = paths.map(files::input_name);
+    let comparison = twinframe::compare(&a, &b, arguments.tolerance.tolerance())
+        .map_err(|error| Failure::from(error).within(names.join(" and ")))?;
+    let [a, b] = names;
+    Verdict { a, b, comparison, warnings: Vec::new() }.deliver(&arguments.report, global)
+}
+
+fn load(path: &Path) -> Result<Image> {
+    if !files::is_dash(path) {
+        return Ok(Image::load(path)?);
+    }
+    Image::decode(&files::read_standard_input()?)
+        .map_err(|error| Failure::from(error).within(files::STANDARD_INPUT))
+}
+
+#[derive(Args)]
+pub struct ReportFlag {
+    /// Write a web page with a wipe slider, a heat map and a pixel read-out
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
+}
+
+impl ReportFlag {
+    pub fn check<'a>(&self, inputs: impl IntoIterator<Item = &'a Path>) -> Result<()> {
+        let Some(path) = &self.report else { return Ok(()) };
+        files::check_output_named(&["html", "htm"], path, inputs)
+    }
+}
+
+/// A comparison, with the names of its two pictures.
+#[derive(Serialize)]
+pub struct Verdict<'a> {
+    pub a: String,
+    pub b: String,
+    #[serde(flatten)]
+    pub comparison: Comparison<'a>,
+    pub warnings: Vec<String>,
+}
+
+impl Verdict<'_> {
+    pub fn deliver(&self, report: &ReportFlag, global: &Global) -> Result<Outcome> {
+        let Self { a, b, comparison, warnings } = self;
+        if let Some(path) = &report.report {
+            write_atomically(path, comparison.html_report(a, b)?.as_bytes())?;
+        }
+        console::warn(warnings);
+        if global.json {
+            console::json(self)?;
+        } else {
+            let psnr =
+                comparison.psnr.map_or("infinite".to_owned(), |psnr| format!("{psnr:.1} dB"));
+            console::line(format_args!("{a} against {b}"))?;
+            console::line(comparison)?;
+            console::line(format_args!(
+                "largest difference {}/255, PSNR {psnr}, mean FLIP {:.4}",
+                comparison.max_difference, comparison.mean_flip
+            ))?;
+        }
+        Ok(Outcome::of_comparison(comparison.passed))
+    }
+}

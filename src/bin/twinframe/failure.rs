@@ -1,0 +1,73 @@
+//! How a command ends.
+
+use std::any::Any;
+use std::fmt::Display;
+
+use twinframe::ErrorKind;
+
+pub type Result<T> = std::result::Result<T, Failure>;
+
+/// The end of a command that did its work.
+pub enum Outcome {
+    Done,
+    PicturesDiffer,
+}
+
+impl Outcome {
+    pub fn of_comparison(passed: bool) -> Self {
+        if passed { Self::Done } else { Self::PicturesDiffer }
+    }
+}
+
+/// Why a command could not do its work.
+pub struct Failure {
+    pub exit_code: u8,
+    pub message: String,
+}
+
+impl Failure {
+    /// A flag or a file is wrong.
+    pub fn input(message: impl Display) -> Self {
+        Self { exit_code: 2, message: message.to_string() }
+    }
+
+    /// The device or the system failed.
+    pub fn system(message: impl Display) -> Self {
+        Self { exit_code: 3, message: message.to_string() }
+    }
+
+    /// Puts the file or the device that failed in front of the cause.
+    pub fn within(self, place: impl Display) -> Self {
+        Self { message: format!("{place}: {}", self.message), ..self }
+    }
+
+    pub fn from_panic(payload: &(dyn Any + Send)) -> Self {
+        let formatted = payload.downcast_ref::<String>().map(String::as_str);
+        let cause = formatted.or(payload.downcast_ref().copied()).unwrap_or("no cause given");
+        Self::system(format!(
+            "a bug in Twinframe: {cause} (set TWINFRAME_BACKTRACE=1 to see where)"
+        ))
+    }
+}
+
+impl From<twinframe::Error> for Failure {
+    fn from(error: twinframe::Error) -> Self {
+        match error.kind() {
+            ErrorKind::Input => Self::input(error),
+            _ => Self::system(error),
+        }
+    }
+}
+
+impl From<clap::Error> for Failure {
+    /// Keeps the complaint and any spelling tip, on one line, and leaves out the usage.
+    fn from(error: clap::Error) -> Self {
+        let text = error.to_string();
+        let lines = text.trim_start_matches("error: ").lines().map(str::trim);
+        let words: Vec<_> = lines
+            .take_while(|line| !line.starts_with("Usage:") && !line.starts_with("For more"))
+            .filter(|line| !line.is_empty() && !line.starts_with("tip: to pass"))
+            .collect();
+        Self::input(words.join(" ").replace(" tip: ", "; "))
+    }
+}

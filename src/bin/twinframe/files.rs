@@ -1,0 +1,72 @@
+//! Standard input, and checks on outputs that are made before any work is done.
+
+use std::fs;
+use std::io::{self, IsTerminal, Read};
+use std::path::Path;
+
+use crate::failure::{Failure, Result};
+
+pub const STANDARD_INPUT: &str = "standard input";
+
+/// Whether the path stands for standard input or output.
+pub fn is_dash(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+/// How an input is called in messages.
+pub fn input_name(path: &Path) -> String {
+    if is_dash(path) { STANDARD_INPUT.to_owned() } else { path.display().to_string() }
+}
+
+pub fn read_standard_input() -> Result<Vec<u8>> {
+    if io::stdin().is_terminal() {
+        return Err(Failure::input("`-` reads standard input, but nothing is piped in"));
+    }
+    let mut bytes = Vec::new();
+    match io::stdin().read_to_end(&mut bytes) {
+        Ok(_) => Ok(bytes),
+        Err(error) => Err(Failure::input(error).within(STANDARD_INPUT)),
+    }
+}
+
+pub fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// Whether both paths exist and lead to one place.
+pub fn is_same(a: &Path, b: &Path) -> bool {
+    matches!((fs::canonicalize(a), fs::canonicalize(b)), (Ok(a), Ok(b)) if a == b)
+}
+
+/// Refuses an output that could not be written, or that would replace an input.
+pub fn check_output<'a>(path: &Path, inputs: impl IntoIterator<Item = &'a Path>) -> Result<()> {
+    let folder = folder_of(path);
+    let fault = if path.is_dir() {
+        "it is a folder".to_owned()
+    } else if !folder.is_dir() {
+        format!("there is no folder {}", folder.display())
+    } else if inputs.into_iter().any(|input| is_same(input, path)) {
+        "it is also an input".to_owned()
+    } else {
+        // Only a trial tells for sure whether a folder takes new files.
+        match tempfile::tempfile_in(folder) {
+            Ok(_) => return Ok(()),
+            Err(error) => error.kind().to_string(),
+        }
+    };
+    Err(Failure::input(format!("cannot write {}: {fault}", path.display())))
+}
+
+/// As [`check_output`], for an output that has one format.
+pub fn check_output_named<'a>(
+    extensions: &[&str],
+    path: &Path,
+    inputs: impl IntoIterator<Item = &'a Path>,
+) -> Result<()> {
+    let extension = path.extension().unwrap_or_default();
+    if !extensions.iter().any(|wanted| extension.eq_ignore_ascii_case(wanted)) {
+        let fault = format!("the extension must be .{}", extensions[0]);
+        return Err(Failure::input(fault).within(path.display()));
+    }
+    check_output(path, inputs)
+}

@@ -1,0 +1,70 @@
+//! Which back end draws.
+
+use clap::Args;
+use clap::builder::TypedValueParser;
+use twinframe::{BackendKind, InstructionSet, Renderer, RendererOptions};
+
+use super::Global;
+use super::values::choice;
+
+#[derive(Args)]
+#[command(next_help_heading = "Back end")]
+pub struct BackendFlags {
+    /// A Vulkan device, by its index in `twinframe devices` or by part of its name
+    #[arg(long, value_name = "INDEX|NAME")]
+    pub device: Option<String>,
+    /// The CPU's instruction set; all give the same picture
+    #[arg(long, default_value = "auto", value_parser = instruction_set())]
+    isa: Isa,
+    /// Run Vulkan's validation layer, with synchronisation checks; any finding exits 3
+    #[arg(long)]
+    pub validate: bool,
+}
+
+/// `None` is `auto`. Under its own name clap would take the option for an absent flag.
+type Isa = Option<InstructionSet>;
+
+fn instruction_set() -> impl TypedValueParser<Value = Isa> {
+    let named = InstructionSet::ALL.iter().map(|&set| (set.name(), Some(set)));
+    choice([("auto", None)].into_iter().chain(named))
+}
+
+pub fn backend_kind() -> impl TypedValueParser<Value = BackendKind> {
+    choice(
+        [BackendKind::Auto, BackendKind::Vulkan, BackendKind::Cpu].map(|kind| (kind.name(), kind)),
+    )
+}
+
+impl BackendFlags {
+    pub fn options(&self, backend: BackendKind, global: &Global) -> RendererOptions {
+        let mut options = RendererOptions::with_backend(backend);
+        options.device = self.device.clone();
+        options.validate = self.validate;
+        options.instruction_set = self.isa;
+        options.threads = global.threads();
+        options
+    }
+
+    /// Warnings for the flags that meant nothing to the back ends which drew.
+    pub fn unused(&self, drew: &[BackendKind]) -> Vec<String> {
+        let flags = [
+            ("--device", self.device.is_some(), BackendKind::Vulkan),
+            ("--validate", self.validate, BackendKind::Vulkan),
+            ("--isa", self.isa.is_some(), BackendKind::Cpu),
+        ];
+        let unused =
+            flags.into_iter().filter(|(_, is_given, kind)| *is_given && !drew.contains(kind));
+        let warning = |(flag, _, kind): (_, _, BackendKind)| {
+            format!("{flag} had no effect: it is for the {} back end", kind.name())
+        };
+        unused.map(warning).collect()
+    }
+}
+
+/// Lets go of a renderer just before the process ends. The system takes memory back quicker than
+/// destructors do, but a Vulkan driver has threads that must be stopped first.
+pub fn release(renderer: Renderer) {
+    if renderer.backend() == BackendKind::Cpu {
+        std::mem::forget(renderer);
+    }
+}

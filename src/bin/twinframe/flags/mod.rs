@@ -1,0 +1,41 @@
+//! The groups of flags that commands share, and what the library makes of them.
+
+mod backend;
+mod camera;
+mod model;
+mod shot;
+mod tolerance;
+mod values;
+
+use clap::Args;
+
+use crate::failure::{Failure, Result};
+
+pub use backend::{BackendFlags, backend_kind, release};
+pub use model::ModelFlags;
+pub use shot::ShotFlags;
+pub use tolerance::ToleranceFlags;
+pub use values::choice;
+
+#[derive(Args)]
+#[command(next_help_heading = "Every command")]
+pub struct Global {
+    /// Put one JSON object on standard output
+    #[arg(long, global = true)]
+    pub json: bool,
+    /// Threads for loading and for the CPU back end [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+}
+
+impl Global {
+    pub fn threads(&self) -> Option<usize> {
+        self.threads.map(usize::from)
+    }
+
+    /// Starts the pool that loading, decoding and comparing run on.
+    pub fn start_threads(&self) -> Result<()> {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads().unwrap_or(0));
+        pool.build_global().map_err(|error| Failure::system(error).within("cannot start threads"))
+    }
+}

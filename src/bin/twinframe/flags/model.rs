@@ -1,0 +1,80 @@
+//! How a model is read and posed.
+
+use std::mem::ManuallyDrop;
+use std::path::Path;
+
+use clap::Args;
+use twinframe::{LoadOptions, Scene, Selector, UpAxis};
+
+use super::values::{choice, number};
+use crate::failure::{Failure, Result};
+use crate::files;
+
+#[derive(Args)]
+#[command(next_help_heading = "Model")]
+pub struct ModelFlags {
+    /// The axis that points up in the file [default: z for STL, y for the rest]
+    #[arg(long, value_name = "AXIS", value_parser = choice([("y", UpAxis::Y), ("z", UpAxis::Z)]), requires = "input")]
+    model_up: Option<UpAxis>,
+    /// One of a glTF file's scenes
+    #[arg(long, value_name = "INDEX|NAME", requires = "input")]
+    scene: Option<Selector>,
+    /// One of a glTF file's material variants
+    #[arg(long, value_name = "INDEX|NAME", requires = "input")]
+    variant: Option<Selector>,
+    /// Pose the model at this time [default: the rest pose]
+    #[arg(long, value_name = "SECONDS", value_parser = number, allow_hyphen_values = true)]
+    time: Option<f64>,
+    /// The animation that --time plays
+    #[arg(long, value_name = "INDEX|NAME")]
+    animation: Option<Selector>,
+    /// Let the model name files outside its own folder's tree
+    #[arg(long)]
+    allow_outside_files: bool,
+}
+
+/// A posed scene. It is never dropped, since the end of the process frees it quicker.
+pub struct Model {
+    pub scene: ManuallyDrop<Scene>,
+    pub warnings: Vec<String>,
+}
+
+impl ModelFlags {
+    /// With no input, this is the built-in scene.
+    pub fn load(&self, input: Option<&Path>) -> Result<Model> {
+        let mut options = LoadOptions::default();
+        options.allow_outside_files = self.allow_outside_files;
+        options.model_up = self.model_up;
+        options.scene = self.scene.clone();
+        options.variant = self.variant.clone();
+        let mut scene = match input {
+            None => Scene::builtin(),
+            Some(path) if files::is_dash(path) => {
+                Scene::from_bytes(files::STANDARD_INPUT, &files::read_standard_input()?, &options)?
+            }
+            Some(path) => Scene::load_with(path, &options)?,
+        };
+
+        let name = input.map_or("the built-in scene".to_owned(), files::input_name);
+        let advice = self.pose(&mut scene).map_err(|error| Failure::from(error).within(name))?;
+        let warnings = scene.warnings().iter().cloned().chain(advice.map(String::from)).collect();
+        Ok(Model { scene: ManuallyDrop::new(scene), warnings })
+    }
+
+    /// Returns a warning if a flag had no effect.
+    fn pose(&self, scene: &mut Scene) -> twinframe::Result<Option<&'static str>> {
+        match (self.time, &self.animation) {
+            (Some(seconds), animation) => {
+                scene.set_time(animation.as_ref(), seconds)?;
+                let is_still = scene.info().animations.is_empty();
+                Ok(is_still.then_some("--time had no effect: the model has no animation"))
+            }
+            (None, Some(animation)) => {
+                // A wrong name is still an error.
+                scene.clone().set_time(Some(animation), 0.0)?;
+                Ok(Some("--animation had no effect without --time: this is the rest pose"))
+            }
+            (None, None) => Ok(None),
+        }
+    }
+}

@@ -1,0 +1,120 @@
+//! Parsers for the values of flags. An error says what was expected; clap names the flag.
+
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use twinframe::{Background, Sun};
+
+type Parsed<T> = Result<T, &'static str>;
+
+/// One of a list of named values.
+pub fn choice<T: Clone + Send + Sync + 'static>(
+    choices: impl IntoIterator<Item = (&'static str, T)>,
+) -> impl TypedValueParser<Value = T> {
+    let choices: Vec<_> = choices.into_iter().collect();
+    PossibleValuesParser::new(choices.iter().map(|choice| choice.0)).map(move |name| {
+        let chosen = choices.iter().find(|choice| choice.0 == name);
+        chosen.expect("clap lets only these names through").1.clone()
+    })
+}
+
+pub fn number(text: &str) -> Parsed<f64> {
+    text.trim().parse().ok().filter(|number: &f64| number.is_finite()).ok_or("expected a number")
+}
+
+fn numbers(text: &str) -> Vec<f64> {
+    text.split(',').map(number).collect::<Parsed<_>>().unwrap_or_default()
+}
+
+pub fn vector(text: &str) -> Parsed<[f64; 3]> {
+    numbers(text).try_into().map_err(|_| "expected three numbers, as in 0,1.5,-4")
+}
+
+pub fn size(text: &str) -> Parsed<(u32, u32)> {
+    let sides = text.split_once(['x', 'X']);
+    let sides = sides.and_then(|(width, height)| width.parse().ok().zip(height.parse().ok()));
+    sides.ok_or("expected a width and a height, as in 1920x1080")
+}
+
+pub fn sun(text: &str) -> Parsed<Sun> {
+    match numbers(text).iter().map(|&number| number as f32).collect::<Vec<_>>()[..] {
+        [x, y, z] => Ok(Sun::new([x, y, z], Sun::DEFAULT_LUX)),
+        [x, y, z, lux] => Ok(Sun::new([x, y, z], lux)),
+        _ => Err("expected a direction and perhaps lux, as in 0.4,0.8,0.5 or 0.4,0.8,0.5,3"),
+    }
+}
+
+fn color(text: &str) -> Option<[u8; 3]> {
+    let digits = text.strip_prefix('#').filter(|digits| digits.len() == 6 && !digits.contains('+'));
+    let [_, rgb @ ..] = u32::from_str_radix(digits?, 16).ok()?.to_be_bytes();
+    Some(rgb)
+}
+
+pub fn background(text: &str) -> Parsed<Background> {
+    match text {
+        "transparent" => Ok(Background::Transparent),
+        "env" => Ok(Background::Environment),
+        _ => color(text).map(Background::Color).ok_or("expected transparent, env or '#rrggbb'"),
+    }
+}
+
+#[derive(Clone)]
+pub enum EnvironmentChoice {
+    Studio,
+    None,
+    Color([u8; 3]),
+    Panorama(PathBuf),
+}
+
+pub fn environment(value: PathBuf) -> Parsed<EnvironmentChoice> {
+    match value.to_str() {
+        Some("studio") => Ok(EnvironmentChoice::Studio),
+        Some("none") => Ok(EnvironmentChoice::None),
+        Some(text) if text.starts_with('#') && value.extension().is_none() => {
+            color(text).map(EnvironmentChoice::Color).ok_or("expected a colour as '#rrggbb'")
+        }
+        _ => Ok(EnvironmentChoice::Panorama(value)),
+    }
+}
+
+/// A difference in 255ths: `8`, `8/255`, or a fraction below 1 such as `0.03`.
+pub fn channel_difference(text: &str) -> Parsed<f32> {
+    let steps = match text.strip_suffix("/255") {
+        Some(steps) => number(steps),
+        None => number(text).map(|value| if value < 1.0 { value * 255.0 } else { value }),
+    };
+    let steps = steps.ok().filter(|steps| (0.0..=255.0).contains(steps));
+    steps.map(|steps| steps as f32).ok_or("expected 0 to 255, as in 8 or 8/255")
+}
+
+/// A share of a whole: `3%` or `0.03`.
+pub fn share(text: &str) -> Parsed<f64> {
+    let share = match text.strip_suffix('%') {
+        Some(percent) => number(percent).map(|percent| percent / 100.0),
+        None => number(text),
+    };
+    let share = share.ok().filter(|share| (0.0..=1.0).contains(share));
+    share.ok_or("expected a share, as in 3% or 0.03")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn tolerances_may_be_written_in_several_ways() {
+        for text in ["51", "51/255", "0.2"] {
+            assert_eq!(channel_difference(text), Ok(51.0));
+        }
+        assert_eq!(["1", "0.5/255"].map(channel_difference), [Ok(1.0), Ok(0.5)]);
+        assert_eq!(["3%", "0.03"].map(share), [Ok(0.03); 2]);
+        assert!(["256", "-1", "8/100", "nan"].iter().all(|text| channel_difference(text).is_err()));
+        assert!(["3", "101%", "-0.1"].iter().all(|text| share(text).is_err()));
+    }
+
+    #[test]
+    fn colours_need_six_hexadecimal_digits() {
+        assert_eq!(color("#3366Ff"), Some([0x33, 0x66, 0xff]));
+        assert_eq!(["336699", "#369", "#+36699", "#33669g", "#ééé"].map(color), [None; 5]);
+    }
+}

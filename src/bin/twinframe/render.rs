@@ -1,0 +1,126 @@
+//! `twinframe render`: writes a picture of a model.
+
+use std::ffi::{OsStr, OsString};
+use std::fs::File;
+use std::io::{self, IsTerminal, Read};
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use serde_json::json;
+use twinframe::{BackendKind, Background, ImageFormat, Pass, Renderer};
+
+use crate::failure::{Failure, Outcome, Result};
+use crate::flags::{self, BackendFlags, Global, ShotFlags};
+use crate::{console, files};
+
+#[derive(Args)]
+pub struct Arguments {
+    /// A .png, .jpg, .exr, .hdr or .npy file, or - for PNG on standard output;
+    /// {name} stands for the input's name [default: {name}.png]
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+    /// auto takes a real GPU if there is one, and otherwise the CPU
+    #[arg(long, default_value = "auto", value_parser = flags::backend_kind(), help_heading = "Back end")]
+    backend: BackendKind,
+    #[command(flatten)]
+    backend_flags: BackendFlags,
+    #[command(flatten)]
+    shot: ShotFlags,
+}
+
+pub fn run(arguments: &Arguments, global: &Global) -> Result<Outcome> {
+    let (output, format) = plan_output(arguments, global)?;
+    let mut shot = arguments.shot.load()?;
+    shot.settings.linear = format.is_linear();
+
+    let mut renderer = Renderer::new(&arguments.backend_flags.options(arguments.backend, global))?;
+    let image = renderer.render(&shot.scene, &shot.camera, &shot.settings)?;
+    if files::is_dash(&output) {
+        console::write(&image.encode(format)?)?;
+    } else {
+        image.save(&output)?;
+    }
+
+    shot.warn(renderer.warnings());
+    shot.warn(&arguments.backend_flags.unused(&[renderer.backend()]));
+    let has_background = matches!(shot.settings.pass, Pass::Color | Pass::Albedo);
+    if has_background && shot.settings.background == Background::Transparent {
+        shot.warnings.extend(lost_transparency(format).map(String::from));
+    }
+    console::warn(&shot.warnings);
+    if global.json {
+        console::json(&json!({
+            "output": output.to_string_lossy(),
+            "width": image.width(),
+            "height": image.height(),
+            "backend": renderer.backend().name(),
+            "device": renderer.device(),
+            "warnings": shot.warnings,
+        }))?;
+    } else if !files::is_dash(&output) {
+        console::line(format_args!("wrote {} on {}", output.display(), renderer.device()))?;
+    }
+    flags::release(renderer);
+    Ok(Outcome::Done)
+}
+
+/// Settles where the picture goes, and refuses whatever would fail once it is drawn.
+fn plan_output(arguments: &Arguments, global: &Global) -> Result<(PathBuf, ImageFormat)> {
+    let input = arguments.shot.input.as_deref();
+    let output = expand(arguments.output.as_deref().unwrap_or(Path::new("{name}.png")), input)?;
+    if files::is_dash(&output) {
+        if global.json {
+            return Err(Failure::input("--json and `-o -` cannot both have standard output"));
+        } else if io::stdout().is_terminal() {
+            return Err(Failure::input("`-o -` writes a PNG, so send it to a file or a pipe"));
+        }
+        return Ok((output, ImageFormat::Png));
+    }
+
+    files::check_output(&output, arguments.shot.inputs())?;
+    let format = ImageFormat::from_path(&output)?;
+    let refuse = |fault| Err(Failure::input(fault).within(output.display()));
+    if format == ImageFormat::Hdr && !matches!(arguments.shot.pass(), Pass::Color | Pass::Albedo) {
+        return refuse("Radiance HDR holds only colours; use .npy or .exr for this pass");
+    }
+    if arguments.output.is_none() && input.is_some_and(|input| may_be_texture_of(input, &output)) {
+        return refuse("this may be the model's own texture, so name the output with -o");
+    }
+    Ok((output, format))
+}
+
+/// Puts the input's name in place of `{name}`.
+fn expand(pattern: &Path, input: Option<&Path>) -> Result<PathBuf> {
+    let Some(pattern) = pattern.to_str() else { return Ok(pattern.to_owned()) };
+    if pattern.contains("{frame}") {
+        return Err(
+            Failure::input("{frame} has no value, since one picture is drawn").within(pattern)
+        );
+    }
+    let name = match input {
+        Some(input) if files::is_dash(input) => OsStr::new("stdin"),
+        _ => input.and_then(Path::file_stem).unwrap_or(OsStr::new("twinframe")),
+    };
+    let pieces: Vec<_> = pattern.split("{name}").map(OsString::from).collect();
+    Ok(pieces.join(name).into())
+}
+
+/// `chair.obj` often lies beside `chair.png`, which the default output must not replace.
+/// Our own pictures name their maker near the start.
+fn may_be_texture_of(model: &Path, output: &Path) -> bool {
+    let mut start = Vec::new();
+    !files::is_dash(model)
+        && files::is_same(files::folder_of(model), files::folder_of(output))
+        && output.is_file()
+        && File::open(output).and_then(|file| file.take(128).read_to_end(&mut start)).is_ok()
+        && start.starts_with(b"\x89PNG")
+        && memchr::memmem::find(&start, b"Software\0Twinframe").is_none()
+}
+
+fn lost_transparency(format: ImageFormat) -> Option<&'static str> {
+    match format {
+        ImageFormat::Jpeg => Some("JPEG has no transparency, so the background is white"),
+        ImageFormat::Hdr => Some("Radiance HDR has no transparency, so the background is black"),
+        _ => None,
+    }
+}
