@@ -42,12 +42,6 @@ impl DeviceKind {
     }
 }
 
-impl VulkanDevice {
-    pub fn is_software(&self) -> bool {
-        self.kind == DeviceKind::Software
-    }
-}
-
 /// A physical device, good for as long as the instance that listed it.
 pub struct Adapter {
     pub raw: vk::PhysicalDevice,

@@ -378,7 +378,7 @@ fn devices_are_listed_under_the_indices_that_choose_them() {
     on_each_driver(|backend| {
         let listed = devices().unwrap().into_iter().find(|found| found.name == backend.device());
         let listed = listed.unwrap();
-        assert!(listed.is_software() && !listed.driver.is_empty(), "{listed:?}");
+        assert!(listed.kind.name() == "software" && !listed.driver.is_empty(), "{listed:?}");
         assert!(listed.api_version.starts_with("1."));
         let options = VulkanOptions { device: Some(listed.index.to_string()), validate: false };
         assert_eq!(VulkanBackend::new(&options).unwrap().device(), listed.name);
