@@ -58,7 +58,7 @@ impl Scene {
 fn import(bytes: &[u8], source: Source) -> Result<Scene> {
     let format = Format::of(bytes, source.name())?;
     let mut graph = match format {
-        Format::Gltf => Err(Error::input("is glTF, whose reader is not connected")),
+        Format::Gltf => gltf::read(bytes, &source),
         Format::Obj => obj::read(bytes, &source),
         Format::Ply => ply::read(bytes, &source),
         Format::AsciiStl => stl::ascii::read(bytes, &source),
