@@ -150,7 +150,7 @@ impl Mesh {
         gaps.map(|position| *position = Vec3::NAN).count() > 0
     }
 
-    /// A vertex that no triangle uses must go: it would count towards the bounds.
+    /// A vertex that no triangle uses must go: it may have no normal, and lie anywhere.
     fn uses_every_vertex(&self) -> bool {
         use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 

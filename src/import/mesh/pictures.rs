@@ -30,7 +30,8 @@ pub struct Plane(pub Shared<Bitmap>, pub Component);
 pub enum Recipe {
     /// Red, green, blue and alpha. Those that are not given are 1.
     Packed([Option<Plane>; 4]),
-    NormalsFromHeight(Plane),
+    /// With the bits of an f32 that scales the heights: in 8 bits, a gentle slope cannot be scaled later.
+    NormalsFromHeight(Plane, u32),
 }
 
 /// Reads a picture that [`Source::find`] gave for `reference`. Failure is a warning.
@@ -122,14 +123,14 @@ impl Recipe {
                         .map(|plane| plane.as_ref().map_or(255, |it| it.at(x, y, size)))
                 })
             }
-            Self::NormalsFromHeight(plane) => {
+            Self::NormalsFromHeight(plane, scale) => {
                 let size @ [width, height] = size_of(&plane.0);
                 let level = |x: usize, y: usize| f32::from(plane.at(x % width, y % height, size));
-                let slope = BUMP_HEIGHT * width as f32 / (2.0 * 255.0);
+                let slope = f32::from_bits(*scale) * BUMP_HEIGHT * width as f32 / (2.0 * 255.0);
                 paint(size, |x, y| {
                     let right = level(x + 1, y) - level(x + width - 1, y);
                     let up = level(x, y + height - 1) - level(x, y + 1);
-                    let normal = Vec3::new(-right * slope, -up * slope, 1.0).normalize();
+                    let normal = Vec3::new(-right * slope, -up * slope, 1.0).normalize_or(Vec3::Z);
                     normal.to_array().map(|value| (value * 127.5 + 128.0) as u8)
                 })
             }

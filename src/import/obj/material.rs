@@ -187,12 +187,13 @@ impl Maps<'_> {
     fn normals(&mut self, material: &mut Material) {
         let role = if self.bitmaps.contains_key(&Role::Normal) { Role::Normal } else { Role::Bump };
         let Some(plane) = self.plane(role, Component::Brightness) else { return };
+        let scale = self.definition.maps[&role].bump_scale;
         let bitmap = if role == Role::Normal || pictures::holds_normals(&plane.0) {
+            material.normal_scale = scale;
             plane.0
         } else {
-            self.derived.make(Recipe::NormalsFromHeight(plane))
+            self.derived.make(Recipe::NormalsFromHeight(plane, scale.to_bits()))
         };
-        material.normal_scale = self.definition.maps[&role].bump_scale;
         material.maps.insert(Slot::Normal, self.place(role, bitmap));
     }
 
