@@ -1,0 +1,98 @@
+//! Chooses an instruction set at run time, and enters kernels compiled for it.
+
+use crate::vector::Portable;
+#[cfg(target_arch = "x86_64")]
+use crate::vector::{Avx2, Avx512};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Isa {
+    Avx512,
+    Avx2,
+    Portable,
+}
+
+/// Proof that this CPU has an instruction set.
+#[derive(Clone, Copy, Debug)]
+pub enum Token {
+    #[cfg(target_arch = "x86_64")]
+    Avx512(Avx512),
+    #[cfg(target_arch = "x86_64")]
+    Avx2(Avx2),
+    Portable(Portable),
+}
+
+impl Isa {
+    /// Quickest first.
+    pub const ALL: [Self; 3] = [Self::Avx512, Self::Avx2, Self::Portable];
+
+    pub fn best() -> Self {
+        Self::ALL.into_iter().find(|isa| isa.is_available()).unwrap_or(Self::Portable)
+    }
+
+    pub fn is_available(self) -> bool {
+        self.token().is_some()
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Avx512 => "avx512",
+            Self::Avx2 => "avx2",
+            Self::Portable => "portable",
+        }
+    }
+
+    pub fn token(self) -> Option<Token> {
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512 => Avx512::detect().map(Token::Avx512),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2 => Avx2::detect().map(Token::Avx2),
+            #[cfg(not(target_arch = "x86_64"))]
+            Self::Avx512 | Self::Avx2 => None,
+            Self::Portable => Some(Token::Portable(Portable)),
+        }
+    }
+}
+
+/// Defines a function that takes a [`Token`] first, and runs a copy of its body compiled for that
+/// instruction set. In the body the first argument is a value of the type `S: Simd`.
+///
+/// Whatever the body calls with vectors must be `#[inline(always)]`, and must not be a closure:
+/// code that is not inlined here is compiled without the instruction set, and calls its intrinsics.
+#[macro_export]
+macro_rules! kernel {
+    ($(#[$meta:meta])* $vis:vis fn $name:ident($simd:ident: $S:ident $(, $arg:ident: $type:ty)* $(,)?) $(-> $result:ty)? $body:block) => {
+        $(#[$meta])*
+        $vis fn $name(token: $crate::Token $(, $arg: $type)*) $(-> $result)? {
+            #[inline(always)]
+            fn generic<$S: $crate::Simd>($simd: $S $(, $arg: $type)*) $(-> $result)? $body
+
+            #[cfg(target_arch = "x86_64")]
+            #[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,bmi1,bmi2,popcnt")]
+            fn avx512(simd: $crate::vector::Avx512 $(, $arg: $type)*) $(-> $result)? {
+                generic(simd $(, $arg)*)
+            }
+
+            #[cfg(target_arch = "x86_64")]
+            #[target_feature(enable = "avx2,fma,f16c,bmi1,bmi2,popcnt")]
+            fn avx2(simd: $crate::vector::Avx2 $(, $arg: $type)*) $(-> $result)? {
+                generic(simd $(, $arg)*)
+            }
+
+            #[inline(never)]
+            fn portable(simd: $crate::vector::Portable $(, $arg: $type)*) $(-> $result)? {
+                generic(simd $(, $arg)*)
+            }
+
+            match token {
+                #[cfg(target_arch = "x86_64")]
+                // SAFETY: the token exists only where these features were detected.
+                $crate::Token::Avx512(simd) => unsafe { avx512(simd $(, $arg)*) },
+                #[cfg(target_arch = "x86_64")]
+                // SAFETY: likewise.
+                $crate::Token::Avx2(simd) => unsafe { avx2(simd $(, $arg)*) },
+                $crate::Token::Portable(simd) => portable(simd $(, $arg)*),
+            }
+        }
+    };
+}

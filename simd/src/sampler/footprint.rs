@@ -1,0 +1,127 @@
+//! From texture coordinates to the addresses and weights of texels.
+
+use super::{Fetch, Filter, Wrap};
+use crate::{Floats, Ints, Mask, Simd};
+
+/// Texel coordinates and weights are fixed-point, with this many fractional bits.
+pub const FRACTION_BITS: i32 = 15;
+pub const ONE: i32 = 1 << FRACTION_BITS;
+
+/// A point of one face, from 0 to 1.
+#[derive(Clone, Copy)]
+pub struct Point<S: Simd> {
+    pub uv: [S::Floats; 2],
+    pub face: S::Ints,
+}
+
+/// The 2x2 texels that each lane reads at one level.
+pub struct Footprint<S: Simd> {
+    /// The byte offsets of the upper and the lower left texel.
+    pub rows: [S::Ints; 2],
+    /// The weights of the right column and of the lower row.
+    pub weights: [S::Ints; 2],
+}
+
+#[inline(always)]
+pub fn wrap<S: Simd>(simd: S, coordinate: S::Floats, mode: Wrap) -> S::Floats {
+    let one = simd.float(1.0);
+    let wrapped = match mode {
+        Wrap::Repeat => coordinate - coordinate.floor(),
+        Wrap::MirroredRepeat => {
+            (coordinate * simd.float(0.5)).round().neg_mul_add(simd.float(2.0), coordinate).abs()
+        }
+        Wrap::ClampToEdge => return coordinate.clamp(simd.float(0.0), one),
+    };
+    // Turns NaN, which is also what an infinite coordinate has become, into 0.
+    wrapped.max(simd.float(0.0))
+}
+
+/// Picks the face that a direction points at, by Vulkan's table.
+#[inline(always)]
+pub fn cube_point<S: Simd>(simd: S, [x, y, z]: [S::Floats; 3]) -> Point<S> {
+    let (length_x, length_y, length_z) = (x.abs(), y.abs(), z.abs());
+    let along_z = length_x.max(length_y).le(length_z);
+    let along_y = length_x.le(length_y) & !along_z;
+    let major = along_z.select(z, along_y.select(y, x));
+    let sign = major.as_ints() & simd.int(i32::MIN);
+    let across = along_y.select(x, (along_z.select(x, -z).as_ints() ^ sign).as_floats());
+    let down = along_y.select((z.as_ints() ^ sign).as_floats(), -y);
+    let axis = along_z.select_ints(simd.int(4), along_y.select_ints(simd.int(2), simd.int(0)));
+    let (zero, half, one) = (simd.float(0.0), simd.float(0.5), simd.float(1.0));
+    let scale = half / major.abs();
+    Point {
+        uv: [
+            across.mul_add(scale, half).clamp(zero, one),
+            down.mul_add(scale, half).clamp(zero, one),
+        ],
+        face: axis + major.lt(zero).select_ints(simd.int(1), simd.int(0)),
+    }
+}
+
+/// The level that makes the longer of a pixel's two sides one texel long.
+#[inline(always)]
+pub fn level_of_detail<S: Simd>(
+    simd: S,
+    size: [u32; 2],
+    [du_dx, dv_dx, du_dy, dv_dy]: [S::Floats; 4],
+) -> S::Floats {
+    let (width, height) = (simd.float(size[0] as f32), simd.float(size[1] as f32));
+    let (a, b, c, d) = (du_dx * width, dv_dx * height, du_dy * width, dv_dy * height);
+    let squared = a.mul_add(a, b * b).max(c.mul_add(c, d * d)).max(simd.float(0.0));
+    // A float's bits are a piecewise linear logarithm. Halved, it is within 0.05 of a level.
+    (squared.as_ints() - simd.float(1.0).as_ints()).to_floats() * simd.float(0.5 / (1 << 23) as f32)
+}
+
+#[inline(always)]
+pub fn footprint<S: Simd>(
+    simd: S,
+    fetch: &Fetch,
+    point: Point<S>,
+    level: S::Ints,
+    magnified: S::Mask,
+) -> Footprint<S> {
+    let layout = fetch.layout;
+    let width = simd.int(layout.size[0] as i32).shift_right_unsigned(level).max(simd.int(1));
+    let height = simd.int(layout.size[1] as i32).shift_right_unsigned(level).max(simd.int(1));
+    let x = texel_coordinate(simd, fetch, 0, point.uv[0], width, magnified);
+    let y = texel_coordinate(simd, fetch, 1, point.uv[1], height, magnified);
+
+    let (bits, border) = (simd.int(FRACTION_BITS), simd.int(2));
+    let mut row = y.shift_right_unsigned(bits);
+    if layout.faces > 1 {
+        row = row + point.face * (height + border);
+    }
+    let pitch = width + border;
+    let upper =
+        simd.look_up(&layout.level_starts, level) + row * pitch + x.shift_right_unsigned(bits);
+    let (texel_bytes, fraction) = (simd.int(layout.texel_bytes as i32), simd.int(ONE - 1));
+    Footprint {
+        rows: [upper * texel_bytes, (upper + pitch) * texel_bytes],
+        weights: [x & fraction, y & fraction],
+    }
+}
+
+/// Counts from the centre of the border's texel, so the whole part is the left or upper texel.
+#[inline(always)]
+fn texel_coordinate<S: Simd>(
+    simd: S,
+    fetch: &Fetch,
+    axis: usize,
+    coordinate: S::Floats,
+    size: S::Ints,
+    magnified: S::Mask,
+) -> S::Ints {
+    let sampler = &fetch.sampler;
+    let end = size.shift_left(simd.int(FRACTION_BITS));
+    let mut texel =
+        coordinate.mul_add(end.to_floats(), simd.float((ONE / 2) as f32)).truncate_to_ints();
+    if sampler.magnify == Filter::Nearest || sampler.minify == Filter::Nearest {
+        let nearest = (texel + simd.int(ONE / 2)) & simd.int(-ONE);
+        texel = magnified.select_ints(
+            if sampler.magnify == Filter::Nearest { nearest } else { texel },
+            if sampler.minify == Filter::Nearest { nearest } else { texel },
+        );
+    }
+    let reads_border = fetch.layout.faces > 1 || sampler.wrap[axis] == Wrap::Repeat;
+    if reads_border { texel } else { texel.max(simd.int(ONE)).min(end) }
+}

@@ -1,0 +1,133 @@
+//! The texture sampler: nearest, bilinear and trilinear, for 16 lanes and several maps at once.
+
+mod filter;
+mod footprint;
+mod layout;
+
+use footprint::{FRACTION_BITS, ONE, Point, cube_point, footprint, level_of_detail, wrap};
+pub use layout::{Channel, FLOAT_TEXEL_BYTES, Layout, WIDE_ONE, Window};
+
+use crate::{Floats, Ints, Mask, Row, Simd, kernel};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Filter {
+    Nearest,
+    Linear,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Wrap {
+    Repeat,
+    MirroredRepeat,
+    ClampToEdge,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Sampler {
+    pub magnify: Filter,
+    pub minify: Filter,
+    /// `None` reads only the first level.
+    pub mip: Option<Filter>,
+    /// Cubes ignore this.
+    pub wrap: [Wrap; 2],
+}
+
+/// What a texel holds, and which output rows take it.
+#[derive(Clone, Debug)]
+pub enum Channels {
+    Fixed(Vec<Window>),
+    Float { first_destination: usize },
+}
+
+/// A read of one set of interleaved maps.
+#[derive(Clone, Debug)]
+pub struct Fetch<'a> {
+    pub layout: &'a Layout,
+    pub texels: &'a [u8],
+    pub sampler: Sampler,
+    pub channels: &'a Channels,
+}
+
+/// All that a shader reads at the same coordinates.
+#[derive(Clone, Debug, Default)]
+pub struct Group<'a> {
+    pub fetches: Vec<Fetch<'a>>,
+    /// Output rows whose channel is not stored, because it is 1 everywhere.
+    pub ones: &'a [usize],
+}
+
+impl Group<'_> {
+    #[inline(always)]
+    pub fn is_read(&self) -> bool {
+        !self.fetches.is_empty() || !self.ones.is_empty()
+    }
+}
+
+pub enum Coordinates {
+    /// u, v, then the change of both along x, and along y.
+    Gradients([Row; 6]),
+    /// u, v and the level.
+    Level([Row; 3]),
+    /// x, y, z and the level.
+    Cube([Row; 4]),
+}
+
+kernel! {
+    /// Writes each wanted channel to its row of `outputs`, as floats.
+    pub fn sample(simd: S, group: &Group, coordinates: &Coordinates, outputs: &mut [Row]) {
+        for &destination in group.ones {
+            outputs[destination] = simd.float(1.0).row();
+        }
+        for fetch in &group.fetches {
+            let (point, detail) = locate(simd, fetch, coordinates);
+            let magnified = detail.le(simd.float(0.0));
+            let level = choose_level(simd, fetch, detail);
+            let (fine, weight) = (level.shift_right_unsigned(simd.int(FRACTION_BITS)), level & simd.int(ONE - 1));
+            let between = weight.gt(simd.int(0));
+            // A weight of zero changes nothing, so a lane's result does not depend on its neighbours.
+            if between.any() {
+                let coarse = (fine + simd.int(1)).min(simd.int(fetch.layout.levels as i32 - 1));
+                let coarse = footprint(simd, fetch, point, coarse, magnified);
+                filter::filter(simd, fetch, footprint(simd, fetch, point, fine, magnified), Some((coarse, weight)), outputs);
+            } else {
+                filter::filter(simd, fetch, footprint(simd, fetch, point, fine, magnified), None, outputs);
+            }
+        }
+    }
+}
+
+/// The point to read, and the level of detail.
+#[inline(always)]
+fn locate<S: Simd>(simd: S, fetch: &Fetch, coordinates: &Coordinates) -> (Point<S>, S::Floats) {
+    let (u, v, detail) = match coordinates {
+        Coordinates::Gradients([u, v, a, b, c, d]) => {
+            let gradients = [
+                simd.load_floats(a),
+                simd.load_floats(b),
+                simd.load_floats(c),
+                simd.load_floats(d),
+            ];
+            (u, v, level_of_detail(simd, fetch.layout.size, gradients))
+        }
+        Coordinates::Level([u, v, level]) => (u, v, simd.load_floats(level)),
+        Coordinates::Cube([x, y, z, level]) => {
+            let direction = [simd.load_floats(x), simd.load_floats(y), simd.load_floats(z)];
+            return (cube_point(simd, direction), simd.load_floats(level));
+        }
+    };
+    let [across, down] = fetch.sampler.wrap;
+    let uv = [wrap(simd, simd.load_floats(u), across), wrap(simd, simd.load_floats(v), down)];
+    (Point { uv, face: simd.int(0) }, detail)
+}
+
+/// The level in fixed point; its fraction is the weight of the next one.
+#[inline(always)]
+fn choose_level<S: Simd>(simd: S, fetch: &Fetch, detail: S::Floats) -> S::Ints {
+    let last = simd.float((fetch.layout.levels - 1) as f32);
+    let level = (detail.clamp(simd.float(0.0), last) * simd.float(ONE as f32)).truncate_to_ints();
+    match fetch.sampler.mip {
+        Some(Filter::Linear) => level,
+        Some(Filter::Nearest) => (level + simd.int(ONE / 2 - 1)) & simd.int(-ONE),
+        None => simd.int(0),
+    }
+}
