@@ -1,4 +1,4 @@
-//! Makes a `ShaderId` for each committed SPIR-V file.
+//! Makes a `ShaderId` and the CPU kernels for each committed SPIR-V file.
 
 use std::error::Error;
 use std::fmt::Write;
@@ -7,6 +7,7 @@ use std::{env, fs};
 
 fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed=spirv");
+    let generated = PathBuf::from(env::var("OUT_DIR")?);
     let mut names = Vec::new();
     for entry in fs::read_dir("spirv")? {
         names.extend(entry?.file_name().to_string_lossy().strip_suffix(".spv").map(str::to_owned));
@@ -14,9 +15,14 @@ fn main() -> Result<(), Box<dyn Error>> {
     names.sort();
     let mut table = String::from("shaders! {\n");
     for name in &names {
-        writeln!(table, "    {} {name:?}", camel_case(name))?;
+        let spirv = fs::read(format!("spirv/{name}.spv"))?;
+        let program =
+            twinframe_compiler::lower(&spirv).map_err(|error| format!("{name}: {error}"))?;
+        fs::write(generated.join(format!("{name}.rs")), program.to_rust())?;
+        let stage = if name.ends_with(".vert") { "vertex" } else { "fragment" };
+        writeln!(table, "    {} {} {stage} {name:?}", camel_case(name), name.replace('.', "_"))?;
     }
-    fs::write(PathBuf::from(env::var("OUT_DIR")?).join("table.rs"), table + "}\n")?;
+    fs::write(generated.join("table.rs"), table + "}\n")?;
     Ok(())
 }
 

@@ -4,11 +4,36 @@
 
 use std::sync::OnceLock;
 
+use twinframe_compiler::Program;
 pub use twinframe_compiler::interface;
 use twinframe_compiler::interface::Interface;
+use twinframe_simd::shader::{ColorKernel, DiscardKernel, VertexKernel};
+
+/// The slices of a shader, compiled for every instruction set.
+#[derive(Clone, Copy)]
+pub enum Kernels {
+    Vertex { position: VertexKernel, outputs: VertexKernel },
+    Fragment { discard: DiscardKernel, color: ColorKernel },
+}
+
+macro_rules! kernels {
+    (vertex $module:ident) => {
+        Kernels::Vertex { position: $module::position, outputs: $module::outputs }
+    };
+    (fragment $module:ident) => {
+        Kernels::Fragment { discard: $module::discard, color: $module::color }
+    };
+}
 
 macro_rules! shaders {
-    ($($id:ident $name:literal)*) => {
+    ($($id:ident $module:ident $stage:ident $name:literal)*) => {
+        $(
+            #[allow(unused, clippy::all)]
+            mod $module {
+                include!(concat!(env!("OUT_DIR"), "/", $name, ".rs"));
+            }
+        )*
+
         /// A built-in shader: `glsl/plain.vert` is `PlainVert`.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub enum ShaderId { $($id),* }
@@ -18,6 +43,10 @@ macro_rules! shaders {
 
             pub fn name(self) -> &'static str {
                 match self { $(Self::$id => $name),* }
+            }
+
+            pub fn kernels(self) -> Kernels {
+                match self { $(Self::$id => kernels!($stage $module)),* }
             }
 
             pub fn spirv(self) -> &'static [u8] {
@@ -37,6 +66,14 @@ impl ShaderId {
             [const { OnceLock::new() }; _];
         INTERFACES[self as usize].get_or_init(|| {
             twinframe_compiler::reflect(self.spirv()).expect("the build read this SPIR-V")
+        })
+    }
+
+    /// What the kernels were made from. It tells what they read under a specialisation.
+    pub fn program(self) -> &'static Program {
+        static PROGRAMS: [OnceLock<Program>; ShaderId::ALL.len()] = [const { OnceLock::new() }; _];
+        PROGRAMS[self as usize].get_or_init(|| {
+            twinframe_compiler::lower(self.spirv()).expect("the build read this SPIR-V")
         })
     }
 }

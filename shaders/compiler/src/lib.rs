@@ -2,13 +2,19 @@
 
 #![forbid(unsafe_code)]
 
+mod analysis;
+mod emit;
 pub mod interface;
+mod ir;
+mod lower;
 mod module;
 mod reflect;
 
 use std::fmt;
 
+pub use analysis::{ChannelRead, Demand};
 use interface::Interface;
+pub use ir::{FIRST_UNIFORM_BLOCK, INSTANCE_BLOCK, PUSH_BLOCK, Program, Slice};
 use module::Module;
 
 /// Why a shader cannot be used.
@@ -35,4 +41,9 @@ pub type Result<T> = std::result::Result<T, Error>;
 /// Finds what a shader expects of a draw.
 pub fn reflect(spirv: &[u8]) -> Result<Interface> {
     reflect::interface(&Module::parse(spirv)?)
+}
+
+/// Lowers a shader to the form that kernels are made from.
+pub fn lower(spirv: &[u8]) -> Result<Program> {
+    lower::lower(&Module::parse(spirv)?)
 }

@@ -6,6 +6,7 @@ use rspirv::dr::{self, Instruction, Operand};
 use rspirv::spirv::{BuiltIn, Decoration, Dim, ExecutionModel, Op, StorageClass};
 
 use crate::interface::Stage;
+use crate::ir::Kind;
 use crate::{Error, Result};
 
 pub type Id = u32;
@@ -34,6 +35,14 @@ pub struct Global {
     pub id: Id,
     pub class: StorageClass,
     pub pointee: Id,
+}
+
+pub struct Part {
+    pub type_id: Id,
+    /// Its first scalar within the composite.
+    pub first: usize,
+    /// How many parts an index that is not a constant can choose from.
+    pub siblings: usize,
 }
 
 pub struct Module {
@@ -148,6 +157,44 @@ impl Module {
     /// How many scalars a type flattens to.
     pub fn scalars(&self, id: Id) -> Result<usize> {
         Ok(self.type_entry(id)?.1)
+    }
+
+    /// The kind of each scalar that a type flattens to.
+    pub fn kinds(&self, id: Id) -> Result<Vec<Kind>> {
+        Ok(match *self.type_of(id)? {
+            Type::Bool => vec![Kind::Bool],
+            Type::Int => vec![Kind::Int],
+            Type::Float => vec![Kind::Float],
+            Type::Vector { element, count }
+            | Type::Matrix { column: element, count }
+            | Type::Array { element, count } => self.kinds(element)?.repeat(count as usize),
+            Type::Struct(ref members) => members
+                .iter()
+                .map(|&member| self.kinds(member))
+                .collect::<Result<Vec<_>>>()?
+                .concat(),
+            _ => Vec::new(),
+        })
+    }
+
+    /// A member or an element of a composite type. An element past the end is the last.
+    pub fn part(&self, id: Id, index: u32) -> Result<Part> {
+        match *self.type_of(id)? {
+            Type::Vector { element, count }
+            | Type::Matrix { column: element, count }
+            | Type::Array { element, count } => {
+                let first = index.min(count.saturating_sub(1)) as usize * self.scalars(element)?;
+                Ok(Part { type_id: element, first, siblings: count as usize })
+            }
+            Type::Struct(ref members) if let Some(&type_id) = members.get(index as usize) => {
+                let first = members[..index as usize]
+                    .iter()
+                    .map(|&member| self.scalars(member))
+                    .sum::<Result<_>>()?;
+                Ok(Part { type_id, first, siblings: 1 })
+            }
+            _ => Err(malformed(format!("%{id} has no part {index}"))),
+        }
     }
 
     pub fn name(&self, id: Id) -> String {

@@ -1,0 +1,122 @@
+//! What a slice depends on, what is uniform, and what a specialisation still reads.
+
+use crate::ir::{Graph, Input, Node, Program, Slice, Value};
+
+/// For each node, whether the roots depend on it.
+pub(crate) fn reachable(
+    graph: &Graph,
+    roots: impl Iterator<Item = Value>,
+    dependencies: impl Fn(Value) -> Vec<Value>,
+) -> Vec<bool> {
+    let mut live = vec![false; graph.nodes.len()];
+    let mut waiting: Vec<_> = roots.collect();
+    while let Some(value) = waiting.pop() {
+        if !std::mem::replace(&mut live[value.0], true) {
+            waiting.extend(dependencies(value));
+        }
+    }
+    live
+}
+
+/// For each live node, whether it can differ between the lanes of a batch. The rest stays scalar.
+pub(crate) fn varying(graph: &Graph, live: &[bool]) -> Vec<bool> {
+    let mut varying = vec![false; graph.nodes.len()];
+    // A loop's variable can turn out to vary only after its body has been seen.
+    let mut settled = false;
+    while !std::mem::replace(&mut settled, true) {
+        for value in (0..live.len()).filter(|&index| live[index]).map(Value) {
+            let varies = match graph.node(value) {
+                Node::Input(input) => !matches!(input, Input::Origin(_)),
+                Node::Stream { .. } | Node::Attachment { .. } | Node::Lookup(..) => true,
+                _ => graph.dependencies(value).iter().any(|operand| varying[operand.0]),
+            };
+            settled &= std::mem::replace(&mut varying[value.0], varies) == varies;
+        }
+    }
+    varying
+}
+
+/// What a slice reads once its specialisation constants are known.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Demand {
+    /// For each group of reads at the same coordinates, in order of row.
+    pub groups: Vec<Vec<ChannelRead>>,
+    /// The interpolated attributes, in order.
+    pub attributes: Vec<usize>,
+    /// Whether it matters which pixel of which triangle a fragment is.
+    pub depends_on_place: bool,
+    /// Whether the slice is known to give only zero, or false.
+    pub is_zero: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ChannelRead {
+    /// An index into the interface's resources.
+    pub resource: usize,
+    pub channel: usize,
+    /// The row of the group's results where the kernel expects it.
+    pub row: usize,
+}
+
+impl Program {
+    pub fn demand(&self, slice: Slice, constants: &[u32]) -> Demand {
+        let known = self.specialise(constants);
+        let roots = self.roots(slice);
+        let live =
+            reachable(&self.graph, roots.iter().map(|&(_, value)| value), |value| {
+                match *self.graph.node(value) {
+                    _ if known[value.0].is_some() => Vec::new(),
+                    Node::Select { condition, set, clear }
+                        if let Some(chosen) = known[condition.0] =>
+                    {
+                        vec![if chosen != 0 { set } else { clear }]
+                    }
+                    _ => self.graph.dependencies(value),
+                }
+            });
+        let mut demand = Demand {
+            groups: vec![Vec::new(); self.groups.len()],
+            is_zero: roots.iter().all(|(_, value)| known[value.0] == Some(0)),
+            ..Demand::default()
+        };
+        for ((node, _), _) in self.graph.nodes.iter().zip(live).filter(|(_, live)| *live) {
+            match *node {
+                Node::Texel { lookup, resource, channel } => {
+                    let (group, row) = self.texel_row(lookup, resource, channel);
+                    demand.groups[group].push(ChannelRead { resource, channel, row });
+                }
+                Node::Input(input) => {
+                    demand.depends_on_place = true;
+                    if let Input::Attribute { index, term: 0 } = input {
+                        demand.attributes.push(index);
+                    }
+                }
+                _ => {}
+            }
+        }
+        demand.attributes.sort_unstable();
+        demand.groups.iter_mut().for_each(|reads| reads.sort_by_key(|read| read.row));
+        demand
+    }
+
+    /// The bits of each node that the constants settle.
+    fn specialise(&self, constants: &[u32]) -> Vec<Option<u32>> {
+        let mut known: Vec<Option<u32>> = Vec::with_capacity(self.graph.nodes.len());
+        for (node, _) in &self.graph.nodes {
+            known.push(match node {
+                Node::Constant(_, bits) => Some(*bits),
+                Node::Specialised(id) => constants.get(*id as usize).copied(),
+                Node::Apply(op, operands) => {
+                    op.fold(&operands.iter().map(|operand| known[operand.0]).collect::<Vec<_>>())
+                }
+                Node::Select { condition, set, clear } => match known[condition.0] {
+                    Some(0) => known[clear.0],
+                    Some(_) => known[set.0],
+                    None => known[set.0].filter(|_| known[set.0] == known[clear.0]),
+                },
+                _ => None,
+            });
+        }
+        known
+    }
+}

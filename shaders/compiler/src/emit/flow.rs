@@ -1,0 +1,229 @@
+//! Writes branches, loops and texture lookups. A uniform branch stays a branch. A divergent one
+//! runs both arms and selects, but skips an arm that no lane takes.
+
+use std::mem::{replace, take};
+
+use super::Emitter;
+use super::expression::{literal, select, splat};
+use crate::ir::{Node, Step, Value};
+
+/// An arm with no more lines than this costs less to run than to test for.
+const SHORT_ARM: usize = 8;
+
+impl Emitter<'_> {
+    pub(super) fn steps(&mut self, steps: &[Step]) {
+        for (index, step) in steps.iter().enumerate() {
+            match step {
+                Step::Compute(value) if self.live[value.0] => drop(self.operand(*value)),
+                Step::Compute(_) => {}
+                Step::Branch { condition, arms, merges } => {
+                    let merges = self.wanted(*condition, merges);
+                    if !merges.is_empty() {
+                        self.hoist_shared_lookups(arms, &steps[index + 1..]);
+                        self.branch(*condition, arms, &merges);
+                    }
+                }
+                Step::Loop(of_loop) => {
+                    let variables = &self.graph.loops[*of_loop].variables;
+                    if let Some(variable) =
+                        variables.iter().find(|variable| self.live[variable.last.0])
+                    {
+                        self.operand(variable.last);
+                    }
+                }
+            }
+        }
+    }
+
+    /// The selections that are still to be computed, each with what its two arms give.
+    fn wanted(&self, condition: Value, merges: &[Value]) -> Vec<(Value, [Value; 2])> {
+        let needed =
+            merges.iter().filter(|value| self.live[value.0] && !self.available.contains(value));
+        let mut wanted: Vec<_> = needed
+            .filter_map(|&value| match *self.graph.node(value) {
+                Node::Select { condition: own, set, clear } if own == condition => {
+                    Some((value, [set, clear]))
+                }
+                _ => None,
+            })
+            .collect();
+        wanted.sort();
+        wanted.dedup();
+        wanted
+    }
+
+    /// Runs `write` in a block of its own, and gives the lines that it wrote with its result.
+    fn scoped<T>(
+        &mut self,
+        active: Option<String>,
+        write: impl FnOnce(&mut Self) -> T,
+    ) -> (Vec<String>, T) {
+        let (lines, available) = (take(&mut self.lines), self.available.clone());
+        let active = replace(&mut self.active, active);
+        let result = write(self);
+        (self.available, self.active) = (available, active);
+        (replace(&mut self.lines, lines), result)
+    }
+
+    fn branch(&mut self, condition: Value, arms: &[Vec<Step>; 2], merges: &[(Value, [Value; 2])]) {
+        let test = self.operand(condition);
+        if !self.is_varying(condition) {
+            let names = tuple(merges.iter().map(|(value, _)| format!("v{}", value.0)));
+            let [set, clear] = [0, 1]
+                .map(|side| self.arm(&arms[side], side, merges, self.active.clone()).join("\n"));
+            self.line(format!("let {names} = if {test} {{\n{set}\n}} else {{\n{clear}\n}};"));
+            self.available.extend(merges.iter().map(|(value, _)| value));
+            return;
+        }
+        let [set, clear] = [(0, ""), (1, "!")].map(|(side, not)| {
+            let (mask, results) = (self.fresh("lanes"), self.fresh("arm"));
+            let outer = self.active.as_ref().map_or(String::new(), |outer| format!(" & {outer}"));
+            self.line(format!("let {mask} = {not}{test}{outer};"));
+            let lines = self.arm(&arms[side], side, merges, Some(mask.clone())).join("\n");
+            if lines.lines().count() <= SHORT_ARM {
+                self.line(format!("let {results} = {{\n{lines}\n}};"));
+            } else {
+                let zeros = tuple(merges.iter().map(|&(value, _)| self.zero_vector(value)));
+                self.line(format!(
+                    "let {results} = if {mask}.any() {{\n{lines}\n}} else {{\n{zeros}\n}};"
+                ));
+            }
+            results
+        });
+        for (index, &(value, _)) in merges.iter().enumerate() {
+            self.bind(
+                value,
+                &select(
+                    self.graph.kind(value),
+                    &test,
+                    &format!("{set}.{index}"),
+                    &format!("{clear}.{index}"),
+                ),
+            );
+        }
+    }
+
+    /// A block that ends in the tuple of one side's values.
+    fn arm(
+        &mut self,
+        steps: &[Step],
+        side: usize,
+        merges: &[(Value, [Value; 2])],
+        active: Option<String>,
+    ) -> Vec<String> {
+        let write = |this: &mut Self| {
+            this.steps(steps);
+            let results = tuple(
+                merges
+                    .iter()
+                    .map(|&(value, sides)| this.in_form(sides[side], this.is_varying(value))),
+            );
+            this.line(results);
+        };
+        self.scoped(active, write).0
+    }
+
+    fn zero_vector(&self, like: Value) -> String {
+        splat(self.graph.kind(like), &literal(self.graph.kind(like), 0))
+    }
+
+    /// Writes a loop, and binds its final values. Lanes that have finished run on unheeded, so
+    /// that a counter stays scalar even when lanes leave at different times.
+    pub(super) fn repeat(&mut self, of_loop: usize) {
+        let the_loop = &self.graph.loops[of_loop];
+        let carried: Vec<_> =
+            the_loop.variables.iter().filter(|variable| self.live[variable.carried.0]).collect();
+        let results: Vec<_> =
+            the_loop.variables.iter().filter(|variable| self.live[variable.last.0]).collect();
+        for variable in &carried {
+            let first = self.in_form(variable.first, self.is_varying(variable.carried));
+            self.line(format!("let mut next{} = {first};", variable.carried.0));
+        }
+        let running = self.is_varying(the_loop.repeat).then(|| self.fresh("running"));
+        if let Some(running) = &running {
+            self.line(format!(
+                "let mut {running} = {};",
+                self.active.as_deref().unwrap_or("simd.mask(u16::MAX)")
+            ));
+            for variable in &results {
+                self.line(format!(
+                    "let mut v{} = {};",
+                    variable.last.0,
+                    self.zero_vector(variable.last)
+                ));
+            }
+        }
+        let (body, ()) = self.scoped(running.clone().or(self.active.clone()), |this| {
+            carried.iter().for_each(|variable| {
+                this.bind(variable.carried, &format!("next{}", variable.carried.0))
+            });
+            this.steps(&the_loop.body);
+            let repeat = this.operand(the_loop.repeat);
+            let lasts: Vec<_> = results
+                .iter()
+                .map(|variable| this.in_form(variable.next, this.is_varying(variable.last)))
+                .collect();
+            for variable in &carried {
+                let next = this.in_form(variable.next, this.is_varying(variable.carried));
+                this.line(format!("next{} = {next};", variable.carried.0));
+            }
+            let Some(running) = &running else {
+                return this
+                    .line(format!("if !{repeat} {{\nbreak {};\n}}", tuple(lasts.into_iter())));
+            };
+            for (variable, last) in results.iter().zip(lasts) {
+                let name = format!("v{}", variable.last.0);
+                this.line(format!(
+                    "{name} = {};",
+                    select(this.graph.kind(variable.last), running, &last, &name)
+                ));
+            }
+            this.line(format!(
+                "{running} = {running} & {repeat};\nif !{running}.any() {{\nbreak;\n}}"
+            ));
+        });
+        let names = tuple(results.iter().map(|variable| format!("v{}", variable.last.0)));
+        let binding = if running.is_some() { String::new() } else { format!("let {names} = ") };
+        self.line(format!("{binding}loop {{\n{}\n}};", body.join("\n")));
+        self.available.extend(results.iter().map(|variable| variable.last));
+    }
+
+    /// Reads all of a group's textures at once. The coordinates are computed only if there are any.
+    pub(super) fn look_up(&mut self, lookup: Value) {
+        let Node::Lookup(kind, coordinates) = self.graph.node(lookup) else { return };
+        let group = self.program.group_of(lookup);
+        let (lines, rows) = self.scoped(self.active.clone(), |this| {
+            coordinates
+                .iter()
+                .map(|&value| this.vector(value) + ".row()")
+                .collect::<Vec<_>>()
+                .join(", ")
+        });
+        self.line(format!("if uniforms.textures[{group}].is_read() {{"));
+        self.lines.extend(lines);
+        self.line(format!("sample(simd.token(), &uniforms.textures[{group}], &Coordinates::{kind:?}([{rows}]), &mut texels{group});\n}}"));
+        self.available.insert(lookup);
+    }
+
+    /// Does a lookup ahead of a branch if the other arm, or later code, would do it again.
+    fn hoist_shared_lookups(&mut self, arms: &[Vec<Step>; 2], later: &[Step]) {
+        for &(lookup, _) in &self.program.groups {
+            let uses = [&arms[0], &arms[1], later].map(|steps| self.mentions(steps, lookup));
+            if self.live[lookup.0] && uses.iter().filter(|&&used| used).count() > 1 {
+                self.operand(lookup);
+            }
+        }
+    }
+
+    fn mentions(&self, steps: &[Step], value: Value) -> bool {
+        steps.iter().any(|step| match step {
+            Step::Compute(computed) => *computed == value,
+            Step::Branch { arms, .. } => arms.iter().any(|arm| self.mentions(arm, value)),
+            Step::Loop(of_loop) => self.mentions(&self.graph.loops[*of_loop].body, value),
+        })
+    }
+}
+
+fn tuple(items: impl Iterator<Item = String>) -> String {
+    format!("({})", items.map(|item| item + ",").collect::<Vec<_>>().join(" "))
+}
