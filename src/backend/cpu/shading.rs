@@ -1,0 +1,184 @@
+//! Runs a fragment shader over coverage. Only now are the visible triangles' attributes computed.
+
+use twinframe_compiler::Demand;
+use twinframe_simd::raster::{
+    Blend, ColorTile, Colors, Coverage, FragmentList, TriangleTable, corner_indices, list_blocks,
+    list_fragments, tabulate, write_colors,
+};
+use twinframe_simd::shader::{Corner, Fragments};
+use twinframe_simd::{LANES, Row};
+
+use super::bindings::{COLOR, DISCARD};
+use super::timing::{Clock, Stage};
+use super::visit::{Inputs, Unit, Visit};
+
+/// One pass over one tile.
+pub struct Place<'a> {
+    pub visit: &'a Visit<'a>,
+    pub origin: [i32; 2],
+    pub inputs: &'a [&'a ColorTile],
+    /// Whether blocks that nothing has drawn to may hold anything.
+    pub is_undefined: bool,
+    pub clock: &'a mut Clock,
+}
+
+pub struct Shader {
+    list: FragmentList,
+    corners: [Corner; 3],
+    table: TriangleTable,
+    colors: Colors,
+}
+
+impl Default for Shader {
+    fn default() -> Self {
+        Self {
+            list: Default::default(),
+            corners: [[Row::ZERO; _]; _],
+            table: Default::default(),
+            colors: Default::default(),
+        }
+    }
+}
+
+impl Shader {
+    pub fn shade(
+        &mut self,
+        place: &mut Place,
+        unit: Unit,
+        mut coverage: &mut [Coverage],
+        tile: &mut ColorTile,
+    ) {
+        let inputs = place.visit.inputs(unit);
+        let pipeline = inputs.bound.pipeline;
+        let is_pure = pipeline.reads_inputs
+            && !pipeline.color_demand.depends_on_place
+            && pipeline.blend == Some(Blend::Replace);
+        if is_pure && std::mem::take(&mut place.is_undefined) && inputs.viewport.samples == 1 {
+            // Blocks whose inputs are still clear all come out alike: shade one, and make it the clear colour.
+            let is_idle = |part: &Coverage| {
+                part.pixels() == u16::MAX
+                    && tile.is_clear(part.block)
+                    && place.inputs.iter().all(|input| input.is_clear(part.block))
+            };
+            let (mut busy, mut idle) = (0, None);
+            for index in 0..coverage.len() {
+                let part = coverage[index];
+                if is_idle(&part) {
+                    idle = Some(part);
+                } else {
+                    coverage[busy] = part;
+                    busy += 1;
+                }
+            }
+            coverage = &mut coverage[..busy];
+            if let Some(idle) = idle {
+                self.shade_all(place, &inputs, &[idle], tile);
+                tile.clear_like(idle.block);
+            }
+        }
+        self.shade_all(place, &inputs, coverage, tile);
+    }
+
+    fn shade_all(
+        &mut self,
+        place: &mut Place,
+        inputs: &Inputs,
+        mut coverage: &[Coverage],
+        tile: &mut ColorTile,
+    ) {
+        let (token, pipeline, uniforms) =
+            (place.visit.token, inputs.bound.pipeline, inputs.fragment_uniforms(COLOR));
+        let Some(blend) = pipeline.blend else { return };
+        self.colors.prepare(tile, blend);
+        while !coverage.is_empty() {
+            let listed;
+            (listed, coverage) =
+                coverage.split_at(self.list(place, inputs, &pipeline.color_demand, coverage));
+            place.clock.lap(Stage::Attributes);
+            let fragments = Fragments {
+                batches: self.list.batches(),
+                origin: place.origin,
+                triangles: &self.table,
+                inputs: place.inputs,
+            };
+            (pipeline.color)(token, &uniforms, &fragments, &mut self.colors);
+            place.clock.lap(if pipeline.reads_inputs { Stage::Display } else { Stage::Shading });
+            write_colors(token, listed, &self.colors, pipeline.reads_inputs, blend, tile);
+            place.clock.lap(Stage::Writing);
+        }
+    }
+
+    /// Takes the pixels that the shader discards out of the coverage.
+    pub fn discard(&mut self, place: &mut Place, unit: Unit, mut coverage: &mut [Coverage]) {
+        let inputs = place.visit.inputs(unit);
+        let (pipeline, uniforms) = (inputs.bound.pipeline, inputs.fragment_uniforms(DISCARD));
+        let Some(kernel) = pipeline.discard else { return };
+        place.clock.lap(Stage::Visibility);
+        while !coverage.is_empty() {
+            let (count, listed);
+            count = self.list(place, &inputs, &pipeline.discard_demand, coverage);
+            (listed, coverage) = coverage.split_at_mut(count);
+            let fragments = Fragments {
+                batches: self.list.batches(),
+                origin: place.origin,
+                triangles: &self.table,
+                inputs: place.inputs,
+            };
+            let mut discarded = [0; FragmentList::MOST_BATCHES + 1];
+            kernel(place.visit.token, &uniforms, &fragments, &mut discarded);
+            let mut first = 0;
+            for part in listed {
+                let lanes = if pipeline.reads_inputs { u16::MAX } else { part.pixels() };
+                let both = u32::from(discarded[first / LANES])
+                    | u32::from(discarded[first / LANES + 1]) << LANES;
+                part.remove_pixels(deposit((both >> (first % LANES)) as u16, lanes));
+                first += lanes.count_ones() as usize;
+            }
+        }
+        place.clock.lap(Stage::AlphaTest);
+    }
+
+    /// Lists as much of the coverage as fits, tabulates its triangles, and says how much that was.
+    fn list(
+        &mut self,
+        place: &Place,
+        inputs: &Inputs,
+        demand: &Demand,
+        coverage: &[Coverage],
+    ) -> usize {
+        let (token, pipeline) = (place.visit.token, inputs.bound.pipeline);
+        let list = if pipeline.reads_inputs { list_blocks } else { list_fragments };
+        let count = list(token, coverage, &mut self.list);
+        if demand.depends_on_place {
+            let (uniforms, mut vertices) = (inputs.vertex_uniforms(), [Row::ZERO; 3]);
+            for (row, (triangles, fronts)) in self.list.triangles().enumerate() {
+                corner_indices(token, inputs.indices, triangles, &mut vertices);
+                (pipeline.varyings)(token, &uniforms, &vertices, &mut self.corners);
+                tabulate(
+                    token,
+                    &inputs.viewport,
+                    place.origin,
+                    &self.corners,
+                    &demand.attributes,
+                    &mut self.table,
+                    row,
+                );
+                self.table.fronts[row] = *fronts;
+            }
+        }
+        count
+    }
+}
+
+/// Spreads the low bits of `packed` over the set bits of `places`.
+fn deposit(packed: u16, mut places: u16) -> u16 {
+    if places == u16::MAX {
+        return packed;
+    }
+    let (mut spread, mut rest) = (0, packed);
+    while places != 0 {
+        spread |= places & places.wrapping_neg() & (rest & 1).wrapping_neg();
+        (places, rest) = (places & (places - 1), rest >> 1);
+    }
+    spread
+}

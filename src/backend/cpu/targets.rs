@@ -1,0 +1,199 @@
+//! What outlives a tile's visit. Most targets never exist as a whole: only a worker's tile of them does.
+
+use std::ops::Range;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use half::f16;
+use twinframe_simd::raster::{BLOCK, BLOCKS_ACROSS, ColorTile, DepthTile, TILE};
+use twinframe_simd::sampler::{FLOAT_TEXEL_BYTES, Layout};
+
+use super::memory::Memory;
+use super::textures::{Bundle, fill_floats, levels};
+use super::workers::Workers;
+use crate::backend::Output;
+use crate::error::{Error, Result};
+use crate::frame::usage::Usage;
+use crate::frame::{Frame, Target, TargetId};
+
+/// One tile of a target, in whichever of the two its format calls for.
+#[derive(Default)]
+pub struct Surface {
+    pub color: ColorTile,
+    pub depth: DepthTile,
+}
+
+#[derive(Default)]
+pub struct Targets(Vec<Stored>);
+
+#[derive(Default)]
+struct Stored {
+    target: Option<Target>,
+    /// For a later visit to draw over, or to read as an input.
+    tiles: Vec<Mutex<Surface>>,
+    /// In rows, for the output or to make a texture from.
+    picture: Option<Mutex<Memory>>,
+    texture: Option<Bundle>,
+}
+
+/// What the passes after a visit need of a target.
+#[derive(Clone, Copy)]
+pub struct Fate {
+    pub keeps_tiles: bool,
+    pub is_sampled: bool,
+    pub is_output: bool,
+}
+
+impl Fate {
+    pub fn of(frame: &Frame, usages: &[Usage], visit: Range<usize>, target: TargetId) -> Self {
+        let later = &usages[visit.end..];
+        let is_written = usages[visit].iter().any(|usage| usage.writes.contains(&target));
+        Self {
+            keeps_tiles: later
+                .iter()
+                .any(|usage| usage.has_input(target) || usage.keeps.contains(&target)),
+            is_sampled: is_written && later.iter().any(|usage| usage.samples(target)),
+            is_output: later.is_empty() && frame.output() == Some(target),
+        }
+    }
+
+    pub fn needs_picture(self) -> bool {
+        self.is_sampled || self.is_output
+    }
+}
+
+impl Targets {
+    /// Makes room for what a visit leaves behind, unless the last frame had the same.
+    pub fn prepare(&mut self, frame: &Frame, usages: &[Usage], visit: Range<usize>) -> Result<()> {
+        self.0.resize_with(frame.targets.len(), Stored::default);
+        for (index, (stored, target)) in self.0.iter_mut().zip(&frame.targets).enumerate() {
+            if stored.target.as_ref() != Some(target) {
+                *stored = Stored { target: Some(target.clone()), ..Stored::default() };
+            }
+            let fate = Fate::of(frame, usages, visit.clone(), TargetId(index));
+            if fate.keeps_tiles {
+                stored.tiles.resize_with(tile_grid(target).iter().product(), Mutex::default);
+            }
+            if fate.needs_picture() && stored.picture.is_none() {
+                stored.picture = Some(Mutex::new(Memory::new(words(target) * 4)?));
+            }
+        }
+        Ok(())
+    }
+
+    /// Exchanges a worker's tile with the one that is kept between visits.
+    pub fn swap_tile(&self, target: TargetId, tile: usize, surface: &mut Surface) {
+        std::mem::swap(&mut *lock(&self.0[target.0].tiles[tile]), surface);
+    }
+
+    pub fn picture(&self, target: TargetId) -> Option<MutexGuard<'_, Memory>> {
+        self.0[target.0].picture.as_ref().map(lock)
+    }
+
+    pub fn texture(&self, target: TargetId) -> Option<&Bundle> {
+        self.0[target.0].texture.as_ref()
+    }
+
+    pub fn read(&self, id: TargetId) -> Option<Output> {
+        let (target, picture) = (self.0[id.0].target.as_ref()?, self.picture(id)?);
+        let words = bytemuck::cast_slice(&picture)[..words(target)].to_vec();
+        Some(Output { width: target.width, height: target.height, format: target.format, words })
+    }
+
+    /// Makes a finished 16-bit float picture into a texture, with its further levels.
+    pub fn make_texture(&mut self, id: TargetId, workers: &Workers) -> Result<()> {
+        let Stored { target: Some(target), picture: Some(picture), texture, .. } =
+            &mut self.0[id.0]
+        else {
+            return Ok(());
+        };
+        let bundle = match texture {
+            Some(bundle) => bundle,
+            None => {
+                let layout = Layout::new(
+                    [target.width, target.height],
+                    1,
+                    target.levels as usize,
+                    FLOAT_TEXEL_BYTES,
+                )
+                .ok_or_else(|| {
+                    Error::input(format_args!(
+                        "the {} is too large for the CPU back end",
+                        target.name
+                    ))
+                })?;
+                texture.insert(Bundle {
+                    texels: Memory::new(layout.bytes())?,
+                    layout,
+                    channels: Vec::new(),
+                })
+            }
+        };
+        let picture = lock(picture);
+        let (pixels, layout): (&[[f16; 4]], _) = (bytemuck::cast_slice(&picture), &bundle.layout);
+        let mut levels = levels(layout, &mut bundle.texels);
+        workers.install(|| {
+            fill_floats(layout, 0, levels[0], |x, y| {
+                pixels[y * target.width as usize + x].map(f32::from)
+            });
+            for level in 1..levels.len() {
+                let (finer, coarser) = levels.split_at_mut(level);
+                let (finer, size) =
+                    (bytemuck::cast_slice(finer[level - 1]), layout.level_size(level - 1));
+                fill_floats(layout, level, coarser[0], |x, y| {
+                    mean_of_four(finer, size[0] + 2, x, y)
+                });
+            }
+        });
+        Ok(())
+    }
+}
+
+/// Where the finer level is one texel wide or high, its border repeats that texel.
+fn mean_of_four(finer: &[[f32; 4]], pitch: usize, x: usize, y: usize) -> [f32; 4] {
+    let first = (2 * y + 1) * pitch + 2 * x + 1;
+    let [a, b, c, d] = [0, 1, pitch, pitch + 1].map(|offset| finer[first + offset]);
+    std::array::from_fn(|channel| (a[channel] + b[channel] + c[channel] + d[channel]) / 4.0)
+}
+
+/// A picture that many workers write tiles to. Each row of blocks has its own lock, which is
+/// held for one short copy.
+pub struct Canvas<'a> {
+    strips: Vec<Mutex<&'a mut [u32]>>,
+    width: usize,
+    words: usize,
+}
+
+impl<'a> Canvas<'a> {
+    pub fn new(target: &Target, picture: &'a mut [u8]) -> Self {
+        let (width, per_pixel) = (target.width as usize, target.format.words());
+        let strips = bytemuck::cast_slice_mut(picture)[..words(target)]
+            .chunks_mut(BLOCK * width * per_pixel);
+        Self { strips: strips.map(Mutex::new).collect(), width, words: per_pixel }
+    }
+
+    pub fn write(&self, origin: [i32; 2], tile: &ColorTile) {
+        let [left, top] = origin.map(|pixel| pixel as usize);
+        for (row, strip) in self.strips[top / BLOCK..].iter().take(BLOCKS_ACROSS).enumerate() {
+            let pixels = TILE.min(self.width - left);
+            tile.copy_block_row(
+                row,
+                pixels,
+                &mut lock(strip)[left * self.words..],
+                self.width * self.words,
+            );
+        }
+    }
+}
+
+pub fn tile_grid(target: &Target) -> [usize; 2] {
+    [target.width, target.height].map(|side| (side as usize).div_ceil(TILE))
+}
+
+fn words(target: &Target) -> usize {
+    target.width as usize * target.height as usize * target.format.words()
+}
+
+/// Pixels are valid whatever a thread that panicked left in them.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

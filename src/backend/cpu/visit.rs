@@ -1,0 +1,181 @@
+//! A run of passes that each tile can go through by itself.
+
+use std::ops::Range;
+
+use twinframe_compiler::{INSTANCE_BLOCK, PUSH_BLOCK};
+use twinframe_simd::Token;
+use twinframe_simd::raster::Viewport;
+use twinframe_simd::shader::{Uniforms, VERTEX_STREAMS};
+
+use super::bindings::{Bound, Plans};
+use super::targets::{Fate, Targets, tile_grid};
+use crate::frame::usage::Usage;
+use crate::frame::{Draw, Frame, Target, TargetId};
+
+/// A pass joins the visit before it unless it has another size, or samples what that visit draws.
+pub fn schedule(frame: &Frame, usages: &[Usage]) -> Vec<Range<usize>> {
+    let size = |pass: usize| {
+        (attachment(frame, &usages[pass]).width, attachment(frame, &usages[pass]).height)
+    };
+    let mut visits: Vec<Range<usize>> = Vec::new();
+    for (pass, usage) in usages.iter().enumerate() {
+        let is_sampled =
+            |earlier: &Usage| earlier.writes.iter().any(|&target| usage.samples(target));
+        match visits.last_mut() {
+            Some(visit)
+                if size(visit.start) == size(pass)
+                    && !usages[visit.clone()].iter().any(is_sampled) =>
+            {
+                visit.end += 1
+            }
+            _ => visits.push(pass..pass + 1),
+        }
+    }
+    visits
+}
+
+fn attachment<'a>(frame: &'a Frame, usage: &Usage) -> &'a Target {
+    &frame.targets[usage.writes[0].0]
+}
+
+pub struct Visit<'a> {
+    pub token: Token,
+    pub frame: &'a Frame,
+    pub usages: &'a [Usage],
+    pub passes: Range<usize>,
+    pub targets: &'a Targets,
+    /// Tiles across and down.
+    pub grid: [usize; 2],
+    plans: &'a Plans,
+    states: Vec<Bound<'a>>,
+}
+
+/// One instance of one draw: whatever has the same uniforms.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Unit {
+    pub pass: u32,
+    pub draw: u32,
+    pub instance: u32,
+    pub state: u32,
+}
+
+/// A unit's inputs, looked up.
+pub struct Inputs<'a> {
+    pub bound: &'a Bound<'a>,
+    pub indices: &'a [u32],
+    pub viewport: Viewport,
+    push_constants: &'a [u32],
+    instance: &'a [u32],
+    streams: [&'a [u32]; VERTEX_STREAMS],
+}
+
+impl<'a> Visit<'a> {
+    pub fn new(
+        token: Token,
+        frame: &'a Frame,
+        usages: &'a [Usage],
+        passes: Range<usize>,
+        plans: &'a Plans,
+        targets: &'a Targets,
+    ) -> Self {
+        let grid = tile_grid(attachment(frame, &usages[passes.start]));
+        Self {
+            token,
+            frame,
+            usages,
+            passes,
+            targets,
+            grid,
+            plans,
+            states: plans.bind(frame, targets),
+        }
+    }
+
+    /// Every instance of every draw, in order.
+    pub fn units(&self) -> impl Iterator<Item = (Unit, &'a Draw)> {
+        self.passes.clone().flat_map(move |pass| {
+            (0..).zip(&self.frame.passes[pass].draws).flat_map(move |(index, draw)| {
+                let state = self.plans.index(draw.state()) as u32;
+                (0..draw.instances).map(move |instance| {
+                    (Unit { pass: pass as u32, draw: index, instance, state }, draw)
+                })
+            })
+        })
+    }
+
+    pub fn bound(&self, unit: Unit) -> &Bound<'a> {
+        &self.states[unit.state as usize]
+    }
+
+    pub fn viewport(&self, pass: usize) -> Viewport {
+        let target = attachment(self.frame, &self.usages[pass]);
+        Viewport { size: [target.width, target.height], samples: target.samples as usize }
+    }
+
+    pub fn inputs(&self, unit: Unit) -> Inputs<'_> {
+        let (draw, bound) =
+            (&self.frame.passes[unit.pass as usize].draws[unit.draw as usize], self.bound(unit));
+        let first_row =
+            draw.first_instance_row as usize + unit.instance as usize * bound.instance_rows;
+        let stream = |location: usize| match draw.mesh.streams.get(location) {
+            Some(Some(floats)) => bytemuck::cast_slice(floats.as_slice()),
+            _ => &[][..],
+        };
+        Inputs {
+            bound,
+            indices: &draw.mesh.indices[draw.indices.start as usize..draw.indices.end as usize],
+            viewport: self.viewport(unit.pass as usize),
+            push_constants: &draw.push_constants,
+            instance: bytemuck::cast_slice(
+                self.frame.instance_data.get(first_row..).unwrap_or_default(),
+            ),
+            streams: std::array::from_fn(stream),
+        }
+    }
+
+    /// The targets that this visit touches, and what becomes of each.
+    pub fn fates(&self) -> Vec<(TargetId, Fate)> {
+        let usages = &self.usages[self.passes.clone()];
+        let is_touched = |target: &TargetId| {
+            usages.iter().any(|usage| usage.writes.contains(target) || usage.has_input(*target))
+        };
+        let touched = (0..self.frame.targets.len()).map(TargetId).filter(is_touched);
+        touched
+            .map(|target| (target, Fate::of(self.frame, self.usages, self.passes.clone(), target)))
+            .collect()
+    }
+
+    /// Whether the visit starts from what an earlier one left in a target's tiles.
+    pub fn inherits(&self, target: TargetId) -> bool {
+        let mut usages = self.usages[self.passes.clone()].iter();
+        let first = usages.find(|usage| usage.writes.contains(&target) || usage.has_input(target));
+        first.is_some_and(|usage| usage.needs(target))
+    }
+
+    pub fn sampled_later(self) -> Vec<TargetId> {
+        self.fates()
+            .into_iter()
+            .filter(|(_, fate)| fate.is_sampled)
+            .map(|(target, _)| target)
+            .collect()
+    }
+}
+
+impl Inputs<'_> {
+    pub fn vertex_uniforms(&self) -> Uniforms<'_> {
+        let mut blocks = self.bound.vertex_blocks;
+        (blocks[PUSH_BLOCK], blocks[INSTANCE_BLOCK]) = (self.push_constants, self.instance);
+        Uniforms { constants: self.bound.constants, blocks, streams: &self.streams, textures: &[] }
+    }
+
+    pub fn fragment_uniforms(&self, slice: usize) -> Uniforms<'_> {
+        let mut blocks = self.bound.fragment_blocks;
+        blocks[PUSH_BLOCK] = self.push_constants;
+        Uniforms {
+            constants: self.bound.constants,
+            blocks,
+            streams: &self.streams,
+            textures: &self.bound.textures[slice],
+        }
+    }
+}
