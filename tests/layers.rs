@@ -16,7 +16,10 @@ const LAYERS: &[(&str, &str)] = &[
     ("passes", "scene frame image color twinframe_shaders"),
     ("backend", "frame image"),
     ("backend::vulkan", "backend frame image twinframe_shaders ash gpu_allocator"),
-    ("backend::cpu", "backend frame image twinframe_shaders twinframe_compiler twinframe_simd"),
+    (
+        "backend::cpu",
+        "backend frame image color twinframe_shaders twinframe_compiler twinframe_simd",
+    ),
     (
         "renderer",
         "backend backend::cpu backend::vulkan passes frame import scene compare image color \
