@@ -51,7 +51,7 @@ pub fn check_output<'a>(path: &Path, inputs: impl IntoIterator<Item = &'a Path>)
         // Only a trial tells for sure whether a folder takes new files.
         match tempfile::tempfile_in(folder) {
             Ok(_) => return Ok(()),
-            Err(error) => error.kind().to_string(),
+            Err(_) => format!("no file can be made in {}", folder.display()),
         }
     };
     Err(Failure::input(format!("cannot write {}: {fault}", path.display())))

@@ -232,11 +232,31 @@ fn ktx2_holds_plain_texels() {
     assert_eq!(decode_raster(&plain_ktx2(2, 1, &texels)).unwrap().data, texels);
 }
 
+/// One UASTC block of a single colour, under Zstandard. Channel 3 is RGBA, and 0 is RGB.
+fn uastc_ktx2(color: [u8; 4], channel: u32, inflated_length: u64) -> Vec<u8> {
+    let block = (0x17 | u128::from(u32::from_le_bytes(color)) << 5).to_le_bytes();
+    let frame = [&[0x28, 0xb5, 0x2f, 0xfd, 0x20, 16, 16 << 3 | 1, 0, 0][..], &block].concat();
+    let header = [0, 1, 3, 2, 0, 0, 1, 1, 2, 104, 44, 0, 0, 0, 0, 0, 0].map(u32::to_le_bytes);
+    let level = [148, frame.len() as u64, inflated_length].map(u64::to_le_bytes);
+    let format = [44, 0, 0x28_0002, 0x2_01a6, 0x303, 16, 0, channel << 24 | 127 << 16, 0, 0, !0];
+    let format = format.map(u32::to_le_bytes);
+    [ktx2::MAGIC, header.as_flattened(), level.as_flattened(), format.as_flattened(), &frame]
+        .concat()
+}
+
+#[test]
+fn ktx2_holds_uastc_with_or_without_alpha() {
+    let color = [200, 100, 50, 25];
+    assert_eq!(decode_raster(&uastc_ktx2(color, 3, 16)).unwrap().data, color.repeat(6));
+    assert_eq!(decode_raster(&uastc_ktx2(color, 0, 16)).unwrap().data, color[..3].repeat(6));
+}
+
 #[test]
 fn refusals_say_why() {
     let huge_tga = [0, 0, 10, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0x40, 0, 0x40, 32, 0, 0xff, 1, 2, 3, 4];
     for (file, cause) in [
         (&plain_ktx2(1 << 20, 1, &[])[..], "the limit is 16384"),
+        (&uastc_ktx2([0; 4], 0, 1 << 50), "damaged"),
         (&huge_tga, "too short to hold 16384x16384"),
         (b"#?RADIANCE\n\n-Y 9000 +X 9000\n", "too short"),
         (b"#?RADIANCE\n\n-Y 0 +X 4\n", "empty"),
