@@ -56,3 +56,16 @@ pub fn warn_of_unknown(document: &Document, source: &Source) {
         source.warn(format!("the extension {name} is not supported, and is ignored"));
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_manual_lists_every_supported_extension() {
+        let manual = include_str!("../../../docs/gltf.md");
+        for name in SUPPORTED {
+            assert!(manual.contains(&format!("`{name}`")), "{name}");
+        }
+    }
+}

@@ -6,11 +6,11 @@ use glam::{DAffine3, DMat4, DQuat};
 
 use super::budget::MAX_NODES;
 use super::schema::{self, Document};
-use super::{item, label};
+use super::{Model, item, label};
 use crate::error::{Error, Result};
 use crate::import::limits;
 use crate::import::source::Source;
-use crate::scene::Trs;
+use crate::scene::{Node, Trs};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Presence {
@@ -39,7 +39,8 @@ pub struct Hierarchy {
 }
 
 impl Hierarchy {
-    pub fn new(document: &Document, source: &Source) -> Result<Self> {
+    pub fn new(model: &Model) -> Result<Self> {
+        let Model { document, source, budget, .. } = *model;
         let nodes = &document.nodes;
         let order = parents_first(nodes)?;
         let parentless = tops(nodes, &order, 0..nodes.len());
@@ -64,6 +65,7 @@ impl Hierarchy {
         let sizes = tree_sizes(nodes, &order);
         let total = roots.iter().fold(0, |total, &(root, _)| sizes[root].saturating_add(total));
         limits::check(total, MAX_NODES, "nodes")?;
+        budget.spend(total, size_of::<(Entry, Node, DAffine3)>())?;
         Self::unfold(nodes, &roots, source)
     }
 
@@ -100,7 +102,7 @@ impl Hierarchy {
             if presence != Presence::Absent && !world_from_node.as_affine3a().is_finite() {
                 presence = Presence::Absent;
                 let fault = format!(
-                    "{} has a transform that is not finite",
+                    "{} has a transform that is not finite, or of the wrong length",
                     label("node", index, &node.name)
                 );
                 source.warn(format!("{fault}; it and its children are left out"));

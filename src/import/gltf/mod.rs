@@ -17,6 +17,8 @@ mod nodes;
 mod optics;
 mod primitive;
 mod schema;
+#[cfg(test)]
+mod tests;
 mod textures;
 mod topology;
 mod uri;
@@ -57,7 +59,7 @@ pub fn read(bytes: &[u8], source: &Source) -> Result<Graph> {
 
 fn graph(model: &Model, file_bytes: usize) -> Result<Graph> {
     let document = model.document;
-    let hierarchy = Hierarchy::new(document, model.source)?;
+    let hierarchy = Hierarchy::new(model)?;
     let plan = MeshPlan::new(model, &hierarchy)?;
     let refused = AtomicBool::new(false);
     let (textures, shapes) = rayon::join(
@@ -84,6 +86,11 @@ fn item<'a, T>(list: &'a [T], index: usize, kind: &str) -> Result<&'a T> {
 
 /// How messages name an item of the file.
 fn label(kind: &str, index: usize, name: &str) -> String {
-    let name: String = name.chars().take(60).collect();
+    let name = shortened(name);
     if name.is_empty() { format!("{kind} {index}") } else { format!("{kind} {index} \"{name}\"") }
+}
+
+/// A name is copied wherever its item is used, so its length is bounded.
+fn shortened(name: &str) -> String {
+    name.chars().take(200).collect()
 }

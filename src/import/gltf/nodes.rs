@@ -9,10 +9,10 @@ use super::hierarchy::{self, Entry, Hierarchy, Presence};
 use super::meshes::Meshes;
 use super::schema::{self, Attributes};
 use super::vertices::Role;
-use super::{Model, item, label, optics, topology};
+use super::{Model, item, label, optics, shortened, topology};
 use crate::error::{Error, Result};
 use crate::import::limits;
-use crate::scene::{Joint, Material, Node, Part, Rig, Skin, Trs};
+use crate::scene::{Instance, Joint, Material, Node, Part, Rig, Skin, Trs};
 use crate::shared::Shared;
 
 type Primitives<'a> = [(&'a Shape, Shared<Material>)];
@@ -82,14 +82,13 @@ impl Builder<'_> {
         let light = light.filter(|_| entry.presence == Presence::Shown);
         let camera = json.camera.filter(|_| entry.presence != Presence::Absent);
         let mut node = Node {
+            name: shortened(&json.name),
             number,
             parent: entry.parent,
             parent_from_node,
             rest: is_animated.then(|| Box::new(rest)),
             light: light.and_then(|light| optics::light(self.model, light)),
-            camera: camera
-                .and_then(|camera| optics::camera(self.model, camera, &json.name))
-                .map(Box::new),
+            camera: camera.and_then(|camera| optics::camera(self.model, camera)).map(Box::new),
             ..Node::default()
         };
         let Some(mesh) = entry.mesh.filter(|_| !primitives.is_empty()) else { return Ok(node) };
@@ -113,7 +112,8 @@ impl Builder<'_> {
         self.instances = self.instances.saturating_add(primitives.len().saturating_mul(copies));
         self.drawn = self.drawn.saturating_add(drawn.saturating_mul(copies));
         limits::check(self.instances, MAX_INSTANCES, "instances")?;
-        limits::check(self.drawn, MAX_DRAWN, "instanced triangles, lines and points")
+        limits::check(self.drawn, MAX_DRAWN, "instanced triangles, lines and points")?;
+        self.model.budget.spend(primitives.len() * copies, size_of::<Instance>())
     }
 
     /// EXT_mesh_gpu_instancing.

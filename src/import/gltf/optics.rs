@@ -4,12 +4,11 @@ use std::f32::consts::{FRAC_PI_2, FRAC_PI_4};
 use std::f64::consts::PI;
 
 use super::materials::{color, positive};
-use super::{Model, item};
+use super::{Model, item, shortened};
 use crate::error::Error;
 use crate::scene::{Lens, Light, LightKind, NodeCamera};
 
-/// A camera with no name takes that of its node.
-pub fn camera(model: &Model, index: usize, node_name: &str) -> Option<NodeCamera> {
+pub fn camera(model: &Model, index: usize) -> Option<NodeCamera> {
     let json = item(&model.document.cameras, index, "camera").inspect_err(ignore(model)).ok()?;
     let fov = json.perspective.as_ref().map(|lens| lens.yfov);
     let height = json.orthographic.as_ref().map(|lens| 2.0 * lens.ymag.abs());
@@ -25,8 +24,7 @@ pub fn camera(model: &Model, index: usize, node_name: &str) -> Option<NodeCamera
             Lens::Perspective { fov: PI / 4.0 }
         }
     };
-    let name = if json.name.is_empty() { node_name } else { &json.name };
-    Some(NodeCamera { number: index, name: name.chars().take(256).collect(), lens })
+    Some(NodeCamera { number: index, name: shortened(&json.name), lens })
 }
 
 pub fn light(model: &Model, index: usize) -> Option<Light> {

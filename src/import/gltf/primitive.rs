@@ -69,6 +69,8 @@ impl Reader<'_> {
                     indices.into()
                 }
             };
+        // Shared indices cost no memory, but each primitive takes the time to look through them.
+        budget.spend(indices.len(), 1)?;
         let corners = topology::corners(mode.topology());
         if !matches!(mode, Mode::List(_)) {
             let mut list = budget.reserve(indices.len(), corners)?;

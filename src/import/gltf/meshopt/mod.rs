@@ -3,6 +3,8 @@
 mod attributes;
 mod filters;
 mod indices;
+#[cfg(test)]
+mod tests;
 
 use super::budget::Budget;
 use super::schema::Meshopt;

@@ -43,10 +43,13 @@ impl Numbers {
         })
     }
 
-    /// For transforms, where no guess is safe: the default if none is given, else NaN for each gap.
+    /// For transforms, where no guess is safe: a gap or a wrong length gives NaN.
     pub fn exactly<const N: usize>(&self, default: [f64; N]) -> [f64; N] {
-        let number = |index: usize| self.0.get(index).copied().flatten().unwrap_or(f64::NAN);
-        if self.is_empty() { default } else { std::array::from_fn(number) }
+        match self.0.len() {
+            0 => default,
+            length if length == N => std::array::from_fn(|index| self.0[index].unwrap_or(f64::NAN)),
+            _ => [f64::NAN; N],
+        }
     }
 }
 
