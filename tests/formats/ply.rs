@@ -152,5 +152,7 @@ fn claims_are_checked_against_the_file() {
     }
     assert_refused(square("ascii", NOTHING, (FACE, "4000000000 0 1 2")), "missing");
     assert_refused(square("ascii", ("property quad w\n", ["0"; 4]), ("", "")), "not a PLY type");
+    let pasted = ("property\u{a0}float w\n", ["0"; 4]);
+    assert_refused(square("ascii", pasted, ("", "")), "line 7: \"property\u{a0}float\" is not");
     assert_warns(&load(square("ascii", NOTHING, (FACE, "3 0 1 2\n3 0 2 3"))), "left out");
 }

@@ -119,6 +119,7 @@ impl Header {
                 return Err(Error::input("its PLY header has no end; the file may be cut short"));
             }
             let locate = |fault: Fault| fault.locate(bytes);
+            let start = scanner;
             match word(&mut scanner).as_str() {
                 "format" => encoding = Some(parse_encoding(&mut scanner).map_err(locate)?),
                 "element" => elements.push(parse_element(&mut scanner).map_err(locate)?),
@@ -129,6 +130,10 @@ impl Header {
                 }
                 "comment" if word(&mut scanner) == "texturefile" => textures.push(scanner.name()),
                 "end_header" => break,
+                // Passing over a damaged declaration would shift every value after it.
+                other if other.contains("property") || other.contains("element") => {
+                    return Err(locate(start.unexpected("a PLY keyword")));
+                }
                 // Some exporters leave out the word "comment".
                 _ => {}
             }
