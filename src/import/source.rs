@@ -39,12 +39,6 @@ impl Source {
         &self.options
     }
 
-    /// Reads a file that the model names. An error starts with the reference.
-    pub fn read(&self, reference: &str) -> Result<Vec<u8>> {
-        let path = self.find(reference, None)?;
-        read_found(&path).map_err(|error| error.within(reference))
-    }
-
     /// Finds a file under the path rules, looking from the folder `near` before the model's own.
     /// An error starts with the reference.
     pub fn find(&self, reference: &str, near: Option<&Path>) -> Result<PathBuf> {

@@ -34,9 +34,9 @@ pub fn give_vertices_everything(mesh: &mut Mesh) {
 
 fn generate_normals(mesh: &Mesh, triangles: &mut [[u32; 3]]) -> Split<Vec3> {
     if mesh.smoothing.is_empty() {
-        normals::by_angle(&mesh.positions, triangles, CREASE_ANGLE)
+        normals::generate(&mesh.positions, triangles, CREASE_ANGLE)
     } else {
-        normals::by_group(&mesh.positions, triangles, &mesh.smoothing)
+        normals::generate_in_groups(&mesh.positions, triangles, &mesh.smoothing)
     }
 }
 

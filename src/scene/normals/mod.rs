@@ -12,7 +12,6 @@ use glam::{DVec3, Vec3};
 use rayon::prelude::*;
 
 use self::split::{Rule, Split};
-use super::{Attribute, Geometry, Topology};
 
 /// Under the 45 degrees of a chamfer, and over the 36 between the sides of a coarse cylinder.
 pub const CREASE_ANGLE: f32 = 40_f32.to_radians();
@@ -20,37 +19,9 @@ pub const CREASE_ANGLE: f32 = 40_f32.to_radians();
 /// Even within a smoothing group, the two sides of a sheet must not cancel.
 const FOLD_ANGLE: f32 = 150_f32.to_radians();
 
-/// Gives triangles normals, and keeps edges sharper than `crease_angle` (in radians) sharp: 0 gives
-/// flat shading. Vertices keep their numbers, and copies are appended. Lines and points stay as they are.
-pub fn generate(geometry: Geometry, crease_angle: f32) -> Geometry {
-    if geometry.topology != Topology::Triangles {
-        return geometry;
-    }
-    let mut indices = geometry.indices.to_vec();
-    let Split { states: normals, originals } =
-        by_angle(geometry.points(), indices.as_chunks_mut().0, crease_angle);
-    let count = geometry.points().len();
-    let extend = |attribute: Attribute| -> Attribute {
-        if originals.is_empty() {
-            return attribute;
-        }
-        let width = attribute.len() / count;
-        let copies = originals.iter().flat_map(|&at| &attribute[at as usize * width..][..width]);
-        attribute.iter().chain(copies).copied().collect::<Vec<_>>().into()
-    };
-    Geometry {
-        topology: Topology::Triangles,
-        indices: indices.into(),
-        normals: Some(bytemuck::cast_vec::<_, f32>(normals).into()),
-        positions: extend(geometry.positions),
-        tangents: geometry.tangents.map(extend),
-        uvs: geometry.uvs.map(|uvs| uvs.map(extend)),
-        colors: geometry.colors.map(extend),
-    }
-}
-
-/// Unit normals, with `triangles` pointed at copies of the vertices that lie on creases.
-pub fn by_angle(points: &[Vec3], triangles: &mut [[u32; 3]], crease_angle: f32) -> Split<Vec3> {
+/// Unit normals that keep edges sharper than `crease_angle` (in radians) sharp: 0 gives flat shading.
+/// Vertices keep their numbers, and `triangles` are pointed at copies of those that lie on creases.
+pub fn generate(points: &[Vec3], triangles: &mut [[u32; 3]], crease_angle: f32) -> Split<Vec3> {
     let rule = ByAngle { points, limit: Limit::new(crease_angle) };
     let mut split = split::split(triangles, points.len(), &rule);
     split.states.par_iter_mut().with_min_len(4096).for_each(|sum| *sum = unit(*sum));
@@ -68,8 +39,8 @@ impl SmoothingGroup {
     pub const BY_ANGLE: Self = Self(u32::MAX);
 }
 
-/// As [`by_angle`], but only triangles of one group share normals.
-pub fn by_group(
+/// As [`generate`], but only triangles of one group share normals.
+pub fn generate_in_groups(
     points: &[Vec3],
     triangles: &mut [[u32; 3]],
     groups: &[SmoothingGroup],
