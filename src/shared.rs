@@ -31,6 +31,12 @@ impl<T> Identity<T> {
     }
 }
 
+impl<T> Clone for Identity<T> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+}
+
 impl<T> PartialEq for Identity<T> {
     fn eq(&self, other: &Self) -> bool {
         self.0.ptr_eq(&other.0)
@@ -133,5 +139,12 @@ impl<K: Eq + Hash, V> Cache<K, V> {
             .extract_if(|_, entry| entry.last_used != frame)
             .map(|(_, entry)| entry.value)
             .collect()
+    }
+}
+
+impl<T, V> Cache<Identity<T>, V> {
+    /// Drops the values whose source is gone, and keeps the rest whether they are used or not.
+    pub fn drop_orphans(&mut self) {
+        self.entries.retain(|source, _| source.is_alive());
     }
 }

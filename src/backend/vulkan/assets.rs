@@ -1,5 +1,4 @@
-//! Meshes and textures in device memory: uploaded on first use, and freed when a frame leaves
-//! them out.
+//! Meshes and textures in device memory: uploaded on first use, and freed once their source is gone.
 
 use std::collections::hash_map::Entry;
 use std::hash::Hash;
@@ -15,14 +14,14 @@ use super::transfer::Transfer;
 use crate::error::Result;
 use crate::frame::Mesh;
 use crate::image::{Bitmap, Encoding, Filter, Sampler, Texels, Texture, TextureShape, Wrap};
-use crate::shared::{Cache, Shared};
+use crate::shared::{Cache, Identity, Shared};
 
 pub struct Assets {
     device: Arc<Device>,
     pub transfer: Transfer,
-    indices: Cache<Shared<Vec<u32>>, Indices>,
-    streams: Cache<Shared<Vec<f32>>, Buffer>,
-    textures: Cache<Shared<Texture>, Shared<Image>>,
+    indices: Cache<Identity<Vec<u32>>, Indices>,
+    streams: Cache<Identity<Vec<f32>>, Buffer>,
+    textures: Cache<Identity<Texture>, Shared<Image>>,
     samplers: FxHashMap<Sampler, Owned<vk::Sampler>>,
     /// One vertex of zeros, read with a stride of 0 in place of a missing stream.
     pub zeros: Buffer,
@@ -63,7 +62,9 @@ impl Assets {
                 vertices: mesh.indices.iter().max().map_or(0, |&last| last as usize + 1),
             })
         };
-        cached(&mut self.indices, &mesh.indices, make, |found| (*found.buffer.raw, found.vertices))
+        cached(&mut self.indices, &mesh.indices.identity(), make, |found| {
+            (*found.buffer.raw, found.vertices)
+        })
     }
 
     pub fn stream(&mut self, stream: &Shared<Vec<f32>>, name: [&str; 2]) -> Result<vk::Buffer> {
@@ -72,7 +73,7 @@ impl Assets {
             let bytes = bytemuck::cast_slice(bytes);
             upload(&self.device, &mut self.transfer, &name.join(" "), usage, bytes)
         };
-        cached(&mut self.streams, stream, make, |buffer| *buffer.raw)
+        cached(&mut self.streams, &stream.identity(), make, |buffer| *buffer.raw)
     }
 
     pub fn texture(&mut self, texture: &Shared<Texture>) -> Result<Shared<Image>> {
@@ -81,7 +82,7 @@ impl Assets {
             self.transfer.upload_texture(&image, texture)?;
             Ok(Shared::new(image))
         };
-        cached(&mut self.textures, texture, make, Shared::clone)
+        cached(&mut self.textures, &texture.identity(), make, Shared::clone)
     }
 
     /// Something valid to bind where a texture is declared but never read.
@@ -101,9 +102,9 @@ impl Assets {
     }
 
     pub fn end_frame(&mut self) {
-        self.indices.end_frame();
-        self.streams.end_frame();
-        self.textures.end_frame();
+        self.indices.drop_orphans();
+        self.streams.drop_orphans();
+        self.textures.drop_orphans();
     }
 }
 
