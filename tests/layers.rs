@@ -15,6 +15,10 @@ const LAYERS: &[(&str, &str)] = &[
     ("frame", "image twinframe_shaders"),
     ("passes", "scene frame image color twinframe_shaders"),
     ("backend", "frame image"),
+    (
+        "backend::tests",
+        "backend backend::cpu backend::vulkan frame image color twinframe_shaders twinframe_simd",
+    ),
     ("backend::vulkan", "backend frame image twinframe_shaders ash gpu_allocator"),
     (
         "backend::cpu",

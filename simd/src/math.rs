@@ -2,7 +2,7 @@
 //!
 //! The polynomials are minimax fits. The stated errors are held by `tests/math.rs`.
 
-use std::f32::consts::{FRAC_1_SQRT_2, FRAC_PI_2, PI, TAU};
+use std::f32::consts::{FRAC_1_SQRT_2, FRAC_PI_2, LN_2, PI, TAU};
 
 use crate::{Floats, Ints, LANES, Mask, Row, Simd};
 
@@ -25,8 +25,7 @@ fn polynomial<S: Simd, const N: usize>(simd: S, x: S::Floats, coefficients: [f32
 pub fn exp2<S: Simd>(simd: S, x: S::Floats) -> S::Floats {
     let x = x.clamp(simd.float(-127.0), simd.float(128.0));
     let whole = x.round_to_ints();
-    let coefficients =
-        [0.001_326_472, 0.009_671_513, 0.055_507_34, 0.240_222_42, 0.693_146_94, 1.0];
+    let coefficients = [0.001_326_472, 0.009_671_513, 0.055_507_34, 0.240_222_42, LN_2, 1.0];
     let scale = (whole + simd.int(EXPONENT_BIAS)).shift_left(simd.int(MANTISSA_BITS)).as_floats();
     polynomial(simd, x - whole.to_floats(), coefficients) * scale
 }
@@ -70,7 +69,7 @@ pub fn cos<S: Simd>(simd: S, radians: S::Floats) -> S::Floats {
 fn sin_of_turns<S: Simd>(simd: S, turns: S::Floats) -> S::Floats {
     let turns = turns - turns.round();
     let folded = turns.min(simd.float(0.5) - turns).max(simd.float(-0.5) - turns);
-    polynomial(simd, folded * folded, [39.536_736, -76.549_79, 81.601_006, -41.341_656, 6.283_185])
+    polynomial(simd, folded * folded, [39.536_736, -76.549_79, 81.601_006, -41.341_656, TAU])
         * folded
 }
 

@@ -1,6 +1,8 @@
 //! The contract between a frame and whatever draws it.
 
 pub mod cpu;
+#[cfg(test)]
+mod tests;
 #[allow(unsafe_code)]
 pub mod vulkan;
 
@@ -21,6 +23,11 @@ pub trait Backend: Send {
 
     /// Where the time of the last frame went.
     fn profile(&mut self) -> Result<Profile>;
+
+    /// Shuts down, and reports what goes wrong in doing so. A plain drop can only print that.
+    fn close(self: Box<Self>) -> Result<()> {
+        Ok(())
+    }
 }
 
 /// The pixels of a target, top row first, each as [`Format::words`] little-endian words.

@@ -6,6 +6,7 @@ use super::{
     Attachment, Binding, BindingSet, BindingSetId, Draw, Format, Frame, Load, Mesh, Pass, Pipeline,
     PipelineId, Target, TargetId,
 };
+use crate::image::{Bitmap, Encoding, Filter, Sampler, Texels, Texture, TextureShape};
 
 pub const SIDE: u32 = 8;
 
@@ -67,6 +68,13 @@ pub fn displayed(samples: u32, draws: Vec<Draw>) -> Frame {
         draws: vec![cover(1, 0, &push_constants)],
     });
     frame
+}
+
+pub fn cube(side: u32, texels: Texels, encoding: Encoding) -> Binding {
+    let levels = vec![Bitmap { width: side, height: side, texels }.into()];
+    let texture = Texture { name: "cu\0be".into(), shape: TextureShape::Cube, encoding, levels };
+    let sampler = Sampler { magnify: Filter::Nearest, mip: None, ..Sampler::default() };
+    Binding::Texture(texture.into(), sampler)
 }
 
 /// Fills the picture with what a cube map holds in one direction.

@@ -80,15 +80,6 @@ impl VulkanBackend {
         Ok(Self { device, state: None })
     }
 
-    /// Destroys everything, and reports what validation finds in doing so. A plain drop can only
-    /// print that.
-    #[cfg(test)]
-    fn close(self) -> Result<()> {
-        let findings = Arc::clone(&self.device.instance.findings);
-        drop(self);
-        findings.take()
-    }
-
     fn with_state<T>(&mut self, work: impl FnOnce(&mut State) -> Result<T>) -> Result<T> {
         let state = match &mut self.state {
             Some(state) => state,
@@ -119,6 +110,12 @@ impl Backend for VulkanBackend {
 
     fn profile(&mut self) -> Result<Profile> {
         self.with_state(|state| state.in_flight.timestamps.profile())
+    }
+
+    fn close(self: Box<Self>) -> Result<()> {
+        let findings = Arc::clone(&self.device.instance.findings);
+        drop(self);
+        findings.take()
     }
 }
 
