@@ -2,11 +2,13 @@
 
 mod depth;
 mod framing;
+mod outline;
 #[cfg(test)]
 mod tests;
 
 use glam::{DMat3, DQuat, DVec3};
 
+use self::outline::Outliner;
 use crate::error::{Error, Result};
 use crate::scene::{Lens, Selector, Snapshot};
 
@@ -18,7 +20,7 @@ const THREE_QUARTERS_ABOVE: DVec3 = DVec3::new(0.524, 0.407, 0.748);
 /// A viewpoint and a projection.
 ///
 /// The default frames the whole scene from three-quarters above. The numbers are checked when a
-/// picture is rendered.
+/// picture is rendered. A camera remembers what it last framed, so keep one for a run of frames.
 ///
 /// ```
 /// use twinframe::Camera;
@@ -31,6 +33,7 @@ pub struct Camera {
     placement: Placement,
     up: Option<DVec3>,
     projection: Option<Projection>,
+    outliner: Outliner,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -142,11 +145,13 @@ impl Camera {
         let (eye, lens) = match self.projection.unwrap_or(projection).checked()? {
             Projection::Perspective { degrees } => {
                 let fov = degrees.to_radians();
-                let framed = || framing::perspective(scene, view_from_world, fov, aspect);
+                let framed =
+                    || framing::perspective(&self.outliner, scene, view_from_world, fov, aspect);
                 (eye.unwrap_or_else(framed), Lens::Perspective { fov })
             }
             Projection::Orthographic { height } => {
-                let framed = || framing::orthographic(scene, view_from_world, eye, aspect);
+                let framed =
+                    || framing::orthographic(&self.outliner, scene, view_from_world, eye, aspect);
                 let (eye, height) = eye.zip(height).unwrap_or_else(|| {
                     let (eye, fitted_height) = framed();
                     (eye, height.unwrap_or(fitted_height))

@@ -79,21 +79,31 @@ fn a_very_wide_lens_stays_outside_the_model() {
 }
 
 #[test]
-fn sampled_scenes_are_framed_snugly() {
-    let spot = |index: i32| DVec3::new(f64::from(index % 30), 0.0, f64::from(index / 30)) * 3.0;
-    let field = |count| (0..count).map(|index| DAffine3::from_translation(spot(index)));
-    for (points, places) in [(100_000, 1), (5000, 40), (100, 900)] {
-        let (low, high) = covered(&clouds(&ball(points), field(places)), &Camera::default(), 1.0);
-        assert!((high - low).max_element() / 2.0 > FILL - 0.05, "{low} to {high}");
-    }
+fn fields_of_instances_are_framed_exactly() {
+    let spot = |index: i32| DVec3::new(f64::from(index % 30), 0.0, f64::from(index / 30)) * 0.3;
+    let field = (0..900).map(|index| DAffine3::from_translation(spot(index)));
+    let (low, high) = covered(&clouds(&ball(100), field), &Camera::default(), 1.0);
+    assert!(((high - low).max_element() / 2.0 - FILL).abs() < 1e-6, "{low} to {high}");
 }
 
 #[test]
-fn a_mast_that_the_samples_miss_is_still_in_the_picture() {
-    for place in [0, 77_777, 199_999] {
-        let mut points = ball(200_000);
-        points[place] = Vec3::new(0.2, 4.0, -0.3);
-        covered(&cloud(&points), &Camera::default(), 1.0);
+fn one_vertex_among_many_counts() {
+    let mut points = ball(200_000);
+    points[77_777] = Vec3::new(1.0, 0.0, -1.0);
+    let (_, high) = covered(&cloud(&points), &Camera::default(), 1.0);
+    assert!((high.x - FILL).abs() < 1e-6, "{high}");
+}
+
+#[test]
+fn a_camera_that_is_used_again_follows_every_change() {
+    let first = cloud(&ball(50));
+    let mut turned = first.clone();
+    turned.instances[0].world_from_object = DAffine3::from_rotation_y(0.3);
+    let (reshaped, camera) = (cloud(&ball(500)), Camera::default());
+    let frames = [&first, &first, &turned, &first, &reshaped].map(|scene| (scene, 1.0));
+    for (scene, aspect) in frames.into_iter().chain([(&reshaped, 0.3)]) {
+        let fresh = Camera::default().view(scene, aspect).unwrap();
+        assert_eq!(camera.view(scene, aspect).unwrap(), fresh);
     }
 }
 
