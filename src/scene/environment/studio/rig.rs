@@ -16,24 +16,24 @@ pub struct Softbox {
 pub fn softboxes() -> [Softbox; 5] {
     [
         // The key, high on the camera's left.
-        Softbox::new(-12.0, 42.0, [0.86, 0.66], 5.6),
+        Softbox::new(-20.0, 42.0, [0.7, 0.54], 6.8),
         // The fill, low on its right.
-        Softbox::new(92.0, 14.0, [0.42, 0.9], 1.6),
+        Softbox::new(95.0, 12.0, [0.22, 0.9], 1.4),
         // The rim, which is also the key for views from behind.
-        Softbox::new(168.0, 24.0, [0.9, 0.56], 3.7),
+        Softbox::new(170.0, 22.0, [0.7, 0.46], 4.9),
         // A strip that draws the left edge.
-        Softbox::new(-98.0, 12.0, [0.2, 1.0], 2.6),
+        Softbox::new(-110.0, 12.0, [0.1, 1.0], 1.9),
         // Overhead.
-        Softbox::new(215.0, 78.0, [0.8, 0.26], 1.3),
+        Softbox::new(215.0, 78.0, [0.8, 0.2], 1.2),
     ]
 }
 
 pub fn radiance(boxes: &[Softbox], direction: Vec3) -> f32 {
     let height = direction.y;
-    let dome = 0.15 + 0.09 * smoothstep(0.0, 0.9, height);
-    // The key pools on the floor in front.
-    let floor = 0.3 + 0.1 * direction.z - 0.08 * smoothstep(0.3, 1.0, -height);
-    let room = floor + (dome - floor) * smoothstep(-0.22, 0.04, height);
+    let dome = 0.17 + 0.04 * smoothstep(0.0, 0.9, height);
+    // The key pools on the floor in front, and the model's own shadow lies straight below.
+    let floor = 0.35 + 0.1 * direction.z - 0.18 * smoothstep(0.2, 0.95, -height);
+    let room = floor + (dome - floor) * smoothstep(-0.16, 0.02, height);
     room + boxes.iter().map(|softbox| softbox.radiance(direction)).sum::<f32>()
 }
 
@@ -48,6 +48,7 @@ impl Softbox {
     fn radiance(&self, direction: Vec3) -> f32 {
         const CORNER: f32 = 0.08;
         const FEATHER: f32 = 0.05;
+        const SPILL: f32 = 0.65;
         let direction = self.box_from_world * direction;
         if direction.z <= 0.0 {
             return 0.0;
@@ -56,7 +57,9 @@ impl Softbox {
         let outside = (point.abs() - self.half_size + CORNER).max(Vec2::ZERO).length() - CORNER;
         // Like a real diffuser, it is brightest over the lamp.
         let glow = 1.0 / (1.0 + 0.35 * (point / self.half_size).length_squared());
-        self.radiance * glow * smoothstep(FEATHER, -FEATHER, outside)
+        // What it spills on the room grades the reflections in metal, and lights flat faces of it.
+        let spill = SPILL * smoothstep(0.55, 1.0, direction.z) * self.half_size.element_product();
+        self.radiance * (glow * smoothstep(FEATHER, -FEATHER, outside) + spill)
     }
 }
 
