@@ -32,12 +32,12 @@ pub fn paint<const CHANNELS: usize>(
 pub fn tiles(uv: Vec2) -> [f32; 3] {
     let tile = (uv * 2.0).floor();
     let is_pale = tile.x == tile.y;
-    let stone = if is_pale { Vec3::new(0.87, 0.85, 0.81) } else { Vec3::new(0.76, 0.75, 0.73) };
+    let stone = if is_pale { Vec3::new(0.93, 0.9, 0.85) } else { Vec3::new(0.88, 0.85, 0.8) };
     let point = uv + tile * 3.7;
     let cloud = noise(point * 7.0) + 0.45 * noise(point * 17.0) + 0.2 * noise(point * 41.0);
-    let vein = 1.0 - smoothstep(0.0, 0.14, (cloud - 0.8).abs());
+    let vein = bump(cloud, 0.8, 0.14);
     let joint = smoothstep(0.478, 0.497, (uv * 2.0 - tile - 0.5).abs().max_element());
-    (stone * (0.98 + 0.04 * cloud - 0.035 * vein) * (1.0 - 0.2 * joint)).into()
+    (stone * (0.98 + 0.04 * cloud - 0.025 * vein) * (1.0 - 0.16 * joint)).into()
 }
 
 /// The normals of overlapping hammer blows.
@@ -65,6 +65,11 @@ pub fn lattice(uv: Vec2) -> [f32; 2] {
     let sway = 0.25 * libm::sinf(uv.y * TAU);
     let from_bar = |middle: f32| (uv.x - middle - (uv.x - middle).round()).abs();
     [1.0, smoothstep(0.18, 0.02, from_bar(0.25 + sway).min(from_bar(0.75 - sway)))]
+}
+
+/// 1 at `middle`, easing to 0 at `reach` to either side.
+pub fn bump(value: f32, middle: f32, reach: f32) -> f32 {
+    smoothstep(reach, 0.0, (value - middle).abs())
 }
 
 /// Value noise from 0 to 1.

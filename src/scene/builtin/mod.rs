@@ -1,4 +1,4 @@
-//! The scene that is drawn when no file is given: a still life on a round stage.
+//! The scene that is drawn when no file is given: a still life on an oval stage.
 //!
 //! Between them its materials use most of the renderer, so it also serves to check a device.
 
@@ -7,6 +7,8 @@ mod objects;
 mod shadows;
 mod shapes;
 
+use std::f32::consts::FRAC_PI_4;
+
 use glam::{Affine2, DAffine3, Vec2, Vec3};
 
 use self::objects::{Object, dielectric, metal, sphere};
@@ -14,13 +16,14 @@ use self::shadows::Shadows;
 use self::shapes::lathe;
 use crate::scene::{Geometry, Graph, Map, Material, Node, Part, Scene, Slot};
 
-const STAGE_RADIUS: f32 = 1.9;
+/// The stage is an oval that reaches this far across and toward the camera.
+const STAGE_REACH: Vec2 = Vec2::new(2.05, 1.4);
 
 /// The still life is laid out facing +Z, then turned to face the automatic camera.
 const TURN_DEGREES: f64 = 35.0;
 
 /// The studio's key light, as seen before that turn.
-const TOWARD_KEY: Vec3 = Vec3::new(-0.56, 0.643, 0.522);
+const TOWARD_KEY: Vec3 = Vec3::new(-0.609, 0.669, 0.426);
 
 impl Scene {
     /// A still life made in code: a gold knot on a plinth, among ceramic, copper, glass and a lantern.
@@ -32,7 +35,7 @@ impl Scene {
         let shadows = Shadows { toward_key: TOWARD_KEY, blockers: blockers.collect() };
 
         let at = |place: Vec3| DAffine3::from_translation(place.as_dvec3());
-        let mut nodes = vec![Node::new("stage", DAffine3::IDENTITY, stage(&shadows))];
+        let mut nodes = vec![stage(&shadows)];
         for (name, place, Object { parts, light, .. }) in arrangement {
             let part = |(geometry, material): (Geometry, Material)| {
                 Part::new(shadows.shade(geometry, place), material.into())
@@ -51,49 +54,50 @@ impl Scene {
 
 fn arrangement() -> Vec<(&'static str, Vec3, Object)> {
     let floor = |x: f32, z: f32| Vec3::new(x, 0.0, z);
-    let middle = floor(0.0, -0.2);
+    let middle = floor(0.0, -0.25);
     vec![
         ("plinth", middle, objects::plinth()),
         ("knot", middle.with_y(objects::PLINTH_HEIGHT), objects::knot()),
-        ("vase", floor(-1.25, -0.25), objects::vase()),
-        ("lantern", floor(1.28, -0.3), objects::lantern()),
-        ("copper", floor(0.86, 0.78), sphere(0.3, objects::hammered_copper())),
-        ("glass", floor(-0.82, 0.85), sphere(0.26, objects::green_glass())),
-        ("lacquer", floor(-0.2, 1.2), sphere(0.15, dielectric([0.62, 0.03, 0.025], 0.15))),
-        ("steel", floor(0.27, 1.36), sphere(0.1, metal([0.9; 3], 0.1))),
+        ("vase", floor(-1.38, -0.15), objects::vase()),
+        ("lantern", floor(1.5, -0.2), objects::lantern()),
+        ("pot", floor(0.88, 0.64), objects::pot()),
+        ("glass", floor(-0.76, 0.7), sphere(0.26, objects::green_glass())),
+        ("lacquer", floor(-0.22, 0.95), sphere(0.15, dielectric([0.55, 0.045, 0.035], 0.15))),
+        ("steel", floor(0.2, 1.04), sphere(0.1, metal([0.9; 3], 0.1))),
     ]
 }
 
 /// A tiled floor, edged with brass, on a dark base.
-fn stage(shadows: &Shadows) -> Vec<Part> {
-    const SIDES: usize = 128;
-    let radius = STAGE_RADIUS;
-    let disc = lathe(&[[radius, 0.0, 0.0], [0.0, 0.0, 0.0]], SIDES);
+fn stage(shadows: &Shadows) -> Node {
+    const SIDES: usize = 160;
+    const TILE: f32 = 0.42;
+    let disc = lathe(&[[1.0, 0.0, 0.0], [0.0, 0.0, 0.0]], SIDES);
     let plan = disc.points().iter().flat_map(|point| [point.x, point.z]);
-    let uvs = plan.map(|x| 0.5 + 0.5 * x / radius).collect::<Vec<_>>().into();
+    let uvs = plan.map(|x| 0.5 + 0.5 * x).collect::<Vec<_>>().into();
     let disc = Geometry { uvs: [Some(uvs), None], tangents: None, ..disc };
 
+    let plan_from_uv = Affine2::from_scale_angle_translation(2.0 * STAGE_REACH, 0.0, -STAGE_REACH);
     let occlusion = maps::paint(192, [1.0; 2], |uv| {
-        let Vec2 { x, y: z } = (uv * 2.0 - 1.0) * radius;
+        let Vec2 { x, y: z } = plan_from_uv.transform_point2(uv);
         [shadows.light(Vec3::new(x, 0.0, z), Vec3::Y)]
     });
-    let diagonal = Affine2::from_scale_angle_translation(Vec2::splat(3.6), 0.6, Vec2::ZERO);
-    let tiles = Map { map_from_uv: diagonal, ..maps::paint(256, [1.0; 2], maps::tiles) };
+    let map_from_plan =
+        Affine2::from_angle(FRAC_PI_4) * Affine2::from_scale(Vec2::splat(0.5 / TILE));
+    let tiles = Map {
+        map_from_uv: map_from_plan * plan_from_uv,
+        ..maps::paint(256, [1.0; 2], maps::tiles)
+    };
     let maps = [(Slot::BaseColor, tiles), (Slot::Occlusion, occlusion)].into();
 
-    let outer = radius + 0.05;
-    let edge = [
-        [outer, -0.04, 0.0],
-        [outer, 0.012, 0.02],
-        [radius - 0.01, 0.012, 0.006],
-        [radius - 0.01, -0.01, 0.0],
-    ];
-    let base = [[0.0, -0.16, 0.0], [outer, -0.16, 0.02], [outer, -0.04, 0.0]];
-    vec![
+    let edge = [[1.02, -0.03, 0.0], [1.02, 0.005, 0.015], [0.99, -0.001, 0.0]];
+    let base = [[0.0, -0.15, 0.0], [1.02, -0.15, 0.02], [1.02, -0.03, 0.0]];
+    let parts = vec![
         Part::new(disc, Material { maps, ..dielectric([1.0; 3], 0.4) }.into()),
-        Part::new(lathe(&edge, SIDES), metal(objects::BRASS, 0.3).into()),
-        Part::new(lathe(&base, SIDES), dielectric([0.05, 0.052, 0.06], 0.4).into()),
-    ]
+        Part::new(lathe(&edge, SIDES), objects::brass().into()),
+        Part::new(lathe(&base, SIDES), dielectric(objects::BASALT, 0.35).into()),
+    ];
+    let stretch = Vec3::new(STAGE_REACH.x, 1.0, STAGE_REACH.y);
+    Node::new("stage", DAffine3::from_scale(stretch.as_dvec3()), parts)
 }
 
 #[cfg(test)]

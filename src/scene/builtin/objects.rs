@@ -2,7 +2,7 @@
 
 use std::f32::consts::TAU;
 
-use glam::{Vec3, Vec4};
+use glam::{Vec2, Vec3, Vec4};
 
 use super::maps;
 use super::shadows::Blocker;
@@ -17,7 +17,7 @@ pub struct Object {
     pub light: Option<(Light, f32)>,
 }
 
-pub const BRASS: [f32; 3] = [0.89, 0.68, 0.34];
+pub const BASALT: [f32; 3] = [0.06, 0.062, 0.068];
 pub const PLINTH_HEIGHT: f32 = 0.62;
 
 pub fn metal(color: [f32; 3], roughness: f32) -> Material {
@@ -28,24 +28,27 @@ pub fn dielectric(color: [f32; 3], roughness: f32) -> Material {
     Material { metallic: 0.0, ..metal(color, roughness) }
 }
 
+pub fn brass() -> Material {
+    metal([0.92, 0.68, 0.34], 0.4)
+}
+
 fn on_axis(height: f32, radius: f32) -> Blocker {
     Blocker::ball(Vec3::Y * height, radius)
 }
 
 /// A trefoil in polished gold, standing on two of its lobes.
 pub fn knot() -> Object {
-    const THICKNESS: f32 = 0.135;
+    const THICKNESS: f32 = 0.125;
     let curve = |t: f32| {
-        let ((sine, cosine), (depth, swell)) =
-            (libm::sincosf(2.0 * TAU * t), libm::sincosf(3.0 * TAU * t));
-        let reach = 0.48 + 0.23 * swell;
-        Vec3::new(reach * sine, reach * cosine, 0.25 * depth)
+        let turn = |times: f32| Vec2::from_angle(times * TAU * t);
+        let Vec2 { x: up, y: across } = 0.46 * turn(2.0) + 0.2 * turn(-1.0);
+        Vec3::new(across, up, 0.19 * turn(3.0).y)
     };
     let lowest = (0..256).map(|step| curve(step as f32 / 256.0).y).fold(0.0, f32::min);
     let standing = |t: f32| curve(t) + Vec3::Y * (THICKNESS - lowest);
     let bead = |step: u8| Blocker::ball(standing(f32::from(step) / 30.0), THICKNESS);
     Object {
-        parts: vec![(tube(standing, THICKNESS, 240, 32), metal([1.0, 0.74, 0.32], 0.17))],
+        parts: vec![(tube(standing, THICKNESS, 240, 32), metal([1.0, 0.72, 0.32], 0.09))],
         blockers: (0..30).map(bead).collect(),
         ..Object::default()
     }
@@ -53,24 +56,29 @@ pub fn knot() -> Object {
 
 pub fn plinth() -> Object {
     let top = PLINTH_HEIGHT;
-    let mut outline = vec![
+    let column = [
         [0.56, 0.0, 0.0],
-        [0.56, 0.07, 0.012],
-        [0.50, 0.07, 0.004],
-        [0.50, 0.13, 0.03],
-        [0.42, 0.14, SMOOTH],
+        [0.56, 0.08, 0.02],
+        [0.50, 0.085, SMOOTH],
+        [0.48, 0.14, SMOOTH],
+        [0.40, 0.15, SMOOTH],
         [0.30, 0.22, SMOOTH],
         [0.30, 0.40, SMOOTH],
-        [0.44, 0.48, SMOOTH],
-        [0.52, 0.49, 0.02],
-        [0.52, 0.53, 0.004],
-        [0.60, 0.53, 0.012],
-        [0.60, top, 0.015],
+        [0.46, 0.48, SMOOTH],
+        [0.56, 0.53, SMOOTH],
+        [0.67, 0.54, 0.02],
+        [0.67, top, 0.02],
+        [0.62, top, 0.0],
     ];
-    // Rings across the top, to carry the knot's shadow.
-    outline.extend([0.5, 0.4, 0.3, 0.2, 0.1, 0.0].map(|radius| [radius, top, SMOOTH]));
+    let band = [[0.62, top, 0.0], [0.595, top, 0.0]];
+    // Many rings, to carry the knot's shadow.
+    let inlay = [0.595, 0.5, 0.4, 0.3, 0.2, 0.1, 0.0].map(|radius| [radius, top, SMOOTH]);
     Object {
-        parts: vec![(lathe(&outline, 72), dielectric([0.86, 0.84, 0.8], 0.45))],
+        parts: vec![
+            (lathe(&column, 72), dielectric(BASALT, 0.25)),
+            (lathe(&band, 72), brass()),
+            (lathe(&inlay, 72), dielectric([0.8, 0.75, 0.66], 0.4)),
+        ],
         blockers: vec![
             on_axis(0.3, 0.29),
             Blocker::ring(0.06, 0.5, 0.06),
@@ -97,14 +105,14 @@ pub fn vase() -> Object {
     ];
     let mut blockers = vec![on_axis(0.39, 0.35), Blocker::ring(0.05, 0.11, 0.05)];
     blockers.extend([on_axis(0.82, 0.1), on_axis(1.0, 0.07), on_axis(1.18, 0.08)]);
-    let glaze = dielectric([0.025, 0.09, 0.42], 0.12);
+    let glaze = dielectric([0.045, 0.12, 0.42], 0.12);
     Object { parts: vec![(lathe(&outline, 56), glaze)], blockers, ..Object::default() }
 }
 
 /// A pierced shade around a glowing globe.
 pub fn lantern() -> Object {
-    const GLOW: Vec3 = Vec3::new(1.0, 0.56, 0.2);
-    let iron = || metal([0.16, 0.15, 0.15], 0.42);
+    const GLOW: Vec3 = Vec3::new(1.0, 0.46, 0.12);
+    let iron = || metal([0.3, 0.22, 0.15], 0.36);
     let foot = [[0.29, 0.0, 0.0], [0.29, 0.07, 0.012], [0.1, 0.07, 0.01], [0.07, 0.26, 0.0]];
     let cap = [
         [0.0, 0.76, 0.0],
@@ -124,7 +132,9 @@ pub fn lantern() -> Object {
         ..iron()
     };
     let hoop = [[0.0, 0.23, 0.0], [0.17, 0.23, SMOOTH], [0.17, 0.62, SMOOTH], [0.0, 0.62, 0.0]];
-    let globe = Material { emissive: GLOW * 1.8, ..dielectric([0.3; 3], 0.5) };
+    let flame = maps::paint(32, [1.0; 2], |uv| [0.45 + 0.55 * maps::bump(uv.y, 0.45, 0.3)]);
+    let maps = [(Slot::Emissive, flame)].into();
+    let globe = Material { maps, emissive: GLOW * 3.5, ..dielectric([0.1; 3], 0.5) };
     let screen = |height| Blocker { opacity: 0.45, ..on_axis(height, 0.25) };
     Object {
         parts: vec![
@@ -134,7 +144,7 @@ pub fn lantern() -> Object {
             (lathe(&hoop, 32), globe),
         ],
         blockers: vec![Blocker::ring(0.05, 0.24, 0.05), screen(0.26), screen(0.55), screen(0.8)],
-        light: Some((Light { kind: LightKind::Point, intensity: GLOW * 0.3, range: 1.6 }, 0.42)),
+        light: Some((Light { kind: LightKind::Point, intensity: GLOW * 0.6, range: 1.6 }, 0.42)),
     }
 }
 
@@ -145,18 +155,43 @@ pub fn sphere(radius: f32, material: Material) -> Object {
     Object { parts, blockers: vec![blocker], ..Object::default() }
 }
 
-pub fn hammered_copper() -> Material {
-    let maps = [(Slot::Normal, maps::paint(96, [6.0, 3.0], maps::dents))].into();
-    Material { maps, ..metal([0.95, 0.54, 0.38], 0.27) }
+/// A round pot of hammered copper, with a rolled lip.
+pub fn pot() -> Object {
+    let body = [
+        [0.14, 0.0, 0.0],
+        [0.3, 0.08, SMOOTH],
+        [0.38, 0.28, SMOOTH],
+        [0.29, 0.45, SMOOTH],
+        [0.18, 0.49, 0.0],
+    ];
+    let lip = [
+        [0.18, 0.48, 0.0],
+        [0.22, 0.51, SMOOTH],
+        [0.2, 0.55, SMOOTH],
+        [0.15, 0.53, SMOOTH],
+        [0.16, 0.45, SMOOTH],
+        [0.3, 0.3, SMOOTH],
+        [0.0, 0.1, 0.0],
+    ];
+    let copper = metal([0.95, 0.55, 0.38], 0.22);
+    let maps = [(Slot::Normal, maps::paint(96, [7.0, 2.0], maps::dents))].into();
+    let hammered = Material { maps, ..copper.clone() };
+    Object {
+        parts: vec![(lathe(&body, 56), hammered), (lathe(&lip, 56), copper)],
+        blockers: vec![on_axis(0.27, 0.3), Blocker::ring(0.06, 0.12, 0.06)],
+        ..Object::default()
+    }
 }
 
 pub fn green_glass() -> Material {
     Material {
-        base_color: Vec4::new(0.2, 0.78, 0.66, 0.55),
+        base_color: Vec4::new(0.0, 0.36, 0.33, 0.46),
         alpha_mode: AlphaMode::Blend,
+        double_sided: true,
         // Blending thins the reflections along with the tint, so they start out stronger.
-        metallic: 0.85,
-        roughness: 0.06,
+        ior: 2.3,
+        metallic: 0.0,
+        roughness: 0.05,
         ..Material::default()
     }
 }

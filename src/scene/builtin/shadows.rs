@@ -72,7 +72,11 @@ impl Shadows {
         let closeness = 1.0 / (1.0 + 6.0 * point.y.max(0.0));
         room *= 1.0 - 0.8 * closeness * (-normal.y).max(0.0);
         let share = KEY_SHARE * normal.dot(self.toward_key).max(0.0);
-        DEEPEST + (1.0 - DEEPEST) * room * (1.0 - share * (1.0 - key))
+        let light = room * (1.0 - share * (1.0 - key));
+        // A few balls block less than the objects do. That shows on level surfaces, where shadows
+        // are what holds things down, so there they count twice.
+        let light = light * (1.0 + (light - 1.0) * normal.y.max(0.0));
+        DEEPEST + (1.0 - DEEPEST) * light
     }
 
     /// Bakes the shadows into the vertex colours of geometry that stands at `place`.
