@@ -1,20 +1,11 @@
 //! Cube maps of full-precision radiance, laid out as Vulkan's are.
 
 use glam::{Vec2, Vec3};
-use rayon::prelude::*;
 
 /// Six square faces in the order +X, -X, +Y, -Y, +Z, -Z, each with its top row first.
 pub struct Cube {
     pub size: usize,
     pub texels: Vec<Vec3>,
-}
-
-impl Cube {
-    /// Asks for the radiance toward the centre of each texel.
-    pub fn from_fn(size: usize, radiance: impl Fn(Vec3) -> Vec3 + Sync) -> Self {
-        let texels = (0..6 * size * size).into_par_iter();
-        Self { size, texels: texels.map(|index| radiance(Patch::of(size, index).centre)).collect() }
-    }
 }
 
 /// The part of the sphere that a texel covers.

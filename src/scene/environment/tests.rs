@@ -10,6 +10,10 @@ pub fn directions(size: usize) -> impl Iterator<Item = Vec3> {
     (0..6 * size * size).map(move |index| Patch::of(size, index).centre)
 }
 
+pub fn cube_of(size: usize, radiance: impl Fn(Vec3) -> Vec3) -> Cube {
+    Cube { size, texels: directions(size).map(radiance).collect() }
+}
+
 pub fn halves(level: &Bitmap) -> &[[f16; 4]] {
     let Texels::Half(texels) = &level.texels else { panic!("environments hold half floats") };
     texels
@@ -100,7 +104,7 @@ fn quadratic_light_keeps_a_quarter_of_its_swing() {
     let swing = |Vec3 { x, y, z }: Vec3| {
         Vec3::new(x * y + 0.5 * y * z, x * x - y * y + z * x, z * z - 1.0 / 3.0)
     };
-    let environment = Environment::from_cube(Cube::from_fn(32, |toward| 2.0 + swing(toward)));
+    let environment = Environment::from_cube(cube_of(32, |toward| 2.0 + swing(toward)));
     for normal in directions(8) {
         let irradiance = evaluate(&environment.irradiance, normal);
         assert!(irradiance.abs_diff_eq(2.0 + swing(normal) / 4.0, 2e-3));

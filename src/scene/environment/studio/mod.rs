@@ -39,9 +39,8 @@ pub fn unpack() -> Environment {
 mod tests {
     use std::path::Path;
 
-    use super::super::cube::Cube;
     use super::super::irradiance::evaluate;
-    use super::super::tests::{directions, halves};
+    use super::super::tests::{cube_of, directions, halves};
     use super::*;
 
     fn pack(studio: &Environment) -> Vec<u8> {
@@ -53,7 +52,7 @@ mod tests {
     #[test]
     fn prefiltered_studio_is_current() {
         let boxes = rig::softboxes();
-        let sharp = Cube::from_fn(SIZE, |direction| Vec3::splat(rig::radiance(&boxes, direction)));
+        let sharp = cube_of(SIZE, |direction| Vec3::splat(rig::radiance(&boxes, direction)));
         let fresh = pack(&Environment::from_cube(sharp));
         if std::env::var_os("TWINFRAME_REGENERATE").is_some() {
             let source = Path::new(env!("CARGO_MANIFEST_DIR")).join(file!());
