@@ -114,7 +114,8 @@ vec3 shade(Surface surface, Sheen sheen, Coat coat, float occlusion, vec3 emissi
     vec3 mirror_normal = has(ANISOTROPY) ? bent_normal(surface.grooves, n, v, surface.roughness) : n;
     vec3 mirrored = environment_specular(mirror_normal, v, surface.roughness);
     vec3 scattered = environment_diffuse(n);
-    vec3 base_light = (surface.base.diffuse * scattered + reflected(surface.base.specular, surface.albedo) * mirrored) * occlusion;
+    vec3 ambient = surface.base.diffuse * scattered + reflected(surface.base.specular, surface.albedo) * mirrored;
+    vec3 base_light = ambient * occlusion;
     vec3 sheen_light = sheen_share * scattered * occlusion;
     vec3 coat_light = vec3(0.0);
     if (has(CLEARCOAT)) coat_light = coat_share * environment_specular(coat.n, v, coat.roughness) * occlusion;
