@@ -26,7 +26,8 @@ fn cksum(bytes: &[u8]) -> u32 {
     let count = (bytes.len() as u64).to_le_bytes();
     let used = count.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1);
     !bytes.iter().chain(&count[..used]).fold(0, |crc: u32, &byte| {
-        (0..8).fold(crc ^ (u32::from(byte) << 24), |crc, _| (crc << 1) ^ ((crc >> 31) * 0x04c1_1db7))
+        (0..8)
+            .fold(crc ^ (u32::from(byte) << 24), |crc, _| (crc << 1) ^ ((crc >> 31) * 0x04c1_1db7))
     })
 }
 

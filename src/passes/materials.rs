@@ -12,10 +12,10 @@ use crate::frame::{Binding, BindingSetId};
 use crate::image::Encoding;
 use crate::scene::{AlphaMode, Map, Material, Slot};
 
-const CORE_SLOTS: [Slot; 5] =
+pub const CORE_SLOTS: [Slot; 5] =
     [Slot::BaseColor, Slot::MetallicRoughness, Slot::Normal, Slot::Occlusion, Slot::Emissive];
 
-const LAYER_SLOTS: [Slot; 12] = [
+pub const LAYER_SLOTS: [Slot; 12] = [
     Slot::Specular,
     Slot::SpecularColor,
     Slot::Clearcoat,
@@ -83,9 +83,8 @@ fn core_uniforms(material: &Material, settings: &Settings) -> Vec<u32> {
 }
 
 fn layer_uniforms(material: &Material) -> Vec<u32> {
-    // KHR_materials_ior writes an infinite index as 0.
-    let inverse_ior = if material.ior == 0.0 { 0.0 } else { 1.0 / material.ior.max(1.0) };
-    let amplitude = (1.0 - inverse_ior) / (1.0 + inverse_ior);
+    let ior = material.ior.max(1.0);
+    let amplitude = (ior - 1.0) / (ior + 1.0);
     let (f0, glossiness) = match material.specular_glossiness {
         Some(old) => (old.specular.clamp(Vec3::ZERO, Vec3::ONE), old.glossiness),
         None => (material.specular_color.max(Vec3::ZERO) * amplitude * amplitude, 0.0),
@@ -102,8 +101,8 @@ fn layer_uniforms(material: &Material) -> Vec<u32> {
         .with(attenuation)
         .with(material.thickness)
         .with(fraction(material.transmission))
-        .with(inverse_ior)
-        .with(fraction(2.0 / inverse_ior - 2.0).sqrt())
+        .with(1.0 / ior)
+        .with(fraction(2.0 * ior - 2.0).sqrt())
         .with(fraction(glossiness))
         .with(fraction(material.clearcoat))
         .with(fraction(material.clearcoat_roughness))
