@@ -1,6 +1,9 @@
 //! The back ends that there are, and which of them to start.
 
+use twinframe_simd::Isa;
+
 use crate::backend::Backend;
+use crate::backend::cpu::CpuBackend;
 use crate::backend::vulkan::{self, VulkanBackend, VulkanOptions};
 use crate::error::{Error, Result};
 
@@ -58,7 +61,15 @@ impl InstructionSet {
 
     /// Whether this machine can run it.
     pub fn is_available(self) -> bool {
-        self == Self::Portable
+        self.isa().is_available()
+    }
+
+    fn isa(self) -> Isa {
+        match self {
+            Self::Avx512 => Isa::Avx512,
+            Self::Avx2 => Isa::Avx2,
+            Self::Portable => Isa::Portable,
+        }
     }
 }
 
@@ -149,8 +160,7 @@ fn start_vulkan(options: &RendererOptions) -> Result<Started> {
 }
 
 fn start_cpu(options: &RendererOptions) -> Result<Started> {
-    match options.backend {
-        BackendKind::Auto => start_vulkan(options),
-        _ => Err(Error::system("this build has no CPU back end")),
-    }
+    let isa = options.instruction_set.map_or_else(Isa::best, InstructionSet::isa);
+    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+    Ok((BackendKind::Cpu, Box::new(CpuBackend::new(isa, options.threads.unwrap_or_else(cores))?)))
 }
