@@ -18,13 +18,13 @@ vec3 shade(vec3 base_color, vec3 emission) {
     vec3 n = read_normal();
 
     vec3 v = toward_eye();
+    // Asked for first and used last, so that the CPU has work to do while its texels arrive.
+    vec3 mirrored = unexposed_reflection(n, v, roughness);
     float nv = view_cosine(n, v);
     Albedo albedo = ggx_albedo(nv, roughness);
     Base base = mix_base(base_color, metallic, DIELECTRIC, Fresnel(base_color, vec3(1.0)), albedo);
 
-    vec3 ambient = base.diffuse * environment_diffuse(n)
-        + reflected(base.specular, albedo) * environment_specular(n, v, roughness);
-    vec3 light = emission + ambient * occlusion;
+    vec3 light = emission + base.diffuse * environment_diffuse(n) * occlusion;
 
     for (int i = 0; i < LIGHTS; i++) {
         vec3 l;
@@ -36,7 +36,7 @@ vec3 shade(vec3 base_color, vec3 emission) {
             light += (base.diffuse + specular) * (illuminance * nl);
         }
     }
-    return light;
+    return light + reflected(base.specular, albedo) * (view.exposure * occlusion) * mirrored;
 }
 
 void main() {

@@ -1,7 +1,7 @@
 //! What the generated shader kernels take and give.
 
 use crate::raster::{ColorTile, Colors, TriangleTable, unpack_fragment};
-use crate::sampler::Group;
+use crate::sampler::{Aim, Group};
 use crate::vector::gather;
 use crate::{Floats, Ints, Row, Simd, Token};
 
@@ -29,10 +29,21 @@ pub type Corner = [Row; ATTRIBUTES];
 pub type VertexKernel = fn(Token, &Uniforms, &[Row; 3], &mut [Corner; 3]);
 
 /// Shades batches of fragments.
-pub type ColorKernel = fn(Token, &Uniforms, &Fragments, &mut Colors);
+pub type ColorKernel = fn(Token, &Uniforms, &Fragments, &mut Aims, &mut Colors);
 
 /// Gives, for each batch of fragments, the lanes that are discarded.
-pub type DiscardKernel = fn(Token, &Uniforms, &Fragments, &mut [u16]);
+pub type DiscardKernel = fn(Token, &Uniforms, &Fragments, &mut Aims, &mut [u16]);
+
+/// Room for each texture group's aim at the batch being shaded, and at the next.
+#[derive(Default)]
+pub struct Aims(Vec<[Aim; 2]>);
+
+impl Aims {
+    pub fn for_groups<const GROUPS: usize>(&mut self) -> &mut [[Aim; 2]; GROUPS] {
+        self.0.resize_with(self.0.len().max(GROUPS), Default::default);
+        self.0.first_chunk_mut().expect("it has just been made that long")
+    }
+}
 
 pub struct Fragments<'a> {
     /// Packed by [`crate::raster::FragmentList`].

@@ -36,6 +36,19 @@ pub(crate) fn varying(graph: &Graph, live: &[bool]) -> Vec<bool> {
     varying
 }
 
+/// Whether a lookup's coordinates need nothing that is read or looped for.
+pub(crate) fn is_known_early(graph: &Graph, lookup: Value) -> bool {
+    let needed =
+        reachable(graph, graph.dependencies(lookup).into_iter(), |value| graph.dependencies(value));
+    let is_late = |node: &Node| {
+        matches!(
+            node,
+            Node::Texel { .. } | Node::Attachment { .. } | Node::Carried(_) | Node::Final(_)
+        )
+    };
+    !graph.nodes.iter().zip(needed).any(|((node, _), needed)| needed && is_late(node))
+}
+
 /// What a slice reads once its specialisation constants are known.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Demand {

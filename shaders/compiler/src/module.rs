@@ -11,6 +11,9 @@ use crate::{Error, Result};
 
 pub type Id = u32;
 
+/// By target, struct member and kind; the value is the decoration's operand, if it has one.
+type Decorations = HashMap<(Id, Option<u32>, Decoration), Option<Operand>>;
+
 /// Bounds the scalars that one value may have, since each becomes a value of its own.
 const MOST_SCALARS: u64 = 1 << 16;
 
@@ -52,8 +55,7 @@ pub struct Module {
     pub globals: Vec<Global>,
     /// Each type, and how many scalars it flattens to.
     types: HashMap<Id, (Type, usize)>,
-    /// By target, struct member and kind; the value is the decoration's operand, if it has one.
-    decorations: HashMap<(Id, Option<u32>, Decoration), Option<Operand>>,
+    decorations: Decorations,
     names: HashMap<Id, String>,
 }
 
@@ -295,9 +297,7 @@ fn image_type(declaration: &Instruction) -> Result<Type> {
     Ok(Type::Image { dimension, multisampled: declaration.literal(4)? == 1 })
 }
 
-fn decorations(
-    code: &dr::Module,
-) -> Result<HashMap<(Id, Option<u32>, Decoration), Option<Operand>>> {
+fn decorations(code: &dr::Module) -> Result<Decorations> {
     let mut found = HashMap::new();
     for annotation in &code.annotations {
         let (member, rest) = match annotation.class.opcode {

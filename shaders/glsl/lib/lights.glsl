@@ -55,9 +55,13 @@ vec3 environment_diffuse(vec3 n) {
     return max(light, 0.0);
 }
 
-// What a GGX lobe of full reflectance returns of the environment.
-vec3 environment_specular(vec3 n, vec3 v, float roughness) {
+// What a GGX lobe of full reflectance returns of the environment, before the exposure.
+vec3 unexposed_reflection(vec3 n, vec3 v, float roughness) {
     // A rough lobe leans from the mirror direction toward the normal.
     vec3 direction = mix(n * (2.0 * dot(n, v)) - v, n, square(roughness));
-    return textureLod(environment, direction, roughness * lighting.roughest_level).rgb * view.exposure;
+    return textureLod(environment, direction, roughness * lighting.roughest_level).rgb;
+}
+
+vec3 environment_specular(vec3 n, vec3 v, float roughness) {
+    return unexposed_reflection(n, v, roughness) * view.exposure;
 }

@@ -3,8 +3,8 @@
 //! Workers take pieces of the frame in any order. Each tile gets a run of triangles from each piece
 //! that touches it, and sorting the runs of all workers by piece restores the order of the draws.
 
-use super::cover::Edge;
 use super::{PIXEL, TILE, Triangle};
+use crate::Simd;
 
 #[derive(Default)]
 pub struct Bins {
@@ -53,41 +53,56 @@ impl Bins {
             .map(|(&(piece, start), end)| Run { piece, triangles: &bin.triangles[start..end] })
     }
 
+    /// Adds a triangle that lies within one tile. It is made only once there is room for it,
+    /// since parking it on the stack meanwhile costs more than all the rest.
     #[inline(always)]
-    pub(super) fn add(&mut self, triangle: Triangle) {
-        let first = [usize::from(triangle.first[0]) / TILE, usize::from(triangle.first[1]) / TILE];
-        let last = [usize::from(triangle.last[0]) / TILE, usize::from(triangle.last[1]) / TILE];
-        if first == last {
-            self.add_to(first, triangle);
-        } else {
-            self.add_to_many(first, last, triangle);
-        }
+    pub(super) fn add_within<S: Simd>(
+        &mut self,
+        simd: S,
+        tile: [usize; 2],
+        triangle: impl FnOnce() -> Triangle,
+    ) {
+        let triangles = self.list(tile);
+        triangles.extend(std::iter::once_with(triangle));
+        // There are too many lists for the CPU to follow, and its stores would wait for memory.
+        simd.prefetch(triangles.as_ptr_range().end.wrapping_add(4).cast());
     }
 
     #[inline(never)]
-    fn add_to_many(&mut self, first: [usize; 2], last: [usize; 2], triangle: Triangle) {
-        let side = TILE as i32 * PIXEL;
-        let edges = Edge::of(&triangle);
-        for y in first[1]..=last[1] {
-            for x in first[0]..=last[0] {
-                let corner = [x as i32 * side, y as i32 * side];
-                if edges
-                    .iter()
-                    .all(|edge| edge.at(corner) + edge.greatest_gain() * i64::from(side) >= 0)
+    pub(super) fn add(&mut self, triangle: Triangle) {
+        let [first, last] =
+            [triangle.first, triangle.last].map(|pixel| pixel.map(|at| usize::from(at) / TILE));
+        let side = TILE as i64 * i64::from(PIXEL);
+        let (xs, ys) = (triangle.x.map(i64::from), triangle.y.map(i64::from));
+        // Each edge function at the corner of the first tile where it is greatest, and its steps.
+        let edges = [(0, 1), (1, 2), (2, 0)].map(|(from, to)| {
+            let (across, down) = (ys[from] - ys[to], xs[to] - xs[from]);
+            [
+                (across.max(0) + down.max(0)) * side - across * xs[from] - down * ys[from],
+                across * side,
+                down * side,
+            ]
+        });
+        for y in first[1]..last[1] + 1 {
+            for x in first[0]..last[0] + 1 {
+                if edges.iter().fold(0, |signs, [start, across, down]| {
+                    signs | (start + across * x as i64 + down * y as i64)
+                }) >= 0
                 {
-                    self.add_to([x, y], triangle);
+                    self.list([x, y]).push(triangle);
                 }
             }
         }
     }
 
+    /// A tile's list, with a run begun for the piece at hand.
     #[inline(always)]
-    fn add_to(&mut self, [x, y]: [usize; 2], triangle: Triangle) {
+    fn list(&mut self, [x, y]: [usize; 2]) -> &mut Vec<Triangle> {
         let bin = &mut self.tiles[y * self.across + x];
         if bin.last_piece != Some(self.piece) {
             bin.last_piece = Some(self.piece);
             bin.starts.push((self.piece, bin.triangles.len()));
         }
-        bin.triangles.push(triangle);
+        &mut bin.triangles
     }
 }

@@ -1,11 +1,11 @@
 //! Finds the samples of a tile that triangles cover and win.
+//!
+//! The blocks that 16 triangles may touch are listed first, and then tested in one flat loop.
+//! Nested loops over so few blocks would spend their time on mispredicted branches.
 
 use super::depth::{General, Nearer, Tester, Untested};
-use super::{
-    BLOCK, BLOCKS_ACROSS, DepthTile, LANE_X, LANE_Y, PIXEL, SUBPIXEL_BITS, TILE, Tests, Triangle,
-};
-use super::{sample_extent, sample_positions};
-use crate::vector::set_bits;
+use super::planes::Planes;
+use super::{BLOCK, BLOCKS_ACROSS, DepthTile, LANE_X, LANE_Y, TILE, TILE_BLOCKS, Tests, Triangle};
 use crate::{Floats, Ints, LANES, Mask, Row, Simd, kernel};
 
 /// The samples of one block that passed one triangle's tests.
@@ -33,86 +33,87 @@ impl Coverage {
     }
 }
 
-/// An edge function of sub-pixel positions: not negative inside the triangle.
-#[derive(Clone, Copy)]
-pub struct Edge {
-    from: [i32; 2],
-    /// The change for each sub-pixel along x and y, under 2^23.
-    slope: [i32; 2],
-}
-
-impl Edge {
-    #[inline(always)]
-    pub fn of(triangle: &Triangle) -> [Self; 3] {
-        let Triangle { x, y, .. } = triangle;
-        let edge = |from: usize, to: usize| Self {
-            from: [x[from], y[from]],
-            slope: [y[from] - y[to], x[to] - x[from]],
-        };
-        [edge(0, 1), edge(1, 2), edge(2, 0)]
+/// The x of each pixel in each column of blocks, and the y in each row: as integers, then as floats.
+static PIXELS: [[[Row; 2]; BLOCKS_ACROSS]; 2] = {
+    let mut table = [[[Row::ZERO; 2]; BLOCKS_ACROSS]; 2];
+    let mut entry = 0;
+    while entry < 2 * BLOCKS_ACROSS * LANES {
+        let (axis, block, lane) = (entry % 2, entry / 2 % BLOCKS_ACROSS, entry / 2 / BLOCKS_ACROSS);
+        let pixel = (block * BLOCK) as i32 + [LANE_X, LANE_Y][axis].0[lane];
+        table[axis][block][0].0[lane] = pixel;
+        table[axis][block][1].0[lane] = (pixel as f32).to_bits() as i32;
+        entry += 1;
     }
+    table
+};
 
-    /// Under 2^47. A point exactly on the edge is inside only for a left edge or a level top one.
-    #[inline(always)]
-    pub fn at(&self, [x, y]: [i32; 2]) -> i64 {
-        let (across, down) = (i64::from(self.slope[0]), i64::from(self.slope[1]));
-        let is_top_left = (across << 32) + down > 0;
-        across * i64::from(x - self.from[0]) + down * i64::from(y - self.from[1])
-            - i64::from(!is_top_left)
-    }
-
-    /// How much more it can be within a unit square than at the square's top left corner.
-    #[inline(always)]
-    pub fn greatest_gain(&self) -> i64 {
-        i64::from(self.slope[0].max(0) + self.slope[1].max(0))
-    }
-}
-
-/// Drops the sub-pixel bits of an edge function, so that stepping by a pixel adds its slope.
-/// Flooring keeps the sign, and so does the clamp: no step within a tile reaches 2^30.
 #[inline(always)]
-fn in_pixels(value: i64) -> i32 {
-    (value >> SUBPIXEL_BITS).clamp(-(1 << 30), 1 << 30) as i32
+fn pixels_of(block: u8) -> [&'static [Row; 2]; 2] {
+    [&PIXELS[0][usize::from(block) % BLOCKS_ACROSS], &PIXELS[1][usize::from(block) / BLOCKS_ACROSS]]
 }
 
-/// A triangle's depth over the blocks of a tile.
-struct DepthPlane<S: Simd, const SAMPLES: usize> {
-    /// From the first corner to the first block's pixels, in sub-pixels; exact.
-    offsets: [S::Floats; 2],
-    slopes: [f32; 2],
-    /// At each sample position of the pixel whose top left is the first corner.
-    starts: [f32; SAMPLES],
+/// Blocks to test: each has its number in the low byte, and its triangle's lane above that.
+struct Candidates {
+    blocks: [i32; Self::PLENTY + TILE_BLOCKS + LANES],
+    count: usize,
 }
 
-impl<S: Simd, const SAMPLES: usize> DepthPlane<S, SAMPLES> {
+impl Candidates {
+    const PLENTY: usize = 4 * LANES;
+
     #[inline(always)]
-    fn new(simd: S, triangle: &Triangle, corner: [i32; 2]) -> Self {
-        let [depth, across, down] = triangle.depth;
-        let (bits, centre) = (simd.int(SUBPIXEL_BITS), PIXEL / 2);
-        let x = simd.load(&LANE_X).shift_left(bits) + simd.int(corner[0] + centre - triangle.x[0]);
-        let y = simd.load(&LANE_Y).shift_left(bits) + simd.int(corner[1] + centre - triangle.y[0]);
-        let mut starts = [depth; SAMPLES];
-        if SAMPLES > 1 {
-            for (start, [x, y]) in starts.iter_mut().zip(sample_positions(SAMPLES)) {
-                *start += across * (x - centre) as f32 + down * (y - centre) as f32;
-            }
+    fn add<S: Simd, const SAMPLES: usize>(
+        &mut self,
+        simd: S,
+        planes: &Planes<SAMPLES>,
+        lane: usize,
+    ) {
+        const DOWN: i32 = BLOCKS_ACROSS as i32;
+        /// One block, two side by side, two above each other, and four.
+        static SMALL: [([i32; 4], usize); 4] =
+            [([0; 4], 1), ([0, 1, 0, 0], 2), ([0, DOWN, 0, 0], 2), ([0, 1, DOWN, DOWN + 1], 4)];
+
+        let [left, top] = [planes.first[0].0[lane], planes.first[1].0[lane]];
+        let [right, bottom] = [planes.last[0].0[lane], planes.last[1].0[lane]];
+        let tag = (lane as i32) << 8;
+        if (right - left) | (bottom - top) < 2 {
+            let ([a, b, c, d], count) = SMALL[((right - left) | (bottom - top) << 1) as usize % 4];
+            let first = tag + top * DOWN + left;
+            self.blocks[self.count..][..4].copy_from_slice(&[
+                first + a,
+                first + b,
+                first + c,
+                first + d,
+            ]);
+            self.count += count;
+            return;
         }
-        Self { offsets: [x.to_floats(), y.to_floats()], slopes: [across, down], starts }
-    }
-
-    /// What to add to `starts` at a block.
-    #[inline(always)]
-    fn change(&self, simd: S, [x, y]: [i32; 2]) -> S::Floats {
-        let (x, y) = (
-            self.offsets[0] + simd.float((x * PIXEL) as f32),
-            self.offsets[1] + simd.float((y * PIXEL) as f32),
-        );
-        x.mul_add(simd.float(self.slopes[0]), y * simd.float(self.slopes[1]))
+        let columns = ((2 << right) - (1 << left)) as u16;
+        let (mut greatest, mut steps) = ([simd.int(0); 3], [simd.int(0); 3]);
+        for edge in 0..3 {
+            let [across, down] = [
+                planes.slopes[edge][0].0[lane] * BLOCK as i32,
+                planes.slopes[edge][1].0[lane] * BLOCK as i32,
+            ];
+            greatest[edge] = simd.load(&Row::LANE) * simd.int(across)
+                + simd.int(planes.greatest[edge].0[lane] + down * top);
+            steps[edge] = simd.int(down);
+        }
+        for row in top..bottom + 1 {
+            let reached = columns & !(greatest[0] | greatest[1] | greatest[2]).is_negative().bits();
+            let spare = self.blocks[self.count..]
+                .first_chunk_mut()
+                .expect("there is room for a whole tile");
+            (simd.load(&Row::LANE) + simd.int(tag + row * DOWN)).store_compressed(reached, spare);
+            self.count += reached.count_ones() as usize;
+            greatest = [greatest[0] + steps[0], greatest[1] + steps[1], greatest[2] + steps[2]];
+        }
     }
 }
 
 kernel! {
-    /// Tests fewer than 2^16 triangles in order against the tile whose first pixel is `origin`, and appends what passes.
+    /// Tests fewer than 2^16 triangles in order against the tile whose first pixel is `origin`,
+    /// and appends what passes.
     pub fn cover(
         simd: S,
         triangles: &[Triangle],
@@ -122,129 +123,127 @@ kernel! {
         depth: &mut DepthTile,
         passed: &mut Vec<Coverage>,
     ) {
-        if let Some(tester) = Nearer::new(tests, depth) {
-            cover_at_rate(simd, triangles, origin, samples, tester, passed);
-        } else if let Some(tester) = Untested::new(tests) {
-            cover_at_rate(simd, triangles, origin, samples, tester, passed);
-        } else {
-            cover_at_rate(simd, triangles, origin, samples, General::new(tests, depth), passed);
+        match (Nearer::new(tests, depth), Untested::new(tests), samples) {
+            (Some(tester), _, 1) => cover_all::<S, _, 1>(simd, triangles, origin, tester, passed),
+            (Some(tester), ..) => cover_all::<S, _, 4>(simd, triangles, origin, tester, passed),
+            (_, Some(tester), 1) => cover_all::<S, _, 1>(simd, triangles, origin, tester, passed),
+            (.., 1) => cover_all::<S, _, 1>(simd, triangles, origin, General::new(tests, depth), passed),
+            _ => cover_all::<S, _, 4>(simd, triangles, origin, General::new(tests, depth), passed),
         }
     }
 }
 
 #[inline(always)]
-fn cover_at_rate<S: Simd>(
+fn cover_all<S: Simd, T: Tester<S>, const SAMPLES: usize>(
     simd: S,
     triangles: &[Triangle],
     origin: [i32; 2],
-    samples: usize,
-    mut tester: impl Tester<S>,
+    mut tester: T,
     passed: &mut Vec<Coverage>,
 ) {
-    if samples == 1 {
-        for (index, triangle) in (0..).zip(triangles) {
-            cover_triangle::<S, 1>(simd, triangle, index, origin, &mut tester, passed);
+    let mut candidates = Candidates { blocks: [0; _], count: 0 };
+    for first in (0..triangles.len()).step_by(LANES) {
+        let planes = Planes::<SAMPLES>::new(simd, &triangles[first..], origin);
+        let next: *const Row = triangles.as_ptr().wrapping_add(first + LANES).cast();
+        for line in 0..size_of::<[Triangle; LANES]>() / size_of::<Row>() {
+            simd.prefetch(next.wrapping_add(line).cast());
         }
-    } else {
-        for (index, triangle) in (0..).zip(triangles) {
-            cover_triangle::<S, 4>(simd, triangle, index, origin, &mut tester, passed);
+        let lanes = LANES.min(triangles.len() - first);
+        for lane in 0..lanes {
+            if T::PASSES_ALL && candidates.count == 0 && fills_tile(&planes, lane) {
+                let (samples, identity) =
+                    (u64::MAX >> (64 - SAMPLES * LANES), planes.identity.0[lane] as u32);
+                passed.extend((0..=u8::MAX).map(|block| Coverage {
+                    samples,
+                    identity,
+                    triangle: (first + lane) as u16,
+                    block,
+                }));
+                continue;
+            }
+            candidates.add(simd, &planes, lane);
+            if candidates.count >= Candidates::PLENTY || lane + 1 == lanes {
+                test_blocks(
+                    simd,
+                    &planes,
+                    first,
+                    &candidates.blocks[..candidates.count],
+                    &mut tester,
+                    passed,
+                );
+                candidates.count = 0;
+            }
         }
     }
 }
 
 #[inline(always)]
-fn cover_triangle<S: Simd, const SAMPLES: usize>(
+fn fills_tile<const SAMPLES: usize>(planes: &Planes<SAMPLES>, lane: usize) -> bool {
+    planes.slopes.iter().zip(&planes.starts).all(|([across, down], starts)| {
+        let loss = (across.0[lane].min(0) + down.0[lane].min(0)) * (TILE as i32 - 1);
+        starts.iter().all(|start| start.0[lane] + loss >= 0)
+    })
+}
+
+#[inline(always)]
+fn test_blocks<S: Simd, const SAMPLES: usize>(
     simd: S,
-    triangle: &Triangle,
-    index: u16,
-    origin: [i32; 2],
+    planes: &Planes<SAMPLES>,
+    first_triangle: usize,
+    candidates: &[i32],
     tester: &mut impl Tester<S>,
     passed: &mut Vec<Coverage>,
 ) {
-    let block_of = |pixel: u16, axis: usize| {
-        (i32::from(pixel) - origin[axis]).clamp(0, TILE as i32 - 1) as usize / BLOCK
-    };
-    let (left, right) = (block_of(triangle.first[0], 0), block_of(triangle.last[0], 0));
-    let (top, bottom) = (block_of(triangle.first[1], 1), block_of(triangle.last[1], 1));
-    let columns = ((2u32 << right) - (1 << left)) as u16;
-
-    let corner = [origin[0] * PIXEL, origin[1] * PIXEL];
-    let edges = Edge::of(triangle);
-    let mut in_block = [simd.int(0); 3];
-    let mut starts = [[0; SAMPLES]; 3];
-    for (edge, Edge { slope, .. }) in edges.iter().enumerate() {
-        in_block[edge] =
-            simd.load(&LANE_X) * simd.int(slope[0]) + simd.load(&LANE_Y) * simd.int(slope[1]);
-        let at_corner = edges[edge].at(corner);
-        for (start, [x, y]) in starts[edge].iter_mut().zip(sample_positions(SAMPLES)) {
-            *start = in_pixels(
-                at_corner
-                    + i64::from(slope[0]) * i64::from(*x)
-                    + i64::from(slope[1]) * i64::from(*y),
-            );
-        }
-    }
-    let plane = DepthPlane::<S, SAMPLES>::new(simd, triangle, corner);
-
-    for row in top..bottom + 1 {
-        let y = (row * BLOCK) as i32;
-        let candidates = if right - left < 2 {
-            columns
-        } else {
-            columns & reached::<S, SAMPLES>(simd, &edges, corner, y)
-        };
-        for column in set_bits(candidates) {
-            let (x, block) = ((column * BLOCK) as i32, row * BLOCKS_ACROSS + column);
-            let step = |edge: usize| edges[edge].slope[0] * x + edges[edge].slope[1] * y;
-            let steps = [step(0), step(1), step(2)];
-            let change = plane.change(simd, [x, y]);
-            let mut samples = 0;
+    let start = passed.len();
+    passed.resize(start + candidates.len(), Coverage::default());
+    let (results, mut count) = (&mut passed[start..], 0);
+    for &candidate in candidates {
+        let (block, lane) = (candidate as u8, (candidate >> 8) as usize % LANES);
+        let [x, y] = pixels_of(block);
+        let mut outside = [simd.int(0); SAMPLES];
+        for ([across, down], starts) in planes.slopes.iter().zip(&planes.starts) {
+            let change = simd.load(&x[0]) * simd.int(across.0[lane])
+                + simd.load(&y[0]) * simd.int(down.0[lane]);
             for sample in 0..SAMPLES {
-                let outside = (in_block[0] + simd.int(starts[0][sample] + steps[0]))
-                    | (in_block[1] + simd.int(starts[1][sample] + steps[1]))
-                    | (in_block[2] + simd.int(starts[2][sample] + steps[2]));
-                let depth = change + simd.float(plane.starts[sample]);
-                let won = tester.test(
-                    simd,
-                    block * SAMPLES + sample,
-                    !outside.is_negative(),
-                    depth,
-                    triangle.is_front(),
-                );
-                samples |= u64::from(won.bits()) << (sample * LANES);
+                outside[sample] = outside[sample] | (change + simd.int(starts[sample].0[lane]));
             }
-            // Whether a block passes is unpredictable, so it is pushed either way.
-            let length = passed.len() + usize::from(samples != 0);
-            passed.push(Coverage {
-                samples,
-                identity: triangle.identity,
-                triangle: index,
-                block: block as u8,
-            });
-            passed.truncate(length);
         }
+        let mut covered = [simd.mask(0); SAMPLES];
+        for sample in 0..SAMPLES {
+            covered[sample] = !outside[sample].is_negative();
+        }
+        let samples = test_samples(simd, planes, lane, block, covered, tester);
+        // Whether a block passes is unpredictable, so it is written either way.
+        results[count] = Coverage {
+            samples,
+            identity: planes.identity.0[lane] as u32,
+            triangle: (first_triangle + lane) as u16,
+            block,
+        };
+        count += usize::from(samples != 0);
     }
+    passed.truncate(start + count);
 }
 
-/// The blocks of the row that starts at pixel `y` that no edge rules out.
 #[inline(always)]
-fn reached<S: Simd, const SAMPLES: usize>(
+fn test_samples<S: Simd, const SAMPLES: usize>(
     simd: S,
-    edges: &[Edge; 3],
-    corner: [i32; 2],
-    y: i32,
-) -> u16 {
-    let [least, greatest] = sample_extent(SAMPLES);
-    let span = i64::from((BLOCK as i32 - 1) * PIXEL + greatest - least);
-    let mut outside = simd.int(0);
-    for edge in edges {
-        let best = in_pixels(
-            edge.at([corner[0] + least, corner[1] + least]) + edge.greatest_gain() * span,
-        );
-        let along = simd.load(&Row::LANE) * simd.int(edge.slope[0] * BLOCK as i32);
-        outside = outside | (along + simd.int(best + edge.slope[1] * y));
+    planes: &Planes<SAMPLES>,
+    lane: usize,
+    block: u8,
+    covered: [S::Mask; SAMPLES],
+    tester: &mut impl Tester<S>,
+) -> u64 {
+    let ([x, y], [across, down]) = (pixels_of(block), &planes.depth_slopes);
+    let down = simd.load_floats(&y[1]) * simd.float(down.floats()[lane]);
+    let change = simd.load_floats(&x[1]).mul_add(simd.float(across.floats()[lane]), down);
+    let (front, mut samples) = (planes.identity.0[lane] & 1 != 0, 0);
+    for (sample, covered) in covered.into_iter().enumerate() {
+        let depth = change + simd.float(planes.depth_starts[sample].floats()[lane]);
+        let won = tester.test(simd, usize::from(block) * SAMPLES + sample, covered, depth, front);
+        samples |= u64::from(won.bits()) << (sample * LANES);
     }
-    !outside.is_negative().bits()
+    samples
 }
 
 kernel! {
@@ -279,21 +278,27 @@ fn retest<S: Simd, const SAMPLES: usize>(
     mut tester: impl Tester<S>,
     coverage: &mut [Coverage],
 ) {
-    for Coverage { samples, triangle, block, .. } in coverage {
-        let (triangle, block) = (&triangles[*triangle as usize], usize::from(*block));
-        let plane =
-            DepthPlane::<S, SAMPLES>::new(simd, triangle, [origin[0] * PIXEL, origin[1] * PIXEL]);
-        let change = plane.change(
+    for parts in
+        coverage.chunk_by_mut(|a, b| a.triangle / LANES as u16 == b.triangle / LANES as u16)
+    {
+        let planes = Planes::<SAMPLES>::new(
             simd,
-            [(block % BLOCKS_ACROSS * BLOCK) as i32, (block / BLOCKS_ACROSS * BLOCK) as i32],
+            &triangles[usize::from(parts[0].triangle) / LANES * LANES..],
+            origin,
         );
-        let candidates = std::mem::take(samples);
-        for sample in 0..SAMPLES {
-            let covered = simd.mask((candidates >> (sample * LANES)) as u16);
-            let depth = change + simd.float(plane.starts[sample]);
-            let won =
-                tester.test(simd, block * SAMPLES + sample, covered, depth, triangle.is_front());
-            *samples |= u64::from(won.bits()) << (sample * LANES);
+        for part in parts {
+            let mut covered = [simd.mask(0); SAMPLES];
+            for (sample, mask) in covered.iter_mut().enumerate() {
+                *mask = simd.mask((part.samples >> (sample * LANES)) as u16);
+            }
+            part.samples = test_samples(
+                simd,
+                &planes,
+                usize::from(part.triangle) % LANES,
+                part.block,
+                covered,
+                &mut tester,
+            );
         }
     }
 }

@@ -64,7 +64,7 @@ impl Tests {
     /// Tests that write nothing and pass every sample that could matter to these, however many of
     /// the same draw's fragments come before it.
     pub fn conservative(&self) -> Self {
-        let only_gets_harder = !self.writes_depth || !(self.depth.less && self.depth.greater);
+        let only_gets_harder = !(self.writes_depth && self.depth.less && self.depth.greater);
         if self.stencil.is_none() && only_gets_harder {
             Self { depth: self.depth, ..Self::NONE }
         } else {
@@ -93,6 +93,8 @@ impl DepthTile {
 
 /// The tests of one draw, settled before its triangles are walked.
 pub trait Tester<S: Simd> {
+    const PASSES_ALL: bool = false;
+
     /// Tests and updates row `index` of the tile, and gives the lanes that passed.
     fn test(
         &mut self,
@@ -114,6 +116,8 @@ impl Untested {
 }
 
 impl<S: Simd> Tester<S> for Untested {
+    const PASSES_ALL: bool = true;
+
     #[inline(always)]
     fn test(&mut self, _: S, _: usize, covered: S::Mask, _: S::Floats, _: bool) -> S::Mask {
         covered

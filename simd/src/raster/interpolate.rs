@@ -47,8 +47,8 @@ kernel! {
         let zero = simd.float(0.0);
         total[2] = (total[0].abs() + total[1].abs() + total[2].abs()).eq(zero).select(simd.float(1.0), total[2]);
         for (index, plane) in [cross::<S>(to_third, first), cross::<S>(first, to_second), total].iter().enumerate() {
-            for term in 0..3 {
-                table.planes[3 * index + term][row] = plane[term].row();
+            for (term, value) in plane.iter().enumerate() {
+                table.planes[3 * index + term][row] = value.row();
             }
         }
         for &attribute in attributes {

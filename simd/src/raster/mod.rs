@@ -2,9 +2,9 @@
 //!
 //! | file | from | to |
 //! | --- | --- | --- |
-//! | `setup`, `clip` | clip-space corners | snapped triangles that may cover a sample |
+//! | `project`, `setup`, `clip` | clip-space corners | snapped triangles that may cover a sample |
 //! | `bins` | those | a list for each tile |
-//! | `cover`, `depth` | a tile's list | the samples that each triangle wins in each block |
+//! | `planes`, `cover`, `depth` | a tile's list | the samples that each triangle wins in each block |
 //! | `fragments`, `interpolate` | the coverage that stays visible | full batches for a shader |
 //! | `color` | shaded batches | the tile's pixels |
 //!
@@ -17,6 +17,8 @@ mod cover;
 mod depth;
 mod fragments;
 mod interpolate;
+mod planes;
+mod project;
 mod setup;
 
 pub use bins::{Bins, Run};
@@ -26,7 +28,11 @@ pub use depth::{Compare, DepthTile, StencilFace, StencilOp, Tests};
 pub(crate) use fragments::unpack_fragment;
 pub use fragments::{FragmentList, list_blocks, list_fragments};
 pub use interpolate::{TriangleTable, tabulate};
-pub use setup::{Facing, Triangle, Viewport, corner_indices, set_up};
+pub use project::{
+    Projected, Viewport, corner_indices, fetch_projected, index_range, project_corners,
+    project_vertices, sequential_corner_indices,
+};
+pub use setup::{Facing, Triangle, set_up, set_up_clipping};
 
 use crate::Row;
 

@@ -1,45 +1,27 @@
-//! Projects, snaps and culls 16 triangles at a time.
+//! Culls 16 triangles at a time, and bins those that may cover a sample.
 
-use super::{Bins, GUARD_BAND, PIXEL, SUBPIXEL_BITS, clip, sample_extent};
+use bytemuck::{Pod, Zeroable};
+
+use super::project::{OUTSIDE, project};
+use super::{Bins, PIXEL, Projected, SUBPIXEL_BITS, TILE, Viewport, clip, sample_extent};
 use crate::shader::Corner;
-use crate::vector::{gather, set_bits};
+use crate::vector::set_bits;
 use crate::{Floats, Ints, LANES, Mask, Row, Simd, kernel};
 
-/// A triangle on the screen, wound clockwise whichever way it came.
-#[derive(Clone, Copy, Debug)]
+/// A triangle on the screen, wound clockwise whichever way it came. Kernels move it as three quads.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
 pub struct Triangle {
     /// In sub-pixels.
     pub(super) x: [i32; 3],
     pub(super) y: [i32; 3],
     /// At the first corner, and its change for each sub-pixel along x and y.
-    pub(super) depth: [f32; 3],
+    depth: [f32; 3],
     /// The first and the last pixel that it may cover, within the picture.
     pub(super) first: [u16; 2],
     pub(super) last: [u16; 2],
     /// Its number within the draw, above a bit that says whether it faces the front.
-    pub(super) identity: u32,
-}
-
-impl Triangle {
-    #[inline(always)]
-    pub fn is_front(&self) -> bool {
-        self.identity & 1 != 0
-    }
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Viewport {
-    pub size: [u32; 2],
-    /// 1 or 4.
-    pub samples: usize,
-}
-
-impl Viewport {
-    /// The guard band along x and y, in normalised device coordinates.
-    #[inline(always)]
-    fn guard_band(&self) -> [f32; 2] {
-        [2.0 * GUARD_BAND / self.size[0] as f32, 2.0 * GUARD_BAND / self.size[1] as f32]
-    }
+    identity: u32,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -50,53 +32,55 @@ pub struct Facing {
 }
 
 kernel! {
-    /// The vertex indices of the three corners of 16 triangles.
-    pub fn corner_indices(simd: S, indices: &[u32], triangles: &Row, corners: &mut [Row; 3]) {
-        let triangles = simd.load(triangles);
-        let [a, b, c, _] = gather(simd, indices, triangles + triangles + triangles);
-        *corners = [a.row(), b.row(), c.row()];
-    }
-}
-
-kernel! {
-    /// Bins those of the first `count` triangles that may cover a sample, in order.
+    /// Bins the triangles with these numbers, which are at most 16, in order. If one needs clipping
+    /// it does nothing and says `false`, and they are for [`set_up_clipping`].
     pub fn set_up(
         simd: S,
         viewport: &Viewport,
         facing: Facing,
-        corners: &[Corner; 3],
-        first_primitive: u32,
-        count: usize,
+        corners: &[Projected; 3],
+        numbers: std::ops::Range<u32>,
         bins: &mut Bins,
-    ) {
-        let positions = [position(simd, &corners[0]), position(simd, &corners[1]), position(simd, &corners[2])];
-        let live = first_lanes(count);
-        let guard = viewport.guard_band();
-        let inside = is_inside(simd, positions[0], guard) & is_inside(simd, positions[1], guard) & is_inside(simd, positions[2], guard);
-        let inside = inside.bits() & live;
-        let crossing = if inside == live { 0 } else { live & !inside & !is_outside(simd, positions).bits() };
-        if inside | crossing == 0 {
-            return;
-        }
-        let projected = project(simd, viewport, facing, positions);
-        for lane in set_bits(projected.drawn & inside | crossing) {
-            let primitive = first_primitive + lane as u32;
-            if crossing >> lane & 1 == 0 {
-                bins.add(projected.triangle(lane, primitive));
-            } else {
-                set_up_clipped(simd.token(), viewport, facing, &clip::fan(corners, lane, guard), primitive, bins);
+    ) -> bool {
+        let (inside, crossing) = classify(simd, corners, numbers.len());
+        if crossing == 0 && inside != 0 {
+            let numbers = simd.int(numbers.start as i32) + simd.load(&Row::LANE);
+            let batch = Batch::new(simd, viewport, facing, corners, numbers);
+            for lane in set_bits(batch.drawn & inside) {
+                batch.bin(simd, lane, bins);
             }
         }
+        crossing == 0
     }
 }
 
 kernel! {
+    /// Like [`set_up`], given the corners in clip space as well.
     #[cold]
-    fn set_up_clipped(simd: S, viewport: &Viewport, facing: Facing, fan: &clip::Fan, primitive: u32, bins: &mut Bins) {
-        let [a, b, c] = &fan.corners;
-        let projected = project(simd, viewport, facing, [position(simd, a), position(simd, b), position(simd, c)]);
-        for lane in set_bits(projected.drawn & first_lanes(fan.triangles)) {
-            bins.add(projected.triangle(lane, primitive));
+    pub fn set_up_clipping(
+        simd: S,
+        viewport: &Viewport,
+        facing: Facing,
+        corners: (&[Projected; 3], &[Corner; 3]),
+        numbers: std::ops::Range<u32>,
+        bins: &mut Bins,
+    ) {
+        let (inside, crossing) = classify(simd, corners.0, numbers.len());
+        let whole = Batch::new(simd, viewport, facing, corners.0, simd.int(numbers.start as i32) + simd.load(&Row::LANE));
+        for lane in set_bits(whole.drawn & inside | crossing) {
+            if crossing >> lane & 1 == 0 {
+                bins.add(whole.triangle(lane));
+                continue;
+            }
+            let (fan, mut projected) = (clip::fan(corners.1, lane, viewport.guard_band()), [[Row::ZERO; 4]; 3]);
+            for (corner, projected) in fan.corners.iter().zip(&mut projected) {
+                let [x, y, z, flags] = project(simd, viewport, corner);
+                *projected = [x.row(), y.row(), z.row(), flags.row()];
+            }
+            let pieces = Batch::new(simd, viewport, facing, &projected, simd.int((numbers.start as usize + lane) as i32));
+            for piece in set_bits(pieces.drawn & first_lanes(fan.triangles)) {
+                bins.add(pieces.triangle(piece));
+            }
         }
     }
 }
@@ -106,121 +90,126 @@ fn first_lanes(count: usize) -> u16 {
     ((1u32 << count.min(LANES)) - 1) as u16
 }
 
+/// Of the first `count` triangles, those that need no clipping, and those that do and may be seen.
 #[inline(always)]
-fn position<S: Simd>(simd: S, rows: &[Row]) -> [S::Floats; 4] {
-    [
-        simd.load_floats(&rows[0]),
-        simd.load_floats(&rows[1]),
-        simd.load_floats(&rows[2]),
-        simd.load_floats(&rows[3]),
-    ]
-}
-
-/// Whether a corner needs no clipping. NaN fails.
-#[inline(always)]
-fn is_inside<S: Simd>(simd: S, [x, y, z, w]: [S::Floats; 4], guard: [f32; 2]) -> S::Mask {
-    x.abs().lt(w * simd.float(guard[0]))
-        & y.abs().lt(w * simd.float(guard[1]))
-        & simd.float(0.0).le(z)
-        & z.le(w)
-}
-
-/// Whether all three corners lie beyond one plane of the frustum.
-#[inline(always)]
-fn is_outside<S: Simd>(simd: S, [a, b, c]: [[S::Floats; 4]; 3]) -> S::Mask {
-    let zero = simd.float(0.0);
-    let mut outside = a[2].lt(zero) & b[2].lt(zero) & c[2].lt(zero);
-    for axis in 0..3 {
-        outside = outside | a[3].lt(a[axis]) & b[3].lt(b[axis]) & c[3].lt(c[axis]);
-        outside = outside | a[axis].lt(-a[3]) & b[axis].lt(-b[3]) & c[axis].lt(-c[3]);
+fn classify<S: Simd>(simd: S, corners: &[Projected; 3], count: usize) -> (u16, u16) {
+    let [a, b, c] =
+        [simd.load(&corners[0][3]), simd.load(&corners[1][3]), simd.load(&corners[2][3])];
+    let (needs_clipping, live) = ((a | b | c).is_negative().bits(), first_lanes(count));
+    if needs_clipping == 0 {
+        return (live, 0);
     }
-    outside
+    let may_be_seen = (a & b & c & simd.int(OUTSIDE)).eq(simd.int(0)).bits();
+    (live & !needs_clipping, live & needs_clipping & may_be_seen)
 }
 
-/// The fields of 16 triangles.
-struct Projected {
-    x: [Row; 3],
-    y: [Row; 3],
-    depth: [Row; 3],
-    first: Row,
-    last: Row,
-    front: u16,
+struct Batch {
+    /// Each quad of a triangle, in row `lane % 4` at quad `lane / 4`.
+    quads: [[Row; 4]; 3],
+    /// The column and row of the first tile, and whether that is the only one.
+    tiles: [Row; 2],
+    in_one_tile: u16,
     drawn: u16,
 }
 
-impl Projected {
+impl Batch {
     #[inline(always)]
-    fn triangle(&self, lane: usize, primitive: u32) -> Triangle {
-        Triangle {
-            x: [self.x[0].0[lane], self.x[1].0[lane], self.x[2].0[lane]],
-            y: [self.y[0].0[lane], self.y[1].0[lane], self.y[2].0[lane]],
-            depth: [
-                self.depth[0].floats()[lane],
-                self.depth[1].floats()[lane],
-                self.depth[2].floats()[lane],
-            ],
-            first: [self.first.0[lane] as u16, (self.first.0[lane] >> 16) as u16],
-            last: [self.last.0[lane] as u16, (self.last.0[lane] >> 16) as u16],
-            identity: primitive << 1 | u32::from(self.front >> lane & 1),
+    fn new<S: Simd>(
+        simd: S,
+        viewport: &Viewport,
+        facing: Facing,
+        [a, b, c]: &[Projected; 3],
+        numbers: S::Ints,
+    ) -> Self {
+        let x = [simd.load(&a[0]), simd.load(&b[0]), simd.load(&c[0])];
+        let y = [simd.load(&a[1]), simd.load(&b[1]), simd.load(&c[1])];
+        let (dx1, dy1) = ((x[1] - x[0]).to_floats(), (y[1] - y[0]).to_floats());
+        let (dx2, dy2) = ((x[2] - x[0]).to_floats(), (y[2] - y[0]).to_floats());
+        // Kahan's determinant: the rounding of one product is added back, so the sign is exact.
+        let product = dx2 * dy1;
+        let area = dx1.mul_sub(dy2, product) + dx2.neg_mul_add(dy1, product);
+        let clockwise = simd.float(0.0).lt(area);
+        let is_front = if facing.front_is_clockwise { clockwise } else { !clockwise };
+        let front = is_front.bits();
+        let faces =
+            if facing.draws_front { front } else { 0 } | if facing.draws_back { !front } else { 0 };
+
+        let [left, right] = pixel_range(simd, x, viewport.size[0], viewport.samples);
+        let [top, bottom] = pixel_range(simd, y, viewport.size[1], viewport.samples);
+        let mut misses = left.gt(right) | top.gt(bottom) | area.eq(simd.float(0.0));
+        let (first, last) =
+            (left | top.shift_left(simd.int(16)), right | bottom.shift_left(simd.int(16)));
+        if viewport.samples == 1 {
+            misses = misses
+                | first.eq(last)
+                    & misses_centre(simd, [left, top], [x[0], y[0]], [dx1, dy1, dx2, dy2], area);
         }
+
+        let depth = simd.load_floats(&a[2]);
+        let (dz1, dz2) = (simd.load_floats(&b[2]) - depth, simd.load_floats(&c[2]) - depth);
+        let per_area = simd.float(1.0) / area;
+        let (across, down) =
+            (dz1.mul_sub(dy2, dz2 * dy1) * per_area, dz2.mul_sub(dx1, dz1 * dx2) * per_area);
+        let (x1, x2) = (clockwise.select_ints(x[1], x[2]), clockwise.select_ints(x[2], x[1]));
+        let (y1, y2) = (clockwise.select_ints(y[1], y[2]), clockwise.select_ints(y[2], y[1]));
+        let identity = numbers + numbers + is_front.select_ints(simd.int(1), simd.int(0));
+        let tile_bits = simd.int(TILE.ilog2() as i32);
+        Self {
+            tiles: [left.shift_right(tile_bits).row(), top.shift_right(tile_bits).row()],
+            in_one_tile: simd.int(TILE as i32).gt((left ^ right) | (top ^ bottom)).bits(),
+            quads: [
+                transposed::<S>([x[0], x1, x2, y[0]]),
+                transposed::<S>([y1, y2, depth.as_ints(), across.as_ints()]),
+                transposed::<S>([down.as_ints(), first, last, identity]),
+            ],
+            drawn: faces & !misses.bits(),
+        }
+    }
+
+    #[inline(always)]
+    fn bin<S: Simd>(&self, simd: S, lane: usize, bins: &mut Bins) {
+        if self.in_one_tile >> lane & 1 != 0 {
+            bins.add_within(
+                simd,
+                [self.tiles[0].0[lane] as usize, self.tiles[1].0[lane] as usize],
+                || self.triangle(lane),
+            );
+        } else {
+            bins.add(self.triangle(lane));
+        }
+    }
+
+    #[inline(always)]
+    fn triangle(&self, lane: usize) -> Triangle {
+        let quad = |index: usize| self.quads[index][lane % 4].0.as_chunks::<4>().0[lane / 4];
+        bytemuck::cast([quad(0), quad(1), quad(2)])
     }
 }
 
 #[inline(always)]
-fn project<S: Simd>(
+fn transposed<S: Simd>(fields: [S::Ints; 4]) -> [Row; 4] {
+    let [a, b, c, d] = S::Ints::transpose_quads(fields);
+    [a.row(), b.row(), c.row(), d.row()]
+}
+
+/// Whether a pixel's centre is surely outside. Most specks that reach for one pixel miss it.
+#[inline(always)]
+fn misses_centre<S: Simd>(
     simd: S,
-    viewport: &Viewport,
-    facing: Facing,
-    positions: [[S::Floats; 4]; 3],
-) -> Projected {
-    let half_width = simd.float((viewport.size[0] as i32 * PIXEL / 2) as f32);
-    let half_height = simd.float((viewport.size[1] as i32 * PIXEL / 2) as f32);
-    let (mut x, mut y, mut z) = ([simd.int(0); 3], [simd.int(0); 3], [simd.float(0.0); 3]);
-    for corner in 0..3 {
-        let [clip_x, clip_y, clip_z, w] = positions[corner];
-        let scale = simd.float(1.0) / w;
-        x[corner] = (clip_x * scale).mul_add(half_width, half_width).round_to_ints();
-        y[corner] = (clip_y * scale).mul_add(half_height, half_height).round_to_ints();
-        // Adding zero makes -0 positive: depths are compared by their bits.
-        z[corner] = clip_z.mul_add(scale, simd.float(0.0));
-    }
-
-    let (dx1, dy1, dz1) = ((x[1] - x[0]).to_floats(), (y[1] - y[0]).to_floats(), z[1] - z[0]);
-    let (dx2, dy2, dz2) = ((x[2] - x[0]).to_floats(), (y[2] - y[0]).to_floats(), z[2] - z[0]);
-    // Kahan's determinant: the rounding of one product is added back, so the sign is exact.
-    let product = dx2 * dy1;
-    let area = dx1.mul_sub(dy2, product) + dx2.neg_mul_add(dy1, product);
-    let (clockwise, counter_clockwise) = (simd.float(0.0).lt(area), area.lt(simd.float(0.0)));
-    let (front, back) = match facing.front_is_clockwise {
-        true => (clockwise.bits(), counter_clockwise.bits()),
-        false => (counter_clockwise.bits(), clockwise.bits()),
-    };
-    let faces =
-        if facing.draws_front { front } else { 0 } | if facing.draws_back { back } else { 0 };
-
-    let [first_x, last_x] = pixel_range(simd, x, viewport.size[0], viewport.samples);
-    let [first_y, last_y] = pixel_range(simd, y, viewport.size[1], viewport.samples);
-    let misses_samples = (first_x.gt(last_x) | first_y.gt(last_y)).bits();
-    let per_area = simd.float(1.0) / area;
-    let (dz_dx, dz_dy) =
-        (dz1.mul_sub(dy2, dz2 * dy1) * per_area, dz2.mul_sub(dx1, dz1 * dx2) * per_area);
-    Projected {
-        x: [
-            x[0].row(),
-            clockwise.select_ints(x[1], x[2]).row(),
-            clockwise.select_ints(x[2], x[1]).row(),
-        ],
-        y: [
-            y[0].row(),
-            clockwise.select_ints(y[1], y[2]).row(),
-            clockwise.select_ints(y[2], y[1]).row(),
-        ],
-        depth: [z[0].row(), dz_dx.row(), dz_dy.row()],
-        first: (first_x | first_y.shift_left(simd.int(16))).row(),
-        last: (last_x | last_y.shift_left(simd.int(16))).row(),
-        front,
-        drawn: faces & !misses_samples,
-    }
+    pixel: [S::Ints; 2],
+    corner: [S::Ints; 2],
+    [dx1, dy1, dx2, dy2]: [S::Floats; 4],
+    area: S::Floats,
+) -> S::Mask {
+    let (bits, half) = (simd.int(SUBPIXEL_BITS), simd.int(PIXEL / 2));
+    let x = (pixel[0].shift_left(bits) + half - corner[0]).to_floats();
+    let y = (pixel[1].shift_left(bits) + half - corner[1]).to_floats();
+    // Exact for a speck. A large triangle can reach for one pixel too, in a corner of the picture.
+    let is_speck =
+        dx1.abs().max(dy1.abs()).max(dx2.abs().max(dy2.abs())).lt(simd.float(2.0 * PIXEL as f32));
+    let (second, third) = (x.mul_sub(dy2, y * dx2), y.mul_sub(dx1, x * dy1));
+    let least = (second * area).min(third * area).min((area - second - third) * area);
+    is_speck & least.lt(simd.float(0.0))
 }
 
 /// The first and the last pixel of the picture with a sample between the corners, along one axis.

@@ -5,84 +5,73 @@
 //! gives one vector a channel.
 
 use super::footprint::{Footprint, ONE};
-use super::layout::{FLOAT_TEXEL_BYTES, WIDE_ONE, Window};
-use super::{Channels, Fetch};
-use crate::vector::Addresses;
+use super::layout::{FLOAT_TEXEL_BYTES, PITCH, WIDE_ONE};
+use super::{Channels, Fetch, Levels};
+use crate::vector::Source;
 use crate::{Floats, Ints, Row, Simd};
 
-struct Level<'a, S: Simd> {
-    upper: Addresses<'a>,
-    lower: Addresses<'a>,
-    weights: [S::Ints; 2],
-}
+/// Upper left, upper right, lower left, lower right.
+type Corners<'a> = Source<'a, 4>;
 
-impl<'a, S: Simd> Level<'a, S> {
-    #[inline(always)]
-    fn new(simd: S, fetch: &Fetch<'a>, footprint: Footprint<S>) -> Self {
-        let reach = fetch.layout.reach();
-        Self {
-            upper: Addresses::new(simd, fetch.texels, footprint.rows[0], reach),
-            lower: Addresses::new(simd, fetch.texels, footprint.rows[1], reach),
-            weights: footprint.weights,
-        }
-    }
-
-    /// Upper left, upper right, lower left, lower right.
-    #[inline(always)]
-    fn texels(&self, simd: S, step: usize, offset: usize, texel_bytes: usize) -> [S::Ints; 4] {
-        let (upper, lower, right) =
-            (self.upper.step(step), self.lower.step(step), offset + texel_bytes);
-        [
-            upper.load(simd, offset),
-            upper.load(simd, right),
-            lower.load(simd, offset),
-            lower.load(simd, right),
-        ]
-    }
-}
-
-/// Filters one level, or two with the weight of the second.
+/// For the channels from byte `offset` of each texel on.
 #[inline(always)]
-pub fn filter<S: Simd>(
+fn corners<'a>(
+    footprint: &'a Footprint,
+    texels: &'a [u8],
+    offset: usize,
+    texel_bytes: usize,
+) -> Corners<'a> {
+    let below = offset + PITCH * texel_bytes;
+    footprint.upper_left.within(texels, [offset, offset + texel_bytes, below, below + texel_bytes])
+}
+
+#[inline(always)]
+pub fn filter<S: Simd, const COARSE: bool>(
     simd: S,
     fetch: &Fetch,
-    fine: Footprint<S>,
-    coarse: Option<(Footprint<S>, S::Ints)>,
+    levels: &Levels,
     outputs: &mut [Row],
 ) {
-    let fine = Level::new(simd, fetch, fine);
-    let level;
-    let coarse = match coarse {
-        Some((footprint, weight)) => {
-            level = Level::new(simd, fetch, footprint);
-            Some((&level, weight))
-        }
-        None => None,
-    };
+    let (fine, coarse) = (&levels.fine, if COARSE { &levels.coarse } else { &levels.fine });
     let mut steps = [simd.int(0); 4];
     match fetch.channels {
         Channels::Fixed(windows) => {
             for window in windows {
+                let fine_texels =
+                    corners(fine, fetch.texels, window.offset, fetch.layout.texel_bytes);
+                let coarse_texels =
+                    corners(coarse, fetch.texels, window.offset, fetch.layout.texel_bytes);
                 for (step, result) in steps.iter_mut().enumerate() {
-                    *result = bilinear_fixed(simd, &fine, step, window, fetch.layout.texel_bytes);
-                    if let Some((coarse, weight)) = coarse {
-                        let other =
-                            bilinear_fixed(simd, coarse, step, window, fetch.layout.texel_bytes);
-                        *result = result.lerp_shorts(other, spread_short(simd, weight, step));
+                    *result =
+                        bilinear_fixed(simd, &fine_texels, &fine.weights, step, &window.shuffle);
+                    if COARSE {
+                        let other = bilinear_fixed(
+                            simd,
+                            &coarse_texels,
+                            &coarse.weights,
+                            step,
+                            &window.shuffle,
+                        );
+                        *result =
+                            result.lerp_shorts(other, spread_short(simd, &levels.weights, step));
                     }
                 }
                 store_fixed(simd, S::Ints::transpose_quads(steps), &window.destinations, outputs);
             }
         }
         Channels::Float { first_destination } => {
+            let fine_texels = corners(fine, fetch.texels, 0, FLOAT_TEXEL_BYTES);
+            let coarse_texels = corners(coarse, fetch.texels, 0, FLOAT_TEXEL_BYTES);
+            let fine_weights =
+                [as_fraction(simd, &fine.weights[0]), as_fraction(simd, &fine.weights[1])];
+            let coarse_weights =
+                [as_fraction(simd, &coarse.weights[0]), as_fraction(simd, &coarse.weights[1])];
+            let between = as_fraction(simd, &levels.weights);
             for (step, result) in steps.iter_mut().enumerate() {
-                let mut color = bilinear_float(simd, &fine, step);
-                if let Some((coarse, weight)) = coarse {
-                    color = lerp::<S>(
-                        color,
-                        bilinear_float(simd, coarse, step),
-                        spread_float(simd, weight, step),
-                    );
+                let mut color = bilinear_float(simd, &fine_texels, &fine_weights, step);
+                if COARSE {
+                    let other = bilinear_float(simd, &coarse_texels, &coarse_weights, step);
+                    color = lerp::<S>(color, other, spread_float(simd, &between, step));
                 }
                 *result = color.as_ints();
             }
@@ -101,20 +90,19 @@ pub fn filter<S: Simd>(
 #[inline(always)]
 fn bilinear_fixed<S: Simd>(
     simd: S,
-    level: &Level<S>,
+    corners: &Corners,
+    weights: &[Row; 2],
     step: usize,
-    window: &Window,
-    texel_bytes: usize,
+    shuffle: &Row,
 ) -> S::Ints {
-    let shuffle = simd.load(&window.shuffle);
-    let mut texels = level.texels(simd, step, window.offset, texel_bytes);
+    let mut texels = corners.load(simd, step);
     for texel in &mut texels {
-        *texel = texel.shuffle_bytes(shuffle).halve_shorts();
+        *texel = texel.shuffle_bytes(simd.load(shuffle)).halve_shorts();
     }
-    let across = spread_short(simd, level.weights[0], step);
+    let across = spread_short(simd, &weights[0], step);
     let (upper, lower) =
         (texels[0].lerp_shorts(texels[1], across), texels[2].lerp_shorts(texels[3], across));
-    upper.lerp_shorts(lower, spread_short(simd, level.weights[1], step))
+    upper.lerp_shorts(lower, spread_short(simd, &weights[1], step))
 }
 
 #[inline(always)]
@@ -132,14 +120,19 @@ fn store_fixed<S: Simd>(simd: S, pairs: [S::Ints; 4], destinations: &[usize], ou
 }
 
 #[inline(always)]
-fn bilinear_float<S: Simd>(simd: S, level: &Level<S>, step: usize) -> S::Floats {
-    let [a, b, c, d] = level.texels(simd, step, 0, FLOAT_TEXEL_BYTES);
-    let across = spread_float(simd, level.weights[0], step);
-    let (upper, lower) = (
-        lerp::<S>(a.as_floats(), b.as_floats(), across),
+fn bilinear_float<S: Simd>(
+    simd: S,
+    corners: &Corners,
+    weights: &[Row; 2],
+    step: usize,
+) -> S::Floats {
+    let ([a, b, c, d], across) = (corners.load(simd, step), spread_float(simd, &weights[0], step));
+    let upper = lerp::<S>(a.as_floats(), b.as_floats(), across);
+    lerp::<S>(
+        upper,
         lerp::<S>(c.as_floats(), d.as_floats(), across),
-    );
-    lerp::<S>(upper, lower, spread_float(simd, level.weights[1], step))
+        spread_float(simd, &weights[1], step),
+    )
 }
 
 #[inline(always)]
@@ -147,15 +140,24 @@ fn lerp<S: Simd>(from: S::Floats, to: S::Floats, weight: S::Floats) -> S::Floats
     (to - from).mul_add(weight, from)
 }
 
-/// Fills each quad's 16-bit lanes with the weight in its lane `step`.
 #[inline(always)]
-fn spread_short<S: Simd>(simd: S, weights: S::Ints, step: usize) -> S::Ints {
-    weights.shuffle_bytes(simd.int(0x0100_0100 + 0x0404_0404 * step as i32))
+fn as_fraction<S: Simd>(simd: S, weights: &Row) -> Row {
+    (simd.load(weights).to_floats() * simd.float(1.0 / ONE as f32)).row()
 }
 
-/// Fills each quad with the weight in its lane `step`, as a float.
+/// For each step, the shuffle that copies some of the bytes of lane `step` across its quad.
+const fn spreads(bytes: i32) -> [i32; 4] {
+    [bytes, bytes + 0x0404_0404, bytes + 0x0808_0808, bytes + 0x0c0c_0c0c]
+}
+
+/// Fills each quad's 16-bit lanes with the weight in its lane `step`.
 #[inline(always)]
-fn spread_float<S: Simd>(simd: S, weights: S::Ints, step: usize) -> S::Floats {
-    let weights = weights.to_floats() * simd.float(1.0 / ONE as f32);
-    weights.as_ints().shuffle_bytes(simd.int(0x0302_0100 + 0x0404_0404 * step as i32)).as_floats()
+fn spread_short<S: Simd>(simd: S, weights: &Row, step: usize) -> S::Ints {
+    simd.load(weights).shuffle_bytes(simd.int(const { &spreads(0x0100_0100) }[step]))
+}
+
+/// Fills each quad with the float in its lane `step`.
+#[inline(always)]
+fn spread_float<S: Simd>(simd: S, weights: &Row, step: usize) -> S::Floats {
+    simd.load(weights).shuffle_bytes(simd.int(const { &spreads(0x0302_0100) }[step])).as_floats()
 }

@@ -1,7 +1,9 @@
 //! From texture coordinates to the addresses and weights of texels.
 
+use super::layout::{PITCH, STRIP};
 use super::{Fetch, Filter, Wrap};
-use crate::{Floats, Ints, Mask, Simd};
+use crate::vector::Addresses;
+use crate::{Floats, Ints, Mask, Row, Simd};
 
 /// Texel coordinates and weights are fixed-point, with this many fractional bits.
 pub const FRACTION_BITS: i32 = 15;
@@ -15,11 +17,11 @@ pub struct Point<S: Simd> {
 }
 
 /// The 2x2 texels that each lane reads at one level.
-pub struct Footprint<S: Simd> {
-    /// The byte offsets of the upper and the lower left texel.
-    pub rows: [S::Ints; 2],
+#[derive(Clone, Copy, Default)]
+pub struct Footprint {
+    pub upper_left: Addresses,
     /// The weights of the right column and of the lower row.
-    pub weights: [S::Ints; 2],
+    pub weights: [Row; 2],
 }
 
 #[inline(always)]
@@ -79,25 +81,27 @@ pub fn footprint<S: Simd>(
     point: Point<S>,
     level: S::Ints,
     magnified: S::Mask,
-) -> Footprint<S> {
+) -> Footprint {
     let layout = fetch.layout;
     let width = simd.int(layout.size[0] as i32).shift_right_unsigned(level).max(simd.int(1));
     let height = simd.int(layout.size[1] as i32).shift_right_unsigned(level).max(simd.int(1));
     let x = texel_coordinate(simd, fetch, 0, point.uv[0], width, magnified);
     let y = texel_coordinate(simd, fetch, 1, point.uv[1], height, magnified);
 
-    let (bits, border) = (simd.int(FRACTION_BITS), simd.int(2));
-    let mut row = y.shift_right_unsigned(bits);
-    if layout.faces > 1 {
-        row = row + point.face * (height + border);
-    }
-    let pitch = width + border;
-    let upper =
-        simd.look_up(&layout.level_starts, level) + row * pitch + x.shift_right_unsigned(bits);
-    let (texel_bytes, fraction) = (simd.int(layout.texel_bytes as i32), simd.int(ONE - 1));
+    let strip = x.shift_right_unsigned(simd.int(FRACTION_BITS + STRIP.ilog2() as i32));
+    let column = x.shift_right_unsigned(simd.int(FRACTION_BITS)) & simd.int(STRIP as i32 - 1);
+    let faces_before = if layout.faces > 1 { strip * simd.int(6) + point.face } else { strip };
+    let row =
+        faces_before * (height + simd.int(2)) + y.shift_right_unsigned(simd.int(FRACTION_BITS));
+    let texel = simd.look_up(&layout.level_starts, level) + row * simd.int(PITCH as i32) + column;
+    let fraction = simd.int(ONE - 1);
     Footprint {
-        rows: [upper * texel_bytes, (upper + pitch) * texel_bytes],
-        weights: [x & fraction, y & fraction],
+        upper_left: Addresses::new(
+            simd,
+            texel * simd.int(layout.texel_bytes as i32),
+            layout.last_offset(),
+        ),
+        weights: [(x & fraction).row(), (y & fraction).row()],
     }
 }
 

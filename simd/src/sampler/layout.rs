@@ -2,7 +2,11 @@
 //!
 //! Maps that are read together are interleaved, so that one cache line and one load serve them
 //! all. Each face of each level has a border one texel wide, holding the opposite edge or, on a
-//! cube, the next face. The four texels of a bilinear read are thus always side by side in two rows.
+//! cube, the next face.
+//!
+//! A bordered level is cut into upright strips, each of which repeats the first column of the next.
+//! Texels that are close in the picture then share pages, and the four of a bilinear read are always
+//! at the same distances from each other.
 
 use crate::{LANES, Row};
 
@@ -13,9 +17,11 @@ pub const FLOAT_TEXEL_BYTES: usize = 16;
 /// moved into the upper byte.
 pub const WIDE_ONE: u16 = 255 << 8;
 
-/// Loads take 16 bytes from the start of any channel, and a read may touch a row and a texel
-/// beyond the border with a weight of zero.
-const PADDING_TEXELS: usize = 2;
+/// The columns that a strip starts reads in, and the texels of one of its rows.
+pub const STRIP: usize = 32;
+pub const PITCH: usize = STRIP + 1;
+
+/// Loads take 16 bytes from the start of any channel.
 const PADDING_BYTES: usize = 16;
 
 #[derive(Clone, Debug)]
@@ -62,19 +68,33 @@ impl Layout {
         self.texel_bytes
     }
 
-    /// Levels follow one another, and so do the faces of a level.
+    /// The rows of a level, over all its faces and with their borders.
+    pub fn rows(&self, level: usize) -> usize {
+        (self.level_size(level)[1] + 2) * self.faces
+    }
+
+    /// Levels follow one another, and so do the strips of a level.
     pub fn level_bytes(&self, level: usize) -> usize {
-        let [width, height] = self.level_size(level);
-        (width + 2) * (height + 2) * self.faces * self.texel_bytes
+        (self.level_size(level)[0] + 2).div_ceil(STRIP)
+            * self.rows(level)
+            * PITCH
+            * self.texel_bytes
     }
 
+    /// The index of a texel within its level, counting from the border.
+    pub fn index(&self, level: usize, x: usize, row: usize) -> usize {
+        (x / STRIP * self.rows(level) + row) * PITCH + x % STRIP
+    }
+
+    /// A read may touch a row past the last border, with a weight of zero.
     pub fn bytes(&self) -> usize {
-        (self.texels + self.size[0] as usize + 2) * self.texel_bytes + self.reach()
+        (self.texels + PITCH + 2) * self.texel_bytes + PADDING_BYTES
     }
 
-    /// How far a read goes past the start of its left texel.
-    pub(super) fn reach(&self) -> usize {
-        PADDING_TEXELS * self.texel_bytes + PADDING_BYTES
+    /// The furthest that a read's upper left texel can start.
+    #[inline(always)]
+    pub(super) fn last_offset(&self) -> u32 {
+        (self.texels * self.texel_bytes) as u32
     }
 }
 

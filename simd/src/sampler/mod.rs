@@ -4,8 +4,10 @@ mod filter;
 mod footprint;
 mod layout;
 
-use footprint::{FRACTION_BITS, ONE, Point, cube_point, footprint, level_of_detail, wrap};
-pub use layout::{Channel, FLOAT_TEXEL_BYTES, Layout, WIDE_ONE, Window};
+use footprint::{
+    FRACTION_BITS, Footprint, ONE, Point, cube_point, footprint, level_of_detail, wrap,
+};
+pub use layout::{Channel, FLOAT_TEXEL_BYTES, Layout, PITCH, STRIP, WIDE_ONE, Window};
 
 use crate::{Floats, Ints, Mask, Row, Simd, kernel};
 
@@ -72,25 +74,63 @@ pub enum Coordinates {
     Cube([Row; 4]),
 }
 
+/// The texels that a batch will read, for each fetch of a group.
+#[derive(Default)]
+pub struct Aim(Vec<Levels>);
+
+#[derive(Clone, Copy, Default)]
+struct Levels {
+    fine: Footprint,
+    coarse: Footprint,
+    /// Of the coarse level. If all are zero it is left out, which changes no lane's result.
+    weights: Row,
+    has_coarse: bool,
+}
+
 kernel! {
-    /// Writes each wanted channel to its row of `outputs`, as floats.
-    pub fn sample(simd: S, group: &Group, coordinates: &Coordinates, outputs: &mut [Row]) {
-        for &destination in group.ones {
-            outputs[destination] = simd.float(1.0).row();
+    /// Works out what a group will read, and starts to fetch it. Waiting for memory is most of the
+    /// cost of sampling, so kernels aim a batch ahead where they can.
+    pub fn aim(simd: S, group: &Group, coordinates: &Coordinates, aim: &mut Aim) {
+        if aim.0.len() < group.fetches.len() {
+            aim.0.resize(group.fetches.len(), Levels::default());
         }
-        for fetch in &group.fetches {
+        for (fetch, levels) in group.fetches.iter().zip(&mut aim.0) {
             let (point, detail) = locate(simd, fetch, coordinates);
             let magnified = detail.le(simd.float(0.0));
             let level = choose_level(simd, fetch, detail);
-            let (fine, weight) = (level.shift_right_unsigned(simd.int(FRACTION_BITS)), level & simd.int(ONE - 1));
-            let between = weight.gt(simd.int(0));
-            // A weight of zero changes nothing, so a lane's result does not depend on its neighbours.
-            if between.any() {
+            let (fine, weights) = (level.shift_right_unsigned(simd.int(FRACTION_BITS)), level & simd.int(ONE - 1));
+            levels.fine = footprint(simd, fetch, point, fine, magnified);
+            levels.has_coarse = weights.gt(simd.int(0)).any();
+            if levels.has_coarse {
                 let coarse = (fine + simd.int(1)).min(simd.int(fetch.layout.levels as i32 - 1));
-                let coarse = footprint(simd, fetch, point, coarse, magnified);
-                filter::filter(simd, fetch, footprint(simd, fetch, point, fine, magnified), Some((coarse, weight)), outputs);
+                (levels.coarse, levels.weights) = (footprint(simd, fetch, point, coarse, magnified), weights.row());
+            }
+            prefetch(simd, fetch, levels);
+        }
+    }
+}
+
+#[inline(always)]
+fn prefetch<S: Simd>(simd: S, fetch: &Fetch, levels: &Levels) {
+    // The upper left and the lower right texel; neighbouring lanes catch the lines that those miss.
+    let diagonal = (PITCH + 1) * fetch.layout.texel_bytes;
+    levels.fine.upper_left.prefetch(simd, fetch.texels, diagonal, 1);
+    if levels.has_coarse {
+        levels.coarse.upper_left.prefetch(simd, fetch.texels, diagonal, 2);
+    }
+}
+
+kernel! {
+    /// Writes each wanted channel to its row of `outputs`, as floats.
+    pub fn read(simd: S, group: &Group, aim: &Aim, outputs: &mut [Row]) {
+        for &destination in group.ones {
+            outputs[destination] = simd.float(1.0).row();
+        }
+        for (fetch, levels) in group.fetches.iter().zip(&aim.0) {
+            if levels.has_coarse {
+                filter::filter::<S, true>(simd, fetch, levels, outputs);
             } else {
-                filter::filter(simd, fetch, footprint(simd, fetch, point, fine, magnified), None, outputs);
+                filter::filter::<S, false>(simd, fetch, levels, outputs);
             }
         }
     }

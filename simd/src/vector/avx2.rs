@@ -87,6 +87,8 @@ impl Simd for Avx2 {
             ])
         }
 
+        fn prefetch(self, address: *const u8) { _mm_prefetch::<_MM_HINT_T0>(address.cast()) }
+
         fn look_up(self, table: &Row, indices: I32x16) -> I32x16 {
             let (low, high) = (I32x16([load!(table.0); 2]), I32x16([load!(table.0[8..]); 2]));
             let low = I32x16(both!(_mm256_permutevar8x32_epi32, low, indices));

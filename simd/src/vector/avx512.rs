@@ -48,6 +48,8 @@ impl Simd for Avx512 {
             I32x16(_mm512_maskz_expand_epi32(bits, self.load_unaligned(source).0))
         }
 
+        fn prefetch(self, address: *const u8) { _mm_prefetch::<_MM_HINT_T0>(address.cast()) }
+
         fn look_up(self, table: &Row, indices: I32x16) -> I32x16 {
             I32x16(one!(_mm512_permutexvar_epi32, indices, self.load(table)))
         }

@@ -5,52 +5,76 @@
 
 use super::{Ints, LANES, Mask, Row, Simd};
 
-/// One byte offset a lane, each with a known number of readable bytes after it.
-pub(crate) struct Addresses<'a> {
-    data: &'a [u8],
+const QUAD_BYTES: usize = 16;
+
+/// One byte offset a lane, none of them past a limit.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Addresses {
     offsets: Row,
-    reach: usize,
+    limit: u32,
 }
 
-impl<'a> Addresses<'a> {
-    /// Offsets with less than `reach` bytes after them are moved back.
+impl Addresses {
+    /// Offsets past the limit are moved back to it.
     #[inline(always)]
-    pub fn new<S: Simd>(simd: S, data: &'a [u8], offsets: S::Ints, reach: usize) -> Self {
-        let last = data.len().checked_sub(reach).expect("the data is padded");
-        let last = u32::try_from(last).unwrap_or(u32::MAX);
-        Self { data, offsets: offsets.min_unsigned(simd.int(last as i32)).row(), reach }
+    pub fn new<S: Simd>(simd: S, offsets: S::Ints, limit: u32) -> Self {
+        Self { offsets: offsets.min_unsigned(simd.int(limit as i32)).row(), limit }
     }
 
-    /// The addresses of lane `step` of each quad.
+    /// Checks once that a quad of `data` can be read at each of some distances from each offset.
     #[inline(always)]
-    pub fn step(&self, step: usize) -> Quads<'_> {
-        Quads {
-            starts: [self.at(step), self.at(step + 4), self.at(step + 8), self.at(step + 12)],
-            of: self,
+    pub fn within<'a, const N: usize>(
+        &'a self,
+        data: &'a [u8],
+        distances: [usize; N],
+    ) -> Source<'a, N> {
+        let room =
+            data.len().checked_sub(self.limit as usize + QUAD_BYTES).expect("the data is padded");
+        let mut starts = [data.as_ptr(); N];
+        for (start, distance) in starts.iter_mut().zip(distances) {
+            assert!(distance <= room);
+            *start = start.wrapping_add(distance);
+        }
+        Source { addresses: self, starts }
+    }
+
+    /// Asks for the cache lines at every `step`th offset and at a distance from it, without waiting.
+    #[inline(always)]
+    pub fn prefetch<S: Simd>(&self, simd: S, data: &[u8], distance: usize, step: usize) {
+        let starts = [data.as_ptr(), data.as_ptr().wrapping_add(distance)];
+        for lane in 0..LANES / step {
+            let offset = self.at(lane * step);
+            simd.prefetch(starts[0].wrapping_add(offset));
+            simd.prefetch(starts[1].wrapping_add(offset));
         }
     }
 
     #[inline(always)]
-    fn at(&self, lane: usize) -> *const u8 {
+    fn at(&self, lane: usize) -> usize {
         // SAFETY: it is a reference. Volatile keeps this a load; extracting from a register costs more.
-        let offset = unsafe { std::ptr::read_volatile(&self.offsets.0[lane]) };
-        self.data.as_ptr().wrapping_add(offset as u32 as usize)
+        unsafe { std::ptr::read_volatile(&self.offsets.0[lane]) as u32 as usize }
     }
 }
 
-pub(crate) struct Quads<'a> {
-    starts: [*const u8; 4],
-    of: &'a Addresses<'a>,
+/// Addresses at which quads can be read.
+pub(crate) struct Source<'a, const N: usize> {
+    addresses: &'a Addresses,
+    starts: [*const u8; N],
 }
 
-impl Quads<'_> {
-    /// The 16 bytes that lie `skip` bytes after each address.
+impl<const N: usize> Source<'_, N> {
+    /// For each distance, fills each quad from the address of its lane `step`.
     #[inline(always)]
-    pub fn load<S: Simd>(&self, simd: S, skip: usize) -> S::Ints {
-        assert!(skip.saturating_add(16) <= self.of.reach);
-        let [a, b, c, d] = self.starts;
-        // SAFETY: `Addresses::new` left `reach` bytes of the data after each address.
-        unsafe { simd.load_quads([a.add(skip), b.add(skip), c.add(skip), d.add(skip)]) }
+    pub fn load<S: Simd>(&self, simd: S, step: usize) -> [S::Ints; N] {
+        let (of, mut loaded) = (self.addresses, [simd.int(0); N]);
+        let [a, b, c, d] = [of.at(step), of.at(step + 4), of.at(step + 8), of.at(step + 12)];
+        for (quads, start) in loaded.iter_mut().zip(self.starts) {
+            // SAFETY: `Addresses::within` checked these starts against the limit of the offsets.
+            *quads = unsafe {
+                simd.load_quads([start.add(a), start.add(b), start.add(c), start.add(d)])
+            };
+        }
+        loaded
     }
 }
 
@@ -60,26 +84,64 @@ pub fn gather<S: Simd>(simd: S, words: &[u32], starts: S::Ints) -> [S::Ints; 4] 
     // Byte offsets have 32 bits.
     let last = words.len().min(1 << 30) as i32 - 4;
     if (starts.gt(simd.int(last)) | starts.is_negative()).any() {
-        let [a, b, c, d] = &gather_near_end(words, &starts.row());
-        return [simd.load(a), simd.load(b), simd.load(c), simd.load(d)];
+        return gather_by_lane(simd, words, starts);
     }
-    let addresses =
-        Addresses::new(simd, bytemuck::cast_slice(words), starts.shift_left(simd.int(2)), 16);
+    let addresses = Addresses::new(simd, starts.shift_left(simd.int(2)), last as u32 * 4);
+    let source = addresses.within(bytemuck::cast_slice(words), [0]);
     S::Ints::transpose_quads([
-        addresses.step(0).load(simd, 0),
-        addresses.step(1).load(simd, 0),
-        addresses.step(2).load(simd, 0),
-        addresses.step(3).load(simd, 0),
+        source.load(simd, 0)[0],
+        source.load(simd, 1)[0],
+        source.load(simd, 2)[0],
+        source.load(simd, 3)[0],
     ])
 }
 
-#[cold]
-#[inline(never)]
-fn gather_near_end(words: &[u32], starts: &Row) -> [Row; 4] {
-    let mut rows = [Row::ZERO; 4];
-    for lane in 0..LANES {
-        let run = words.get(starts.0[lane] as u32 as usize..).unwrap_or_default();
-        rows.iter_mut().zip(run).for_each(|(row, &word)| row.0[lane] = word as i32);
+/// A [`gather`] whose lanes start at `first`, and then every `stride` words.
+/// Lanes that would start past the end hold anything.
+#[inline(always)]
+pub fn gather_strided<S: Simd>(
+    simd: S,
+    words: &[u32],
+    first: usize,
+    stride: usize,
+) -> [S::Ints; 4] {
+    let Some(last) = words.len().checked_sub(first + 4) else {
+        return gather_by_lane(
+            simd,
+            words,
+            simd.int(first as i32) + simd.load(&Row::LANE) * simd.int(stride as i32),
+        );
+    };
+    if last < (LANES - 1) * stride {
+        let starts = simd.int(first as i32) + simd.load(&Row::LANE) * simd.int(stride as i32);
+        return gather(
+            simd,
+            words,
+            starts.min(simd.int((first + (last + 3) / stride * stride) as i32)),
+        );
     }
-    rows
+    let start = words[first..].as_ptr();
+    let mut steps = [simd.int(0); 4];
+    for (step, quads) in steps.iter_mut().enumerate() {
+        let at = |quad: usize| start.wrapping_add((step + 4 * quad) * stride).cast();
+        // SAFETY: the last lane's four words end within `words`.
+        *quads = unsafe { simd.load_quads([at(0), at(1), at(2), at(3)]) };
+    }
+    S::Ints::transpose_quads(steps)
+}
+
+#[inline(always)]
+fn gather_by_lane<S: Simd>(simd: S, words: &[u32], starts: S::Ints) -> [S::Ints; 4] {
+    #[cold]
+    #[inline(never)]
+    fn rows(words: &[u32], starts: &Row) -> [Row; 4] {
+        let mut rows = [Row::ZERO; 4];
+        for lane in 0..LANES {
+            let run = words.get(starts.0[lane] as u32 as usize..).unwrap_or_default();
+            rows.iter_mut().zip(run).for_each(|(row, &word)| row.0[lane] = word as i32);
+        }
+        rows
+    }
+    let [a, b, c, d] = &rows(words, &starts.row());
+    [simd.load(a), simd.load(b), simd.load(c), simd.load(d)]
 }

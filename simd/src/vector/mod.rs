@@ -17,8 +17,8 @@ mod portable;
 use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Neg, Not, Sub};
 
 use bytemuck::{Pod, Zeroable};
-pub(crate) use gather::Addresses;
-pub use gather::gather;
+pub(crate) use gather::{Addresses, Source};
+pub use gather::{gather, gather_strided};
 pub use portable::Portable;
 #[cfg(target_arch = "x86_64")]
 pub use {avx2::Avx2, avx512::Avx512};
@@ -69,6 +69,9 @@ pub trait Simd: Copy {
     /// # Safety
     /// Sixteen bytes must be readable at each address.
     unsafe fn load_quads(self, addresses: [*const u8; 4]) -> Self::Ints;
+
+    /// Starts to bring a cache line in. Any address will do.
+    fn prefetch(self, address: *const u8);
 
     /// `table[index]`, for indices from 0 to 15.
     fn look_up(self, table: &Row, indices: Self::Ints) -> Self::Ints;

@@ -49,6 +49,8 @@ impl Simd for Portable {
             I32x16(lanes)
         }
 
+        fn prefetch(self, _: *const u8) {}
+
         fn look_up(self, table: &Row, indices: I32x16) -> I32x16 {
             I32x16(each!(|index| table.0[index as usize % LANES], indices))
         }
@@ -76,9 +78,26 @@ impl std::ops::Neg for F32x16 {
     }
 }
 
+/// Where the target has no such instruction, `f32::mul_add` is a library call. The product is exact
+/// in 64 bits, and a sum that is rounded to odd there rounds to 32 bits as the exact sum would
+/// (Boldo and Melquiond).
+#[inline(always)]
+fn fused_multiply_add(a: f32, b: f32, c: f32) -> f32 {
+    if !cfg!(all(target_arch = "x86_64", not(target_feature = "fma"))) {
+        return a.mul_add(b, c);
+    }
+    let (product, term) = (f64::from(a) * f64::from(b), f64::from(c));
+    let sum = product + term;
+    let share = sum - product;
+    let error = (product - (sum - share)) + (term - share);
+    let (is_inexact, went_up) =
+        (u64::from(error.abs() > 0.0), (sum.to_bits() ^ error.to_bits()) >> 63);
+    f64::from_bits((sum.to_bits() - (is_inexact & went_up)) | is_inexact) as f32
+}
+
 impl Floats<Portable> for F32x16 {
     calls! {
-        fn mul_add(self, factor: Self, term: Self) -> Self { Self(each!(f32::mul_add, self, factor, term)) }
+        fn mul_add(self, factor: Self, term: Self) -> Self { Self(each!(fused_multiply_add, self, factor, term)) }
         fn mul_sub(self, factor: Self, term: Self) -> Self { self.mul_add(factor, -term) }
         fn neg_mul_add(self, factor: Self, term: Self) -> Self { (-self).mul_add(factor, term) }
         fn sqrt(self) -> Self { Self(each!(f32::sqrt, self)) }
@@ -138,9 +157,13 @@ impl Ints<Portable> for I32x16 {
         }
 
         fn shuffle_bytes(self, control: Self) -> Self {
-            let (bytes, control): ([u8; 64], [i8; 64]) = (cast(self.0), cast(control.0));
-            let pick = |at: usize| if control[at] < 0 { 0 } else { bytes[at & !15 | control[at] as usize & 15] };
-            Self(cast::<[u8; 64], _>(from_fn(pick)))
+            let (quads, mut picks): ([[u8; 16]; 4], [[u8; 16]; 4]) = (cast(self.0), cast(control.0));
+            for (quad, picks) in quads.iter().zip(&mut picks) {
+                for pick in picks {
+                    *pick = quad[usize::from(*pick) % 16] & !(*pick as i8 >> 7) as u8;
+                }
+            }
+            Self(cast(picks))
         }
 
         fn halve_shorts(self) -> Self { Self(each!(|a: i32| a >> 1 & 0x7fff_7fff, self)) }

@@ -1,7 +1,5 @@
 //! Gives each face of a cube map a border from its neighbours, which makes filtering seamless.
 
-use rayon::prelude::*;
-
 /// For each face, the directions of its normal, its rows and its columns.
 const FACES: [[[i32; 3]; 3]; 6] = [
     [[1, 0, 0], [0, 0, -1], [0, -1, 0]],
@@ -12,37 +10,31 @@ const FACES: [[[i32; 3]; 3]; 6] = [
     [[0, 0, -1], [-1, 0, 0], [0, -1, 0]],
 ];
 
-/// Fills the six bordered faces of one level from `texel(face, x, y)`.
-pub fn fill(
-    level: &mut [[f32; 4]],
+/// Fills one of the rows of the six bordered faces from `texel(face, x, y)`.
+pub fn fill_row(
+    texels: &mut [[f32; 4]],
+    row: usize,
     side: usize,
-    texel: impl Fn(usize, usize, usize) -> [f32; 4] + Sync,
+    texel: impl Fn(usize, usize, usize) -> [f32; 4],
 ) {
-    let last = side as i32 - 1;
-    level.par_chunks_mut((side + 2) * (side + 2)).enumerate().for_each(|(face, texels)| {
-        let own = |x: i32, y: i32| texel(face, x as usize, y as usize);
-        let beyond = |x, y| {
-            let (face, x, y) = across_edge(face, x, y, side as i32);
-            texel(face, x, y)
-        };
-        for (y, row) in (-1..).zip(texels.chunks_mut(side + 2)) {
-            for (x, place) in (-1..).zip(row) {
-                let (inner_x, inner_y) = (x.clamp(0, last), y.clamp(0, last));
-                *place = match (x == inner_x, y == inner_y) {
-                    (true, true) => own(x, y),
-                    (true, false) | (false, true) => beyond(x, y),
-                    // Only three texels meet at a corner, and Vulkan has the fourth be their mean.
-                    (false, false) => {
-                        let (a, b, c) =
-                            (own(inner_x, inner_y), beyond(x, inner_y), beyond(inner_x, y));
-                        std::array::from_fn(|channel| {
-                            a[channel] + (b[channel] + c[channel] - 2.0 * a[channel]) / 3.0
-                        })
-                    }
-                };
+    let (face, y, last) = (row / (side + 2), (row % (side + 2)) as i32 - 1, side as i32 - 1);
+    let own = |x: i32, y: i32| texel(face, x as usize, y as usize);
+    let beyond = |x, y| {
+        let (face, x, y) = across_edge(face, x, y, side as i32);
+        texel(face, x, y)
+    };
+    for (x, place) in (-1..).zip(texels) {
+        let (inner_x, inner_y) = (x.clamp(0, last), y.clamp(0, last));
+        *place = match (x == inner_x, y == inner_y) {
+            (true, true) => own(x, y),
+            (true, false) | (false, true) => beyond(x, y),
+            // Only three texels meet at a corner, and Vulkan has the fourth be their mean.
+            (false, false) => {
+                let (a, b, c) = (own(inner_x, inner_y), beyond(x, inner_y), beyond(inner_x, y));
+                std::array::from_fn(|at| a[at] + (b[at] + c[at] - 2.0 * a[at]) / 3.0)
             }
-        }
-    });
+        };
+    }
 }
 
 /// The face and texel that a texel just past one edge of a face folds onto.

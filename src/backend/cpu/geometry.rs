@@ -1,11 +1,11 @@
 //! The first step of a visit: positions are transformed, and triangles set up and binned.
-//!
-//! Each corner of each triangle is transformed afresh. That costs less than fetching a transformed
-//! vertex would save, and lets any thread take any range of triangles.
 
 use std::ops::Range;
 
-use twinframe_simd::raster::{Bins, Run, corner_indices, set_up};
+use twinframe_simd::raster::{
+    Bins, Run, fetch_projected, index_range, project_corners, project_vertices,
+    sequential_corner_indices, set_up, set_up_clipping,
+};
 use twinframe_simd::shader::Corner;
 use twinframe_simd::{LANES, Row};
 
@@ -13,8 +13,9 @@ use super::timing::{Stage, Timeline};
 use super::visit::{Unit, Visit};
 use super::workers::Workers;
 
-/// About 50 microseconds of work: small enough to share out evenly among many threads.
-const JOB_TRIANGLES: u32 = 4096;
+/// Many jobs share out evenly, and large ones project fewer vertices twice.
+const JOBS_A_THREAD: u64 = 16;
+const JOB_TRIANGLES: [u64; 2] = [1 << 11, 1 << 17];
 
 /// What starting on a unit costs, in triangles.
 const UNIT_OVERHEAD: u32 = 32;
@@ -28,6 +29,8 @@ struct Piece {
 struct Binner {
     bins: Bins,
     corners: Box<[Corner; 3]>,
+    /// The projected vertices of the piece at hand.
+    vertices: Vec<Row>,
 }
 
 pub struct Geometry {
@@ -38,7 +41,11 @@ pub struct Geometry {
 
 impl Geometry {
     pub fn new(threads: usize) -> Self {
-        let binner = |_| Binner { bins: Bins::default(), corners: Box::new([[Row::ZERO; _]; _]) };
+        let binner = |_| Binner {
+            bins: Bins::default(),
+            corners: Box::new([[Row::ZERO; _]; _]),
+            vertices: Vec::new(),
+        };
         Self { pieces: Vec::new(), jobs: Vec::new(), binners: (0..threads).map(binner).collect() }
     }
 
@@ -46,13 +53,18 @@ impl Geometry {
     pub fn plan(&mut self, visit: &Visit) {
         self.pieces.clear();
         self.jobs.clear();
-        let mut load = JOB_TRIANGLES;
+        let draws = visit.frame.passes[visit.passes.clone()].iter().flat_map(|pass| &pass.draws);
+        let total: u64 =
+            draws.map(|draw| draw.indices.len() as u64 / 3 * u64::from(draw.instances)).sum();
+        let share = total / (self.binners.len() as u64 * JOBS_A_THREAD);
+        let size = share.clamp(JOB_TRIANGLES[0], JOB_TRIANGLES[1]) as u32;
+        let mut load = size;
         for (unit, draw) in visit.units() {
             let count = draw.indices.len() as u32 / 3;
-            for first in (0..count).step_by(JOB_TRIANGLES as usize) {
-                let triangles = first..count.min(first + JOB_TRIANGLES);
+            for first in (0..count).step_by(size as usize) {
+                let triangles = first..count.min(first + size);
                 match self.jobs.last_mut() {
-                    Some(job) if load < JOB_TRIANGLES => job.end += 1,
+                    Some(job) if load < size => job.end += 1,
                     _ => {
                         self.jobs.push(self.pieces.len()..self.pieces.len() + 1);
                         load = 0;
@@ -98,22 +110,62 @@ impl Geometry {
 impl Binner {
     fn add(&mut self, visit: &Visit, piece: &Piece) {
         let (token, inputs) = (visit.token, visit.inputs(piece.unit));
-        let (pipeline, uniforms) = (inputs.bound.pipeline, inputs.vertex_uniforms());
-        let mut vertices = [Row::ZERO; 3];
-        for first in piece.triangles.clone().step_by(LANES) {
-            let count = (piece.triangles.end - first).min(LANES as u32);
-            let triangles = Row(Row::LANE.0.map(|lane| first as i32 + lane));
-            corner_indices(token, inputs.indices, &triangles, &mut vertices);
-            (pipeline.position)(token, &uniforms, &vertices, &mut self.corners);
-            set_up(
+        let (pipeline, viewport, uniforms) =
+            (inputs.bound.pipeline, &inputs.viewport, inputs.vertex_uniforms());
+        let Range { start, end } = piece.triangles;
+        let used = index_range(token, &inputs.indices[3 * start as usize..3 * end as usize]);
+        // Fetching a projected vertex costs about half as much as projecting it.
+        let shares_vertices =
+            used.end() - used.start() < (end - start) * 3 / 2 && end - start > LANES as u32;
+        if shares_vertices {
+            self.vertices.clear();
+            for first in used.clone().step_by(3 * LANES) {
+                let batches = [0, 1, 2].map(|batch| {
+                    Row(Row::LANE.0.map(|lane| {
+                        used.end()
+                            .min(&(first + (batch * 16 + lane % 4 * 4 + lane / 4) as u32))
+                            .cast_signed()
+                    }))
+                });
+                (pipeline.position)(token, &uniforms, &batches, &mut self.corners);
+                project_vertices(token, viewport, &self.corners, &mut self.vertices);
+            }
+        }
+
+        let (mut vertices, mut projected) = ([Row::ZERO; 3], [[Row::ZERO; 4]; 3]);
+        for first in (start..end).step_by(LANES) {
+            let (numbers, indices) =
+                (first..end.min(first + LANES as u32), &inputs.indices[3 * first as usize..]);
+            let mut transform = |corners: &mut [Corner; 3]| {
+                sequential_corner_indices(token, indices, &mut vertices);
+                (pipeline.position)(token, &uniforms, &vertices, corners);
+            };
+            if shares_vertices {
+                fetch_projected(token, indices, &self.vertices, *used.start(), &mut projected);
+            } else {
+                transform(&mut self.corners);
+                project_corners(token, viewport, &self.corners, &mut projected);
+            }
+            if !set_up(
                 token,
-                &inputs.viewport,
+                viewport,
                 pipeline.facing,
-                &self.corners,
-                first,
-                count as usize,
+                &projected,
+                numbers.clone(),
                 &mut self.bins,
-            );
+            ) {
+                if shares_vertices {
+                    transform(&mut self.corners);
+                }
+                set_up_clipping(
+                    token,
+                    viewport,
+                    pipeline.facing,
+                    (&projected, &self.corners),
+                    numbers,
+                    &mut self.bins,
+                );
+            }
         }
     }
 }

@@ -9,6 +9,7 @@ mod geometry;
 mod memory;
 mod pipelines;
 mod shading;
+mod strips;
 mod targets;
 mod textures;
 mod tile;

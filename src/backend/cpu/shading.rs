@@ -5,7 +5,7 @@ use twinframe_simd::raster::{
     Blend, ColorTile, Colors, Coverage, FragmentList, TriangleTable, corner_indices, list_blocks,
     list_fragments, tabulate, write_colors,
 };
-use twinframe_simd::shader::{Corner, Fragments};
+use twinframe_simd::shader::{Aims, Corner, Fragments};
 use twinframe_simd::{LANES, Row};
 
 use super::bindings::{COLOR, DISCARD};
@@ -26,6 +26,7 @@ pub struct Shader {
     list: FragmentList,
     corners: [Corner; 3],
     table: TriangleTable,
+    aims: Aims,
     colors: Colors,
 }
 
@@ -35,6 +36,7 @@ impl Default for Shader {
             list: Default::default(),
             corners: [[Row::ZERO; _]; _],
             table: Default::default(),
+            aims: Default::default(),
             colors: Default::default(),
         }
     }
@@ -101,7 +103,7 @@ impl Shader {
                 triangles: &self.table,
                 inputs: place.inputs,
             };
-            (pipeline.color)(token, &uniforms, &fragments, &mut self.colors);
+            (pipeline.color)(token, &uniforms, &fragments, &mut self.aims, &mut self.colors);
             place.clock.lap(if pipeline.reads_inputs { Stage::Display } else { Stage::Shading });
             write_colors(token, listed, &self.colors, pipeline.reads_inputs, blend, tile);
             place.clock.lap(Stage::Writing);
@@ -125,7 +127,7 @@ impl Shader {
                 inputs: place.inputs,
             };
             let mut discarded = [0; FragmentList::MOST_BATCHES + 1];
-            kernel(place.visit.token, &uniforms, &fragments, &mut discarded);
+            kernel(place.visit.token, &uniforms, &fragments, &mut self.aims, &mut discarded);
             let mut first = 0;
             for part in listed {
                 let lanes = if pipeline.reads_inputs { u16::MAX } else { part.pixels() };

@@ -4,11 +4,12 @@ use std::ops::Range;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use half::f16;
-use twinframe_simd::raster::{BLOCK, BLOCKS_ACROSS, ColorTile, DepthTile, TILE};
-use twinframe_simd::sampler::{FLOAT_TEXEL_BYTES, Layout};
+use twinframe_simd::raster::{BLOCK, ColorTile, DepthTile, TILE};
+use twinframe_simd::sampler::{FLOAT_TEXEL_BYTES, Layout, PITCH};
 
 use super::memory::Memory;
-use super::textures::{Bundle, fill_floats, levels};
+use super::strips::{fill_floats, levels};
+use super::textures::Bundle;
 use super::workers::Workers;
 use crate::backend::Output;
 use crate::error::{Error, Result};
@@ -137,11 +138,9 @@ impl Targets {
             });
             for level in 1..levels.len() {
                 let (finer, coarser) = levels.split_at_mut(level);
-                let (finer, size) =
-                    (bytemuck::cast_slice(finer[level - 1]), layout.level_size(level - 1));
-                fill_floats(layout, level, coarser[0], |x, y| {
-                    mean_of_four(finer, size[0] + 2, x, y)
-                });
+                let finer = bytemuck::cast_slice(finer[level - 1]);
+                let first = |x: usize, y: usize| layout.index(level - 1, 2 * x + 1, 2 * y + 1);
+                fill_floats(layout, level, coarser[0], |x, y| mean_of_four(finer, first(x, y)));
             }
         });
         Ok(())
@@ -149,13 +148,12 @@ impl Targets {
 }
 
 /// Where the finer level is one texel wide or high, its border repeats that texel.
-fn mean_of_four(finer: &[[f32; 4]], pitch: usize, x: usize, y: usize) -> [f32; 4] {
-    let first = (2 * y + 1) * pitch + 2 * x + 1;
-    let [a, b, c, d] = [0, 1, pitch, pitch + 1].map(|offset| finer[first + offset]);
+fn mean_of_four(finer: &[[f32; 4]], first: usize) -> [f32; 4] {
+    let [a, b, c, d] = [0, 1, PITCH, PITCH + 1].map(|offset| finer[first + offset]);
     std::array::from_fn(|channel| (a[channel] + b[channel] + c[channel] + d[channel]) / 4.0)
 }
 
-/// A picture that many workers write tiles to. Each row of blocks has its own lock, which is
+/// A picture that many workers write tiles to. Each row of tiles has its own lock, which is
 /// held for one short copy.
 pub struct Canvas<'a> {
     strips: Vec<Mutex<&'a mut [u32]>>,
@@ -166,20 +164,20 @@ pub struct Canvas<'a> {
 impl<'a> Canvas<'a> {
     pub fn new(target: &Target, picture: &'a mut [u8]) -> Self {
         let (width, per_pixel) = (target.width as usize, target.format.words());
-        let strips = bytemuck::cast_slice_mut(picture)[..words(target)]
-            .chunks_mut(BLOCK * width * per_pixel);
+        let strips =
+            bytemuck::cast_slice_mut(picture)[..words(target)].chunks_mut(TILE * width * per_pixel);
         Self { strips: strips.map(Mutex::new).collect(), width, words: per_pixel }
     }
 
     pub fn write(&self, origin: [i32; 2], tile: &ColorTile) {
         let [left, top] = origin.map(|pixel| pixel as usize);
-        for (row, strip) in self.strips[top / BLOCK..].iter().take(BLOCKS_ACROSS).enumerate() {
-            let pixels = TILE.min(self.width - left);
+        let (mut strip, stride) = (lock(&self.strips[top / TILE]), self.width * self.words);
+        for (row, lines) in strip.chunks_mut(BLOCK * stride).enumerate() {
             tile.copy_block_row(
                 row,
-                pixels,
-                &mut lock(strip)[left * self.words..],
-                self.width * self.words,
+                TILE.min(self.width - left),
+                &mut lines[left * self.words..],
+                stride,
             );
         }
     }

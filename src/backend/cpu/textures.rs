@@ -8,14 +8,12 @@ use twinframe_simd::sampler::{Channel, FLOAT_TEXEL_BYTES, Layout, WIDE_ONE};
 
 use super::cube;
 use super::memory::Memory;
+use super::strips::{fill_flat, fill_floats, fill_strips, levels};
 use super::workers::Workers;
 use crate::color::linear_from_srgb;
 use crate::error::{Error, Result};
 use crate::image::{Bitmap, Encoding, Texels, Texture, TextureShape};
 use crate::shared::{Identity, Shared};
-
-/// Rows that one thread fills at a time.
-const BAND_ROWS: usize = 16;
 
 static WIDE_FROM_SRGB: LazyLock<[u16; 256]> = LazyLock::new(|| {
     std::array::from_fn(|code| {
@@ -53,6 +51,11 @@ impl Source {
         };
         let are_bytes = !is_float(&self.texture) && !is_float(&other.texture);
         self == other || are_bytes && extent(&self.texture) == extent(&other.texture)
+    }
+
+    /// Whether two sources lie side by side in one texture, and are stored alike.
+    fn is_followed_by(&self, next: &Self) -> bool {
+        self.texture == next.texture && self.index + 1 == next.index && self.wide == next.wide
     }
 
     /// Whether sources, interleaved, stay within the sampler's reach.
@@ -129,26 +132,21 @@ fn build(sources: &[Source]) -> Result<Bundle> {
             offset += 1 + usize::from(source.wide);
         }
     }
-    let (layout, channels) = (&bundle.layout, &bundle.channels);
+    let layout = &bundle.layout;
     levels(layout, &mut bundle.texels).into_par_iter().enumerate().for_each(|(level, memory)| {
         let [width, height] = layout.level_size(level);
         let float = |x, row| float_texel(&first.levels[level], first.encoding, row * width + x);
         match (first.shape, is_float(first)) {
-            (TextureShape::Cube, _) => {
-                cube::fill(bytemuck::cast_slice_mut(memory), width, |face, x, y| {
+            (TextureShape::Cube, _) => fill_strips(layout, level, memory, |row, texels| {
+                cube::fill_row(bytemuck::cast_slice_mut(texels), row, width, |face, x, y| {
                     float(x, face * height + y)
-                })
-            }
+                });
+            }),
             (_, true) => fill_floats(layout, level, memory, float),
-            (_, false) => fill_level(layout, level, memory, |y, row| {
-                for (source, channel) in sources.iter().zip(channels) {
-                    copy_channel(
-                        source,
-                        level,
-                        y,
-                        &mut row[channel.offset..],
-                        layout.texel_bytes(),
-                    );
+            (_, false) => fill_flat(layout, level, memory, |y, row| {
+                let mut offset = 0;
+                for run in sources.chunk_by(Source::is_followed_by) {
+                    offset += copy_run(run, level, y, &mut row[offset..], layout.texel_bytes());
                 }
             }),
         }
@@ -156,60 +154,35 @@ fn build(sources: &[Source]) -> Result<Bundle> {
     Ok(bundle)
 }
 
-pub fn levels<'a>(layout: &Layout, mut memory: &'a mut [u8]) -> Vec<&'a mut [u8]> {
-    (0..layout.levels())
-        .filter_map(|level| memory.split_off_mut(..layout.level_bytes(level)))
-        .collect()
-}
-
-/// Fills a flat level row by row, and gives it a border from its opposite edges.
-fn fill_level(
-    layout: &Layout,
-    level: usize,
-    memory: &mut [u8],
-    fill_row: impl Fn(usize, &mut [u8]) + Sync,
-) {
-    let ([width, height], texel) = (layout.level_size(level), layout.texel_bytes());
-    let pitch = (width + 2) * texel;
-    memory[pitch..][..height * pitch]
-        .par_chunks_mut(pitch)
-        .with_min_len(BAND_ROWS)
-        .enumerate()
-        .for_each(|(y, row)| {
-            fill_row(y, &mut row[texel..pitch - texel]);
-            row.copy_within(width * texel..(width + 1) * texel, 0);
-            row.copy_within(texel..2 * texel, pitch - texel);
-        });
-    memory.copy_within(height * pitch..(height + 1) * pitch, 0);
-    memory.copy_within(pitch..2 * pitch, (height + 1) * pitch);
-}
-
-pub fn fill_floats(
-    layout: &Layout,
-    level: usize,
-    memory: &mut [u8],
-    texel: impl Fn(usize, usize) -> [f32; 4] + Sync,
-) {
-    fill_level(layout, level, memory, |y, row| {
-        bytemuck::cast_slice_mut::<_, [f32; 4]>(row)
-            .iter_mut()
-            .enumerate()
-            .for_each(|(x, place)| *place = texel(x, y));
-    });
-}
-
-fn copy_channel(source: &Source, level: usize, y: usize, row: &mut [u8], texel_bytes: usize) {
-    let bitmap = &source.texture.levels[level];
-    let Texels::Bytes { channels, data } = &bitmap.texels else { return };
+/// Copies one row of neighbouring channels, and says how many bytes of each texel they took.
+fn copy_run(run: &[Source], level: usize, y: usize, row: &mut [u8], texel_bytes: usize) -> usize {
+    let (&Source { index, wide, .. }, bitmap) = (&run[0], &run[0].texture.levels[level]);
+    let Texels::Bytes { channels, data } = &bitmap.texels else { return 0 };
     let pitch = bitmap.width as usize * channels;
-    let pairs = row.chunks_mut(texel_bytes).zip(data[y * pitch..][..pitch].chunks_exact(*channels));
-    if source.wide {
-        let table = &*WIDE_FROM_SRGB;
-        pairs.for_each(|(to, from)| {
-            to[..2].copy_from_slice(&table[usize::from(from[source.index])].to_le_bytes())
-        });
-    } else {
-        pairs.for_each(|(to, from)| to[0] = from[source.index]);
+    let pairs =
+        row.chunks_mut(texel_bytes).zip(data[y * pitch..][..pitch][index..].chunks(*channels));
+    match run.len() {
+        1 => copy_channels::<1>(pairs, wide),
+        2 => copy_channels::<2>(pairs, wide),
+        3 => copy_channels::<3>(pairs, wide),
+        _ => copy_channels::<4>(pairs, wide),
+    }
+    run.len() << u8::from(wide)
+}
+
+fn copy_channels<'a, const N: usize>(
+    texels: impl Iterator<Item = (&'a mut [u8], &'a [u8])>,
+    wide: bool,
+) {
+    let table = &*WIDE_FROM_SRGB;
+    for (to, from) in texels {
+        if wide {
+            let linear: [_; N] =
+                std::array::from_fn(|channel| table[usize::from(from[..N][channel])].to_le_bytes());
+            to[..2 * N].copy_from_slice(linear.as_flattened());
+        } else {
+            to[..N].copy_from_slice(&from[..N]);
+        }
     }
 }
 

@@ -24,6 +24,10 @@ use crate::frame::{Attachment, Format, Load};
 /// Triangles that are covered at once. An alpha-tested one is hidden only by earlier chunks.
 const CHUNK: usize = 128;
 
+/// Tiles are taken in rows of this many, down the picture. Neighbours share pages and texels, and yet
+/// few threads at a time want the same row's lock.
+const SWEEP: usize = 8;
+
 /// Bounds the memory that overdraw can take.
 const MOST_WAITING: usize = 1 << 16;
 
@@ -64,31 +68,38 @@ pub fn draw_all(
 
     let [across, down] = visit.grid;
     timeline.parallel(|clocks| {
-        workers.share(states.iter_mut().zip(clocks), across * down, |(worker, clock), job| {
-            clock.begin_job();
-            // Down the columns, so that threads finish tiles of different rows and seldom meet at a lock.
-            let (column, row) = (job / down, job % down);
-            let (tile, origin) =
-                (row * across + column, [column, row].map(|index| (index * TILE) as i32));
-            worker.surfaces.resize_with(visit.frame.targets.len(), Surface::default);
-            for &target in &inherited {
-                visit.targets.swap_tile(target, tile, &mut worker.surfaces[target.0]);
-            }
-            let runs = geometry.runs(tile);
-            for pass in visit.passes.clone() {
-                let [start, end] = [pass, pass + 1].map(|pass| {
-                    runs.partition_point(|run| (geometry.unit(run).pass as usize) < pass)
-                });
-                worker.draw_pass(visit, geometry, pass, origin, &runs[start..end], clock);
-            }
-            for (target, canvas) in &canvases {
-                canvas.write(origin, &worker.surfaces[target.0].color);
-            }
-            for (target, _) in fates.iter().filter(|(_, fate)| fate.keeps_tiles) {
-                visit.targets.swap_tile(*target, tile, &mut worker.surfaces[target.0]);
-            }
-            clock.end_job("tile", Stage::Output);
-        });
+        workers.share(
+            states.iter_mut().zip(clocks),
+            across.next_multiple_of(SWEEP) * down,
+            |(worker, clock), job| {
+                let (column, row) =
+                    (job / (SWEEP * down) * SWEEP + job % SWEEP, job / SWEEP % down);
+                if column >= across {
+                    return;
+                }
+                clock.begin_job();
+                let (tile, origin) =
+                    (row * across + column, [column, row].map(|index| (index * TILE) as i32));
+                worker.surfaces.resize_with(visit.frame.targets.len(), Surface::default);
+                for &target in &inherited {
+                    visit.targets.swap_tile(target, tile, &mut worker.surfaces[target.0]);
+                }
+                let runs = geometry.runs(tile);
+                for pass in visit.passes.clone() {
+                    let [start, end] = [pass, pass + 1].map(|pass| {
+                        runs.partition_point(|run| (geometry.unit(run).pass as usize) < pass)
+                    });
+                    worker.draw_pass(visit, geometry, pass, origin, &runs[start..end], clock);
+                }
+                for (target, canvas) in &canvases {
+                    canvas.write(origin, &worker.surfaces[target.0].color);
+                }
+                for (target, _) in fates.iter().filter(|(_, fate)| fate.keeps_tiles) {
+                    visit.targets.swap_tile(*target, tile, &mut worker.surfaces[target.0]);
+                }
+                clock.end_job("tile", Stage::Output);
+            },
+        );
     });
 }
 

@@ -14,8 +14,12 @@ impl Emitter<'_> {
     pub(super) fn steps(&mut self, steps: &[Step]) {
         for (index, step) in steps.iter().enumerate() {
             match step {
-                Step::Compute(value) if self.live[value.0] => drop(self.operand(*value)),
-                Step::Compute(_) => {}
+                Step::Compute(value) if !self.live[value.0] => {}
+                // The work between this and the first use of a texel hides the wait for it.
+                Step::Compute(value) if self.is_unaimed_lookup(*value) => {
+                    self.aim(*value, "index % 2")
+                }
+                Step::Compute(value) => drop(self.operand(*value)),
                 Step::Branch { condition, arms, merges } => {
                     let merges = self.wanted(*condition, merges);
                     if !merges.is_empty() {
@@ -59,9 +63,10 @@ impl Emitter<'_> {
         write: impl FnOnce(&mut Self) -> T,
     ) -> (Vec<String>, T) {
         let (lines, available) = (take(&mut self.lines), self.available.clone());
-        let active = replace(&mut self.active, active);
+        let (active, aimed) = (replace(&mut self.active, active), self.aimed.len());
         let result = write(self);
         (self.available, self.active) = (available, active);
+        self.aimed.truncate(aimed);
         (replace(&mut self.lines, lines), result)
     }
 
@@ -188,8 +193,19 @@ impl Emitter<'_> {
         self.available.extend(results.iter().map(|variable| variable.last));
     }
 
-    /// Reads all of a group's textures at once. The coordinates are computed only if there are any.
+    /// Reads all of a group's textures at once.
     pub(super) fn look_up(&mut self, lookup: Value) {
+        if !self.aimed.contains(&lookup) {
+            self.aim(lookup, "index % 2");
+        }
+        let group = self.program.group_of(lookup);
+        self.line(format!("if uniforms.textures[{group}].is_read() {{"));
+        self.line(format!("read(simd.token(), &uniforms.textures[{group}], &aims[{group}][index % 2], &mut texels{group});\n}}"));
+        self.available.insert(lookup);
+    }
+
+    /// The coordinates are computed only if the draw has a texture to read there.
+    pub(super) fn aim(&mut self, lookup: Value, turn: &str) {
         let Node::Lookup(kind, coordinates) = self.graph.node(lookup) else { return };
         let group = self.program.group_of(lookup);
         let (lines, rows) = self.scoped(self.active.clone(), |this| {
@@ -201,8 +217,13 @@ impl Emitter<'_> {
         });
         self.line(format!("if uniforms.textures[{group}].is_read() {{"));
         self.lines.extend(lines);
-        self.line(format!("sample(simd.token(), &uniforms.textures[{group}], &Coordinates::{kind:?}([{rows}]), &mut texels{group});\n}}"));
-        self.available.insert(lookup);
+        self.line(format!("let coordinates = Coordinates::{kind:?}([{rows}]);"));
+        self.line(format!("aim(simd.token(), &uniforms.textures[{group}], &coordinates, &mut aims[{group}][{turn}]);\n}}"));
+        self.aimed.push(lookup);
+    }
+
+    fn is_unaimed_lookup(&self, value: Value) -> bool {
+        matches!(self.graph.node(value), Node::Lookup(..)) && !self.aimed.contains(&value)
     }
 
     /// Does a lookup ahead of a branch if the other arm, or later code, would do it again.

@@ -5,22 +5,17 @@ mod flow;
 
 use std::collections::HashSet;
 
-use crate::analysis::{reachable, varying};
+use crate::analysis::{is_known_early, reachable, varying};
 use crate::interface::{ResourceKind, Stage};
 use crate::ir::{Graph, Program, Slice, Value};
 
 const IMPORTS: &str = "\
 use twinframe_simd::raster::Colors;
-use twinframe_simd::sampler::{Coordinates, sample};
+use twinframe_simd::sampler::{Coordinates, aim, read};
 use twinframe_simd::shader::*;
 use twinframe_simd::vector::gather;
 use twinframe_simd::{Floats, Ints, Mask, Row, kernel, math};
 ";
-
-const VERTEX_PARAMETERS: &str = "indices: &[Row; 3], corners: &mut [Corner; 3]";
-const VERTEX_LOOP: &str =
-    "for (indices, corner) in indices.iter().zip(corners) {\nlet vertices = simd.load(indices);";
-const FRAGMENT_LOOP: &str = "for (index, packed) in fragments.batches.iter().enumerate() {\nlet batch = Batch::new(simd, packed);";
 
 impl Program {
     /// The source of a module with two kernels: `position` and `outputs` for a vertex shader,
@@ -28,71 +23,52 @@ impl Program {
     pub fn to_rust(&self) -> String {
         let kernels = match self.interface.stage {
             Stage::Vertex => [
-                self.kernel(Slice::Position, "position", VERTEX_PARAMETERS, VERTEX_LOOP),
-                self.kernel(Slice::Outputs, "outputs", VERTEX_PARAMETERS, VERTEX_LOOP),
+                self.vertex_kernel(Slice::Position, "position"),
+                self.vertex_kernel(Slice::Outputs, "outputs"),
             ],
-            Stage::Fragment => [
-                self.kernel(
-                    Slice::Discard,
-                    "discard",
-                    "fragments: &Fragments, discarded: &mut [u16]",
-                    FRAGMENT_LOOP,
-                ),
-                self.kernel(
-                    Slice::Outputs,
-                    "color",
-                    "fragments: &Fragments, colors: &mut Colors",
-                    FRAGMENT_LOOP,
-                ),
-            ],
+            Stage::Fragment => [self.discard_kernel(), self.color_kernel()],
         };
         indent(&format!("{IMPORTS}\n{}", kernels.join("\n")))
     }
 
-    fn kernel(&self, slice: Slice, name: &str, parameters: &str, each_batch: &str) -> String {
-        let roots = self.roots(slice);
-        let live = reachable(&self.graph, roots.iter().map(|&(_, value)| value), |value| {
-            self.graph.dependencies(value)
-        });
-        let mut emitter = Emitter {
-            program: self,
-            graph: &self.graph,
-            varying: varying(&self.graph, &live),
-            live,
-            lines: Vec::new(),
-            available: HashSet::new(),
-            active: None,
-            names: 0,
-        };
-        emitter.line(format!(
-            "kernel! {{\npub fn {name}(simd: S, uniforms: &Uniforms, {parameters}) {{"
-        ));
-        emitter.prologue();
-        emitter.line(each_batch);
-        emitter.steps(&self.steps);
-        let results: Vec<_> =
-            roots.iter().map(|&(index, value)| (index, emitter.vector(value))).collect();
-        match (self.interface.stage, slice) {
-            (Stage::Vertex, _) => results.iter().for_each(|(index, value)| {
-                emitter.line(format!("corner[{index}] = {value}.row();"))
-            }),
-            (_, Slice::Discard) => {
-                emitter.line(format!("discarded[index] = {}.bits();", results[0].1))
-            }
-            _ => {
-                let channel = |index| {
-                    results
-                        .get(index)
-                        .map_or("simd.float(0.0)", |(_, value): &(_, String)| value.as_str())
-                };
-                emitter.line(format!(
-                    "colors.store(simd, index, [{}]);",
-                    [0, 1, 2, 3].map(channel).join(", ")
-                ));
-            }
+    fn vertex_kernel(&self, slice: Slice, name: &str) -> String {
+        let mut emitter =
+            Emitter::new(self, slice, name, "indices: &[Row; 3], corners: &mut [Corner; 3]");
+        emitter.line("for (indices, corner) in indices.iter().zip(corners) {");
+        emitter.line("let vertices = simd.load(indices);");
+        for (index, value) in emitter.body(slice) {
+            emitter.line(format!("corner[{index}] = {value}.row();"));
         }
-        emitter.line("}\n}\n}\n");
-        emitter.lines.join("\n")
+        emitter.finish()
+    }
+
+    fn discard_kernel(&self) -> String {
+        let mut emitter = Emitter::new(
+            self,
+            Slice::Discard,
+            "discard",
+            "fragments: &Fragments, aims: &mut Aims, discarded: &mut [u16]",
+        );
+        emitter.fragment_loop();
+        for (_, value) in emitter.body(Slice::Discard) {
+            emitter.line(format!("discarded[index] = {value}.bits();"));
+        }
+        emitter.finish()
+    }
+
+    fn color_kernel(&self) -> String {
+        let mut emitter = Emitter::new(
+            self,
+            Slice::Outputs,
+            "color",
+            "fragments: &Fragments, aims: &mut Aims, colors: &mut Colors",
+        );
+        emitter.fragment_loop();
+        let mut channels: Vec<_> =
+            emitter.body(Slice::Outputs).into_iter().map(|(_, value)| value).collect();
+        channels.resize(4, "simd.float(0.0)".into());
+        emitter.line(format!("colors.store(simd, index, [{}]);", channels.join(", ")));
+        emitter.finish()
     }
 }
 
@@ -104,12 +80,66 @@ struct Emitter<'a> {
     lines: Vec<String>,
     /// The values that have a `let` in scope.
     available: HashSet<Value>,
+    /// The lookups that have been aimed at this batch, in this round or the one before.
+    aimed: Vec<Value>,
     /// The mask of the lanes whose results matter here, unless all do.
     active: Option<String>,
     names: usize,
 }
 
-impl Emitter<'_> {
+impl<'a> Emitter<'a> {
+    fn new(program: &'a Program, slice: Slice, name: &str, parameters: &str) -> Self {
+        let (graph, roots) = (&program.graph, program.roots(slice));
+        let live = reachable(graph, roots.iter().map(|&(_, value)| value), |value| {
+            graph.dependencies(value)
+        });
+        let mut emitter = Self {
+            program,
+            graph,
+            varying: varying(graph, &live),
+            live,
+            lines: vec![format!(
+                "kernel! {{\npub fn {name}(simd: S, uniforms: &Uniforms, {parameters}) {{"
+            )],
+            available: HashSet::new(),
+            aimed: Vec::new(),
+            active: None,
+            names: 0,
+        };
+        emitter.prologue();
+        emitter
+    }
+
+    /// Writes the work of one batch, and gives the code for each result.
+    fn body(&mut self, slice: Slice) -> Vec<(usize, String)> {
+        self.steps(&self.program.steps);
+        self.program
+            .roots(slice)
+            .into_iter()
+            .map(|(index, value)| (index, self.vector(value)))
+            .collect()
+    }
+
+    fn finish(mut self) -> String {
+        self.line("}\n}\n}\n");
+        self.lines.join("\n")
+    }
+
+    /// Opens a loop whose every round aims the texture reads of one batch, and shades the batch before.
+    fn fragment_loop(&mut self) {
+        self.line(format!("let aims = aims.for_groups::<{}>();", self.program.groups.len()));
+        self.line("for ahead in 0..fragments.batches.len() + 1 {");
+        self.line("if let Some(packed) = fragments.batches.get(ahead) {");
+        self.line("let batch = Batch::new(simd, packed);");
+        for &(lookup, _) in &self.program.groups {
+            if self.live[lookup.0] && is_known_early(self.graph, lookup) {
+                self.aim(lookup, "ahead % 2");
+            }
+        }
+        self.line("}\nlet Some(index) = ahead.checked_sub(1) else { continue };");
+        self.line("let packed = &fragments.batches[index];\nlet batch = Batch::new(simd, packed);");
+    }
+
     fn line(&mut self, line: impl Into<String>) {
         self.lines.push(line.into());
     }

@@ -45,9 +45,10 @@ impl Lowering<'_> {
             }
             _ => return Err(unsupported(format!("a texture read with {extras:?}"))),
         };
+        // The lookup is aimed here, and its texels are read where they are first needed.
         let lookup = self.build.compute(lookup);
         Ok((0..4)
-            .map(|channel| self.build.compute(Node::Texel { lookup, resource, channel }))
+            .map(|channel| self.build.intern(Node::Texel { lookup, resource, channel }))
             .collect())
     }
 
