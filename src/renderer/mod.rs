@@ -80,6 +80,15 @@ impl Renderer {
         &self.warnings
     }
 
+    /// Shuts the back end down. Dropping the renderer does that too, but cannot report a failure.
+    ///
+    /// # Errors
+    ///
+    /// Vulkan's validation found a fault while its objects were destroyed.
+    pub fn close(self) -> Result<()> {
+        self.backend.close()
+    }
+
     /// Does all the work of a picture, short of copying it out.
     fn draw(&mut self, scene: &Scene, camera: &Camera, settings: &Settings) -> Result<()> {
         self.warnings.clear();

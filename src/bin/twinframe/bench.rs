@@ -61,6 +61,7 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Outcome> {
         let times = renderer.bench(&shot.scene, &shot.camera, &shot.settings, *frames as usize)?;
         shot.warn(renderer.warnings());
         runs.push(Run { backend: renderer.backend(), device: renderer.device(), times });
+        renderer.close()?;
     }
 
     if let Some(path) = trace {

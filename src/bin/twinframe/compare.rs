@@ -45,11 +45,9 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Outcome> {
     shot.warn(&theirs.warnings);
     shot.warn(&ours.warnings);
     shot.warn(&arguments.backend_flags.unused(&[arguments.against, BackendKind::Cpu]));
-    let [a, b] = [opponent, cpu].map(|renderer| {
-        let name = format!("{}: {}", renderer.backend().name(), renderer.device());
-        flags::release(renderer);
-        name
-    });
+    let [a, b] = [&opponent, &cpu]
+        .map(|renderer| format!("{}: {}", renderer.backend().name(), renderer.device()));
+    [opponent, cpu].into_iter().try_for_each(flags::release)?;
     Verdict { a, b, comparison, warnings: shot.warnings }.deliver(&arguments.report, global)
 }
 

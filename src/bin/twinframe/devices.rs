@@ -101,7 +101,7 @@ fn check_devices(
             entry["scene"] = json!(name);
             checks.push(entry);
         }
-        Ok(())
+        Ok(vulkan.close()?)
     };
     let results: Vec<_> = match &arguments.backend_flags.device {
         Some(device) => vec![check(device.clone())],

@@ -60,7 +60,7 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Outcome> {
     } else if !files::is_dash(&output) {
         console::line(format_args!("wrote {} on {}", output.display(), renderer.device()))?;
     }
-    flags::release(renderer);
+    flags::release(renderer)?;
     Ok(Outcome::Done)
 }
 

@@ -63,8 +63,10 @@ impl BackendFlags {
 
 /// Lets go of a renderer just before the process ends. The system takes memory back quicker than
 /// destructors do, but a Vulkan driver has threads that must be stopped first.
-pub fn release(renderer: Renderer) {
-    if renderer.backend() == BackendKind::Cpu {
-        std::mem::forget(renderer);
+pub fn release(renderer: Renderer) -> twinframe::Result<()> {
+    if renderer.backend() != BackendKind::Cpu {
+        return renderer.close();
     }
+    std::mem::forget(renderer);
+    Ok(())
 }
