@@ -19,7 +19,7 @@ const LAYERS: &[(&str, &str)] = &[
         "backend::tests",
         "backend backend::cpu backend::vulkan frame image color twinframe_shaders twinframe_simd",
     ),
-    ("backend::vulkan", "backend frame image twinframe_shaders ash gpu_allocator"),
+    ("backend::vulkan", "backend backend::tests frame image twinframe_shaders ash gpu_allocator"),
     (
         "backend::cpu",
         "backend frame image color twinframe_shaders twinframe_compiler twinframe_simd",

@@ -10,9 +10,9 @@ mod validate;
 
 use std::ops::Range;
 
-pub use pipeline::{
-    Blend, Compare, Cull, DepthState, Pipeline, StencilFace, StencilOp, StencilState, Winding,
-};
+#[cfg(test)]
+pub use pipeline::StencilState;
+pub use pipeline::{Blend, Compare, Cull, DepthState, Pipeline, StencilFace, StencilOp, Winding};
 
 use crate::image::{Sampler, Texture};
 use crate::shared::Shared;

@@ -62,6 +62,7 @@ pub enum Cull {
 
 /// A test of the incoming value against the stored one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(not(test), expect(dead_code, reason = "the back ends have more than the passes use"))]
 pub enum Compare {
     Never,
     Less,
@@ -96,6 +97,7 @@ pub struct StencilFace {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(not(test), expect(dead_code, reason = "the back ends have more than the passes use"))]
 pub enum StencilOp {
     Keep,
     Zero,
@@ -107,6 +109,7 @@ pub enum StencilOp {
 
 /// How a fragment's colour meets the stored one, in all four channels alike.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(not(test), expect(dead_code, reason = "the back ends have more than the passes use"))]
 pub enum Blend {
     Replace,
     /// Premultiplied: source + stored x (1 - source alpha).
