@@ -90,6 +90,7 @@ fn bin(token: Token, viewport: &Viewport, batches: &[[Corner; 3]], bins: &mut Bi
         project_corners(token, viewport, corners, &mut projected);
         assert!(set_up(token, viewport, facing, &projected, first..first + LANES as u32, bins));
     }
+    bins.end_piece(0);
 }
 
 fn set_up_time(token: Token) -> f64 {

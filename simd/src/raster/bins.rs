@@ -3,22 +3,27 @@
 //! Workers take pieces of the frame in any order. Each tile gets a run of triangles from each piece
 //! that touches it, and sorting the runs of all workers by piece restores the order of the draws.
 
+use std::ops::Range;
+
 use super::{PIXEL, TILE, Triangle};
-use crate::Simd;
 
 #[derive(Default)]
 pub struct Bins {
+    /// Every run, one after another. A list for each tile would grow to the most that this worker
+    /// ever gave that tile, and between them the workers would keep the frame many times over.
+    triangles: Vec<Triangle>,
     tiles: Vec<Bin>,
     across: usize,
-    piece: u32,
+    /// The first `open` of these hold the piece at hand: a tile, and its triangles so far.
+    lists: Vec<(usize, Vec<Triangle>)>,
+    open: usize,
 }
 
 #[derive(Default)]
 struct Bin {
-    triangles: Vec<Triangle>,
-    /// Each run's piece, and its first triangle.
-    starts: Vec<(u32, usize)>,
-    last_piece: Option<u32>,
+    /// Each with its piece.
+    runs: Vec<(u32, Range<usize>)>,
+    list: Option<u32>,
 }
 
 #[derive(Clone, Copy)]
@@ -31,41 +36,32 @@ impl Bins {
     /// Empties the bins and keeps their memory.
     pub fn reset(&mut self, [across, down]: [usize; 2]) {
         self.across = across;
-        self.tiles.resize_with(across * down, Bin::default);
-        for bin in &mut self.tiles {
-            bin.triangles.clear();
-            bin.starts.clear();
-            bin.last_piece = None;
-        }
+        self.triangles.clear();
+        self.tiles.resize_with(self.tiles.len().max(across * down), Bin::default);
+        self.tiles.iter_mut().for_each(|bin| bin.runs.clear());
     }
 
-    pub fn begin_piece(&mut self, piece: u32) {
-        self.piece = piece;
+    /// Makes runs of all that was added since the last piece.
+    pub fn end_piece(&mut self, piece: u32) {
+        for (tile, list) in &mut self.lists[..std::mem::take(&mut self.open)] {
+            let (bin, start) = (&mut self.tiles[*tile], self.triangles.len());
+            self.triangles.append(list);
+            bin.runs.push((piece, start..self.triangles.len()));
+            bin.list = None;
+        }
     }
 
     /// Tiles are numbered in rows from the top left.
     pub fn runs(&self, tile: usize) -> impl Iterator<Item = Run<'_>> {
-        let bin = &self.tiles[tile];
-        let ends = bin.starts.iter().skip(1).map(|&(_, start)| start).chain([bin.triangles.len()]);
-        bin.starts
-            .iter()
-            .zip(ends)
-            .map(|(&(piece, start), end)| Run { piece, triangles: &bin.triangles[start..end] })
+        let runs = self.tiles[tile].runs.iter();
+        runs.map(|(piece, range)| Run { piece: *piece, triangles: &self.triangles[range.clone()] })
     }
 
-    /// Adds a triangle that lies within one tile. It is made only once there is room for it,
-    /// since parking it on the stack meanwhile costs more than all the rest.
+    /// Makes room for a triangle that lies within one tile. Passing the triangle would park it on
+    /// the stack, and reading it back in other pieces costs more than all the rest.
     #[inline(always)]
-    pub(super) fn add_within<S: Simd>(
-        &mut self,
-        simd: S,
-        tile: [usize; 2],
-        triangle: impl FnOnce() -> Triangle,
-    ) {
-        let triangles = self.list(tile);
-        triangles.extend(std::iter::once_with(triangle));
-        // There are too many lists for the CPU to follow, and its stores would wait for memory.
-        simd.prefetch(triangles.as_ptr_range().end.wrapping_add(4).cast());
+    pub(super) fn add_within(&mut self, tile: [usize; 2]) -> &mut Triangle {
+        self.list(tile).push_mut(bytemuck::Zeroable::zeroed())
     }
 
     #[inline(never)]
@@ -95,14 +91,22 @@ impl Bins {
         }
     }
 
-    /// A tile's list, with a run begun for the piece at hand.
     #[inline(always)]
     fn list(&mut self, [x, y]: [usize; 2]) -> &mut Vec<Triangle> {
-        let bin = &mut self.tiles[y * self.across + x];
-        if bin.last_piece != Some(self.piece) {
-            bin.last_piece = Some(self.piece);
-            bin.starts.push((self.piece, bin.triangles.len()));
-        }
-        &mut bin.triangles
+        let tile = y * self.across + x;
+        let list = match self.tiles[tile].list {
+            Some(list) => list as usize,
+            None => self.open_list(tile),
+        };
+        &mut self.lists[list].1
+    }
+
+    #[inline(never)]
+    fn open_list(&mut self, tile: usize) -> usize {
+        let list = self.open;
+        self.open += 1;
+        self.lists.resize_with(self.lists.len().max(self.open), Default::default);
+        (self.lists[list].0, self.tiles[tile].list) = (tile, Some(list as u32));
+        list
     }
 }

@@ -47,7 +47,7 @@ kernel! {
             let numbers = simd.int(numbers.start as i32) + simd.load(&Row::LANE);
             let batch = Batch::new(simd, viewport, facing, corners, numbers);
             for lane in set_bits(batch.drawn & inside) {
-                batch.bin(simd, lane, bins);
+                batch.bin(lane, bins);
             }
         }
         crossing == 0
@@ -167,12 +167,11 @@ impl Batch {
     }
 
     #[inline(always)]
-    fn bin<S: Simd>(&self, simd: S, lane: usize, bins: &mut Bins) {
+    fn bin(&self, lane: usize, bins: &mut Bins) {
         if self.in_one_tile >> lane & 1 != 0 {
-            bins.add_within(
-                simd,
-                [self.tiles[0].0[lane] as usize, self.tiles[1].0[lane] as usize],
-                || self.triangle(lane),
+            self.copy(
+                lane,
+                bins.add_within([self.tiles[0].0[lane] as usize, self.tiles[1].0[lane] as usize]),
             );
         } else {
             bins.add(self.triangle(lane));
@@ -181,8 +180,18 @@ impl Batch {
 
     #[inline(always)]
     fn triangle(&self, lane: usize) -> Triangle {
-        let quad = |index: usize| self.quads[index][lane % 4].0.as_chunks::<4>().0[lane / 4];
-        bytemuck::cast([quad(0), quad(1), quad(2)])
+        let mut triangle = Triangle::zeroed();
+        self.copy(lane, &mut triangle);
+        triangle
+    }
+
+    #[inline(always)]
+    fn copy(&self, lane: usize, triangle: &mut Triangle) {
+        for (quad, rows) in
+            bytemuck::cast_mut::<_, [[i32; 4]; 3]>(triangle).iter_mut().zip(&self.quads)
+        {
+            *quad = rows[lane % 4].0.as_chunks().0[lane / 4];
+        }
     }
 }
 

@@ -85,8 +85,8 @@ impl Geometry {
                 |(binner, clock), job| {
                     clock.begin_job();
                     for piece in self.jobs[job].clone() {
-                        binner.bins.begin_piece(piece as u32);
                         binner.add(visit, &self.pieces[piece]);
+                        binner.bins.end_piece(piece as u32);
                     }
                     clock.end_job("geometry", Stage::Geometry);
                 },
