@@ -1,6 +1,7 @@
 //! Exact bounds of a geometry under any transform.
 
 use std::borrow::Cow;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use glam::{DAffine3, DVec3, Vec3};
 use rayon::prelude::*;
@@ -18,8 +19,7 @@ pub struct Extent<'a> {
 impl<'a> Extent<'a> {
     pub fn of(geometry: &'a Geometry) -> Self {
         let mut points = Cow::Borrowed(geometry.points());
-        let mut used = vec![false; points.len()];
-        geometry.indices.iter().for_each(|&index| used[index as usize] = true);
+        let used = used_vertices(&geometry.indices, points.len());
         if used.contains(&false) {
             let kept = points.iter().zip(used).filter_map(|(&point, used)| used.then_some(point));
             points = Cow::Owned(kept.collect());
@@ -38,6 +38,16 @@ impl<'a> Extent<'a> {
             bounds(&self.points, place)
         }
     }
+}
+
+/// For each of `count` vertices, whether an index names it.
+pub fn used_vertices(indices: &[u32], count: usize) -> Vec<bool> {
+    let used: Vec<_> = (0..count).map(|_| AtomicBool::new(false)).collect();
+    indices.par_chunks(POINTS_PER_TASK).for_each(|indices| {
+        let used = &used[..];
+        indices.iter().for_each(|&vertex| used[vertex as usize].store(true, Relaxed));
+    });
+    used.into_iter().map(AtomicBool::into_inner).collect()
 }
 
 fn bounds(points: &[Vec3], place: impl Fn(DVec3) -> DVec3 + Sync) -> Bounds {

@@ -22,6 +22,7 @@ use pose::Pose;
 
 pub use animation::{Animation, Channel, Interpolation, Property, Trs};
 pub use deformation::{Deformation, Influences, Joint, MorphTarget, Skin};
+pub use extent::used_vertices;
 pub use geometry::{Attribute, Geometry, Topology};
 pub use graph::{Catalogue, Graph, Node, NodeCamera, Part, Rig};
 pub use light::{Light, LightKind, PlacedLight};

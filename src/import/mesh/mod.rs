@@ -19,7 +19,7 @@ use super::limits::{self, MAX_TRIANGLES, MAX_VERTICES};
 use super::source::Source;
 use crate::error::Result;
 use crate::scene::normals::SmoothingGroup;
-use crate::scene::{Graph, Material, Node, Topology};
+use crate::scene::{Graph, Material, Node, Topology, used_vertices};
 use crate::shared::Shared;
 
 /// The index of a value that a corner lacks.
@@ -152,14 +152,8 @@ impl Mesh {
 
     /// A vertex that no triangle uses must go: it may have no normal, and lie anywhere.
     fn uses_every_vertex(&self) -> bool {
-        use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-
-        let used: Vec<_> = self.positions.iter().map(|_| AtomicBool::new(false)).collect();
-        self.triangles.as_flattened().par_chunks(GRAIN).for_each(|indices| {
-            let used = &used[..];
-            indices.iter().for_each(|&vertex| used[vertex as usize].store(true, Relaxed));
-        });
-        !used.is_empty() && used.into_iter().all(AtomicBool::into_inner)
+        let used = used_vertices(self.triangles.as_flattened(), self.positions.len());
+        !used.is_empty() && !used.contains(&false)
     }
 }
 

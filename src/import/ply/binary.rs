@@ -58,7 +58,7 @@ impl Reader<'_> {
         if let Some(scalar) = property.length {
             let bytes = self.bytes.get(at..at + scalar.size())?;
             let mut length = 0.0;
-            self.decode(scalar, [bytes].into_iter(), |value| length = value);
+            self.decode(scalar, [(&mut length, bytes)].into_iter());
             count = (length >= 0.0).then_some(length as usize)?;
             at += scalar.size();
         }
@@ -71,7 +71,8 @@ impl Reader<'_> {
         match block.stride {
             Some(stride) => _ = self.read_alike(block.at, block.records, stride, columns),
             None => {
-                _ = (0..block.records).fold(block.at, |at, _| self.read_alike(at, 1, 0, columns))
+                _ = (0..block.records)
+                    .fold(block.at, |at, _| self.read_alike(at, 1, usize::MAX, columns))
             }
         }
     }
@@ -97,36 +98,27 @@ impl Reader<'_> {
             column.values.resize(first + records * field.count, 0.0);
             for item in 0..field.count {
                 let bytes = &self.bytes[field.at + item * property.scalar.size()..];
-                let values = &mut column.values[first + item..];
-                let mut place = 0;
-                let items = (0..records).map(|record| &bytes[record * stride..]);
-                self.decode(property.scalar, items, |value| {
-                    values[place] = value;
-                    place += field.count;
-                });
+                let places = column.values[first + item..].iter_mut().step_by(field.count);
+                self.decode(property.scalar, places.zip(bytes.chunks(stride)));
             }
         }
         at
     }
 
-    /// Hands on the number that each of `items` starts with.
+    /// Fills each place with the number that its bytes start with.
     #[inline(always)]
-    fn decode<'a>(
-        &self,
-        scalar: Scalar,
-        items: impl Iterator<Item = &'a [u8]>,
-        mut take: impl FnMut(f64),
-    ) {
+    fn decode<'a>(&self, scalar: Scalar, items: impl Iterator<Item = (&'a mut f64, &'a [u8])>) {
         macro_rules! each {
             ($type:ty) => {
                 each!($type, |value| value as f64)
             };
             ($type:ty, $widen:expr) => {
-                for bytes in items.filter_map(|item| item.first_chunk()) {
-                    take($widen(match self.is_big_endian {
-                        true => <$type>::from_be_bytes(*bytes),
-                        false => <$type>::from_le_bytes(*bytes),
-                    }))
+                for (place, bytes) in items {
+                    let Some(&bytes) = bytes.first_chunk() else { break };
+                    *place = $widen(match self.is_big_endian {
+                        true => <$type>::from_be_bytes(bytes),
+                        false => <$type>::from_le_bytes(bytes),
+                    });
                 }
             };
         }
