@@ -26,9 +26,18 @@ struct Raster {
     data: Vec<u8>,
 }
 
-/// Decodes a PNG, JPEG, WebP, KTX2, BMP or TGA file, keeping its number of channels.
+/// Decodes a PNG, JPEG, WebP, KTX2, BMP or TGA file, with no more channels than it has.
 pub fn decode_bitmap(bytes: &[u8]) -> Result<Bitmap> {
-    let Raster { size, channels, data } = decode_raster(bytes)?;
+    let Raster { size, mut channels, mut data } = decode_raster(bytes)?;
+    // Occlusion and roughness maps are often grey, and saved as colour.
+    if channels == 3
+        && data.as_chunks().0.iter().all(|[red, green, blue]| red == green && green == blue)
+    {
+        channels = 1;
+        (0..data.len() / 3).for_each(|texel| data[texel] = data[3 * texel]);
+        data.truncate(data.len() / 3);
+        data.shrink_to_fit();
+    }
     Ok(Bitmap { width: size.width, height: size.height, texels: Texels::Bytes { channels, data } })
 }
 
