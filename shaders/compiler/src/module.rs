@@ -61,6 +61,7 @@ pub struct Module {
 
 impl Module {
     pub fn parse(spirv: &[u8]) -> Result<Self> {
+        check_lengths(spirv)?;
         let mut code =
             dr::load_bytes(spirv).map_err(|error| Error::Malformed(error.to_string()))?;
         let entry =
@@ -282,6 +283,17 @@ impl Module {
 struct MatrixLayout {
     stride: u32,
     row_major: bool,
+}
+
+/// The parser trusts each instruction's length, and panics if that runs past the end.
+fn check_lengths(spirv: &[u8]) -> Result<()> {
+    const HEADER_BYTES: usize = 20;
+    let mut rest = spirv.get(HEADER_BYTES..);
+    while let Some(bytes @ [_, ..]) = rest {
+        let words = bytes.first_chunk().map_or(0, |&first| u32::from_le_bytes(first) >> 16);
+        rest = bytes.get(4 * words as usize..).filter(|_| words > 0);
+    }
+    rest.map(|_| ()).ok_or_else(|| malformed("it is cut short"))
 }
 
 fn image_type(declaration: &Instruction) -> Result<Type> {
