@@ -5,8 +5,14 @@ use twinframe_simd::{Floats, Isa, kernel, math};
 kernel! {
     fn functions(simd: S, x: f32, y: f32) -> [f32; 5] {
         let (x, y) = (simd.float(x), simd.float(y));
-        [math::exp2(simd, x), math::log2(simd, x), math::sin(simd, x), math::cos(simd, x), math::atan2(simd, y, x)]
-            .map(|result| result.first())
+        [
+            math::exp2(simd, x),
+            math::log2(simd, x),
+            math::sin(simd, x),
+            math::cos(simd, x),
+            math::atan2(simd, y, x),
+        ]
+        .map(|result| result.first())
     }
 }
 

@@ -167,7 +167,12 @@ impl Default for ColorTile {
 
 kernel! {
     fn fill_block(simd: S, format: ColorFormat, color: [f32; 4], rows: &mut [Row]) {
-        let color = [simd.float(color[0]), simd.float(color[1]), simd.float(color[2]), simd.float(color[3])];
+        let color = [
+            simd.float(color[0]),
+            simd.float(color[1]),
+            simd.float(color[2]),
+            simd.float(color[3]),
+        ];
         for (row, word) in rows.iter_mut().zip(format.pack(simd, color)) {
             *row = word.row();
         }
@@ -252,11 +257,24 @@ impl ColorTile {
 kernel! {
     /// Writes the colours of the fragments that were listed for `coverage`, in order.
     /// `whole_blocks` says that each block had a batch of its own.
-    pub fn write_colors(simd: S, coverage: &[Coverage], colors: &Colors, whole_blocks: bool, blend: Blend, tile: &mut ColorTile) {
+    pub fn write_colors(
+        simd: S,
+        coverage: &[Coverage],
+        colors: &Colors,
+        whole_blocks: bool,
+        blend: Blend,
+        tile: &mut ColorTile,
+    ) {
         match tile.format {
-            ColorFormat::Rgba8Unorm => write::<S, 1>(simd, coverage, colors, whole_blocks, blend, tile),
-            ColorFormat::Rgba16Float => write::<S, 2>(simd, coverage, colors, whole_blocks, blend, tile),
-            ColorFormat::Rgba32Float => write::<S, 4>(simd, coverage, colors, whole_blocks, blend, tile),
+            ColorFormat::Rgba8Unorm => {
+                write::<S, 1>(simd, coverage, colors, whole_blocks, blend, tile)
+            }
+            ColorFormat::Rgba16Float => {
+                write::<S, 2>(simd, coverage, colors, whole_blocks, blend, tile)
+            }
+            ColorFormat::Rgba32Float => {
+                write::<S, 4>(simd, coverage, colors, whole_blocks, blend, tile)
+            }
         }
     }
 }

@@ -127,7 +127,9 @@ kernel! {
             (Some(tester), _, 1) => cover_all::<S, _, 1>(simd, triangles, origin, tester, passed),
             (Some(tester), ..) => cover_all::<S, _, 4>(simd, triangles, origin, tester, passed),
             (_, Some(tester), 1) => cover_all::<S, _, 1>(simd, triangles, origin, tester, passed),
-            (.., 1) => cover_all::<S, _, 1>(simd, triangles, origin, General::new(tests, depth), passed),
+            (.., 1) => {
+                cover_all::<S, _, 1>(simd, triangles, origin, General::new(tests, depth), passed)
+            }
             _ => cover_all::<S, _, 4>(simd, triangles, origin, General::new(tests, depth), passed),
         }
     }
@@ -264,8 +266,12 @@ kernel! {
         match (Nearer::new(tests, depth), samples) {
             (Some(tester), 1) => retest::<S, 1>(simd, triangles, origin, tester, coverage),
             (Some(tester), _) => retest::<S, 4>(simd, triangles, origin, tester, coverage),
-            (None, 1) => retest::<S, 1>(simd, triangles, origin, General::new(tests, depth), coverage),
-            (None, _) => retest::<S, 4>(simd, triangles, origin, General::new(tests, depth), coverage),
+            (None, 1) => {
+                retest::<S, 1>(simd, triangles, origin, General::new(tests, depth), coverage)
+            }
+            (None, _) => {
+                retest::<S, 4>(simd, triangles, origin, General::new(tests, depth), coverage)
+            }
         }
     }
 }

@@ -45,14 +45,19 @@ kernel! {
         let mut total = cross::<S>(to_second, to_third);
         // Snapping can give a sample to a triangle with no area. It then takes its first corner's values.
         let zero = simd.float(0.0);
-        total[2] = (total[0].abs() + total[1].abs() + total[2].abs()).eq(zero).select(simd.float(1.0), total[2]);
-        for (index, plane) in [cross::<S>(to_third, first), cross::<S>(first, to_second), total].iter().enumerate() {
+        total[2] = (total[0].abs() + total[1].abs() + total[2].abs())
+            .eq(zero)
+            .select(simd.float(1.0), total[2]);
+        for (index, plane) in
+            [cross::<S>(to_third, first), cross::<S>(first, to_second), total].iter().enumerate()
+        {
             for (term, value) in plane.iter().enumerate() {
                 table.planes[3 * index + term][row] = value.row();
             }
         }
         for &attribute in attributes {
-            let (terms, start) = (&mut table.attributes[attribute], simd.load(&corners[0][attribute]));
+            let (terms, start) =
+                (&mut table.attributes[attribute], simd.load(&corners[0][attribute]));
             terms[0][row] = start.row();
             terms[1][row] = (simd.load_floats(&corners[1][attribute]) - start.as_floats()).row();
             terms[2][row] = (simd.load_floats(&corners[2][attribute]) - start.as_floats()).row();

@@ -60,7 +60,12 @@ kernel! {
 }
 
 kernel! {
-    pub fn project_corners(simd: S, viewport: &Viewport, corners: &[Corner; 3], projected: &mut [Projected; 3]) {
+    pub fn project_corners(
+        simd: S,
+        viewport: &Viewport,
+        corners: &[Corner; 3],
+        projected: &mut [Projected; 3],
+    ) {
         for (corner, projected) in corners.iter().zip(projected) {
             let [x, y, z, flags] = project(simd, viewport, corner);
             *projected = [x.row(), y.row(), z.row(), flags.row()];
@@ -71,7 +76,12 @@ kernel! {
 kernel! {
     /// Appends three batches of vertices to a list with four words for each. Within a batch,
     /// vertex `n` must be in lane `n % 4 * 4 + n / 4`, which the transposition puts in order.
-    pub fn project_vertices(simd: S, viewport: &Viewport, batches: &[Corner; 3], vertices: &mut Vec<Row>) {
+    pub fn project_vertices(
+        simd: S,
+        viewport: &Viewport,
+        batches: &[Corner; 3],
+        vertices: &mut Vec<Row>,
+    ) {
         for batch in batches {
             let [a, b, c, d] = S::Ints::transpose_quads(project(simd, viewport, batch));
             vertices.extend_from_slice(&[a.row(), b.row(), c.row(), d.row()]);
@@ -81,9 +91,16 @@ kernel! {
 
 kernel! {
     /// Fetches the corners of the first 16 triangles from a list that starts at vertex `first`.
-    pub fn fetch_projected(simd: S, indices: &[u32], vertices: &[Row], first: u32, projected: &mut [Projected; 3]) {
+    pub fn fetch_projected(
+        simd: S,
+        indices: &[u32],
+        vertices: &[Row],
+        first: u32,
+        projected: &mut [Projected; 3],
+    ) {
         let corners = gather_strided(simd, indices, 0, 3);
-        let (words, last) = (bytemuck::cast_slice(vertices), (vertices.len() * LANES / 4) as i32 - 1);
+        let (words, last) =
+            (bytemuck::cast_slice(vertices), (vertices.len() * LANES / 4) as i32 - 1);
         for (&corner, projected) in corners.iter().zip(projected) {
             // Lanes past the last triangle may hold any index.
             let place = (corner - simd.int(first as i32)).min_unsigned(simd.int(last));

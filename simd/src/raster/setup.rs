@@ -66,18 +66,31 @@ kernel! {
         bins: &mut Bins,
     ) {
         let (inside, crossing) = classify(simd, corners.0, numbers.len());
-        let whole = Batch::new(simd, viewport, facing, corners.0, simd.int(numbers.start as i32) + simd.load(&Row::LANE));
+        let whole = Batch::new(
+            simd,
+            viewport,
+            facing,
+            corners.0,
+            simd.int(numbers.start as i32) + simd.load(&Row::LANE),
+        );
         for lane in set_bits(whole.drawn & inside | crossing) {
             if crossing >> lane & 1 == 0 {
                 bins.add(whole.triangle(lane));
                 continue;
             }
-            let (fan, mut projected) = (clip::fan(corners.1, lane, viewport.guard_band()), [[Row::ZERO; 4]; 3]);
+            let (fan, mut projected) =
+                (clip::fan(corners.1, lane, viewport.guard_band()), [[Row::ZERO; 4]; 3]);
             for (corner, projected) in fan.corners.iter().zip(&mut projected) {
                 let [x, y, z, flags] = project(simd, viewport, corner);
                 *projected = [x.row(), y.row(), z.row(), flags.row()];
             }
-            let pieces = Batch::new(simd, viewport, facing, &projected, simd.int((numbers.start as usize + lane) as i32));
+            let pieces = Batch::new(
+                simd,
+                viewport,
+                facing,
+                &projected,
+                simd.int((numbers.start as usize + lane) as i32),
+            );
             for piece in set_bits(pieces.drawn & first_lanes(fan.triangles)) {
                 bins.add(pieces.triangle(piece));
             }

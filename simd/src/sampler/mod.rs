@@ -98,12 +98,14 @@ kernel! {
             let (point, detail) = locate(simd, fetch, coordinates);
             let magnified = detail.le(simd.float(0.0));
             let level = choose_level(simd, fetch, detail);
-            let (fine, weights) = (level.shift_right_unsigned(simd.int(FRACTION_BITS)), level & simd.int(ONE - 1));
+            let (fine, weights) =
+                (level.shift_right_unsigned(simd.int(FRACTION_BITS)), level & simd.int(ONE - 1));
             levels.fine = footprint(simd, fetch, point, fine, magnified);
             levels.has_coarse = weights.gt(simd.int(0)).any();
             if levels.has_coarse {
                 let coarse = (fine + simd.int(1)).min(simd.int(fetch.layout.levels as i32 - 1));
-                (levels.coarse, levels.weights) = (footprint(simd, fetch, point, coarse, magnified), weights.row());
+                (levels.coarse, levels.weights) =
+                    (footprint(simd, fetch, point, coarse, magnified), weights.row());
             }
             prefetch(simd, fetch, levels);
         }

@@ -77,7 +77,9 @@ impl Simd for Avx2 {
             self.int(bits.into()).shift_left(to_sign).is_negative()
         }
 
-        fn load_unaligned(self, source: &[i32; LANES]) -> I32x16 { I32x16([load!(source), load!(source[8..])]) }
+        fn load_unaligned(self, source: &[i32; LANES]) -> I32x16 {
+            I32x16([load!(source), load!(source[8..])])
+        }
 
         fn load_expanded(self, source: &[i32; LANES], bits: u16) -> I32x16 {
             let [low, high] = bits.to_le_bytes();
@@ -120,7 +122,12 @@ impl Simd for Avx2 {
     }
 }
 
-operators!(F32x16 by intrinsics, both: Add add _mm256_add_ps, Sub sub _mm256_sub_ps, Mul mul _mm256_mul_ps, Div div _mm256_div_ps);
+operators! { F32x16 by intrinsics, both:
+    Add add _mm256_add_ps,
+    Sub sub _mm256_sub_ps,
+    Mul mul _mm256_mul_ps,
+    Div div _mm256_div_ps
+}
 
 impl std::ops::Neg for F32x16 {
     type Output = Self;
@@ -132,19 +139,37 @@ impl std::ops::Neg for F32x16 {
 
 impl Floats<Avx2> for F32x16 {
     intrinsics! {
-        fn mul_add(self, factor: Self, term: Self) -> Self { Self(both!(_mm256_fmadd_ps, self, factor, term)) }
-        fn mul_sub(self, factor: Self, term: Self) -> Self { Self(both!(_mm256_fmsub_ps, self, factor, term)) }
-        fn neg_mul_add(self, factor: Self, term: Self) -> Self { Self(both!(_mm256_fnmadd_ps, self, factor, term)) }
+        fn mul_add(self, factor: Self, term: Self) -> Self {
+            Self(both!(_mm256_fmadd_ps, self, factor, term))
+        }
+        fn mul_sub(self, factor: Self, term: Self) -> Self {
+            Self(both!(_mm256_fmsub_ps, self, factor, term))
+        }
+        fn neg_mul_add(self, factor: Self, term: Self) -> Self {
+            Self(both!(_mm256_fnmadd_ps, self, factor, term))
+        }
         fn sqrt(self) -> Self { Self(both!(_mm256_sqrt_ps, self)) }
         fn abs(self) -> Self { (self.as_ints() & Avx2(()).int(i32::MAX)).as_floats() }
         fn min(self, other: Self) -> Self { Self(both!(_mm256_min_ps, self, other)) }
         fn max(self, other: Self) -> Self { Self(both!(_mm256_max_ps, self, other)) }
-        fn floor(self) -> Self { Self(both!(_mm256_round_ps::<{ _MM_FROUND_TO_NEG_INF | _MM_FROUND_NO_EXC }>, self)) }
-        fn trunc(self) -> Self { Self(both!(_mm256_round_ps::<{ _MM_FROUND_TO_ZERO | _MM_FROUND_NO_EXC }>, self)) }
-        fn round(self) -> Self { Self(both!(_mm256_round_ps::<{ _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC }>, self)) }
-        fn eq(self, other: Self) -> Mask16 { Mask16(both!(_mm256_cmp_ps::<_CMP_EQ_OQ>, self, other)) }
-        fn lt(self, other: Self) -> Mask16 { Mask16(both!(_mm256_cmp_ps::<_CMP_LT_OQ>, self, other)) }
-        fn le(self, other: Self) -> Mask16 { Mask16(both!(_mm256_cmp_ps::<_CMP_LE_OQ>, self, other)) }
+        fn floor(self) -> Self {
+            Self(both!(_mm256_round_ps::<{ _MM_FROUND_TO_NEG_INF | _MM_FROUND_NO_EXC }>, self))
+        }
+        fn trunc(self) -> Self {
+            Self(both!(_mm256_round_ps::<{ _MM_FROUND_TO_ZERO | _MM_FROUND_NO_EXC }>, self))
+        }
+        fn round(self) -> Self {
+            Self(both!(_mm256_round_ps::<{ _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC }>, self))
+        }
+        fn eq(self, other: Self) -> Mask16 {
+            Mask16(both!(_mm256_cmp_ps::<_CMP_EQ_OQ>, self, other))
+        }
+        fn lt(self, other: Self) -> Mask16 {
+            Mask16(both!(_mm256_cmp_ps::<_CMP_LT_OQ>, self, other))
+        }
+        fn le(self, other: Self) -> Mask16 {
+            Mask16(both!(_mm256_cmp_ps::<_CMP_LE_OQ>, self, other))
+        }
         fn as_ints(self) -> I32x16 { I32x16(both!(_mm256_castps_si256, self)) }
         fn truncate_to_ints(self) -> I32x16 { I32x16(both!(_mm256_cvttps_epi32, self)) }
         fn round_to_ints(self) -> I32x16 { I32x16(both!(_mm256_cvtps_epi32, self)) }
@@ -160,8 +185,16 @@ impl Floats<Avx2> for F32x16 {
     }
 }
 
-operators!(I32x16 by intrinsics, both: Add add _mm256_add_epi32, Sub sub _mm256_sub_epi32, Mul mul _mm256_mullo_epi32);
-operators!(I32x16 by intrinsics, both: BitAnd bitand _mm256_and_si256, BitOr bitor _mm256_or_si256, BitXor bitxor _mm256_xor_si256);
+operators! { I32x16 by intrinsics, both:
+    Add add _mm256_add_epi32,
+    Sub sub _mm256_sub_epi32,
+    Mul mul _mm256_mullo_epi32
+}
+operators! { I32x16 by intrinsics, both:
+    BitAnd bitand _mm256_and_si256,
+    BitOr bitor _mm256_or_si256,
+    BitXor bitxor _mm256_xor_si256
+}
 
 impl Ints<Avx2> for I32x16 {
     intrinsics! {
@@ -170,9 +203,15 @@ impl Ints<Avx2> for I32x16 {
         fn min_unsigned(self, other: Self) -> Self { Self(both!(_mm256_min_epu32, self, other)) }
         fn shift_left(self, counts: Self) -> Self { Self(both!(_mm256_sllv_epi32, self, counts)) }
         fn shift_right(self, counts: Self) -> Self { Self(both!(_mm256_srav_epi32, self, counts)) }
-        fn shift_right_unsigned(self, counts: Self) -> Self { Self(both!(_mm256_srlv_epi32, self, counts)) }
-        fn eq(self, other: Self) -> Mask16 { Self(both!(_mm256_cmpeq_epi32, self, other)).is_negative() }
-        fn gt(self, other: Self) -> Mask16 { Self(both!(_mm256_cmpgt_epi32, self, other)).is_negative() }
+        fn shift_right_unsigned(self, counts: Self) -> Self {
+            Self(both!(_mm256_srlv_epi32, self, counts))
+        }
+        fn eq(self, other: Self) -> Mask16 {
+            Self(both!(_mm256_cmpeq_epi32, self, other)).is_negative()
+        }
+        fn gt(self, other: Self) -> Mask16 {
+            Self(both!(_mm256_cmpgt_epi32, self, other)).is_negative()
+        }
         fn is_negative(self) -> Mask16 { Mask16(self.as_floats().0) }
         fn as_floats(self) -> F32x16 { F32x16(both!(_mm256_castsi256_ps, self)) }
         fn to_floats(self) -> F32x16 { F32x16(both!(_mm256_cvtepi32_ps, self)) }
@@ -196,7 +235,9 @@ impl Ints<Avx2> for I32x16 {
             _mm256_storeu_si256(rest.as_mut_ptr().cast(), permute!(self.0[1], PERMUTATIONS[0][usize::from(high)]));
         }
 
-        fn shuffle_bytes(self, control: Self) -> Self { Self(both!(_mm256_shuffle_epi8, self, control)) }
+        fn shuffle_bytes(self, control: Self) -> Self {
+            Self(both!(_mm256_shuffle_epi8, self, control))
+        }
         fn halve_shorts(self) -> Self { Self(both!(_mm256_srli_epi16::<1>, self)) }
 
         fn lerp_shorts(self, other: Self, weights: Self) -> Self {
@@ -219,7 +260,11 @@ impl Ints<Avx2> for I32x16 {
     }
 }
 
-operators!(Mask16 by intrinsics, both: BitAnd bitand _mm256_and_ps, BitOr bitor _mm256_or_ps, BitXor bitxor _mm256_xor_ps);
+operators! { Mask16 by intrinsics, both:
+    BitAnd bitand _mm256_and_ps,
+    BitOr bitor _mm256_or_ps,
+    BitXor bitxor _mm256_xor_ps
+}
 
 impl std::ops::Not for Mask16 {
     type Output = Self;
@@ -231,8 +276,12 @@ impl std::ops::Not for Mask16 {
 
 impl Mask<Avx2> for Mask16 {
     intrinsics! {
-        fn bits(self) -> u16 { (_mm256_movemask_ps(self.0[0]) | _mm256_movemask_ps(self.0[1]) << 8) as u16 }
+        fn bits(self) -> u16 {
+            (_mm256_movemask_ps(self.0[0]) | _mm256_movemask_ps(self.0[1]) << 8) as u16
+        }
         fn any(self) -> bool { _mm256_movemask_ps(_mm256_or_ps(self.0[0], self.0[1])) != 0 }
-        fn select(self, set: F32x16, clear: F32x16) -> F32x16 { F32x16(both!(_mm256_blendv_ps, clear, set, self)) }
+        fn select(self, set: F32x16, clear: F32x16) -> F32x16 {
+            F32x16(both!(_mm256_blendv_ps, clear, set, self))
+        }
     }
 }

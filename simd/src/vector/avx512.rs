@@ -42,7 +42,9 @@ impl Simd for Avx512 {
         fn token(self) -> Token { Token::Avx512(self) }
         fn int(self, value: i32) -> I32x16 { I32x16(_mm512_set1_epi32(value)) }
         fn mask(self, bits: u16) -> Mask16 { Mask16(bits) }
-        fn load_unaligned(self, source: &[i32; LANES]) -> I32x16 { I32x16(_mm512_loadu_si512(source.as_ptr().cast())) }
+        fn load_unaligned(self, source: &[i32; LANES]) -> I32x16 {
+            I32x16(_mm512_loadu_si512(source.as_ptr().cast()))
+        }
 
         fn load_expanded(self, source: &[i32; LANES], bits: u16) -> I32x16 {
             I32x16(_mm512_maskz_expand_epi32(bits, self.load_unaligned(source).0))
@@ -74,7 +76,12 @@ impl Simd for Avx512 {
     }
 }
 
-operators!(F32x16 by intrinsics, one: Add add _mm512_add_ps, Sub sub _mm512_sub_ps, Mul mul _mm512_mul_ps, Div div _mm512_div_ps);
+operators! { F32x16 by intrinsics, one:
+    Add add _mm512_add_ps,
+    Sub sub _mm512_sub_ps,
+    Mul mul _mm512_mul_ps,
+    Div div _mm512_div_ps
+}
 
 impl std::ops::Neg for F32x16 {
     type Output = Self;
@@ -86,19 +93,37 @@ impl std::ops::Neg for F32x16 {
 
 impl Floats<Avx512> for F32x16 {
     intrinsics! {
-        fn mul_add(self, factor: Self, term: Self) -> Self { Self(one!(_mm512_fmadd_ps, self, factor, term)) }
-        fn mul_sub(self, factor: Self, term: Self) -> Self { Self(one!(_mm512_fmsub_ps, self, factor, term)) }
-        fn neg_mul_add(self, factor: Self, term: Self) -> Self { Self(one!(_mm512_fnmadd_ps, self, factor, term)) }
+        fn mul_add(self, factor: Self, term: Self) -> Self {
+            Self(one!(_mm512_fmadd_ps, self, factor, term))
+        }
+        fn mul_sub(self, factor: Self, term: Self) -> Self {
+            Self(one!(_mm512_fmsub_ps, self, factor, term))
+        }
+        fn neg_mul_add(self, factor: Self, term: Self) -> Self {
+            Self(one!(_mm512_fnmadd_ps, self, factor, term))
+        }
         fn sqrt(self) -> Self { Self(one!(_mm512_sqrt_ps, self)) }
         fn abs(self) -> Self { (self.as_ints() & Avx512(()).int(i32::MAX)).as_floats() }
         fn min(self, other: Self) -> Self { Self(one!(_mm512_min_ps, self, other)) }
         fn max(self, other: Self) -> Self { Self(one!(_mm512_max_ps, self, other)) }
-        fn floor(self) -> Self { Self(one!(_mm512_roundscale_ps::<{ _MM_FROUND_TO_NEG_INF | _MM_FROUND_NO_EXC }>, self)) }
-        fn trunc(self) -> Self { Self(one!(_mm512_roundscale_ps::<{ _MM_FROUND_TO_ZERO | _MM_FROUND_NO_EXC }>, self)) }
-        fn round(self) -> Self { Self(one!(_mm512_roundscale_ps::<{ _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC }>, self)) }
-        fn eq(self, other: Self) -> Mask16 { Mask16(one!(_mm512_cmp_ps_mask::<_CMP_EQ_OQ>, self, other)) }
-        fn lt(self, other: Self) -> Mask16 { Mask16(one!(_mm512_cmp_ps_mask::<_CMP_LT_OQ>, self, other)) }
-        fn le(self, other: Self) -> Mask16 { Mask16(one!(_mm512_cmp_ps_mask::<_CMP_LE_OQ>, self, other)) }
+        fn floor(self) -> Self {
+            Self(one!(_mm512_roundscale_ps::<{ _MM_FROUND_TO_NEG_INF | _MM_FROUND_NO_EXC }>, self))
+        }
+        fn trunc(self) -> Self {
+            Self(one!(_mm512_roundscale_ps::<{ _MM_FROUND_TO_ZERO | _MM_FROUND_NO_EXC }>, self))
+        }
+        fn round(self) -> Self {
+            Self(one!(_mm512_roundscale_ps::<{ _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC }>, self))
+        }
+        fn eq(self, other: Self) -> Mask16 {
+            Mask16(one!(_mm512_cmp_ps_mask::<_CMP_EQ_OQ>, self, other))
+        }
+        fn lt(self, other: Self) -> Mask16 {
+            Mask16(one!(_mm512_cmp_ps_mask::<_CMP_LT_OQ>, self, other))
+        }
+        fn le(self, other: Self) -> Mask16 {
+            Mask16(one!(_mm512_cmp_ps_mask::<_CMP_LE_OQ>, self, other))
+        }
         fn as_ints(self) -> I32x16 { I32x16(one!(_mm512_castps_si512, self)) }
         fn truncate_to_ints(self) -> I32x16 { I32x16(one!(_mm512_cvttps_epi32, self)) }
         fn round_to_ints(self) -> I32x16 { I32x16(one!(_mm512_cvtps_epi32, self)) }
@@ -111,8 +136,16 @@ impl Floats<Avx512> for F32x16 {
     }
 }
 
-operators!(I32x16 by intrinsics, one: Add add _mm512_add_epi32, Sub sub _mm512_sub_epi32, Mul mul _mm512_mullo_epi32);
-operators!(I32x16 by intrinsics, one: BitAnd bitand _mm512_and_si512, BitOr bitor _mm512_or_si512, BitXor bitxor _mm512_xor_si512);
+operators! { I32x16 by intrinsics, one:
+    Add add _mm512_add_epi32,
+    Sub sub _mm512_sub_epi32,
+    Mul mul _mm512_mullo_epi32
+}
+operators! { I32x16 by intrinsics, one:
+    BitAnd bitand _mm512_and_si512,
+    BitOr bitor _mm512_or_si512,
+    BitXor bitxor _mm512_xor_si512
+}
 
 impl Ints<Avx512> for I32x16 {
     intrinsics! {
@@ -121,7 +154,9 @@ impl Ints<Avx512> for I32x16 {
         fn min_unsigned(self, other: Self) -> Self { Self(one!(_mm512_min_epu32, self, other)) }
         fn shift_left(self, counts: Self) -> Self { Self(one!(_mm512_sllv_epi32, self, counts)) }
         fn shift_right(self, counts: Self) -> Self { Self(one!(_mm512_srav_epi32, self, counts)) }
-        fn shift_right_unsigned(self, counts: Self) -> Self { Self(one!(_mm512_srlv_epi32, self, counts)) }
+        fn shift_right_unsigned(self, counts: Self) -> Self {
+            Self(one!(_mm512_srlv_epi32, self, counts))
+        }
         fn eq(self, other: Self) -> Mask16 { Mask16(one!(_mm512_cmpeq_epi32_mask, self, other)) }
         fn gt(self, other: Self) -> Mask16 { Mask16(one!(_mm512_cmpgt_epi32_mask, self, other)) }
         fn is_negative(self) -> Mask16 { Mask16(one!(_mm512_movepi32_mask, self)) }
@@ -140,7 +175,9 @@ impl Ints<Avx512> for I32x16 {
             _mm512_storeu_si512(destination.as_mut_ptr().cast(), _mm512_mask_compress_epi32(self.0, bits, self.0));
         }
 
-        fn shuffle_bytes(self, control: Self) -> Self { Self(one!(_mm512_shuffle_epi8, self, control)) }
+        fn shuffle_bytes(self, control: Self) -> Self {
+            Self(one!(_mm512_shuffle_epi8, self, control))
+        }
         fn halve_shorts(self) -> Self { Self(one!(_mm512_srli_epi16::<1>, self)) }
 
         fn lerp_shorts(self, other: Self, weights: Self) -> Self {
@@ -163,7 +200,11 @@ impl Ints<Avx512> for I32x16 {
     }
 }
 
-operators!(Mask16 by intrinsics, one: BitAnd bitand BitAnd::bitand, BitOr bitor BitOr::bitor, BitXor bitxor BitXor::bitxor);
+operators! { Mask16 by intrinsics, one:
+    BitAnd bitand BitAnd::bitand,
+    BitOr bitor BitOr::bitor,
+    BitXor bitxor BitXor::bitxor
+}
 
 impl std::ops::Not for Mask16 {
     type Output = Self;
@@ -177,6 +218,8 @@ impl Mask<Avx512> for Mask16 {
     intrinsics! {
         fn bits(self) -> u16 { self.0 }
         fn any(self) -> bool { self.0 != 0 }
-        fn select(self, set: F32x16, clear: F32x16) -> F32x16 { F32x16(one!(_mm512_mask_blend_ps, self, clear, set)) }
+        fn select(self, set: F32x16, clear: F32x16) -> F32x16 {
+            F32x16(one!(_mm512_mask_blend_ps, self, clear, set))
+        }
     }
 }

@@ -68,7 +68,12 @@ impl Simd for Portable {
     }
 }
 
-operators!(F32x16 by calls, each: Add add Add::add, Sub sub Sub::sub, Mul mul Mul::mul, Div div Div::div);
+operators! { F32x16 by calls, each:
+    Add add Add::add,
+    Sub sub Sub::sub,
+    Mul mul Mul::mul,
+    Div div Div::div
+}
 
 impl std::ops::Neg for F32x16 {
     type Output = Self;
@@ -97,13 +102,19 @@ fn fused_multiply_add(a: f32, b: f32, c: f32) -> f32 {
 
 impl Floats<Portable> for F32x16 {
     calls! {
-        fn mul_add(self, factor: Self, term: Self) -> Self { Self(each!(fused_multiply_add, self, factor, term)) }
+        fn mul_add(self, factor: Self, term: Self) -> Self {
+            Self(each!(fused_multiply_add, self, factor, term))
+        }
         fn mul_sub(self, factor: Self, term: Self) -> Self { self.mul_add(factor, -term) }
         fn neg_mul_add(self, factor: Self, term: Self) -> Self { (-self).mul_add(factor, term) }
         fn sqrt(self) -> Self { Self(each!(f32::sqrt, self)) }
         fn abs(self) -> Self { Self(each!(f32::abs, self)) }
-        fn min(self, other: Self) -> Self { Self(each!(|a, b| if a < b { a } else { b }, self, other)) }
-        fn max(self, other: Self) -> Self { Self(each!(|a, b| if a > b { a } else { b }, self, other)) }
+        fn min(self, other: Self) -> Self {
+            Self(each!(|a, b| if a < b { a } else { b }, self, other))
+        }
+        fn max(self, other: Self) -> Self {
+            Self(each!(|a, b| if a > b { a } else { b }, self, other))
+        }
         fn floor(self) -> Self { Self(each!(f32::floor, self)) }
         fn trunc(self) -> Self { Self(each!(f32::trunc, self)) }
         fn round(self) -> Self { Self(each!(f32::round_ties_even, self)) }
@@ -125,16 +136,30 @@ impl Floats<Portable> for F32x16 {
     }
 }
 
-operators!(I32x16 by calls, each: Add add i32::wrapping_add, Sub sub i32::wrapping_sub, Mul mul i32::wrapping_mul);
-operators!(I32x16 by calls, each: BitAnd bitand BitAnd::bitand, BitOr bitor BitOr::bitor, BitXor bitxor BitXor::bitxor);
+operators! { I32x16 by calls, each:
+    Add add i32::wrapping_add,
+    Sub sub i32::wrapping_sub,
+    Mul mul i32::wrapping_mul
+}
+operators! { I32x16 by calls, each:
+    BitAnd bitand BitAnd::bitand,
+    BitOr bitor BitOr::bitor,
+    BitXor bitxor BitXor::bitxor
+}
 
 impl Ints<Portable> for I32x16 {
     calls! {
         fn min(self, other: Self) -> Self { Self(each!(i32::min, self, other)) }
         fn max(self, other: Self) -> Self { Self(each!(i32::max, self, other)) }
-        fn min_unsigned(self, other: Self) -> Self { Self(each!(|a, b| (a as u32).min(b as u32) as i32, self, other)) }
-        fn shift_left(self, counts: Self) -> Self { Self(each!(|a: i32, n| a.unbounded_shl(n as u32), self, counts)) }
-        fn shift_right(self, counts: Self) -> Self { Self(each!(|a: i32, n| a.unbounded_shr(n as u32), self, counts)) }
+        fn min_unsigned(self, other: Self) -> Self {
+            Self(each!(|a, b| (a as u32).min(b as u32) as i32, self, other))
+        }
+        fn shift_left(self, counts: Self) -> Self {
+            Self(each!(|a: i32, n| a.unbounded_shl(n as u32), self, counts))
+        }
+        fn shift_right(self, counts: Self) -> Self {
+            Self(each!(|a: i32, n| a.unbounded_shr(n as u32), self, counts))
+        }
 
         fn shift_right_unsigned(self, counts: Self) -> Self {
             Self(each!(|a, n| (a as u32).unbounded_shr(n as u32) as i32, self, counts))
@@ -182,7 +207,11 @@ impl Ints<Portable> for I32x16 {
     }
 }
 
-operators!(Mask16 by calls, each: BitAnd bitand BitAnd::bitand, BitOr bitor BitOr::bitor, BitXor bitxor BitXor::bitxor);
+operators! { Mask16 by calls, each:
+    BitAnd bitand BitAnd::bitand,
+    BitOr bitor BitOr::bitor,
+    BitXor bitxor BitXor::bitxor
+}
 
 impl std::ops::Not for Mask16 {
     type Output = Self;
