@@ -5,6 +5,8 @@ use std::fmt::Write;
 use std::path::PathBuf;
 use std::{env, fs};
 
+use twinframe_compiler::{lower, lower_batch};
+
 fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed=spirv");
     let generated = PathBuf::from(env::var("OUT_DIR")?);
@@ -16,10 +18,10 @@ fn main() -> Result<(), Box<dyn Error>> {
     let mut table = String::from("shaders! {\n");
     for name in &names {
         let spirv = fs::read(format!("spirv/{name}.spv"))?;
-        let program =
-            twinframe_compiler::lower(&spirv).map_err(|error| format!("{name}: {error}"))?;
+        let stage = name.rsplit('.').next().unwrap_or_default();
+        let lower = if stage == "batch" { lower_batch } else { lower };
+        let program = lower(&spirv).map_err(|error| format!("{name}: {error}"))?;
         fs::write(generated.join(format!("{name}.rs")), program.to_rust())?;
-        let stage = if name.ends_with(".vert") { "vertex" } else { "fragment" };
         writeln!(table, "    {} {} {stage} {name:?}", camel_case(name), name.replace('.', "_"))?;
     }
     fs::write(generated.join("table.rs"), table + "}\n")?;

@@ -5,6 +5,7 @@
 #![warn(missing_docs)]
 
 mod backend;
+mod bundles;
 mod color;
 mod compare;
 mod error;
@@ -14,7 +15,11 @@ mod import;
 mod passes;
 mod renderer;
 mod scene;
+mod shading;
 mod shared;
+mod trace;
+#[cfg(feature = "viewer")]
+mod viewer;
 
 pub use color::api::*;
 pub use compare::api::*;
@@ -23,3 +28,5 @@ pub use image::api::*;
 pub use import::api::*;
 pub use renderer::api::*;
 pub use scene::api::*;
+#[cfg(feature = "viewer")]
+pub use viewer::api::*;

@@ -13,29 +13,54 @@ const LAYERS: &[(&str, &str)] = &[
     ("scene", "image color"),
     ("import", "scene image color"),
     ("frame", "image twinframe_shaders"),
-    ("passes", "scene frame image color twinframe_shaders"),
+    ("shading", "scene image color twinframe_shaders"),
+    ("passes", "scene shading frame image color twinframe_shaders"),
+    ("bundles", "image color twinframe_compiler twinframe_simd"),
+    (
+        "trace",
+        "scene shading bundles image color twinframe_shaders twinframe_compiler twinframe_simd",
+    ),
     ("backend", "frame image"),
     (
         "backend::tests",
         "backend backend::cpu backend::vulkan frame image color twinframe_shaders twinframe_simd",
     ),
-    ("backend::vulkan", "backend backend::tests frame image twinframe_shaders ash gpu_allocator"),
+    (
+        "backend::vulkan",
+        "backend backend::tests frame image twinframe_shaders ash ash_window gpu_allocator",
+    ),
     (
         "backend::cpu",
-        "backend frame image color twinframe_shaders twinframe_compiler twinframe_simd",
+        "backend bundles frame image color twinframe_shaders twinframe_compiler twinframe_simd",
     ),
     (
         "renderer",
         "backend backend::cpu backend::vulkan passes frame import scene compare image color \
-         twinframe_simd",
+         trace twinframe_simd",
+    ),
+    (
+        "viewer",
+        "renderer backend backend::cpu backend::vulkan passes shading frame import scene compare \
+         image color twinframe_shaders egui egui_winit softbuffer winit",
     ),
     // A crate of its own, so the compiler keeps it to what `twinframe` exports.
     ("bin", "clap"),
 ];
 
 /// Crates that only the layers which list them may use.
-const GUARDED_CRATES: &[&str] =
-    &["ash", "clap", "gpu_allocator", "twinframe_compiler", "twinframe_shaders", "twinframe_simd"];
+const GUARDED_CRATES: &[&str] = &[
+    "ash",
+    "ash_window",
+    "clap",
+    "egui",
+    "egui_winit",
+    "gpu_allocator",
+    "softbuffer",
+    "winit",
+    "twinframe_compiler",
+    "twinframe_shaders",
+    "twinframe_simd",
+];
 
 const HOMES_OF_UNSAFE: &[&str] = &["simd/", "src/backend/vulkan/"];
 

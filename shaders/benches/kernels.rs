@@ -123,6 +123,7 @@ fn sampler_time(token: Token, channels: usize, level: f32) -> f64 {
         (0..channels).map(|offset| (Channel { offset, wide: false }, offset)).collect(),
     ));
     let sampler = Sampler {
+        anisotropy: 1,
         magnify: Filter::Linear,
         minify: Filter::Linear,
         mip: Some(Filter::Linear),

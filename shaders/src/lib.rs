@@ -4,23 +4,27 @@
 
 use std::sync::OnceLock;
 
-use twinframe_compiler::Program;
 pub use twinframe_compiler::interface;
 use twinframe_compiler::interface::Interface;
-use twinframe_simd::shader::{ColorKernel, DiscardKernel, VertexKernel};
+use twinframe_compiler::{Program, lower, lower_batch};
+use twinframe_simd::shader::{BatchKernel, ColorKernel, DiscardKernel, VertexKernel};
 
 /// The slices of a shader, compiled for every instruction set.
 #[derive(Clone, Copy)]
 pub enum Kernels {
     Vertex { position: VertexKernel, outputs: VertexKernel },
     Fragment { discard: DiscardKernel, color: ColorKernel },
+    Batch(BatchKernel),
 }
 
 macro_rules! kernels {
-    (vertex $module:ident) => {
+    (vert $module:ident) => {
         Kernels::Vertex { position: $module::position, outputs: $module::outputs }
     };
-    (fragment $module:ident) => {
+    (batch $module:ident) => {
+        Kernels::Batch($module::outputs)
+    };
+    (frag $module:ident) => {
         Kernels::Fragment { discard: $module::discard, color: $module::color }
     };
 }
@@ -64,6 +68,9 @@ impl ShaderId {
     pub fn interface(self) -> &'static Interface {
         static INTERFACES: [OnceLock<Interface>; ShaderId::ALL.len()] =
             [const { OnceLock::new() }; _];
+        if self.is_batch() {
+            return self.program().interface();
+        }
         INTERFACES[self as usize].get_or_init(|| {
             twinframe_compiler::reflect(self.spirv()).expect("the build read this SPIR-V")
         })
@@ -73,7 +80,12 @@ impl ShaderId {
     pub fn program(self) -> &'static Program {
         static PROGRAMS: [OnceLock<Program>; ShaderId::ALL.len()] = [const { OnceLock::new() }; _];
         PROGRAMS[self as usize].get_or_init(|| {
-            twinframe_compiler::lower(self.spirv()).expect("the build read this SPIR-V")
+            let lower = if self.is_batch() { lower_batch } else { lower };
+            lower(self.spirv()).expect("the build read this SPIR-V")
         })
+    }
+
+    fn is_batch(self) -> bool {
+        matches!(self.kernels(), Kernels::Batch(_))
     }
 }

@@ -18,7 +18,9 @@ fn file_names(folder: &str) -> impl Iterator<Item = String> + use<> {
 
 fn shader_names() -> BTreeSet<String> {
     let sources = file_names("glsl").chain(file_names("glsl/probes"));
-    sources.filter(|name| name.ends_with(".vert") || name.ends_with(".frag")).collect()
+    sources
+        .filter(|name| [".vert", ".frag", ".batch"].iter().any(|stage| name.ends_with(stage)))
+        .collect()
 }
 
 /// POSIX `cksum`: a CRC of the bytes, followed by their count without its leading zeros.

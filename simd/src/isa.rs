@@ -4,6 +4,9 @@ use crate::vector::Portable;
 #[cfg(target_arch = "x86_64")]
 use crate::vector::{Avx2, Avx512};
 
+/// Building with this variable set leaves the other sets' kernels out, for quicker edits.
+pub const AVX2_ONLY: bool = option_env!("TWINFRAME_AVX2_ONLY").is_some();
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Isa {
     Avx512,
@@ -43,6 +46,7 @@ impl Isa {
 
     pub fn token(self) -> Option<Token> {
         match self {
+            Self::Avx512 | Self::Portable if AVX2_ONLY => None,
             #[cfg(target_arch = "x86_64")]
             Self::Avx512 => Avx512::detect().map(Token::Avx512),
             #[cfg(target_arch = "x86_64")]
@@ -87,11 +91,12 @@ macro_rules! kernel {
             match token {
                 #[cfg(target_arch = "x86_64")]
                 // SAFETY: the token exists only where these features were detected.
-                $crate::Token::Avx512(simd) => unsafe { avx512(simd $(, $arg)*) },
+                $crate::Token::Avx512(simd) if const { !$crate::AVX2_ONLY } => unsafe { avx512(simd $(, $arg)*) },
                 #[cfg(target_arch = "x86_64")]
                 // SAFETY: likewise.
                 $crate::Token::Avx2(simd) => unsafe { avx2(simd $(, $arg)*) },
-                $crate::Token::Portable(simd) => portable(simd $(, $arg)*),
+                $crate::Token::Portable(simd) if const { !$crate::AVX2_ONLY } => portable(simd $(, $arg)*),
+                _ => unreachable!("there is no token for a set that was left out"),
             }
         }
     };

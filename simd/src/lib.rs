@@ -10,5 +10,5 @@ pub mod sampler;
 pub mod shader;
 pub mod vector;
 
-pub use isa::{Isa, Token};
+pub use isa::{AVX2_ONLY, Isa, Token};
 pub use vector::{Floats, Ints, LANES, Mask, Row, Simd};

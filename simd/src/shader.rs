@@ -5,8 +5,8 @@ use crate::sampler::{Aim, Group};
 use crate::vector::gather;
 use crate::{Floats, Ints, Row, Simd, Token};
 
-/// Push constants, the instance's rows, and then the uniform blocks in order of set and binding.
-pub const BLOCKS: usize = 8;
+/// Push constants, the instance's rows, and then the uniform blocks and depth layers in order of set and binding.
+pub const BLOCKS: usize = 10;
 pub const VERTEX_STREAMS: usize = 8;
 
 /// The four components of the position, then four for each of 16 locations.
@@ -33,6 +33,10 @@ pub type ColorKernel = fn(Token, &Uniforms, &Fragments, &mut Aims, &mut Colors);
 
 /// Gives, for each batch of fragments, the lanes that are discarded.
 pub type DiscardKernel = fn(Token, &Uniforms, &Fragments, &mut Aims, &mut [u16]);
+
+/// Shades 16 points that the caller has laid out: component `c` of location `l` is row `4 l + c`,
+/// among the inputs and among the outputs.
+pub type BatchKernel = fn(Token, &Uniforms, &[Row], &mut Aims, &mut [Row]);
 
 /// Room for each texture group's aim at the batch being shaded, and at the next.
 #[derive(Default)]
@@ -95,7 +99,13 @@ pub fn vertex_input<S: Simd>(
     if stream.is_empty() {
         return [simd.float(0.0); 4];
     }
-    let [x, y, z, w] = gather(simd, stream, vertices * simd.int(components));
+    floats_at(simd, stream, vertices * simd.int(components))
+}
+
+/// The four floats from each lane's index on.
+#[inline(always)]
+pub fn floats_at<S: Simd>(simd: S, words: &[u32], indices: S::Ints) -> [S::Floats; 4] {
+    let [x, y, z, w] = gather(simd, words, indices);
     [x.as_floats(), y.as_floats(), z.as_floats(), w.as_floats()]
 }
 

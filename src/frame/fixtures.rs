@@ -95,15 +95,16 @@ pub fn sky(cube: Binding, [x, y, z]: [f32; 3]) -> Frame {
 pub fn distant_map(frame: &mut Frame, map: Binding) -> Draw {
     let uniforms = |floats: &[f32]| Binding::Uniforms(bytemuck::cast_slice(floats).to_vec());
     let identity = glam::Mat4::IDENTITY.to_cols_array();
-    let view = vec![uniforms(&[identity; 4].concat())];
-    let mut material = vec![uniforms(&[1.0; 64]), map];
-    material.resize(6, Binding::Unused);
+    let view = vec![uniforms(&[identity; 16].concat())];
+    let mut material = vec![uniforms(&[1.0; 256]), map];
+    material.resize(32, Binding::Unused);
     let binding_sets = [("view", view), ("material", material)].map(|(name, bindings)| {
         frame.binding_sets.push(BindingSet { name: name.into(), bindings });
         Some(BindingSetId(frame.binding_sets.len() - 1))
     });
     // No features, and only the base colour's map.
-    let constants = vec![0, 1, 0, 0, 0, 0];
+    let mut constants = vec![0; 32];
+    constants[1] = 1;
     let pipeline = Pipeline::new(ShaderId::TriangleVert, ShaderId::DataFrag);
     frame.pipelines.push(Pipeline { constants, ..pipeline });
 

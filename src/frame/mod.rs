@@ -10,9 +10,9 @@ mod validate;
 
 use std::ops::Range;
 
-#[cfg(test)]
-pub use pipeline::StencilState;
-pub use pipeline::{Blend, Compare, Cull, DepthState, Pipeline, StencilFace, StencilOp, Winding};
+pub use pipeline::{
+    Blend, Compare, Cull, DepthState, Pipeline, StencilFace, StencilOp, StencilState, Winding,
+};
 
 use crate::image::{Sampler, Texture};
 use crate::shared::Shared;
@@ -38,9 +38,26 @@ pub struct Frame {
     pub instance_data: Vec<[f32; 4]>,
     /// The last pass's colour target, which has one sample, is the frame's output.
     pub passes: Vec<Pass>,
+    /// The columns and rows of the output that are wanted, if not all. The others may hold anything.
+    pub region: Option<[Range<u32>; 2]>,
 }
 
 impl Frame {
+    pub fn add_target(&mut self, target: Target) -> TargetId {
+        self.targets.push(target);
+        TargetId(self.targets.len() - 1)
+    }
+
+    pub fn add_pipeline(&mut self, pipeline: Pipeline) -> PipelineId {
+        self.pipelines.push(pipeline);
+        PipelineId(self.pipelines.len() - 1)
+    }
+
+    pub fn add_binding_set(&mut self, name: &str, bindings: Vec<Binding>) -> BindingSetId {
+        self.binding_sets.push(BindingSet { name: name.to_owned(), bindings });
+        BindingSetId(self.binding_sets.len() - 1)
+    }
+
     pub fn output(&self) -> Option<TargetId> {
         Some(self.passes.last()?.color.as_ref()?.target)
     }
@@ -53,13 +70,21 @@ pub enum Format {
     Rgba32Float,
     /// 32-bit float depth with 8-bit stencil.
     DepthStencil,
+    /// Layers of 32-bit float depth that later passes compare against, as a `sampler2DArrayShadow`.
+    /// It has one sample and no stencil. Its layers are cleared and drawn by one pass each, in
+    /// order, and those passes have no colour target.
+    DepthLayers(u32),
 }
 
 impl Format {
+    pub fn is_depth(self) -> bool {
+        matches!(self, Self::DepthStencil | Self::DepthLayers(_))
+    }
+
     /// The 32-bit words of one sample.
     pub fn words(self) -> usize {
         match self {
-            Self::Rgba8Unorm => 1,
+            Self::Rgba8Unorm | Self::DepthLayers(_) => 1,
             Self::Rgba16Float | Self::DepthStencil => 2,
             Self::Rgba32Float => 4,
         }
@@ -78,6 +103,13 @@ pub struct Target {
     /// Passes draw to the first level; each further one averages 2x2 texels of the one before.
     /// More than one needs `Rgba16Float`, one sample, and sides that are powers of two.
     pub levels: u32,
+}
+
+impl Target {
+    /// A target with one sample and one level.
+    pub fn new(name: &'static str, [width, height]: [u32; 2], format: Format) -> Self {
+        Self { name, width, height, format, samples: 1, levels: 1 }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -154,6 +186,9 @@ pub enum Binding {
     Texture(Shared<Texture>, Sampler),
     /// What an earlier pass drew to a one-sample `Rgba16Float` target, as a texture.
     Target(TargetId, Sampler),
+    /// A [`Format::DepthLayers`] target. A read gives the bilinear share of 2x2 texels that are no
+    /// nearer than the reference (reference >= texel). It must stay within the layer.
+    DepthLayers(TargetId),
     /// What an earlier pass drew at the fragment's own pixel: an input attachment.
     Input(TargetId),
     /// A texture that the pipeline's specialisation never reads.

@@ -62,7 +62,7 @@ pub enum Cull {
 
 /// A test of the incoming value against the stored one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[cfg_attr(not(test), expect(dead_code, reason = "the back ends have more than the passes use"))]
+#[cfg_attr(not(test), allow(dead_code, reason = "the back ends have more than the passes use"))]
 pub enum Compare {
     Never,
     Less,
@@ -97,7 +97,7 @@ pub struct StencilFace {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[cfg_attr(not(test), expect(dead_code, reason = "the back ends have more than the passes use"))]
+#[cfg_attr(not(test), allow(dead_code, reason = "the back ends have more than the passes use"))]
 pub enum StencilOp {
     Keep,
     Zero,
@@ -109,7 +109,7 @@ pub enum StencilOp {
 
 /// How a fragment's colour meets the stored one, in all four channels alike.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[cfg_attr(not(test), expect(dead_code, reason = "the back ends have more than the passes use"))]
+#[cfg_attr(not(test), allow(dead_code, reason = "the back ends have more than the passes use"))]
 pub enum Blend {
     Replace,
     /// Premultiplied: source + stored x (1 - source alpha).

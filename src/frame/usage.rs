@@ -5,7 +5,7 @@
 use rustc_hash::FxHashSet;
 use twinframe_shaders::interface::{Resource, ResourceKind};
 
-use super::{Attachment, Binding, DrawState, Frame, Load, Pass, TargetId};
+use super::{Attachment, Binding, DrawState, Format, Frame, Load, Pass, TargetId};
 
 /// What one pass does with targets. No list has repeats.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -18,6 +18,8 @@ pub struct Usage {
     pub writes: Vec<TargetId>,
     /// The attachments whose earlier contents the pass draws over.
     pub keeps: Vec<TargetId>,
+    /// Which layer it draws, if its target has layers. The earlier ones stay as they are.
+    pub layer: u32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,7 +40,8 @@ impl Usage {
 
     /// Whether the pass depends on what the target held before it.
     pub fn needs(&self, target: TargetId) -> bool {
-        self.samples(target) || self.has_input(target) || self.keeps.contains(&target)
+        let adds_layer = self.layer > 0 && self.writes.contains(&target);
+        self.samples(target) || self.has_input(target) || self.keeps.contains(&target) || adds_layer
     }
 
     fn attach<T>(&mut self, attachment: &Option<Attachment<T>>) {
@@ -53,7 +56,11 @@ impl Usage {
 
 /// The usage of every pass of a validated frame, in order.
 pub fn of_frame(frame: &Frame) -> Vec<Usage> {
-    frame.passes.iter().map(|pass| of_states(frame, pass, &states(pass))).collect()
+    let mut usages = Vec::new();
+    for pass in &frame.passes {
+        usages.push(of_states(frame, pass, &states(pass), &usages));
+    }
+    usages
 }
 
 /// Whether what `target` holds after pass number `pass` is read, drawn over, or the output.
@@ -82,14 +89,24 @@ pub fn binding<'a>(frame: &'a Frame, state: DrawState, resource: &Resource) -> O
     frame.binding_sets.get(set.0)?.bindings.get(resource.binding as usize)
 }
 
-pub(super) fn of_states(frame: &Frame, pass: &Pass, states: &[DrawState]) -> Usage {
+pub(super) fn of_states(
+    frame: &Frame,
+    pass: &Pass,
+    states: &[DrawState],
+    earlier: &[Usage],
+) -> Usage {
     let mut usage = Usage::default();
     usage.attach(&pass.color);
     usage.attach(&pass.depth_stencil);
+    if let Format::DepthLayers(_) = frame.targets[usage.writes[0].0].format {
+        usage.layer = earlier.iter().filter(|other| other.writes == usage.writes).count() as u32;
+    }
     for &state in states {
         for resource in frame.pipelines[state.pipeline.0].resources() {
             match (binding(frame, state, resource), resource.kind) {
-                (Some(&Binding::Target(target, _)), _) => add(&mut usage.textures, target),
+                (Some(&(Binding::Target(target, _) | Binding::DepthLayers(target))), _) => {
+                    add(&mut usage.textures, target)
+                }
                 (Some(&Binding::Input(target)), ResourceKind::InputAttachment { index, .. }) => {
                     add(&mut usage.inputs, Input { index, target })
                 }

@@ -39,10 +39,10 @@ fn check_frame(frame: &Frame) -> Result<()> {
     for set in &frame.binding_sets {
         check_set(frame, set).map_err(|error| error.within(format!("set `{}`", set.name)))?;
     }
-    let mut written = vec![false; frame.targets.len()];
+    let mut usages = Vec::new();
     for pass in &frame.passes {
-        check_pass(frame, pass, &mut written)
-            .map_err(|error| error.within(format!("pass `{}`", pass.name)))?;
+        let usage = check_pass(frame, pass, &usages);
+        usages.push(usage.map_err(|error| error.within(format!("pass `{}`", pass.name)))?);
     }
     let output = frame.output().map(|output| &frame.targets[output.0]);
     require!(
@@ -102,6 +102,10 @@ fn check_set(frame: &Frame, set: &BindingSet) -> Result<()> {
                     "sampling `{name}` needs Rgba16Float and one sample"
                 );
             }
+            Binding::DepthLayers(id) => {
+                let Target { name, format, .. } = *target(frame, *id)?;
+                require!(matches!(format, Format::DepthLayers(1..)), "`{name}` has no layers");
+            }
             Binding::Input(id) => _ = target(frame, *id)?,
             Binding::Uniforms(_) | Binding::Unused => {}
         }
@@ -113,8 +117,13 @@ fn check_texture(texture: &Texture) -> Result<()> {
     require!(!texture.levels.is_empty(), "it has no levels");
     let base = &texture.levels[0];
     require!(base.width > 0 && base.height > 0, "it is empty");
-    let faces = if texture.shape == TextureShape::Cube { 6 } else { 1 };
-    require!(faces == 1 || base.width == base.height, "a cube's faces must be square");
+    let faces = texture.shape.faces() as usize;
+    let is_volume = matches!(texture.shape, TextureShape::Volume(_));
+    require!(!is_volume || (faces > 0 && texture.levels.len() == 1), "a volume has one level");
+    require!(
+        texture.shape != TextureShape::Cube || base.width == base.height,
+        "a cube's faces must be square"
+    );
     let most_levels = base.width.max(base.height).ilog2() as usize + 1;
     require!(texture.levels.len() <= most_levels, "it has too many levels");
     for (level, bitmap) in texture.levels.iter().enumerate() {
@@ -133,7 +142,7 @@ fn check_texture(texture: &Texture) -> Result<()> {
     Ok(())
 }
 
-fn check_pass(frame: &Frame, pass: &Pass, written: &mut [bool]) -> Result<()> {
+fn check_pass(frame: &Frame, pass: &Pass, earlier: &[Usage]) -> Result<Usage> {
     let attachment = check_attachments(frame, pass)?;
     let states = usage::states(pass);
     for &state in &states {
@@ -152,12 +161,12 @@ fn check_pass(frame: &Frame, pass: &Pass, written: &mut [bool]) -> Result<()> {
             .map_err(|error| error.within(format!("mesh `{}`", mesh.name)))?;
     }
 
-    let usage = usage::of_states(frame, pass, &states);
-    check_reads(frame, &usage, attachment, written)?;
-    for target in usage.writes {
-        written[target.0] = true;
+    let usage = usage::of_states(frame, pass, &states, earlier);
+    check_reads(frame, &usage, attachment, earlier)?;
+    if let Format::DepthLayers(layers) = attachment.format {
+        require!(usage.layer < layers && usage.keeps.is_empty(), "each layer is drawn once");
     }
-    Ok(())
+    Ok(usage)
 }
 
 /// Returns one of the attachments, which are all of a size.
@@ -165,8 +174,11 @@ fn check_attachments<'a>(frame: &'a Frame, pass: &Pass) -> Result<&'a Target> {
     let color = pass.color.as_ref().map(|color| target(frame, color.target)).transpose()?;
     let depth = pass.depth_stencil.as_ref().map(|depth| target(frame, depth.target)).transpose()?;
     require!(
-        color.is_none_or(|color| color.format != Format::DepthStencil)
-            && depth.is_none_or(|depth| depth.format == Format::DepthStencil),
+        color.is_none_or(|color| !color.format.is_depth())
+            && depth.is_none_or(|depth| match depth.format {
+                Format::DepthLayers(_) => color.is_none() && depth.samples == 1,
+                format => format == Format::DepthStencil,
+            }),
         "an attachment has the wrong kind of format"
     );
     if let (Some(color), Some(depth)) = (color, depth) {
@@ -178,11 +190,16 @@ fn check_attachments<'a>(frame: &'a Frame, pass: &Pass) -> Result<&'a Target> {
     color.or(depth).ok_or_else(|| Error::system("it has no attachment"))
 }
 
-fn check_reads(frame: &Frame, usage: &Usage, attachment: &Target, written: &[bool]) -> Result<()> {
+fn check_reads(frame: &Frame, usage: &Usage, attachment: &Target, earlier: &[Usage]) -> Result<()> {
     for (index, target) in frame.targets.iter().enumerate() {
         let (id, name) = (TargetId(index), target.name);
         let (is_texture, is_input) = (usage.samples(id), usage.has_input(id));
-        require!(written[index] || !usage.needs(id), "`{name}` is read before it is written");
+        let writes = earlier.iter().filter(|other| other.writes.contains(&id)).count() as u32;
+        let writes_needed = match target.format {
+            Format::DepthLayers(layers) if is_texture => layers,
+            _ => u32::from(usage.needs(id)),
+        };
+        require!(writes >= writes_needed, "`{name}` is read before it is written");
         require!(
             !(usage.writes.contains(&id) && (is_texture || is_input)),
             "`{name}` is read while it is being drawn to"
@@ -232,17 +249,22 @@ fn check_state(frame: &Frame, pass: &Pass, state: DrawState) -> Result<()> {
 }
 
 fn serves(frame: &Frame, binding: &Binding, kind: ResourceKind, stage: Stage) -> bool {
-    use ResourceKind::{InputAttachment, Texture2d, TextureCube, Uniforms};
+    use ResourceKind::{DepthLayers, InputAttachment, Texture2d, Texture3d, TextureCube, Uniforms};
     match (binding, kind) {
         (Binding::Uniforms(words), Uniforms { bytes }) => words.len() * 4 >= bytes as usize,
         (Binding::Texture(texture, _), Texture2d) => texture.shape == TextureShape::Flat,
         (Binding::Texture(texture, _), TextureCube) => texture.shape == TextureShape::Cube,
+        (Binding::Texture(texture, sampler), Texture3d) => {
+            matches!(texture.shape, TextureShape::Volume(_)) && sampler.minify == sampler.magnify
+        }
         // Geometry never waits for an earlier pass.
-        (Binding::Target(..), Texture2d) => stage == Stage::Fragment,
+        (Binding::Target(..), Texture2d) | (Binding::DepthLayers(_), DepthLayers) => {
+            stage == Stage::Fragment
+        }
         (Binding::Input(id), InputAttachment { multisampled, .. }) => {
             multisampled == (frame.targets[id.0].samples > 1)
         }
-        (Binding::Unused, Texture2d | TextureCube) => true,
+        (Binding::Unused, Texture2d | TextureCube | Texture3d | DepthLayers) => true,
         _ => false,
     }
 }

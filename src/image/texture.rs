@@ -33,6 +33,19 @@ pub enum Encoding {
 pub enum TextureShape {
     Flat,
     Cube,
+    /// That many slices, which lie one after another like a cube's faces. It has one level, and
+    /// wraps in depth as it does across.
+    Volume(u32),
+}
+
+impl TextureShape {
+    pub fn faces(self) -> u32 {
+        match self {
+            Self::Flat => 1,
+            Self::Cube => 6,
+            Self::Volume(slices) => slices,
+        }
+    }
 }
 
 /// A bitmap with its mip chain. Each level is half the last, rounded down but at least 1,
@@ -67,6 +80,8 @@ pub struct Sampler {
     /// `None` reads only the first level.
     pub mip: Option<Filter>,
     pub wrap: [Wrap; 2],
+    /// The most reads along a slanted footprint, from 1 to 16.
+    pub anisotropy: u8,
 }
 
 impl Default for Sampler {
@@ -77,6 +92,7 @@ impl Default for Sampler {
             minify: Filter::Linear,
             mip: Some(Filter::Linear),
             wrap: [Wrap::Repeat; 2],
+            anisotropy: 1,
         }
     }
 }

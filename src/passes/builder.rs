@@ -2,18 +2,17 @@
 
 use glam::Vec2;
 
-use super::block::Block;
 use super::lights::Lights;
 use super::projection::Projection;
+use super::quads;
 use super::resources::Resources;
-use super::{Settings, quads};
 use crate::frame::{
-    Attachment, Binding, BindingSet, BindingSetId, Draw, Format, Frame, Load, Pass, Pipeline,
-    PipelineId, Target, TargetId,
+    Attachment, Binding, BindingSetId, Draw, Format, Frame, Load, Pass, Target, TargetId,
 };
 use crate::image::{Sampler, Wrap};
-use crate::scene::Snapshot;
 use crate::scene::camera::View;
+use crate::scene::{Settings, Snapshot};
+use crate::shading::block::Block;
 
 pub struct Builder<'a> {
     pub frame: Frame,
@@ -36,25 +35,10 @@ impl<'a> Builder<'a> {
         Self { frame: Frame::default(), view, settings, projection, lights, resources }
     }
 
-    pub fn target(&mut self, target: Target) -> TargetId {
-        self.frame.targets.push(target);
-        TargetId(self.frame.targets.len() - 1)
-    }
-
     /// Describes a target of the picture's size.
     pub fn picture(&self, name: &'static str, format: Format, samples: u32) -> Target {
         let &Settings { width, height, .. } = self.settings;
         Target { name, width, height, format, samples, levels: 1 }
-    }
-
-    pub fn pipeline(&mut self, pipeline: Pipeline) -> PipelineId {
-        self.frame.pipelines.push(pipeline);
-        PipelineId(self.frame.pipelines.len() - 1)
-    }
-
-    pub fn binding_set(&mut self, name: &str, bindings: Vec<Binding>) -> BindingSetId {
-        self.frame.binding_sets.push(BindingSet { name: name.to_owned(), bindings });
-        BindingSetId(self.frame.binding_sets.len() - 1)
     }
 
     /// The first set of every draw of the scene, as view.glsl and lights.glsl declare it.
@@ -75,27 +59,14 @@ impl<'a> Builder<'a> {
             Binding::Texture(settings.environment.specular.clone(), clamped),
             opaque_scene.map_or(Binding::Unused, |target| Binding::Target(target, clamped)),
         ];
-        self.binding_set("view", bindings)
-    }
-
-    /// A draw of one triangle that covers the picture.
-    pub fn fullscreen(&mut self, pipeline: Pipeline, set: BindingSetId, constants: Block) -> Draw {
-        Draw {
-            pipeline: self.pipeline(pipeline),
-            binding_sets: [Some(set), None],
-            mesh: self.resources.fullscreen_triangle(),
-            indices: 0..3,
-            first_instance_row: 0,
-            instances: 1,
-            push_constants: constants.words(),
-        }
+        self.frame.add_binding_set("view", bindings)
     }
 
     /// Adds a pass, named after its target, that draws with a depth buffer of its own.
     pub fn geometry_pass(&mut self, target: Target, clear: [f32; 4], draws: Vec<Draw>) -> TargetId {
         let name = target.name;
         let depth = Target { name: "depth", format: Format::DepthStencil, levels: 1, ..target };
-        let (color, depth) = (self.target(target), self.target(depth));
+        let (color, depth) = (self.frame.add_target(target), self.frame.add_target(depth));
         self.frame.passes.push(Pass {
             name,
             color: Some(Attachment { target: color, load: Load::Clear(clear) }),

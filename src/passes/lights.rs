@@ -4,11 +4,10 @@ use std::f32::consts::PI;
 
 use glam::{DVec3, Vec3};
 
-use super::block::Block;
-use super::features::LightCounts;
-use super::{Pass, Settings};
 use crate::scene::camera::View;
-use crate::scene::{Light, LightKind, PlacedLight, Snapshot};
+use crate::scene::{Light, LightKind, Pass, PlacedLight, Settings, Snapshot};
+use crate::shading::block::Block;
+use crate::shading::features::LightCounts;
 
 /// The length of the shaders' array, which keeps their block within what every device binds.
 const MAX_LIGHTS: usize = 128;
@@ -64,7 +63,7 @@ impl Lights {
 fn sun(settings: &Settings) -> Option<PlacedLight> {
     let sun = settings.sun?;
     let intensity = Vec3::splat(sun.lux);
-    let light = Light { kind: LightKind::Directional, intensity, range: f32::INFINITY };
+    let light = Light::new(LightKind::Directional, intensity);
     Some(PlacedLight { light, position: DVec3::ZERO, direction: -sun.direction()? })
 }
 

@@ -2,40 +2,41 @@
 
 // The passes.
 mod data;
-mod display;
+pub mod display;
+#[cfg(feature = "viewer")]
+pub mod overlay;
 mod scene;
 mod sky;
 mod transmission;
 
 // What they are made from.
-mod block;
 mod builder;
-mod features;
+mod fullscreen;
 mod lights;
 mod materials;
 mod projection;
 mod quads;
 mod queue;
 mod resources;
-mod settings;
+mod style;
 mod variant;
 
 #[cfg(test)]
 mod tests;
 
-pub use settings::{Background, Pass, Settings, Sun, ToneMap};
-
 use self::builder::Builder;
 use self::queue::Queue;
 use self::resources::Resources;
+use self::style::Stylist;
 use crate::frame::Frame;
-use crate::scene::Snapshot;
 use crate::scene::camera::View;
+use crate::scene::{Pass, Settings, Snapshot};
 
 /// Builds frames, and keeps the meshes and textures that they share.
 #[derive(Default)]
 pub struct Passes {
     resources: Resources,
+    stylist: Stylist,
 }
 
 /// A frame, and what it leaves out.
@@ -47,6 +48,7 @@ pub struct Plan {
 impl Passes {
     /// `settings` must have been checked.
     pub fn frame(&mut self, snapshot: &Snapshot, view: &View, settings: &Settings) -> Plan {
+        let snapshot = &*self.stylist.restyle(snapshot, settings);
         let mut builder = Builder::new(snapshot, view, settings, &mut self.resources);
         let queue = Queue::new(&mut builder, snapshot);
 
@@ -54,7 +56,7 @@ impl Passes {
             Pass::Color | Pass::Albedo => {
                 let opaque_scene = transmission::draw(&mut builder, &queue);
                 let light = scene::draw(&mut builder, &queue, opaque_scene);
-                display::draw(&mut builder, light);
+                display::draw(&mut builder.frame, settings, light);
             }
             Pass::Normal | Pass::Depth | Pass::Id => data::draw(&mut builder, &queue),
         }

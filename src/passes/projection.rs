@@ -2,9 +2,9 @@
 
 use glam::{DMat4, DVec3, DVec4, Mat4};
 
-use super::{Settings, quads};
-use crate::scene::Lens;
+use super::quads;
 use crate::scene::camera::View;
+use crate::scene::{Lens, Settings};
 
 pub struct Projection {
     pub clip_from_world: Mat4,

@@ -3,8 +3,8 @@
 
 use rayon::prelude::*;
 
-use super::Settings;
 use crate::frame::Mesh;
+use crate::scene::Settings;
 use crate::shared::Shared;
 
 /// The floats a vertex of each stream, in the order of vertex.glsl's locations.

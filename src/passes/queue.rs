@@ -4,10 +4,13 @@ use glam::{DMat3, DVec3};
 use rustc_hash::FxHashMap;
 
 use super::builder::Builder;
-use super::variant::{Look, Variant, bit};
-use super::{features, materials};
+use super::materials;
+use super::variant::Variant;
 use crate::frame::{BindingSetId, Cull, Draw, PipelineId};
 use crate::scene::{Instance, Material, Snapshot};
+use crate::shading::features;
+use crate::shading::look::{Look, bit};
+use crate::shading::material::texture_source;
 
 /// A draw that lacks only the view's binding set.
 struct Entry {
@@ -120,7 +123,7 @@ fn cull<'a>(
     builder: &mut Builder,
     snapshot: &'a Snapshot,
 ) -> (Vec<Item<'a>>, Vec<(&'a Material, Look)>) {
-    let (view, pass) = (builder.view, builder.settings.pass);
+    let (view, settings) = (builder.view, builder.settings);
     let mut items = Vec::with_capacity(snapshot.instances.len());
     let mut in_view = Vec::new();
     let mut indices = FxHashMap::with_capacity_and_hasher(items.capacity(), Default::default());
@@ -129,7 +132,7 @@ fn cull<'a>(
         let index = indices.entry(material).or_insert_with(|| {
             // Textures outlast frames that do not read them, as long as the scene has them.
             for (&slot, map) in &material.maps {
-                builder.resources.texture(&materials::texture_source(material, slot, map));
+                builder.resources.texture(&texture_source(material, slot, map));
             }
             None
         });
@@ -140,7 +143,7 @@ fn cull<'a>(
             continue;
         }
         let material = *index.get_or_insert_with(|| {
-            in_view.push((&**material, Look::new(material, pass, view.lens)));
+            in_view.push((&**material, Look::new(material, settings, view.lens)));
             in_view.len() - 1
         });
         let is_mirrored = world_from_object.matrix3.determinant() < 0.0;
@@ -155,7 +158,7 @@ fn bind(builder: &mut Builder, in_view: &[(&Material, Look)]) -> Vec<BindingSetI
     builder.resources.prepare_textures(in_view.iter().flat_map(|(material, look)| {
         let maps = material.maps.iter();
         maps.filter(|(slot, _)| look.specialisation.maps & bit(**slot) != 0)
-            .map(|(&slot, map)| (materials::texture_source(material, slot, map), &*material.name))
+            .map(|(&slot, map)| (texture_source(material, slot, map), &*material.name))
     }));
     in_view.iter().map(|(material, look)| materials::binding_set(builder, material, look)).collect()
 }
@@ -183,7 +186,7 @@ impl Recorder<'_, '_> {
     fn pipeline(&mut self, variant: Variant) -> PipelineId {
         let lights = self.builder.lights.counts();
         *(self.pipelines.entry(variant))
-            .or_insert_with(|| self.builder.pipeline(variant.pipeline(lights)))
+            .or_insert_with(|| self.builder.frame.add_pipeline(variant.pipeline(lights)))
     }
 
     fn record<'i>(

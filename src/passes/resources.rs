@@ -6,23 +6,15 @@ use rustc_hash::FxHashSet;
 
 use super::quads;
 use crate::frame::Mesh;
-use crate::image::{Bitmap, Encoding, Texture, TextureShape};
+use crate::image::Texture;
 use crate::scene::{Geometry, Topology};
+use crate::shading::material::TextureSource;
 use crate::shared::{Cache, Shared};
-
-/// All that a texture is made from.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub struct TextureSource {
-    pub bitmap: Shared<Bitmap>,
-    pub encoding: Encoding,
-    pub has_mips: bool,
-}
 
 #[derive(Default)]
 pub struct Resources {
     meshes: Cache<Shared<Geometry>, Shared<Mesh>>,
     textures: Cache<TextureSource, Shared<Texture>>,
-    fullscreen_triangle: Option<Shared<Mesh>>,
 }
 
 impl Resources {
@@ -43,7 +35,7 @@ impl Resources {
                 self.textures.get(source).is_none() && seen.insert(source.clone())
             })
             .collect();
-        let made: Vec<_> = missing.par_iter().map(|(source, name)| texture(source, name)).collect();
+        let made: Vec<_> = missing.par_iter().map(|(source, name)| source.make(name)).collect();
         for ((source, _), texture) in missing.into_iter().zip(made) {
             self.textures.get_or_insert_with(source, || texture.into());
         }
@@ -52,15 +44,6 @@ impl Resources {
     /// A texture, if it has been prepared. Asking holds on to it for another frame.
     pub fn texture(&mut self, source: &TextureSource) -> Option<&Shared<Texture>> {
         self.textures.get(source)
-    }
-
-    pub fn fullscreen_triangle(&mut self) -> Shared<Mesh> {
-        let make = || {
-            let corners = vec![-1.0, -1.0, -1.0, 3.0, 3.0, -1.0];
-            let name = "full-screen triangle".to_owned();
-            Mesh { name, indices: vec![0, 1, 2].into(), streams: vec![Some(corners.into())] }.into()
-        };
-        self.fullscreen_triangle.get_or_insert_with(make).clone()
     }
 
     pub fn end_frame(&mut self) {
@@ -79,15 +62,5 @@ fn mesh(geometry: &Geometry, name: &str) -> Mesh {
         Topology::Triangles => mesh,
         Topology::Lines => quads::from_lines(mesh),
         Topology::Points => quads::from_points(mesh),
-    }
-}
-
-fn texture(source: &TextureSource, name: &str) -> Texture {
-    let TextureSource { bitmap, encoding, has_mips } = source.clone();
-    let name = name.to_owned();
-    if has_mips {
-        Texture::with_mips(name, bitmap, encoding)
-    } else {
-        Texture { name, shape: TextureShape::Flat, encoding, levels: vec![bitmap] }
     }
 }

@@ -2,8 +2,9 @@
 
 use super::builder::Builder;
 use super::queue::Queue;
-use super::{Background, sky};
+use super::sky;
 use crate::frame::{Format, TargetId};
+use crate::scene::Background;
 
 pub fn draw(builder: &mut Builder, queue: &Queue, opaque_scene: Option<TargetId>) -> TargetId {
     let view_set = builder.view_set(opaque_scene);

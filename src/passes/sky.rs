@@ -4,10 +4,11 @@ use std::f64::consts::FRAC_PI_4;
 
 use twinframe_shaders::ShaderId;
 
-use super::block::Block;
 use super::builder::Builder;
+use super::fullscreen;
 use crate::frame::{BindingSetId, Compare, DepthState, Draw, Pipeline};
 use crate::scene::Lens;
+use crate::shading::block::Block;
 
 pub fn draw(builder: &mut Builder, view_set: BindingSetId) -> Draw {
     let fov = match builder.view.lens {
@@ -25,5 +26,5 @@ pub fn draw(builder: &mut Builder, view_set: BindingSetId) -> Draw {
         depth: DepthState { compare: Compare::GreaterOrEqual, write: false },
         ..Pipeline::new(ShaderId::SkyVert, ShaderId::SkyFrag)
     };
-    builder.fullscreen(pipeline, view_set, rays)
+    fullscreen::draw(&mut builder.frame, pipeline, view_set, rays)
 }

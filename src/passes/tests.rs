@@ -3,11 +3,13 @@
 use glam::{DAffine3, DVec3, Vec4};
 use twinframe_shaders::ShaderId;
 
-use super::{Background, Pass, Passes, Settings, features};
+use super::Passes;
 use crate::frame::{Binding, Draw, Frame};
 use crate::image::{Bitmap, Sampler, Texels, Texture};
 use crate::scene::camera::Camera;
 use crate::scene::{AlphaMode, Geometry, Graph, Map, Material, Node, Part, Scene, Slot, Topology};
+use crate::scene::{Background, Pass, Settings};
+use crate::shading::features;
 use crate::shared::Shared;
 
 fn part(material: Material) -> Part {
@@ -147,13 +149,15 @@ fn the_shaders_number_their_features_and_slots_as_we_do() {
         };
         source.lines().filter_map(bit).collect()
     };
-    let ours = bits(include_str!("features.rs"));
+    let ours = bits(include_str!("../shading/features.rs"));
     assert!(ours.contains(&("ORTHOGRAPHIC", "0;")));
     assert_eq!(ours, bits(include_str!("../../shaders/glsl/lib/features.glsl")));
 
     let samplers = ShaderId::LayeredFrag.interface().resources.iter();
     let samplers = samplers.filter(|resource| resource.name.ends_with("_map"));
-    let slots = super::materials::CORE_SLOTS.into_iter().chain(super::materials::LAYER_SLOTS);
+    let slots = crate::shading::material::CORE_SLOTS
+        .into_iter()
+        .chain(crate::shading::material::LAYER_SLOTS);
     for (index, (slot, sampler)) in slots.zip(samplers).enumerate() {
         assert_eq!(slot as usize, index);
         assert_eq!(format!("{slot:?}map").to_lowercase(), sampler.name.replace('_', ""));

@@ -4,8 +4,9 @@ use glam::Vec3;
 
 use super::builder::Builder;
 use super::queue::Queue;
-use super::{Background, display, sky};
+use super::{display, sky};
 use crate::frame::{Format, Target, TargetId};
+use crate::scene::Background;
 
 const LONGEST_SIDE: u32 = 4096;
 

@@ -1,106 +1,11 @@
-//! Picks the shaders, features and state for a material on a piece of geometry, leaving out all that
-//! cannot change the picture.
+//! The pipeline that draws a material on a piece of geometry.
 
-use glam::{Affine2, Vec3};
 use twinframe_shaders::ShaderId;
 
-use super::features::{self, LightCounts, Specialisation};
-use super::{Pass, materials};
 use crate::frame::{Blend, Compare, Cull, DepthState, Pipeline, Winding};
-use crate::image::Texels;
-use crate::scene::{AlphaMode, Geometry, Lens, Material, Slot, Topology};
-
-pub const fn bit(slot: Slot) -> u32 {
-    1 << slot as u32
-}
-
-const NORMAL_MAPS: u32 = bit(Slot::Normal) | bit(Slot::ClearcoatNormal);
-const SPECULAR_MAPS: u32 = bit(Slot::Specular) | bit(Slot::SpecularColor);
-const UNLIT_MAPS: u32 = bit(Slot::BaseColor) | bit(Slot::Emissive);
-const CORE_MAPS: u32 =
-    UNLIT_MAPS | bit(Slot::MetallicRoughness) | bit(Slot::Normal) | bit(Slot::Occlusion);
-
-/// What a material asks of one pass, whatever geometry it is on.
-#[derive(Clone, Copy)]
-pub struct Look {
-    pub fragment: ShaderId,
-    pub specialisation: Specialisation,
-    /// Whether the material's factor and map leave every fragment whole.
-    is_solid: bool,
-}
-
-impl Look {
-    pub fn new(material: &Material, pass: Pass, lens: Lens) -> Self {
-        let cutoff = materials::alpha_cutoff(material, pass);
-        let blends = material.alpha_mode == AlphaMode::Blend && cutoff.is_none();
-        let mask_map = flag(cutoff.is_some(), bit(Slot::BaseColor));
-        let (fragment, features, slots) = match pass {
-            Pass::Color => shading(material),
-            Pass::Albedo => (ShaderId::DataFrag, 0, bit(Slot::BaseColor)),
-            Pass::Normal => {
-                (ShaderId::DataFrag, features::WRITES_NORMAL, mask_map | bit(Slot::Normal))
-            }
-            Pass::Depth => (ShaderId::DataFrag, features::WRITES_DEPTH, mask_map),
-            Pass::Id => (ShaderId::DataFrag, features::WRITES_ID, mask_map),
-        };
-        let features = features
-            | flag(matches!(lens, Lens::Orthographic { .. }), features::ORTHOGRAPHIC)
-            | flag(material.double_sided, features::DOUBLE_SIDED)
-            | flag(cutoff.is_some(), features::MASK)
-            | flag(blends, features::BLEND);
-
-        let mut specialisation = Specialisation { features, ..Specialisation::default() };
-        for (&slot, map) in &material.maps {
-            let is_plain = map.uv_set == 0 && map.map_from_uv == Affine2::IDENTITY;
-            specialisation.maps |= bit(slot);
-            specialisation.transformed_maps |= flag(!is_plain, bit(slot));
-            specialisation.second_uv_maps |= flag(map.uv_set == 1, bit(slot));
-        }
-        specialisation.keep_maps(slots);
-
-        let map_is_solid = (material.maps.get(&Slot::BaseColor))
-            .is_none_or(|map| matches!(map.bitmap.texels, Texels::Bytes { channels: 1 | 3, .. }));
-        let is_solid = map_is_solid && material.base_color.w >= cutoff.unwrap_or(1.0);
-        Self { fragment, specialisation, is_solid }
-    }
-}
-
-/// The shader, features and map slots that light a material.
-fn shading(material: &Material) -> (ShaderId, u32, u32) {
-    use Slot::*;
-    use features::*;
-
-    if material.unlit {
-        return (ShaderId::SurfaceFrag, UNLIT, bit(BaseColor));
-    }
-    let transmits = material.transmission > 0.0;
-    let coat_maps = bit(Clearcoat) | bit(ClearcoatRoughness) | bit(ClearcoatNormal);
-    let extensions = [
-        (material.specular_glossiness.is_some(), SPECULAR_GLOSSINESS, 0),
-        (material.clearcoat > 0.0, CLEARCOAT, coat_maps),
-        (material.sheen_color != Vec3::ZERO, SHEEN, bit(SheenColor) | bit(SheenRoughness)),
-        (material.anisotropy > 0.0, ANISOTROPY, bit(Anisotropy)),
-        (material.iridescence > 0.0, IRIDESCENCE, bit(Iridescence) | bit(IridescenceThickness)),
-        (transmits, TRANSMISSION, bit(Transmission)),
-        (transmits && material.thickness > 0.0, VOLUME, bit(Thickness)),
-    ];
-    let (mut features, mut slots) = (0, CORE_MAPS | SPECULAR_MAPS);
-    for (is_used, feature, maps) in extensions {
-        features |= flag(is_used, feature);
-        slots |= flag(is_used, maps);
-    }
-    if material.emissive == Vec3::ZERO {
-        slots &= !bit(Emissive);
-    }
-    let is_core = features == 0
-        && (material.ior, material.specular, material.specular_color) == (1.5, 1.0, Vec3::ONE)
-        && material.maps.keys().all(|&slot| bit(slot) & SPECULAR_MAPS == 0);
-    (if is_core { ShaderId::SurfaceFrag } else { ShaderId::LayeredFrag }, features, slots)
-}
-
-fn flag(condition: bool, bits: u32) -> u32 {
-    if condition { bits } else { 0 }
-}
+use crate::scene::{Geometry, Topology};
+use crate::shading::features::{self, LightCounts, Specialisation};
+use crate::shading::look::Look;
 
 /// All that a scene pipeline differs by within a frame.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -114,39 +19,14 @@ pub struct Variant {
 
 impl Variant {
     pub fn new(look: &Look, geometry: &Geometry, is_mirrored: bool) -> Self {
-        let Look { mut fragment, mut specialisation, is_solid } = *look;
+        let Look { fragment, specialisation, .. } = look.on(geometry);
         let vertex = match geometry.topology {
             Topology::Triangles => ShaderId::TriangleVert,
             Topology::Lines => ShaderId::LineVert,
             Topology::Points => ShaderId::PointVert,
         };
 
-        if geometry.colors.is_some() {
-            specialisation.features |= features::VERTEX_COLORS;
-        } else if is_solid {
-            specialisation.features &= !(features::MASK | features::BLEND);
-        }
-        if geometry.normals.is_some() {
-            specialisation.features |= features::NORMALS;
-        } else if fragment != ShaderId::DataFrag {
-            fragment = ShaderId::SurfaceFrag;
-            specialisation.features &= !features::TRANSMISSION;
-            specialisation.features |= features::UNLIT;
-            specialisation.keep_maps(UNLIT_MAPS);
-        }
-        if geometry.tangents.is_none() {
-            specialisation.features &= !features::ANISOTROPY;
-            specialisation.keep_maps(!(NORMAL_MAPS | bit(Slot::Anisotropy)));
-        }
-        if specialisation.maps & NORMAL_MAPS != 0 || specialisation.has(features::ANISOTROPY) {
-            specialisation.features |= features::TANGENTS;
-        }
-
-        // The quads of lines and points have no back.
         let has_sides = geometry.topology == Topology::Triangles;
-        if !has_sides {
-            specialisation.features &= !features::DOUBLE_SIDED;
-        }
         let is_one_sided = has_sides && !specialisation.has(features::DOUBLE_SIDED);
         let cull = if is_one_sided { Cull::Back } else { Cull::None };
         let front = if is_mirrored { Winding::Clockwise } else { Winding::CounterClockwise };

@@ -5,9 +5,8 @@ use std::time::{Duration, Instant};
 use super::Renderer;
 use crate::backend::Profile;
 use crate::error::{Error, Result};
-use crate::passes::Settings;
-use crate::scene::Scene;
 use crate::scene::camera::Camera;
+use crate::scene::{Scene, Settings};
 
 /// What [`Renderer::bench`] measured.
 #[derive(Clone, Debug)]
@@ -66,7 +65,8 @@ impl Renderer {
         }
         let mut time_frame = || -> Result<(Duration, Profile)> {
             let start = Instant::now();
-            self.draw(scene, camera, settings)?;
+            settings.check()?;
+            self.draw(scene, &camera.view(scene.snapshot(), settings.aspect())?, settings)?;
             Ok((start.elapsed(), self.backend.profile()?))
         };
         let (first_frame, _) = time_frame()?;

@@ -1,5 +1,7 @@
 //! The back ends that there are, and which of them to start.
 
+use std::path::PathBuf;
+
 use twinframe_simd::Isa;
 
 use crate::backend::Backend;
@@ -83,6 +85,8 @@ pub struct RendererOptions {
     pub device: Option<String>,
     /// Runs Vulkan under its validation layer, with synchronisation checks. Any finding is an error.
     pub validate: bool,
+    /// Where RenderDoc is to save a capture of the first Vulkan frame.
+    pub capture: Option<PathBuf>,
     /// The CPU's instruction set. By default, the fastest that is available.
     pub instruction_set: Option<InstructionSet>,
     /// The CPU's threads, from 1 to 1024. By default, one for each core.
@@ -93,6 +97,11 @@ impl RendererOptions {
     /// The default options for a back end.
     pub fn with_backend(backend: BackendKind) -> Self {
         Self { backend, ..Self::default() }
+    }
+
+    pub(crate) fn vulkan(&self) -> VulkanOptions {
+        let Self { device, validate, capture, .. } = self.clone();
+        VulkanOptions { device, validate, capture }
     }
 }
 
@@ -138,7 +147,9 @@ pub fn start(options: &RendererOptions) -> Result<Started> {
     match options.backend {
         BackendKind::Vulkan => start_vulkan(options),
         BackendKind::Cpu => start_cpu(options),
-        BackendKind::Auto if options.device.is_some() => start_vulkan(options),
+        BackendKind::Auto if options.device.is_some() || options.capture.is_some() => {
+            start_vulkan(options)
+        }
         BackendKind::Auto if options.instruction_set.is_none() && has_gpu() => {
             // A GPU that will not start is no reason to go without a picture, but whoever asked
             // for validation wants to hear of it.
@@ -149,14 +160,13 @@ pub fn start(options: &RendererOptions) -> Result<Started> {
     }
 }
 
-fn has_gpu() -> bool {
+pub fn has_gpu() -> bool {
     let is_real = |device: &vulkan::VulkanDevice| device.kind.name() != "software";
     vulkan::machine_may_have_gpu() && vulkan::devices().is_ok_and(|all| all.iter().any(is_real))
 }
 
 fn start_vulkan(options: &RendererOptions) -> Result<Started> {
-    let options = VulkanOptions { device: options.device.clone(), validate: options.validate };
-    Ok((BackendKind::Vulkan, Box::new(VulkanBackend::new(&options)?)))
+    Ok((BackendKind::Vulkan, Box::new(VulkanBackend::new(&options.vulkan())?)))
 }
 
 fn start_cpu(options: &RendererOptions) -> Result<Started> {

@@ -1,8 +1,10 @@
 //! Picks a back end, and draws scenes with it.
 
 mod bench;
-mod choice;
-mod output;
+pub mod choice;
+mod develop;
+pub mod output;
+mod stereo;
 
 use std::fmt;
 
@@ -11,16 +13,15 @@ use choice::{BackendKind, RendererOptions};
 use crate::backend::Backend;
 use crate::error::Result;
 use crate::image::Image;
-use crate::passes::{Passes, Settings};
-use crate::scene::Scene;
-use crate::scene::camera::Camera;
+use crate::passes::Passes;
+use crate::scene::camera::{Camera, View};
+use crate::scene::{Scene, Settings};
 
 /// The part of this module that the library exports.
 pub mod api {
     pub use super::Renderer;
     pub use super::bench::{Benchmark, Span, Stage};
     pub use super::choice::{BackendKind, Device, InstructionSet, RendererOptions, devices};
-    pub use crate::passes::{Background, Pass, Settings, Sun, ToneMap};
 }
 
 /// Draws scenes. It keeps what it derives from a scene, so the pictures after the first come quicker.
@@ -67,8 +68,12 @@ impl Renderer {
     ///
     /// The camera or a setting is out of range, or the device failed.
     pub fn render(&mut self, scene: &Scene, camera: &Camera, settings: &Settings) -> Result<Image> {
-        self.draw(scene, camera, settings)?;
-        let image = output::image(self.backend.read_output()?, settings);
+        self.warnings.clear();
+        settings.check()?;
+        let image = stereo::compose(scene, camera, settings, |view, settings| {
+            self.draw(scene, view, settings)?;
+            Ok(output::image(self.backend.read_output()?, settings))
+        })?;
         if self.warnings.is_empty() && output::is_blank(&image, settings) {
             self.warnings.push("the picture shows nothing but the background".to_owned());
         }
@@ -90,11 +95,8 @@ impl Renderer {
     }
 
     /// Does all the work of a picture, short of copying it out.
-    fn draw(&mut self, scene: &Scene, camera: &Camera, settings: &Settings) -> Result<()> {
-        self.warnings.clear();
-        settings.check()?;
-        let view = camera.view(scene.snapshot(), settings.aspect())?;
-        let plan = self.passes.frame(scene.snapshot(), &view, settings);
+    fn draw(&mut self, scene: &Scene, view: &View, settings: &Settings) -> Result<()> {
+        let plan = self.passes.frame(scene.snapshot(), view, settings);
         self.warnings = plan.warnings;
         plan.frame.validate()?;
         self.backend.draw(&plan.frame)

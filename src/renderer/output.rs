@@ -5,7 +5,7 @@ use bytemuck::{Pod, cast_slice};
 use crate::backend::Output;
 use crate::color::linear_from_srgb;
 use crate::image::{Image, Pixels};
-use crate::passes::{Background, Pass, Settings};
+use crate::scene::{Background, Pass, Settings};
 
 pub fn image(Output { width, height, words, .. }: Output, settings: &Settings) -> Image {
     let pixels = match settings.pass {

@@ -20,6 +20,17 @@ pub struct Light {
     pub intensity: Vec3,
     /// Where the light has faded to nothing; infinite if it never does.
     pub range: f32,
+    /// The constant, linear and quadratic terms of what a point or spot light is divided by at a distance.
+    pub attenuation: Vec3,
+    /// For the ray tracer's soft shadows: in scene units, or in radians for a directional light.
+    pub radius: f32,
+}
+
+impl Light {
+    /// A light of no size that obeys the inverse-square law.
+    pub fn new(kind: LightKind, intensity: Vec3) -> Self {
+        Self { kind, intensity, range: f32::INFINITY, attenuation: Vec3::Z, radius: 0.0 }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -14,6 +14,7 @@ mod material;
 pub mod normals;
 mod pose;
 mod selector;
+pub mod settings;
 mod snapshot;
 pub mod tangents;
 
@@ -28,6 +29,7 @@ pub use graph::{Catalogue, Graph, Node, NodeCamera, Part, Rig};
 pub use light::{Light, LightKind, PlacedLight};
 pub use material::{AlphaMode, Map, Material, Slot, SpecularGlossiness};
 pub use selector::Selector;
+pub use settings::{Background, Pass, Settings};
 pub use snapshot::{Bounds, Instance, Lens, PlacedCamera, Snapshot};
 
 /// The part of this module that the library exports.
@@ -35,6 +37,7 @@ pub mod api {
     pub use super::camera::Camera;
     pub use super::environment::Environment;
     pub use super::info::{AnimationInfo, BoundsInfo, SceneInfo};
+    pub use super::settings::api::*;
     pub use super::{Scene, Selector};
 }
 

@@ -27,7 +27,10 @@ pub(crate) fn varying(graph: &Graph, live: &[bool]) -> Vec<bool> {
         for value in (0..live.len()).filter(|&index| live[index]).map(Value) {
             let varies = match graph.node(value) {
                 Node::Input(input) => !matches!(input, Input::Origin(_)),
-                Node::Stream { .. } | Node::Attachment { .. } | Node::Lookup(..) => true,
+                Node::Stream { .. }
+                | Node::Words { .. }
+                | Node::Attachment { .. }
+                | Node::Lookup(..) => true,
                 _ => graph.dependencies(value).iter().any(|operand| varying[operand.0]),
             };
             settled &= std::mem::replace(&mut varying[value.0], varies) == varies;
@@ -43,7 +46,11 @@ pub(crate) fn is_known_early(graph: &Graph, lookup: Value) -> bool {
     let is_late = |node: &Node| {
         matches!(
             node,
-            Node::Texel { .. } | Node::Attachment { .. } | Node::Carried(_) | Node::Final(_)
+            Node::Texel { .. }
+                | Node::Words { .. }
+                | Node::Attachment { .. }
+                | Node::Carried(_)
+                | Node::Final(_)
         )
     };
     !graph.nodes.iter().zip(needed).any(|((node, _), needed)| needed && is_late(node))

@@ -8,6 +8,8 @@ pub const FIRST_INSTANCE_LOCATION: u32 = 8;
 pub enum Stage {
     Vertex,
     Fragment,
+    /// Fragment code that only the CPU runs, on inputs that the caller lays out in rows.
+    Batch,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -60,8 +62,18 @@ pub enum ResourceKind {
     /// A combined image and sampler.
     Texture2d,
     TextureCube,
+    Texture3d,
+    /// A `sampler2DArrayShadow`.
+    DepthLayers,
     InputAttachment {
         index: u32,
         multisampled: bool,
     },
+}
+
+impl ResourceKind {
+    /// Whether CPU kernels take it as a block of words.
+    pub fn is_block(self) -> bool {
+        matches!(self, Self::Uniforms { .. } | Self::DepthLayers)
+    }
 }

@@ -13,8 +13,9 @@ mod reflect;
 use std::fmt;
 
 pub use analysis::{ChannelRead, Demand};
-use interface::Interface;
+use interface::{Interface, Stage};
 pub use ir::{FIRST_UNIFORM_BLOCK, INSTANCE_BLOCK, PUSH_BLOCK, Program, Slice};
+pub use lower::DepthHeader;
 use module::Module;
 
 /// Why a shader cannot be used.
@@ -46,4 +47,11 @@ pub fn reflect(spirv: &[u8]) -> Result<Interface> {
 /// Lowers a shader to the form that kernels are made from.
 pub fn lower(spirv: &[u8]) -> Result<Program> {
     lower::lower(&Module::parse(spirv)?)
+}
+
+/// Lowers a fragment shader as a [`Stage::Batch`]: it may have many outputs, and has no derivatives.
+pub fn lower_batch(spirv: &[u8]) -> Result<Program> {
+    let mut module = Module::parse(spirv)?;
+    module.stage = Stage::Batch;
+    lower::lower(&module)
 }

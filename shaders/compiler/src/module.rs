@@ -29,6 +29,7 @@ pub enum Type {
     Struct(Vec<Id>),
     Pointer(Id),
     Image { dimension: Dim, multisampled: bool },
+    DepthLayers,
     SampledImage(Id),
 }
 
@@ -300,13 +301,13 @@ fn image_type(declaration: &Instruction) -> Result<Type> {
     let Some(&Operand::Dim(dimension)) = declaration.operands.get(1) else {
         return Err(malformed("an image has no dimension"));
     };
-    if declaration.literal(2)? == 1 {
-        return Err(unsupported("a shadow sampler"));
+    let multisampled = declaration.literal(4)? == 1;
+    match (declaration.literal(2)? == 1, declaration.literal(3)? == 1) {
+        (false, false) => Ok(Type::Image { dimension, multisampled }),
+        (true, true) if dimension == Dim::Dim2D => Ok(Type::DepthLayers),
+        (true, _) => Err(unsupported("a shadow sampler other than sampler2DArrayShadow")),
+        (false, true) => Err(unsupported("an array texture")),
     }
-    if declaration.literal(3)? == 1 {
-        return Err(unsupported("an array texture"));
-    }
-    Ok(Type::Image { dimension, multisampled: declaration.literal(4)? == 1 })
 }
 
 fn decorations(code: &dr::Module) -> Result<Decorations> {

@@ -78,6 +78,8 @@ fn resource(module: &Module, global: &Global) -> Result<Resource> {
         }
         Type::SampledImage(image) => match module.type_of(image)? {
             Type::Image { dimension: Dim::Dim2D, multisampled: false } => ResourceKind::Texture2d,
+            Type::Image { dimension: Dim::Dim3D, .. } => ResourceKind::Texture3d,
+            Type::DepthLayers => ResourceKind::DepthLayers,
             Type::Image { dimension: Dim::DimCube, .. } => ResourceKind::TextureCube,
             _ => return Err(unsupported(format!("the kind of texture that `{name}` is"))),
         },

@@ -1,6 +1,6 @@
 //! A tile's depth and stencil, and the tests against them.
 
-use super::TILE_BLOCKS;
+use super::{BLOCK, BLOCKS_ACROSS, TILE, TILE_BLOCKS};
 use crate::{Floats, Ints, Mask, Row, Simd};
 
 /// A test of the incoming value against the stored one.
@@ -88,6 +88,17 @@ impl DepthTile {
         self.depth.resize(TILE_BLOCKS * samples, Row::from_floats([depth + 0.0; _]));
         self.stencil.clear();
         self.clear_stencil = stencil;
+    }
+
+    /// Copies a tile with one sample out to lines of [`TILE`] depths, `stride` words apart.
+    pub fn copy_lines(&self, lines: &mut [u32], stride: usize) {
+        let rows = self.depth.as_chunks::<BLOCKS_ACROSS>().0;
+        for (y, line) in lines.chunks_mut(stride).enumerate().take(TILE) {
+            let fours = line[..TILE].as_chunks_mut::<BLOCK>().0;
+            for (four, block) in fours.iter_mut().zip(&rows[y / BLOCK]) {
+                *four = bytemuck::cast(block.0.as_chunks::<BLOCK>().0[y % BLOCK]);
+            }
+        }
     }
 }
 

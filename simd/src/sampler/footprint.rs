@@ -62,16 +62,44 @@ pub fn cube_point<S: Simd>(simd: S, [x, y, z]: [S::Floats; 3]) -> Point<S> {
 
 /// The level that makes the longer of a pixel's two sides one texel long.
 #[inline(always)]
-pub fn level_of_detail<S: Simd>(
+pub fn level_of_detail<S: Simd>(simd: S, size: [u32; 2], gradients: [S::Floats; 4]) -> S::Floats {
+    let [along_x, along_y] = squared_sides(simd, size, gradients);
+    level_of_squared(simd, along_x.max(along_y))
+}
+
+/// The squared lengths of a pixel's two sides, in texels.
+#[inline(always)]
+pub fn squared_sides<S: Simd>(
     simd: S,
     size: [u32; 2],
     [du_dx, dv_dx, du_dy, dv_dy]: [S::Floats; 4],
-) -> S::Floats {
+) -> [S::Floats; 2] {
     let (width, height) = (simd.float(size[0] as f32), simd.float(size[1] as f32));
     let (a, b, c, d) = (du_dx * width, dv_dx * height, du_dy * width, dv_dy * height);
-    let squared = a.mul_add(a, b * b).max(c.mul_add(c, d * d)).max(simd.float(0.0));
+    [a.mul_add(a, b * b), c.mul_add(c, d * d)]
+}
+
+#[inline(always)]
+pub fn level_of_squared<S: Simd>(simd: S, squared: S::Floats) -> S::Floats {
     // A float's bits are a piecewise linear logarithm. Halved, it is within 0.05 of a level.
-    (squared.as_ints() - simd.float(1.0).as_ints()).to_floats() * simd.float(0.5 / (1 << 23) as f32)
+    let bits = squared.max(simd.float(0.0)).as_ints() - simd.float(1.0).as_ints();
+    bits.to_floats() * simd.float(0.5 / (1 << 23) as f32)
+}
+
+/// The two slices of a volume about a coordinate, and the weight of the second.
+#[inline(always)]
+pub fn slices<S: Simd>(simd: S, fetch: &Fetch, w: S::Floats) -> ([S::Ints; 2], S::Ints) {
+    let (count, one) = (simd.int(fetch.layout.faces as i32), simd.int(1));
+    let w = wrap(simd, w, fetch.sampler.wrap[0]);
+    let bordered = texel_coordinate(simd, fetch, 0, w, count, simd.mask(u16::MAX));
+    // There are no slices of border, so those at either end stand for the opposite one.
+    let mut pair = [bordered.shift_right_unsigned(simd.int(FRACTION_BITS)); 2];
+    pair[0] = pair[0] - one;
+    for slice in &mut pair {
+        let within = count.gt(*slice).select_ints(*slice, *slice - count);
+        *slice = within.min_unsigned(count - one);
+    }
+    (pair, bordered & simd.int(ONE - 1))
 }
 
 #[inline(always)]
@@ -90,7 +118,8 @@ pub fn footprint<S: Simd>(
 
     let strip = x.shift_right_unsigned(simd.int(FRACTION_BITS + STRIP.ilog2() as i32));
     let column = x.shift_right_unsigned(simd.int(FRACTION_BITS)) & simd.int(STRIP as i32 - 1);
-    let faces_before = if layout.faces > 1 { strip * simd.int(6) + point.face } else { strip };
+    let faces_before =
+        if layout.faces > 1 { strip * simd.int(layout.faces as i32) + point.face } else { strip };
     let row =
         faces_before * (height + simd.int(2)) + y.shift_right_unsigned(simd.int(FRACTION_BITS));
     let texel = simd.look_up(&layout.level_starts, level) + row * simd.int(PITCH as i32) + column;
@@ -126,6 +155,6 @@ fn texel_coordinate<S: Simd>(
             if sampler.minify == Filter::Nearest { nearest } else { texel },
         );
     }
-    let reads_border = fetch.layout.faces > 1 || sampler.wrap[axis] == Wrap::Repeat;
+    let reads_border = fetch.layout.is_cube || sampler.wrap[axis] == Wrap::Repeat;
     if reads_border { texel } else { texel.max(simd.int(ONE)).min(end) }
 }

@@ -27,7 +27,9 @@ const PADDING_BYTES: usize = 16;
 #[derive(Clone, Debug)]
 pub struct Layout {
     pub(super) size: [u32; 2],
+    /// Or the slices of a volume.
     pub(super) faces: usize,
+    pub(super) is_cube: bool,
     pub(super) levels: usize,
     pub(super) texel_bytes: usize,
     /// The index of each level's first texel.
@@ -46,13 +48,25 @@ impl Layout {
         {
             return None;
         }
-        let mut layout =
-            Self { size, faces, levels, texel_bytes, level_starts: Row::ZERO, texels: 0 };
+        let mut layout = Self {
+            size,
+            faces,
+            is_cube: false,
+            levels,
+            texel_bytes,
+            level_starts: Row::ZERO,
+            texels: 0,
+        };
         for level in 0..levels {
             layout.level_starts.0[level] = i32::try_from(layout.texels).ok()?;
             layout.texels += layout.level_bytes(level) / texel_bytes;
         }
         u32::try_from(layout.bytes()).is_ok().then_some(layout)
+    }
+
+    /// The same, for six faces whose borders hold the next face.
+    pub fn into_cube(self) -> Self {
+        Self { is_cube: true, ..self }
     }
 
     /// The width and height of a level, without its border.

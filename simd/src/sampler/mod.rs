@@ -1,11 +1,12 @@
-//! The texture sampler: nearest, bilinear and trilinear, for 16 lanes and several maps at once.
+//! The texture sampler: nearest, bilinear, trilinear and anisotropic, for 16 lanes and several maps at once.
 
+mod anisotropy;
 mod filter;
 mod footprint;
 mod layout;
 
 use footprint::{
-    FRACTION_BITS, Footprint, ONE, Point, cube_point, footprint, level_of_detail, wrap,
+    FRACTION_BITS, Footprint, ONE, Point, cube_point, footprint, level_of_detail, slices, wrap,
 };
 pub use layout::{Channel, FLOAT_TEXEL_BYTES, Layout, PITCH, STRIP, WIDE_ONE, Window};
 
@@ -30,8 +31,10 @@ pub struct Sampler {
     pub minify: Filter,
     /// `None` reads only the first level.
     pub mip: Option<Filter>,
-    /// Cubes ignore this.
+    /// Cubes ignore this, and volumes wrap in depth as they do across.
     pub wrap: [Wrap; 2],
+    /// The most reads along a slanted footprint.
+    pub anisotropy: u8,
 }
 
 /// What a texel holds, and which output rows take it.
@@ -72,11 +75,17 @@ pub enum Coordinates {
     Level([Row; 3]),
     /// x, y, z and the level.
     Cube([Row; 4]),
+    /// u, v and w.
+    Volume([Row; 3]),
 }
 
 /// The texels that a batch will read, for each fetch of a group.
 #[derive(Default)]
-pub struct Aim(Vec<Levels>);
+pub struct Aim {
+    fetches: Vec<Levels>,
+    /// The coordinates and gradients, for fetches that are anisotropic.
+    gradients: [Row; 6],
+}
 
 #[derive(Clone, Copy, Default)]
 struct Levels {
@@ -85,30 +94,63 @@ struct Levels {
     /// Of the coarse level. If all are zero it is left out, which changes no lane's result.
     weights: Row,
     has_coarse: bool,
+    is_anisotropic: bool,
 }
 
 kernel! {
     /// Works out what a group will read, and starts to fetch it. Waiting for memory is most of the
     /// cost of sampling, so kernels aim a batch ahead where they can.
     pub fn aim(simd: S, group: &Group, coordinates: &Coordinates, aim: &mut Aim) {
-        if aim.0.len() < group.fetches.len() {
-            aim.0.resize(group.fetches.len(), Levels::default());
+        if aim.fetches.len() < group.fetches.len() {
+            aim.fetches.resize(group.fetches.len(), Levels::default());
         }
-        for (fetch, levels) in group.fetches.iter().zip(&mut aim.0) {
-            let (point, detail) = locate(simd, fetch, coordinates);
-            let magnified = detail.le(simd.float(0.0));
-            let level = choose_level(simd, fetch, detail);
-            let (fine, weights) =
-                (level.shift_right_unsigned(simd.int(FRACTION_BITS)), level & simd.int(ONE - 1));
-            levels.fine = footprint(simd, fetch, point, fine, magnified);
-            levels.has_coarse = weights.gt(simd.int(0)).any();
-            if levels.has_coarse {
-                let coarse = (fine + simd.int(1)).min(simd.int(fetch.layout.levels as i32 - 1));
-                (levels.coarse, levels.weights) =
-                    (footprint(simd, fetch, point, coarse, magnified), weights.row());
+        for (fetch, levels) in group.fetches.iter().zip(&mut aim.fetches) {
+            levels.is_anisotropic = false;
+            match coordinates {
+                Coordinates::Gradients(gradients) if fetch.sampler.anisotropy > 1 => {
+                    (aim.gradients, levels.is_anisotropic) = (*gradients, true);
+                }
+                Coordinates::Volume(point) => aim_at_volume(simd.token(), fetch, point, levels),
+                _ => {
+                    let (point, detail) = locate(simd, fetch, coordinates);
+                    aim_at(simd, fetch, point, detail, levels);
+                    prefetch(simd, fetch, levels);
+                }
             }
-            prefetch(simd, fetch, levels);
         }
+    }
+}
+
+#[inline(always)]
+fn aim_at<S: Simd>(
+    simd: S,
+    fetch: &Fetch,
+    point: Point<S>,
+    detail: S::Floats,
+    levels: &mut Levels,
+) {
+    let magnified = detail.le(simd.float(0.0));
+    let level = choose_level(simd, fetch, detail);
+    let (fine, weights) =
+        (level.shift_right_unsigned(simd.int(FRACTION_BITS)), level & simd.int(ONE - 1));
+    levels.fine = footprint(simd, fetch, point, fine, magnified);
+    levels.has_coarse = weights.gt(simd.int(0)).any();
+    if levels.has_coarse {
+        let coarse = (fine + simd.int(1)).min(simd.int(fetch.layout.levels as i32 - 1));
+        (levels.coarse, levels.weights) =
+            (footprint(simd, fetch, point, coarse, magnified), weights.row());
+    }
+}
+
+kernel! {
+    /// Two slices of a volume are blended as two levels are.
+    fn aim_at_volume(simd: S, fetch: &Fetch, point: &[Row; 3], levels: &mut Levels) {
+        let uv = wrapped(simd, fetch, simd.load_floats(&point[0]), simd.load_floats(&point[1]));
+        let ([near, far], weights) = slices(simd, fetch, simd.load_floats(&point[2]));
+        let (level, magnified) = (simd.int(0), simd.mask(u16::MAX));
+        levels.fine = footprint(simd, fetch, Point { uv, face: near }, level, magnified);
+        levels.coarse = footprint(simd, fetch, Point { uv, face: far }, level, magnified);
+        (levels.weights, levels.has_coarse) = (weights.row(), true);
     }
 }
 
@@ -128,8 +170,10 @@ kernel! {
         for &destination in group.ones {
             outputs[destination] = simd.float(1.0).row();
         }
-        for (fetch, levels) in group.fetches.iter().zip(&aim.0) {
-            if levels.has_coarse {
+        for (fetch, levels) in group.fetches.iter().zip(&aim.fetches) {
+            if levels.is_anisotropic {
+                anisotropy::read(simd.token(), fetch, &aim.gradients, outputs);
+            } else if levels.has_coarse {
                 filter::filter::<S, true>(simd, fetch, levels, outputs);
             } else {
                 filter::filter::<S, false>(simd, fetch, levels, outputs);
@@ -151,15 +195,21 @@ fn locate<S: Simd>(simd: S, fetch: &Fetch, coordinates: &Coordinates) -> (Point<
             ];
             (u, v, level_of_detail(simd, fetch.layout.size, gradients))
         }
-        Coordinates::Level([u, v, level]) => (u, v, simd.load_floats(level)),
+        Coordinates::Level([u, v, level]) | Coordinates::Volume([u, v, level]) => {
+            (u, v, simd.load_floats(level))
+        }
         Coordinates::Cube([x, y, z, level]) => {
             let direction = [simd.load_floats(x), simd.load_floats(y), simd.load_floats(z)];
             return (cube_point(simd, direction), simd.load_floats(level));
         }
     };
-    let [across, down] = fetch.sampler.wrap;
-    let uv = [wrap(simd, simd.load_floats(u), across), wrap(simd, simd.load_floats(v), down)];
+    let uv = wrapped(simd, fetch, simd.load_floats(u), simd.load_floats(v));
     (Point { uv, face: simd.int(0) }, detail)
+}
+
+#[inline(always)]
+fn wrapped<S: Simd>(simd: S, fetch: &Fetch, u: S::Floats, v: S::Floats) -> [S::Floats; 2] {
+    [wrap(simd, u, fetch.sampler.wrap[0]), wrap(simd, v, fetch.sampler.wrap[1])]
 }
 
 /// The level in fixed point; its fraction is the weight of the next one.

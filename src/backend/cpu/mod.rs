@@ -4,14 +4,11 @@
 //! of all its passes, and then each `tile` goes through all of them while it sits in the cache.
 
 mod bindings;
-mod cube;
+mod depth_layers;
 mod geometry;
-mod memory;
 mod pipelines;
 mod shading;
-mod strips;
 mod targets;
-mod textures;
 mod tile;
 mod timing;
 mod visit;
@@ -22,6 +19,7 @@ use std::ops::Range;
 use twinframe_simd::{Isa, Token};
 
 use super::{Backend, Output, Profile};
+use crate::bundles::Bundles;
 use crate::error::{Error, Result};
 use crate::frame::usage::{self, Usage};
 use crate::frame::{Frame, TargetId};
@@ -29,7 +27,6 @@ use bindings::Plans;
 use geometry::Geometry;
 use pipelines::Pipelines;
 use targets::Targets;
-use textures::Textures;
 use tile::TileWorker;
 use timing::{Stage, Timeline};
 use visit::Visit;
@@ -40,7 +37,7 @@ pub struct CpuBackend {
     token: Token,
     workers: Workers,
     pipelines: Pipelines,
-    textures: Textures,
+    bundles: Bundles,
     targets: Targets,
     geometry: Geometry,
     tile_workers: Vec<TileWorker>,
@@ -58,7 +55,7 @@ impl CpuBackend {
             token,
             workers: Workers::new(threads)?,
             pipelines: Pipelines::default(),
-            textures: Textures::default(),
+            bundles: Bundles::default(),
             targets: Targets::default(),
             geometry: Geometry::new(threads),
             tile_workers: (0..threads).map(|_| TileWorker::default()).collect(),
@@ -69,8 +66,8 @@ impl CpuBackend {
 
     fn run(&mut self, frame: &Frame, usages: &[Usage], passes: Range<usize>) -> Result<()> {
         let Self { workers, targets, timeline, geometry, .. } = self;
-        let plans = Plans::new(frame, passes.clone(), &mut self.pipelines, |wanted| {
-            self.textures.bundle(workers, wanted)
+        let plans = workers.install(|| {
+            Plans::new(frame, passes.clone(), &mut self.pipelines, &self.bundles, targets)
         })?;
         targets.prepare(frame, usages, passes.clone())?;
         let visit = Visit::new(self.token, frame, usages, passes, &plans, targets);
@@ -80,7 +77,9 @@ impl CpuBackend {
         geometry.bin(&visit, workers, timeline);
         tile::draw_all(&visit, geometry, workers, &mut self.tile_workers, timeline);
 
-        for target in visit.sampled_later() {
+        let sampled = visit.sampled_later();
+        drop(plans);
+        for target in sampled {
             targets.make_texture(target, workers)?;
         }
         timeline.serial(Stage::Output);
@@ -97,7 +96,7 @@ impl Backend for CpuBackend {
     fn draw(&mut self, frame: &Frame) -> Result<()> {
         self.output = None;
         self.timeline.begin();
-        self.textures.drop_orphans();
+        self.bundles.drop_orphans();
         let usages = usage::of_frame(frame);
         for passes in visit::schedule(frame, &usages) {
             self.run(frame, &usages, passes)?;

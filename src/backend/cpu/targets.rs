@@ -1,20 +1,20 @@
 //! What outlives a tile's visit. Most targets never exist as a whole: only a worker's tile of them does.
 
 use std::ops::Range;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use half::f16;
 use twinframe_simd::raster::{BLOCK, ColorTile, DepthTile, TILE};
 use twinframe_simd::sampler::{FLOAT_TEXEL_BYTES, Layout, PITCH};
 
-use super::memory::Memory;
-use super::strips::{fill_floats, levels};
-use super::textures::Bundle;
+use super::depth_layers;
 use super::workers::Workers;
 use crate::backend::Output;
+use crate::bundles::strips::{fill_floats, levels};
+use crate::bundles::{Bundle, Memory};
 use crate::error::{Error, Result};
 use crate::frame::usage::Usage;
-use crate::frame::{Frame, Target, TargetId};
+use crate::frame::{Format, Frame, Target, TargetId};
 
 /// One tile of a target, in whichever of the two its format calls for.
 #[derive(Default)]
@@ -33,7 +33,9 @@ struct Stored {
     tiles: Vec<Mutex<Surface>>,
     /// In rows, for the output or to make a texture from.
     picture: Option<Mutex<Memory>>,
-    texture: Option<Bundle>,
+    texture: Option<Arc<Bundle>>,
+    /// The picture of depth layers that are finished, where it can be read without a lock.
+    finished: Option<Memory>,
 }
 
 /// What the passes after a visit need of a target.
@@ -75,7 +77,9 @@ impl Targets {
                 stored.tiles.resize_with(tile_grid(target).iter().product(), Mutex::default);
             }
             if fate.needs_picture() && stored.picture.is_none() {
-                stored.picture = Some(Mutex::new(Memory::new(words(target) * 4)?));
+                let memory =
+                    stored.finished.take().map_or_else(|| Memory::new(words(target) * 4), Ok);
+                stored.picture = Some(Mutex::new(memory?));
             }
         }
         Ok(())
@@ -90,8 +94,12 @@ impl Targets {
         self.0[target.0].picture.as_ref().map(lock)
     }
 
-    pub fn texture(&self, target: TargetId) -> Option<&Bundle> {
-        self.0[target.0].texture.as_ref()
+    pub fn texture(&self, target: TargetId) -> Option<&Arc<Bundle>> {
+        self.0.get(target.0)?.texture.as_ref()
+    }
+
+    pub fn depth_layers(&self, target: TargetId) -> Option<&[u32]> {
+        self.0[target.0].finished.as_deref().map(bytemuck::cast_slice)
     }
 
     pub fn read(&self, id: TargetId) -> Option<Output> {
@@ -100,11 +108,14 @@ impl Targets {
         Some(Output { width: target.width, height: target.height, format: target.format, words })
     }
 
-    /// Makes a finished 16-bit float picture into a texture, with its further levels.
+    /// Lets later visits sample what was drawn. A colour target gets its further levels.
     pub fn make_texture(&mut self, id: TargetId, workers: &Workers) -> Result<()> {
-        let Stored { target: Some(target), picture: Some(picture), texture, .. } =
-            &mut self.0[id.0]
-        else {
+        let stored = &mut self.0[id.0];
+        if let Some(Target { format: Format::DepthLayers(_), .. }) = stored.target {
+            stored.finished = stored.picture.take().and_then(|picture| picture.into_inner().ok());
+            return Ok(());
+        }
+        let Stored { target: Some(target), picture: Some(picture), texture, .. } = stored else {
             return Ok(());
         };
         let bundle = match texture {
@@ -122,13 +133,14 @@ impl Targets {
                         target.name
                     ))
                 })?;
-                texture.insert(Bundle {
+                texture.insert(Arc::new(Bundle {
                     texels: Memory::new(layout.bytes())?,
                     layout,
                     channels: Vec::new(),
-                })
+                }))
             }
         };
+        let bundle = Arc::get_mut(bundle).expect("only a visit's plans share it");
         let picture = lock(picture);
         let (pixels, layout): (&[[f16; 4]], _) = (bytemuck::cast_slice(&picture), &bundle.layout);
         let mut levels = levels(layout, &mut bundle.texels);
@@ -188,10 +200,13 @@ pub fn tile_grid(target: &Target) -> [usize; 2] {
 }
 
 fn words(target: &Target) -> usize {
-    target.width as usize * target.height as usize * target.format.words()
+    match target.format {
+        Format::DepthLayers(layers) => depth_layers::words(target, layers),
+        format => target.width as usize * target.height as usize * format.words(),
+    }
 }
 
 /// Pixels are valid whatever a thread that panicked left in them.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

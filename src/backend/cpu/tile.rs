@@ -12,6 +12,7 @@ use twinframe_simd::raster::{
     recover,
 };
 
+use super::depth_layers::DepthCanvas;
 use super::geometry::Geometry;
 use super::shading::{Place, Shader};
 use super::targets::{Canvas, Surface};
@@ -19,7 +20,7 @@ use super::timing::{Clock, Stage, Timeline};
 use super::visit::{Unit, Visit};
 use super::workers::Workers;
 use crate::frame::usage::needed_after;
-use crate::frame::{Attachment, Format, Load};
+use crate::frame::{Attachment, Format, Load, Target};
 
 /// Triangles that are covered at once. An alpha-tested one is hidden only by earlier chunks.
 const CHUNK: usize = 128;
@@ -61,10 +62,15 @@ pub fn draw_all(
     let mut pictures: Vec<_> = pictured
         .filter_map(|&(target, _)| Some((target, visit.targets.picture(target)?)))
         .collect();
-    let canvases: Vec<_> = pictures
-        .iter_mut()
-        .map(|(target, picture)| (*target, Canvas::new(&visit.frame.targets[target.0], picture)))
-        .collect();
+    let (mut canvases, mut depth_canvases) = (Vec::new(), Vec::new());
+    for (id, picture) in &mut pictures {
+        match &visit.frame.targets[id.0] {
+            target @ &Target { format: Format::DepthLayers(layers), .. } => {
+                depth_canvases.push((*id, DepthCanvas::new(target, layers, picture)))
+            }
+            target => canvases.push((*id, Canvas::new(target, picture))),
+        }
+    }
 
     let [across, down] = visit.grid;
     timeline.parallel(|clocks| {
@@ -74,7 +80,7 @@ pub fn draw_all(
             |(worker, clock), job| {
                 let (column, row) =
                     (job / (SWEEP * down) * SWEEP + job % SWEEP, job / SWEEP % down);
-                if column >= across {
+                if column >= across || !visit.wants([column, row]) {
                     return;
                 }
                 clock.begin_job();
@@ -90,6 +96,12 @@ pub fn draw_all(
                         runs.partition_point(|run| (geometry.unit(run).pass as usize) < pass)
                     });
                     worker.draw_pass(visit, geometry, pass, origin, &runs[start..end], clock);
+                    let usage = &visit.usages[pass];
+                    for (target, canvas) in &depth_canvases {
+                        if usage.writes.contains(target) {
+                            canvas.write(usage.layer, origin, &worker.surfaces[target.0].depth);
+                        }
+                    }
                 }
                 for (target, canvas) in &canvases {
                     canvas.write(origin, &worker.surfaces[target.0].color);
@@ -163,7 +175,7 @@ impl TileWorker {
         let format = match target.format {
             Format::Rgba8Unorm => ColorFormat::Rgba8Unorm,
             Format::Rgba16Float => ColorFormat::Rgba16Float,
-            Format::Rgba32Float | Format::DepthStencil => ColorFormat::Rgba32Float,
+            _ => ColorFormat::Rgba32Float,
         };
         match attachment.load {
             Load::Keep => {}

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use twinframe_compiler::{INSTANCE_BLOCK, PUSH_BLOCK};
 use twinframe_simd::Token;
-use twinframe_simd::raster::Viewport;
+use twinframe_simd::raster::{TILE, Viewport};
 use twinframe_simd::shader::{Uniforms, VERTEX_STREAMS};
 
 use super::bindings::{Bound, Plans};
@@ -133,6 +133,14 @@ impl<'a> Visit<'a> {
         }
     }
 
+    /// Whether a tile is needed. Earlier visits are needed whole, since any of them may be sampled.
+    pub fn wants(&self, tile: [usize; 2]) -> bool {
+        let region = self.frame.region.as_ref().filter(|_| self.passes.end == self.usages.len());
+        region.into_iter().flatten().zip(tile).all(|(pixels, tile)| {
+            (pixels.start as usize / TILE..(pixels.end as usize).div_ceil(TILE)).contains(&tile)
+        })
+    }
+
     /// The targets that this visit touches, and what becomes of each.
     pub fn fates(&self) -> Vec<(TargetId, Fate)> {
         let usages = &self.usages[self.passes.clone()];
@@ -149,7 +157,7 @@ impl<'a> Visit<'a> {
     pub fn inherits(&self, target: TargetId) -> bool {
         let mut usages = self.usages[self.passes.clone()].iter();
         let first = usages.find(|usage| usage.writes.contains(&target) || usage.has_input(target));
-        first.is_some_and(|usage| usage.needs(target))
+        first.is_some_and(|usage| usage.has_input(target) || usage.keeps.contains(&target))
     }
 
     pub fn sampled_later(self) -> Vec<TargetId> {

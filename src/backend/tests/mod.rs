@@ -1,5 +1,6 @@
 //! Answers known on paper, which every back end has to give.
 
+mod depth_layers;
 mod fixed_function;
 mod oracle;
 mod raster;
@@ -24,7 +25,11 @@ pub const TOP: [f32; 4] = [-1.0, -1.0, 1.0, 0.0];
 /// On two unrelated drivers, always under validation.
 pub fn on_each_driver(test: impl Fn(&mut VulkanBackend)) {
     for driver in ["llvmpipe", "SwiftShader"] {
-        match VulkanBackend::new(&VulkanOptions { device: Some(driver.into()), validate: true }) {
+        match VulkanBackend::new(&VulkanOptions {
+            device: Some(driver.into()),
+            validate: true,
+            ..Default::default()
+        }) {
             Ok(mut backend) => {
                 println!("on {}", backend.device());
                 test(&mut backend);

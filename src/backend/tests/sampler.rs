@@ -21,7 +21,8 @@ fn sampled(
     draw: Draw,
 ) -> Vec<[f32; 4]> {
     let is_cube = texture.shape == TextureShape::Cube;
-    let constants = vec![is_cube.into(), at_level.into()];
+    let is_volume = matches!(texture.shape, TextureShape::Volume(_));
+    let constants = vec![is_cube.into(), at_level.into(), is_volume.into()];
     let pipeline =
         Pipeline { constants, ..Pipeline::new(ShaderId::PlainVert, ShaderId::SampleFrag) };
     let mut frame = frame(
@@ -29,8 +30,9 @@ fn sampled(
         vec![pipeline],
         vec![Draw { binding_sets: [Some(BindingSetId(0)), None], ..draw }],
     );
-    let mut bindings = vec![Binding::Unused; 2];
-    bindings[usize::from(is_cube)] = Binding::Texture(texture.clone().into(), sampler);
+    let mut bindings = vec![Binding::Unused; 3];
+    bindings[usize::from(is_cube) + 2 * usize::from(is_volume)] =
+        Binding::Texture(texture.clone().into(), sampler);
     frame.binding_sets.push(BindingSet { name: "texture".into(), bindings });
     pixels(backend, &resized(frame, SIZE))
 }
@@ -126,6 +128,7 @@ fn every_filter_and_wrap_mode_follows_the_formulas() {
             wrap: [(); 2].map(|()| {
                 [Wrap::Repeat, Wrap::MirroredRepeat, Wrap::ClampToEdge][random.usize(..3)]
             }),
+            anisotropy: 1,
         };
         let (size, channels) = ([random.u32(1..20), random.u32(1..20)], random.usize(1..=4));
         let encoding = [Encoding::Linear, Encoding::Srgb][random.usize(..2)];
@@ -240,4 +243,56 @@ fn cubes_are_seamless_across_edges_and_corners() {
             assert!(theirs.iter().zip(ours).all(|(&theirs, &ours)| is_within(ours, theirs, 0.01)));
         }
     });
+}
+
+#[test]
+fn a_volume_blends_its_two_nearest_slices() {
+    let mut random = Rng::with_seed(7);
+    let slices = [(); 3].map(|()| noise(&mut random, [5, 4], 3, Encoding::Linear));
+    let bytes = |slice: &Texture| match &slice.levels[0].texels {
+        Texels::Bytes { data, .. } => data.clone(),
+        Texels::Half(_) => panic!("noise is bytes"),
+    };
+    let texels = Texels::Bytes { channels: 3, data: slices.iter().flat_map(bytes).collect() };
+    let levels = vec![Bitmap { width: 5, height: 4, texels }.into()];
+    let volume = Texture { shape: TextureShape::Volume(3), levels, ..slices[0].clone() };
+    let coordinates = |x: f32, y: f32| [1.3 * x, 0.9 * y + 0.2, 1.1 * x - 0.7 * y, 0.0];
+    for wrap in [Wrap::Repeat, Wrap::ClampToEdge] {
+        let sampler = Sampler { mip: None, wrap: [wrap; 2], ..Sampler::default() };
+        on_each_backend(|backend| {
+            let picture = sampled(backend, &volume, sampler, false, gradient(coordinates));
+            for (pixel, actual) in picture.into_iter().enumerate() {
+                let (x, y) = clip_position(pixel);
+                let at = Vec3::from_slice(&coordinates(x, y)) * Vec3::new(5.0, 4.0, 3.0) - 0.5;
+                let mut expected = Vec4::ZERO;
+                for corner in 0..8 {
+                    let step = Vec3::from([0, 1, 2].map(|axis| (corner >> axis & 1) as f32));
+                    let [x, y, z] = (at.floor() + step).as_ivec3().to_array();
+                    let z = if wrap == Wrap::Repeat { z.rem_euclid(3) } else { z.clamp(0, 2) };
+                    let weight = (1.0 - (at.floor() + step - at).abs()).element_product();
+                    expected += texel(&slices[z as usize], sampler, 0, [x, y]) * weight;
+                }
+                assert!(is_within(actual, expected.into(), 0.015), "{actual:?} for {expected}");
+            }
+        });
+    }
+}
+
+#[test]
+fn anisotropy_keeps_stripes_that_run_along_the_slant() {
+    // A pixel is one texel wide and eight high, and the stripes are two texels wide.
+    let data = (0..64 * 64).map(|texel| if texel % 4 < 2 { 255 } else { 0 }).collect();
+    let stripes = Bitmap { width: 64, height: 64, texels: Texels::Bytes { channels: 1, data } };
+    let stripes = Texture::with_mips("stripes".into(), stripes.into(), Encoding::Linear);
+    let coordinates =
+        |x: f32, y: f32| [(x + 1.0) * 37.0 / 128.0, (y + 1.0) * 29.0 / 16.0, 0.0, 0.0];
+    for (anisotropy, light, dark) in [(1, 0.5, 0.5), (16, 1.0, 0.0)] {
+        let sampler = Sampler { anisotropy, ..Sampler::default() };
+        let picture =
+            sampled(&mut EveryCpu::new(), &stripes, sampler, false, gradient(coordinates));
+        for (pixel, [red, ..]) in picture.into_iter().enumerate() {
+            let expected = if pixel % 37 % 4 < 2 { light } else { dark };
+            assert!((red - expected).abs() < 0.02, "{red} at {pixel}, with {anisotropy}");
+        }
+    }
 }

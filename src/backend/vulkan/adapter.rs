@@ -47,6 +47,7 @@ pub struct Adapter {
     pub raw: vk::PhysicalDevice,
     pub info: VulkanDevice,
     pub limits: vk::PhysicalDeviceLimits,
+    pub has_anisotropy: bool,
     /// `None` if the device is older than Vulkan 1.2 or cannot draw.
     pub queue: Option<QueueFamily>,
 }
@@ -93,9 +94,10 @@ pub fn list(instance: &Instance) -> Result<Vec<Adapter>> {
 
 fn describe(instance: &Instance, index: usize, raw: vk::PhysicalDevice) -> Adapter {
     // SAFETY: this instance listed the device.
-    let (properties, families) = unsafe {
+    let (properties, features, families) = unsafe {
         (
             instance.raw.get_physical_device_properties(raw),
+            instance.raw.get_physical_device_features(raw),
             instance.raw.get_physical_device_queue_family_properties(raw),
         )
     };
@@ -130,7 +132,13 @@ fn describe(instance: &Instance, index: usize, raw: vk::PhysicalDevice) -> Adapt
             .map(|part| part(version).to_string())
             .join("."),
     };
-    Adapter { raw, info, limits: properties.limits, queue }
+    Adapter {
+        raw,
+        info,
+        limits: properties.limits,
+        has_anisotropy: features.sampler_anisotropy == vk::TRUE,
+        queue,
+    }
 }
 
 fn text(string: std::result::Result<&CStr, FromBytesUntilNulError>) -> String {
@@ -179,6 +187,7 @@ mod tests {
                 raw: vk::PhysicalDevice::null(),
                 info: VulkanDevice { index, name: name.into(), kind, driver, api_version },
                 limits: vk::PhysicalDeviceLimits::default(),
+                has_anisotropy: true,
                 queue: usable.then_some(QueueFamily { index: 0, timestamp_bits: 64 }),
             }
         });

@@ -1,19 +1,20 @@
 //! Meshes and textures in device memory: uploaded on first use, and freed once their source is gone.
 
-use std::collections::hash_map::Entry;
 use std::hash::Hash;
 use std::sync::Arc;
 
 use ash::vk;
 use gpu_allocator::MemoryLocation;
 use rustc_hash::FxHashMap;
+use twinframe_shaders::interface::ResourceKind;
 
-use super::device::{Device, Owned};
+use super::device::Device;
 use super::memory::{Buffer, Image, ImageDescription};
+use super::samplers::Samplers;
 use super::transfer::Transfer;
 use crate::error::Result;
 use crate::frame::Mesh;
-use crate::image::{Bitmap, Encoding, Filter, Sampler, Texels, Texture, TextureShape, Wrap};
+use crate::image::{Bitmap, Encoding, Texels, Texture, TextureShape};
 use crate::shared::{Cache, Identity, Shared};
 
 pub struct Assets {
@@ -22,11 +23,11 @@ pub struct Assets {
     indices: Cache<Identity<Vec<u32>>, Indices>,
     streams: Cache<Identity<Vec<f32>>, Buffer>,
     textures: Cache<Identity<Texture>, Shared<Image>>,
-    samplers: FxHashMap<Sampler, Owned<vk::Sampler>>,
+    pub samplers: Samplers,
     /// One vertex of zeros, read with a stride of 0 in place of a missing stream.
     pub zeros: Buffer,
-    unused_flat: Shared<Texture>,
-    unused_cube: Shared<Texture>,
+    unused: FxHashMap<TextureShape, Shared<Texture>>,
+    unused_layers: Shared<Image>,
 }
 
 struct Indices {
@@ -39,16 +40,23 @@ impl Assets {
         let mut transfer = Transfer::new(device)?;
         let usage = vk::BufferUsageFlags::VERTEX_BUFFER;
         let zeros = upload(device, &mut transfer, "missing stream", usage, &[0; 16])?;
+        let description = ImageDescription {
+            format: vk::Format::D32_SFLOAT,
+            view_type: vk::ImageViewType::TYPE_2D_ARRAY,
+            ..describe(&black(TextureShape::Flat))
+        };
+        let unused_layers = Image::new(device, "unused layers", description)?;
+        transfer.leave_undefined(&unused_layers)?;
         Ok(Self {
             device: Arc::clone(device),
             transfer,
             indices: Cache::default(),
             streams: Cache::default(),
             textures: Cache::default(),
-            samplers: FxHashMap::default(),
+            samplers: Samplers::new(device)?,
             zeros,
-            unused_flat: black(TextureShape::Flat, 1),
-            unused_cube: black(TextureShape::Cube, 6),
+            unused: FxHashMap::default(),
+            unused_layers: unused_layers.into(),
         })
     }
 
@@ -86,19 +94,15 @@ impl Assets {
     }
 
     /// Something valid to bind where a texture is declared but never read.
-    pub fn unused(&mut self, shape: TextureShape) -> Result<Shared<Image>> {
-        self.texture(&match shape {
-            TextureShape::Flat => self.unused_flat.clone(),
-            TextureShape::Cube => self.unused_cube.clone(),
-        })
-    }
-
-    /// There are only 108 different samplers, so they are kept for good.
-    pub fn sampler(&mut self, sampler: Sampler) -> Result<vk::Sampler> {
-        Ok(match self.samplers.entry(sampler) {
-            Entry::Occupied(entry) => **entry.get(),
-            Entry::Vacant(entry) => **entry.insert(create_sampler(&self.device, sampler)?),
-        })
+    pub fn unused(&mut self, kind: ResourceKind) -> Result<Shared<Image>> {
+        let shape = match kind {
+            ResourceKind::DepthLayers => return Ok(self.unused_layers.clone()),
+            ResourceKind::TextureCube => TextureShape::Cube,
+            ResourceKind::Texture3d => TextureShape::Volume(1),
+            _ => TextureShape::Flat,
+        };
+        let texture = self.unused.entry(shape).or_insert_with(|| black(shape)).clone();
+        self.texture(&texture)
     }
 
     pub fn end_frame(&mut self) {
@@ -147,40 +151,18 @@ fn describe(texture: &Texture) -> ImageDescription {
         },
         samples: vk::SampleCountFlags::TYPE_1,
         levels: texture.levels.len() as u32,
-        is_cube: texture.shape == TextureShape::Cube,
+        view_type: match texture.shape {
+            TextureShape::Flat => vk::ImageViewType::TYPE_2D,
+            TextureShape::Cube => vk::ImageViewType::CUBE,
+            TextureShape::Volume(_) => vk::ImageViewType::TYPE_3D,
+        },
+        planes: texture.shape.faces(),
         usage: vk::ImageUsageFlags::SAMPLED | vk::ImageUsageFlags::TRANSFER_DST,
     }
 }
 
-fn black(shape: TextureShape, faces: usize) -> Shared<Texture> {
-    let texels = Texels::Bytes { channels: 1, data: vec![0; faces] };
+fn black(shape: TextureShape) -> Shared<Texture> {
+    let texels = Texels::Bytes { channels: 1, data: vec![0; shape.faces() as usize] };
     let levels = vec![Bitmap { width: 1, height: 1, texels }.into()];
     Texture { name: "unused".into(), shape, encoding: Encoding::Linear, levels }.into()
-}
-
-fn create_sampler(device: &Arc<Device>, sampler: Sampler) -> Result<Owned<vk::Sampler>> {
-    let filter = |filter| match filter {
-        Filter::Nearest => vk::Filter::NEAREST,
-        Filter::Linear => vk::Filter::LINEAR,
-    };
-    let [wrap_u, wrap_v] = sampler.wrap.map(|wrap| match wrap {
-        Wrap::Repeat => vk::SamplerAddressMode::REPEAT,
-        Wrap::MirroredRepeat => vk::SamplerAddressMode::MIRRORED_REPEAT,
-        Wrap::ClampToEdge => vk::SamplerAddressMode::CLAMP_TO_EDGE,
-    });
-    let (mipmap_mode, max_lod) = match sampler.mip {
-        // Above 0, so that minifying is told from magnifying; below 0.5, so the level stays 0.
-        None => (vk::SamplerMipmapMode::NEAREST, 0.25),
-        Some(Filter::Nearest) => (vk::SamplerMipmapMode::NEAREST, vk::LOD_CLAMP_NONE),
-        Some(Filter::Linear) => (vk::SamplerMipmapMode::LINEAR, vk::LOD_CLAMP_NONE),
-    };
-    let info = vk::SamplerCreateInfo::default()
-        .mag_filter(filter(sampler.magnify))
-        .min_filter(filter(sampler.minify))
-        .mipmap_mode(mipmap_mode)
-        .max_lod(max_lod)
-        .address_mode_u(wrap_u)
-        .address_mode_v(wrap_v);
-    // SAFETY: the sampler is new, and needs no optional feature.
-    unsafe { device.own(&format!("{sampler:?}"), device.raw.create_sampler(&info, None)) }
 }

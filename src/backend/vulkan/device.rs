@@ -147,7 +147,10 @@ impl RawDevice {
         let queues = [vk::DeviceQueueCreateInfo::default()
             .queue_family_index(family.index)
             .queue_priorities(&[1.0])];
-        let mut info = vk::DeviceCreateInfo::default().queue_create_infos(&queues);
+        let wanted =
+            vk::PhysicalDeviceFeatures::default().sampler_anisotropy(adapter.has_anisotropy);
+        let mut info =
+            vk::DeviceCreateInfo::default().queue_create_infos(&queues).enabled_features(&wanted);
 
         // A layered driver such as MoltenVK must be told that we know, and what of Vulkan we use.
         let portability = [khr::portability_subset::NAME.as_ptr()];

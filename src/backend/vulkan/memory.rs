@@ -82,13 +82,19 @@ pub struct ImageDescription {
     pub format: vk::Format,
     pub samples: vk::SampleCountFlags,
     pub levels: u32,
-    pub is_cube: bool,
+    pub view_type: vk::ImageViewType,
+    /// Layers, faces or slices.
+    pub planes: u32,
     pub usage: vk::ImageUsageFlags,
 }
 
 impl ImageDescription {
     pub fn layers(&self) -> u32 {
-        if self.is_cube { 6 } else { 1 }
+        if self.is_volume() { 1 } else { self.planes }
+    }
+
+    pub fn is_volume(&self) -> bool {
+        self.view_type == vk::ImageViewType::TYPE_3D
     }
 
     pub fn aspects(&self) -> vk::ImageAspectFlags {
@@ -115,14 +121,18 @@ impl ImageDescription {
 
     fn create_info(&self) -> vk::ImageCreateInfo<'static> {
         let mut flags = vk::ImageCreateFlags::empty();
-        if self.is_cube {
+        if self.view_type == vk::ImageViewType::CUBE {
             flags |= vk::ImageCreateFlags::CUBE_COMPATIBLE;
         }
         vk::ImageCreateInfo::default()
             .flags(flags)
-            .image_type(vk::ImageType::TYPE_2D)
+            .image_type(if self.is_volume() {
+                vk::ImageType::TYPE_3D
+            } else {
+                vk::ImageType::TYPE_2D
+            })
             .format(self.format)
-            .extent(self.extent.into())
+            .extent(vk::Extent3D::from(self.extent).depth(self.planes / self.layers()))
             .mip_levels(self.levels)
             .array_layers(self.layers())
             .samples(self.samples)
@@ -134,8 +144,8 @@ impl ImageDescription {
 pub struct Image {
     /// What shaders sample: every level, and no stencil.
     pub view: Owned<vk::ImageView>,
-    /// What passes draw to, where that differs: the first level, with every aspect.
-    attachment_view: Option<Owned<vk::ImageView>>,
+    /// What passes draw to, where that differs: the first level of each layer, with every aspect.
+    attachment_views: Vec<Owned<vk::ImageView>>,
     pub raw: Owned<vk::Image>,
     pub description: ImageDescription,
     _memory: Memory,
@@ -166,13 +176,10 @@ impl Image {
         unsafe { device.raw.bind_image_memory(*raw, allocation.memory(), allocation.offset()) }
             .during("bind an image's memory")?;
 
-        let view = |range| {
+        let view = |view_type, range| {
             let info = vk::ImageViewCreateInfo::default()
                 .image(*raw)
-                .view_type(match description.is_cube {
-                    true => vk::ImageViewType::CUBE,
-                    false => vk::ImageViewType::TYPE_2D,
-                })
+                .view_type(view_type)
                 .format(description.format)
                 .subresource_range(range);
             // SAFETY: the range lies within the image, which has memory and outlives the view.
@@ -180,25 +187,33 @@ impl Image {
         };
         let readable = description.aspects() & !vk::ImageAspectFlags::STENCIL;
         let is_drawn_otherwise = description.is_attachment()
-            && (description.levels > 1 || readable != description.aspects());
+            && (description.levels > 1
+                || readable != description.aspects()
+                || description.view_type != vk::ImageViewType::TYPE_2D);
+        let layer_view = |layer| {
+            let range = description.range(0..1).base_array_layer(layer).layer_count(1);
+            view(vk::ImageViewType::TYPE_2D, range)
+        };
+        let drawn_layers = if is_drawn_otherwise { description.layers() } else { 0 };
         Ok(Self {
-            view: view(description.range(0..description.levels).aspect_mask(readable))?,
-            attachment_view: is_drawn_otherwise
-                .then(|| view(description.range(0..1)))
-                .transpose()?,
+            view: view(
+                description.view_type,
+                description.range(0..description.levels).aspect_mask(readable),
+            )?,
+            attachment_views: (0..drawn_layers).map(layer_view).collect::<Result<_>>()?,
             raw,
             description,
             _memory: memory,
         })
     }
 
-    pub fn attachment_view(&self) -> vk::ImageView {
-        **self.attachment_view.as_ref().unwrap_or(&self.view)
+    pub fn attachment_view(&self, layer: u32) -> vk::ImageView {
+        **self.attachment_views.get(layer as usize).unwrap_or(&self.view)
     }
 
     /// What shaders read as an input attachment: the first level, and no stencil.
     pub fn input_view(&self) -> vk::ImageView {
-        if self.description.levels > 1 { self.attachment_view() } else { *self.view }
+        if self.description.levels > 1 { self.attachment_view(0) } else { *self.view }
     }
 }
 
@@ -233,6 +248,11 @@ fn check_support(device: &Device, description: &ImageDescription) -> Result<()> 
     let vk::Extent2D { width, height } = description.extent;
     if width > most_across || height > most_down {
         let limit = format!("{width}x{height} images: its limit is {most_across}x{most_down}");
+        return Err(device.lacks(limit));
+    }
+    let most_planes = supported.max_extent.depth.max(supported.max_array_layers);
+    if description.planes > most_planes {
+        let limit = format!("{} layers or slices: its limit is {most_planes}", description.planes);
         return Err(device.lacks(limit));
     }
     Ok(())

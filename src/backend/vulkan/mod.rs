@@ -18,12 +18,14 @@ mod pipelines;
 mod program;
 mod record;
 mod render_pass;
+mod samplers;
 mod targets;
 #[cfg(test)]
 mod tests;
 mod timestamps;
 mod transfer;
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use ash::vk;
@@ -49,6 +51,8 @@ pub struct VulkanOptions {
     pub device: Option<String>,
     /// Runs under the Khronos layer with synchronisation checks; any finding is an error.
     pub validate: bool,
+    /// Where RenderDoc is to save a capture of the first frame.
+    pub capture: Option<PathBuf>,
 }
 
 pub struct VulkanBackend {

@@ -109,9 +109,10 @@ impl SetLayout {
 pub fn descriptor_type(kind: ResourceKind) -> vk::DescriptorType {
     match kind {
         ResourceKind::Uniforms { .. } => vk::DescriptorType::UNIFORM_BUFFER_DYNAMIC,
-        ResourceKind::Texture2d | ResourceKind::TextureCube => {
-            vk::DescriptorType::COMBINED_IMAGE_SAMPLER
-        }
+        ResourceKind::Texture2d
+        | ResourceKind::TextureCube
+        | ResourceKind::Texture3d
+        | ResourceKind::DepthLayers => vk::DescriptorType::COMBINED_IMAGE_SAMPLER,
         ResourceKind::InputAttachment { .. } => vk::DescriptorType::INPUT_ATTACHMENT,
     }
 }

@@ -17,7 +17,7 @@ use crate::error::{Error, Result};
 use crate::frame::{
     BINDING_SETS, Binding, BindingSetId, Draw, Format, Frame, Mesh, PipelineId, usage,
 };
-use crate::image::{Sampler, TextureShape};
+use crate::image::Sampler;
 use crate::shared::Shared;
 
 const GRAPHICS: vk::PipelineBindPoint = vk::PipelineBindPoint::GRAPHICS;
@@ -232,20 +232,26 @@ impl<'a> PassRecorder<'a> {
                     Descriptor::Uniforms(bytes.next_multiple_of(UNIFORM_GRAIN))
                 }
                 (Binding::Texture(texture, sampler), _) => {
-                    Descriptor::Texture(assets.texture(texture)?, assets.sampler(*sampler)?)
+                    Descriptor::Texture(assets.texture(texture)?, assets.samplers.get(*sampler)?)
                 }
                 (&Binding::Target(target, sampler), _) => Descriptor::Texture(
                     self.targets.image(target).clone(),
-                    assets.sampler(sampler)?,
+                    assets.samplers.get(sampler)?,
                 ),
                 (&Binding::Input(target), _) => {
                     Descriptor::Input(self.targets.image(target).clone())
                 }
-                (Binding::Unused | Binding::Uniforms(_), kind) => {
-                    let is_cube = kind == ResourceKind::TextureCube;
-                    let shape = if is_cube { TextureShape::Cube } else { TextureShape::Flat };
-                    Descriptor::Texture(assets.unused(shape)?, assets.sampler(Sampler::default())?)
+                (&Binding::DepthLayers(target), _) => Descriptor::Texture(
+                    self.targets.image(target).clone(),
+                    *assets.samplers.comparing,
+                ),
+                (_, kind @ ResourceKind::DepthLayers) => {
+                    Descriptor::Texture(assets.unused(kind)?, *assets.samplers.comparing)
                 }
+                (Binding::Unused | Binding::Uniforms(_), kind) => Descriptor::Texture(
+                    assets.unused(kind)?,
+                    assets.samplers.get(Sampler::default())?,
+                ),
             });
         }
         Ok((self.descriptors.set(&set.name, layout, descriptors, &self.data.buffer)?, offsets))

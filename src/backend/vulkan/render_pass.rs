@@ -21,10 +21,13 @@ use crate::shared::{Cache, Shared};
 
 pub struct RenderPasses {
     device: Arc<Device>,
-    framebuffers: Cache<(vk::RenderPass, Vec<Shared<Image>>), Owned<vk::Framebuffer>>,
+    framebuffers: Cache<FramebufferKey, Owned<vk::Framebuffer>>,
     /// Few and small, so kept for good: pipelines are keyed by their handles.
     passes: FxHashMap<Vec<Slot>, Owned<vk::RenderPass>>,
 }
+
+/// The attachments, and which of their layers.
+type FramebufferKey = (vk::RenderPass, Vec<Shared<Image>>, u32);
 
 /// What a pipeline needs to know of the pass that it draws in.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -94,8 +97,8 @@ impl RenderPasses {
                 **entry.insert(created)
             }
         };
-        let key = (render_pass, images);
-        let make = || create_framebuffer(&self.device, pass.name, render_pass, &key.1);
+        let key = (render_pass, images, usages[index].layer);
+        let make = || create_framebuffer(&self.device, pass.name, &key);
         let framebuffer = cached(&mut self.framebuffers, &key, make, |found| **found)?;
 
         let info = vk::RenderPassBeginInfo::default()
@@ -193,10 +196,9 @@ fn create_render_pass(
 fn create_framebuffer(
     device: &Arc<Device>,
     name: &str,
-    render_pass: vk::RenderPass,
-    images: &[Shared<Image>],
+    &(render_pass, ref images, layer): &FramebufferKey,
 ) -> Result<Owned<vk::Framebuffer>> {
-    let views: Vec<_> = images.iter().map(|image| image.attachment_view()).collect();
+    let views: Vec<_> = images.iter().map(|image| image.attachment_view(layer)).collect();
     let extent = images[0].description.extent;
     let info = vk::FramebufferCreateInfo::default()
         .render_pass(render_pass)

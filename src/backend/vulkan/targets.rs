@@ -100,13 +100,17 @@ fn describe(frame: &Frame, usages: &[Usage], id: TargetId) -> ImageDescription {
         Format::Rgba32Float => vk::Format::R32G32B32A32_SFLOAT,
         Format::DepthStencil if has_stencil() => vk::Format::D32_SFLOAT_S8_UINT,
         // Half the bytes, where a driver keeps depth and stencil together.
-        Format::DepthStencil => vk::Format::D32_SFLOAT,
+        Format::DepthStencil | Format::DepthLayers(_) => vk::Format::D32_SFLOAT,
+    };
+    let (view_type, planes) = match target.format {
+        Format::DepthLayers(layers) => (vk::ImageViewType::TYPE_2D_ARRAY, layers),
+        _ => (vk::ImageViewType::TYPE_2D, 1),
     };
     let is_sampled = usages.iter().any(|usage| usage.samples(id));
     let levels = if is_sampled { target.levels } else { 1 };
     let needs = [
-        (target.format != Format::DepthStencil, Flags::COLOR_ATTACHMENT),
-        (target.format == Format::DepthStencil, Flags::DEPTH_STENCIL_ATTACHMENT),
+        (!target.format.is_depth(), Flags::COLOR_ATTACHMENT),
+        (target.format.is_depth(), Flags::DEPTH_STENCIL_ATTACHMENT),
         (usages.iter().any(|usage| usage.has_input(id)), Flags::INPUT_ATTACHMENT),
         (is_sampled, Flags::SAMPLED),
         (levels > 1, Flags::TRANSFER_SRC | Flags::TRANSFER_DST),
@@ -117,7 +121,8 @@ fn describe(frame: &Frame, usages: &[Usage], id: TargetId) -> ImageDescription {
         format,
         samples: vk::SampleCountFlags::from_raw(target.samples),
         levels,
-        is_cube: false,
+        view_type,
+        planes,
         usage: needs.iter().filter(|need| need.0).fold(Flags::empty(), |all, need| all | need.1),
     }
 }

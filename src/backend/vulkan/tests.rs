@@ -113,7 +113,8 @@ fn validation_reports_a_barrier_that_is_taken_out() {
 #[test]
 fn validation_reports_an_object_left_at_teardown() {
     on_each_driver(|backend| {
-        let options = VulkanOptions { device: Some(backend.device()), validate: true };
+        let options =
+            VulkanOptions { device: Some(backend.device()), validate: true, ..Default::default() };
         let leaky = VulkanBackend::new(&options).unwrap();
         // SAFETY: the fence is never used; the layer only reports it.
         unsafe { leaky.device.raw.create_fence(&Default::default(), None) }.unwrap();
@@ -147,7 +148,8 @@ fn devices_are_listed_under_the_indices_that_choose_them() {
         let listed = listed.unwrap();
         assert!(listed.kind.name() == "software" && !listed.driver.is_empty(), "{listed:?}");
         assert!(listed.api_version.starts_with("1."));
-        let options = VulkanOptions { device: Some(listed.index.to_string()), validate: false };
+        let options =
+            VulkanOptions { device: Some(listed.index.to_string()), ..Default::default() };
         assert_eq!(VulkanBackend::new(&options).unwrap().device(), listed.name);
     });
 }

@@ -65,13 +65,15 @@ impl Transfer {
         for (level, bitmap) in (0..).zip(&texture.levels) {
             let (width, height) = (bitmap.width as usize, bitmap.height as usize);
             let row_bytes = width * if matches!(bitmap.texels, Texels::Half(_)) { 8 } else { 4 };
-            for face in 0..image.description.layers() {
+            for face in 0..image.description.planes {
                 for rows in bands(height, row_bytes) {
                     let first_texel = (face as usize * height + rows.start) * width;
                     let offset = self.stage(rows.len() * row_bytes, |staged| {
                         write_rgba(&bitmap.texels, first_texel, staged)
                     })?;
-                    let region = band_region(color_layer(level, face), width, rows);
+                    let slice = if image.description.is_volume() { face } else { 0 };
+                    let mut region = band_region(color_layer(level, face - slice), width, rows);
+                    region.image_offset.z = slice as i32;
                     self.copy_to_image(image, region.buffer_offset(offset))?;
                 }
             }
@@ -80,6 +82,13 @@ impl Transfer {
         Barriers::default()
             .add(image, levels, Use::COPY_DESTINATION, Use { stages, ..Use::SAMPLED })
             .record(self.commands.record()?);
+        Ok(())
+    }
+
+    /// Makes a new image fit to be bound, though not to be read.
+    pub fn leave_undefined(&mut self, image: &Image) -> Result<()> {
+        let recording = self.commands.record()?;
+        Barriers::default().add(image, 0..1, Use::NONE, Use::SAMPLED).record(recording);
         Ok(())
     }
 

@@ -3,6 +3,7 @@
 #![deny(unsafe_code)]
 
 mod bench;
+mod color;
 mod compare;
 mod console;
 mod devices;
@@ -10,6 +11,7 @@ mod diff;
 mod failure;
 mod files;
 mod flags;
+mod image;
 mod info;
 mod render;
 
@@ -47,6 +49,10 @@ enum Command {
     Info(info::Arguments),
     /// List Vulkan devices and CPU instruction sets
     Devices(devices::Arguments),
+    /// Tone-map and convert an image
+    Image(image::Arguments),
+    /// Convert a colour or a spectrum
+    Color(color::Arguments),
 }
 
 fn main() -> ExitCode {
@@ -84,5 +90,7 @@ fn run() -> Result<Outcome> {
         Command::Bench(arguments) => bench::run(&arguments, &global),
         Command::Info(arguments) => info::run(&arguments, &global),
         Command::Devices(arguments) => devices::run(&arguments, &global),
+        Command::Image(arguments) => image::run(&arguments, &global),
+        Command::Color(arguments) => color::run(&arguments, &global),
     }
 }

@@ -31,7 +31,8 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments, global: &Global) -> Result<Outcome> {
     let (output, format) = plan_output(arguments, global)?;
     let mut shot = arguments.shot.load()?;
-    shot.settings.linear = format.is_linear();
+    let warnings = flags::tone::fit_to_format(&mut shot.settings, format)?;
+    shot.warn(&warnings);
 
     let mut renderer = Renderer::new(&arguments.backend_flags.options(arguments.backend, global))?;
     let image = renderer.render(&shot.scene, &shot.camera, &shot.settings)?;

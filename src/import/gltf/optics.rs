@@ -43,9 +43,8 @@ pub fn light(model: &Model, index: usize) -> Option<Light> {
         }
     };
     Some(Light {
-        kind,
-        intensity: color(&json.color, 1.0, 1.0) * positive(json.intensity, 1.0),
         range: json.range.filter(|&range| range > 0.0).unwrap_or(f32::INFINITY),
+        ..Light::new(kind, color(&json.color, 1.0, 1.0) * positive(json.intensity, 1.0))
     })
 }
 

@@ -152,5 +152,11 @@ fn sampler(model: &Model, texture: usize) -> Sampler {
         33648 => Wrap::MirroredRepeat,
         _ => Wrap::Repeat,
     });
-    Sampler { magnify: if json.mag_filter == 9728 { Nearest } else { Linear }, minify, mip, wrap }
+    Sampler {
+        magnify: if json.mag_filter == 9728 { Nearest } else { Linear },
+        minify,
+        mip,
+        wrap,
+        anisotropy: 1,
+    }
 }

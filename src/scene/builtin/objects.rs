@@ -144,7 +144,7 @@ pub fn lantern() -> Object {
             (lathe(&hoop, 32), globe),
         ],
         blockers: vec![Blocker::ring(0.05, 0.24, 0.05), screen(0.26), screen(0.55), screen(0.8)],
-        light: Some((Light { kind: LightKind::Point, intensity: GLOW * 0.6, range: 1.6 }, 0.42)),
+        light: Some((Light { range: 1.6, ..Light::new(LightKind::Point, GLOW * 0.6) }, 0.42)),
     }
 }
 

@@ -55,7 +55,11 @@ impl Emitter<'_> {
                     (None, index) => format!("word(block{block}, {index})"),
                 }
             }
+            &Node::Words { block, index } => {
+                format!("floats_at(simd, uniforms.blocks[{block}], {})", self.vector(index))
+            }
             Node::Input(input) => match *input {
+                Input::Row(row) => format!("simd.load_floats(&inputs[{row}])"),
                 Input::VertexIndex => "vertices".into(),
                 Input::Pixel(axis) => ["batch.x", "batch.y"][axis].into(),
                 Input::Origin(axis) => format!("fragments.origin[{axis}]"),

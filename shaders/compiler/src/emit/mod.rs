@@ -5,6 +5,7 @@ mod flow;
 
 use std::collections::HashSet;
 
+use crate::DepthHeader;
 use crate::analysis::{is_known_early, reachable, varying};
 use crate::interface::{ResourceKind, Stage};
 use crate::ir::{Graph, Program, Slice, Value};
@@ -19,14 +20,15 @@ use twinframe_simd::{Floats, Ints, Mask, Row, kernel, math};
 
 impl Program {
     /// The source of a module with two kernels: `position` and `outputs` for a vertex shader,
-    /// `discard` and `color` for a fragment shader.
+    /// `discard` and `color` for a fragment shader. A batch shader has only `outputs`.
     pub fn to_rust(&self) -> String {
         let kernels = match self.interface.stage {
-            Stage::Vertex => [
+            Stage::Vertex => vec![
                 self.vertex_kernel(Slice::Position, "position"),
                 self.vertex_kernel(Slice::Outputs, "outputs"),
             ],
-            Stage::Fragment => [self.discard_kernel(), self.color_kernel()],
+            Stage::Fragment => vec![self.discard_kernel(), self.color_kernel()],
+            Stage::Batch => vec![self.batch_kernel()],
         };
         indent(&format!("{IMPORTS}\n{}", kernels.join("\n")))
     }
@@ -38,6 +40,17 @@ impl Program {
         emitter.line("let vertices = simd.load(indices);");
         for (index, value) in emitter.body(slice) {
             emitter.line(format!("corner[{index}] = {value}.row();"));
+        }
+        emitter.finish()
+    }
+
+    fn batch_kernel(&self) -> String {
+        let parameters = "inputs: &[Row], aims: &mut Aims, outputs: &mut [Row]";
+        let mut emitter = Emitter::new(self, Slice::Outputs, "outputs", parameters);
+        emitter.line(format!("let aims = aims.for_groups::<{}>();", self.groups.len()));
+        emitter.line("{\nlet index = 0;");
+        for (row, value) in emitter.body(Slice::Outputs) {
+            emitter.line(format!("outputs[{row}] = {value}.row();"));
         }
         emitter.finish()
     }
@@ -157,6 +170,7 @@ impl<'a> Emitter<'a> {
         ));
         let uniform_bytes = interface.resources.iter().filter_map(|resource| match resource.kind {
             ResourceKind::Uniforms { bytes } => Some(bytes),
+            ResourceKind::DepthLayers => Some(DepthHeader::WORDS as u32 * 4),
             _ => None,
         });
         let blocks = [interface.push_constant_bytes, interface.instance_rows() * 16]

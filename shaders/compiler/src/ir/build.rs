@@ -25,8 +25,11 @@ impl Builder {
             Node::Carried(slot) | Node::Final(slot) => {
                 self.graph.kind(self.graph.variable(slot).first)
             }
-            Node::Stream { .. } | Node::Attachment { .. } | Node::Lookup(..) => Kind::Bundle,
-            Node::Input(Input::Plane(_) | Input::Attribute { .. })
+            Node::Stream { .. }
+            | Node::Words { .. }
+            | Node::Attachment { .. }
+            | Node::Lookup(..) => Kind::Bundle,
+            Node::Input(Input::Plane(_) | Input::Row(_) | Input::Attribute { .. })
             | Node::Component(..)
             | Node::Texel { .. } => Kind::Float,
             Node::Input(_) | Node::Specialised(_) | Node::Uniform { .. } => Kind::Int,

@@ -44,6 +44,11 @@ pub enum Node {
         block: usize,
         index: Value,
     },
+    /// Four words of a block, as floats, from each lane's own index on.
+    Words {
+        block: usize,
+        index: Value,
+    },
     Input(Input),
     Apply(Op, Vec<Value>),
     Select {
@@ -61,7 +66,7 @@ pub enum Node {
         index: u32,
         sample: Value,
     },
-    /// One float of a stream or an attachment.
+    /// One float of a bundle.
     Component(Value, usize),
     /// Texture coordinates. It names no texture, so reads at the same place share it.
     Lookup(LookupKind, Vec<Value>),
@@ -86,6 +91,8 @@ pub enum Input {
     /// The same for the tile within the picture. It is uniform.
     Origin(usize),
     IsFront,
+    /// One of a batch shader's input rows.
+    Row(usize),
     /// One of the nine terms of the triangle's barycentric planes.
     Plane(usize),
     /// An attribute at the first corner (term 0), or what another corner adds to it.
@@ -103,6 +110,8 @@ pub enum LookupKind {
     Level,
     /// x, y, z and the level.
     Cube,
+    /// u, v and w.
+    Volume,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -184,6 +193,7 @@ impl Node {
             Self::Apply(_, operands) | Self::Lookup(_, operands) => operands.iter_mut().collect(),
             Self::Select { condition, set, clear } => vec![condition, set, clear],
             Self::Uniform { index: operand, .. }
+            | Self::Words { index: operand, .. }
             | Self::Attachment { sample: operand, .. }
             | Self::Component(operand, _)
             | Self::Texel { lookup: operand, .. } => vec![operand],
@@ -215,6 +225,10 @@ pub enum Slice {
 }
 
 impl Program {
+    pub fn interface(&self) -> &Interface {
+        &self.interface
+    }
+
     pub(crate) fn roots(&self, slice: Slice) -> Vec<(usize, Value)> {
         match slice {
             Slice::Outputs => self.outputs.clone(),

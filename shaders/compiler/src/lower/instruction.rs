@@ -114,6 +114,9 @@ impl Lowering<'_> {
                 Ok(vector.into_iter().enumerate().map(put).collect())
             }
             Code::ImageSampleImplicitLod | Code::ImageSampleExplicitLod => self.sample(instruction),
+            Code::ImageSampleDrefImplicitLod | Code::ImageSampleDrefExplicitLod => {
+                self.compare_depth(instruction)
+            }
             Code::ImageRead => self.read_attachment(instruction),
             Code::ExtInst => self.glsl(instruction),
             _ => self.arithmetic(instruction),

@@ -7,7 +7,6 @@ use rspirv::spirv::{Decoration, StorageClass};
 
 use super::{Entity, Lowering};
 use crate::Result;
-use crate::interface::ResourceKind;
 use crate::ir::{FIRST_UNIFORM_BLOCK, Kind, Node, Op, PUSH_BLOCK, Value};
 use crate::module::{Id, Operands, Type, malformed};
 
@@ -59,9 +58,7 @@ impl Lowering<'_> {
             }
             StorageClass::Uniform => {
                 let earlier = &self.interface.resources[..self.resource(id)?];
-                let blocks = earlier
-                    .iter()
-                    .filter(|resource| matches!(resource.kind, ResourceKind::Uniforms { .. }));
+                let blocks = earlier.iter().filter(|resource| resource.kind.is_block());
                 Root::Block(
                     FIRST_UNIFORM_BLOCK + blocks.count(),
                     self.module.offsets(pointee)?.into(),

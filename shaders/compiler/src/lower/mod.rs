@@ -1,6 +1,7 @@
 //! Lowers SPIR-V to the graph, by running it on symbolic values.
 
 mod arithmetic;
+mod depth;
 mod derivative;
 mod flow;
 mod glsl;
@@ -14,6 +15,8 @@ use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
 
 use rspirv::dr::{Block, Function, Instruction};
+
+pub use depth::DepthHeader;
 
 use crate::analysis::reachable;
 use crate::interface::Interface;

@@ -28,6 +28,7 @@ impl Lowering<'_> {
                 let stream = self.build.intern(Node::Stream { location, components });
                 self.build.compute(Node::Component(stream, component))
             }
+            Stage::Batch => self.build.compute(Node::Input(Input::Row(row(location, component)))),
             Stage::Fragment if self.module.has(id, None, Decoration::Flat) => {
                 self.build.compute(Node::Input(Input::Attribute {
                     index: attribute(location, component),
@@ -50,6 +51,9 @@ impl Lowering<'_> {
 
     fn built_in(&mut self, built_in: BuiltIn, component: usize) -> Result<Value> {
         Ok(match (built_in, component) {
+            _ if self.module.stage == Stage::Batch => {
+                return Err(unsupported(format!("{built_in:?} in a batch shader")));
+            }
             (BuiltIn::VertexIndex, _) => self.build.intern(Node::Input(Input::VertexIndex)),
             (BuiltIn::FrontFacing, _) => {
                 let front = self.build.intern(Node::Input(Input::IsFront));
@@ -117,6 +121,7 @@ impl Lowering<'_> {
                     return Err(unsupported(format!("the built-in {built_in:?}")));
                 }
                 (None, Stage::Vertex) => attribute(self.location(global.id)?, 0),
+                (None, Stage::Batch) => row(self.location(global.id)?, 0),
                 (None, Stage::Fragment) if self.location(global.id)? == 0 => 0,
                 (None, Stage::Fragment) => return Err(unsupported("a second colour output")),
             };
@@ -130,5 +135,9 @@ impl Lowering<'_> {
 }
 
 fn attribute(location: u32, component: usize) -> usize {
-    FIRST_VARYING + location as usize * 4 + component
+    FIRST_VARYING + row(location, component)
+}
+
+fn row(location: u32, component: usize) -> usize {
+    location as usize * 4 + component
 }

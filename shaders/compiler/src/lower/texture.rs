@@ -40,6 +40,10 @@ impl Lowering<'_> {
             (ResourceKind::TextureCube, ImageOperands::LOD, &[x, y, z, ..]) => {
                 Node::Lookup(LookupKind::Cube, vec![x, y, z, self.scalar(read.id(3)?)?])
             }
+            // A volume has one level.
+            (ResourceKind::Texture3d, ImageOperands::NONE | ImageOperands::LOD, &[u, v, w, ..]) => {
+                Node::Lookup(LookupKind::Volume, vec![u, v, w])
+            }
             (ResourceKind::TextureCube, ImageOperands::NONE, _) => {
                 return Err(unsupported("reading a cube without a level"));
             }

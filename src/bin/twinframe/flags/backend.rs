@@ -1,5 +1,7 @@
 //! Which back end draws.
 
+use std::path::PathBuf;
+
 use clap::Args;
 use clap::builder::TypedValueParser;
 use twinframe::{BackendKind, InstructionSet, Renderer, RendererOptions};
@@ -19,6 +21,9 @@ pub struct BackendFlags {
     /// Run Vulkan's validation layer, with synchronisation checks; any finding exits 3
     #[arg(long)]
     pub validate: bool,
+    /// Save a RenderDoc capture of the first Vulkan frame
+    #[arg(long, value_name = "FILE.rdc")]
+    pub capture: Option<PathBuf>,
 }
 
 /// `None` is `auto`. Under its own name clap would take the option for an absent flag.
@@ -40,6 +45,7 @@ impl BackendFlags {
         let mut options = RendererOptions::with_backend(backend);
         options.device = self.device.clone();
         options.validate = self.validate;
+        options.capture = self.capture.clone();
         options.instruction_set = self.isa;
         options.threads = global.threads();
         options
@@ -50,6 +56,7 @@ impl BackendFlags {
         let flags = [
             ("--device", self.device.is_some(), BackendKind::Vulkan),
             ("--validate", self.validate, BackendKind::Vulkan),
+            ("--capture", self.capture.is_some(), BackendKind::Vulkan),
             ("--isa", self.isa.is_some(), BackendKind::Cpu),
         ];
         let unused =

@@ -1,11 +1,15 @@
 //! The groups of flags that commands share, and what the library makes of them.
 
 mod backend;
-mod camera;
-mod model;
-mod shot;
+pub mod camera;
+pub mod model;
+pub mod shadows;
+pub mod shot;
+pub mod style;
 mod tolerance;
-mod values;
+pub mod tone;
+pub mod trace;
+pub mod values;
 
 use clap::Args;
 

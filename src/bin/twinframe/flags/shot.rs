@@ -6,11 +6,15 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use twinframe::{
-    Background, Camera, Environment, Image, Pass, Scene, Settings, Sun, ToneMap, linear_from_srgb,
+    Background, Camera, Environment, Image, Pass, Scene, Settings, Sun, linear_from_srgb,
 };
 
 use super::camera::CameraFlags;
 use super::model::{Model, ModelFlags};
+use super::shadows::ShadowFlags;
+use super::style::StyleFlags;
+use super::tone::ToneFlags;
+use super::trace::TraceFlags;
 use super::values::{self, EnvironmentChoice, choice};
 use crate::failure::{Failure, Result};
 
@@ -21,7 +25,6 @@ const PASSES: [(&str, Pass); 5] = [
     ("depth", Pass::Depth),
     ("id", Pass::Id),
 ];
-const TONE_MAPS: [(&str, ToneMap); 2] = [("neutral", ToneMap::Neutral), ("none", ToneMap::None)];
 
 #[derive(Args)]
 pub struct ShotFlags {
@@ -34,6 +37,14 @@ pub struct ShotFlags {
     camera: CameraFlags,
     #[command(flatten)]
     light: LightFlags,
+    #[command(flatten)]
+    shadows: ShadowFlags,
+    #[command(flatten)]
+    style: StyleFlags,
+    #[command(flatten)]
+    tone: ToneFlags,
+    #[command(flatten)]
+    trace: TraceFlags,
     #[command(flatten)]
     model: ModelFlags,
 }
@@ -53,12 +64,6 @@ struct PictureFlags {
     /// transparent, env or '#rrggbb' [default: a neutral grey]
     #[arg(long, value_parser = values::background)]
     background: Option<Background>,
-    /// Each stop doubles the light
-    #[arg(long, value_name = "STOPS", default_value = "0", value_parser = values::number, allow_hyphen_values = true)]
-    exposure: f64,
-    /// How light is fitted to the display
-    #[arg(long, value_name = "CURVE", default_value = "neutral", value_parser = choice(TONE_MAPS))]
-    tonemap: ToneMap,
 }
 
 #[derive(Args)]
@@ -70,9 +75,6 @@ struct LightFlags {
     /// Add a sun in this direction, of 3 lux unless given
     #[arg(long, value_name = "X,Y,Z[,LUX]", value_parser = values::sun, allow_hyphen_values = true)]
     sun: Option<Sun>,
-    /// How shadows are drawn
-    #[arg(long = "shadows", value_name = "KIND", default_value = "off", value_parser = ["off"])]
-    _shadows: String,
 }
 
 /// What a renderer needs to draw a picture.
@@ -103,8 +105,10 @@ impl ShotFlags {
         settings.msaa = picture.msaa;
         settings.pass = picture.pass;
         settings.background = picture.background.unwrap_or_default();
-        settings.exposure = picture.exposure as f32;
-        settings.tone_map = picture.tonemap;
+        self.shadows.apply(&mut settings)?;
+        self.style.apply(&mut settings)?;
+        self.tone.apply(&mut settings)?;
+        self.trace.apply(&mut settings)?;
         settings.sun = self.light.sun;
         settings.check()?;
 

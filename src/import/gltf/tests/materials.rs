@@ -146,7 +146,7 @@ fn textures_share_an_image_and_keep_their_own_samplers() {
     assert_eq!((&base.bitmap, base.sampler), (&occlusion.bitmap, Sampler::default()));
     let wrap = [Wrap::ClampToEdge, Wrap::MirroredRepeat];
     let (magnify, minify, mip) = (Filter::Nearest, Filter::Linear, Some(Filter::Nearest));
-    assert_eq!(occlusion.sampler, Sampler { magnify, minify, mip, wrap });
+    assert_eq!(occlusion.sampler, Sampler { magnify, minify, mip, wrap, anisotropy: 1 });
 }
 
 #[test]

@@ -1,15 +1,13 @@
 //! Turns textures into bundles: the channels that a shader reads together, interleaved for the sampler.
 
-use std::sync::{Arc, LazyLock};
+use std::sync::LazyLock;
 
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
 use twinframe_simd::sampler::{Channel, FLOAT_TEXEL_BYTES, Layout, WIDE_ONE};
 
 use super::cube;
 use super::memory::Memory;
 use super::strips::{fill_flat, fill_floats, fill_strips, levels};
-use super::workers::Workers;
 use crate::color::linear_from_srgb;
 use crate::error::{Error, Result};
 use crate::image::{Bitmap, Encoding, Texels, Texture, TextureShape};
@@ -47,7 +45,7 @@ impl Source {
     /// Whether two sources can share a texel.
     pub fn can_join(&self, other: &Self) -> bool {
         let extent = |texture: &Texture| {
-            (texture.levels[0].width, texture.levels[0].height, texture.levels.len())
+            (texture.levels[0].width, texture.levels[0].height, texture.levels.len(), texture.shape)
         };
         let are_bytes = !is_float(&self.texture) && !is_float(&other.texture);
         self == other || are_bytes && extent(&self.texture) == extent(&other.texture)
@@ -85,25 +83,11 @@ pub struct Bundle {
     pub channels: Vec<Channel>,
 }
 
-/// Bundles are kept for as long as their textures live, whichever passes are drawn meanwhile.
-#[derive(Default)]
-pub struct Textures(FxHashMap<Vec<(Identity<Texture>, usize)>, Arc<Bundle>>);
+/// What a bundle is made from, without keeping that alive.
+pub type Key = Vec<(Identity<Texture>, usize)>;
 
-impl Textures {
-    pub fn bundle(&mut self, workers: &Workers, sources: &[Source]) -> Result<Arc<Bundle>> {
-        let key: Vec<_> =
-            sources.iter().map(|source| (source.texture.identity(), source.index)).collect();
-        if let Some(bundle) = self.0.get(&key) {
-            return Ok(bundle.clone());
-        }
-        let bundle = Arc::new(workers.install(|| build(sources))?);
-        self.0.insert(key, bundle.clone());
-        Ok(bundle)
-    }
-
-    pub fn drop_orphans(&mut self) {
-        self.0.retain(|key, _| key.iter().all(|(texture, _)| texture.is_alive()));
-    }
+pub fn key(sources: &[Source]) -> Key {
+    sources.iter().map(|source| (source.texture.identity(), source.index)).collect()
 }
 
 fn layout(sources: &[Source]) -> Result<Layout> {
@@ -113,16 +97,16 @@ fn layout(sources: &[Source]) -> Result<Layout> {
     } else {
         sources.iter().map(|source| 1 + usize::from(source.wide)).sum()
     };
-    let (size, faces) = (
-        [texture.levels[0].width, texture.levels[0].height],
-        if texture.shape == TextureShape::Cube { 6 } else { 1 },
-    );
-    Layout::new(size, faces, texture.levels.len(), texel_bytes).ok_or_else(|| {
+    let (size, faces) =
+        ([texture.levels[0].width, texture.levels[0].height], texture.shape.faces());
+    let layout = Layout::new(size, faces as usize, texture.levels.len(), texel_bytes);
+    let is_cube = texture.shape == TextureShape::Cube;
+    layout.map(|layout| if is_cube { layout.into_cube() } else { layout }).ok_or_else(|| {
         Error::input(format_args!("the texture {} is too large for the CPU back end", texture.name))
     })
 }
 
-fn build(sources: &[Source]) -> Result<Bundle> {
+pub fn build(sources: &[Source]) -> Result<Bundle> {
     let (layout, first) = (layout(sources)?, &sources[0].texture);
     let mut bundle = Bundle { texels: Memory::new(layout.bytes())?, layout, channels: Vec::new() };
     if !is_float(first) {

@@ -43,7 +43,8 @@ pub fn fill_strips(
     });
 }
 
-/// Fills a flat level from its own rows, and gives it a border from its opposite edges.
+/// Fills a level from its own rows, counted over all its slices, and gives each slice a border
+/// from its opposite edges.
 pub fn fill_flat(
     layout: &Layout,
     level: usize,
@@ -52,7 +53,11 @@ pub fn fill_flat(
 ) {
     let ([width, height], texel) = (layout.level_size(level), layout.texel_bytes());
     fill_strips(layout, level, memory, |bordered, row| {
-        fill_row((bordered + height - 1) % height, &mut row[texel..][..width * texel]);
+        let (slice, within) = (bordered / (height + 2), bordered % (height + 2));
+        fill_row(
+            slice * height + (within + height - 1) % height,
+            &mut row[texel..][..width * texel],
+        );
         row.copy_within(width * texel..(width + 1) * texel, 0);
         row.copy_within(texel..2 * texel, (width + 1) * texel);
     });

@@ -1,9 +1,27 @@
 //! What kind of picture to make.
 
+pub mod shadows;
+pub mod style;
+pub mod tone;
+pub mod trace;
+
 use glam::Vec3;
 
+use self::shadows::ShadowSettings;
+use self::style::Style;
+use self::tone::{Tone, ToneMap};
+use self::trace::TraceSettings;
 use crate::error::{Error, Result};
 use crate::scene::environment::Environment;
+
+/// The part of this module that the library exports.
+pub mod api {
+    pub use super::shadows::api::*;
+    pub use super::style::api::*;
+    pub use super::tone::api::*;
+    pub use super::trace::api::*;
+    pub use super::{Background, Pass, Settings, Sun};
+}
 
 /// How a scene is lit and what kind of picture is made of it. The numbers are checked when a
 /// picture is rendered.
@@ -39,6 +57,14 @@ pub struct Settings {
     /// Whether the colour and albedo passes give linear floats, exposed but not tone-mapped, in
     /// place of 8-bit sRGB.
     pub linear: bool,
+    /// Shadows, and the floor that catches them.
+    pub shadows: ShadowSettings,
+    /// How surfaces, lines and textures are drawn.
+    pub style: Style,
+    /// The rest of the way from light to the display's code values.
+    pub tone: Tone,
+    /// What only the ray tracer reads.
+    pub trace: TraceSettings,
 }
 
 /// What the pixels of a picture hold. All but colour are data passes, which are never
@@ -72,17 +98,6 @@ pub enum Background {
     Environment,
 }
 
-/// How light is fitted to the range of a display.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum ToneMap {
-    /// Khronos PBR Neutral, which keeps base colours true and rolls highlights off toward white.
-    #[default]
-    Neutral,
-    /// Each channel is cut off at 1.
-    None,
-}
-
 /// A white directional light.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -102,7 +117,7 @@ impl Sun {
         Self { toward, lux }
     }
 
-    pub(super) fn direction(&self) -> Option<Vec3> {
+    pub(crate) fn direction(&self) -> Option<Vec3> {
         let toward = Vec3::from(self.toward).as_dvec3();
         toward.try_normalize().map(|unit| unit.as_vec3())
     }
@@ -137,6 +152,10 @@ impl Settings {
             exposure: 0.0,
             tone_map: ToneMap::default(),
             linear: false,
+            shadows: ShadowSettings::default(),
+            style: Style::default(),
+            tone: Tone::default(),
+            trace: TraceSettings::default(),
         }
     }
 
@@ -159,7 +178,12 @@ impl Settings {
             Some(Sun { lux, .. }) if !(lux.is_finite() && lux >= 0.0) => {
                 format!("the sun's lux must be finite and not negative, not {lux}")
             }
-            _ => return Ok(()),
+            _ => {
+                self.shadows.check()?;
+                self.style.check()?;
+                self.trace.check()?;
+                return self.check_tone();
+            }
         };
         Err(Error::input(fault))
     }
@@ -168,16 +192,7 @@ impl Settings {
         f64::from(self.width) / f64::from(self.height)
     }
 
-    pub(super) fn samples(&self) -> u32 {
+    pub(crate) fn samples(&self) -> u32 {
         if self.pass == Pass::Color { self.msaa } else { 1 }
-    }
-
-    /// What the exposure multiplies light by.
-    pub(super) fn gain(&self) -> f32 {
-        if self.pass == Pass::Color { libm::exp2f(self.exposure) } else { 1.0 }
-    }
-
-    pub(super) fn is_tone_mapped(&self) -> bool {
-        self.pass == Pass::Color && !self.linear && self.tone_map == ToneMap::Neutral
     }
 }

@@ -4,14 +4,13 @@
 use glam::Vec3;
 use twinframe_shaders::ShaderId;
 
-use super::block::Block;
-use super::builder::Builder;
-use super::{Background, Settings};
+use super::fullscreen;
 use crate::color::linear_from_srgb;
-use crate::frame::{Attachment, Binding, Format, Load, Pass, Pipeline, TargetId};
+use crate::frame::{Attachment, Binding, Format, Frame, Load, Pass, Pipeline, Target, TargetId};
+use crate::scene::{Background, Settings};
+use crate::shading::block::Block;
 
-pub fn draw(builder: &mut Builder, scene: TargetId) {
-    let settings = builder.settings;
+pub fn draw(frame: &mut Frame, settings: &Settings, scene: TargetId) {
     let shader = if settings.samples() > 1 { ShaderId::ResolveFrag } else { ShaderId::DisplayFrag };
     let is_transparent = settings.background == Background::Transparent;
     let constants = [settings.is_tone_mapped(), !settings.linear, is_transparent];
@@ -19,12 +18,13 @@ pub fn draw(builder: &mut Builder, scene: TargetId) {
         constants: constants.map(u32::from).into(),
         ..Pipeline::new(ShaderId::FullscreenVert, shader)
     };
-    let input = builder.binding_set("display", vec![Binding::Input(scene)]);
-    let draw = builder.fullscreen(pipeline, input, Block::new().with(backdrop(settings)));
+    let input = frame.add_binding_set("display", vec![Binding::Input(scene)]);
+    let draw = fullscreen::draw(frame, pipeline, input, Block::new().with(backdrop(settings)));
 
     let format = if settings.linear { Format::Rgba32Float } else { Format::Rgba8Unorm };
-    let target = builder.target(builder.picture("picture", format, 1));
-    builder.frame.passes.push(Pass {
+    let target =
+        frame.add_target(Target::new("picture", [settings.width, settings.height], format));
+    frame.passes.push(Pass {
         name: "display",
         color: Some(Attachment { target, load: Load::Overwrite }),
         depth_stencil: None,

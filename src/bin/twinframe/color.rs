@@ -1,0 +1,13 @@
+//! `twinframe color`: converts a colour or a spectrum.
+
+use clap::Args;
+
+use crate::failure::{Outcome, Result};
+use crate::flags::Global;
+
+#[derive(Args)]
+pub struct Arguments {}
+
+pub fn run(_: &Arguments, _: &Global) -> Result<Outcome> {
+    Ok(Outcome::Done)
+}

@@ -1,0 +1,1 @@
+//! Draws the viewer's panel over the finished picture.

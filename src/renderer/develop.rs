@@ -1,0 +1,1 @@
+//! Runs the tone and output passes on a picture that is already there.

@@ -1,0 +1,7 @@
+//! What the GLSL library takes, for the rasteriser and the ray tracer alike: a material's features,
+//! uniforms and maps.
+
+pub mod block;
+pub mod features;
+pub mod look;
+pub mod material;
