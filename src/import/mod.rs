@@ -4,6 +4,7 @@ mod file;
 mod foreign;
 mod format;
 mod gltf;
+mod journal;
 mod limits;
 mod mesh;
 mod obj;
@@ -21,6 +22,7 @@ use glam::{DAffine3, DVec3};
 
 use self::file::Contents;
 use self::format::Format;
+pub use self::journal::Journal;
 pub use self::options::{LoadOptions, UpAxis};
 use self::source::Source;
 use crate::error::{Error, Result};
@@ -41,10 +43,21 @@ impl Scene {
 
     /// As [`Scene::load`], with options.
     pub fn load_with(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Self> {
-        let path = path.as_ref();
+        Self::load_noting(path.as_ref(), options, &Journal::default())
+    }
+
+    /// As [`Scene::load_with`], and notes each file in `journal` before it is read.
+    pub(crate) fn load_noting(
+        path: &Path,
+        options: &LoadOptions,
+        journal: &Journal,
+    ) -> Result<Self> {
+        journal.note(path);
         let name = path.display().to_string();
         Contents::read(path)
-            .and_then(|bytes| import(&bytes, Source::new(&name, Some(path), options)))
+            .and_then(|bytes| {
+                import(&bytes, Source::new(&name, Some(path), options).noting(journal))
+            })
             .map_err(|error| error.within(&name))
     }
 

@@ -7,7 +7,7 @@ use std::sync::{Mutex, PoisonError};
 
 use super::limits::MAX_WARNINGS;
 use super::paths::Folder;
-use super::{LoadOptions, file, foreign};
+use super::{Journal, LoadOptions, file, foreign};
 use crate::error::{Error, Result, one_line};
 
 /// One load: the model's name and options, the files beside it, and the warnings so far.
@@ -15,6 +15,7 @@ pub struct Source {
     name: String,
     options: LoadOptions,
     folder: Folder,
+    journal: Journal,
     /// Sorted, so that neither their order nor which are kept depends on the threads.
     warnings: Mutex<BTreeSet<String>>,
 }
@@ -26,8 +27,14 @@ impl Source {
             name: name.to_owned(),
             options: options.clone(),
             folder: Folder::new(path, options.allow_outside_files),
+            journal: Journal::default(),
             warnings: Mutex::default(),
         }
+    }
+
+    /// Notes in `journal` each file that is found.
+    pub fn noting(self, journal: &Journal) -> Self {
+        Self { journal: journal.clone(), ..self }
     }
 
     /// The model's name, as the caller gave it.
@@ -48,6 +55,7 @@ impl Source {
                 "{reference}: {cause}; a file of that name in the model's folder is used instead"
             ));
         }
+        self.journal.note(&found.path);
         Ok(found.path)
     }
 

@@ -14,15 +14,17 @@ pub struct Projection {
 
 impl Projection {
     pub fn new(view: &View, settings: &Settings) -> Self {
-        let [right, up, back] = [0, 1, 2].map(|axis| view.view_from_world.row(axis).extend(0.0));
-        let (half_height, z, w) = match view.lens {
+        let [right, up, back] =
+            [0, 1, 2].map(|axis| view.centred_from_world().row(axis).extend(0.0));
+        let (z, w) = match view.lens {
             // With reversed float depth, a far plane at infinity costs no precision.
-            Lens::Perspective { fov } => (libm::tan(fov / 2.0), DVec4::W * view.near, -back),
-            Lens::Orthographic { height } => {
-                (height / 2.0, (back + DVec4::W * view.far) / (view.far - view.near), DVec4::W)
+            Lens::Perspective { .. } => (DVec4::W * view.near, -back),
+            Lens::Orthographic { .. } => {
+                ((back + DVec4::W * view.far) / (view.far - view.near), DVec4::W)
             }
         };
-        let (x, y) = (right / (half_height * settings.aspect()), -up / half_height);
+        let half_size = view.half_size(settings.aspect());
+        let (x, y) = (right / half_size.x, -up / half_size.y);
 
         // A point just outside the picture still reaches into it.
         let reach = f64::from(quads::point_size(settings));

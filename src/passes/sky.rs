@@ -8,20 +8,22 @@ use super::builder::Builder;
 use super::fullscreen;
 use crate::frame::{BindingSetId, Compare, DepthState, Draw, Pipeline};
 use crate::scene::Lens;
+use crate::scene::camera::View;
 use crate::shading::block::Block;
 
 pub fn draw(builder: &mut Builder, view_set: BindingSetId) -> Draw {
-    let fov = match builder.view.lens {
-        Lens::Perspective { fov } => fov,
+    let lens = match builder.view.lens {
         // Parallel rays would all see the same spot of the sky.
-        Lens::Orthographic { .. } => FRAC_PI_4,
+        Lens::Orthographic { .. } => Lens::Perspective { fov: FRAC_PI_4 },
+        perspective => perspective,
     };
-    let half_height = libm::tan(fov / 2.0);
-    let [right, up, back] = [0, 1, 2].map(|axis| builder.view.view_from_world.row(axis));
+    let (view, aspect) = (View { lens, ..*builder.view }, builder.settings.aspect());
+    let [middle, right, bottom] =
+        [[0.5, 0.5], [1.0, 0.5], [0.5, 1.0]].map(|point| view.ray(point.into(), aspect).1);
     let rays = Block::new()
-        .with((right * half_height * builder.settings.aspect()).as_vec3())
-        .with((-up * half_height).as_vec3())
-        .with(-back.as_vec3());
+        .with((right - middle).as_vec3())
+        .with((bottom - middle).as_vec3())
+        .with(middle.as_vec3());
     let pipeline = Pipeline {
         depth: DepthState { compare: Compare::GreaterOrEqual, write: false },
         ..Pipeline::new(ShaderId::SkyVert, ShaderId::SkyFrag)

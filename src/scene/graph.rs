@@ -2,7 +2,7 @@
 
 use glam::DAffine3;
 
-use super::{Animation, Deformation, Geometry, Lens, Light, Material, Skin, Trs};
+use super::{Animation, Deformation, Geometry, Lens, Light, Material, Shape, Skin, Trs};
 use crate::shared::Shared;
 
 /// Geometry, and what it is made of.
@@ -10,11 +10,29 @@ use crate::shared::Shared;
 pub struct Part {
     pub geometry: Shared<Geometry>,
     pub material: Shared<Material>,
+    /// The exact form that the geometry stands for.
+    pub shape: Option<Shape>,
 }
 
 impl Part {
     pub fn new(geometry: Geometry, material: Shared<Material>) -> Self {
-        Self { geometry: geometry.into(), material }
+        Self { geometry: geometry.into(), material, shape: None }
+    }
+}
+
+/// The part that a node's surfaces play in shadows and reflections.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Role {
+    pub casts_shadows: bool,
+    /// The scene names it as the surface that planar and projective shadows fall on.
+    pub is_receiver: bool,
+    /// The share of the light that it reflects as a planar mirror, from 0 to 1.
+    pub mirror: f32,
+}
+
+impl Default for Role {
+    fn default() -> Self {
+        Self { casts_shadows: true, is_receiver: false, mirror: 0.0 }
     }
 }
 
@@ -46,6 +64,7 @@ pub struct Node {
     /// The factors of `parent_from_node`, which an animated node needs.
     pub rest: Option<Box<Trs>>,
     pub parts: Vec<Part>,
+    pub role: Role,
     /// Draws the parts once for each `node_from_copy`. Children are not copied.
     pub copies: Option<Shared<Vec<DAffine3>>>,
     pub rig: Option<Box<Rig>>,

@@ -15,21 +15,24 @@ pub mod normals;
 mod pose;
 mod selector;
 pub mod settings;
+mod shape;
 mod snapshot;
 pub mod tangents;
 
 use crate::error::{Error, Result};
+use camera::Camera;
 use pose::Pose;
 
 pub use animation::{Animation, Channel, Interpolation, Property, Trs};
 pub use deformation::{Deformation, Influences, Joint, MorphTarget, Skin};
 pub use extent::used_vertices;
 pub use geometry::{Attribute, Geometry, Topology};
-pub use graph::{Catalogue, Graph, Node, NodeCamera, Part, Rig};
+pub use graph::{Catalogue, Graph, Node, NodeCamera, Part, Rig, Role};
 pub use light::{Light, LightKind, PlacedLight};
 pub use material::{AlphaMode, Map, Material, Slot, SpecularGlossiness};
 pub use selector::Selector;
 pub use settings::{Background, Pass, Settings};
+pub use shape::Shape;
 pub use snapshot::{Bounds, Instance, Lens, PlacedCamera, Snapshot};
 
 /// The part of this module that the library exports.
@@ -46,6 +49,10 @@ pub mod api {
 pub struct Scene {
     graph: Graph,
     pose: Pose,
+    /// The animations that were last played, and the time that they were taken to.
+    moment: (Option<Selector>, f64),
+    settings: Settings,
+    camera: Camera,
     warnings: Vec<String>,
 }
 
@@ -57,7 +64,18 @@ impl Scene {
         } else if pose.snapshot.instances.is_empty() {
             warnings.push("the rest pose shows nothing: every mesh is scaled to zero".into());
         }
-        Self { graph, pose, warnings }
+        let (settings, camera) = Default::default();
+        Self { graph, pose, moment: (None, 0.0), settings, camera, warnings }
+    }
+
+    /// The settings that a scene file gives. For any other model, they are the defaults.
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    /// The camera that a scene file gives. For any other model, it is the default.
+    pub fn camera(&self) -> &Camera {
+        &self.camera
     }
 
     /// Poses the scene at a time; a scene starts in its rest pose. Before an animation's first key
@@ -66,6 +84,19 @@ impl Scene {
     /// With no animation chosen, the first one plays, and with it each later one that moves none of
     /// the same nodes. After an error the pose is as it was.
     pub fn set_time(&mut self, animation: Option<&Selector>, seconds: f64) -> Result<()> {
+        self.pose = self.pose_at(animation, seconds)?;
+        self.moment = (animation.cloned(), seconds);
+        Ok(())
+    }
+
+    /// The scene some seconds after its present time, which is 0 in the rest pose. What is scaled to
+    /// nothing at either time is missing there, so match instances by their node.
+    pub(crate) fn snapshot_after(&self, seconds: f64) -> Result<Snapshot> {
+        let (animation, now) = &self.moment;
+        Ok(self.pose_at(animation.as_ref(), now + seconds)?.snapshot)
+    }
+
+    fn pose_at(&self, animation: Option<&Selector>, seconds: f64) -> Result<Pose> {
         if !seconds.is_finite() {
             return Err(Error::input(format!("the time must be a finite number, not {seconds}")));
         }
@@ -83,8 +114,7 @@ impl Scene {
                 format!("at {seconds} s, the place of node {node} is not a finite number");
             return Err(Error::input(message));
         }
-        self.pose = pose;
-        Ok(())
+        Ok(pose)
     }
 
     pub(crate) fn snapshot(&self) -> &Snapshot {

@@ -19,12 +19,12 @@ pub struct Pose {
     /// The number of the first node that was left out because it is nowhere finite.
     pub lost: Option<u32>,
     /// By node index. The next pose reuses what has not moved, so back ends keep their copies.
-    shapes: FxHashMap<usize, Shape>,
+    deformed: FxHashMap<usize, Deformed>,
 }
 
 /// The parts of a rigged node, deformed.
 #[derive(Clone, Debug)]
-struct Shape {
+struct Deformed {
     weights: Vec<f32>,
     skeleton: Option<Skeleton>,
     geometries: Vec<Shared<Geometry>>,
@@ -37,14 +37,14 @@ impl Pose {
 
     /// The same graph at another moment. No two of the animations may move the same node.
     pub fn at(&self, graph: &Graph, playing: &[&Animation], seconds: f64) -> Self {
-        Self::new(graph, playing, seconds, &self.shapes)
+        Self::new(graph, playing, seconds, &self.deformed)
     }
 
     fn new(
         graph: &Graph,
         playing: &[&Animation],
         seconds: f64,
-        earlier: &FxHashMap<usize, Shape>,
+        earlier: &FxHashMap<usize, Deformed>,
     ) -> Self {
         let channels: FxHashMap<_, _> = playing.iter().flat_map(|one| &one.channels).collect();
         let mut world_from_nodes: Vec<DAffine3> = Vec::with_capacity(graph.nodes.len());
@@ -56,18 +56,18 @@ impl Pose {
             world_from_nodes.push(parent.unwrap_or(graph.world_from_root) * parent_from_node);
             rigged.extend(node.rig.as_deref().map(|rig| (index, rig, weights)));
         }
-        let shape = |(index, rig, weights): (usize, &Rig, Vec<f32>)| {
+        let deform = |(index, rig, weights): (usize, &Rig, Vec<f32>)| {
             let skeleton = rig.skin.as_ref().map(|skin| Skeleton::new(skin, &world_from_nodes));
             match earlier.get(&index) {
                 Some(old) if old.weights == weights && old.skeleton == skeleton => {
                     (index, old.clone())
                 }
-                _ => (index, Shape::new(&graph.nodes[index], rig, weights, skeleton)),
+                _ => (index, Deformed::new(&graph.nodes[index], rig, weights, skeleton)),
             }
         };
-        let shapes = rigged.into_par_iter().map(shape).collect();
+        let deformed = rigged.into_par_iter().map(deform).collect();
 
-        let mut instances = instances(graph, &world_from_nodes, &shapes);
+        let mut instances = instances(graph, &world_from_nodes, &deformed);
         measure(&mut instances);
         let lost = instances.iter().find(|one| !is_finite(one)).map(|one| one.node);
         instances.retain(is_finite);
@@ -81,7 +81,7 @@ impl Pose {
             lights: lights(placed()),
             cameras: cameras(placed()),
         };
-        Self { snapshot, lost, shapes }
+        Self { snapshot, lost, deformed }
     }
 }
 
@@ -97,7 +97,7 @@ fn animate(node: &Node, channels: Option<&Vec<Channel>>, seconds: f64) -> (DAffi
     (if trs == *rest { node.parent_from_node } else { trs.affine() }, weights)
 }
 
-impl Shape {
+impl Deformed {
     fn new(node: &Node, rig: &Rig, weights: Vec<f32>, skeleton: Option<Skeleton>) -> Self {
         let geometries = node.parts.par_iter().zip(&rig.deformations).map(|(part, deformation)| {
             match deformation.apply(&part.geometry, &weights, skeleton.as_ref()) {
@@ -115,16 +115,16 @@ impl Shape {
 fn instances(
     graph: &Graph,
     world_from_nodes: &[DAffine3],
-    shapes: &FxHashMap<usize, Shape>,
+    deformed: &FxHashMap<usize, Deformed>,
 ) -> Vec<Instance> {
     let mut instances = Vec::new();
     for (index, node) in graph.nodes.iter().enumerate() {
-        let shape = shapes.get(&index);
+        let bent = deformed.get(&index);
         for (place, part) in node.parts.iter().enumerate() {
-            let geometry = shape.map_or(&part.geometry, |shape| &shape.geometries[place]);
+            let geometry = bent.map_or(&part.geometry, |bent| &bent.geometries[place]);
             // Joints alone place a skinned part: its node's transform does not count.
-            let world_from_posed = shape.zip(node.rig.as_ref()).and_then(|(shape, rig)| {
-                let skeleton = shape.skeleton.as_ref()?;
+            let world_from_posed = bent.zip(node.rig.as_ref()).and_then(|(bent, rig)| {
+                let skeleton = bent.skeleton.as_ref()?;
                 let skinned = !rig.deformations[place].influences.is_empty();
                 skinned.then_some(skeleton.world_from_posed)
             });
@@ -140,6 +140,8 @@ fn instances(
                         node: node.number.unwrap_or(index as u32),
                         geometry: geometry.clone(),
                         material: part.material.clone(),
+                        shape: part.shape.clone(),
+                        role: node.role,
                         world_from_object,
                         bounds: Bounds::EMPTY,
                     });

@@ -2,7 +2,7 @@
 
 use glam::{DAffine3, DVec3};
 
-use super::{Geometry, Material, PlacedLight};
+use super::{Geometry, Material, PlacedLight, Role, Shape};
 use crate::shared::Shared;
 
 /// An axis-aligned box.
@@ -31,6 +31,9 @@ pub struct Instance {
     pub node: u32,
     pub geometry: Shared<Geometry>,
     pub material: Shared<Material>,
+    /// The exact form that the geometry stands for.
+    pub shape: Option<Shape>,
+    pub role: Role,
     pub world_from_object: DAffine3,
     /// Of its vertices, in world space.
     pub bounds: Bounds,

@@ -100,6 +100,7 @@ impl Builder<'_> {
         let part = |(shape, material): &(&Shape, Shared<Material>)| Part {
             geometry: shape.geometry.clone(),
             material: material.clone(),
+            shape: None,
         };
         node.parts = primitives.iter().map(part).collect();
         Ok(node)

@@ -5,10 +5,12 @@ mod framing;
 mod outline;
 #[cfg(test)]
 mod tests;
+mod view;
 
-use glam::{DMat3, DQuat, DVec3};
+use glam::{DMat3, DQuat, DVec2, DVec3};
 
 use self::outline::Outliner;
+pub use self::view::View;
 use crate::error::{Error, Result};
 use crate::scene::{Lens, Selector, Snapshot};
 
@@ -56,18 +58,6 @@ enum Projection {
     Orthographic {
         height: Option<f64>,
     },
-}
-
-/// A camera, settled for one scene and one shape of picture.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct View {
-    pub eye: DVec3,
-    /// A rotation. The view looks down -Z, with +Y up.
-    pub view_from_world: DMat3,
-    pub lens: Lens,
-    /// Along the view axis, and less than `far`. Only an orthographic lens may have 0.
-    pub near: f64,
-    pub far: f64,
 }
 
 impl Camera {
@@ -163,7 +153,7 @@ impl Camera {
         if !(eye.is_finite() && (far as f32).is_finite()) {
             return Err(Error::input("the camera is too far from the scene to draw it"));
         }
-        Ok(View { eye, view_from_world, lens, near, far })
+        Ok(View { eye, view_from_world, lens, slant: DVec2::ZERO, near, far })
     }
 
     fn check(&self) -> Result<()> {
