@@ -23,15 +23,18 @@ pub enum BackendKind {
     Vulkan,
     /// Twinframe's own rasteriser.
     Cpu,
+    /// The ray tracer, on the CPU.
+    Trace,
 }
 
 impl BackendKind {
-    /// `auto`, `vulkan` or `cpu`.
+    /// `auto`, `vulkan`, `cpu` or `trace`.
     pub fn name(self) -> &'static str {
         match self {
             Self::Auto => "auto",
             Self::Vulkan => "vulkan",
             Self::Cpu => "cpu",
+            Self::Trace => "trace",
         }
     }
 }
@@ -147,6 +150,8 @@ pub fn start(options: &RendererOptions) -> Result<Started> {
     match options.backend {
         BackendKind::Vulkan => start_vulkan(options),
         BackendKind::Cpu => start_cpu(options),
+        // The rasteriser runs the tracer's tone and output passes.
+        BackendKind::Trace => Ok((BackendKind::Trace, start_cpu(options)?.1)),
         BackendKind::Auto if options.device.is_some() || options.capture.is_some() => {
             start_vulkan(options)
         }

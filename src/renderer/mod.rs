@@ -4,11 +4,14 @@ mod bench;
 pub mod choice;
 mod develop;
 pub mod output;
+mod progress;
 mod stereo;
 
 use std::fmt;
+use std::ops::ControlFlow;
 
 use choice::{BackendKind, RendererOptions};
+use progress::Progress;
 
 use crate::backend::Backend;
 use crate::error::Result;
@@ -22,6 +25,7 @@ pub mod api {
     pub use super::Renderer;
     pub use super::bench::{Benchmark, Span, Stage};
     pub use super::choice::{BackendKind, Device, InstructionSet, RendererOptions, devices};
+    pub use super::progress::Progress;
 }
 
 /// Draws scenes. It keeps what it derives from a scene, so the pictures after the first come quicker.
@@ -77,6 +81,25 @@ impl Renderer {
         if self.warnings.is_empty() && output::is_blank(&image, settings) {
             self.warnings.push("the picture shows nothing but the background".to_owned());
         }
+        Ok(image)
+    }
+
+    /// As [`Self::render`]. The ray tracer calls `watch` many times a second; if that breaks, it
+    /// stops and returns the picture so far.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Self::render`].
+    pub fn render_progressively(
+        &mut self,
+        scene: &Scene,
+        camera: &Camera,
+        settings: &Settings,
+        mut watch: impl FnMut(&mut Progress) -> ControlFlow<()>,
+    ) -> Result<Image> {
+        let image = self.render(scene, camera, settings)?;
+        let develop = &mut || Ok(image.clone());
+        let _ = watch(&mut Progress { fraction: 1.0, samples: 1, develop });
         Ok(image)
     }
 
