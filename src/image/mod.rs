@@ -3,6 +3,7 @@
 mod codecs;
 mod convert;
 mod file;
+mod heights;
 mod limits;
 mod mips;
 mod picture;

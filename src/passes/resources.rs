@@ -7,8 +7,8 @@ use rustc_hash::FxHashSet;
 use super::quads;
 use crate::frame::Mesh;
 use crate::image::Texture;
-use crate::scene::{Geometry, Topology};
-use crate::shading::material::TextureSource;
+use crate::scene::{Geometry, Material, Topology};
+use crate::shading::material::{TextureSource, texture_source};
 use crate::shared::{Cache, Shared};
 
 #[derive(Default)]
@@ -25,6 +25,13 @@ impl Resources {
     /// Holds on to a mesh that this frame does not draw.
     pub fn keep_mesh(&mut self, geometry: &Shared<Geometry>) {
         self.meshes.get(geometry);
+    }
+
+    /// Holds on to a material's textures, whether this frame reads them or not.
+    pub fn keep_textures(&mut self, material: &Material) {
+        for (&slot, map) in &material.maps {
+            self.textures.get(&texture_source(material, slot, map));
+        }
     }
 
     /// Makes those of the textures that are new, side by side.

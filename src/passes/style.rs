@@ -8,6 +8,11 @@ use crate::scene::{Settings, Snapshot};
 pub struct Stylist {}
 
 impl Stylist {
+    /// What the last snapshot asked for and cannot have.
+    pub fn warnings(&self) -> &[String] {
+        &[]
+    }
+
     pub fn restyle<'a>(&mut self, snapshot: &'a Snapshot, _: &Settings) -> Cow<'a, Snapshot> {
         Cow::Borrowed(snapshot)
     }

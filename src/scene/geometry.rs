@@ -1,6 +1,7 @@
 //! Vertices and the primitives that join them.
 
 use glam::{DVec3, Vec3};
+use rustc_hash::FxHashMap;
 
 use crate::shared::Shared;
 
@@ -64,6 +65,16 @@ impl Geometry {
             uvs: self.uvs.each_ref().map(|uvs| pick(uvs, 2)),
             colors: pick(&self.colors, 4),
         }
+    }
+
+    /// For each vertex, the first one that lies at the same place.
+    pub fn welded(&self) -> Vec<u32> {
+        let mut firsts =
+            FxHashMap::with_capacity_and_hasher(self.points().len(), Default::default());
+        // Adding zero turns -0 into 0.
+        let key = |point: &Vec3| (point + 0.0).to_array().map(f32::to_bits);
+        let first = |(vertex, point)| *firsts.entry(key(point)).or_insert(vertex);
+        (0..).zip(self.points()).map(first).collect()
     }
 
     /// The unit normal of each vertex's triangle, for triangles that share no vertex.

@@ -2,6 +2,7 @@
 
 use glam::{Affine2, Vec3, Vec4};
 
+use super::technique::Technique;
 use crate::image::{Bitmap, Sampler};
 use crate::shared::Shared;
 
@@ -88,6 +89,7 @@ pub struct Material {
     pub thickness: f32,
     pub attenuation_color: Vec3,
     pub attenuation_distance: f32,
+    pub technique: Technique,
 }
 
 impl Default for Material {
@@ -122,6 +124,7 @@ impl Default for Material {
             thickness: 0.0,
             attenuation_color: Vec3::ONE,
             attenuation_distance: f32::INFINITY,
+            technique: Technique::default(),
         }
     }
 }

@@ -18,6 +18,7 @@ pub mod settings;
 mod shape;
 mod snapshot;
 pub mod tangents;
+pub mod technique;
 
 use crate::error::{Error, Result};
 use camera::Camera;

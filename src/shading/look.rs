@@ -21,6 +21,7 @@ const CORE_MAPS: u32 =
 /// What a material asks of one pass, whatever geometry it is on.
 #[derive(Clone, Copy)]
 pub struct Look {
+    pub vertex: ShaderId,
     pub fragment: ShaderId,
     pub specialisation: Specialisation,
     /// Whether the material's factor and map leave every fragment whole.
@@ -60,12 +61,12 @@ impl Look {
         let map_is_solid = (material.maps.get(&Slot::BaseColor))
             .is_none_or(|map| matches!(map.bitmap.texels, Texels::Bytes { channels: 1 | 3, .. }));
         let is_solid = map_is_solid && material.base_color.w >= cutoff.unwrap_or(1.0);
-        Self { fragment, specialisation, is_solid }
+        Self { vertex: ShaderId::TriangleVert, fragment, specialisation, is_solid }
     }
 
     /// The same, less what the geometry's attributes cannot give.
     pub fn on(&self, geometry: &Geometry) -> Self {
-        let Self { mut fragment, mut specialisation, is_solid } = *self;
+        let Self { mut fragment, mut specialisation, is_solid, .. } = *self;
         if geometry.colors.is_some() {
             specialisation.features |= features::VERTEX_COLORS;
         } else if is_solid {
@@ -92,7 +93,12 @@ impl Look {
         if !has_sides {
             specialisation.features &= !features::DOUBLE_SIDED;
         }
-        Self { fragment, specialisation, is_solid }
+        let vertex = match geometry.topology {
+            Topology::Triangles => ShaderId::TriangleVert,
+            Topology::Lines => ShaderId::LineVert,
+            Topology::Points => ShaderId::PointVert,
+        };
+        Self { vertex, fragment, specialisation, is_solid }
     }
 }
 

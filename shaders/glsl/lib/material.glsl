@@ -37,12 +37,18 @@ bool holds(uint slots, int slot) {
     return (slots & (1u << slot)) != 0u;
 }
 
+// The ray tracer, which has no derivatives, defines this to use its ray cones.
+#ifndef filtered
+#define filtered(map, uv, is_second_set, map_from_uv) texture(map, uv)
+#endif
+
 vec4 read_map(sampler2D map, int slot, vec3 u_row, vec3 v_row) {
     if (!holds(MAPS, slot)) return vec4(1.0);
     // The CPU fetches maps together when they are read at the very same coordinates.
-    if (!holds(TRANSFORMED_MAPS, slot)) return texture(map, uv0);
+    if (!holds(TRANSFORMED_MAPS, slot)) return filtered(map, uv0, false, mat2(1.0));
     vec3 uv = vec3(holds(SECOND_UV_MAPS, slot) ? uv1 : uv0, 1.0);
-    return texture(map, vec2(dot(u_row, uv), dot(v_row, uv)));
+    vec2 place = vec2(dot(u_row, uv), dot(v_row, uv));
+    return filtered(map, place, holds(SECOND_UV_MAPS, slot), transpose(mat2(u_row.xy, v_row.xy)));
 }
 
 vec4 read_core_map(sampler2D map, int slot) {

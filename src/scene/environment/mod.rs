@@ -1,6 +1,7 @@
 //! Light that arrives from far away.
 
 mod cube;
+mod faces;
 mod irradiance;
 mod panorama;
 mod prefilter;
@@ -8,6 +9,7 @@ mod studio;
 #[cfg(test)]
 mod tests;
 
+use std::path::Path;
 use std::sync::LazyLock;
 
 use glam::Vec3;
@@ -19,7 +21,7 @@ use crate::image::{Bitmap, Encoding, Image, Texels, Texture, TextureShape};
 use crate::shared::Shared;
 
 /// The light around a scene, prepared for shading. Clones share their data.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Environment {
     /// A cube of half floats. Level `roughness * (levels - 1)` is blurred by GGX for that
     /// perceptual roughness, so level 0 is the environment itself.
@@ -59,6 +61,45 @@ impl Environment {
     /// The image is empty, or holds depths, normals or ids.
     pub fn from_panorama(image: &Image) -> Result<Self> {
         Ok(Self::from_cube(panorama::to_cube(image)?))
+    }
+
+    /// The light of a cube map, from its faces toward +X, -X, +Y, -Y, +Z and -Z. Each lies as in
+    /// OpenGL and Vulkan.
+    ///
+    /// # Errors
+    ///
+    /// The faces are not squares of one size, or hold depths, normals or ids.
+    pub fn from_faces(faces: [&Image; 6]) -> Result<Self> {
+        faces::from_images(faces).map(Self::from_cube)
+    }
+
+    /// The light of a cube map that is laid out as a cross or as a strip of six squares. Any other
+    /// picture is taken as a panorama.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Environment::from_panorama`].
+    pub fn from_image(image: &Image) -> Result<Self> {
+        match faces::from_sheet(image)? {
+            Some(cube) => Ok(Self::from_cube(cube)),
+            None => Self::from_panorama(image),
+        }
+    }
+
+    /// Reads a picture as [`Environment::from_image`] takes it, or a folder with a cube map's faces.
+    /// Those are named `px`, `nx`, `py` and so on; `posx`, `negx` and so on; or `right`, `left`,
+    /// `top`, `bottom`, `front` and `back`.
+    ///
+    /// # Errors
+    ///
+    /// A file cannot be read, or is no environment.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let environment = match path.is_dir() {
+            true => faces::from_folder(path).map(Self::from_cube),
+            false => Self::from_image(&Image::load(path)?),
+        };
+        environment.map_err(|error| error.within(path.display()))
     }
 
     fn from_cube(sharp: Cube) -> Self {

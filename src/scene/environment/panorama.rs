@@ -26,19 +26,21 @@ pub fn to_cube(image: &Image) -> Result<Cube> {
         768..2048 => 256,
         _ => 512,
     };
-    let panorama = match image.pixels() {
-        Pixels::Linear(pixels) => Panorama::shrunk(width, height, size, |index| {
-            physical(Vec3::from_slice(&pixels[index]))
-        }),
-        Pixels::Srgb8(pixels) => {
-            let linear: [f32; 256] = std::array::from_fn(|v| linear_from_srgb(v as f32 / 255.0));
-            Panorama::shrunk(width, height, size, |index| {
-                Vec3::from_slice(&pixels[index].map(|byte| linear[usize::from(byte)]))
-            })
-        }
+    Ok(Panorama::shrunk(width, height, size, radiance_of(image)?).to_cube(size))
+}
+
+/// What reads the light of a picture's pixel, by its index.
+pub fn radiance_of(image: &Image) -> Result<impl Fn(usize) -> Vec3 + Sync> {
+    let (floats, codes): (&[[f32; 4]], &[[u8; 4]]) = match image.pixels() {
+        Pixels::Linear(pixels) => (pixels, &[]),
+        Pixels::Srgb8(pixels) => (&[], pixels),
         _ => return Err(Error::input("a panorama must hold colours, not depths, normals or ids")),
     };
-    Ok(panorama.to_cube(size))
+    let linear: [f32; 256] = std::array::from_fn(|code| linear_from_srgb(code as f32 / 255.0));
+    Ok(move |index: usize| match floats.get(index) {
+        Some(pixel) => physical(Vec3::from_slice(pixel)),
+        None => Vec3::from_slice(&codes[index].map(|code| linear[usize::from(code)])),
+    })
 }
 
 struct Panorama {
@@ -116,7 +118,7 @@ fn coordinates(Vec3 { x, y, z }: Vec3) -> Vec2 {
 }
 
 /// The source pixels under one of `count` equal cells, and the share of the cell that each has.
-fn overlaps(cell: usize, count: usize, source_count: usize) -> Vec<(usize, f32)> {
+pub fn overlaps(cell: usize, count: usize, source_count: usize) -> Vec<(usize, f32)> {
     // In these units a cell is `source_count` long and a source pixel `count`.
     let (start, end) = (cell * source_count, (cell + 1) * source_count);
     let length = |pixel: usize| end.min((pixel + 1) * count) - start.max(pixel * count);
