@@ -24,12 +24,14 @@ pub struct Light {
     pub attenuation: Vec3,
     /// For the ray tracer's soft shadows: in scene units, or in radians for a directional light.
     pub radius: f32,
+    pub casts_shadows: bool,
 }
 
 impl Light {
     /// A light of no size that obeys the inverse-square law.
     pub fn new(kind: LightKind, intensity: Vec3) -> Self {
-        Self { kind, intensity, range: f32::INFINITY, attenuation: Vec3::Z, radius: 0.0 }
+        let (range, attenuation) = (f32::INFINITY, Vec3::Z);
+        Self { kind, intensity, range, attenuation, radius: 0.0, casts_shadows: true }
     }
 }
 

@@ -18,6 +18,12 @@ pub const VOLUME: u32 = 1 << 14;
 pub const WRITES_NORMAL: u32 = 1 << 15;
 pub const WRITES_DEPTH: u32 = 1 << 16;
 pub const WRITES_ID: u32 = 1 << 17;
+/// Lights are looked up in their shadow maps.
+pub const SHADOWED: u32 = 1 << 18;
+/// The draw adds punctual light to a surface that is already drawn.
+pub const DIRECT_ONLY: u32 = 1 << 19;
+/// The draw is blended in with the view's opacity, as a mirror's image is.
+pub const FADED: u32 = 1 << 20;
 
 /// The specialisation constants that follow from a material and its geometry.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

@@ -5,6 +5,7 @@
 pub mod corpus;
 pub mod drivers;
 pub mod model;
+pub mod panel;
 pub mod picture;
 pub mod scenes;
 pub mod shape;

@@ -1,4 +1,4 @@
-// What a pipeline is specialised for. src/passes/features.rs holds the same numbers.
+// What a pipeline is specialised for. src/shading/features.rs holds the same numbers.
 
 layout(constant_id = 0) const uint FEATURES = 0u;
 // One bit for each map slot.
@@ -27,6 +27,9 @@ const uint VOLUME = 1u << 14;
 const uint WRITES_NORMAL = 1u << 15;
 const uint WRITES_DEPTH = 1u << 16;
 const uint WRITES_ID = 1u << 17;
+const uint SHADOWED = 1u << 18;
+const uint DIRECT_ONLY = 1u << 19;
+const uint FADED = 1u << 20;
 
 bool has(uint feature) {
     return (FEATURES & feature) != 0u;
