@@ -5,6 +5,7 @@
 #include "lib/material.glsl"
 #include "lib/brdf.glsl"
 #include "lib/lights.glsl"
+#include "lib/shadows.glsl"
 #include "lib/layers.glsl"
 #include "lib/anisotropy.glsl"
 #include "lib/iridescence.glsl"

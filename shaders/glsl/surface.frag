@@ -4,6 +4,7 @@
 #include "lib/material.glsl"
 #include "lib/brdf.glsl"
 #include "lib/lights.glsl"
+#include "lib/shadows.glsl"
 
 layout(location = 0) out vec4 result;
 

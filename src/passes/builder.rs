@@ -50,7 +50,9 @@ impl<'a> Builder<'a> {
             .with(settings.gain())
             .with(Vec2::new(settings.width as f32, settings.height as f32))
             .with(quads::line_width(settings))
-            .with(quads::point_size(settings));
+            .with(quads::point_size(settings))
+            .with(self.view.backward().as_vec3())
+            .with(1.0);
         let opaque_height = opaque_scene.map_or(1, |target| self.frame.targets[target.0].height);
         let clamped = Sampler { wrap: [Wrap::ClampToEdge; 2], ..Sampler::default() };
         let bindings = vec![
@@ -58,6 +60,8 @@ impl<'a> Builder<'a> {
             Binding::Uniforms(self.lights.uniforms(settings, opaque_height)),
             Binding::Texture(settings.environment.specular.clone(), clamped),
             opaque_scene.map_or(Binding::Unused, |target| Binding::Target(target, clamped)),
+            Binding::Uniforms(vec![0; 4 + 8 * 16 + 48 * 8]),
+            Binding::Unused,
         ];
         self.frame.add_binding_set("view", bindings)
     }

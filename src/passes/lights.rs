@@ -11,7 +11,7 @@ use crate::shading::features::LightCounts;
 
 /// The length of the shaders' array, which keeps their block within what every device binds.
 const MAX_LIGHTS: usize = 128;
-const WORDS_PER_LIGHT: usize = 12;
+const WORDS_PER_LIGHT: usize = 16;
 
 pub struct Lights {
     /// Directional lights first, and positions relative to the eye.
@@ -40,8 +40,10 @@ impl Lights {
 
     pub fn uniforms(&self, settings: &Settings, opaque_scene_height: u32) -> Vec<u32> {
         let (environment, gain) = (&settings.environment, settings.gain());
+        let mut irradiance = environment.irradiance;
+        irradiance[0] += Vec3::from(settings.shadows.ambient);
         let mut block = Block::new()
-            .with_array(environment.irradiance.map(|coefficient| coefficient * gain))
+            .with_array(irradiance.map(|coefficient| coefficient * gain))
             .with((environment.specular.levels.len() - 1) as f32)
             .with(opaque_scene_height as f32);
         for PlacedLight { light, position, direction } in &self.lights {
@@ -52,7 +54,9 @@ impl Lights {
                 .with(-*direction)
                 .with(cone_scale)
                 .with(light.intensity * (gain / PI))
-                .with(cone_offset);
+                .with(cone_offset)
+                .with(light.attenuation)
+                .with(-1);
         }
         let mut words = block.words();
         words.resize(words.len() + (MAX_LIGHTS - self.lights.len()) * WORDS_PER_LIGHT, 0);

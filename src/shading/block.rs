@@ -14,6 +14,10 @@ impl Member for f32 {
     const ALIGNMENT: usize = 1;
 }
 
+impl Member for i32 {
+    const ALIGNMENT: usize = 1;
+}
+
 impl Member for Vec2 {
     const ALIGNMENT: usize = 2;
 }

@@ -13,6 +13,10 @@ struct Light {
     // Over pi, which every lobe would otherwise divide by.
     vec3 intensity;
     float cone_offset;
+    // The constant, linear and quadratic terms.
+    vec3 attenuation;
+    // Into shadows.glsl's frames, or -1.
+    int shadow_frame;
 };
 
 layout(set = 0, binding = 1) uniform Lighting {
@@ -37,10 +41,11 @@ vec3 punctual_light(int i, vec3 point, out vec3 l) {
     float window = saturate(1.0 - square(distance2 * lighting.lights[i].fade));
     float on_axis = dot(l, lighting.lights[i].backward);
     float cone = saturate(on_axis * lighting.lights[i].cone_scale + lighting.lights[i].cone_offset);
-    return lighting.lights[i].intensity * (window * square(cone * nearness));
+    float attenuation = dot(lighting.lights[i].attenuation, vec3(1.0, distance2 * nearness, distance2));
+    return lighting.lights[i].intensity * (window * square(cone) / attenuation);
 }
 
-// What a white matte surface that faces `n` returns of the environment.
+// What a white matte surface that faces `n` returns of the environment and the ambient light.
 vec3 environment_diffuse(vec3 n) {
     vec3 light = lighting.irradiance[0]
         + lighting.irradiance[1] * n.x

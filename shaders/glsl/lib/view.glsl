@@ -9,4 +9,8 @@ layout(set = 0, binding = 0) uniform View {
     vec2 picture_size;
     float line_width;
     float point_size;
+    // In a parallel view. It differs from `backward` if the view is oblique.
+    vec3 toward_eye;
+    // Of a mirror's image.
+    float opacity;
 } view;
