@@ -11,136 +11,41 @@
 #include "lib/iridescence.glsl"
 #include "lib/sheen.glsl"
 #include "lib/transmission.glsl"
+#include "lib/layered.glsl"
 
 layout(location = 0) out vec4 result;
 
-struct Surface {
-    vec3 n;
-    vec3 v;
-    float nv;
-    float roughness;
-    Albedo albedo;
-    Base base;
-    Anisotropy grooves;
-    // The share of the light from behind that comes through, and how it gets here.
-    vec3 transmitted;
-    vec3 path;
-    float transmitted_roughness;
-};
-
-struct Coat {
-    vec3 n;
-    float nv;
-    float roughness;
-    Albedo albedo;
-    Fresnel fresnel;
-};
-
-Surface read_surface(vec3 base_color) {
-    Surface surface;
-    surface.n = read_normal();
-    surface.v = toward_eye();
-    surface.nv = view_cosine(surface.n, surface.v);
-
-    vec4 texel = read_core_map(metallic_roughness_map, METALLIC_ROUGHNESS_MAP);
-    float metallic;
-    Fresnel dielectric;
-    if (has(SPECULAR_GLOSSINESS)) {
-        metallic = 0.0;
-        surface.roughness = 1.0 - layers.glossiness * texel.a;
-        dielectric = Fresnel(layers.f0 * texel.rgb, vec3(1.0));
-    } else {
-        metallic = material.metallic * texel.b;
-        surface.roughness = material.roughness * texel.g;
-        float specular = layers.specular * read_layer_map(specular_map, SPECULAR_MAP).a;
-        vec3 f0 = min(layers.f0 * read_layer_map(specular_color_map, SPECULAR_COLOR_MAP).rgb, 1.0);
-        dielectric = Fresnel(f0 * specular, vec3(specular));
-    }
-    Fresnel metal = Fresnel(base_color, vec3(1.0));
-    if (has(IRIDESCENCE)) add_iridescence(dielectric, metal, metallic, surface.nv);
-    surface.albedo = ggx_albedo(surface.nv, surface.roughness);
-    surface.base = mix_base(base_color, metallic, dielectric, metal, surface.albedo);
-
-    surface.grooves = Anisotropy(vec3(0.0), vec3(0.0), 0.0);
-    if (has(ANISOTROPY)) surface.grooves = read_anisotropy(surface.n);
-
-    surface.transmitted = vec3(0.0);
-    surface.path = path_through_volume(surface.n, surface.v);
-    surface.transmitted_roughness = surface.roughness * layers.refraction_blur;
-    if (has(TRANSMISSION)) {
-        float transmission = layers.transmission * read_layer_map(transmission_map, TRANSMISSION_MAP).r;
-        surface.transmitted = surface.base.diffuse * transmission * transmittance(surface.path);
-        surface.base.diffuse *= 1.0 - transmission;
-    }
-    return surface;
-}
-
-Coat read_coat(vec3 v) {
-    float amount = layers.clearcoat * read_layer_map(clearcoat_map, CLEARCOAT_MAP).r;
-    vec3 texel = read_layer_map(clearcoat_normal_map, CLEARCOAT_NORMAL_MAP).xyz;
-    Coat coat;
-    coat.n = shading_normal(CLEARCOAT_NORMAL_MAP, texel, layers.clearcoat_normal_scale);
-    coat.nv = view_cosine(coat.n, v);
-    coat.roughness = layers.clearcoat_roughness * read_layer_map(clearcoat_roughness_map, CLEARCOAT_ROUGHNESS_MAP).g;
-    coat.albedo = ggx_albedo(coat.nv, coat.roughness);
-    coat.fresnel = Fresnel(vec3(0.04 * amount), vec3(amount));
-    return coat;
-}
-
-// What the base returns of a punctual light, for each unit of illuminance over pi.
-vec3 base_response(Surface surface, vec3 l, vec3 h, float grazing) {
-    float nl = dot(surface.n, l);
-    if (nl > 0.0) {
-        float lobe = has(ANISOTROPY)
-            ? anisotropic_ggx(surface.grooves, surface.n, surface.v, l, h, surface.roughness)
-            : ggx(surface.nv, nl, dot(surface.n, h), surface.roughness);
-        return (surface.base.diffuse + reflectance(surface.base.specular, grazing) * lobe) * nl;
-    }
-    if (!has(TRANSMISSION)) return vec3(0.0);
-    // A light behind the surface shows through it as its mirror image would show in it.
-    float nh = dot(surface.n, unit(surface.v + reflect(l, surface.n)));
-    return surface.transmitted * (ggx(surface.nv, -nl, nh, surface.transmitted_roughness) * -nl);
-}
-
-vec3 shade(Surface surface, Sheen sheen, Coat coat, float occlusion, vec3 emission) {
+// The light that leaves the surface whatever the punctual lights do.
+vec3 indirect_light(Surface surface, Sheen sheen, Coat coat, float occlusion, vec3 emission) {
     vec3 n = surface.n;
     vec3 v = surface.v;
-
-    // Each layer passes on what it does not reflect.
-    vec3 coat_share = has(CLEARCOAT) ? reflected(coat.fresnel, coat.albedo) : vec3(0.0);
-    vec3 sheen_share = has(SHEEN) ? sheen.color * charlie_albedo(surface.nv, sheen.roughness) : vec3(0.0);
-    float under_coat = 1.0 - coat_share.x;
-    float under_sheen = 1.0 - max3(sheen_share);
-
     vec3 mirror_normal = has(ANISOTROPY) ? bent_normal(surface.grooves, n, v, surface.roughness) : n;
     vec3 mirrored = environment_specular(mirror_normal, v, surface.roughness);
     vec3 scattered = environment_diffuse(n);
-    vec3 ambient = surface.base.diffuse * scattered + reflected(surface.base.specular, surface.albedo) * mirrored;
-    vec3 base_light = ambient * occlusion;
-    vec3 sheen_light = sheen_share * scattered * occlusion;
-    vec3 coat_light = vec3(0.0);
-    if (has(CLEARCOAT)) coat_light = coat_share * environment_specular(coat.n, v, coat.roughness) * occlusion;
+    vec3 light = surface.base.diffuse * scattered + reflected(surface.base.specular, surface.albedo) * mirrored;
+    light *= occlusion;
     if (has(TRANSMISSION)) {
-        base_light += surface.transmitted * light_from_behind(position + surface.path, surface.transmitted_roughness);
+        light += surface.transmitted * light_from_behind(position + surface.path, surface.transmitted_roughness);
     }
 
+    vec3 from_sheen = sheen_share(sheen, surface.nv);
+    light = emission + from_sheen * scattered * occlusion + (1.0 - max3(from_sheen)) * light;
+    if (has(CLEARCOAT)) {
+        vec3 from_coat = coat_share(coat);
+        light = from_coat * environment_specular(coat.n, v, coat.roughness) * occlusion + (1.0 - from_coat.x) * light;
+    }
+    return light;
+}
+
+vec3 shade(Surface surface, Sheen sheen, Coat coat, float occlusion, vec3 emission) {
+    vec3 light = has(DIRECT_ONLY) ? vec3(0.0) : indirect_light(surface, sheen, coat, occlusion, emission);
     for (int i = 0; i < LIGHTS; i++) {
         vec3 l;
-        vec3 illuminance = punctual_light(i, position, l);
-        vec3 h = unit(v + l);
-        float grazing = pow5(1.0 - dot(v, h));
-        base_light += illuminance * base_response(surface, l, h, grazing);
-        if (has(SHEEN)) {
-            float nl = saturate(dot(n, l));
-            sheen_light += illuminance * sheen.color * (charlie(surface.nv, nl, dot(n, h), sheen.roughness) * nl);
-        }
-        if (has(CLEARCOAT)) {
-            float nl = saturate(dot(coat.n, l));
-            float lobe = ggx(coat.nv, nl, dot(coat.n, h), coat.roughness);
-            coat_light += illuminance * reflectance(coat.fresnel, grazing) * (lobe * nl);
-        }
+        vec3 returned = punctual_light(i, position, l);
+        returned *= layered_response(surface, sheen, coat, l);
+        if (max3(returned) > 0.0) light += returned * light_visibility(i, l);
     }
-    return coat_light + under_coat * (emission + sheen_light + under_sheen * base_light);
+    return light;
 }
 
 void main() {

@@ -26,15 +26,19 @@ vec3 shade(vec3 base_color, vec3 emission) {
     Base base = mix_base(base_color, metallic, DIELECTRIC, Fresnel(base_color, vec3(1.0)), albedo);
 
     vec3 light = emission + base.diffuse * environment_diffuse(n) * occlusion;
+    if (has(DIRECT_ONLY)) {
+        light = vec3(0.0);
+        occlusion = 0.0;
+    }
 
     for (int i = 0; i < LIGHTS; i++) {
         vec3 l;
         vec3 illuminance = punctual_light(i, position, l);
         float nl = dot(n, l);
-        if (nl > 0.0) {
+        if (nl > 0.0 && (i < DIRECTIONAL_LIGHTS || max3(illuminance) > 0.0)) {
             vec3 h = unit(v + l);
             vec3 specular = reflectance(base.specular, pow5(1.0 - dot(v, h))) * ggx(nv, nl, dot(n, h), roughness);
-            light += (base.diffuse + specular) * (illuminance * nl);
+            light += (base.diffuse + specular) * (illuminance * (nl * light_visibility(i, l)));
         }
     }
     return light + reflected(base.specular, albedo) * (view.exposure * occlusion) * mirrored;

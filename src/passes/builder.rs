@@ -2,7 +2,6 @@
 
 use glam::Vec2;
 
-use super::lights::Lights;
 use super::projection::Projection;
 use super::quads;
 use super::resources::Resources;
@@ -13,6 +12,7 @@ use crate::image::{Sampler, Wrap};
 use crate::scene::camera::View;
 use crate::scene::{Settings, Snapshot};
 use crate::shading::block::Block;
+use crate::shading::lights::Lights;
 
 pub struct Builder<'a> {
     pub frame: Frame,

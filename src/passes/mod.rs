@@ -12,7 +12,6 @@ mod transmission;
 // What they are made from.
 mod builder;
 mod fullscreen;
-mod lights;
 mod materials;
 mod projection;
 mod quads;

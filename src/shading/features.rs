@@ -34,9 +34,12 @@ pub struct Specialisation {
     /// The maps that are not read at the plain first coordinates.
     pub transformed_maps: u32,
     pub second_uv_maps: u32,
+    /// These two are as style.glsl has them.
+    pub style: u32,
+    pub stroke: u32,
 }
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct LightCounts {
     pub directional: u32,
     pub all: u32,
@@ -54,7 +57,8 @@ impl Specialisation {
     }
 
     pub fn constants(&self, lights: LightCounts) -> Vec<u32> {
-        let &Self { features, maps, transformed_maps, second_uv_maps } = self;
-        vec![features, maps, transformed_maps, second_uv_maps, lights.directional, lights.all]
+        let &Self { features, maps, transformed_maps, second_uv_maps, style, stroke } = self;
+        let LightCounts { directional, all } = lights;
+        vec![features, maps, transformed_maps, second_uv_maps, directional, all, style, stroke]
     }
 }

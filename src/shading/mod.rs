@@ -3,5 +3,6 @@
 
 pub mod block;
 pub mod features;
+pub mod lights;
 pub mod look;
 pub mod material;

@@ -1,4 +1,4 @@
-// Looks lights up in their shadow maps. Include it after lights.glsl.
+// Looks lights up in their shadow maps. Include it after varyings.glsl and lights.glsl.
 //
 // A light has a frame of its own, and some layers. Each layer is a window on one face of a cube
 // about the light; a directional light has only the first face, and its windows are cascades.
@@ -83,16 +83,16 @@ float turn_to_face(inout vec3 point, inout vec3 n) {
     return face;
 }
 
-// The share of light `i` that reaches a point. `facing` is the surface's unit normal without any
-// map, on the side that is lit. Ask only where the light would otherwise show.
-float light_visibility(int i, vec3 world_point, vec3 facing) {
+// The share of light `i`, which lies toward `l`, that reaches the fragment. Ask only where the
+// light would otherwise show.
+float light_visibility(int i, vec3 l) {
     if (!has(SHADOWED)) return 1.0;
     int index = lighting.lights[i].shadow_frame;
     if (index < 0) return 1.0;
 
     ShadowFrame frame = shadows.frames[index];
-    vec3 point = vec4(world_point, 1.0) * mat3x4(frame.x, frame.y, frame.z);
-    vec3 n = facing * mat3(frame.x.xyz, frame.y.xyz, frame.z.xyz);
+    vec3 point = vec4(position, 1.0) * mat3x4(frame.x, frame.y, frame.z);
+    vec3 n = unit(dot(normal, l) < 0.0 ? -normal : normal) * mat3(frame.x.xyz, frame.y.xyz, frame.z.xyz);
     bool spreads = i >= DIRECTIONAL_LIGHTS;
     float face = 0.0;
     vec2 on_face = point.xy;

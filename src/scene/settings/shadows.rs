@@ -1,6 +1,7 @@
 //! Shadows, the floor that catches them, and the light that is left in them.
 
 use crate::error::{Error, Result};
+use crate::scene::Snapshot;
 
 pub mod api {
     pub use super::{ShadowMethod, ShadowSettings};
@@ -83,6 +84,11 @@ impl ShadowSettings {
     pub const MAX_MAP_SIZE: u32 = 8192;
     /// The greatest [`Self::cascades`].
     pub const MAX_CASCADES: u32 = 6;
+
+    /// The Y of the ground, if there is any.
+    pub(crate) fn ground_height(&self, scene: &Snapshot) -> Option<f64> {
+        Some(scene.bounds.min.y).filter(|height| self.ground && height.is_finite())
+    }
 
     pub(super) fn check(&self) -> Result<()> {
         let &Self { mirror, ambient, cascades, filter, slope_bias, normal_bias, .. } = self;

@@ -4,18 +4,21 @@ use std::f32::consts::PI;
 
 use glam::{DVec3, Vec3};
 
+use super::block::Block;
+use super::features::LightCounts;
 use crate::scene::camera::View;
 use crate::scene::{Light, LightKind, Pass, PlacedLight, Settings, Snapshot};
-use crate::shading::block::Block;
-use crate::shading::features::LightCounts;
 
 /// The length of the shaders' array, which keeps their block within what every device binds.
 const MAX_LIGHTS: usize = 128;
 const WORDS_PER_LIGHT: usize = 16;
 
+#[derive(Clone)]
 pub struct Lights {
     /// Directional lights first, and positions relative to the eye.
     lights: Vec<PlacedLight>,
+    /// The lights that have shadow maps, in the order of their frames in shadows.glsl.
+    pub mapped: Vec<usize>,
     pub warning: Option<String>,
 }
 
@@ -30,7 +33,28 @@ impl Lights {
             format!("only the first {MAX_LIGHTS} of the scene's {} lights shine", lights.len())
         });
         lights.truncate(MAX_LIGHTS);
-        Self { lights, warning }
+        Self { lights, mapped: Vec::new(), warning }
+    }
+
+    /// In the shaders' order, with positions relative to the eye.
+    pub fn placed(&self) -> &[PlacedLight] {
+        &self.lights
+    }
+
+    /// Some of the lights, by index, without shadow maps.
+    pub fn only(&self, keeps: impl Fn(usize) -> bool) -> Self {
+        let kept = self.lights.iter().enumerate().filter(|(index, _)| keeps(*index));
+        Self {
+            lights: kept.map(|(_, placed)| *placed).collect(),
+            mapped: Vec::new(),
+            warning: None,
+        }
+    }
+
+    /// The same lights, for an eye that has moved by `step`.
+    pub fn after_step(mut self, step: DVec3) -> Self {
+        self.lights.iter_mut().for_each(|placed| placed.position -= step);
+        self
     }
 
     pub fn counts(&self) -> LightCounts {
@@ -46,7 +70,8 @@ impl Lights {
             .with_array(irradiance.map(|coefficient| coefficient * gain))
             .with((environment.specular.levels.len() - 1) as f32)
             .with(opaque_scene_height as f32);
-        for PlacedLight { light, position, direction } in &self.lights {
+        for (index, PlacedLight { light, position, direction }) in self.lights.iter().enumerate() {
+            let shadow_frame = self.mapped.iter().position(|&mapped| mapped == index);
             let (cone_scale, cone_offset) = cone(light.kind);
             block = block
                 .with(position.as_vec3())
@@ -56,7 +81,7 @@ impl Lights {
                 .with(light.intensity * (gain / PI))
                 .with(cone_offset)
                 .with(light.attenuation)
-                .with(-1);
+                .with(shadow_frame.map_or(-1, |frame| frame as i32));
         }
         let mut words = block.words();
         words.resize(words.len() + (MAX_LIGHTS - self.lights.len()) * WORDS_PER_LIGHT, 0);
