@@ -1,31 +1,64 @@
-//! Colour types and transfer curves.
+//! Colour spaces, transfer curves and spectra.
+//!
+//! Each space is a type, and `From` converts between neighbours. [`Xyz`] is the hub of the spaces
+//! that measure colour, and [`EncodedRgb`] of those that only rearrange a display's code values.
 
-use std::sync::LazyLock;
+/// Declares a colour with three named components.
+macro_rules! triple {
+    ($(#[$about:meta])* $name:ident { $($(#[$meaning:meta])* $component:ident,)* }) => {
+        $(#[$about])*
+        #[derive(Clone, Copy, Debug, Default, PartialEq)]
+        pub struct $name {
+            $($(#[$meaning])* pub $component: f64,)*
+        }
+
+        impl From<[f64; 3]> for $name {
+            fn from([$($component),*]: [f64; 3]) -> Self {
+                Self { $($component),* }
+            }
+        }
+
+        impl From<$name> for [f64; 3] {
+            fn from(color: $name) -> Self {
+                [$(color.$component),*]
+            }
+        }
+    };
+}
+
+mod curves;
+mod display;
+mod locus;
+mod models;
+mod perceptual;
+mod rgb;
+mod spectrum;
+mod spreadsheet;
+mod xyz;
+
+pub use curves::{Curve, LINEAR_FROM_SRGB8, linear_from_srgb, srgb_from_linear, unorm8, unorm16};
+pub use display::DisplaySpace;
+pub use locus::Dominant;
+pub use models::{Cmy, Cmyk, Hls, Hsi, Hsv, Yiq};
+pub use perceptual::{Lab, LchAb, LchUv, Luv};
+pub use rgb::{EncodedRgb, LinearRgb, RgbSpace};
+pub use spectrum::Spectrum;
+pub use xyz::{Chromaticity, Lms, Xyy, Xyz};
 
 /// The part of this module that the library exports.
 pub mod api {
-    pub use super::{linear_from_srgb, srgb_from_linear};
+    pub use super::{
+        Chromaticity, Cmy, Cmyk, Curve, DisplaySpace, Dominant, EncodedRgb, Hls, Hsi, Hsv, Lab,
+        LchAb, LchUv, LinearRgb, Lms, Luv, RgbSpace, Spectrum, Xyy, Xyz, Yiq, linear_from_srgb,
+        srgb_from_linear,
+    };
 }
 
-/// The sRGB curve, from an encoded value to linear light.
-pub fn linear_from_srgb(encoded: f32) -> f32 {
-    if encoded <= 0.04045 { encoded / 12.92 } else { libm::powf((encoded + 0.055) / 1.055, 2.4) }
+/// A matrix as it is printed.
+const fn by_rows([a, b, c]: [[f64; 3]; 3]) -> glam::DMat3 {
+    glam::DMat3::from_cols_array(&[a[0], b[0], c[0], a[1], b[1], c[1], a[2], b[2], c[2]])
 }
 
-/// The sRGB curve, from linear light to an encoded value.
-pub fn srgb_from_linear(linear: f32) -> f32 {
-    if linear <= 0.003_130_8 {
-        linear * 12.92
-    } else {
-        1.055 * libm::powf(linear, 1.0 / 2.4) - 0.055
-    }
-}
-
-/// Linear light for every 8-bit sRGB code.
-pub static LINEAR_FROM_SRGB8: LazyLock<[f32; 256]> =
-    LazyLock::new(|| std::array::from_fn(|code| linear_from_srgb(code as f32 / 255.0)));
-
-/// The nearest 8-bit code to a value from 0 to 1. The cast clamps, and takes NaN to 0.
-pub fn unorm8(value: f32) -> u8 {
-    (value * 255.0 + 0.5) as u8
+fn transform<To: From<[f64; 3]>>(matrix: glam::DMat3, color: impl Into<[f64; 3]>) -> To {
+    (matrix * glam::DVec3::from(color.into())).to_array().into()
 }

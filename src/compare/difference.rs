@@ -11,18 +11,34 @@ use crate::image::{Image, Pixels};
 /// The difference between values that have nothing in common.
 const UNRELATED: f32 = 255.0;
 /// Sums are taken over blocks of a fixed size, so that threads cannot change their order.
-const BLOCK: usize = 1 << 14;
+pub const BLOCK: usize = 1 << 14;
 
 /// Each pixel's largest difference, and the mean square over all channels.
 ///
-/// The data passes are measured on their values: their pictures hide a depth's scale.
+/// The data passes are measured on their values: their pictures hide a depth's scale. Colours for
+/// one display are measured on its code values, and any others on their light.
 pub fn measure(a: &Image, b: &Image) -> Result<(Vec<f32>, f64)> {
-    use Pixels::{Depth, Id, Linear, Normal, Srgb8};
+    use Pixels::{Coded8, Coded16, Depth, Id, Linear, Normal, Srgb8};
+    let is_one_display = a.pixels().display() == b.pixels().display();
+    let narrowed = |code: u16| f32::from(code) / 257.0;
     Ok(match (a.pixels(), b.pixels()) {
-        (Srgb8(a), Srgb8(b)) => each(a, b, |a, b| channels(a, b, f32::from)),
-        (Linear(a), Linear(b)) => each(a, b, |a, b| channels(codes(a), codes(b), |code| code)),
+        (Srgb8(a) | Coded8(_, a), Srgb8(b) | Coded8(_, b)) if is_one_display => {
+            each(a, b, |a, b| channels(a, b, f32::from))
+        }
+        (Coded16(_, a), Coded16(_, b)) if is_one_display => {
+            each(a, b, |a, b| channels(a, b, narrowed))
+        }
+        (Srgb8(bytes) | Coded8(_, bytes), Coded16(_, wide))
+        | (Coded16(_, wide), Srgb8(bytes) | Coded8(_, bytes))
+            if is_one_display =>
+        {
+            each(bytes, wide, |a, b| channels(a.map(f32::from), b.map(narrowed), |code| code))
+        }
         (Srgb8(bytes), Linear(light)) | (Linear(light), Srgb8(bytes)) => {
             each(bytes, light, |a, b| channels(a.map(f32::from), codes(b), |code| code))
+        }
+        (first, second) if first.is_color() && second.is_color() => {
+            each(&a.to_linear(), &b.to_linear(), |a, b| channels(codes(a), codes(b), |code| code))
         }
         (Normal(a), Normal(b)) => each(a, b, |a, b| channels(a, b, |axis| axis * 127.5)),
         (Depth(a), Depth(b)) => each(a, b, |a, b| [relative(a, b)]),

@@ -1,6 +1,7 @@
 //! Compares two pictures: how many pixels differ, by how much, and how visibly.
 
-mod difference;
+mod delta_e;
+pub mod difference;
 mod flip;
 mod report;
 
@@ -8,12 +9,13 @@ use std::fmt;
 
 use serde::Serialize;
 
+pub use self::delta_e::DeltaE;
 use crate::error::{Error, Result};
-use crate::image::{Image, Pixels};
+use crate::image::Image;
 
 /// The part of this module that the library exports.
 pub mod api {
-    pub use super::{Comparison, Tolerance, compare, compare_with_coverage};
+    pub use super::{Comparison, DeltaE, Tolerance, compare, compare_with_coverage};
 }
 
 /// How far two pictures may be apart and still pass.
@@ -66,6 +68,10 @@ pub struct Comparison<'a> {
     pub psnr: Option<f64>,
     /// The whole picture's mean FLIP error, from 0 (looks the same) to 1.
     pub mean_flip: f64,
+    /// The CIE 1976 colour difference; `None` for depths, normals and ids.
+    pub delta_e_76: Option<DeltaE>,
+    /// The CIEDE2000 colour difference; `None` for depths, normals and ids.
+    pub delta_e_2000: Option<DeltaE>,
     #[serde(skip)]
     images: [&'a Image; 2],
     /// For each pixel, its largest difference in 255ths.
@@ -107,6 +113,7 @@ pub fn compare_with_coverage<'a>(
     let covered_pixels = differs().zip(coverage).filter(|&(differs, &is)| differs || is).count();
     let differing_fraction = differing_pixels as f64 / covered_pixels.max(1) as f64;
     let flip = flip::error_map([&a.to_srgb8(), &b.to_srgb8()], a.width() as usize);
+    let (delta_e_76, delta_e_2000) = a.pixels().is_color().then(|| delta_e::measure(a, b)).unzip();
     Ok(Comparison {
         passed: differing_fraction <= tolerance.max_differing,
         tolerance,
@@ -116,6 +123,8 @@ pub fn compare_with_coverage<'a>(
         max_difference: differences.iter().copied().fold(0.0, f32::max),
         psnr: (mean_square > 0.0).then(|| 10.0 * libm::log10(255.0 * 255.0 / mean_square)),
         mean_flip: flip.iter().copied().map(f64::from).sum::<f64>() / flip.len() as f64,
+        delta_e_76,
+        delta_e_2000,
         images: [a, b],
         differences,
         flip,
@@ -124,7 +133,7 @@ pub fn compare_with_coverage<'a>(
 
 fn guess_coverage(a: &Image, b: &Image) -> Vec<bool> {
     let mut coverage: Vec<_> = a.coverage().iter().zip(b.coverage()).map(|(a, b)| a | b).collect();
-    if matches!(a.pixels(), Pixels::Srgb8(_) | Pixels::Linear(_)) {
+    if a.pixels().is_color() {
         let backdrop = corner_color(a).filter(|&color| Some(color) == corner_color(b));
         if let Some(backdrop) = backdrop {
             let (a, b) = (a.to_srgb8(), b.to_srgb8());

@@ -2,7 +2,7 @@
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
-use super::{Comparison, trimmed};
+use super::{Comparison, DeltaE, trimmed};
 use crate::color::unorm8;
 use crate::error::Result;
 use crate::image::{Image, ImageFormat, Pixels};
@@ -18,6 +18,9 @@ impl Comparison<'_> {
     pub fn html_report(&self, name_a: &str, name_b: &str) -> Result<String> {
         let [a, b] = self.images.map(Image::to_srgb8);
         let psnr = self.psnr.map_or("∞".to_owned(), |decibels| format!("{decibels:.1}"));
+        let delta_e = |found: Option<DeltaE>| {
+            found.map_or("–".to_owned(), |found| format!("{:.2} / {:.2}", found.mean, found.max))
+        };
         let fields = [
             ("style", STYLE.to_owned()),
             ("script", SCRIPT.to_owned()),
@@ -34,6 +37,8 @@ impl Comparison<'_> {
             ("max_difference", trimmed(self.max_difference, 3)),
             ("psnr", psnr),
             ("mean_flip", format!("{:.4}", self.mean_flip)),
+            ("delta_e_76", delta_e(self.delta_e_76)),
+            ("delta_e_2000", delta_e(self.delta_e_2000)),
             ("picture_a", self.data_url(a.to_vec())?),
             ("picture_b", self.data_url(b.to_vec())?),
             ("opaque_a", self.opaque_copy(&a)?),

@@ -2,33 +2,42 @@
 
 use std::borrow::Cow;
 
+use glam::{DVec3, Vec3};
 use rayon::prelude::*;
 
-use crate::color::{LINEAR_FROM_SRGB8, srgb_from_linear, unorm8};
+use crate::color::{
+    Chromaticity, DisplaySpace, LINEAR_FROM_SRGB8, RgbSpace, srgb_from_linear, unorm8,
+};
 use crate::image::{Image, Pixels};
 
 const NOTHING: [u8; 4] = [0, 0, 0, 255];
 
 impl Image {
-    /// The image as a PNG of it would look.
+    /// The image as an sRGB display would show it.
     ///
-    /// Linear light is clipped at 1. Depth runs from white (nearest) to dark grey (farthest),
+    /// Light is clipped to that display's range. Depth runs from white (nearest) to dark grey (farthest),
     /// normals map -1..1 to 0..255, and each id has a colour of its own; all three are black
     /// where nothing is hit.
     pub fn to_srgb8(&self) -> Cow<'_, [[u8; 4]]> {
         Cow::Owned(match self.pixels() {
             Pixels::Srgb8(pixels) => return Cow::Borrowed(pixels),
-            Pixels::Linear(pixels) => pixels.par_iter().map(encode).collect(),
-            Pixels::Depth(depths) => depth_greys(depths),
+            Pixels::Coded8(..) | Pixels::Coded16(..) | Pixels::Linear(_) => {
+                self.to_linear().par_iter().map(encode).collect()
+            }
+            Pixels::Depth(depths) => {
+                depth_greys(depths, self.depth_range.unwrap_or_else(|| depth_range(depths)))
+            }
             Pixels::Normal(normals) => normals.par_iter().map(normal_color).collect(),
             Pixels::Id(ids) => ids.par_iter().map(id_color).collect(),
         })
     }
 
-    /// The colours of the image in linear light, with straight alpha.
+    /// The colours of the image in linear Rec. 709, with straight alpha.
     pub(crate) fn to_linear(&self) -> Cow<'_, [[f32; 4]]> {
         match self.pixels() {
             Pixels::Linear(pixels) => Cow::Borrowed(pixels),
+            Pixels::Coded8(display, codes) => Cow::Owned(shown_on(*display, codes, u8::MAX)),
+            Pixels::Coded16(display, codes) => Cow::Owned(shown_on(*display, codes, u16::MAX)),
             _ => Cow::Owned(self.to_srgb8().par_iter().map(decode).collect()),
         }
     }
@@ -44,13 +53,60 @@ fn decode(&[red, green, blue, alpha]: &[u8; 4]) -> [f32; 4] {
     [red, green, blue, f32::from(alpha) / 255.0]
 }
 
-fn depth_greys(depths: &[f32]) -> Vec<[u8; 4]> {
+fn shown_on<T: Copy + Sync + Into<usize>>(
+    display: DisplaySpace,
+    codes: &[[T; 4]],
+    highest: T,
+) -> Vec<[f32; 4]> {
+    let fraction = |code: usize| code as f64 / highest.into() as f64;
+    let decoded: Vec<_> =
+        (0..=highest.into()).map(|code| display.curve().decode(fraction(code))).collect();
+    let rec_709_from_display = RgbSpace::REC_709.matrix_from(&display.gamut());
+    let pixel = |&[red, green, blue, alpha]: &[T; 4]| {
+        let light = display.shown([red, green, blue].map(|code| decoded[code.into()]).into());
+        let light = rec_709_from_display * DVec3::from_array(light.into());
+        light.extend(fraction(alpha.into())).as_vec4().to_array()
+    };
+    codes.par_iter().map(pixel).collect()
+}
+
+/// Converts linear light from the primaries that a file names, as the x and y of red, green, blue
+/// and white. Some programs write zeros there, and mean Rec. 709.
+pub fn adopt_primaries(pixels: &mut [[f32; 4]], stated: [f32; 8]) {
+    let is_rec_709 =
+        stated.iter().zip(coordinates(RgbSpace::REC_709)).all(|(a, b)| (a - b).abs() < 1e-3);
+    let [red, green, blue, white] =
+        [0, 2, 4, 6].map(|x| Chromaticity::new(stated[x].into(), stated[x + 1].into()));
+    let Some(space) = RgbSpace::new([red, green, blue], white).ok().filter(|_| !is_rec_709) else {
+        return;
+    };
+    let rec_709_from_file = RgbSpace::REC_709.matrix_from(&space).as_mat3();
+    pixels.par_iter_mut().for_each(|pixel| {
+        (rec_709_from_file * Vec3::from_slice(pixel)).write_to_slice(pixel);
+    });
+}
+
+/// The x and y of red, green, blue and white, as files have them.
+pub fn coordinates(space: RgbSpace) -> [f32; 8] {
+    let [red, green, blue] = space.primaries();
+    let points = [red, green, blue, space.white()].map(|point| [point.x, point.y]);
+    std::array::from_fn(|index| points.as_flattened()[index] as f32)
+}
+
+fn is_hit(depth: f32) -> bool {
+    depth != 0.0 && depth.is_finite()
+}
+
+/// The nearest hit and the farthest.
+pub fn depth_range(depths: &[f32]) -> [f32; 2] {
+    let hits = depths.iter().copied().filter(|&depth| is_hit(depth));
+    hits.fold([f32::MAX, f32::MIN], |[near, far], depth| [near.min(depth), far.max(depth)])
+}
+
+fn depth_greys(depths: &[f32], [near, far]: [f32; 2]) -> Vec<[u8; 4]> {
     /// Light enough to stand out from the black of a miss.
     const FARTHEST_GREY: f32 = 0.2;
 
-    let is_hit = |depth: f32| depth != 0.0 && depth.is_finite();
-    let hits = depths.iter().copied().filter(|&depth| is_hit(depth));
-    let (near, far) = hits.fold((f32::MAX, f32::MIN), |(near, far), z| (near.min(z), far.max(z)));
     // The floor keeps the rounding noise of a wall seen head-on from filling the whole scale.
     let range = (far - near).max(far.abs() * 1e-3);
     let grey = |&depth: &f32| {
@@ -88,7 +144,12 @@ mod tests {
 
     #[test]
     fn depth_runs_from_white_to_grey_and_misses_are_black() {
-        let greys = |depths| depth_greys(depths).iter().map(|pixel| pixel[0]).collect::<Vec<_>>();
+        let greys = |depths| {
+            depth_greys(depths, depth_range(depths))
+                .iter()
+                .map(|pixel| pixel[0])
+                .collect::<Vec<_>>()
+        };
         assert_eq!(greys(&[2.0, 3.0, 4.0, 0.0]), [255, 153, 51, 0]);
         assert_eq!(greys(&[5.0, 5.000_001]), [255, 255]);
         assert_eq!(greys(&[0.0]), [0]);

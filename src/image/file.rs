@@ -11,11 +11,11 @@ use crate::image::{Image, codecs};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ImageFormat {
-    /// 8-bit RGBA, tagged as sRGB.
+    /// 8-bit or 16-bit RGBA or grey, tagged with its display.
     Png,
-    /// 8-bit RGB. What is transparent is laid over white.
+    /// 8-bit sRGB or grey. What is transparent is laid over white.
     Jpeg,
-    /// OpenEXR in 32-bit floats, with premultiplied alpha.
+    /// OpenEXR in 32-bit floats, with premultiplied alpha and its chromaticities.
     Exr,
     /// Radiance RGBE, for colour only. What is transparent is laid over black.
     Hdr,
@@ -47,6 +47,9 @@ impl ImageFormat {
 impl Image {
     /// Reads a PNG, JPEG, WebP, KTX2, BMP, TGA, Radiance HDR, OpenEXR or NumPy file.
     /// The contents tell which it is.
+    ///
+    /// A PNG keeps its 16 bits, and the display that its `cICP` chunk names. Linear light is
+    /// converted from the file's primaries to Rec. 709.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let image = fs::read(path).map_err(Error::input).and_then(|bytes| Self::decode(&bytes));

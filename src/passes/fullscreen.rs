@@ -2,7 +2,14 @@
 
 use std::sync::LazyLock;
 
-use crate::frame::{BindingSetId, Draw, Frame, Mesh, Pipeline};
+use glam::UVec2;
+use twinframe_shaders::ShaderId;
+
+use crate::frame::{
+    Attachment, Binding, BindingSetId, Draw, Format, Frame, Load, Mesh, Pass, Pipeline, Target,
+    TargetId,
+};
+use crate::image::{Sampler, Wrap};
 use crate::shading::block::Block;
 use crate::shared::Shared;
 
@@ -22,4 +29,52 @@ pub fn draw(frame: &mut Frame, pipeline: Pipeline, set: BindingSetId, constants:
         instances: 1,
         push_constants: constants.words(),
     }
+}
+
+/// A pass that makes every pixel of a new target with one fragment shader.
+pub struct Filter {
+    pipeline: Pipeline,
+    bindings: Vec<Binding>,
+    push_constants: Block,
+}
+
+impl Filter {
+    pub fn new(shader: ShaderId, bindings: Vec<Binding>) -> Self {
+        let pipeline = Pipeline::new(ShaderId::FullscreenVert, shader);
+        Self { pipeline, bindings, push_constants: Block::new() }
+    }
+
+    /// The specialisation constants, by id.
+    pub fn constants(mut self, constants: impl IntoIterator<Item = impl Into<u32>>) -> Self {
+        self.pipeline.constants = constants.into_iter().map(Into::into).collect();
+        self
+    }
+
+    pub fn push(self, push_constants: Block) -> Self {
+        Self { push_constants, ..self }
+    }
+
+    /// Adds the pass, with a target of 16-bit floats that is named after it.
+    pub fn draw(self, frame: &mut Frame, name: &'static str, size: [u32; 2]) -> TargetId {
+        self.pass(frame, name, Target::new(name, size, Format::Rgba16Float))
+    }
+
+    pub fn pass(self, frame: &mut Frame, name: &'static str, target: Target) -> TargetId {
+        let set = frame.add_binding_set(name, self.bindings);
+        let draws = vec![draw(frame, self.pipeline, set, self.push_constants)];
+        let target = frame.add_target(target);
+        let color = Some(Attachment { target, load: Load::Overwrite });
+        frame.passes.push(Pass { name, color, depth_stencil: None, draws });
+        target
+    }
+}
+
+/// Binds a target's first level.
+pub fn bilinear(target: TargetId, wrap: Wrap) -> Binding {
+    Binding::Target(target, Sampler { mip: None, wrap: [wrap; 2], ..Sampler::default() })
+}
+
+pub fn target_size(frame: &Frame, target: TargetId) -> UVec2 {
+    let Target { width, height, .. } = frame.targets[target.0];
+    UVec2::new(width, height)
 }

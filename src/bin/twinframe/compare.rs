@@ -10,8 +10,8 @@ use crate::diff::{ReportFlag, Verdict};
 use crate::failure::{Outcome, Result};
 use crate::flags::{self, BackendFlags, Global, ShotFlags, ToleranceFlags};
 
-const OPPONENTS: [(&str, BackendKind); 2] =
-    [("vulkan", BackendKind::Vulkan), ("cpu", BackendKind::Cpu)];
+const OPPONENTS: [(&str, BackendKind); 3] =
+    [("vulkan", BackendKind::Vulkan), ("cpu", BackendKind::Cpu), ("trace", BackendKind::Trace)];
 
 #[derive(Args)]
 pub struct Arguments {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use serde::Serialize;
-use twinframe::{Comparison, Image, write_atomically};
+use twinframe::{Comparison, write_atomically};
 
 use crate::failure::{Failure, Outcome, Result};
 use crate::flags::{Global, ToleranceFlags};
@@ -28,7 +28,7 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Outcome> {
         return Err(Failure::input("only one picture can come from standard input"));
     }
     arguments.report.check(paths)?;
-    let (a, b) = rayon::join(|| load(paths[0]), || load(paths[1]));
+    let (a, b) = rayon::join(|| files::load_image(paths[0]), || files::load_image(paths[1]));
     let (a, b) = (a?, b?);
 
     let names = paths.map(files::input_name);
@@ -36,14 +36,6 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Outcome> {
         .map_err(|error| Failure::from(error).within(names.join(" and ")))?;
     let [a, b] = names;
     Verdict { a, b, comparison, warnings: Vec::new() }.deliver(&arguments.report, global)
-}
-
-fn load(path: &Path) -> Result<Image> {
-    if !files::is_dash(path) {
-        return Ok(Image::load(path)?);
-    }
-    Image::decode(&files::read_standard_input()?)
-        .map_err(|error| Failure::from(error).within(files::STANDARD_INPUT))
 }
 
 #[derive(Args)]
@@ -88,6 +80,12 @@ impl Verdict<'_> {
                 "largest difference {}/255, PSNR {psnr}, mean FLIP {:.4}",
                 comparison.max_difference, comparison.mean_flip
             ))?;
+            if let Some((newer, older)) = comparison.delta_e_2000.zip(comparison.delta_e_76) {
+                console::line(format_args!(
+                    "delta E 2000: mean {:.3}, largest {:.2}; delta E 76: mean {:.3}, largest {:.2}",
+                    newer.mean, newer.max, older.mean, older.max
+                ))?;
+            }
         }
         Ok(Outcome::of_comparison(comparison.passed))
     }

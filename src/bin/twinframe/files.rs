@@ -4,6 +4,8 @@ use std::fs;
 use std::io::{self, IsTerminal, Read};
 use std::path::Path;
 
+use twinframe::Image;
+
 use crate::failure::{Failure, Result};
 
 pub const STANDARD_INPUT: &str = "standard input";
@@ -27,6 +29,15 @@ pub fn read_standard_input() -> Result<Vec<u8>> {
         Ok(_) => Ok(bytes),
         Err(error) => Err(Failure::input(error).within(STANDARD_INPUT)),
     }
+}
+
+/// Reads an image from a file or from standard input.
+pub fn load_image(path: &Path) -> Result<Image> {
+    if !is_dash(path) {
+        return Ok(Image::load(path)?);
+    }
+    Image::decode(&read_standard_input()?)
+        .map_err(|error| Failure::from(error).within(STANDARD_INPUT))
 }
 
 pub fn folder_of(path: &Path) -> &Path {

@@ -1,13 +1,149 @@
 //! `twinframe image`: tone-maps and converts an image.
 
-use clap::Args;
+use std::io::{self, IsTerminal};
+use std::path::PathBuf;
 
-use crate::failure::{Outcome, Result};
-use crate::flags::Global;
+use clap::Args;
+use serde_json::json;
+use twinframe::{
+    BackendKind, Background, Image, ImageFormat, Pass, Pixels, Renderer, Settings, ToneMap,
+};
+
+use crate::failure::{Failure, Outcome, Result};
+use crate::flags::tone::{ToneFlags, fit_to_format};
+use crate::flags::{self, BackendFlags, Global, values};
+use crate::{console, files};
+
+const BACKENDS: [(&str, BackendKind); 3] =
+    [("auto", BackendKind::Auto), ("vulkan", BackendKind::Vulkan), ("cpu", BackendKind::Cpu)];
 
 #[derive(Args)]
-pub struct Arguments {}
+#[command(
+    after_help = "A PNG or JPEG is already tone-mapped, so for one the default --tonemap is \
+                        none, and a PNG made from it keeps its display and its bits."
+)]
+pub struct Arguments {
+    /// An EXR, HDR, npy, PNG, JPEG or WebP file, or - for standard input
+    #[arg(value_name = "IN")]
+    input: PathBuf,
+    /// A .png, .jpg, .exr, .hdr or .npy file, or - for PNG on standard output
+    #[arg(short, long, value_name = "OUT")]
+    output: PathBuf,
+    /// What to lay the image over: transparent or '#rrggbb' [default: transparent]
+    #[arg(long, value_name = "BACKGROUND", value_parser = values::background)]
+    background: Option<Background>,
+    /// auto takes a real GPU if there is one, and otherwise the CPU
+    #[arg(long, default_value = "auto", value_parser = flags::choice(BACKENDS), help_heading = "Back end")]
+    backend: BackendKind,
+    #[command(flatten)]
+    backend_flags: BackendFlags,
+    #[command(flatten)]
+    tone: ToneFlags,
+}
 
-pub fn run(_: &Arguments, _: &Global) -> Result<Outcome> {
+pub fn run(arguments: &Arguments, global: &Global) -> Result<Outcome> {
+    let output = &arguments.output;
+    let format = output_format(arguments, global)?;
+    let input = files::load_image(&arguments.input)?;
+    let (settings, mut warnings) = settings(arguments, &input, format)?;
+
+    let mut renderer = Renderer::new(&arguments.backend_flags.options(arguments.backend, global))?;
+    let image = renderer.develop(&input, &settings)?;
+    if files::is_dash(output) {
+        console::write(&image.encode(format)?)?;
+    } else {
+        image.save(output)?;
+    }
+
+    warnings.extend(broken_pixels(&input));
+    warnings.extend(lost_transparency(&image, format));
+    warnings.extend(arguments.backend_flags.unused(&[renderer.backend()]));
+    console::warn(&warnings);
+    if global.json {
+        console::json(&json!({
+            "output": output.to_string_lossy(),
+            "width": image.width(),
+            "height": image.height(),
+            "backend": renderer.backend().name(),
+            "device": renderer.device(),
+            "warnings": warnings,
+        }))?;
+    } else if !files::is_dash(output) {
+        console::line(format_args!("wrote {} on {}", output.display(), renderer.device()))?;
+    }
+    flags::release(renderer)?;
     Ok(Outcome::Done)
+}
+
+fn output_format(
+    Arguments { input, output, .. }: &Arguments,
+    global: &Global,
+) -> Result<ImageFormat> {
+    if !files::is_dash(output) {
+        files::check_output(output, [input.as_path()])?;
+        Ok(ImageFormat::from_path(output)?)
+    } else if global.json {
+        Err(Failure::input("--json and `-o -` cannot both have standard output"))
+    } else if io::stdout().is_terminal() {
+        Err(Failure::input("`-o -` writes a PNG, so send it to a file or a pipe"))
+    } else {
+        Ok(ImageFormat::Png)
+    }
+}
+
+/// Starts from what leaves the image as it is, as far as the output can hold it.
+fn settings(
+    arguments: &Arguments,
+    input: &Image,
+    format: ImageFormat,
+) -> Result<(Settings, Vec<String>)> {
+    let mut settings = Settings::default();
+    settings.background = arguments.background.unwrap_or(Background::Transparent);
+    if settings.background == Background::Environment {
+        return Err(Failure::input("an image has no environment for --background env to show"));
+    }
+    settings.pass = match input.pixels() {
+        Pixels::Depth(_) => Pass::Depth,
+        Pixels::Normal(_) => Pass::Normal,
+        Pixels::Id(_) => Pass::Id,
+        _ => Pass::Color,
+    };
+    if let Some(display) = input.pixels().display() {
+        if format == ImageFormat::Png {
+            settings.tone.display = display;
+            settings.tone.bit_depth = if let Pixels::Coded16(..) = input.pixels() { 16 } else { 8 };
+        }
+        let mut wanted = settings.clone();
+        arguments.tone.apply(&mut wanted)?;
+        let stays_hdr = format == ImageFormat::Png && wanted.tone.display.is_hdr();
+        if !display.is_hdr() || stays_hdr {
+            settings.tone_map = ToneMap::None;
+        }
+    }
+    arguments.tone.apply(&mut settings)?;
+    let warnings = fit_to_format(&mut settings, format)?;
+    Ok((settings, warnings))
+}
+
+fn broken_pixels(input: &Image) -> Option<String> {
+    let pixels = input.view().pixels::<[f32; 4]>()?;
+    let count = pixels.filter(|pixel| !pixel.iter().all(|value| value.is_finite())).count();
+    let pixels = if count == 1 { "pixel holds" } else { "pixels hold" };
+    (count > 0).then(|| {
+        format!("{count} {pixels} NaN or infinity; NaN is taken as 0, and infinity as 65504")
+    })
+}
+
+fn lost_transparency(image: &Image, format: ImageFormat) -> Option<String> {
+    let (name, behind) = match format {
+        ImageFormat::Jpeg => ("JPEG", "white"),
+        ImageFormat::Hdr => ("Radiance HDR", "black"),
+        _ => return None,
+    };
+    let is_translucent = match image.pixels() {
+        Pixels::Srgb8(pixels) => pixels.iter().any(|pixel| pixel[3] < u8::MAX),
+        Pixels::Linear(pixels) => pixels.iter().any(|pixel| pixel[3] < 1.0),
+        _ => false,
+    };
+    is_translucent.then(|| format!("{name} has no transparency, so the background is {behind}"))
 }

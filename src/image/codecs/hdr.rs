@@ -3,7 +3,9 @@
 use std::ops::RangeInclusive;
 
 use super::cursor::Cursor;
+use crate::color::RgbSpace;
 use crate::error::{Error, Result};
+use crate::image::convert::{adopt_primaries, coordinates};
 use crate::image::limits::Size;
 use crate::image::{Image, Pixels};
 
@@ -14,11 +16,12 @@ const MOST_PIXELS_PER_BYTE: usize = 16;
 
 pub fn decode(bytes: &[u8]) -> Result<Image> {
     let mut file = Cursor::at(bytes, 0)?;
+    let mut primaries = None;
     loop {
         match file.line()? {
             b"" => break,
             b"FORMAT=32-bit_rle_xyze" => return Err(Error::input("XYZ colour is not supported")),
-            _ => {}
+            line => primaries = primaries.or_else(|| stated_primaries(line)),
         }
     }
     let resolution = String::from_utf8_lossy(file.line()?);
@@ -44,7 +47,15 @@ pub fn decode(bytes: &[u8]) -> Result<Image> {
     if y_order == "+Y" {
         pixels.reverse();
     }
+    if let Some(primaries) = primaries {
+        adopt_primaries(&mut pixels, primaries);
+    }
     Ok(Image::new(size.width, size.height, Pixels::Linear(pixels)))
+}
+
+fn stated_primaries(line: &[u8]) -> Option<[f32; 8]> {
+    let words = str::from_utf8(line.strip_prefix(b"PRIMARIES=")?).ok()?.split_whitespace();
+    words.map(|word| word.parse().ok()).collect::<Option<Vec<_>>>()?.try_into().ok()
 }
 
 fn read_row(file: &mut Cursor, row: &mut [[u8; 4]]) -> Result<()> {
@@ -76,12 +87,16 @@ fn planar_marker(width: usize) -> [u8; 4] {
 }
 
 pub fn encode(image: &Image) -> Result<Vec<u8>> {
-    if !matches!(image.pixels(), Pixels::Srgb8(_) | Pixels::Linear(_)) {
+    if !image.pixels().is_color() {
         let kind = image.pixels().kind();
         return Err(Error::input(format!("Radiance HDR cannot hold {kind}; use .npy or .exr")));
     }
     let (width, height) = (image.width() as usize, image.height());
-    let header = format!("#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y {height} +X {width}\n");
+    let primaries = coordinates(RgbSpace::REC_709).map(|value| value.to_string()).join(" ");
+    // Some readers take the format for the header's last line.
+    let header = format!(
+        "#?RADIANCE\nPRIMARIES={primaries}\nFORMAT=32-bit_rle_rgbe\n\n-Y {height} +X {width}\n"
+    );
     let mut bytes = header.into_bytes();
     for row in image.to_linear().chunks_exact(width) {
         let row: Vec<_> = row.iter().map(to_rgbe).collect();

@@ -82,7 +82,13 @@ pub fn encode(image: &Image) -> Result<Vec<u8>> {
     let mut encoder = Encoder::new(&mut bytes, QUALITY);
     // Renders have sharp coloured edges, which subsampling would smear.
     encoder.set_sampling_factor(SamplingFactor::R_4_4_4);
-    encoder.encode(pixels.as_flattened(), width, height, ColorType::Rgb).map_err(Error::system)?;
+    let written = if image.is_grey {
+        let greys: Vec<_> = pixels.iter().map(|&[_, green, _]| green).collect();
+        encoder.encode(&greys, width, height, ColorType::Luma)
+    } else {
+        encoder.encode(pixels.as_flattened(), width, height, ColorType::Rgb)
+    };
+    written.map_err(Error::system)?;
     Ok(bytes)
 }
 

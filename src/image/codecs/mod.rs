@@ -15,6 +15,8 @@ mod webp;
 
 use std::panic::{UnwindSafe, catch_unwind};
 
+use bytemuck::Zeroable;
+
 use crate::error::{Error, Result};
 use crate::image::limits::Size;
 use crate::image::{Bitmap, Image, ImageFormat, Pixels, Texels};
@@ -46,6 +48,7 @@ pub fn decode_image(bytes: &[u8]) -> Result<Image> {
         [b'#', b'?', ..] => guarded("Radiance HDR", || hdr::decode(bytes)),
         [0x76, 0x2f, 0x31, 0x01, ..] => guarded("OpenEXR", || exr::decode(bytes)),
         _ if bytes.starts_with(npy::MAGIC) => guarded("NumPy", || npy::decode(bytes)),
+        [0x89, b'P', b'N', b'G', ..] => guarded("PNG", || png::decode_image(bytes)),
         _ => decode_raster(bytes)?.into_image(),
     }
 }
@@ -130,15 +133,22 @@ impl Raster {
     }
 
     fn into_image(self) -> Result<Image> {
-        let mut pixels = self.size.allocate(1)?;
-        for (pixel, texel) in pixels.iter_mut().zip(self.data.chunks_exact(self.channels)) {
-            *pixel = match *texel {
-                [grey] => [grey, grey, grey, 255],
-                [grey, alpha] => [grey, grey, grey, alpha],
-                [red, green, blue] => [red, green, blue, 255],
-                _ => [texel[0], texel[1], texel[2], texel[3]],
-            };
-        }
+        let pixels = to_rgba(self.size, &self.data, u8::MAX)?;
         Ok(Image::new(self.size.width, self.size.height, Pixels::Srgb8(pixels)))
     }
+}
+
+/// From grey, grey and alpha, RGB or RGBA.
+fn to_rgba<T: Copy + Zeroable>(size: Size, samples: &[T], opaque: T) -> Result<Vec<[T; 4]>> {
+    let mut pixels = size.allocate(1)?;
+    for (pixel, texel) in pixels.iter_mut().zip(samples.chunks_exact(samples.len() / size.pixels()))
+    {
+        *pixel = match *texel {
+            [grey] => [grey, grey, grey, opaque],
+            [grey, alpha] => [grey, grey, grey, alpha],
+            [red, green, blue] => [red, green, blue, opaque],
+            _ => [texel[0], texel[1], texel[2], texel[3]],
+        };
+    }
+    Ok(pixels)
 }

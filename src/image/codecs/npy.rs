@@ -15,7 +15,7 @@ pub fn encode(image: &Image) -> Vec<u8> {
         Pixels::Depth(depths) => ("<f4", "", bytemuck::cast_slice(depths)),
         Pixels::Normal(normals) => ("<f4", ", 3", bytemuck::cast_slice(normals)),
         Pixels::Id(ids) => ("<u4", "", ids),
-        Pixels::Srgb8(_) | Pixels::Linear(_) => {
+        _ => {
             linear = image.to_linear();
             ("<f4", ", 4", bytemuck::cast_slice(&linear))
         }

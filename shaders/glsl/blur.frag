@@ -1,0 +1,31 @@
+#version 450
+// Half of a Gaussian blur: the binomial weights 1 6 15 20 15 6 1, along one axis, in four reads.
+
+// Whether a smaller picture, already blurred, is mixed in first.
+layout(constant_id = 0) const bool MIXED = false;
+
+layout(set = 0, binding = 0) uniform sampler2D source;
+layout(set = 0, binding = 1) uniform sampler2D smaller;
+
+layout(push_constant) uniform Blur {
+    vec2 size;
+    vec2 axis;
+    float smaller_share;
+};
+
+layout(location = 0) out vec4 result;
+
+vec3 read(float offset) {
+    vec2 place = (gl_FragCoord.xy + offset * axis) / size;
+    vec3 light = textureLod(source, place, 0.0).rgb;
+    if (MIXED) light = mix(light, textureLod(smaller, place, 0.0).rgb, smaller_share);
+    return light;
+}
+
+void main() {
+    // The two inner reads share the middle texel's weight.
+    const float INNER = 15.0 / 25.0;
+    const float OUTER = 2.0 + 1.0 / 7.0;
+    vec3 sum = 25.0 * (read(-INNER) + read(INNER)) + 7.0 * (read(-OUTER) + read(OUTER));
+    result = vec4(sum / 64.0, 0.0);
+}

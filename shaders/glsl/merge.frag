@@ -1,0 +1,16 @@
+#version 450
+// Makes one premultiplied sample of four, for the passes that lead to develop.frag.
+
+#include "lib/math.glsl"
+#include "lib/coverage.glsl"
+
+layout(constant_id = 0) const bool FOR_DISPLAY = true;
+
+layout(input_attachment_index = 0, set = 0, binding = 0) uniform subpassInputMS scene;
+
+layout(location = 0) out vec4 result;
+
+void main() {
+    vec4 pixel = resolved(subpassLoad(scene, 0), subpassLoad(scene, 1), subpassLoad(scene, 2), subpassLoad(scene, 3), FOR_DISPLAY);
+    result = vec4(pixel.rgb * pixel.a, pixel.a);
+}

@@ -1,0 +1,215 @@
+//! Other coordinates for a display's code values: those of pickers, television and print.
+
+use glam::DMat3;
+use libm::{atan2, cos};
+
+use super::{EncodedRgb, by_rows, transform};
+
+/// The FCC's form of NTSC.
+const YIQ_FROM_RGB: DMat3 =
+    by_rows([[0.299, 0.587, 0.114], [0.5959, -0.2746, -0.3213], [0.2115, -0.5227, 0.3112]]);
+
+/// Channels that are this close differ by rounding alone, and make a grey.
+const ROUNDING: f64 = 1e-12;
+
+triple! {
+    /// Smith's hexcone.
+    Hsv {
+        /// In degrees: red is 0, green 120 and blue 240.
+        hue,
+        /// From 0 for grey to 1.
+        saturation,
+        /// The highest channel.
+        value,
+    }
+}
+
+triple! {
+    /// The double hexcone, which CSS has in another order as HSL.
+    Hls {
+        /// In degrees: red is 0, green 120 and blue 240.
+        hue,
+        /// Half way between the lowest channel and the highest.
+        lightness,
+        /// From 0 for grey to 1.
+        saturation,
+    }
+}
+
+triple! {
+    /// Hue, saturation and intensity, as image analysis has them.
+    Hsi {
+        /// The true angle round the grey axis, in degrees: red is 0, green 120 and blue 240.
+        hue,
+        /// How far the lowest channel falls short of the mean, as a share of it.
+        saturation,
+        /// The mean of the channels.
+        intensity,
+    }
+}
+
+triple! {
+    /// The signals of NTSC television.
+    Yiq {
+        /// Luma, with the weights of Rec. 601.
+        y,
+        /// From blue to orange.
+        i,
+        /// From green to purple.
+        q,
+    }
+}
+
+triple! {
+    /// Ideal inks, each of which takes one channel away.
+    Cmy {
+        /// 1 less red.
+        cyan,
+        /// 1 less green.
+        magenta,
+        /// 1 less blue.
+        yellow,
+    }
+}
+
+/// Ideal inks, with black in place of what the three of [`Cmy`] have in common.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Cmyk {
+    /// The share of the red that black leaves which is taken away.
+    pub cyan: f64,
+    /// The same for green.
+    pub magenta: f64,
+    /// The same for blue.
+    pub yellow: f64,
+    /// From 0 to 1.
+    pub black: f64,
+}
+
+impl EncodedRgb {
+    fn lowest_and_highest(self) -> (f64, f64) {
+        (self.red.min(self.green).min(self.blue), self.red.max(self.green).max(self.blue))
+    }
+
+    /// The way round the hexagon's edge.
+    fn hexagonal_hue(self) -> f64 {
+        let (Self { red, green, blue }, (lowest, highest)) = (self, self.lowest_and_highest());
+        let (corner, along) = match highest {
+            _ if highest == red => (0.0, green - blue),
+            _ if highest == green => (2.0, blue - red),
+            _ => (4.0, red - green),
+        };
+        (60.0 * (corner + share(along, highest - lowest))).rem_euclid(360.0)
+    }
+
+    fn from_hexagonal_hue(hue: f64, lowest: f64, highest: f64) -> Self {
+        let channel = |primary: f64| {
+            let sides_away = ((hue - primary + 180.0).rem_euclid(360.0) - 180.0).abs() / 60.0;
+            lowest + (highest - lowest) * (2.0 - sides_away).clamp(0.0, 1.0)
+        };
+        [0.0, 120.0, 240.0].map(channel).into()
+    }
+
+    /// Without the rounding errors that would give a grey or a primary some other hue.
+    fn tidied(self) -> Self {
+        let Self { red, green, blue } = self;
+        let like =
+            |value: f64, other: f64| if (value - other).abs() < ROUNDING { other } else { value };
+        let green = like(green, red);
+        Self { red, green, blue: like(like(blue, red), green) }
+    }
+}
+
+/// Black and white have no saturation, where the formulas divide 0 by 0.
+fn share(part: f64, whole: f64) -> f64 {
+    if whole.abs() < ROUNDING { 0.0 } else { part / whole }
+}
+
+impl From<EncodedRgb> for Hsv {
+    fn from(color: EncodedRgb) -> Self {
+        let (lowest, value) = color.lowest_and_highest();
+        Self {
+            hue: color.tidied().hexagonal_hue(),
+            saturation: share(value - lowest, value),
+            value,
+        }
+    }
+}
+
+impl From<Hsv> for EncodedRgb {
+    fn from(Hsv { hue, saturation, value }: Hsv) -> Self {
+        Self::from_hexagonal_hue(hue, value * (1.0 - saturation), value)
+    }
+}
+
+impl From<EncodedRgb> for Hls {
+    fn from(color: EncodedRgb) -> Self {
+        let (lowest, highest) = color.lowest_and_highest();
+        let lightness = (lowest + highest) / 2.0;
+        let saturation = share(highest - lightness, lightness.min(1.0 - lightness));
+        Self { hue: color.tidied().hexagonal_hue(), lightness, saturation }
+    }
+}
+
+impl From<Hls> for EncodedRgb {
+    fn from(Hls { hue, lightness, saturation }: Hls) -> Self {
+        let spread = saturation * lightness.min(1.0 - lightness);
+        Self::from_hexagonal_hue(hue, lightness - spread, lightness + spread)
+    }
+}
+
+impl From<EncodedRgb> for Hsi {
+    fn from(color: EncodedRgb) -> Self {
+        let EncodedRgb { red, green, blue } = color.tidied();
+        let intensity = (red + green + blue) / 3.0;
+        let angle = atan2(3f64.sqrt() * (green - blue), (red - green) + (red - blue));
+        let saturation = share(intensity - color.lowest_and_highest().0, intensity);
+        Self { hue: angle.to_degrees().rem_euclid(360.0), saturation, intensity }
+    }
+}
+
+impl From<Hsi> for EncodedRgb {
+    fn from(Hsi { hue, saturation, intensity }: Hsi) -> Self {
+        let away_from_grey = [0.0, 120.0, 240.0].map(|primary| cos((hue - primary).to_radians()));
+        let lowest = away_from_grey.into_iter().fold(0.0, f64::min);
+        away_from_grey.map(|away| intensity * (1.0 - saturation * away / lowest)).into()
+    }
+}
+
+impl From<EncodedRgb> for Yiq {
+    fn from(color: EncodedRgb) -> Self {
+        transform(YIQ_FROM_RGB, color)
+    }
+}
+
+impl From<Yiq> for EncodedRgb {
+    fn from(color: Yiq) -> Self {
+        transform(YIQ_FROM_RGB.inverse(), color)
+    }
+}
+
+impl From<EncodedRgb> for Cmy {
+    fn from(color: EncodedRgb) -> Self {
+        <[f64; 3]>::from(color).map(|channel| 1.0 - channel).into()
+    }
+}
+
+impl From<Cmy> for EncodedRgb {
+    fn from(color: Cmy) -> Self {
+        <[f64; 3]>::from(color).map(|ink| 1.0 - ink).into()
+    }
+}
+
+impl From<EncodedRgb> for Cmyk {
+    fn from(color: EncodedRgb) -> Self {
+        let (_, highest) = color.lowest_and_highest();
+        let [cyan, magenta, yellow] =
+            <[f64; 3]>::from(color).map(|channel| share(highest - channel, highest));
+        Self { cyan, magenta, yellow, black: 1.0 - highest }
+    }
+}
+
+impl From<Cmyk> for EncodedRgb {
+    fn from(Cmyk { cyan, magenta, yellow, black }: Cmyk) -> Self {
+        [cyan, magenta, yellow].map(|ink| (1.0 - ink) * (1.0 - black)).into()
+    }
+}
