@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{foreign, obj, ply, stl, text};
+use super::{foreign, obj, ply, scene_file, stl, text};
 use crate::error::{Error, Result};
 
 /// How far into a text its first known statement may lie.
@@ -15,6 +15,7 @@ pub enum Format {
     Ply,
     AsciiStl,
     BinaryStl,
+    SceneFile,
 }
 
 impl Format {
@@ -36,13 +37,16 @@ impl Format {
         if stl::ascii::recognises(&head) {
             return Ok(Self::AsciiStl);
         }
+        let is_text = is_text(&head);
+        if is_text && scene_file::recognises(&head) && !head.trim_ascii_start().starts_with(b"<") {
+            return Ok(Self::SceneFile);
+        }
         if stl::binary::is_plausible(bytes) {
             return Ok(Self::BinaryStl);
         }
         if let Some(what) = foreign::describe(&head[..head.len().min(1024)]) {
             return Err(Error::input(what));
         }
-        let is_text = is_text(&head);
         if is_text && obj::recognises(&head) {
             return Ok(Self::Obj);
         }
@@ -52,10 +56,11 @@ impl Format {
         let extension = Path::new(name).extension().unwrap_or_default().to_ascii_lowercase();
         match extension.to_str() {
             Some("gltf" | "glb") => Ok(Self::Gltf),
+            Some("toml") if is_text => Ok(Self::SceneFile),
             Some("obj") if is_text => Ok(Self::Obj),
             Some("stl") if is_text && bytes.len() != 84 => Ok(Self::AsciiStl),
             Some("stl") => Ok(Self::BinaryStl),
-            _ => Err(Error::input("is not a glTF, GLB, OBJ, STL or PLY file")),
+            _ => Err(Error::input("is not a glTF, GLB, OBJ, STL or PLY file, nor a scene file")),
         }
     }
 }

@@ -12,6 +12,12 @@ pub const MAX_TRIANGLES: usize = 500_000_000;
 pub const MAX_VERTICES: usize = 3 * MAX_TRIANGLES;
 /// Corners of one concave face: cutting it up can take time in proportion to their square.
 pub const MAX_CONCAVE_CORNERS: usize = 50_000;
+/// Nodes. One with several parents counts once under each.
+pub const MAX_NODES: usize = 2_000_000;
+/// Primitives, each counted at every place where it is drawn.
+pub const MAX_INSTANCES: usize = 4_000_000;
+/// Triangles, lines and points, counted in the same way.
+pub const MAX_DRAWN: usize = 1_000_000_000;
 /// Different warnings kept for one model.
 pub const MAX_WARNINGS: usize = 100;
 

@@ -12,6 +12,7 @@ mod options;
 mod paths;
 mod ply;
 mod scan;
+mod scene_file;
 mod source;
 mod stl;
 mod text;
@@ -24,9 +25,10 @@ use self::file::Contents;
 use self::format::Format;
 pub use self::journal::Journal;
 pub use self::options::{LoadOptions, UpAxis};
+use self::scene_file::Shot;
 use self::source::Source;
 use crate::error::{Error, Result};
-use crate::scene::Scene;
+use crate::scene::{Graph, Scene};
 
 /// The part of this module that the library exports.
 pub mod api {
@@ -36,7 +38,7 @@ pub mod api {
 const Y_UP_FROM_Z_UP: DAffine3 = DAffine3::from_cols(DVec3::X, DVec3::NEG_Z, DVec3::Y, DVec3::ZERO);
 
 impl Scene {
-    /// Reads a glTF, GLB, OBJ, STL or PLY file, whose format is told by its content.
+    /// Reads a glTF, GLB, OBJ, STL or PLY file or a TOML scene file. The format is told by the content.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         Self::load_with(path, &LoadOptions::default())
     }
@@ -69,14 +71,27 @@ impl Scene {
 }
 
 fn import(bytes: &[u8], source: Source) -> Result<Scene> {
-    let format = Format::of(bytes, source.name())?;
-    let mut graph = match format {
-        Format::Gltf => gltf::read(bytes, &source),
-        Format::Obj => obj::read(bytes, &source),
-        Format::Ply => ply::read(bytes, &source),
-        Format::AsciiStl => stl::ascii::read(bytes, &source),
-        Format::BinaryStl => stl::binary::read(bytes, &source),
-    }?;
+    let (graph, shot) = read(bytes, Format::of(bytes, source.name())?, &source)?;
+    let mut scene = Scene::new(graph, source.into_warnings());
+    if let Some(Shot { settings, camera, time }) = shot {
+        scene = scene.shot_with(settings, camera.unwrap_or_default());
+        time.map_or(Ok(()), |seconds| scene.set_time(None, seconds))?;
+    }
+    Ok(scene)
+}
+
+/// Only a scene file gives a shot.
+fn read(bytes: &[u8], format: Format, source: &Source) -> Result<(Graph, Option<Shot>)> {
+    let (mut graph, shot) = match format {
+        Format::Gltf => (gltf::read(bytes, source)?, None),
+        Format::Obj => (obj::read(bytes, source)?, None),
+        Format::Ply => (ply::read(bytes, source)?, None),
+        Format::AsciiStl => (stl::ascii::read(bytes, source)?, None),
+        Format::BinaryStl => (stl::binary::read(bytes, source)?, None),
+        Format::SceneFile => {
+            scene_file::read(bytes, source).map(|(graph, it)| (graph, Some(it)))?
+        }
+    };
     if graph.nodes.iter().all(|node| node.parts.is_empty()) {
         return Err(Error::input("holds nothing to draw"));
     }
@@ -89,5 +104,5 @@ fn import(bytes: &[u8], source: Source) -> Result<Scene> {
     if options.model_up.map_or(is_stl, |up| up == UpAxis::Z) {
         graph.transform(Y_UP_FROM_Z_UP);
     }
-    Ok(Scene::new(graph, source.into_warnings()))
+    Ok((graph, shot))
 }

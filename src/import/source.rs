@@ -13,6 +13,7 @@ use crate::error::{Error, Result, one_line};
 /// One load: the model's name and options, the files beside it, and the warnings so far.
 pub struct Source {
     name: String,
+    path: Option<PathBuf>,
     options: LoadOptions,
     folder: Folder,
     journal: Journal,
@@ -25,6 +26,7 @@ impl Source {
     pub fn new(name: &str, path: Option<&Path>, options: &LoadOptions) -> Self {
         Self {
             name: name.to_owned(),
+            path: path.map(Path::to_owned),
             options: options.clone(),
             folder: Folder::new(path, options.allow_outside_files),
             journal: Journal::default(),
@@ -35,6 +37,16 @@ impl Source {
     /// Notes in `journal` each file that is found.
     pub fn noting(self, journal: &Journal) -> Self {
         Self { journal: journal.clone(), ..self }
+    }
+
+    /// The load of a model that this one places.
+    pub fn for_model(&self, name: &str, path: &Path, options: &LoadOptions) -> Self {
+        Self::new(name, Some(path), options).noting(&self.journal)
+    }
+
+    /// Where the model lies, unless it came as bytes.
+    pub fn path(&self) -> Option<&Path> {
+        self.path.as_deref()
     }
 
     /// The model's name, as the caller gave it.

@@ -1,9 +1,9 @@
 //! Makes one picture from the views that a camera has: one, or one for each eye.
 
-use crate::error::Result;
-use crate::image::Image;
-use crate::scene::camera::{Camera, View};
-use crate::scene::{Scene, Settings};
+use crate::error::{Error, Result};
+use crate::image::{Image, Pixels};
+use crate::scene::camera::{Camera, StereoLayout, View};
+use crate::scene::{Pass, Scene, Settings};
 
 pub fn compose(
     scene: &Scene,
@@ -11,5 +11,72 @@ pub fn compose(
     settings: &Settings,
     mut render: impl FnMut(&View, &Settings) -> Result<Image>,
 ) -> Result<Image> {
-    render(&camera.view(scene.snapshot(), settings.aspect())?, settings)
+    let Some(stereo) = camera.stereo() else {
+        return render(&camera.view(scene.snapshot(), settings.aspect())?, settings);
+    };
+    let settings = &for_one_eye(settings, stereo.layout)?;
+    let [left, right] = camera.eyes(stereo, scene.snapshot(), settings.aspect())?;
+    let (left, right) = (render(&left, settings)?, render(&right, settings)?);
+    Ok(match stereo.layout {
+        StereoLayout::SideBySide => side_by_side(&left, &right),
+        StereoLayout::Anaglyph => anaglyph(&left, &right),
+    })
+}
+
+fn for_one_eye(settings: &Settings, layout: StereoLayout) -> Result<Settings> {
+    let width = settings.width;
+    match layout {
+        StereoLayout::SideBySide if width % 2 == 1 => {
+            Err(Error::input(format!("a side-by-side pair needs an even width, not {width}")))
+        }
+        StereoLayout::SideBySide => Ok(Settings { width: width / 2, ..settings.clone() }),
+        StereoLayout::Anaglyph if !matches!(settings.pass, Pass::Color | Pass::Albedo) => {
+            Err(Error::input("an anaglyph holds only colours; take this pass side by side"))
+        }
+        StereoLayout::Anaglyph => Ok(settings.clone()),
+    }
+}
+
+fn side_by_side(left: &Image, right: &Image) -> Image {
+    fn join<T: Copy>(left: &[T], right: &[T], width: usize) -> Vec<T> {
+        let rows = left.chunks(width).zip(right.chunks(width));
+        rows.flat_map(|(left, right)| left.iter().chain(right)).copied().collect()
+    }
+    let width = left.width() as usize;
+    let pixels = match (left.pixels(), right.pixels()) {
+        (Pixels::Srgb8(left), Pixels::Srgb8(right)) => Pixels::Srgb8(join(left, right, width)),
+        (Pixels::Linear(left), Pixels::Linear(right)) => Pixels::Linear(join(left, right, width)),
+        (Pixels::Depth(left), Pixels::Depth(right)) => Pixels::Depth(join(left, right, width)),
+        (Pixels::Normal(left), Pixels::Normal(right)) => Pixels::Normal(join(left, right, width)),
+        (Pixels::Id(left), Pixels::Id(right)) => Pixels::Id(join(left, right, width)),
+        _ => unreachable!("both eyes have the same settings"),
+    };
+    Image::new(2 * left.width(), left.height(), pixels)
+}
+
+fn anaglyph(left: &Image, right: &Image) -> Image {
+    fn mix<T: Copy + Into<f32>>(
+        left: &[[T; 4]],
+        right: &[[T; 4]],
+        store: fn(f32) -> T,
+    ) -> Vec<[T; 4]> {
+        let pixel = |(left, right): (&[T; 4], &[T; 4])| {
+            let ([red, _, _, left_alpha], [_, green, blue, right_alpha]) =
+                (left.map(T::into), right.map(T::into));
+            // Alpha is straight, so an eye that covers less of the pixel gives less of its colour.
+            let alpha: f32 = left_alpha.max(right_alpha);
+            let share = |own: f32| if own == alpha { 1.0 } else { own / alpha };
+            let (left, right) = (share(left_alpha), share(right_alpha));
+            [red * left, green * right, blue * right, alpha].map(store)
+        };
+        left.iter().zip(right).map(pixel).collect()
+    }
+    let pixels = match (left.pixels(), right.pixels()) {
+        (Pixels::Srgb8(left), Pixels::Srgb8(right)) => {
+            Pixels::Srgb8(mix(left, right, |code| code.round() as u8))
+        }
+        (Pixels::Linear(left), Pixels::Linear(right)) => Pixels::Linear(mix(left, right, |x| x)),
+        _ => unreachable!("both eyes' pictures hold colours"),
+    };
+    Image::new(left.width(), left.height(), pixels)
 }

@@ -2,29 +2,74 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use glam::{DAffine3, DQuat, DVec3};
+use glam::{DAffine3, DMat3, DQuat, DVec3, EulerRot};
 
-use super::Attribute;
+use super::camera::aim;
+use super::{Attribute, Selector};
+use crate::error::Result;
 
-/// A transform that scales, then rotates, then translates.
+/// A transform that scales, then shears, then rotates, then translates.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Trs {
     pub translation: DVec3,
     pub rotation: DQuat,
+    /// What x gains for each unit of y and of z, y for each of x and z, and z for each of x and y.
+    pub shear: [f64; 6],
     pub scale: DVec3,
 }
 
 impl Trs {
+    pub const IDENTITY: Self = Self {
+        translation: DVec3::ZERO,
+        rotation: DQuat::IDENTITY,
+        shear: [0.0; 6],
+        scale: DVec3::ONE,
+    };
+
     /// The rotation need not be of unit length; one of no length is no rotation.
     pub fn affine(&self) -> DAffine3 {
-        DAffine3::from_scale_rotation_translation(self.scale, unit(self.rotation), self.translation)
+        let [xy, xz, yx, yz, zx, zy] = self.shear;
+        let shear = DMat3::from_cols_array(&[1.0, yx, zx, xy, 1.0, zy, xz, yz, 1.0]);
+        let linear =
+            DMat3::from_quat(unit(self.rotation)) * shear * DMat3::from_diagonal(self.scale);
+        DAffine3::from_mat3_translation(linear, self.translation)
+    }
+
+    /// Sets one factor. `value` has as many numbers as the property takes.
+    pub fn set(&mut self, property: Property, value: &[f64]) {
+        let vector = |start: usize| DVec3::from_slice(&value[start..]);
+        match property {
+            Property::Translation => self.translation = vector(0),
+            Property::Rotation => self.rotation = DQuat::from_slice(value),
+            Property::Angles => {
+                let [x, y, z] = vector(0).to_array().map(f64::to_radians);
+                self.rotation = DQuat::from_euler(EulerRot::ZYX, z, y, x);
+            }
+            Property::AxisAndAngle => {
+                let axis = vector(0).normalize_or(DVec3::Y);
+                self.rotation = DQuat::from_axis_angle(axis, value[3].to_radians());
+            }
+            Property::Target => self.rotation = aim(vector(0) - self.translation, vector(3)),
+            Property::Shear => self.shear.copy_from_slice(value),
+            Property::Scale => self.scale = vector(0),
+            Property::Weights => {}
+        }
     }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Property {
     Translation,
+    /// A quaternion.
     Rotation,
+    /// A rotation in degrees about X, then Y, then Z. Unlike a quaternion, it counts whole turns.
+    Angles,
+    /// A rotation as an axis, and degrees about it.
+    AxisAndAngle,
+    /// A rotation as the point that -Z turns to, and the direction that is up. It is set after the
+    /// translation.
+    Target,
+    Shear,
     Scale,
     Weights,
 }
@@ -54,13 +99,9 @@ impl Channel {
     /// Overwrites the channel's property with its value at a time.
     pub fn apply(&self, seconds: f64, trs: &mut Trs, weights: &mut [f32]) {
         let value = self.sample(seconds);
-        match self.property {
-            Property::Translation => trs.translation = DVec3::from_slice(&value),
-            Property::Rotation => trs.rotation = DQuat::from_slice(&value),
-            Property::Scale => trs.scale = DVec3::from_slice(&value),
-            Property::Weights => {
-                weights.iter_mut().zip(value).for_each(|(weight, new)| *weight = new as f32);
-            }
+        trs.set(self.property, &value);
+        if self.property == Property::Weights {
+            weights.iter_mut().zip(value).for_each(|(weight, new)| *weight = new as f32);
         }
     }
 
@@ -120,18 +161,23 @@ impl Animation {
     }
 }
 
-/// The first animation, and each later one that moves only nodes which are still free. Exporters
-/// write one animation an object as often as they write alternatives for one character.
-pub fn compatible(animations: &[Animation]) -> Vec<&Animation> {
+/// The indices of the animations that play: the chosen one, or else the first and each later one
+/// that moves only nodes which are still free. Exporters write one animation an object as often as
+/// they write alternatives for one character.
+pub fn playing(animations: &[Animation], chosen: Option<&Selector>) -> Result<Vec<usize>> {
+    if let Some(selector) = chosen {
+        let names: Vec<_> = animations.iter().map(|animation| &animation.name).collect();
+        return Ok(vec![selector.find("animation", &names)?]);
+    }
     let mut taken = BTreeSet::new();
-    let mut chosen = Vec::new();
-    for animation in animations {
+    let mut playing = Vec::new();
+    for (index, animation) in animations.iter().enumerate() {
         if !animation.channels.keys().any(|node| taken.contains(node)) {
             taken.extend(animation.channels.keys().copied());
-            chosen.push(animation);
+            playing.push(index);
         }
     }
-    chosen
+    Ok(playing)
 }
 
 #[cfg(test)]

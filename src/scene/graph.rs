@@ -54,6 +54,13 @@ pub struct NodeCamera {
     pub lens: Lens,
 }
 
+impl NodeCamera {
+    /// The name that it is chosen by: its own, or else its node's.
+    pub fn label<'a>(&'a self, node: &'a Node) -> &'a str {
+        if self.name.is_empty() { &node.name } else { &self.name }
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Node {
     pub name: String,

@@ -24,7 +24,7 @@ use crate::error::{Error, Result};
 use camera::Camera;
 use pose::Pose;
 
-pub use animation::{Animation, Channel, Interpolation, Property, Trs};
+pub use animation::{Animation, Channel, Interpolation, Property, Trs, playing};
 pub use deformation::{Deformation, Influences, Joint, MorphTarget, Skin};
 pub use extent::used_vertices;
 pub use geometry::{Attribute, Geometry, Topology};
@@ -38,7 +38,7 @@ pub use snapshot::{Bounds, Instance, Lens, PlacedCamera, Snapshot};
 
 /// The part of this module that the library exports.
 pub mod api {
-    pub use super::camera::Camera;
+    pub use super::camera::{Camera, Projection, Stereo, StereoLayout};
     pub use super::environment::Environment;
     pub use super::info::{AnimationInfo, BoundsInfo, SceneInfo};
     pub use super::settings::api::*;
@@ -54,6 +54,7 @@ pub struct Scene {
     moment: (Option<Selector>, f64),
     settings: Settings,
     camera: Camera,
+    is_scene_file: bool,
     warnings: Vec<String>,
 }
 
@@ -66,7 +67,17 @@ impl Scene {
             warnings.push("the rest pose shows nothing: every mesh is scaled to zero".into());
         }
         let (settings, camera) = Default::default();
-        Self { graph, pose, moment: (None, 0.0), settings, camera, warnings }
+        Self { graph, pose, moment: (None, 0.0), settings, camera, is_scene_file: false, warnings }
+    }
+
+    /// Adds what a scene file says of the picture.
+    pub(crate) fn shot_with(self, settings: Settings, camera: Camera) -> Self {
+        Self { settings, camera, is_scene_file: true, ..self }
+    }
+
+    #[cfg(feature = "viewer")]
+    pub(crate) fn is_scene_file(&self) -> bool {
+        self.is_scene_file
     }
 
     /// The settings that a scene file gives. For any other model, they are the defaults.
@@ -79,7 +90,7 @@ impl Scene {
         &self.camera
     }
 
-    /// Poses the scene at a time; a scene starts in its rest pose. Before an animation's first key
+    /// Poses the scene at a time; a scene starts in its rest pose, unless it is a scene file with a `time`. Before an animation's first key
     /// and after its last, that key holds.
     ///
     /// With no animation chosen, the first one plays, and with it each later one that moves none of
@@ -102,13 +113,8 @@ impl Scene {
             return Err(Error::input(format!("the time must be a finite number, not {seconds}")));
         }
         let animations = &self.graph.animations;
-        let playing = match animation {
-            Some(selector) => {
-                let names: Vec<_> = animations.iter().map(|animation| &animation.name).collect();
-                vec![&animations[selector.find("animation", &names)?]]
-            }
-            None => animation::compatible(animations),
-        };
+        let playing: Vec<_> =
+            playing(animations, animation)?.iter().map(|&at| &animations[at]).collect();
         let pose = self.pose.at(&self.graph, &playing, seconds);
         if let Some(node) = pose.lost.filter(|_| self.pose.lost.is_none()) {
             let message =

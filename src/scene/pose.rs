@@ -183,7 +183,7 @@ fn lights<'a>(nodes: impl Iterator<Item = (&'a Node, DAffine3)>) -> Vec<PlacedLi
 fn cameras<'a>(nodes: impl Iterator<Item = (&'a Node, DAffine3)>) -> Vec<PlacedCamera> {
     let place = |(node, world_from_camera): (&Node, DAffine3)| {
         let camera = node.camera.as_ref()?;
-        let name = if camera.name.is_empty() { &node.name } else { &camera.name }.clone();
+        let name = camera.label(node).to_owned();
         Some((camera.number, PlacedCamera { name, lens: camera.lens, world_from_camera }))
     };
     let mut cameras: Vec<_> = nodes.filter_map(place).collect();

@@ -11,7 +11,7 @@ use crate::flags::{Global, ModelFlags};
 
 #[derive(Args)]
 pub struct Arguments {
-    /// A glTF, GLB, OBJ, STL or PLY file, or - for standard input [default: the built-in scene]
+    /// A glTF, GLB, OBJ, STL or PLY file, a TOML scene file, or - for standard input [default: the built-in scene]
     input: Option<PathBuf>,
     #[command(flatten)]
     model: ModelFlags,

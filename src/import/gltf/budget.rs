@@ -5,12 +5,6 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use crate::error::{Error, Result};
 
 pub const MAX_JSON_OBJECTS: usize = 4_000_000;
-/// A node with several parents counts once under each.
-pub const MAX_NODES: usize = 2_000_000;
-/// Primitives, each counted at every place where it is drawn.
-pub const MAX_INSTANCES: usize = 4_000_000;
-/// Triangles, lines and points, counted in the same way.
-pub const MAX_DRAWN: usize = 1_000_000_000;
 
 /// Bytes of memory for each byte of the files. Draco, the densest codec, gives about 100.
 const EXPANSION: u64 = 256;

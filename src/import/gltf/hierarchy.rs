@@ -4,11 +4,10 @@ use std::collections::BTreeSet;
 
 use glam::{DAffine3, DMat4, DQuat};
 
-use super::budget::MAX_NODES;
 use super::schema::{self, Document};
 use super::{Model, item, label};
 use crate::error::{Error, Result};
-use crate::import::limits;
+use crate::import::limits::{self, MAX_NODES};
 use crate::import::source::Source;
 use crate::scene::{Node, Trs};
 
@@ -137,13 +136,14 @@ pub fn transform(node: &schema::Node) -> (DAffine3, Trs) {
             translation: node.translation.exactly([0.0; 3]).into(),
             rotation: DQuat::from_array(node.rotation.exactly([0.0, 0.0, 0.0, 1.0])),
             scale: node.scale.exactly([1.0; 3]).into(),
+            ..Trs::IDENTITY
         };
         return (trs.affine(), trs);
     }
     let affine = DAffine3::from_mat4(DMat4::from_cols_array(&matrix));
     let (scale, rotation, translation) = affine.to_scale_rotation_translation();
     let rotation = if rotation.is_finite() { rotation } else { DQuat::IDENTITY };
-    (affine, Trs { translation, rotation, scale })
+    (affine, Trs { translation, rotation, scale, ..Trs::IDENTITY })
 }
 
 /// `None` if no scene lists any node.

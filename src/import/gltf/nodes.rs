@@ -3,7 +3,6 @@
 use glam::{DAffine3, DMat3, DQuat, Mat4, Vec3, Vec4};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::budget::{MAX_DRAWN, MAX_INSTANCES};
 use super::draft::Shape;
 use super::hierarchy::{self, Entry, Hierarchy, Presence};
 use super::meshes::Meshes;
@@ -11,7 +10,7 @@ use super::schema::{self, Attributes};
 use super::vertices::Role;
 use super::{Model, item, label, optics, shortened, topology};
 use crate::error::{Error, Result};
-use crate::import::limits;
+use crate::import::limits::{self, MAX_DRAWN, MAX_INSTANCES};
 use crate::scene::{Instance, Joint, Material, Node, Part, Rig, Skin, Trs};
 use crate::shared::Shared;
 
@@ -153,6 +152,7 @@ impl Builder<'_> {
                 translation: translation.unwrap_or(Vec3::ZERO).into(),
                 rotation: DQuat::from_vec4(rotation.unwrap_or(Vec4::W).into()),
                 scale: scale.unwrap_or(Vec3::ONE).into(),
+                ..Trs::IDENTITY
             };
             trs.affine()
         };

@@ -105,6 +105,9 @@ fn factors(definition: &Definition) -> Material {
             (material.base_color, material.metallic) = (color.extend(alpha), 1.0);
         }
     }
+    material.technique.highlight = reflectance("ks").unwrap_or(material.technique.highlight);
+    material.technique.shininess =
+        definition.number("ns").map(|ns| Vec2::splat(ns.clamp(1.0, 1e5)));
     // An index of 1 is a default that was never set; taken at its word it would reflect nothing.
     material.ior = definition.number("ni").filter(|ior| (1.1..=4.0).contains(ior)).unwrap_or(1.5);
 

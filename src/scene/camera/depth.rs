@@ -3,8 +3,8 @@
 //! Reversed float depth keeps its relative precision however close the near plane is, so the
 //! planes err on the side of clipping nothing.
 
-use glam::{DMat3, DVec3};
-
+use super::View;
+use crate::error::{Error, Result};
 use crate::scene::{Bounds, Lens, Snapshot};
 
 /// The room left before and behind the scene, as a share of its depth and distance.
@@ -14,14 +14,17 @@ const SLACK: f64 = 0.01;
 /// box's size. Its f32 vertices resolve little that is finer.
 const CLOSEST: f64 = 1e-6;
 
-pub fn range(
-    scene: &Snapshot,
-    eye: DVec3,
-    view_from_world: DMat3,
-    lens: Lens,
-    aspect: f64,
-) -> (f64, f64) {
-    let forward = -view_from_world.row(2);
+/// Gives a view its near and far planes.
+pub fn fit(view: View, scene: &Snapshot, aspect: f64) -> Result<View> {
+    let (near, far) = range(&view, scene, aspect);
+    if !(view.eye.is_finite() && (far as f32).is_finite()) {
+        return Err(Error::input("the camera is too far from the scene to draw it"));
+    }
+    Ok(View { near, far, ..view })
+}
+
+fn range(view: &View, scene: &Snapshot, aspect: f64) -> (f64, f64) {
+    let (eye, forward) = (view.eye, -view.view_from_world.row(2));
     let depths = |bounds: Bounds| {
         let (low, high) = ((bounds.min - eye) * forward, (bounds.max - eye) * forward);
         (low.min(high).element_sum(), low.max(high).element_sum())
@@ -34,13 +37,13 @@ pub fn range(
     // Rounding in the vertex stage grows with the scene's width, even where it has no depth.
     let slack = SLACK * furthest + CLOSEST * scene.bounds.min.distance(scene.bounds.max);
     let far = furthest + slack;
-    let Lens::Perspective { fov } = lens else {
+    if let Lens::Orthographic { .. } = view.lens {
         return ((nearest - slack).max(0.0), far);
-    };
+    }
 
     // A point in the picture at some distance has at least this share of it as depth.
-    let slope = libm::tan(fov / 2.0);
-    let corner_cosine = 1.0 / (1.0 + slope * slope * (1.0 + aspect * aspect)).sqrt();
+    let slopes = view.half_size(aspect) + view.slant.abs();
+    let corner_cosine = 1.0 / slopes.extend(1.0).length();
     let first_visible = |bounds: Bounds| {
         let distance = eye.distance(eye.clamp(bounds.min, bounds.max));
         let closest = CLOSEST * bounds.min.distance(bounds.max);

@@ -47,7 +47,8 @@ pub fn perspective(
     outline.centre + view_from_world.transpose() * DVec3::new(centred(0), centred(1), z)
 }
 
-/// The eye, unless it is given, and the height for an orthographic view.
+/// The eye, unless it is given, and the height for an orthographic view. `view_from_world` has
+/// the shear of an oblique one.
 pub fn orthographic(
     outliner: &Outliner,
     scene: &Snapshot,
@@ -60,7 +61,7 @@ pub fn orthographic(
     let low = -DVec2::new(outline.reach(DVec3::NEG_X), outline.reach(DVec3::NEG_Y));
     let eye = eye.unwrap_or_else(|| {
         let offset = ((low + high) / 2.0).extend(outline.reach(DVec3::Z) + outline.size);
-        outline.centre + view_from_world.transpose() * offset
+        outline.centre + view_from_world.inverse() * offset
     });
     let axis = (view_from_world * (eye - outline.centre)).truncate();
     let half = (high - axis).max(axis - low);

@@ -3,21 +3,25 @@
 mod depth;
 mod framing;
 mod outline;
+mod parallel;
+mod settle;
+mod stereo;
 #[cfg(test)]
 mod tests;
 mod view;
 
-use glam::{DMat3, DQuat, DVec2, DVec3};
+use glam::{DVec2, DVec3};
 
 use self::outline::Outliner;
+pub use self::parallel::Projection;
+pub use self::settle::aim;
+pub use self::stereo::{Stereo, StereoLayout};
 pub use self::view::View;
 use crate::error::{Error, Result};
-use crate::scene::{Lens, Selector, Snapshot};
+use crate::scene::Selector;
 
-const DEFAULT_FOV_DEGREES: f64 = 45.0;
-
-/// From the model toward the automatic camera: 35 degrees round from the front, and 24 above.
-const THREE_QUARTERS_ABOVE: DVec3 = DVec3::new(0.524, 0.407, 0.748);
+/// How far the picture may be shifted, in its own widths or heights.
+const MAX_SHIFT: f64 = 100.0;
 
 /// A viewpoint and a projection.
 ///
@@ -34,7 +38,11 @@ const THREE_QUARTERS_ABOVE: DVec3 = DVec3::new(0.524, 0.407, 0.748);
 pub struct Camera {
     placement: Placement,
     up: Option<DVec3>,
+    optics: Option<Optics>,
+    /// With one, `optics` are never perspective.
     projection: Option<Projection>,
+    shift: DVec2,
+    stereo: Option<Stereo>,
     outliner: Outliner,
 }
 
@@ -50,7 +58,7 @@ enum Placement {
 }
 
 #[derive(Clone, Copy, Debug)]
-enum Projection {
+enum Optics {
     Perspective {
         degrees: f64,
     },
@@ -72,6 +80,12 @@ impl Camera {
         Self { placement: Placement::FromScene(camera), ..Self::default() }
     }
 
+    /// Moves the camera to `eye` and turns it to `target`. All else stays as it was.
+    #[must_use]
+    pub fn with_look_at(self, eye: [f64; 3], target: [f64; 3]) -> Self {
+        Self { placement: Self::look_at(eye, target).placement, ..self }
+    }
+
     /// Sets the direction that points up in the picture. Without it that is +Y, or -Z for a
     /// camera that looks straight down and +Z for one that looks straight up.
     #[must_use]
@@ -82,113 +96,94 @@ impl Camera {
     /// Uses perspective, with this vertical field of view. The default is 45 degrees.
     #[must_use]
     pub fn with_fov(self, degrees: f64) -> Self {
-        Self { projection: Some(Projection::Perspective { degrees }), ..self }
+        Self { optics: Some(Optics::Perspective { degrees }), projection: None, ..self }
     }
 
     /// Uses an orthographic projection that takes in the whole scene.
     #[must_use]
     pub fn with_orthographic(self) -> Self {
-        Self { projection: Some(Projection::Orthographic { height: None }), ..self }
+        Self { optics: Some(Optics::Orthographic { height: None }), ..self }
     }
 
     /// Uses an orthographic projection whose picture is `height` scene units high.
     #[must_use]
     pub fn with_orthographic_height(self, height: f64) -> Self {
-        Self { projection: Some(Projection::Orthographic { height: Some(height) }), ..self }
+        Self { optics: Some(Optics::Orthographic { height: Some(height) }), ..self }
     }
 
-    /// `aspect` is the picture's width over its height.
-    pub(crate) fn view(&self, scene: &Snapshot, aspect: f64) -> Result<View> {
-        self.check()?;
-        let mut projection = Projection::Perspective { degrees: DEFAULT_FOV_DEGREES };
-        let (eye, view_from_world) = match &self.placement {
-            Placement::Framed => {
-                let up = self.up.and_then(unit).unwrap_or(DVec3::Y);
-                let back = DQuat::from_rotation_arc(DVec3::Y, up) * THREE_QUARTERS_ABOVE;
-                (None, self.orient(back.normalize(), DVec3::Y)?)
-            }
-            Placement::LookAt { eye, target } => {
-                let back = unit(eye - target).ok_or_else(|| {
-                    Error::input(format!("the camera's eye and target are both at {eye}"))
-                })?;
-                (Some(*eye), self.orient(back, DVec3::Y)?)
-            }
-            Placement::FromScene(selector) => {
-                let names: Vec<_> = scene.cameras.iter().map(|camera| &camera.name).collect();
-                let camera = &scene.cameras[selector.find("camera", &names)?];
-                let axes = camera.world_from_camera.matrix3;
-                let back = unit(axes.z_axis).ok_or_else(|| {
-                    Error::input(format!("camera \"{}\" is scaled to nothing", camera.name))
-                })?;
-                projection = match camera.lens {
-                    Lens::Perspective { fov } => {
-                        Projection::Perspective { degrees: fov.to_degrees() }
-                    }
-                    Lens::Orthographic { height } => {
-                        Projection::Orthographic { height: Some(height) }
-                    }
-                };
-                (Some(camera.world_from_camera.translation), self.orient(back, axes.y_axis)?)
-            }
-        };
+    /// Uses one of the projections of technical drawing, which sets the direction of view. The
+    /// camera's place only picks the corner or the face that is seen, and a target stays in the
+    /// middle. The picture takes in the whole scene, unless it is given an orthographic height.
+    #[must_use]
+    pub fn with_projection(self, projection: Projection) -> Self {
+        let optics = self.optics.filter(|optics| matches!(optics, Optics::Orthographic { .. }));
+        Self { optics, projection: Some(projection), ..self }
+    }
 
-        let (eye, lens) = match self.projection.unwrap_or(projection).checked()? {
-            Projection::Perspective { degrees } => {
-                let fov = degrees.to_radians();
-                let framed =
-                    || framing::perspective(&self.outliner, scene, view_from_world, fov, aspect);
-                (eye.unwrap_or_else(framed), Lens::Perspective { fov })
-            }
-            Projection::Orthographic { height } => {
-                let framed =
-                    || framing::orthographic(&self.outliner, scene, view_from_world, eye, aspect);
-                let (eye, height) = eye.zip(height).unwrap_or_else(|| {
-                    let (eye, fitted_height) = framed();
-                    (eye, height.unwrap_or(fitted_height))
-                });
-                (eye, Lens::Orthographic { height })
-            }
-        };
-        let (near, far) = depth::range(scene, eye, view_from_world, lens, aspect);
-        if !(eye.is_finite() && (far as f32).is_finite()) {
-            return Err(Error::input("the camera is too far from the scene to draw it"));
+    /// Slides the picture right and up in its plane, by these shares of its width and its height,
+    /// as a shift lens does. In perspective, that gives an off-axis projection.
+    #[must_use]
+    pub fn with_shift(self, shift: [f64; 2]) -> Self {
+        Self { shift: shift.into(), ..self }
+    }
+
+    /// Takes a stereo pair, or with `None` a single picture.
+    #[must_use]
+    pub fn with_stereo(self, stereo: Option<Stereo>) -> Self {
+        Self { stereo, ..self }
+    }
+
+    /// How it takes a stereo pair, if it does.
+    pub fn stereo(&self) -> Option<Stereo> {
+        self.stereo
+    }
+
+    #[cfg(feature = "viewer")]
+    pub(crate) fn target(&self) -> Option<DVec3> {
+        match self.placement {
+            Placement::LookAt { target, .. } => Some(target),
+            Placement::Framed | Placement::FromScene(_) => None,
         }
-        Ok(View { eye, view_from_world, lens, slant: DVec2::ZERO, near, far })
     }
 
-    fn check(&self) -> Result<()> {
+    #[cfg(feature = "viewer")]
+    pub(crate) fn projection(&self) -> Option<Projection> {
+        self.projection
+    }
+
+    #[cfg(feature = "viewer")]
+    pub(crate) fn shift(&self) -> DVec2 {
+        self.shift
+    }
+
+    /// Finds the faults that do not depend on the scene.
+    pub(crate) fn check(&self) -> Result<()> {
         let finite = |name: &str, value: DVec3| match value.is_finite() {
             true => Ok(()),
             false => Err(Error::input(format!("the camera's {name} must be finite, not {value}"))),
         };
-        if let Placement::LookAt { eye, target } = self.placement {
-            finite("eye", eye)?;
-            finite("target", target)?;
-        }
         if self.up == Some(DVec3::ZERO) {
             return Err(Error::input("the camera's up direction must not be zero"));
         }
-        self.up.map_or(Ok(()), |up| finite("up direction", up))
-    }
-
-    /// The view's rotation, from the unit vector that points out of the picture.
-    fn orient(&self, back: DVec3, default_up: DVec3) -> Result<DMat3> {
-        let right_for = |up: DVec3| {
-            let right = unit(up)?.cross(back);
-            (right.length() > 1e-9).then(|| right.normalize())
-        };
-        let right = match self.up {
-            Some(up) => right_for(up).ok_or_else(|| {
-                Error::input(format!("the camera's up direction {up} lies along its line of sight"))
-            })?,
-            None => right_for(default_up).or_else(|| right_for(DVec3::Y)).unwrap_or(DVec3::X),
-        };
-        Ok(DMat3::from_cols(right, back.cross(right), back).transpose())
+        self.up.map_or(Ok(()), |up| finite("up direction", up))?;
+        if let Placement::LookAt { eye, target } = self.placement {
+            finite("eye", eye)?;
+            finite("target", target)?;
+            self.orient(settle::line_of_sight(eye, target)?, DVec3::Y)?;
+        }
+        if !self.shift.abs().cmple(DVec2::splat(MAX_SHIFT)).all() {
+            let shift = self.shift;
+            return Err(Error::input(format!(
+                "the camera's shift must be from -{MAX_SHIFT} to {MAX_SHIFT}, not {shift}"
+            )));
+        }
+        self.stereo.as_ref().map_or(Ok(()), Stereo::check)?;
+        self.optics.map_or(Ok(()), Optics::check)
     }
 }
 
-impl Projection {
-    fn checked(self) -> Result<Self> {
+impl Optics {
+    fn check(self) -> Result<()> {
         match self {
             Self::Perspective { degrees } if !(degrees > 0.0 && degrees < 180.0) => {
                 Err(Error::input(format!(
@@ -202,12 +197,7 @@ impl Projection {
                     "the orthographic height must be finite and more than 0, not {height}"
                 )))
             }
-            _ => Ok(self),
+            _ => Ok(()),
         }
     }
-}
-
-/// Normalises a vector of any length, even one whose square overflows or vanishes.
-fn unit(vector: DVec3) -> Option<DVec3> {
-    (vector / vector.abs().max_element()).try_normalize()
 }

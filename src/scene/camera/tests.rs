@@ -1,8 +1,11 @@
-use glam::{DAffine3, DVec2, Vec3};
+use glam::{DAffine3, DMat3, DQuat, Vec3};
 
 use super::framing::FILL;
+use super::settle::THREE_QUARTERS_ABOVE;
 use super::*;
-use crate::scene::{Geometry, Graph, Material, Node, Part, PlacedCamera, Scene, Topology};
+use crate::scene::{
+    Geometry, Graph, Lens, Material, Node, Part, PlacedCamera, Scene, Snapshot, Topology,
+};
 use crate::shared::Shared;
 
 /// One cloud of points at each of several places.
@@ -30,7 +33,7 @@ fn project(scene: &Snapshot, view: View, aspect: f64) -> impl Iterator<Item = (D
         instance.geometry.points().iter().map(place)
     });
     points.map(move |point| {
-        let point = view.view_from_world * (point - view.eye);
+        let point = view.centred_from_world() * (point - view.eye);
         let half_height = match view.lens {
             Lens::Perspective { fov } => -point.z * libm::tan(fov / 2.0),
             Lens::Orthographic { height } => height / 2.0,
@@ -53,7 +56,12 @@ fn covered(scene: &Snapshot, camera: &Camera, aspect: f64) -> (DVec2, DVec2) {
 #[test]
 fn framing_is_snug_and_centred_for_any_shape_scale_and_lens() {
     let lenses = [5.0, 45.0, 60.0].map(|fov| Camera::default().with_fov(fov));
-    let others = [Camera::default().with_orthographic(), Camera::default().with_up([0., 0., 1.])];
+    let others = [
+        Camera::default().with_orthographic(),
+        Camera::default().with_projection(Projection::Dimetric),
+        Camera::default().with_projection(Projection::Cavalier),
+        Camera::default().with_up([0., 0., 1.]),
+    ];
     let shapes = [[1., 1., 1.], [1., 0., 1.], [1., 1., 0.], [0., 1., 0.], [9., 1., 2.]];
     for (scale, offset) in [(1.0, 0.0), (1e-6, 0.0), (1e9, 0.0), (0.1, 6e6)] {
         for shape in shapes.map(DVec3::from) {
@@ -127,7 +135,11 @@ fn no_visible_point_is_clipped_from_inside() {
     for reach in [1e-3, 1e-2, 1.0, 10.0, 1e5, 1e6].repeat(20) {
         let mut point = || [(); 3].map(|()| (random.f64() * 2.0 - 1.0) * reach);
         let camera = Camera::look_at(point(), point());
-        for camera in [camera.clone().with_fov(120.0), camera.with_orthographic_height(reach)] {
+        for camera in [
+            camera.clone().with_fov(120.0),
+            camera.clone().with_shift([1.5, -2.0]),
+            camera.with_orthographic_height(reach),
+        ] {
             let view = camera.view(&scene, 2.0).unwrap();
             assert!(view.near < view.far);
             for (place, depth) in project(&scene, view, 2.0) {
@@ -135,6 +147,18 @@ fn no_visible_point_is_clipped_from_inside() {
                 assert!(!is_visible || (view.near < depth && depth < view.far), "{view:?}");
             }
         }
+    }
+}
+
+#[test]
+fn a_ray_stays_on_its_point_of_the_picture() {
+    let (scene, camera) = (cloud(&ball(9)), Camera::look_at([1.0, 2.0, 5.0], [0.0; 3]));
+    for camera in [camera.clone(), camera.with_projection(Projection::Cabinet)] {
+        let view = camera.with_shift([0.3, -0.2]).view(&scene, 2.0).unwrap();
+        let (origin, direction) = view.ray(DVec2::new(0.75, 0.1), 2.0);
+        let on_ray = cloud(&[(view.eye + origin + direction * 3.0).as_vec3()]);
+        let (place, depth) = project(&on_ray, view, 2.0).next().unwrap();
+        assert!(place.extend(depth).abs_diff_eq(DVec3::new(0.5, 0.8, 3.0), 1e-5), "{place}");
     }
 }
 
@@ -184,6 +208,7 @@ fn bad_cameras_are_refused_with_the_cause() {
         (front().with_fov(f64::NAN), "field of view"),
         (front().with_orthographic_height(-1.0), "orthographic height"),
         (front().with_orthographic_height(f64::INFINITY), "orthographic height"),
+        (front().with_shift([f64::NAN, 0.0]), "shift must be"),
         (Camera::from_scene(Selector::Index(1)), "has 0 \"plan\""),
     ] {
         let message = camera.view(&scene_with_camera(), 1.0).unwrap_err().to_string();

@@ -1,9 +1,10 @@
 //! Where the picture is taken from.
 
 use clap::Args;
-use twinframe::{Camera, Selector};
+use twinframe::{Camera, Projection, Selector, Stereo, StereoLayout};
 
-use super::values::{number, vector};
+use super::values::{choice, number, pair, vector};
+use crate::failure::{Failure, Result};
 
 #[derive(Args)]
 #[command(next_help_heading = "Camera (by default, the model is framed from three-quarters above)")]
@@ -26,14 +27,37 @@ pub struct CameraFlags {
     /// An orthographic view, this many scene units high
     #[arg(long, value_name = "HEIGHT", value_parser = number, allow_hyphen_values = true, conflicts_with = "fov")]
     ortho: Option<f64>,
+    /// A projection of technical drawing; --eye then only picks the side that is seen
+    #[arg(long, value_parser = choice(Projection::NAMES.iter().copied()), conflicts_with = "fov")]
+    projection: Option<Projection>,
+    /// Slide the picture off the axis, right and up, by shares of its width and height
+    #[arg(long, value_name = "X,Y", value_parser = pair, allow_hyphen_values = true)]
+    shift: Option<[f64; 2]>,
+    /// A picture for each eye
+    #[arg(long, value_name = "LAYOUT", value_parser = choice(layouts()))]
+    stereo: Option<Layout>,
+    /// The distance between the eyes; below 0 for crossed eyes [default: convergence / 30]
+    #[arg(long, value_name = "DISTANCE", value_parser = number, allow_hyphen_values = true)]
+    separation: Option<f64>,
+    /// The depth at which the eyes' pictures agree [default: the target's]
+    #[arg(long, value_name = "DISTANCE", value_parser = number, allow_hyphen_values = true)]
+    convergence: Option<f64>,
+}
+
+/// `None` turns a scene file's stereo off.
+type Layout = Option<StereoLayout>;
+
+fn layouts() -> impl Iterator<Item = (&'static str, Layout)> {
+    StereoLayout::NAMES.iter().map(|&(name, layout)| (name, Some(layout))).chain([("off", None)])
 }
 
 impl CameraFlags {
-    pub fn camera(&self) -> Camera {
+    /// Changes only what a flag was given for, but `--camera` brings its own lens.
+    pub fn apply(&self, own: &Camera) -> Result<Camera> {
         let mut camera = match (&self.camera, self.eye.zip(self.target)) {
             (Some(selector), _) => Camera::from_scene(selector.clone()),
-            (None, Some((eye, target))) => Camera::look_at(eye, target),
-            (None, None) => Camera::default(),
+            (None, Some((eye, target))) => own.clone().with_look_at(eye, target),
+            (None, None) => own.clone(),
         };
         if let Some(up) = self.up {
             camera = camera.with_up(up);
@@ -44,6 +68,25 @@ impl CameraFlags {
         if let Some(height) = self.ortho {
             camera = camera.with_orthographic_height(height);
         }
-        camera
+        if let Some(projection) = self.projection {
+            camera = camera.with_projection(projection);
+        }
+        if let Some(shift) = self.shift {
+            camera = camera.with_shift(shift);
+        }
+        Ok(camera.with_stereo(self.stereo(own.stereo())?))
+    }
+
+    fn stereo(&self, own: Option<Stereo>) -> Result<Option<Stereo>> {
+        let Some(layout) = self.stereo.unwrap_or(own.map(|own| own.layout)) else {
+            return match self.separation.or(self.convergence) {
+                Some(_) => Err(Failure::input("--separation and --convergence need --stereo")),
+                None => Ok(None),
+            };
+        };
+        let mut stereo = Stereo::new(layout);
+        stereo.separation = self.separation.or(own.and_then(|own| own.separation));
+        stereo.convergence = self.convergence.or(own.and_then(|own| own.convergence));
+        Ok(Some(stereo))
     }
 }

@@ -24,10 +24,10 @@ pub struct ModelFlags {
     variant: Option<Selector>,
     /// Pose the model at this time [default: the rest pose]
     #[arg(long, value_name = "SECONDS", value_parser = number, allow_hyphen_values = true)]
-    time: Option<f64>,
+    pub time: Option<f64>,
     /// The animation that --time plays
     #[arg(long, value_name = "INDEX|NAME")]
-    animation: Option<Selector>,
+    pub animation: Option<Selector>,
     /// Let the model name files outside its own folder's tree
     #[arg(long)]
     allow_outside_files: bool,
@@ -40,13 +40,18 @@ pub struct Model {
 }
 
 impl ModelFlags {
-    /// With no input, this is the built-in scene.
-    pub fn load(&self, input: Option<&Path>) -> Result<Model> {
+    pub fn options(&self) -> LoadOptions {
         let mut options = LoadOptions::default();
         options.allow_outside_files = self.allow_outside_files;
         options.model_up = self.model_up;
         options.scene = self.scene.clone();
         options.variant = self.variant.clone();
+        options
+    }
+
+    /// With no input, this is the built-in scene.
+    pub fn load(&self, input: Option<&Path>) -> Result<Model> {
+        let options = self.options();
         let mut scene = match input {
             None => Scene::builtin(),
             Some(path) if files::is_dash(path) => {

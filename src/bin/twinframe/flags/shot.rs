@@ -5,9 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use clap::builder::{PathBufValueParser, TypedValueParser};
-use twinframe::{
-    Background, Camera, Environment, Image, Pass, Scene, Settings, Sun, linear_from_srgb,
-};
+use twinframe::{Background, Camera, Environment, Pass, Scene, Settings, Sun, linear_from_srgb};
 
 use super::camera::CameraFlags;
 use super::model::{Model, ModelFlags};
@@ -28,7 +26,7 @@ const PASSES: [(&str, Pass); 5] = [
 
 #[derive(Args)]
 pub struct ShotFlags {
-    /// A glTF, GLB, OBJ, STL or PLY file, or - for standard input [default: the built-in scene]
+    /// A glTF, GLB, OBJ, STL or PLY file, a TOML scene file, or - for standard input [default: the built-in scene]
     #[arg(help_heading = None)]
     pub input: Option<PathBuf>,
     #[command(flatten)]
@@ -46,21 +44,21 @@ pub struct ShotFlags {
     #[command(flatten)]
     trace: TraceFlags,
     #[command(flatten)]
-    model: ModelFlags,
+    pub model: ModelFlags,
 }
 
 #[derive(Args)]
 #[command(next_help_heading = "Picture")]
 struct PictureFlags {
-    /// Width and height in pixels
-    #[arg(long, value_name = "WxH", default_value = "1024x1024", value_parser = values::size)]
-    size: (u32, u32),
-    /// Samples a pixel
-    #[arg(long, value_name = "N", default_value = "4", value_parser = choice([("4", 4_u32), ("1", 1)]))]
-    msaa: u32,
-    /// What the pixels hold
-    #[arg(long, default_value = "color", value_parser = choice(PASSES))]
-    pass: Pass,
+    /// Width and height in pixels [default: 1024x1024]
+    #[arg(long, value_name = "WxH", value_parser = values::size)]
+    size: Option<(u32, u32)>,
+    /// Samples a pixel [default: 4]
+    #[arg(long, value_name = "N", value_parser = choice([("4", 4_u32), ("1", 1)]))]
+    msaa: Option<u32>,
+    /// What the pixels hold [default: color]
+    #[arg(long, value_parser = choice(PASSES))]
+    pass: Option<Pass>,
     /// transparent, env or '#rrggbb' [default: a neutral grey]
     #[arg(long, value_parser = values::background)]
     background: Option<Background>,
@@ -69,9 +67,10 @@ struct PictureFlags {
 #[derive(Args)]
 #[command(next_help_heading = "Light (the file's own lights are always on)")]
 struct LightFlags {
-    /// studio, none, a panorama's file, or '#rrggbb' for even light
-    #[arg(long, default_value = "studio", value_parser = PathBufValueParser::new().try_map(values::environment))]
-    env: EnvironmentChoice,
+    /// studio, none, '#rrggbb' for even light, or a file: a panorama, a cube map as a cross or a
+    /// strip, or a folder of six faces [default: studio]
+    #[arg(long, value_parser = PathBufValueParser::new().try_map(values::environment))]
+    env: Option<EnvironmentChoice>,
     /// Add a sun in this direction, of 3 lux unless given
     #[arg(long, value_name = "X,Y,Z[,LUX]", value_parser = values::sun, allow_hyphen_values = true)]
     sun: Option<Sun>,
@@ -86,37 +85,62 @@ pub struct Shot {
 }
 
 impl ShotFlags {
+    /// What `--pass` asks for. A scene file's own pass is known only once it is loaded.
     pub fn pass(&self) -> Pass {
-        self.picture.pass
+        self.picture.pass.unwrap_or_default()
+    }
+
+    #[cfg(feature = "viewer")]
+    pub fn has_size(&self) -> bool {
+        self.picture.size.is_some()
     }
 
     /// The files that the flags name, which no output may replace.
     pub fn inputs(&self) -> impl Iterator<Item = &Path> {
-        let panorama = match &self.light.env {
-            EnvironmentChoice::Panorama(path) => Some(path.as_path()),
+        let environment = match &self.light.env {
+            Some(EnvironmentChoice::File(path)) => Some(path.as_path()),
             _ => None,
         };
-        self.input.as_deref().into_iter().chain(panorama)
+        self.input.as_deref().into_iter().chain(environment)
     }
 
     pub fn load(&self) -> Result<Shot> {
-        let picture = &self.picture;
-        let mut settings = Settings::with_size(picture.size.0, picture.size.1);
-        settings.msaa = picture.msaa;
-        settings.pass = picture.pass;
-        settings.background = picture.background.unwrap_or_default();
+        let (model, environment) =
+            rayon::join(|| self.model.load(self.input.as_deref()), || self.environment());
+        let Model { scene, warnings } = model?;
+        let (camera, settings) = self.override_scene(&scene, environment?)?;
+        Ok(Shot { scene, camera, settings, warnings })
+    }
+
+    /// A scene's own camera and settings, with the flags on top.
+    #[cfg(feature = "viewer")]
+    pub fn set_up(&self, scene: &Scene) -> Result<(Camera, Settings)> {
+        self.override_scene(scene, self.environment()?)
+    }
+
+    fn override_scene(
+        &self,
+        scene: &Scene,
+        environment: Option<Environment>,
+    ) -> Result<(Camera, Settings)> {
+        let (picture, mut settings) = (&self.picture, scene.settings().clone());
+        (settings.width, settings.height) =
+            picture.size.unwrap_or((settings.width, settings.height));
+        settings.msaa = picture.msaa.unwrap_or(settings.msaa);
+        settings.pass = picture.pass.unwrap_or(settings.pass);
+        settings.background = picture.background.unwrap_or(settings.background);
+        settings.environment = environment.unwrap_or(settings.environment);
+        settings.sun = self.light.sun.or(settings.sun);
         self.shadows.apply(&mut settings)?;
         self.style.apply(&mut settings)?;
         self.tone.apply(&mut settings)?;
         self.trace.apply(&mut settings)?;
-        settings.sun = self.light.sun;
         settings.check()?;
+        Ok((self.camera.apply(scene.camera())?, settings))
+    }
 
-        let (model, environment) =
-            rayon::join(|| self.model.load(self.input.as_deref()), || environment(&self.light.env));
-        let Model { scene, warnings } = model?;
-        settings.environment = environment?;
-        Ok(Shot { scene, camera: self.camera.camera(), settings, warnings })
+    fn environment(&self) -> Result<Option<Environment>> {
+        self.light.env.as_ref().map(environment).transpose()
     }
 }
 
@@ -138,11 +162,8 @@ fn environment(choice: &EnvironmentChoice) -> Result<Environment> {
         EnvironmentChoice::Color(codes) => {
             Environment::uniform(codes.map(|code| linear_from_srgb(f32::from(code) / 255.0)))
         }
-        EnvironmentChoice::Panorama(path) => {
-            let panorama =
-                Image::load(path).map_err(|error| Failure::from(error).within("--env"))?;
-            Environment::from_panorama(&panorama)
-                .map_err(|error| Failure::from(error).within(path.display()))?
+        EnvironmentChoice::File(path) => {
+            Environment::load(path).map_err(|error| Failure::from(error).within("--env"))?
         }
     })
 }

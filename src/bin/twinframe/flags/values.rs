@@ -30,6 +30,10 @@ pub fn vector(text: &str) -> Parsed<[f64; 3]> {
     numbers(text).try_into().map_err(|_| "expected three numbers, as in 0,1.5,-4")
 }
 
+pub fn pair(text: &str) -> Parsed<[f64; 2]> {
+    numbers(text).try_into().map_err(|_| "expected two numbers, as in 0,0.25")
+}
+
 pub fn size(text: &str) -> Parsed<(u32, u32)> {
     let sides = text.split_once(['x', 'X']);
     let sides = sides.and_then(|(width, height)| width.parse().ok().zip(height.parse().ok()));
@@ -63,7 +67,7 @@ pub enum EnvironmentChoice {
     Studio,
     None,
     Color([u8; 3]),
-    Panorama(PathBuf),
+    File(PathBuf),
 }
 
 pub fn environment(value: PathBuf) -> Parsed<EnvironmentChoice> {
@@ -73,7 +77,7 @@ pub fn environment(value: PathBuf) -> Parsed<EnvironmentChoice> {
         Some(text) if text.starts_with('#') && value.extension().is_none() => {
             color(text).map(EnvironmentChoice::Color).ok_or("expected a colour as '#rrggbb'")
         }
-        _ => Ok(EnvironmentChoice::Panorama(value)),
+        _ => Ok(EnvironmentChoice::File(value)),
     }
 }
 
