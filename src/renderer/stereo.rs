@@ -14,26 +14,30 @@ pub fn compose(
     let Some(stereo) = camera.stereo() else {
         return render(&camera.view(scene.snapshot(), settings.aspect())?, settings);
     };
-    let settings = &for_one_eye(settings, stereo.layout)?;
-    let [left, right] = camera.eyes(stereo, scene.snapshot(), settings.aspect())?;
-    let (left, right) = (render(&left, settings)?, render(&right, settings)?);
-    Ok(match stereo.layout {
-        StereoLayout::SideBySide => side_by_side(&left, &right),
+    let one_eye = &for_one_eye(settings, stereo.layout)?;
+    let [left, right] = camera.eyes(stereo, scene.snapshot(), one_eye.aspect())?;
+    let (left, right) = (render(&left, one_eye)?, render(&right, one_eye)?);
+    let is_grey = settings.tone.grey && left.pixels().is_color();
+    let pair = match stereo.layout {
+        StereoLayout::SideBySide => side_by_side(&left, &right).marked_grey(is_grey),
         StereoLayout::Anaglyph => anaglyph(&left, &right),
-    })
+    };
+    Ok(pair.cropped_to(settings.tone.region))
 }
 
 fn for_one_eye(settings: &Settings, layout: StereoLayout) -> Result<Settings> {
+    let mut settings = settings.clone();
+    settings.tone.region = None;
     let width = settings.width;
     match layout {
         StereoLayout::SideBySide if width % 2 == 1 => {
             Err(Error::input(format!("a side-by-side pair needs an even width, not {width}")))
         }
-        StereoLayout::SideBySide => Ok(Settings { width: width / 2, ..settings.clone() }),
+        StereoLayout::SideBySide => Ok(Settings { width: width / 2, ..settings }),
         StereoLayout::Anaglyph if !matches!(settings.pass, Pass::Color | Pass::Albedo) => {
             Err(Error::input("an anaglyph holds only colours; take this pass side by side"))
         }
-        StereoLayout::Anaglyph => Ok(settings.clone()),
+        StereoLayout::Anaglyph => Ok(settings),
     }
 }
 
@@ -45,6 +49,12 @@ fn side_by_side(left: &Image, right: &Image) -> Image {
     let width = left.width() as usize;
     let pixels = match (left.pixels(), right.pixels()) {
         (Pixels::Srgb8(left), Pixels::Srgb8(right)) => Pixels::Srgb8(join(left, right, width)),
+        (Pixels::Coded8(display, left), Pixels::Coded8(_, right)) => {
+            Pixels::Coded8(*display, join(left, right, width))
+        }
+        (Pixels::Coded16(display, left), Pixels::Coded16(_, right)) => {
+            Pixels::Coded16(*display, join(left, right, width))
+        }
         (Pixels::Linear(left), Pixels::Linear(right)) => Pixels::Linear(join(left, right, width)),
         (Pixels::Depth(left), Pixels::Depth(right)) => Pixels::Depth(join(left, right, width)),
         (Pixels::Normal(left), Pixels::Normal(right)) => Pixels::Normal(join(left, right, width)),
@@ -74,6 +84,12 @@ fn anaglyph(left: &Image, right: &Image) -> Image {
     let pixels = match (left.pixels(), right.pixels()) {
         (Pixels::Srgb8(left), Pixels::Srgb8(right)) => {
             Pixels::Srgb8(mix(left, right, |code| code.round() as u8))
+        }
+        (Pixels::Coded8(display, left), Pixels::Coded8(_, right)) => {
+            Pixels::Coded8(*display, mix(left, right, |code| code.round() as u8))
+        }
+        (Pixels::Coded16(display, left), Pixels::Coded16(_, right)) => {
+            Pixels::Coded16(*display, mix(left, right, |code| code.round() as u16))
         }
         (Pixels::Linear(left), Pixels::Linear(right)) => Pixels::Linear(mix(left, right, |x| x)),
         _ => unreachable!("both eyes' pictures hold colours"),

@@ -39,7 +39,7 @@ impl Default for Budget {
         let allow = |limit, things| Allowance { spent: 0, limit, things };
         Self {
             files: allow(4096, "scene files and models"),
-            text: allow(16 << 20, "bytes of scene files"),
+            text: allow(16 << 20, "bytes of scene files and spectra"),
             vertices: allow(20_000_000, "vertices of shapes"),
             texels: allow(64 << 20, "texels of patterns"),
             copies: allow(1_000_000, "copies"),

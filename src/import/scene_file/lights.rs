@@ -4,8 +4,10 @@ use glam::{DVec3, Vec3};
 
 use super::Loader;
 use super::table::Table;
-use super::value::{NOT_NEGATIVE, POSITIVE, Range, Value, choice, float};
+use super::value::{ANY, NOT_NEGATIVE, POSITIVE, Range, Value, choice, float};
+use crate::color::Spectrum;
 use crate::error::Result;
+use crate::import::source;
 use crate::scene::{Light, LightKind};
 
 const HALF_ANGLE: Range = Range(0.0, 90.0, "degrees from 0 to 90");
@@ -39,7 +41,18 @@ impl Loader<'_> {
     }
 
     fn light_color(&mut self, table: &mut Table) -> Result<Vec3> {
-        table.or("color", Vec3::ONE, Value::radiance)
+        match table.one_of(&["color", "temperature", "spectrum"])? {
+            Some(("color", color)) => color.radiance(),
+            Some(("temperature", kelvin)) => Spectrum::black_body(kelvin.number(ANY)?)
+                .and_then(|spectrum| spectrum.light_color())
+                .map_err(|error| kelvin.error(error)),
+            Some((_, file)) => self.with_file(file, |loader, path| {
+                let bytes = source::read_found(path)?;
+                loader.budget.text.spend(bytes.len())?;
+                Spectrum::from_csv(&bytes)?.light_color()
+            }),
+            None => Ok(Vec3::ONE),
+        }
     }
 }
 

@@ -6,8 +6,9 @@ use super::Loader;
 use super::materials::SHININESS;
 use super::table::Table;
 use super::value::{ANY, Read, Value, choice, double, float, some, whole, whole_pair};
-use crate::color::{srgb_from_linear, unorm8};
+use crate::color::{DisplaySpace, srgb_from_linear, unorm8};
 use crate::error::Result;
+use crate::image::Region;
 use crate::scene::settings::api::*;
 
 const PASSES: &[(&str, Pass)] = &[
@@ -26,7 +27,26 @@ const SHADOWS: &[(&str, ShadowMethod)] = &[
     ("projective", ShadowMethod::Projective),
 ];
 
-const TONE_MAPS: &[(&str, ToneMap)] = &[("neutral", ToneMap::Neutral), ("none", ToneMap::None)];
+const TONE_MAPS: &[(&str, ToneMap)] = &[
+    ("neutral", ToneMap::Neutral),
+    ("none", ToneMap::None),
+    ("sigmoid", ToneMap::Sigmoid),
+    ("aces", ToneMap::Aces),
+    ("agx", ToneMap::Agx),
+];
+
+const GLARE_SOURCES: &[(&str, GlareSource)] =
+    &[("highlights", GlareSource::Highlights), ("all", GlareSource::All)];
+
+const GAMUT_MAPS: &[(&str, GamutMap)] = &[("clip", GamutMap::Clip), ("hue", GamutMap::KeepHue)];
+
+const DISPLAYS: &[(&str, DisplaySpace)] = &[
+    ("srgb", DisplaySpace::Srgb),
+    ("gamma22", DisplaySpace::Gamma22),
+    ("p3", DisplaySpace::P3),
+    ("pq", DisplaySpace::Pq),
+    ("hlg", DisplaySpace::Hlg),
+];
 
 const INTEGRATORS: &[(&str, Integrator)] =
     &[("path", Integrator::Path), ("whitted", Integrator::Whitted)];
@@ -139,7 +159,20 @@ impl<'a> Keys<'_, 'a> {
 
     fn tone(&mut self) -> Result<()> {
         self.set("exposure", |it| &mut it.exposure, real)?;
-        self.set("tonemap", |it| &mut it.tone_map, choice(TONE_MAPS))
+        self.set("tonemap", |it| &mut it.tone_map, choice(TONE_MAPS))?;
+        self.set("auto_exposure", |it| &mut it.tone.auto_exposure, Value::flag)?;
+        self.set("white_balance", |it| &mut it.tone.white_balance, some(real))?;
+        self.set("glare", |it| &mut it.tone.glare, real)?;
+        self.set("glare_source", |it| &mut it.tone.glare_source, choice(GLARE_SOURCES))?;
+        self.set("sigmoid_a", |it| &mut it.tone.sigmoid_a, real)?;
+        self.set("sigmoid_b", |it| &mut it.tone.sigmoid_b, real)?;
+        self.set("gamut_map", |it| &mut it.tone.gamut_map, choice(GAMUT_MAPS))?;
+        self.set("display", |it| &mut it.tone.display, choice(DISPLAYS))?;
+        self.set("peak_luminance", |it| &mut it.tone.peak_luminance, real)?;
+        self.set("bit_depth", |it| &mut it.tone.bit_depth, count)?;
+        self.set("grey", |it| &mut it.tone.grey, Value::flag)?;
+        self.set("dither", |it| &mut it.tone.dither, Value::flag)?;
+        self.set("region", |it| &mut it.tone.region, some(region))
     }
 
     fn trace(&mut self) -> Result<()> {
@@ -179,6 +212,13 @@ fn background(value: Value) -> Result<Background> {
             Err(value.expected("\"transparent\", \"env\" or a colour such as \"#336699\""))
         }
         _ => codes(value).map(Background::Color),
+    }
+}
+
+fn region(value: Value) -> Result<Region> {
+    match value.items()?.map(count).collect::<Result<Vec<_>>>()?[..] {
+        [x, y, width, height] => Ok(Region::new(x, y, width, height)),
+        _ => Err(value.expected("pixels as [x, y, width, height]")),
     }
 }
 

@@ -14,16 +14,16 @@ const SLACK: f64 = 0.01;
 /// box's size. Its f32 vertices resolve little that is finer.
 const CLOSEST: f64 = 1e-6;
 
-/// Gives a view its near and far planes.
+/// Gives a view its near and far planes, if they can be drawn with.
 pub fn fit(view: View, scene: &Snapshot, aspect: f64) -> Result<View> {
-    let (near, far) = range(&view, scene, aspect);
-    if !(view.eye.is_finite() && (far as f32).is_finite()) {
+    let view = view.fitted_to(scene, aspect);
+    if !(view.eye.is_finite() && (view.far as f32).is_finite()) {
         return Err(Error::input("the camera is too far from the scene to draw it"));
     }
-    Ok(View { near, far, ..view })
+    Ok(view)
 }
 
-fn range(view: &View, scene: &Snapshot, aspect: f64) -> (f64, f64) {
+pub fn range(view: &View, scene: &Snapshot, aspect: f64) -> (f64, f64) {
     let (eye, forward) = (view.eye, -view.view_from_world.row(2));
     let depths = |bounds: Bounds| {
         let (low, high) = ((bounds.min - eye) * forward, (bounds.max - eye) * forward);
