@@ -97,8 +97,8 @@ fn assert_refused(output: &Output, exit_code: i32, cause: &str) {
 }
 
 #[test]
-fn no_arguments_print_the_help() {
-    let output = Folder::new().run("");
+fn the_help_shows_the_usage() {
+    let output = Folder::new().run("--help");
     assert!(output.status.success() && text(&output.stdout).contains("Usage: twinframe"));
 }
 
@@ -205,7 +205,13 @@ fn bad_usage_gives_one_line_and_touches_nothing() {
         ("--env missing.hdr", "missing.hdr"),
         ("--env out.png", "also an input"),
         ("--sun 0,0,0", "sun"),
-        ("--shadows map", "--shadows"),
+        ("--shadows soft", "--shadows"),
+        ("--projection isometric --fov 30", "--fov"),
+        ("--shift 1", "--shift"),
+        ("--separation 0.1", "need --stereo"),
+        ("--stereo side-by-side --size 15x8", "even width"),
+        ("--stereo anaglyph --pass depth", "only colours"),
+        ("--stereo anaglyph --convergence 0", "convergence"),
         ("--threads 0", "--threads"),
         // These come before the missing model, since outputs are checked first.
         ("missing.glb -o out.gif", "out.gif"),

@@ -69,6 +69,22 @@ impl Camera {
         depth::fit(view, scene, aspect)
     }
 
+    /// Moves a view as the scene's own camera moves between two moments. Any other camera stays put.
+    pub(crate) fn carry(&self, view: &View, from: &Snapshot, to: &Snapshot) -> View {
+        let place = |scene| {
+            let stance = self.stance(scene).ok()?;
+            Some((stance.eye?, self.orient(stance.back, stance.up).ok()?))
+        };
+        let moves = matches!(self.placement, Placement::FromScene(_)) && self.projection.is_none();
+        match (place(from), place(to)) {
+            (Some((old_eye, old_from_world)), Some((new_eye, view_from_world))) if moves => {
+                let offset = view_from_world.transpose() * (old_from_world * (view.eye - old_eye));
+                View { eye: new_eye + offset, view_from_world, ..*view }
+            }
+            _ => *view,
+        }
+    }
+
     fn stance(&self, scene: &Snapshot) -> Result<Stance> {
         let (eye, back, up, optics) = match &self.placement {
             Placement::Framed => {
