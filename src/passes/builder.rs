@@ -1,17 +1,21 @@
 //! The frame under construction, and what every pass needs to add to it.
 
-use glam::Vec2;
+use glam::{Mat4, Vec2};
 
 use super::projection::Projection;
 use super::quads;
+use super::queue::Kind;
 use super::resources::Resources;
+use super::shadows::Maps;
 use crate::frame::{
-    Attachment, Binding, BindingSetId, Draw, Format, Frame, Load, Pass, Target, TargetId,
+    Attachment, Binding, BindingSetId, Draw, Format, Frame, Load, Pass, Pipeline, Target, TargetId,
 };
 use crate::image::{Sampler, Wrap};
 use crate::scene::camera::View;
+use crate::scene::settings::shadows::ShadowMethod;
 use crate::scene::{Settings, Snapshot};
 use crate::shading::block::Block;
+use crate::shading::features::{self, LightCounts};
 use crate::shading::lights::Lights;
 
 pub struct Builder<'a> {
@@ -20,7 +24,39 @@ pub struct Builder<'a> {
     pub settings: &'a Settings,
     pub projection: Projection,
     pub lights: Lights,
+    pub shadow_maps: Maps,
+    /// In a mirror: how strongly what is drawn shows.
+    pub opacity: Option<f32>,
     pub resources: &'a mut Resources,
+    pub warnings: Vec<String>,
+}
+
+/// A view's binding set, and what the pipelines that draw with it must know of it.
+#[derive(Clone, Copy)]
+pub struct Lighting {
+    pub set: BindingSetId,
+    pub counts: LightCounts,
+    /// The features of what receives projective shadows, and of all else.
+    pub receiver_features: u32,
+    features: u32,
+    shows_glass: bool,
+}
+
+impl Lighting {
+    /// None for glass, until there is a picture for it to show.
+    pub fn pipeline(&self, kind: &Kind) -> Option<Pipeline> {
+        let features = if kind.tag.receives { self.receiver_features } else { self.features };
+        (self.shows_glass || !kind.has(features::TRANSMISSION))
+            .then(|| kind.variant.with(features).pipeline(self.counts))
+    }
+
+    pub fn with(self, more: u32) -> Self {
+        Self {
+            features: self.features | more,
+            receiver_features: self.receiver_features | more,
+            ..self
+        }
+    }
 }
 
 impl<'a> Builder<'a> {
@@ -30,9 +66,36 @@ impl<'a> Builder<'a> {
         settings: &'a Settings,
         resources: &'a mut Resources,
     ) -> Self {
-        let projection = Projection::new(view, settings);
         let lights = Lights::new(snapshot, view, settings);
-        Self { frame: Frame::default(), view, settings, projection, lights, resources }
+        Self {
+            frame: Frame::default(),
+            view,
+            settings,
+            projection: Projection::new(view, settings),
+            warnings: lights.warning.iter().cloned().collect(),
+            lights,
+            shadow_maps: Maps::default(),
+            opacity: None,
+            resources,
+        }
+    }
+
+    /// Adds to the same frame from another viewpoint.
+    pub fn looking_from<T>(&mut self, view: &View, build: impl FnOnce(&mut Builder) -> T) -> T {
+        let mut other = Builder {
+            frame: std::mem::take(&mut self.frame),
+            view,
+            settings: self.settings,
+            projection: Projection::new(view, self.settings),
+            lights: self.lights.clone().after_step(view.eye - self.view.eye),
+            shadow_maps: self.shadow_maps.clone(),
+            opacity: self.opacity,
+            resources: self.resources,
+            warnings: std::mem::take(&mut self.warnings),
+        };
+        let built = build(&mut other);
+        (self.frame, self.warnings) = (other.frame, other.warnings);
+        built
     }
 
     /// Describes a target of the picture's size.
@@ -41,29 +104,49 @@ impl<'a> Builder<'a> {
         Target { name, width, height, format, samples, levels: 1 }
     }
 
-    /// The first set of every draw of the scene, as view.glsl and lights.glsl declare it.
-    pub fn view_set(&mut self, opaque_scene: Option<TargetId>) -> BindingSetId {
+    /// The block that view.glsl declares.
+    pub fn view_block(&self, clip_from_world: Mat4) -> Binding {
         let settings = self.settings;
-        let view = Block::new()
-            .with(self.projection.clip_from_world)
+        let block = Block::new()
+            .with(clip_from_world)
             .with(self.view.view_from_world.row(2).as_vec3())
             .with(settings.gain())
             .with(Vec2::new(settings.width as f32, settings.height as f32))
             .with(quads::line_width(settings))
             .with(quads::point_size(settings))
             .with(self.view.backward().as_vec3())
-            .with(1.0);
+            .with(self.opacity.unwrap_or(1.0));
+        Binding::Uniforms(block.words())
+    }
+
+    /// The first set of every draw of the scene, as view.glsl, lights.glsl, transmission.glsl and
+    /// shadows.glsl declare it.
+    pub fn lighting(&mut self, opaque_scene: Option<TargetId>) -> Lighting {
+        self.lighting_by(&self.lights.clone(), opaque_scene)
+    }
+
+    /// The same, with other lights.
+    pub fn lighting_by(&mut self, lights: &Lights, opaque_scene: Option<TargetId>) -> Lighting {
+        let settings = self.settings;
         let opaque_height = opaque_scene.map_or(1, |target| self.frame.targets[target.0].height);
         let clamped = Sampler { wrap: [Wrap::ClampToEdge; 2], ..Sampler::default() };
+        let [shadow_block, shadow_layers] = self.shadow_maps.bindings(self.view.eye, settings);
         let bindings = vec![
-            Binding::Uniforms(view.words()),
-            Binding::Uniforms(self.lights.uniforms(settings, opaque_height)),
+            self.view_block(self.projection.clip_from_world),
+            Binding::Uniforms(lights.uniforms(settings, opaque_height)),
             Binding::Texture(settings.environment.specular.clone(), clamped),
             opaque_scene.map_or(Binding::Unused, |target| Binding::Target(target, clamped)),
-            Binding::Uniforms(vec![0; 4 + 8 * 16 + 48 * 8]),
-            Binding::Unused,
+            shadow_block,
+            shadow_layers,
         ];
-        self.frame.add_binding_set("view", bindings)
+        let shadowed = if lights.mapped.is_empty() { 0 } else { features::SHADOWED };
+        Lighting {
+            set: self.frame.add_binding_set("view", bindings),
+            counts: lights.counts(),
+            receiver_features: shadowed,
+            features: if settings.shadows.method == ShadowMethod::Map { shadowed } else { 0 },
+            shows_glass: opaque_scene.is_some(),
+        }
     }
 
     /// Adds a pass, named after its target, that draws with a depth buffer of its own.

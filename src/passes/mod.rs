@@ -3,9 +3,11 @@
 // The passes.
 mod data;
 pub mod display;
+mod mirror;
 #[cfg(feature = "viewer")]
 pub mod overlay;
 mod scene;
+mod shadows;
 mod sky;
 mod transmission;
 
@@ -17,6 +19,9 @@ mod projection;
 mod quads;
 mod queue;
 mod resources;
+mod space;
+mod stage;
+mod stencil;
 mod style;
 mod variant;
 
@@ -26,6 +31,9 @@ mod tests;
 use self::builder::Builder;
 use self::queue::Queue;
 use self::resources::Resources;
+use self::scene::Contents;
+use self::shadows::HullCache;
+use self::stage::{FlatCache, Stage};
 use self::style::Stylist;
 use crate::frame::Frame;
 use crate::scene::camera::View;
@@ -36,6 +44,8 @@ use crate::scene::{Pass, Settings, Snapshot};
 pub struct Passes {
     resources: Resources,
     stylist: Stylist,
+    flats: FlatCache,
+    hulls: HullCache,
 }
 
 /// A frame, and what it leaves out.
@@ -48,21 +58,30 @@ impl Passes {
     /// `settings` must have been checked.
     pub fn frame(&mut self, snapshot: &Snapshot, view: &View, settings: &Settings) -> Plan {
         let snapshot = &*self.stylist.restyle(snapshot, settings);
+        let view = &shadows::deepened(view, snapshot, settings);
+        let stage = Stage::new(snapshot, view, settings, &mut self.flats);
         let mut builder = Builder::new(snapshot, view, settings, &mut self.resources);
-        let queue = Queue::new(&mut builder, snapshot);
+        let queue = &Queue::new(&mut builder, &stage, |_, _| true);
 
         match settings.pass {
             Pass::Color | Pass::Albedo => {
-                let opaque_scene = transmission::draw(&mut builder, &queue);
-                let light = scene::draw(&mut builder, &queue, opaque_scene);
+                let shadows = shadows::draw(&mut builder, &stage, queue, &mut self.hulls);
+                let reflections = mirror::reflections(&mut builder, &stage, queue);
+                let contents = Contents { queue, shadows, reflections };
+                let opaque_scene = transmission::draw(&mut builder, &contents);
+                let light = scene::draw(&mut builder, &contents, opaque_scene);
                 display::draw(&mut builder.frame, settings, light);
             }
-            Pass::Normal | Pass::Depth | Pass::Id => data::draw(&mut builder, &queue),
+            Pass::Normal | Pass::Depth | Pass::Id => data::draw(&mut builder, queue),
         }
 
-        let Builder { frame, lights, .. } = builder;
+        let Builder { frame, mut warnings, .. } = builder;
+        warnings.extend(queue.is_empty().then(|| "nothing of the scene is in view".to_owned()));
+        warnings.extend(stage.warnings);
+        warnings.extend_from_slice(self.stylist.warnings());
         self.resources.end_frame();
-        let unseen = queue.is_empty().then(|| "nothing of the scene is in view".to_owned());
-        Plan { frame, warnings: unseen.into_iter().chain(lights.warning).collect() }
+        self.flats.end_frame();
+        self.hulls.end_frame();
+        Plan { frame, warnings }
     }
 }

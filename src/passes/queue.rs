@@ -5,21 +5,31 @@ use rustc_hash::FxHashMap;
 
 use super::builder::Builder;
 use super::materials;
+use super::stage::{Stage, Tag};
 use super::variant::Variant;
-use crate::frame::{BindingSetId, Cull, Draw, PipelineId};
-use crate::scene::{Instance, Material, Snapshot};
+use crate::frame::{BindingSetId, Cull, Draw, Frame, Pipeline, PipelineId};
+use crate::scene::{Bounds, Instance, Material};
 use crate::shading::features;
 use crate::shading::look::{Look, bit};
 use crate::shading::material::texture_source;
 
-/// A draw that lacks only the view's binding set.
-struct Entry {
-    draw: Draw,
-    transmits: bool,
+/// All that a pass may choose a draw's pipeline by. Thousands of draws have only a few kinds.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Kind {
+    pub variant: Variant,
+    pub tag: Tag,
 }
 
-#[derive(Default)]
+/// A draw that lacks its pipeline and the view's binding set.
+struct Entry {
+    draw: Draw,
+    kind: usize,
+}
+
 pub struct Queue {
+    /// Of what may be in view.
+    pub bounds: Bounds,
+    kinds: Vec<Kind>,
     /// Opaque and then masked draws, each from front to back.
     solid: Vec<Entry>,
     /// From back to front.
@@ -31,7 +41,7 @@ struct Item<'a> {
     instance: &'a Instance,
     /// Into the materials in view.
     material: usize,
-    variant: Variant,
+    kind: Kind,
     /// Of its centre, along the view axis.
     depth: f64,
 }
@@ -43,66 +53,99 @@ enum Batch {
     Masked(usize),
 }
 
+impl Kind {
+    pub fn has(&self, features: u32) -> bool {
+        self.variant.specialisation.has(features)
+    }
+}
+
 impl Queue {
-    pub fn new(builder: &mut Builder, snapshot: &Snapshot) -> Self {
-        let (items, materials) = cull(builder, snapshot);
+    pub fn new(
+        builder: &mut Builder,
+        stage: &Stage,
+        wants: impl Fn(&Instance, Tag) -> bool,
+    ) -> Self {
+        let (items, materials) = cull(builder, stage, wants);
+        let bounds = items.iter().fold(Bounds::EMPTY, |all, item| all.union(item.instance.bounds));
         let material_sets = bind(builder, &materials);
-        let mut recorder = Recorder { builder, material_sets, pipelines: FxHashMap::default() };
-        let (mut blended, mut solid): (Vec<_>, Vec<_>) =
-            items.iter().partition(|item| item.variant.specialisation.has(features::BLEND));
-        let mut queue = Self::default();
+        let mut recorder =
+            Recorder { builder, material_sets, kinds: Vec::new(), numbers: FxHashMap::default() };
+        let (mut blended_items, mut solid_items): (Vec<_>, Vec<_>) =
+            items.iter().partition(|item| item.kind.has(features::BLEND));
 
         // The sorts are stable, so that ties keep the order of the file.
-        solid.sort_by(|a, b| a.depth.total_cmp(&b.depth));
-        let batched = into_batches(&solid);
-        for batch in batched.chunk_by(|a, b| a.0 == b.0) {
-            let draw = recorder.record(batch[0].1, batch.iter().map(|(_, item)| item.instance));
-            queue.solid.push(draw);
-        }
+        solid_items.sort_by(|a, b| a.depth.total_cmp(&b.depth));
+        let batched = into_batches(&solid_items);
+        let solid = (batched.chunk_by(|a, b| a.0 == b.0))
+            .map(|batch| recorder.record(batch[0].1, batch.iter().map(|(_, item)| item.instance)))
+            .collect();
 
-        blended.sort_by(|a, b| b.depth.total_cmp(&a.depth));
-        for run in blended.chunk_by(|a, b| a.key() == b.key() && !a.shows_inside()) {
-            let mut entry = recorder.record(run[0], run.iter().map(|item| item.instance));
+        let mut blended = Vec::new();
+        blended_items.sort_by(|a, b| b.depth.total_cmp(&a.depth));
+        for run in blended_items.chunk_by(|a, b| a.key() == b.key() && !a.shows_inside()) {
+            let entry = recorder.record(run[0], run.iter().map(|item| item.instance));
             if run[0].shows_inside() {
                 // Back faces before front faces puts the triangles of a convex shell in order.
-                let pipeline = recorder.pipeline(run[0].variant.culling(Cull::Front));
-                queue
-                    .blended
-                    .push(Entry { draw: Draw { pipeline, ..entry.draw.clone() }, ..entry });
-                entry.draw.pipeline = recorder.pipeline(run[0].variant.culling(Cull::Back));
+                let Kind { variant, tag } = run[0].kind;
+                blended.extend([Cull::Front, Cull::Back].map(|cull| Entry {
+                    draw: entry.draw.clone(),
+                    kind: recorder.number(Kind { variant: variant.culling(cull), tag }),
+                }));
+            } else {
+                blended.push(entry);
             }
-            queue.blended.push(entry);
         }
-        queue
+        Self { bounds, kinds: recorder.kinds, solid, blended }
     }
 
     pub fn is_empty(&self) -> bool {
-        self.solid.is_empty() && self.blended.is_empty()
+        self.kinds.is_empty()
+    }
+
+    pub fn any(&self, holds: impl Fn(&Kind) -> bool) -> bool {
+        self.kinds.iter().any(holds)
     }
 
     pub fn transmits(&self) -> bool {
-        self.solid.iter().chain(&self.blended).any(|entry| entry.transmits)
+        self.any(|kind| kind.has(features::TRANSMISSION))
     }
 
-    /// Every draw in order, with the sky where it shades the fewest pixels.
-    pub fn draws(&self, view_set: BindingSetId, sky: Option<Draw>) -> Vec<Draw> {
-        self.select(view_set, sky, true)
+    /// The opaque and masked draws of the kinds that are given a pipeline.
+    pub fn solid(
+        &self,
+        frame: &mut Frame,
+        view_set: BindingSetId,
+        pipeline: impl Fn(&Kind) -> Option<Pipeline>,
+    ) -> Vec<Draw> {
+        self.complete(&self.solid, frame, view_set, &pipeline)
     }
 
-    /// As [`Self::draws`], without those that transmit.
-    pub fn draws_behind_glass(&self, view_set: BindingSetId, sky: Option<Draw>) -> Vec<Draw> {
-        self.select(view_set, sky, false)
+    /// The same for those that blend.
+    pub fn blended(
+        &self,
+        frame: &mut Frame,
+        view_set: BindingSetId,
+        pipeline: impl Fn(&Kind) -> Option<Pipeline>,
+    ) -> Vec<Draw> {
+        self.complete(&self.blended, frame, view_set, &pipeline)
     }
 
-    fn select(&self, view_set: BindingSetId, sky: Option<Draw>, with_glass: bool) -> Vec<Draw> {
-        let complete = |Entry { draw, transmits }: &Entry| {
-            let binding_sets = [Some(view_set), draw.binding_sets[1]];
-            (with_glass || !transmits).then(|| Draw { binding_sets, ..draw.clone() })
-        };
-        let mut draws = Vec::with_capacity(self.solid.len() + 1 + self.blended.len());
-        draws.extend(self.solid.iter().filter_map(complete));
-        draws.extend(sky);
-        draws.extend(self.blended.iter().filter_map(complete));
+    fn complete(
+        &self,
+        entries: &[Entry],
+        frame: &mut Frame,
+        view_set: BindingSetId,
+        pipeline: &dyn Fn(&Kind) -> Option<Pipeline>,
+    ) -> Vec<Draw> {
+        let mut pipelines = vec![None; self.kinds.len()];
+        let mut draws = Vec::with_capacity(entries.len());
+        for Entry { draw, kind } in entries {
+            let add = || pipeline(&self.kinds[*kind]).map(|pipeline| frame.add_pipeline(pipeline));
+            if let Some(pipeline) = *pipelines[*kind].get_or_insert_with(add) {
+                let binding_sets = [Some(view_set), draw.binding_sets[1]];
+                draws.push(Draw { pipeline, binding_sets, ..draw.clone() });
+            }
+        }
         draws
     }
 }
@@ -110,35 +153,38 @@ impl Queue {
 impl Item<'_> {
     /// Equal for items that can be instances of one draw.
     fn key(&self) -> impl Eq + std::hash::Hash {
-        (&self.instance.geometry, self.material, self.variant.front)
+        (&self.instance.geometry, self.material, self.kind.variant.front, self.kind.tag)
     }
 
     fn shows_inside(&self) -> bool {
-        self.variant.specialisation.has(features::DOUBLE_SIDED)
+        self.kind.has(features::DOUBLE_SIDED)
     }
 }
 
 /// Finds what may be in view, and the distinct materials of that.
 fn cull<'a>(
     builder: &mut Builder,
-    snapshot: &'a Snapshot,
+    stage: &'a Stage,
+    wants: impl Fn(&Instance, Tag) -> bool,
 ) -> (Vec<Item<'a>>, Vec<(&'a Material, Look)>) {
     let (view, settings) = (builder.view, builder.settings);
-    let mut items = Vec::with_capacity(snapshot.instances.len());
+    let is_in_mirror = view.view_from_world.determinant() < 0.0;
+    let mut items = Vec::with_capacity(stage.scene.instances.len());
     let mut in_view = Vec::new();
     let mut indices = FxHashMap::with_capacity_and_hasher(items.capacity(), Default::default());
-    for instance in &snapshot.instances {
+    for (number, instance) in stage.scene.instances.iter().enumerate() {
+        let tag = stage.tag(number);
         let Instance { geometry, material, world_from_object, bounds, .. } = instance;
         let index = indices.entry(material).or_insert_with(|| {
-            // Textures outlast frames that do not read them, as long as the scene has them.
-            for (&slot, map) in &material.maps {
-                builder.resources.texture(&texture_source(material, slot, map));
-            }
+            builder.resources.keep_textures(material);
             None
         });
         let half_size = (bounds.max - bounds.min) / 2.0;
         let centre = bounds.min - view.eye + half_size;
-        if geometry.indices.is_empty() || !builder.projection.may_see(centre, half_size) {
+        if geometry.indices.is_empty()
+            || !builder.projection.may_see(centre, half_size)
+            || !wants(instance, tag)
+        {
             builder.resources.keep_mesh(geometry);
             continue;
         }
@@ -146,10 +192,10 @@ fn cull<'a>(
             in_view.push((&**material, Look::new(material, settings, view.lens)));
             in_view.len() - 1
         });
-        let is_mirrored = world_from_object.matrix3.determinant() < 0.0;
+        let is_mirrored = (world_from_object.matrix3.determinant() < 0.0) != is_in_mirror;
         let variant = Variant::new(&in_view[material].1, geometry, is_mirrored);
         let depth = -view.view_from_world.row(2).dot(centre);
-        items.push(Item { instance, material, variant, depth });
+        items.push(Item { instance, material, kind: Kind { variant, tag }, depth });
     }
     (items, in_view)
 }
@@ -168,7 +214,7 @@ fn into_batches<'a>(items: &[&'a Item<'a>]) -> Vec<(Batch, &'a Item<'a>)> {
     let mut firsts = FxHashMap::with_capacity_and_hasher(items.len(), Default::default());
     let batch = |(position, &item): (usize, &&'a Item<'a>)| {
         let first = *firsts.entry(item.key()).or_insert(position);
-        let is_masked = item.variant.specialisation.has(features::MASK);
+        let is_masked = item.kind.has(features::MASK);
         (if is_masked { Batch::Masked(first) } else { Batch::Opaque(first) }, item)
     };
     let mut batched: Vec<_> = items.iter().enumerate().map(batch).collect();
@@ -179,14 +225,16 @@ fn into_batches<'a>(items: &[&'a Item<'a>]) -> Vec<(Batch, &'a Item<'a>)> {
 struct Recorder<'a, 'b> {
     builder: &'a mut Builder<'b>,
     material_sets: Vec<BindingSetId>,
-    pipelines: FxHashMap<Variant, PipelineId>,
+    kinds: Vec<Kind>,
+    numbers: FxHashMap<Kind, usize>,
 }
 
 impl Recorder<'_, '_> {
-    fn pipeline(&mut self, variant: Variant) -> PipelineId {
-        let lights = self.builder.lights.counts();
-        *(self.pipelines.entry(variant))
-            .or_insert_with(|| self.builder.frame.add_pipeline(variant.pipeline(lights)))
+    fn number(&mut self, kind: Kind) -> usize {
+        *self.numbers.entry(kind).or_insert_with(|| {
+            self.kinds.push(kind);
+            self.kinds.len() - 1
+        })
     }
 
     fn record<'i>(
@@ -197,7 +245,7 @@ impl Recorder<'_, '_> {
         let Instance { geometry, material, .. } = first.instance;
         let mesh = self.builder.resources.mesh(geometry, &material.name);
         let draw = Draw {
-            pipeline: self.pipeline(first.variant),
+            pipeline: PipelineId(0),
             binding_sets: [None, Some(self.material_sets[first.material])],
             indices: 0..mesh.indices.len() as u32,
             mesh,
@@ -208,15 +256,21 @@ impl Recorder<'_, '_> {
         for instance in instances {
             self.builder.frame.instance_data.extend(rows(instance, self.builder.view.eye));
         }
-        Entry { draw, transmits: first.variant.specialisation.has(features::TRANSMISSION) }
+        Entry { draw, kind: self.number(first.kind) }
     }
 }
 
-/// An instance as vertex.glsl takes it. The eye is subtracted while the numbers are still doubles.
-fn rows(instance: &Instance, eye: DVec3) -> [[f32; 4]; 6] {
+/// An instance as placement.glsl takes it. The eye is subtracted while the numbers are still doubles.
+pub fn placement(instance: &Instance, eye: DVec3) -> [[f32; 4]; 3] {
+    let (axes, origin) =
+        (instance.world_from_object.matrix3, instance.world_from_object.translation - eye);
+    [0, 1, 2].map(|row| axes.row(row).extend(origin[row]).as_vec4().to_array())
+}
+
+/// An instance as vertex.glsl takes it.
+pub fn rows(instance: &Instance, eye: DVec3) -> [[f32; 4]; 6] {
     let axes = instance.world_from_object.matrix3;
     let DMat3 { x_axis: x, y_axis: y, z_axis: z } = axes;
-    let origin = instance.world_from_object.translation - eye;
     let handedness = if axes.determinant() < 0.0 { -1.0 } else { 1.0 };
     let scale = (x.length() + y.length() + z.length()) / 3.0;
 
@@ -227,13 +281,14 @@ fn rows(instance: &Instance, eye: DVec3) -> [[f32; 4]; 6] {
     let normals =
         DMat3::from_cols(cofactors[0], cofactors[1], cofactors[2]) * (handedness / largest);
 
-    let row = |matrix: DMat3, index, last| matrix.row(index).extend(last).as_vec4().to_array();
+    let row = |index, last| normals.row(index).extend(last).as_vec4().to_array();
+    let [world_x, world_y, world_z] = placement(instance, eye);
     [
-        row(axes, 0, origin.x),
-        row(axes, 1, origin.y),
-        row(axes, 2, origin.z),
-        row(normals, 0, handedness),
-        row(normals, 1, f64::from(instance.node) + 1.0),
-        row(normals, 2, scale),
+        world_x,
+        world_y,
+        world_z,
+        row(0, handedness),
+        row(1, f64::from(instance.node) + 1.0),
+        row(2, scale),
     ]
 }

@@ -3,33 +3,30 @@
 use glam::Vec3;
 
 use super::builder::Builder;
-use super::queue::Queue;
-use super::{display, sky};
+use super::display;
+use super::scene::{Behind, Contents};
 use crate::frame::{Format, Target, TargetId};
 use crate::scene::Background;
 
 const LONGEST_SIDE: u32 = 4096;
 
 /// Does nothing unless something in view transmits.
-pub fn draw(builder: &mut Builder, queue: &Queue) -> Option<TargetId> {
-    if !queue.transmits() {
+pub fn draw(builder: &mut Builder, contents: &Contents) -> Option<TargetId> {
+    if !contents.has_glass() {
         return None;
     }
     let settings = builder.settings;
-    let view_set = builder.view_set(None);
-    let (behind, sky) = match settings.background {
-        Background::Color(_) => (display::light_like_backdrop(settings), None),
+    let (clear, behind) = match settings.background {
+        Background::Color(_) => (display::light_like_backdrop(settings), Behind::Color),
         // Glass must show something even in a cut-out.
-        Background::Transparent | Background::Environment => {
-            (Vec3::ZERO, Some(sky::draw(builder, view_set)))
-        }
+        Background::Transparent | Background::Environment => (Vec3::ZERO, Behind::Sky),
     };
     let [width, height] = [settings.width, settings.height].map(nearest_power_of_two);
     let levels = width.max(height).ilog2() + 1;
     let format = Format::Rgba16Float;
     let target = Target { name: "opaque scene", width, height, format, samples: 1, levels };
-    let draws = queue.draws_behind_glass(view_set, sky);
-    Some(builder.geometry_pass(target, behind.extend(1.0).into(), draws))
+    let draws = contents.draws(builder, behind, None);
+    Some(builder.geometry_pass(target, clear.extend(1.0).into(), draws))
 }
 
 /// Rounds up, unless that would add more than three fifths.

@@ -19,13 +19,7 @@ pub struct Variant {
 
 impl Variant {
     pub fn new(look: &Look, geometry: &Geometry, is_mirrored: bool) -> Self {
-        let Look { fragment, specialisation, .. } = look.on(geometry);
-        let vertex = match geometry.topology {
-            Topology::Triangles => ShaderId::TriangleVert,
-            Topology::Lines => ShaderId::LineVert,
-            Topology::Points => ShaderId::PointVert,
-        };
-
+        let Look { vertex, fragment, specialisation, .. } = look.on(geometry);
         let has_sides = geometry.topology == Topology::Triangles;
         let is_one_sided = has_sides && !specialisation.has(features::DOUBLE_SIDED);
         let cull = if is_one_sided { Cull::Back } else { Cull::None };
@@ -35,6 +29,11 @@ impl Variant {
 
     pub fn culling(self, cull: Cull) -> Self {
         Self { cull, ..self }
+    }
+
+    pub fn with(mut self, features: u32) -> Self {
+        self.specialisation.features |= features;
+        self
     }
 
     pub fn pipeline(&self, lights: LightCounts) -> Pipeline {
