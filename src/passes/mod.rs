@@ -28,6 +28,8 @@ mod variant;
 #[cfg(test)]
 mod tests;
 
+use std::borrow::Cow;
+
 use self::builder::Builder;
 use self::queue::Queue;
 use self::resources::Resources;
@@ -57,8 +59,12 @@ pub struct Plan {
 impl Passes {
     /// `settings` must have been checked.
     pub fn frame(&mut self, snapshot: &Snapshot, view: &View, settings: &Settings) -> Plan {
-        let snapshot = &*self.stylist.restyle(snapshot, settings);
-        let view = &shadows::deepened(view, snapshot, settings);
+        let restyled = self.stylist.restyle(snapshot, settings);
+        let (snapshot, view) = match &restyled {
+            Cow::Borrowed(_) => (snapshot, *view),
+            Cow::Owned(changed) => (changed, view.fitted_to(changed, settings.aspect())),
+        };
+        let view = &shadows::deepened(&view, snapshot, settings);
         let stage = Stage::new(snapshot, view, settings, &mut self.flats);
         let mut builder = Builder::new(snapshot, view, settings, &mut self.resources);
         let queue = &Queue::new(&mut builder, &stage, |_, _| true);

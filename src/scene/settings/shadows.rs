@@ -24,6 +24,17 @@ pub enum ShadowMethod {
     Projective,
 }
 
+impl ShadowMethod {
+    /// Each, by its name on the command line and in scene files.
+    pub const NAMES: &[(&str, Self)] = &[
+        ("map", Self::Map),
+        ("off", Self::Off),
+        ("volume", Self::Volume),
+        ("planar", Self::Planar),
+        ("projective", Self::Projective),
+    ];
+}
+
 /// Shadows, the floor that catches them, and the light that is left in them.
 ///
 /// ```

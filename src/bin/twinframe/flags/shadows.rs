@@ -6,19 +6,11 @@ use twinframe::{Settings, ShadowMethod};
 use super::values;
 use crate::failure::Result;
 
-const METHODS: [(&str, ShadowMethod); 5] = [
-    ("map", ShadowMethod::Map),
-    ("off", ShadowMethod::Off),
-    ("volume", ShadowMethod::Volume),
-    ("planar", ShadowMethod::Planar),
-    ("projective", ShadowMethod::Projective),
-];
-
 #[derive(Args)]
 #[command(next_help_heading = "Shadows")]
 pub struct ShadowFlags {
     /// How shadows are drawn [default: map]
-    #[arg(long, value_name = "METHOD", value_parser = values::choice(METHODS))]
+    #[arg(long, value_name = "METHOD", value_parser = values::choice(ShadowMethod::NAMES.iter().copied()))]
     shadows: Option<ShadowMethod>,
     /// Lay a floor under the scene that shows only the shadows on it
     #[arg(long, overrides_with = "no_ground")]
