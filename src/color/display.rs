@@ -30,6 +30,15 @@ pub enum DisplaySpace {
 }
 
 impl DisplaySpace {
+    /// Each with its name, as flags and scene files spell it.
+    pub const NAMES: &[(&str, Self)] = &[
+        ("srgb", Self::Srgb),
+        ("gamma22", Self::Gamma22),
+        ("p3", Self::P3),
+        ("pq", Self::Pq),
+        ("hlg", Self::Hlg),
+    ];
+
     /// What a luminance of 1 is on an HDR display, in cd/m²: the reference white of ITU-R BT.2408.
     pub const HDR_WHITE: f64 = 203.0;
 

@@ -67,13 +67,15 @@ fn code_points(display: DisplaySpace) -> [u8; 2] {
 }
 
 fn tagged_display(info: &png::Info) -> Result<DisplaySpace> {
-    use DisplaySpace::{Gamma22, Hlg, P3, Pq, Srgb};
-    let Some(tag) = info.coding_independent_code_points else { return Ok(Srgb) };
+    let Some(tag) = info.coding_independent_code_points else { return Ok(DisplaySpace::Srgb) };
     let points @ [primaries, curve] = [tag.color_primaries, tag.transfer_function];
-    let known =
-        [Srgb, Gamma22, P3, Pq, Hlg].into_iter().find(|&known| code_points(known) == points);
+    let known = DisplaySpace::NAMES
+        .iter()
+        .map(|&(_, display)| display)
+        .find(|&known| code_points(known) == points);
     // Stills from ordinary video, which viewers show as sRGB.
-    let video = matches!(points, [1 | 2 | 5 | 6, 1 | 2 | 4 | 5 | 6 | 13]).then_some(Srgb);
+    let video =
+        matches!(points, [1 | 2 | 5 | 6, 1 | 2 | 4 | 5 | 6 | 13]).then_some(DisplaySpace::Srgb);
     known.or(video).filter(|_| tag.is_video_full_range_image).ok_or_else(|| {
         let range = if tag.is_video_full_range_image { "full" } else { "narrow" };
         Error::input(format!(

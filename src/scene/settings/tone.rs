@@ -29,6 +29,17 @@ pub enum ToneMap {
     Agx,
 }
 
+impl ToneMap {
+    /// Each with its name, as flags and scene files spell it.
+    pub const NAMES: &[(&str, Self)] = &[
+        ("neutral", Self::Neutral),
+        ("none", Self::None),
+        ("sigmoid", Self::Sigmoid),
+        ("aces", Self::Aces),
+        ("agx", Self::Agx),
+    ];
+}
+
 /// What becomes of a colour that the display cannot show.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -40,6 +51,11 @@ pub enum GamutMap {
     KeepHue,
 }
 
+impl GamutMap {
+    /// Each with its name, as flags and scene files spell it.
+    pub const NAMES: &[(&str, Self)] = &[("clip", Self::Clip), ("hue", Self::KeepHue)];
+}
+
 /// The light that glare scatters.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -49,6 +65,11 @@ pub enum GlareSource {
     Highlights,
     /// All of it, as in a real lens or eye.
     All,
+}
+
+impl GlareSource {
+    /// Each with its name, as flags and scene files spell it.
+    pub const NAMES: &[(&str, Self)] = &[("highlights", Self::Highlights), ("all", Self::All)];
 }
 
 /// The way from light to the display's code values, beyond exposure and the tone map.

@@ -8,24 +8,6 @@ use twinframe::{
 use super::values::{self, choice};
 use crate::failure::Result;
 
-const TONE_MAPS: [(&str, ToneMap); 5] = [
-    ("neutral", ToneMap::Neutral),
-    ("none", ToneMap::None),
-    ("sigmoid", ToneMap::Sigmoid),
-    ("aces", ToneMap::Aces),
-    ("agx", ToneMap::Agx),
-];
-const DISPLAYS: [(&str, DisplaySpace); 5] = [
-    ("srgb", DisplaySpace::Srgb),
-    ("gamma22", DisplaySpace::Gamma22),
-    ("p3", DisplaySpace::P3),
-    ("pq", DisplaySpace::Pq),
-    ("hlg", DisplaySpace::Hlg),
-];
-const GLARE_SOURCES: [(&str, GlareSource); 2] =
-    [("highlights", GlareSource::Highlights), ("all", GlareSource::All)];
-const GAMUT_MAPS: [(&str, GamutMap); 2] = [("clip", GamutMap::Clip), ("hue", GamutMap::KeepHue)];
-
 type Parsed<T> = std::result::Result<T, &'static str>;
 
 #[derive(Args)]
@@ -44,10 +26,10 @@ pub struct ToneFlags {
     #[arg(long, value_name = "AMOUNT", value_parser = values::share, allow_hyphen_values = true)]
     glare: Option<f64>,
     /// Scatter only the light above white, or all of it [default: highlights]
-    #[arg(long, value_name = "LIGHT", value_parser = choice(GLARE_SOURCES))]
+    #[arg(long, value_name = "LIGHT", value_parser = choice(GlareSource::NAMES.iter().copied()))]
     glare_source: Option<GlareSource>,
     /// How light is fitted to the display [default: neutral]
-    #[arg(long, value_name = "CURVE", value_parser = choice(TONE_MAPS))]
+    #[arg(long, value_name = "CURVE", value_parser = choice(ToneMap::NAMES.iter().copied()))]
     tonemap: Option<ToneMap>,
     /// The sigmoid's brightness [default: 1]
     #[arg(long, value_name = "A", value_parser = values::number, allow_hyphen_values = true)]
@@ -56,10 +38,10 @@ pub struct ToneFlags {
     #[arg(long, value_name = "B", value_parser = values::number, allow_hyphen_values = true)]
     sigmoid_b: Option<f64>,
     /// For colours that the display cannot show: clip each channel, or keep the hue [default: clip]
-    #[arg(long, value_name = "METHOD", value_parser = choice(GAMUT_MAPS))]
+    #[arg(long, value_name = "METHOD", value_parser = choice(GamutMap::NAMES.iter().copied()))]
     gamut_map: Option<GamutMap>,
     /// The primaries and the curve of a PNG [default: srgb]
-    #[arg(long, value_name = "DISPLAY", value_parser = choice(DISPLAYS))]
+    #[arg(long, value_name = "DISPLAY", value_parser = choice(DisplaySpace::NAMES.iter().copied()))]
     display: Option<DisplaySpace>,
     /// What highlights roll off toward with --display pq, in cd/m² [default: 1000]
     #[arg(long, value_name = "NITS", value_parser = values::number, allow_hyphen_values = true)]
