@@ -1,8 +1,9 @@
 #version 450
-// A point as a square of a fixed size on the screen.
 
 #include "lib/vertex.glsl"
+#include "lib/style.glsl"
+#include "lib/strokes.glsl"
 
 void main() {
-    gl_Position = widen(place_vertex(), quad_corner() * view.point_size);
+    gl_Position = place_point();
 }

@@ -13,6 +13,23 @@ pub struct Bitmap {
     pub texels: Texels,
 }
 
+impl Bitmap {
+    /// A picture that is one texel wide is taken to lie on its side.
+    pub fn middle_row(&self) -> Self {
+        let (width, row) =
+            if self.width == 1 { (self.height, 0) } else { (self.width, self.height / 2) };
+        let (start, count) = (row as usize * width as usize, width as usize);
+        let texels = match self.texels {
+            Texels::Bytes { channels, ref data } => Texels::Bytes {
+                channels,
+                data: data[start * channels..][..count * channels].to_vec(),
+            },
+            Texels::Half(ref texels) => Texels::Half(texels[start..][..count].to_vec()),
+        };
+        Self { width, height: 1, texels }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub enum Texels {
     /// One byte a channel: grey (1), grey and alpha (2), RGB (3) or RGBA (4).

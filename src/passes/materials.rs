@@ -4,25 +4,41 @@ use twinframe_shaders::ShaderId;
 
 use super::builder::Builder;
 use crate::frame::{Binding, BindingSetId};
-use crate::scene::{Material, Slot};
-use crate::shading::look::{Look, bit};
-use crate::shading::material::{
-    CORE_SLOTS, LAYER_SLOTS, core_uniforms, layer_uniforms, texture_source,
-};
+use crate::image::{Sampler, Wrap};
+use crate::scene::Material;
+use crate::shading::look::Look;
+use crate::shading::material::{Resource, resources};
+use crate::shading::{style, technique};
 
-/// The textures of the maps that `look` reads must have been prepared.
 pub fn binding_set(builder: &mut Builder, material: &Material, look: &Look) -> BindingSetId {
-    let mut map = |slot: Slot| {
-        let map = material.maps.get(&slot).filter(|_| look.specialisation.maps & bit(slot) != 0)?;
-        let texture = builder.resources.texture(&texture_source(material, slot, map))?;
-        Some(Binding::Texture(texture.clone(), map.sampler))
+    let mut wanted = resources(material, look, builder.settings);
+    let is_classic = look.fragment == ShaderId::ClassicFrag;
+    let reads = |bit| look.specialisation.style & bit != 0;
+    if is_classic {
+        let has_lights = builder.lights.counts().all > 0;
+        let uniforms =
+            technique::uniforms(material, builder.settings, builder.view.eye, has_lights);
+        wanted.push(Resource::Uniforms(uniforms));
+        wanted.extend(technique::maps(&material.technique).map(|map| match map {
+            Some((bit, source, sampler)) if reads(bit) => Resource::Map(source, sampler),
+            _ => Resource::Unused,
+        }));
+    }
+    let bind = |resource| match resource {
+        Resource::Uniforms(words) => Binding::Uniforms(words),
+        Resource::Map(source, sampler) => {
+            Binding::Texture(builder.resources.texture(source, &material.name), sampler)
+        }
+        Resource::Unused => Binding::Unused,
     };
-    let mut bindings = Vec::with_capacity(1 + CORE_SLOTS.len());
-    bindings.push(Binding::Uniforms(core_uniforms(material, builder.settings)));
-    bindings.extend(CORE_SLOTS.map(|slot| map(slot).unwrap_or(Binding::Unused)));
-    if look.fragment == ShaderId::LayeredFrag {
-        bindings.push(Binding::Uniforms(layer_uniforms(material)));
-        bindings.extend(LAYER_SLOTS.map(|slot| map(slot).unwrap_or(Binding::Unused)));
+    let mut bindings: Vec<_> = wanted.into_iter().map(bind).collect();
+    if is_classic {
+        let mirror = material.technique.reflection.as_ref().filter(|_| reads(style::REFLECTION));
+        bindings.push(mirror.map_or(Binding::Unused, |mirror| {
+            let shown = mirror.map.as_ref().unwrap_or(&builder.settings.environment);
+            let clamped = Sampler { wrap: [Wrap::ClampToEdge; 2], ..Sampler::default() };
+            Binding::Texture(shown.specular.clone(), clamped)
+        }));
     }
     builder.frame.add_binding_set(&material.name, bindings)
 }

@@ -27,7 +27,7 @@ impl Projection {
         let (x, y) = (right / half_size.x, -up / half_size.y);
 
         // A point just outside the picture still reaches into it.
-        let reach = f64::from(quads::point_size(settings));
+        let reach = f64::from(quads::reach(settings));
         let side = w * (1.0 + reach / f64::from(settings.width));
         let top = w * (1.0 + reach / f64::from(settings.height));
         Self {

@@ -9,6 +9,7 @@ use crate::frame::Mesh;
 use crate::image::Texture;
 use crate::scene::{Geometry, Material, Topology};
 use crate::shading::material::{TextureSource, texture_source};
+use crate::shading::technique;
 use crate::shared::{Cache, Shared};
 
 #[derive(Default)]
@@ -32,6 +33,9 @@ impl Resources {
         for (&slot, map) in &material.maps {
             self.textures.get(&texture_source(material, slot, map));
         }
+        for (_, source, _) in technique::maps(&material.technique).into_iter().flatten() {
+            self.textures.get(&source);
+        }
     }
 
     /// Makes those of the textures that are new, side by side.
@@ -48,9 +52,8 @@ impl Resources {
         }
     }
 
-    /// A texture, if it has been prepared. Asking holds on to it for another frame.
-    pub fn texture(&mut self, source: &TextureSource) -> Option<&Shared<Texture>> {
-        self.textures.get(source)
+    pub fn texture(&mut self, source: TextureSource, name: &str) -> Shared<Texture> {
+        self.textures.get_or_insert_with(source.clone(), || source.make(name).into()).clone()
     }
 
     pub fn end_frame(&mut self) {

@@ -1,6 +1,6 @@
 //! Vertices and the primitives that join them.
 
-use glam::{DVec3, Vec3};
+use glam::Vec3;
 use rustc_hash::FxHashMap;
 
 use crate::shared::Shared;
@@ -77,13 +77,33 @@ impl Geometry {
         (0..).zip(self.points()).map(first).collect()
     }
 
+    /// The same geometry with a copy of each vertex for each label that its indices are given, and
+    /// the label of each copy.
+    pub fn split_by(&self, labels: impl IntoIterator<Item = u32>) -> (Self, Vec<u32>) {
+        let (mut origins, mut labels_of_copies) = (Vec::new(), Vec::new());
+        let mut copies = FxHashMap::default();
+        let copy = |(&vertex, label): (&u32, u32)| {
+            *copies.entry([vertex, label]).or_insert_with(|| {
+                origins.push(vertex);
+                labels_of_copies.push(label);
+                origins.len() as u32 - 1
+            })
+        };
+        let indices = self.indices.iter().zip(labels).map(copy).collect();
+        (self.gather(&origins, indices), labels_of_copies)
+    }
+
+    /// The unit normal of a triangle, if it has any area.
+    pub fn face_normal(&self, triangle: [u32; 3]) -> Option<Vec3> {
+        let [a, b, c] = triangle.map(|index| self.points()[index as usize].as_dvec3());
+        (b - a).cross(c - a).try_normalize().map(|normal| normal.as_vec3())
+    }
+
     /// The unit normal of each vertex's triangle, for triangles that share no vertex.
     pub fn face_normals(&self) -> Attribute {
-        let points = self.points();
-        let mut normals = vec![Vec3::Z; points.len()];
-        for triangle in self.indices.as_chunks::<3>().0 {
-            let [a, b, c] = triangle.map(|index| points[index as usize].as_dvec3());
-            let normal = (b - a).cross(c - a).normalize_or(DVec3::Z).as_vec3();
+        let mut normals = vec![Vec3::Z; self.points().len()];
+        for &triangle in self.indices.as_chunks().0 {
+            let normal = self.face_normal(triangle).unwrap_or(Vec3::Z);
             triangle.iter().for_each(|&index| normals[index as usize] = normal);
         }
         bytemuck::cast_vec(normals).into()

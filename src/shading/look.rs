@@ -4,9 +4,12 @@ use glam::{Affine2, Vec3};
 use twinframe_shaders::ShaderId;
 
 use super::features::{self, Specialisation};
-use super::material;
+use super::{material, style};
 use crate::image::Texels;
-use crate::scene::{AlphaMode, Geometry, Lens, Material, Pass, Settings, Slot, Topology};
+use crate::scene::technique::{Derived, Technique};
+use crate::scene::{
+    AlphaMode, Background, Geometry, Lens, Material, Pass, Settings, Slot, Topology,
+};
 
 pub const fn bit(slot: Slot) -> u32 {
     1 << slot as u32
@@ -17,6 +20,13 @@ const SPECULAR_MAPS: u32 = bit(Slot::Specular) | bit(Slot::SpecularColor);
 const UNLIT_MAPS: u32 = bit(Slot::BaseColor) | bit(Slot::Emissive);
 const CORE_MAPS: u32 =
     UNLIT_MAPS | bit(Slot::MetallicRoughness) | bit(Slot::Normal) | bit(Slot::Occlusion);
+const LAYERS: u32 = features::SPECULAR_GLOSSINESS
+    | features::CLEARCOAT
+    | features::SHEEN
+    | features::ANISOTROPY
+    | features::IRIDESCENCE
+    | features::TRANSMISSION
+    | features::VOLUME;
 
 /// What a material asks of one pass, whatever geometry it is on.
 #[derive(Clone, Copy)]
@@ -26,10 +36,19 @@ pub struct Look {
     pub specialisation: Specialisation,
     /// Whether the material's factor and map leave every fragment whole.
     is_solid: bool,
+    /// For lines, and for points.
+    strokes: [u32; 2],
 }
 
 impl Look {
     pub fn new(material: &Material, settings: &Settings, lens: Lens) -> Self {
+        let mut look = Self::physical(material, settings, lens);
+        look.add_technique(material, settings);
+        look
+    }
+
+    /// The look of a material without its [`Technique`].
+    pub fn physical(material: &Material, settings: &Settings, lens: Lens) -> Self {
         let pass = settings.pass;
         let cutoff = material::alpha_cutoff(material, pass);
         let blends = material.alpha_mode == AlphaMode::Blend && cutoff.is_none();
@@ -61,12 +80,53 @@ impl Look {
         let map_is_solid = (material.maps.get(&Slot::BaseColor))
             .is_none_or(|map| matches!(map.bitmap.texels, Texels::Bytes { channels: 1 | 3, .. }));
         let is_solid = map_is_solid && material.base_color.w >= cutoff.unwrap_or(1.0);
-        Self { vertex: ShaderId::TriangleVert, fragment, specialisation, is_solid }
+        Self { vertex: ShaderId::TriangleVert, fragment, specialisation, is_solid, strokes: [0; 2] }
+    }
+
+    fn add_technique(&mut self, material: &Material, settings: &Settings) {
+        let Self { fragment, specialisation, .. } = self;
+        let technique @ Technique { stroke_width, derived, .. } = &material.technique;
+        self.strokes = [settings.style.line_width, settings.style.point_size]
+            .map(|for_all| style::stroke(stroke_width.filter(|_| for_all.is_none())));
+
+        let patterns = style::of_patterns(technique);
+        specialisation.style = match settings.pass {
+            Pass::Color => {
+                let lighting = flag(!material.unlit, style::of_lighting(technique));
+                lighting | patterns | style::of_light_maps(technique)
+            }
+            Pass::Albedo => flag(patterns != 0, patterns | style::ALBEDO_ONLY),
+            _ => 0,
+        };
+        if specialisation.style != 0 {
+            *fragment = ShaderId::ClassicFrag;
+            specialisation.features &= !LAYERS;
+            let is_pbr =
+                specialisation.style & style::MODEL == 0 && material.specular_glossiness.is_none();
+            specialisation.keep_maps(CORE_MAPS & !flag(!is_pbr, bit(Slot::MetallicRoughness)));
+        }
+        match derived {
+            Some(lines @ (Derived::Edges | Derived::Outlines)) => {
+                specialisation.style = style::EDGES
+                    | flag(*lines == Derived::Outlines, style::OUTLINES)
+                    | flag(material.double_sided, style::EDGES_OF_BOTH_SIDES);
+            }
+            Some(Derived::Blank) => {
+                *fragment = ShaderId::BlankFrag;
+                specialisation.style =
+                    flag(settings.background == Background::Environment, style::OVER_SKY);
+                specialisation.features |= features::UNLIT;
+                specialisation
+                    .keep_maps(flag(specialisation.has(features::MASK), bit(Slot::BaseColor)));
+            }
+            Some(Derived::Cloud) => specialisation.style |= style::UNORIENTED,
+            None => {}
+        }
     }
 
     /// The same, less what the geometry's attributes cannot give.
     pub fn on(&self, geometry: &Geometry) -> Self {
-        let Self { mut fragment, mut specialisation, is_solid, .. } = *self;
+        let Self { mut fragment, mut specialisation, is_solid, strokes, .. } = *self;
         if geometry.colors.is_some() {
             specialisation.features |= features::VERTEX_COLORS;
         } else if is_solid {
@@ -75,7 +135,10 @@ impl Look {
         if geometry.normals.is_some() {
             specialisation.features |= features::NORMALS;
         } else if fragment != ShaderId::DataFrag {
-            fragment = ShaderId::SurfaceFrag;
+            if fragment == ShaderId::LayeredFrag {
+                fragment = ShaderId::SurfaceFrag;
+            }
+            specialisation.style &= !(style::LIT_AT_VERTICES | style::REFLECTION);
             specialisation.features &= !features::TRANSMISSION;
             specialisation.features |= features::UNLIT;
             specialisation.keep_maps(UNLIT_MAPS);
@@ -84,22 +147,41 @@ impl Look {
             specialisation.features &= !features::ANISOTROPY;
             specialisation.keep_maps(!(NORMAL_MAPS | bit(Slot::Anisotropy)));
         }
-        if specialisation.maps & NORMAL_MAPS != 0 || specialisation.has(features::ANISOTROPY) {
+        if geometry.uvs[1].is_none() {
+            specialisation.style &= !style::LIGHT_MAP_AT_SECOND_UV;
+        }
+        let has_grain = specialisation.style & (style::MODEL | style::LIT_AT_CENTRES)
+            == style::ASHIKHMIN
+            && geometry.tangents.is_some();
+        if specialisation.maps & NORMAL_MAPS != 0
+            || specialisation.has(features::ANISOTROPY)
+            || has_grain
+        {
             specialisation.features |= features::TANGENTS;
         }
 
-        // The quads of lines and points have no back.
-        let has_sides = geometry.topology == Topology::Triangles;
-        if !has_sides {
-            specialisation.features &= !features::DOUBLE_SIDED;
-        }
-        let vertex = match geometry.topology {
-            Topology::Triangles => ShaderId::TriangleVert,
-            Topology::Lines => ShaderId::LineVert,
-            Topology::Points => ShaderId::PointVert,
+        let (vertex, kind, stroke) = match geometry.topology {
+            Topology::Triangles => (ShaderId::TriangleVert, 0, 0),
+            Topology::Lines => (ShaderId::LineVert, style::LINES, strokes[0]),
+            Topology::Points => (ShaderId::PointVert, style::POINTS, strokes[1]),
         };
-        Self { vertex, fragment, specialisation, is_solid }
+        if geometry.topology != Topology::Triangles {
+            // Lines and points have no back, and no faces.
+            specialisation.features &= !features::DOUBLE_SIDED;
+            specialisation.style = specialisation.style & !style::LIT_AT_CENTRES | kind;
+            specialisation.stroke = stroke;
+        }
+        let vertex = if fragment == ShaderId::ClassicFrag { ShaderId::ClassicVert } else { vertex };
+        Self { vertex, fragment, specialisation, is_solid, strokes }
     }
+}
+
+/// Whether a material has both extensions and textures that only classic.frag reads.
+pub fn loses_layers(material: &Material) -> bool {
+    let technique = &material.technique;
+    style::of_lighting(technique) == 0
+        && style::of_patterns(technique) | style::of_light_maps(technique) != 0
+        && shading(material).0 == ShaderId::LayeredFrag
 }
 
 /// The shader, features and map slots that light a material.
@@ -135,6 +217,6 @@ fn shading(material: &Material) -> (ShaderId, u32, u32) {
     (if is_core { ShaderId::SurfaceFrag } else { ShaderId::LayeredFrag }, features, slots)
 }
 
-fn flag(condition: bool, bits: u32) -> u32 {
+pub(super) fn flag(condition: bool, bits: u32) -> u32 {
     if condition { bits } else { 0 }
 }

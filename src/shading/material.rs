@@ -1,11 +1,20 @@
 //! A material's uniforms and maps, as material.glsl and layers.glsl take them.
 
 use glam::{Affine2, Vec2, Vec3, Vec4};
+use twinframe_shaders::ShaderId;
 
 use super::block::Block;
-use crate::image::{Bitmap, Encoding, Texture, TextureShape};
+use super::look::{Look, bit};
+use crate::image::{Bitmap, Encoding, Sampler, Texture, TextureShape};
 use crate::scene::{AlphaMode, Map, Material, Pass, Settings, Slot};
 use crate::shared::Shared;
+
+/// What one binding of a material's set holds.
+pub enum Resource {
+    Uniforms(Vec<u32>),
+    Map(TextureSource, Sampler),
+    Unused,
+}
 
 /// All that a texture is made from.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -13,16 +22,35 @@ pub struct TextureSource {
     pub bitmap: Shared<Bitmap>,
     pub encoding: Encoding,
     pub has_mips: bool,
+    pub form: Form,
+}
+
+/// What a bitmap is taken for.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Form {
+    Flat,
+    /// A 1D texture.
+    Row,
+    /// This many slices, one under another.
+    Volume(u32),
 }
 
 impl TextureSource {
     pub fn make(&self, name: &str) -> Texture {
-        let Self { bitmap, encoding, has_mips } = self.clone();
+        let Self { bitmap, encoding, has_mips, form } = self.clone();
         let name = name.to_owned();
+        let (shape, bitmap) = match form {
+            Form::Flat => (TextureShape::Flat, bitmap),
+            Form::Row => (TextureShape::Flat, bitmap.middle_row().into()),
+            Form::Volume(slices) => {
+                let slice = Bitmap { height: bitmap.height / slices, ..Bitmap::clone(&bitmap) };
+                (TextureShape::Volume(slices), slice.into())
+            }
+        };
         if has_mips {
             Texture::with_mips(name, bitmap, encoding)
         } else {
-            Texture { name, shape: TextureShape::Flat, encoding, levels: vec![bitmap] }
+            Texture { name, shape, encoding, levels: vec![bitmap] }
         }
     }
 }
@@ -45,13 +73,32 @@ pub const LAYER_SLOTS: [Slot; 12] = [
     Slot::Thickness,
 ];
 
+/// By binding number, what material.glsl and layers.glsl declare.
+pub fn resources(material: &Material, look: &Look, settings: &Settings) -> Vec<Resource> {
+    let map = |slot: Slot| match material.maps.get(&slot) {
+        Some(map) if look.specialisation.maps & bit(slot) != 0 => {
+            Resource::Map(texture_source(material, slot, map), map.sampler)
+        }
+        _ => Resource::Unused,
+    };
+    let mut resources = Vec::with_capacity(1 + CORE_SLOTS.len());
+    resources.push(Resource::Uniforms(core_uniforms(material, settings)));
+    resources.extend(CORE_SLOTS.map(map));
+    if look.fragment == ShaderId::LayeredFrag {
+        resources.push(Resource::Uniforms(layer_uniforms(material)));
+        resources.extend(LAYER_SLOTS.map(map));
+    }
+    resources
+}
+
 pub fn texture_source(material: &Material, slot: Slot, map: &Map) -> TextureSource {
     let encoding = match slot {
         Slot::BaseColor | Slot::Emissive | Slot::SpecularColor | Slot::SheenColor => Encoding::Srgb,
         Slot::MetallicRoughness if material.specular_glossiness.is_some() => Encoding::Srgb,
         _ => Encoding::Linear,
     };
-    TextureSource { bitmap: map.bitmap.clone(), encoding, has_mips: map.sampler.mip.is_some() }
+    let has_mips = map.sampler.mip.is_some();
+    TextureSource { bitmap: map.bitmap.clone(), encoding, has_mips, form: Form::Flat }
 }
 
 pub fn alpha_cutoff(material: &Material, pass: Pass) -> Option<f32> {
@@ -115,11 +162,13 @@ pub fn layer_uniforms(material: &Material) -> Vec<u32> {
 }
 
 fn transform_rows(material: &Material, slots: &[Slot]) -> impl Iterator<Item = Vec3> {
-    slots.iter().flat_map(|slot| {
-        let Affine2 { matrix2, translation } =
-            material.maps.get(slot).map_or(Affine2::IDENTITY, |map| map.map_from_uv);
-        [matrix2.row(0).extend(translation.x), matrix2.row(1).extend(translation.y)]
-    })
+    let map_from_uv =
+        |slot| material.maps.get(slot).map_or(Affine2::IDENTITY, |map| map.map_from_uv);
+    slots.iter().map(map_from_uv).flat_map(map_rows)
+}
+
+pub fn map_rows(Affine2 { matrix2, translation }: Affine2) -> [Vec3; 2] {
+    [matrix2.row(0).extend(translation.x), matrix2.row(1).extend(translation.y)]
 }
 
 fn fraction(value: f32) -> f32 {

@@ -6,3 +6,6 @@ pub mod features;
 pub mod lights;
 pub mod look;
 pub mod material;
+pub mod style;
+pub mod stylist;
+pub mod technique;

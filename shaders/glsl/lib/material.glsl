@@ -5,6 +5,7 @@
 #include "math.glsl"
 #include "varyings.glsl"
 #include "view.glsl"
+#include "eye.glsl"
 
 // Map slots, in the order of `scene::Slot`.
 const int BASE_COLOR_MAP = 0;
@@ -93,8 +94,7 @@ vec3 read_normal() {
 }
 
 vec3 toward_eye() {
-    if (has(ORTHOGRAPHIC)) return view.backward;
-    return -unit(position);
+    return toward_eye_from(position);
 }
 
 // Applies the alpha mode, and premultiplies. It may discard, so it comes after every map is read.
@@ -102,6 +102,7 @@ vec4 cover(vec3 light, float alpha) {
     if (has(MASK)) {
         if (alpha < material.alpha_cutoff) discard;
     }
-    if (has(BLEND)) return vec4(light, 1.0) * saturate(alpha);
-    return vec4(light, 1.0);
+    vec4 covered = has(BLEND) ? vec4(light, 1.0) * saturate(alpha) : vec4(light, 1.0);
+    if (has(DIRECT_ONLY)) covered.a = 0.0;
+    return has(FADED) ? covered * view.opacity : covered;
 }

@@ -5,6 +5,10 @@
 #include "math.glsl"
 #include "varyings.glsl"
 #include "view.glsl"
+#include "eye.glsl"
+
+// Later draws of the same triangles test for equal depth.
+invariant gl_Position;
 
 layout(location = 0) in vec3 vertex_position;
 layout(location = 1) in vec3 vertex_normal;
@@ -26,10 +30,14 @@ vec3 world_from_object(vec3 point) {
     return vec4(point, 1.0) * mat3x4(world_x, world_y, world_z);
 }
 
+vec3 world_normal(vec3 n) {
+    return unit(n * mat3(normal_x.xyz, normal_y.xyz, normal_z.xyz));
+}
+
 // Sets the varyings, and returns the vertex in clip space.
 vec4 place_vertex() {
     position = world_from_object(vertex_position);
-    normal = unit(vertex_normal * mat3(normal_x.xyz, normal_y.xyz, normal_z.xyz));
+    normal = world_normal(vertex_normal);
     tangent = vec3(0.0);
     handedness_id_scale = vec3(normal_x.w, normal_y.w, normal_z.w);
     if (has(TANGENTS)) {
@@ -40,14 +48,4 @@ vec4 place_vertex() {
     uv1 = vertex_uv1;
     color = vertex_color;
     return view.clip_from_world * vec4(position, 1.0);
-}
-
-// Lines and points have four vertices each. Each coordinate of the corner is -1 or 1.
-vec2 quad_corner() {
-    return vec2(gl_VertexIndex & 2, (gl_VertexIndex & 1) * 2) - 1.0;
-}
-
-// Moves a point in clip space by half of `pixels`.
-vec4 widen(vec4 clip, vec2 pixels) {
-    return vec4(clip.xy + pixels / view.picture_size * clip.w, clip.zw);
 }

@@ -34,7 +34,7 @@ impl Texture {
     }
 
     pub fn swatch(self) -> Swatch {
-        Swatch { bitmap: self.map.bitmap }
+        Swatch::new(self.map.bitmap)
     }
 
     /// Its brightness at a point of the unit square, whose edges run through the outermost texels.

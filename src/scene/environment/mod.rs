@@ -102,6 +102,15 @@ impl Environment {
         environment.map_err(|error| error.within(path.display()))
     }
 
+    /// The directional light that best explains how its light varies: the way toward that, and its
+    /// illuminance over pi.
+    pub(crate) fn key_light(&self) -> (Vec3, Vec3) {
+        let [_, x, y, z, ..] = self.irradiance;
+        let toward = Vec3::from([x, y, z].map(Vec3::element_sum)).normalize_or(Vec3::Y);
+        // The linear part of a clamped cosine is half the cosine.
+        (toward, 2.0 * (x * toward.x + y * toward.y + z * toward.z).max(Vec3::ZERO))
+    }
+
     fn from_cube(sharp: Cube) -> Self {
         let blurred = prefilter::levels(&sharp);
         let irradiance = irradiance::fit(&sharp, &blurred[blurred.len() - 1]);

@@ -31,9 +31,9 @@ pub fn to_cube(image: &Image) -> Result<Cube> {
 
 /// What reads the light of a picture's pixel, by its index.
 pub fn radiance_of(image: &Image) -> Result<impl Fn(usize) -> Vec3 + Sync> {
-    let (floats, codes): (&[[f32; 4]], &[[u8; 4]]) = match image.pixels() {
-        Pixels::Linear(pixels) => (pixels, &[]),
-        Pixels::Srgb8(pixels) => (&[], pixels),
+    let (floats, codes): (_, &[[u8; 4]]) = match image.pixels() {
+        Pixels::Srgb8(pixels) => (Default::default(), pixels),
+        pixels if pixels.is_color() => (image.to_linear(), &[]),
         _ => return Err(Error::input("a panorama must hold colours, not depths, normals or ids")),
     };
     let linear: [f32; 256] = std::array::from_fn(|code| linear_from_srgb(code as f32 / 255.0));

@@ -65,7 +65,7 @@ pub enum TextureFilter {
 }
 
 /// Textures that are laid on every surface of a scene. Triangles without texture coordinates get
-/// them from the sides of the scene's box.
+/// them from the sides of their mesh's box.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Textures {
@@ -163,7 +163,7 @@ impl Style {
     /// How far a surface may move out of the scene's box, as a share of the box's longest side.
     pub(crate) fn swell(&self) -> f64 {
         let Textures { displacement, displacement_height, .. } = &self.textures;
-        let peak = displacement.as_ref().map_or(0.0, |heights| heights.bitmap.peak());
+        let peak = displacement.as_ref().map_or(0.0, |swatch| swatch.heights.peak());
         (peak * displacement_height).abs().into()
     }
 }

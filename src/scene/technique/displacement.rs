@@ -7,9 +7,6 @@ use rustc_hash::FxHashMap;
 use crate::error::{Error, Result};
 use crate::scene::{Attribute, Geometry, Map, Topology, normals, tangents};
 
-/// Some 400 MB of vertices.
-const MAX_TRIANGLES: usize = 1 << 23;
-
 #[derive(Clone, Debug)]
 pub struct Displacement {
     pub map: Map,
@@ -21,6 +18,8 @@ pub struct Displacement {
 
 impl Displacement {
     pub const MAX_SUBDIVISIONS: u32 = 10;
+    /// Some 400 MB of vertices.
+    pub const MAX_TRIANGLES: usize = 1 << 23;
 
     /// The geometry subdivided and displaced, with normals and tangents that suit its new shape.
     pub fn apply(&self, geometry: &Geometry) -> Result<Geometry> {
@@ -29,10 +28,10 @@ impl Displacement {
             return Err(Error::input("only triangles with texture coordinates can be displaced"));
         }
         let triangles = geometry.indices.len() / 3;
-        if *subdivisions > 0 && triangles > MAX_TRIANGLES >> (2 * subdivisions).min(31) {
+        if *subdivisions > 0 && triangles > Self::MAX_TRIANGLES >> (2 * subdivisions).min(31) {
             return Err(Error::input(format!(
-                "{subdivisions} subdivisions of {triangles} triangles would make more than \
-                 {MAX_TRIANGLES}"
+                "{subdivisions} subdivisions of {triangles} triangles would make more than {}",
+                Self::MAX_TRIANGLES
             )));
         }
         let plain = Geometry { tangents: None, ..geometry.clone() };
@@ -113,14 +112,8 @@ fn with_new_normals(geometry: &Geometry, places: &[u32]) -> Geometry {
     let mut corners: Vec<_> =
         geometry.indices.iter().map(|&index| places[index as usize]).collect();
     let found = normals::generate(geometry.points(), corners.as_chunks_mut().0, CREASE_ANGLE);
-    let (mut origins, mut normals, mut numbers) = (Vec::new(), Vec::new(), FxHashMap::default());
-    let number = |(&vertex, corner): (&u32, u32)| {
-        *numbers.entry([vertex, corner]).or_insert_with(|| {
-            origins.push(vertex);
-            normals.extend(found.states[corner as usize].to_array());
-            origins.len() as u32 - 1
-        })
-    };
-    let indices = geometry.indices.iter().zip(corners).map(number).collect();
-    Geometry { normals: Some(normals.into()), ..geometry.gather(&origins, indices) }
+    let (split, sharers) = geometry.split_by(corners);
+    let normals: Vec<_> =
+        sharers.iter().flat_map(|&at| found.states[at as usize].to_array()).collect();
+    Geometry { normals: Some(normals.into()), ..split }
 }

@@ -110,8 +110,8 @@ pub struct Technique {
     pub ramp: Option<Pattern>,
     /// A 3D texture.
     pub solid: Option<Pattern>,
-    /// Set on the materials that a wireframe is turned into.
-    pub wire_part: Option<WirePart>,
+    /// Set on what is made at the time of drawing, and never by a file.
+    pub derived: Option<Derived>,
 }
 
 impl Default for Technique {
@@ -130,12 +130,29 @@ impl Default for Technique {
             reflection: None,
             ramp: None,
             solid: None,
-            wire_part: None,
+            derived: None,
         }
     }
 }
 
 impl Technique {
+    /// Whether the material is glTF's, but perhaps for a wireframe or the width of its lines.
+    pub fn is_plain(&self) -> bool {
+        matches!(
+            self,
+            Self {
+                shading: Shading::Pbr,
+                rate: None,
+                bump: None,
+                light_map: None,
+                reflection: None,
+                ramp: None,
+                solid: None,
+                ..
+            }
+        )
+    }
+
     pub fn rate(&self) -> ShadingRate {
         self.rate.unwrap_or(match self.shading {
             Shading::Flat => ShadingRate::Face,
@@ -146,11 +163,15 @@ impl Technique {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum WirePart {
+pub enum Derived {
     /// Lines whose normals and tangents are the normals of the faces on either side.
     Edges,
+    /// The same, of which only silhouettes, creases and borders are drawn.
+    Outlines,
     /// Triangles that only hide what is behind them.
-    Faces,
+    Blank,
+    /// Points whose normals may point either way.
+    Cloud,
 }
 
 /// A height map. It takes the place of the normal map.

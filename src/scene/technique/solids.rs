@@ -61,7 +61,7 @@ fn carve(color: impl Fn(Vec3) -> Vec3 + Sync) -> Swatch {
     };
     let texels: Vec<_> = (0..SIDE.pow(3)).into_par_iter().map(texel).collect();
     let texels = Texels::Bytes { channels: 3, data: texels.into_flattened() };
-    Swatch { bitmap: Bitmap { width: SIDE, height: SIDE * SIDE, texels }.into() }
+    Swatch::new(Bitmap { width: SIDE, height: SIDE * SIDE, texels })
 }
 
 /// Perlin's sum of ever finer and fainter noise.

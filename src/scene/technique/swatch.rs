@@ -15,6 +15,8 @@ use crate::shared::Shared;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Swatch {
     pub(crate) bitmap: Shared<Bitmap>,
+    /// The same, unless the picture has 16-bit codes: heights are those, and colours what they mean.
+    pub(crate) heights: Shared<Bitmap>,
 }
 
 impl Swatch {
@@ -26,14 +28,28 @@ impl Swatch {
         Ok(Self::from_image(&Image::load(path)?))
     }
 
-    /// Linear colours and depths are kept as 16-bit floats, and all else as 8-bit sRGB.
+    /// An 8-bit sRGB picture stays as it is, and any other is kept as 16-bit floats.
     pub fn from_image(image: &Image) -> Self {
+        let (width, height) = (image.width(), image.height());
         let texels = match image.pixels() {
-            Pixels::Linear(pixels) => halves(pixels.iter().map(|pixel| Vec3::from_slice(pixel))),
+            Pixels::Srgb8(codes) => {
+                Texels::Bytes { channels: 4, data: codes.as_flattened().to_vec() }
+            }
             Pixels::Depth(depths) => halves(depths.iter().copied().map(Vec3::splat)),
-            _ => Texels::Bytes { channels: 4, data: image.to_srgb8().as_flattened().to_vec() },
+            _ => halves(image.to_linear().iter().map(|pixel| Vec3::from_slice(pixel))),
         };
-        Self { bitmap: Bitmap { width: image.width(), height: image.height(), texels }.into() }
+        let mut swatch = Self::new(Bitmap { width, height, texels });
+        if let Pixels::Coded16(_, codes) = image.pixels() {
+            let shares =
+                codes.iter().map(|pixel| Vec3::from_slice(&pixel.map(f32::from)) / 65535.0);
+            swatch.heights = Bitmap { width, height, texels: halves(shares) }.into();
+        }
+        swatch
+    }
+
+    pub(crate) fn new(bitmap: impl Into<Shared<Bitmap>>) -> Self {
+        let bitmap = bitmap.into();
+        Self { heights: bitmap.clone(), bitmap }
     }
 
     /// A 1D texture that blends evenly spaced linear colours. With none it is white.
@@ -45,7 +61,7 @@ impl Swatch {
             let place = x as f32 / (WIDTH - 1) as f32 * last as f32;
             stop(place as usize).lerp(stop(place as usize + 1), place.fract())
         }));
-        Self { bitmap: Bitmap { width: WIDTH, height: 1, texels }.into() }
+        Self::new(Bitmap { width: WIDTH, height: 1, texels })
     }
 
     /// How many slices it has as a 3D texture.

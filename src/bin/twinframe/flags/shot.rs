@@ -101,7 +101,7 @@ impl ShotFlags {
             Some(EnvironmentChoice::File(path)) => Some(path.as_path()),
             _ => None,
         };
-        self.input.as_deref().into_iter().chain(environment)
+        self.input.as_deref().into_iter().chain(environment).chain(self.style.inputs())
     }
 
     pub fn load(&self) -> Result<Shot> {

@@ -48,7 +48,7 @@ pub fn sun(text: &str) -> Parsed<Sun> {
     }
 }
 
-fn color(text: &str) -> Option<[u8; 3]> {
+pub fn color(text: &str) -> Option<[u8; 3]> {
     let digits = text.strip_prefix('#').filter(|digits| digits.len() == 6 && !digits.contains('+'));
     let [_, rgb @ ..] = u32::from_str_radix(digits?, 16).ok()?.to_be_bytes();
     Some(rgb)

@@ -1,0 +1,40 @@
+// What classic.vert and classic.frag share. Include it after lights.glsl and classic.glsl.
+
+layout(set = 1, binding = 6) uniform Technique {
+    vec3 highlight;
+    float bands;
+    vec2 shininess;
+    // A scene with no lights takes one from its environment, for highlights and bands to show.
+    vec3 toward_key;
+    vec3 key_light;
+    vec3 light_map_intensity;
+    vec3 reflectance;
+    vec3 light_map_from_uv[2];
+    vec4 ramp_from_point;
+    vec4 solid_from_point[3];
+} technique;
+
+layout(location = 7) VARYING vec3 object_position;
+// What Gouraud shading interpolates, for the front and then for the back.
+layout(location = 8) VARYING vec3 front_ambient;
+layout(location = 9) VARYING vec3 front_diffuse;
+layout(location = 10) VARYING vec3 front_specular;
+layout(location = 11) VARYING vec3 back_ambient;
+layout(location = 12) VARYING vec3 back_diffuse;
+layout(location = 13) VARYING vec3 back_specular;
+
+Gloss gloss() {
+    return Gloss(technique.highlight, technique.bands, technique.shininess);
+}
+
+// What a classic model returns of the environment and the ambient light.
+Lit classic_surroundings(vec3 n, vec3 tangent, vec3 v) {
+    Lit key = classic_response(gloss(), n, tangent, v, technique.toward_key);
+    vec3 diffuse = environment_diffuse(n);
+    if (is_model(TOON)) {
+        // The mean over all normals, less what the key light accounts for.
+        vec3 even = lighting.irradiance[0] + lighting.irradiance[8] / 3.0 - technique.key_light / 4.0;
+        diffuse = max(even, 0.0) + key.diffuse * technique.key_light;
+    }
+    return Lit(diffuse, key.specular * technique.key_light);
+}

@@ -1,0 +1,42 @@
+//! Changes what is drawn, where a style asks for other geometry than the scene's.
+
+mod clouds;
+mod wireframe;
+
+use std::borrow::Cow;
+
+use self::clouds::Clouds;
+use self::wireframe::Wireframes;
+use crate::scene::{Pass, Settings, Snapshot};
+use crate::shading::stylist;
+
+#[derive(Default)]
+pub struct Stylist {
+    surfaces: stylist::Stylist,
+    wireframes: Wireframes,
+    clouds: Clouds,
+    warnings: Vec<String>,
+}
+
+impl Stylist {
+    /// What the last snapshot asked for and cannot have.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    pub fn restyle<'a>(
+        &mut self,
+        snapshot: &'a Snapshot,
+        settings: &Settings,
+    ) -> Cow<'a, Snapshot> {
+        let mut styled = self.surfaces.restyle(snapshot, settings);
+        self.warnings = self.surfaces.warnings().to_vec();
+        if matches!(settings.pass, Pass::Color | Pass::Albedo) {
+            self.warnings.extend(self.wireframes.add(&mut styled, settings));
+        }
+        if settings.pass == Pass::Color {
+            self.clouds.shape(&mut styled);
+        }
+        styled
+    }
+}
