@@ -3,7 +3,6 @@
 use glam::{Mat4, Vec2};
 
 use super::projection::Projection;
-use super::quads;
 use super::queue::Kind;
 use super::resources::Resources;
 use super::shadows::Maps;
@@ -17,6 +16,7 @@ use crate::scene::{Settings, Snapshot};
 use crate::shading::block::Block;
 use crate::shading::features::{self, LightCounts};
 use crate::shading::lights::Lights;
+use crate::shading::strokes;
 
 pub struct Builder<'a> {
     pub frame: Frame,
@@ -112,8 +112,8 @@ impl<'a> Builder<'a> {
             .with(self.view.view_from_world.row(2).as_vec3())
             .with(settings.gain())
             .with(Vec2::new(settings.width as f32, settings.height as f32))
-            .with(quads::line_width(settings))
-            .with(quads::point_size(settings))
+            .with(strokes::line_width(settings))
+            .with(strokes::point_size(settings))
             .with(self.view.backward().as_vec3())
             .with(self.opacity.unwrap_or(1.0));
         Binding::Uniforms(block.words())

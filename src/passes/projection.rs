@@ -2,9 +2,9 @@
 
 use glam::{DMat4, DVec3, DVec4, Mat4};
 
-use super::quads;
 use crate::scene::camera::View;
 use crate::scene::{Lens, Settings};
+use crate::shading::strokes;
 
 pub struct Projection {
     pub clip_from_world: Mat4,
@@ -27,7 +27,7 @@ impl Projection {
         let (x, y) = (right / half_size.x, -up / half_size.y);
 
         // A point just outside the picture still reaches into it.
-        let reach = f64::from(quads::reach(settings));
+        let reach = f64::from(strokes::reach(settings));
         let side = w * (1.0 + reach / f64::from(settings.width));
         let top = w * (1.0 + reach / f64::from(settings.height));
         Self {

@@ -4,7 +4,6 @@
 use rayon::prelude::*;
 
 use crate::frame::Mesh;
-use crate::scene::Settings;
 use crate::shared::Shared;
 
 /// The floats a vertex of each stream, in the order of vertex.glsl's locations.
@@ -13,26 +12,6 @@ const COMPONENTS: [usize; 6] = [3, 3, 4, 2, 2, 4];
 /// The side of the line that each vertex of a hexagon lies on, looking outward from its own end, or
 /// 0 for a tip. Even vertices are at the start.
 const SIDES: [f32; 6] = [1.0, -1.0, -1.0, 1.0, 0.0, 0.0];
-
-/// In pixels.
-pub fn line_width(settings: &Settings) -> f32 {
-    settings.style.line_width.unwrap_or(1.5 * magnification(settings))
-}
-
-/// In pixels.
-pub fn point_size(settings: &Settings) -> f32 {
-    settings.style.point_size.unwrap_or(3.0 * magnification(settings))
-}
-
-/// In pixels, the side of a square about a vertex that holds all that is drawn for it.
-pub fn reach(settings: &Settings) -> f32 {
-    point_size(settings).max(2.0 * line_width(settings))
-}
-
-/// What the default widths grow by in large pictures, so that those look like small ones.
-pub fn magnification(settings: &Settings) -> f32 {
-    (settings.width.min(settings.height) as f32 / 1024.0).max(1.0)
-}
 
 pub fn from_points(points: Mesh) -> Mesh {
     let corners: Vec<_> = points.indices.iter().map(|&point| [point; 4]).collect();

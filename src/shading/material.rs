@@ -134,16 +134,13 @@ pub fn layer_uniforms(material: &Material) -> Vec<u32> {
         Some(old) => (old.specular.clamp(Vec3::ZERO, Vec3::ONE), old.glossiness),
         None => (material.specular_color.max(Vec3::ZERO) * amplitude * amplitude, 0.0),
     };
-    let distance = material.attenuation_distance.max(1e-30);
-    let attenuation = (material.attenuation_color)
-        .map(|share| libm::log2f(share.clamp(f32::MIN_POSITIVE, 1.0)) / distance);
     let (sine, cosine) = libm::sincosf(material.anisotropy_rotation);
     Block::new()
         .with(f0)
         .with(fraction(material.specular))
         .with(material.sheen_color.clamp(Vec3::ZERO, Vec3::ONE))
         .with(fraction(material.sheen_roughness))
-        .with(attenuation)
+        .with(absorption(material))
         .with(material.thickness)
         .with(fraction(material.transmission))
         .with(1.0 / ior)
@@ -159,6 +156,13 @@ pub fn layer_uniforms(material: &Material) -> Vec<u32> {
         .with(material.iridescence_ior.max(1.0))
         .with_array(transform_rows(material, &LAYER_SLOTS))
         .words()
+}
+
+/// The base-2 logarithm of the share of light that crosses one unit of the volume.
+pub fn absorption(material: &Material) -> Vec3 {
+    let distance = material.attenuation_distance.max(1e-30);
+    (material.attenuation_color)
+        .map(|share| libm::log2f(share.clamp(f32::MIN_POSITIVE, 1.0)) / distance)
 }
 
 fn transform_rows(material: &Material, slots: &[Slot]) -> impl Iterator<Item = Vec3> {

@@ -6,11 +6,11 @@ use std::borrow::Cow;
 use glam::{Vec3, Vec4};
 use rustc_hash::FxHashMap;
 
-use crate::passes::quads;
 use crate::scene::technique::{Derived, Shading, Technique, Wireframe};
 use crate::scene::{
     AlphaMode, Background, Geometry, Instance, Material, Pass, Role, Settings, Snapshot, Topology,
 };
+use crate::shading::strokes;
 use crate::shared::{Cache, Shared};
 
 /// Their lines take over a gigabyte, and are many to a pixel.
@@ -95,7 +95,8 @@ fn wire(own: &Material, kind: Lines, settings: &Settings) -> Material {
     let color = own.technique.wire_color.unwrap_or(if is_on_dark { Vec3::ONE } else { Vec3::ZERO });
     let (derived, pixels) =
         if kind == Lines::Outlines { (Derived::Outlines, 2.0) } else { (Derived::Edges, 1.0) };
-    let stroke_width = own.technique.stroke_width.or(Some(pixels * quads::magnification(settings)));
+    let stroke_width =
+        own.technique.stroke_width.or(Some(pixels * strokes::magnification(settings)));
     Material {
         name: format!("edges of {}", own.name),
         base_color: color.extend(1.0),

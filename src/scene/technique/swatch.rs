@@ -28,6 +28,13 @@ impl Swatch {
         Ok(Self::from_image(&Image::load(path)?))
     }
 
+    /// As [`Swatch::load`], for a picture that has to be a 3D texture.
+    pub fn load_solid(path: impl AsRef<Path>) -> Result<Self> {
+        let swatch = Self::load(&path)?;
+        swatch.slices().map_err(|error| error.within(path.as_ref().display()))?;
+        Ok(swatch)
+    }
+
     /// An 8-bit sRGB picture stays as it is, and any other is kept as 16-bit floats.
     pub fn from_image(image: &Image) -> Self {
         let (width, height) = (image.width(), image.height());

@@ -185,7 +185,7 @@ fn ramp(value: &Path) -> Result<Swatch> {
 fn solid(value: &Path) -> Result<Swatch> {
     match Swatch::SOLIDS.iter().find(|(name, _)| value == Path::new(name)) {
         Some((_, make)) => Ok(make()),
-        None if value.exists() => Ok(Swatch::load(value)?),
+        None if value.exists() => Ok(Swatch::load_solid(value)?),
         None => Err(Failure::input(format!(
             "{} is not marble, wood, checker or a file",
             value.display()
