@@ -5,8 +5,8 @@ use std::path::Path;
 
 use ash::vk;
 
-use super::During;
 use super::instance::{API_VERSION, Instance, no_driver};
+use super::{During, VulkanOptions};
 use crate::error::{Error, Result};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -60,7 +60,10 @@ pub struct QueueFamily {
 
 /// Every device, in the order that their indices refer to. There is at least one.
 pub fn devices() -> Result<Vec<VulkanDevice>> {
-    Ok(list(&Instance::new(false)?)?.into_iter().map(|adapter| adapter.info).collect())
+    Ok(list(&*Instance::new(&VulkanOptions::default(), &[])?)?
+        .into_iter()
+        .map(|adapter| adapter.info)
+        .collect())
 }
 
 /// False only where there is surely no GPU. It does not load Vulkan, which takes far longer.

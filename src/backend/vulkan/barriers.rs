@@ -101,14 +101,24 @@ pub struct Barriers {
 
 impl Barriers {
     pub fn add(&mut self, image: &Image, levels: Range<u32>, from: Use, to: Use) -> &mut Self {
+        self.add_raw(*image.raw, image.description.range(levels), from, to)
+    }
+
+    pub fn add_raw(
+        &mut self,
+        image: vk::Image,
+        range: vk::ImageSubresourceRange,
+        from: Use,
+        to: Use,
+    ) -> &mut Self {
         let is_read_after_read = from == to && to.writes.is_empty();
         if !is_read_after_read {
             self.source |= from.stages;
             self.destination |= to.stages;
             self.images.push(
                 vk::ImageMemoryBarrier::default()
-                    .image(*image.raw)
-                    .subresource_range(image.description.range(levels))
+                    .image(image)
+                    .subresource_range(range)
                     .old_layout(from.layout)
                     .new_layout(to.layout)
                     .src_access_mask(from.writes)

@@ -70,10 +70,18 @@ impl Commands {
     }
 
     pub fn submit(&mut self) -> Result<()> {
+        // SAFETY: there are no semaphores.
+        unsafe { self.submit_with(vk::SubmitInfo::default()) }
+    }
+
+    /// # Safety
+    /// `semaphores` names only this device's semaphores, which outlive the work. Those that it waits
+    /// for will be signalled, and those that it signals are not signalled yet.
+    pub unsafe fn submit_with(&mut self, semaphores: vk::SubmitInfo<'_>) -> Result<()> {
         assert!(self.is_recording());
         let device = &self.pool.device;
         let buffers = [self.buffer];
-        let submit = vk::SubmitInfo::default().command_buffers(&buffers);
+        let submit = semaphores.command_buffers(&buffers);
         // SAFETY: the buffer is recording, the fence is unsignalled, and the queue is locked.
         unsafe {
             (device.raw.end_command_buffer(self.buffer))

@@ -18,7 +18,7 @@ pub struct Device {
     // Fields drop in order: the allocator before the device, and the device before the instance.
     allocator: Mutex<Allocator>,
     pub raw: RawDevice,
-    pub instance: Instance,
+    pub instance: Arc<Instance>,
     pub adapter: Adapter,
     pub family: QueueFamily,
     queue: Mutex<vk::Queue>,
@@ -26,7 +26,7 @@ pub struct Device {
 }
 
 impl Device {
-    pub fn new(instance: Instance, adapter: Adapter) -> Result<Arc<Self>> {
+    pub fn new(instance: Arc<Instance>, adapter: Adapter) -> Result<Arc<Self>> {
         let family = adapter.queue.ok_or_else(|| {
             Error::system(format!(
                 "{} cannot be used: it has Vulkan {}, and 1.2 with graphics is needed",
@@ -52,7 +52,10 @@ impl Device {
         let debug_utils =
             instance.has_debug_utils.then(|| ext::debug_utils::Device::new(&instance.raw, &raw));
         let allocator = Mutex::new(allocator);
-        Ok(Arc::new(Self { allocator, raw, instance, adapter, family, queue, debug_utils }))
+        let device = Self { allocator, raw, instance, adapter, family, queue, debug_utils };
+        // SAFETY: the queue is this device's, and is locked.
+        unsafe { device.name(*device.queue(), "graphics queue") };
+        Ok(Arc::new(device))
     }
 
     pub fn allocator(&self) -> MutexGuard<'_, Allocator> {
@@ -151,16 +154,21 @@ impl RawDevice {
             vk::PhysicalDeviceFeatures::default().sampler_anisotropy(adapter.has_anisotropy);
         let mut info =
             vk::DeviceCreateInfo::default().queue_create_infos(&queues).enabled_features(&wanted);
+        let mut extensions = Vec::new();
+        if instance.has_surfaces {
+            extensions.push(khr::swapchain::NAME.as_ptr());
+        }
 
         // A layered driver such as MoltenVK must be told that we know, and what of Vulkan we use.
-        let portability = [khr::portability_subset::NAME.as_ptr()];
         let mut subset = vk::PhysicalDevicePortabilitySubsetFeaturesKHR::default();
         if lists(&listed, khr::portability_subset::NAME) {
             let mut features = vk::PhysicalDeviceFeatures2::default().push_next(&mut subset);
             // SAFETY: as above, and the adapter lists the structure's extension.
             unsafe { instance.raw.get_physical_device_features2(adapter.raw, &mut features) };
-            info = info.enabled_extension_names(&portability).push_next(&mut subset);
+            extensions.push(khr::portability_subset::NAME.as_ptr());
+            info = info.push_next(&mut subset);
         }
+        let info = info.enabled_extension_names(&extensions);
         // SAFETY: `info` borrows all that it points to, and asks only for what the adapter has.
         let raw = unsafe { instance.raw.create_device(adapter.raw, &info, None) };
         raw.during(&format!("open {}", adapter.info.name)).map(Self)
@@ -235,5 +243,6 @@ destroyed_by! {
     QueryPool destroy_query_pool,
     RenderPass destroy_render_pass,
     Sampler destroy_sampler,
+    Semaphore destroy_semaphore,
     ShaderModule destroy_shader_module,
 }

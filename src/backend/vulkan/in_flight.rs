@@ -8,11 +8,12 @@ use gpu_allocator::MemoryLocation;
 
 use super::commands::Commands;
 use super::descriptors::Descriptors;
-use super::device::Device;
-use super::memory::Buffer;
+use super::device::{Device, Owned};
+use super::memory::{Buffer, Image};
 use super::timestamps::Timestamps;
 use crate::error::{Error, Result};
 use crate::frame::{Binding, BindingSetId, Frame};
+use crate::shared::Shared;
 
 /// Uniform blocks are bound in whole `vec4`s, which is how some drivers read them.
 pub const UNIFORM_GRAIN: u32 = 16;
@@ -22,6 +23,8 @@ pub struct InFlight {
     pub descriptors: Descriptors,
     pub data: FrameData,
     pub timestamps: Timestamps,
+    /// What the shared caches gave up at this frame. Its fence also covers the frames before it.
+    pub retired: (Vec<Owned<vk::Framebuffer>>, Vec<Shared<Image>>),
 }
 
 /// The frame's instance rows and then its uniform blocks, in memory that the host writes directly.
@@ -44,12 +47,20 @@ impl InFlight {
                 sets: Vec::new(),
             },
             timestamps: Timestamps::new(device),
+            retired: Default::default(),
         })
+    }
+
+    /// Waits until the frame that was submitted from here is drawn.
+    pub fn finish(&mut self) -> Result<()> {
+        self.commands.wait()?;
+        self.retired = Default::default();
+        Ok(())
     }
 
     /// Waits for the frame that was here before, and takes in the numbers of the next.
     pub fn load(&mut self, frame: &Frame) -> Result<()> {
-        self.commands.wait()?;
+        self.finish()?;
         let size = self.data.lay_out(frame)?;
         if size > self.data.buffer.size {
             // The sets point into the old buffer.

@@ -1,12 +1,13 @@
-//! Loads Vulkan and makes an instance, with or without validation.
+//! Loads Vulkan and makes an instance, under validation, under RenderDoc, or plain.
 
 use std::ffi::CStr;
 use std::sync::{Arc, OnceLock};
 
 use ash::{ext, khr, vk};
 
-use super::During;
+use super::capture;
 use super::findings::Findings;
+use super::{During, VulkanOptions};
 use crate::error::{Error, Result};
 
 pub const API_VERSION: u32 = vk::API_VERSION_1_2;
@@ -17,26 +18,47 @@ pub struct Instance {
     pub raw: ash::Instance,
     /// Whether objects can be named and passes labelled.
     pub has_debug_utils: bool,
+    /// Whether it was made for a window, so that its devices need swapchains.
+    pub has_surfaces: bool,
     pub findings: Arc<Findings>,
     messenger: Option<(ext::debug_utils::Instance, vk::DebugUtilsMessengerEXT)>,
 }
 
 impl Instance {
-    pub fn new(validate: bool) -> Result<Self> {
+    /// `surfaces` are the extensions that a window needs, if there is one.
+    pub fn new(options: &VulkanOptions, surfaces: &[&CStr]) -> Result<Arc<Self>> {
+        let (validate, captures) = (options.validates(), options.capture.is_some());
         let entry = loader()?;
         // SAFETY: a query with no arguments to get wrong.
         let listed = unsafe { entry.enumerate_instance_extension_properties(None) }
             .during("list its extensions")?;
-        let has_debug_utils = validate || lists(&listed, ext::debug_utils::NAME);
+        let has_debug_utils = validate || captures || lists(&listed, ext::debug_utils::NAME);
 
         let (mut layers, mut extensions) = (Vec::new(), Vec::new());
         let mut flags = vk::InstanceCreateFlags::empty();
         if has_debug_utils {
             extensions.push(ext::debug_utils::NAME.as_ptr());
         }
-        if lists(&listed, khr::portability_enumeration::NAME) {
+        // RenderDoc refuses an instance with an extension that it does not know.
+        if !captures && lists(&listed, khr::portability_enumeration::NAME) {
             extensions.push(khr::portability_enumeration::NAME.as_ptr());
             flags |= vk::InstanceCreateFlags::ENUMERATE_PORTABILITY_KHR;
+        }
+        if let Some(missing) = surfaces.iter().find(|name| !lists(&listed, name)) {
+            let missing = missing.to_string_lossy();
+            return Err(Error::system(format!(
+                "no Vulkan driver that can show a window ({missing}) was found: install your \
+                 GPU's, or use the CPU back end"
+            )));
+        }
+        extensions.extend(surfaces.iter().map(|name| name.as_ptr()));
+        let has_surfaces = !surfaces.is_empty();
+        // Without it, a surface lists no HDR formats.
+        if has_surfaces && !captures && lists(&listed, ext::swapchain_colorspace::NAME) {
+            extensions.push(ext::swapchain_colorspace::NAME.as_ptr());
+        }
+        if captures {
+            layers.push(capture::LAYER.as_ptr());
         }
 
         let findings = Arc::new(Findings::default());
@@ -58,11 +80,12 @@ impl Instance {
         // SAFETY: `info` borrows all that it points to, and the findings outlive the instance.
         let raw = match unsafe { entry.create_instance(&info, None) } {
             Err(vk::Result::ERROR_INCOMPATIBLE_DRIVER) => return Err(no_driver()),
+            Err(vk::Result::ERROR_LAYER_NOT_PRESENT) if captures => return Err(capture::missing()),
             Err(vk::Result::ERROR_LAYER_NOT_PRESENT) => return Err(no_layer()),
             result => result.during("start")?,
         };
 
-        let mut instance = Self { raw, has_debug_utils, findings, messenger: None };
+        let mut instance = Self { raw, has_debug_utils, has_surfaces, findings, messenger: None };
         if validate {
             let utils = ext::debug_utils::Instance::new(entry, &instance.raw);
             let info = instance.findings.messenger_info();
@@ -70,13 +93,13 @@ impl Instance {
             let messenger = unsafe { utils.create_debug_utils_messenger(&info, None) };
             instance.messenger = Some((utils, messenger.during("listen to validation")?));
         }
-        Ok(instance)
+        Ok(Arc::new(instance))
     }
 }
 
 impl Drop for Instance {
     fn drop(&mut self) {
-        // SAFETY: a device owns its instance, so no child is left but the messenger.
+        // SAFETY: devices and surfaces hold their instance, so no child is left but the messenger.
         unsafe {
             if let Some((utils, messenger)) = &self.messenger {
                 utils.destroy_debug_utils_messenger(*messenger, None);
@@ -101,7 +124,7 @@ fn no_layer() -> Error {
 }
 
 /// The loader is never unloaded, so its function pointers stay good.
-fn loader() -> Result<&'static ash::Entry> {
+pub fn loader() -> Result<&'static ash::Entry> {
     static LOADER: OnceLock<Result<ash::Entry>> = OnceLock::new();
     let load = || {
         // SAFETY: the system's Vulkan library is trusted to be one.

@@ -1,12 +1,14 @@
 //! Draws frames with Vulkan 1.2, which is loaded at run time.
 //!
 //! Two rules carry most of the `unsafe` here. Every object owns a share of the device, so none
-//! outlives it. And an object is dropped only when no submitted work uses it: caches are swept
-//! after the frame's fence, and a failure waits for the device before anything is let go.
+//! outlives it. And an object is dropped only when no submitted work uses it: what a cache
+//! gives up is kept until the fence of the frame that displaced it, a frame in flight holds its
+//! meshes and textures, and a failure waits for the device before anything is let go.
 
 mod adapter;
 mod assets;
 mod barriers;
+mod capture;
 mod commands;
 mod descriptors;
 mod device;
@@ -24,6 +26,8 @@ mod targets;
 mod tests;
 mod timestamps;
 mod transfer;
+#[cfg(feature = "viewer")]
+pub mod window;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -37,6 +41,7 @@ use crate::error::{Error, Result};
 use crate::frame::{Format, Frame};
 use crate::shared::Shared;
 use assets::Assets;
+use capture::Capture;
 use device::Device;
 use in_flight::InFlight;
 use instance::Instance;
@@ -55,10 +60,19 @@ pub struct VulkanOptions {
     pub capture: Option<PathBuf>,
 }
 
+impl VulkanOptions {
+    /// RenderDoc's own calls would be reported, so a capture turns validation off.
+    fn validates(&self) -> bool {
+        self.validate && self.capture.is_none()
+    }
+}
+
 pub struct VulkanBackend {
     device: Arc<Device>,
     /// Made by the first frame, and dropped by a failure, which may leave it half updated.
     state: Option<State>,
+    /// Where the next frame is to be captured.
+    capture: Option<PathBuf>,
 }
 
 struct State {
@@ -77,11 +91,11 @@ struct Resources {
 
 impl VulkanBackend {
     pub fn new(options: &VulkanOptions) -> Result<Self> {
-        let instance = Instance::new(options.validate)?;
+        let instance = Instance::new(options, &[])?;
         let adapter = adapter::choose(adapter::list(&instance)?, options.device.as_deref())?;
         let device = Device::new(instance, adapter)?;
         device.instance.findings.take()?;
-        Ok(Self { device, state: None })
+        Ok(Self { device, state: None, capture: options.capture.clone() })
     }
 
     fn with_state<T>(&mut self, work: impl FnOnce(&mut State) -> Result<T>) -> Result<T> {
@@ -105,7 +119,10 @@ impl Backend for VulkanBackend {
     }
 
     fn draw(&mut self, frame: &Frame) -> Result<()> {
-        self.with_state(|state| state.draw(frame))
+        let capture = self.capture.take().map(|path| Capture::start(&self.device, path));
+        let capture = capture.transpose()?;
+        self.with_state(|state| state.draw(frame))?;
+        capture.map_or(Ok(()), Capture::save)
     }
 
     fn read_output(&mut self) -> Result<Output> {
@@ -129,14 +146,28 @@ impl Drop for VulkanBackend {
     }
 }
 
-impl State {
+impl Resources {
     fn new(device: &Arc<Device>) -> Result<Self> {
-        let resources = Resources {
+        Ok(Self {
             assets: Assets::new(device)?,
             targets: Targets::new(device),
             render_passes: RenderPasses::new(device),
             pipelines: Pipelines::new(device)?,
-        };
+        })
+    }
+
+    /// Sweeps the caches once a frame has been submitted from `in_flight`. The sources of every
+    /// frame that is not finished must still be alive.
+    fn end_frame(&mut self, in_flight: &mut InFlight) {
+        in_flight.descriptors.end_frame();
+        in_flight.retired = (self.render_passes.end_frame(), self.targets.end_frame());
+        self.assets.end_frame();
+    }
+}
+
+impl State {
+    fn new(device: &Arc<Device>) -> Result<Self> {
+        let resources = Resources::new(device)?;
         Ok(Self { resources, in_flight: InFlight::new(device)?, output: None })
     }
 
@@ -145,13 +176,9 @@ impl State {
         let output = record::frame(frame, &mut self.resources, &mut self.in_flight)?;
         self.resources.assets.transfer.flush()?;
         self.in_flight.commands.submit()?;
-        self.in_flight.commands.wait()?;
+        self.resources.end_frame(&mut self.in_flight);
+        self.in_flight.finish()?;
         self.output = Some(output);
-
-        self.in_flight.descriptors.end_frame();
-        self.resources.render_passes.end_frame();
-        self.resources.targets.end_frame();
-        self.resources.assets.end_frame();
         Ok(())
     }
 

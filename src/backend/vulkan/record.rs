@@ -32,7 +32,7 @@ pub fn frame(
     let usages = usage::of_frame(frame);
     let mut targets = resources.targets.begin_frame(frame, &usages)?;
     in_flight.load(frame)?;
-    let InFlight { commands, descriptors, data, timestamps } = in_flight;
+    let InFlight { commands, descriptors, data, timestamps, .. } = in_flight;
     let recording @ Recording { device, buffer } = commands.record()?;
     timestamps.begin_frame(recording, frame.passes.len())?;
 

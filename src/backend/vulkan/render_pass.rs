@@ -121,8 +121,9 @@ impl RenderPasses {
         Ok(Subpass { render_pass, color_format, samples: first.samples })
     }
 
-    pub fn end_frame(&mut self) {
-        self.framebuffers.end_frame();
+    /// Hands back the framebuffers that the frame did not use, and that an earlier one still may.
+    pub fn end_frame(&mut self) -> Vec<Owned<vk::Framebuffer>> {
+        self.framebuffers.end_frame()
     }
 }
 

@@ -47,8 +47,9 @@ impl Targets {
         (0..frame.targets.len()).map(TargetId).map(track).collect::<Result<_>>().map(FrameTargets)
     }
 
-    pub fn end_frame(&mut self) {
-        self.images.end_frame();
+    /// Hands back the images that the frame did not use, and that an earlier one still may.
+    pub fn end_frame(&mut self) -> Vec<Shared<Image>> {
+        self.images.end_frame()
     }
 }
 

@@ -1,7 +1,8 @@
-//! Moves data to and from the device through one staging buffer of fixed size.
+//! Moves data to and from the device through two staging buffers of fixed size.
 //!
-//! Uploads gather until the buffer is full or the frame is submitted. Anything larger than the
-//! buffer goes in pieces.
+//! Uploads gather until a buffer is full or the frame is submitted. The host then fills the other
+//! while the device copies, so an upload does not wait for the frame before. Anything larger than
+//! a buffer goes in pieces.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -26,6 +27,8 @@ pub struct Transfer {
     commands: Commands,
     staging: Buffer,
     used: usize,
+    /// The pair that was submitted last.
+    resting: (Commands, Buffer),
 }
 
 impl Transfer {
@@ -33,8 +36,12 @@ impl Transfer {
         let usage = vk::BufferUsageFlags::TRANSFER_SRC | vk::BufferUsageFlags::TRANSFER_DST;
         // Cached system memory: quick to read, and it spares the small window onto video memory.
         let location = MemoryLocation::GpuToCpu;
-        let staging = Buffer::new(device, "staging", STAGING_BYTES, usage, location)?;
-        Ok(Self { commands: Commands::new(device, "transfers")?, staging, used: 0 })
+        let pair = || -> Result<_> {
+            let staging = Buffer::new(device, "staging", STAGING_BYTES, usage, location)?;
+            Ok((Commands::new(device, "transfers")?, staging))
+        };
+        let (commands, staging) = pair()?;
+        Ok(Self { commands, staging, used: 0, resting: pair()? })
     }
 
     /// Fills a new vertex or index buffer.
@@ -99,7 +106,8 @@ impl Transfer {
             let stage = vk::PipelineStageFlags::VERTEX_INPUT;
             barriers::after_copies(self.commands.record()?, stage, reads);
             self.commands.submit()?;
-            self.commands.wait()?;
+            std::mem::swap(&mut self.commands, &mut self.resting.0);
+            std::mem::swap(&mut self.staging, &mut self.resting.1);
         }
         self.used = 0;
         Ok(())
@@ -152,7 +160,8 @@ impl Transfer {
         }
         let offset = self.used;
         self.used = (offset + size).next_multiple_of(ALIGNMENT);
-        // SAFETY: every submission from here is waited for at once.
+        self.commands.wait()?;
+        // SAFETY: only these commands use the buffer, and they have finished.
         fill(&mut unsafe { self.staging.mapped() }[offset..][..size]);
         Ok(offset as u64)
     }

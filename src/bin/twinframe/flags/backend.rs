@@ -3,11 +3,12 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use clap::builder::TypedValueParser;
+use clap::builder::{PathBufValueParser, TypedValueParser};
 use twinframe::{BackendKind, InstructionSet, Renderer, RendererOptions};
 
 use super::Global;
 use super::values::choice;
+use crate::files;
 
 #[derive(Args)]
 #[command(next_help_heading = "Back end")]
@@ -22,7 +23,7 @@ pub struct BackendFlags {
     #[arg(long)]
     pub validate: bool,
     /// Save a RenderDoc capture of the first Vulkan frame
-    #[arg(long, value_name = "FILE.rdc")]
+    #[arg(long, value_name = "FILE.rdc", value_parser = PathBufValueParser::new().try_map(capture_file))]
     pub capture: Option<PathBuf>,
 }
 
@@ -34,9 +35,16 @@ fn instruction_set() -> impl TypedValueParser<Value = Isa> {
     choice([("auto", None)].into_iter().chain(named))
 }
 
+/// The extension keeps a slip of the hand, such as `--capture chair.glb`, from replacing a model.
+fn capture_file(path: PathBuf) -> Result<PathBuf, String> {
+    files::check_output_named(&["rdc"], &path, []).map_err(|failure| failure.message)?;
+    Ok(path)
+}
+
 pub fn backend_kind() -> impl TypedValueParser<Value = BackendKind> {
     choice(
-        [BackendKind::Auto, BackendKind::Vulkan, BackendKind::Cpu].map(|kind| (kind.name(), kind)),
+        [BackendKind::Auto, BackendKind::Vulkan, BackendKind::Cpu, BackendKind::Trace]
+            .map(|kind| (kind.name(), kind)),
     )
 }
 
@@ -59,19 +67,25 @@ impl BackendFlags {
             ("--capture", self.capture.is_some(), BackendKind::Vulkan),
             ("--isa", self.isa.is_some(), BackendKind::Cpu),
         ];
-        let unused =
-            flags.into_iter().filter(|(_, is_given, kind)| *is_given && !drew.contains(kind));
+        let has_drawn = |kind| {
+            drew.contains(&kind) || (kind == BackendKind::Cpu && drew.contains(&BackendKind::Trace))
+        };
+        let unused = flags.into_iter().filter(|&(_, is_given, kind)| is_given && !has_drawn(kind));
         let warning = |(flag, _, kind): (_, _, BackendKind)| {
             format!("{flag} had no effect: it is for the {} back end", kind.name())
         };
-        unused.map(warning).collect()
+        let mut warnings: Vec<_> = unused.map(warning).collect();
+        if self.validate && self.capture.is_some() && has_drawn(BackendKind::Vulkan) {
+            warnings.push("--validate had no effect: it cannot run under RenderDoc".into());
+        }
+        warnings
     }
 }
 
 /// Lets go of a renderer just before the process ends. The system takes memory back quicker than
 /// destructors do, but a Vulkan driver has threads that must be stopped first.
 pub fn release(renderer: Renderer) -> twinframe::Result<()> {
-    if renderer.backend() != BackendKind::Cpu {
+    if renderer.backend() == BackendKind::Vulkan {
         return renderer.close();
     }
     std::mem::forget(renderer);
