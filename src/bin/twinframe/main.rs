@@ -14,6 +14,8 @@ mod flags;
 mod image;
 mod info;
 mod render;
+#[cfg(feature = "viewer")]
+mod view;
 
 use std::panic::{self, AssertUnwindSafe};
 use std::process::ExitCode;
@@ -37,6 +39,9 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Show a model in a window; this is what happens when no command is named
+    #[cfg(feature = "viewer")]
+    View(view::Arguments),
     /// Write a picture of a model
     Render(render::Arguments),
     /// Render on Vulkan and on the CPU, and compare the pictures
@@ -73,7 +78,10 @@ fn main() -> ExitCode {
 }
 
 fn run() -> Result<Outcome> {
-    let Arguments { command, global } = match Arguments::try_parse() {
+    let words: Vec<_> = std::env::args_os().collect();
+    #[cfg(feature = "viewer")]
+    let words = view::name_command(words, &Arguments::command());
+    let Arguments { command, global } = match Arguments::try_parse_from(words) {
         Ok(arguments) => arguments,
         Err(error) if error.use_stderr() => return Err(error.into()),
         Err(help) => return console::write(help.to_string().as_bytes()).map(|()| Outcome::Done),
@@ -84,6 +92,8 @@ fn run() -> Result<Outcome> {
     };
     global.start_threads()?;
     match command {
+        #[cfg(feature = "viewer")]
+        Command::View(arguments) => view::run(arguments, &global),
         Command::Render(arguments) => render::run(&arguments, &global),
         Command::Compare(arguments) => compare::run(&arguments, &global),
         Command::Diff(arguments) => diff::run(&arguments, &global),

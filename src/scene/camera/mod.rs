@@ -139,6 +139,11 @@ impl Camera {
     }
 
     #[cfg(feature = "viewer")]
+    pub(crate) fn is_framed(&self) -> bool {
+        matches!(self.placement, Placement::Framed)
+    }
+
+    #[cfg(feature = "viewer")]
     pub(crate) fn target(&self) -> Option<DVec3> {
         match self.placement {
             Placement::LookAt { target, .. } => Some(target),

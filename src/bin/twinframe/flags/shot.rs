@@ -91,8 +91,8 @@ impl ShotFlags {
     }
 
     #[cfg(feature = "viewer")]
-    pub fn has_size(&self) -> bool {
-        self.picture.size.is_some()
+    pub fn size(&self) -> Option<(u32, u32)> {
+        self.picture.size
     }
 
     /// The files that the flags name, which no output may replace.

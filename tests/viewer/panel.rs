@@ -1,0 +1,1 @@
+//! The panel, on both back ends.
