@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 
 pub use bundle::Bundle;
 pub use memory::Memory;
-pub use reads::{Map, Reads};
+pub use reads::{Map, Picture, Reads};
 
 use crate::error::Result;
 use bundle::{Key, Source};
@@ -22,15 +22,18 @@ use bundle::{Key, Source};
 pub struct Bundles(RwLock<FxHashMap<Key, Arc<Bundle>>>);
 
 impl Bundles {
+    fn find(&self, sources: &[Source]) -> Option<Arc<Bundle>> {
+        self.0.read().unwrap_or_else(PoisonError::into_inner).get(&bundle::key(sources)).cloned()
+    }
+
     /// Builds a new one on the current thread pool.
     fn get(&self, sources: &[Source]) -> Result<Arc<Bundle>> {
-        let key = bundle::key(sources);
-        if let Some(bundle) = self.0.read().unwrap_or_else(PoisonError::into_inner).get(&key) {
-            return Ok(bundle.clone());
+        if let Some(bundle) = self.find(sources) {
+            return Ok(bundle);
         }
         let bundle = Arc::new(bundle::build(sources)?);
         let mut known = self.0.write().unwrap_or_else(PoisonError::into_inner);
-        Ok(known.entry(key).or_insert(bundle).clone())
+        Ok(known.entry(bundle::key(sources)).or_insert(bundle).clone())
     }
 
     pub fn drop_orphans(&mut self) {

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use twinframe_compiler::{ChannelRead, Demand};
-use twinframe_simd::sampler::{self, Channels, Fetch, Group, Window};
+use twinframe_simd::sampler::{self, Channels, Fetch, Group, Layout, Window};
 
-use super::Bundles;
 use super::bundle::{Bundle, Source};
-use crate::error::Result;
+use super::{Bundles, Memory};
+use crate::error::{Error, Result};
 use crate::image::{Filter, Sampler, Texture, Wrap};
 use crate::shared::Shared;
 
@@ -16,8 +16,18 @@ pub enum Map<'a> {
     Texture(&'a Shared<Texture>, Sampler),
     /// A bundle of float texels that the caller made.
     Floats(&'a Arc<Bundle>, Sampler),
+    Picture(Picture),
     /// Reads as 1.
     Unused,
+}
+
+/// Plain rows of RGBA, which are read where they lie.
+#[derive(Clone)]
+pub enum Picture {
+    /// Read bilinearly.
+    Halves(Arc<Memory>, [u32; 2]),
+    /// Read by the nearest pixel.
+    Floats(Shared<Vec<[f32; 4]>>, [u32; 2]),
 }
 
 /// The texture reads of one slice of a specialised shader.
@@ -27,6 +37,7 @@ pub struct Reads(Vec<GroupPlan>);
 #[derive(Default)]
 struct GroupPlan {
     fetches: Vec<(Arc<Bundle>, Sampler, Channels)>,
+    pictures: Vec<(Picture, Layout, Channels)>,
     ones: Vec<usize>,
 }
 
@@ -35,6 +46,26 @@ impl Reads {
     /// the resources of the shader's interface.
     pub fn plan<'a, const SLICES: usize>(
         bundles: &Bundles,
+        demands: [&Demand; SLICES],
+        map: impl Fn(usize) -> Map<'a>,
+    ) -> Result<[Self; SLICES]> {
+        Self::plan_with(&|sources| bundles.get(sources), demands, map)
+    }
+
+    /// The same, unless a bundle would have to be built. Many threads can do this at once without
+    /// building any twice.
+    pub fn plan_if_ready<'a, const SLICES: usize>(
+        bundles: &Bundles,
+        demands: [&Demand; SLICES],
+        map: impl Fn(usize) -> Map<'a>,
+    ) -> Option<[Self; SLICES]> {
+        let find =
+            |sources: &[Source]| bundles.find(sources).ok_or_else(|| Error::system("not built"));
+        Self::plan_with(&find, demands, map).ok()
+    }
+
+    fn plan_with<'a, const SLICES: usize>(
+        bundles: &impl Fn(&[Source]) -> Result<Arc<Bundle>>,
         demands: [&Demand; SLICES],
         map: impl Fn(usize) -> Map<'a>,
     ) -> Result<[Self; SLICES]> {
@@ -51,16 +82,24 @@ impl Reads {
 
     /// As the kernels take them.
     pub fn groups(&self) -> Vec<Group<'_>> {
-        fn fetch((bundle, sampler, channels): &(Arc<Bundle>, Sampler, Channels)) -> Fetch<'_> {
+        self.0.iter().map(GroupPlan::group).collect()
+    }
+}
+
+impl GroupPlan {
+    fn group(&self) -> Group<'_> {
+        let bundles = self.fetches.iter().map(|(bundle, sampler, channels)| {
             let Bundle { layout, texels, .. } = &**bundle;
             Fetch { layout, texels, sampler: sampling(sampler), channels }
-        }
-        (self.0.iter())
-            .map(|plan| Group {
-                fetches: plan.fetches.iter().map(fetch).collect(),
-                ones: &plan.ones,
-            })
-            .collect()
+        });
+        let pictures = self.pictures.iter().map(|(picture, layout, channels)| {
+            let texels: &[u8] = match picture {
+                Picture::Halves(memory, _) => memory,
+                Picture::Floats(pixels, _) => bytemuck::cast_slice(pixels),
+            };
+            Fetch { layout, texels, sampler: sampling(&Sampler::default()), channels }
+        });
+        Group { fetches: bundles.chain(pictures).collect(), ones: &self.ones }
     }
 }
 
@@ -86,7 +125,7 @@ impl Gathering {
 }
 
 fn plan_group<'a, const SLICES: usize>(
-    bundles: &Bundles,
+    bundles: &impl Fn(&[Source]) -> Result<Arc<Bundle>>,
     reads: [&[ChannelRead]; SLICES],
     map: &impl Fn(usize) -> Map<'a>,
 ) -> Result<[GroupPlan; SLICES]> {
@@ -108,12 +147,25 @@ fn plan_group<'a, const SLICES: usize>(
                 Map::Floats(bundle, sampler) => {
                     plan.fetches.push((bundle.clone(), sampler, float_channels(reads[0].row)));
                 }
+                Map::Picture(picture) => {
+                    let (Picture::Halves(_, size) | Picture::Floats(_, size)) = picture;
+                    let layout = Layout::new(size, 1, 1, 1).ok_or_else(|| {
+                        Error::input("the picture is too large for the CPU back end")
+                    })?;
+                    let is_half = matches!(picture, Picture::Halves(..));
+                    let first_destination = reads[0].row / 4 * 4;
+                    plan.pictures.push((
+                        picture,
+                        layout,
+                        Channels::Picture { is_half, first_destination },
+                    ));
+                }
                 Map::Unused => plan.ones.extend(reads.iter().map(|read| read.row)),
             }
         }
     }
     for Gathering { sampler, sources, rows } in gatherings {
-        let bundle = bundles.get(&sources)?;
+        let bundle = bundles(&sources)?;
         for (plan, mut rows) in plans.iter_mut().zip(rows).filter(|(_, rows)| !rows.is_empty()) {
             let mut fetch = |channels| plan.fetches.push((bundle.clone(), sampler, channels));
             if bundle.channels.is_empty() {

@@ -20,13 +20,16 @@ use crate::shared::Shared;
 /// Descriptor sets a pipeline may use: by convention the view's, then the material's.
 pub const BINDING_SETS: usize = 2;
 
+/// Fewer draws or sets than this are not worth handing to another thread.
+const DRAWS_A_JOB: usize = 512;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct TargetId(pub usize);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct PipelineId(pub usize);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct BindingSetId(pub usize);
 
 #[derive(Clone, Debug, Default)]
@@ -157,7 +160,7 @@ impl Draw {
 }
 
 /// The pipeline and resources of a draw, which many draws share.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct DrawState {
     pub pipeline: PipelineId,
     pub binding_sets: [Option<BindingSetId>; BINDING_SETS],
@@ -184,7 +187,10 @@ pub enum Binding {
     /// A uniform block, as the shader lays it out.
     Uniforms(Vec<u32>),
     Texture(Shared<Texture>, Sampler),
-    /// What an earlier pass drew to a one-sample `Rgba16Float` target, as a texture.
+    /// Rows of 32-bit floats, of this width. A read gives the nearest pixel, with all its bits.
+    Pixels(Shared<Vec<[f32; 4]>>, u32),
+    /// What an earlier pass drew to a one-sample `Rgba16Float` target, as a texture. The CPU reads
+    /// a target with one level where it lies, so that needs linear filters, clamped to the edge.
     Target(TargetId, Sampler),
     /// A [`Format::DepthLayers`] target. A read gives the bilinear share of 2x2 texels that are no
     /// nearer than the reference (reference >= texel). It must stay within the layer.

@@ -2,10 +2,14 @@
 //!
 //! A binding counts as read when a draw's shaders declare it, whatever else its set holds.
 
-use rustc_hash::FxHashSet;
+use std::collections::BTreeSet;
+
+use rayon::prelude::*;
 use twinframe_shaders::interface::{Resource, ResourceKind};
 
-use super::{Attachment, Binding, DrawState, Format, Frame, Load, Pass, TargetId};
+use super::{
+    Attachment, Binding, BindingSetId, DRAWS_A_JOB, DrawState, Format, Frame, Load, Pass, TargetId,
+};
 
 /// What one pass does with targets. No list has repeats.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -58,7 +62,7 @@ impl Usage {
 pub fn of_frame(frame: &Frame) -> Vec<Usage> {
     let mut usages = Vec::new();
     for pass in &frame.passes {
-        usages.push(of_states(frame, pass, &states(pass), &usages));
+        usages.push(of_pass(frame, pass, &usages));
     }
     usages
 }
@@ -76,32 +80,37 @@ pub fn needed_after(usages: &[Usage], pass: usize, target: TargetId) -> bool {
     usages.last().is_some_and(|last| last.writes.first() == Some(&target))
 }
 
-/// The different states among a pass's draws, in order of first use.
-pub fn states(pass: &Pass) -> Vec<DrawState> {
-    let mut seen = FxHashSet::default();
-    let runs = pass.draws.chunk_by(|a, b| a.state() == b.state());
-    runs.map(|run| run[0].state()).filter(|state| seen.insert(*state)).collect()
-}
-
 /// What a state binds to a shader's resource. In a validated frame there is always something.
 pub fn binding<'a>(frame: &'a Frame, state: DrawState, resource: &Resource) -> Option<&'a Binding> {
     let set = (*state.binding_sets.get(resource.set as usize)?)?;
     frame.binding_sets.get(set.0)?.bindings.get(resource.binding as usize)
 }
 
-pub(super) fn of_states(
-    frame: &Frame,
-    pass: &Pass,
-    states: &[DrawState],
-    earlier: &[Usage],
-) -> Usage {
+pub(super) fn of_pass(frame: &Frame, pass: &Pass, earlier: &[Usage]) -> Usage {
     let mut usage = Usage::default();
     usage.attach(&pass.color);
     usage.attach(&pass.depth_stencil);
     if let Format::DepthLayers(_) = frame.targets[usage.writes[0].0].format {
         usage.layer = earlier.iter().filter(|other| other.writes == usage.writes).count() as u32;
     }
-    for &state in states {
+    let is_target = |binding: &Binding| {
+        matches!(binding, Binding::Target(..) | Binding::DepthLayers(_) | Binding::Input(_))
+    };
+    let names_target =
+        |set: &BindingSetId| frame.binding_sets[set.0].bindings.iter().any(is_target);
+    // Thousands of draws come to a few states, once the sets that name no target are left out.
+    let states: BTreeSet<_> = (pass.draws.par_iter().with_min_len(DRAWS_A_JOB))
+        .map(|draw| DrawState {
+            binding_sets: draw.binding_sets.map(|set| set.filter(names_target)),
+            ..draw.state()
+        })
+        .fold(BTreeSet::new, |mut states, state| {
+            states.insert(state);
+            states
+        })
+        .flatten()
+        .collect();
+    for state in states {
         for resource in frame.pipelines[state.pipeline.0].resources() {
             match (binding(frame, state, resource), resource.kind) {
                 (Some(&(Binding::Target(target, _) | Binding::DepthLayers(target))), _) => {

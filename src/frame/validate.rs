@@ -1,17 +1,18 @@
 //! Holds a frame to its shaders' interfaces, so that the back ends can trust it.
 //!
-//! This runs every frame. Pipelines and binding sets are checked once each, and their pairings once
-//! a pass; a draw costs a few comparisons, and index data is never read.
+//! This runs every frame. Pipelines and binding sets are checked once each, thousands of draws are
+//! shared among threads, and index data is never read.
 
+use rayon::prelude::*;
 use twinframe_shaders::interface::{FIRST_INSTANCE_LOCATION, Resource, ResourceKind, Stage};
 
 use super::usage::{self, Usage};
 use super::{
-    Binding, BindingSet, Blend, Draw, DrawState, Format, Frame, Load, Mesh, Pass, Pipeline, Target,
-    TargetId,
+    Binding, BindingSet, Blend, DRAWS_A_JOB, Draw, DrawState, Format, Frame, Load, Mesh, Pass,
+    Pipeline, Target, TargetId,
 };
 use crate::error::{Error, Result};
-use crate::image::{Texels, Texture, TextureShape};
+use crate::image::{Filter, Texels, Texture, TextureShape, Wrap};
 
 /// A broken frame is a fault of the code that built it, not of the user's input.
 macro_rules! require {
@@ -36,9 +37,10 @@ fn check_frame(frame: &Frame) -> Result<()> {
     for pipeline in &frame.pipelines {
         check_pipeline(pipeline).map_err(|error| error.within(shader_names(pipeline)))?;
     }
-    for set in &frame.binding_sets {
-        check_set(frame, set).map_err(|error| error.within(format!("set `{}`", set.name)))?;
-    }
+    let fault = frame.binding_sets.par_iter().with_min_len(DRAWS_A_JOB).find_map_first(|set| {
+        check_set(frame, set).err().map(|error| error.within(format!("set `{}`", set.name)))
+    });
+    fault.map_or(Ok(()), Err)?;
     let mut usages = Vec::new();
     for pass in &frame.passes {
         let usage = check_pass(frame, pass, &usages);
@@ -95,12 +97,20 @@ fn check_set(frame: &Frame, set: &BindingSet) -> Result<()> {
         match binding {
             Binding::Texture(texture, _) => check_texture(texture)
                 .map_err(|error| error.within(format!("texture `{}`", texture.name)))?,
-            Binding::Target(id, _) => {
-                let Target { name, format, samples, .. } = *target(frame, *id)?;
+            Binding::Pixels(pixels, width) => require!(
+                !pixels.is_empty() && pixels.len().is_multiple_of(*width as usize),
+                "its pixels are not whole rows"
+            ),
+            Binding::Target(id, sampler) => {
+                let Target { name, format, samples, levels, .. } = *target(frame, *id)?;
                 require!(
                     format == Format::Rgba16Float && samples == 1,
                     "sampling `{name}` needs Rgba16Float and one sample"
                 );
+                let is_plain = [sampler.magnify, sampler.minify] == [Filter::Linear; 2]
+                    && sampler.wrap == [Wrap::ClampToEdge; 2]
+                    && sampler.anisotropy == 1;
+                require!(levels > 1 || is_plain, "`{name}` must be read bilinearly, and clamped");
             }
             Binding::DepthLayers(id) => {
                 let Target { name, format, .. } = *target(frame, *id)?;
@@ -144,29 +154,38 @@ fn check_texture(texture: &Texture) -> Result<()> {
 
 fn check_pass(frame: &Frame, pass: &Pass, earlier: &[Usage]) -> Result<Usage> {
     let attachment = check_attachments(frame, pass)?;
-    let states = usage::states(pass);
-    for &state in &states {
-        require!(state.pipeline.0 < frame.pipelines.len(), "there is no {:?}", state.pipeline);
-        check_state(frame, pass, state)
-            .map_err(|error| error.within(shader_names(&frame.pipelines[state.pipeline.0])))?;
-    }
+    let fault = pass
+        .draws
+        .par_chunks(DRAWS_A_JOB)
+        .find_map_first(|draws| check_draws(frame, pass, draws).err());
+    fault.map_or(Ok(()), Err)?;
     if pass.color.as_ref().is_some_and(|color| matches!(color.load, Load::Overwrite)) {
-        let first_blend = states.first().map(|state| frame.pipelines[state.pipeline.0].blend);
+        let first_blend = pass.draws.first().map(|draw| frame.pipelines[draw.pipeline.0].blend);
         require!(first_blend == Some(Blend::Replace), "its first draw does not overwrite");
     }
-    for run in pass.draws.chunk_by(|a, b| a.pipeline == b.pipeline && a.mesh == b.mesh) {
-        let (pipeline, mesh) = (&frame.pipelines[run[0].pipeline.0], &run[0].mesh);
-        check_streams(pipeline, mesh)
-            .and_then(|()| run.iter().try_for_each(|draw| check_draw(frame, pipeline, draw)))
-            .map_err(|error| error.within(format!("mesh `{}`", mesh.name)))?;
-    }
 
-    let usage = usage::of_states(frame, pass, &states, earlier);
+    let usage = usage::of_pass(frame, pass, earlier);
     check_reads(frame, &usage, attachment, earlier)?;
     if let Format::DepthLayers(layers) = attachment.format {
         require!(usage.layer < layers && usage.keeps.is_empty(), "each layer is drawn once");
     }
     Ok(usage)
+}
+
+fn check_draws(frame: &Frame, pass: &Pass, draws: &[Draw]) -> Result<()> {
+    for run in draws.chunk_by(|a, b| a.state() == b.state()) {
+        let state = run[0].state();
+        require!(state.pipeline.0 < frame.pipelines.len(), "there is no {:?}", state.pipeline);
+        check_state(frame, pass, state)
+            .map_err(|error| error.within(shader_names(&frame.pipelines[state.pipeline.0])))?;
+    }
+    for run in draws.chunk_by(|a, b| a.pipeline == b.pipeline && a.mesh == b.mesh) {
+        let (pipeline, mesh) = (&frame.pipelines[run[0].pipeline.0], &run[0].mesh);
+        check_streams(pipeline, mesh)
+            .and_then(|()| run.iter().try_for_each(|draw| check_draw(frame, pipeline, draw)))
+            .map_err(|error| error.within(format!("mesh `{}`", mesh.name)))?;
+    }
+    Ok(())
 }
 
 /// Returns one of the attachments, which are all of a size.
@@ -264,6 +283,7 @@ fn serves(frame: &Frame, binding: &Binding, kind: ResourceKind, stage: Stage) ->
         (Binding::Input(id), InputAttachment { multisampled, .. }) => {
             multisampled == (frame.targets[id.0].samples > 1)
         }
+        (Binding::Pixels(..), Texture2d) => true,
         (Binding::Unused, Texture2d | TextureCube | Texture3d | DepthLayers) => true,
         _ => false,
     }

@@ -292,6 +292,14 @@ fn write<S: Simd, const WORDS: usize>(
     for coverage in coverage {
         let (block, pixels) = (usize::from(coverage.block), coverage.pixels());
         let lanes = if whole_blocks { u16::MAX } else { pixels };
+        if whole_blocks && blend == Blend::Replace && tile.samples == 1 && pixels == u16::MAX {
+            let words = tile.rows.as_chunks_mut::<WORDS>().0[block].iter_mut();
+            for (word, plane) in words.zip(&colors.planes) {
+                *word = plane[first / LANES];
+            }
+            (tile.stored[block], first) = (Stored::FirstSample, first + LANES);
+            continue;
+        }
         let stored = tile.place(block, 0);
         let was_split = tile.stored[block] == Stored::AllSamples;
         let is_split = was_split

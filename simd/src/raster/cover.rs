@@ -67,6 +67,7 @@ impl Candidates {
         simd: S,
         planes: &Planes<SAMPLES>,
         lane: usize,
+        tester: &mut impl Tester<S>,
     ) {
         const DOWN: i32 = BLOCKS_ACROSS as i32;
         /// One block, two side by side, two above each other, and four.
@@ -99,8 +100,20 @@ impl Candidates {
                 + simd.int(planes.greatest[edge].0[lane] + down * top);
             steps[edge] = simd.int(down);
         }
+        // The depth at each block's nearest corner, by the very operations that its test will do.
+        let [across, down] = [0, 1].map(|axis| planes.depth_slopes[axis].floats()[lane]);
+        let nearest_pixel = |slope: f32| if slope > 0.0 { BLOCK as i32 - 1 } else { 0 };
+        let x = (simd.load(&Row::LANE) * simd.int(BLOCK as i32) + simd.int(nearest_pixel(across)))
+            .to_floats();
+        let starts = planes.depth_starts.iter().map(|start| start.floats()[lane]);
+        let start = simd.float(
+            starts.fold(f32::NEG_INFINITY, |most, start| if start > most { start } else { most }),
+        );
         for row in top..bottom + 1 {
+            let y = (row * BLOCK as i32 + nearest_pixel(down)) as f32;
+            let nearest = x.mul_add(simd.float(across), simd.float(y * down)) + start;
             let reached = columns & !(greatest[0] | greatest[1] | greatest[2]).is_negative().bits();
+            let reached = tester.narrow(simd, row as usize, reached, nearest);
             let spare = self.blocks[self.count..]
                 .first_chunk_mut()
                 .expect("there is room for a whole tile");
@@ -163,16 +176,28 @@ fn cover_all<S: Simd, T: Tester<S>, const SAMPLES: usize>(
                 }));
                 continue;
             }
-            candidates.add(simd, &planes, lane);
+            candidates.add(simd, &planes, lane, &mut tester);
             if candidates.count >= Candidates::PLENTY || lane + 1 == lanes {
-                test_blocks(
-                    simd,
-                    &planes,
-                    first,
-                    &candidates.blocks[..candidates.count],
-                    &mut tester,
-                    passed,
-                );
+                let blocks = &candidates.blocks[..candidates.count];
+                if planes.are_floats {
+                    test_blocks::<S, SAMPLES, true>(
+                        simd,
+                        &planes,
+                        first,
+                        blocks,
+                        &mut tester,
+                        passed,
+                    );
+                } else {
+                    test_blocks::<S, SAMPLES, false>(
+                        simd,
+                        &planes,
+                        first,
+                        blocks,
+                        &mut tester,
+                        passed,
+                    );
+                }
                 candidates.count = 0;
             }
         }
@@ -188,7 +213,7 @@ fn fills_tile<const SAMPLES: usize>(planes: &Planes<SAMPLES>, lane: usize) -> bo
 }
 
 #[inline(always)]
-fn test_blocks<S: Simd, const SAMPLES: usize>(
+fn test_blocks<S: Simd, const SAMPLES: usize, const IN_FLOATS: bool>(
     simd: S,
     planes: &Planes<SAMPLES>,
     first_triangle: usize,
@@ -201,15 +226,11 @@ fn test_blocks<S: Simd, const SAMPLES: usize>(
     let (results, mut count) = (&mut passed[start..], 0);
     for &candidate in candidates {
         let (block, lane) = (candidate as u8, (candidate >> 8) as usize % LANES);
-        let [x, y] = pixels_of(block);
-        let mut outside = [simd.int(0); SAMPLES];
-        for ([across, down], starts) in planes.slopes.iter().zip(&planes.starts) {
-            let change = simd.load(&x[0]) * simd.int(across.0[lane])
-                + simd.load(&y[0]) * simd.int(down.0[lane]);
-            for sample in 0..SAMPLES {
-                outside[sample] = outside[sample] | (change + simd.int(starts[sample].0[lane]));
-            }
-        }
+        let outside = if IN_FLOATS {
+            outside_in_floats(simd, planes, lane, block)
+        } else {
+            outside(simd, planes, lane, block)
+        };
         let mut covered = [simd.mask(0); SAMPLES];
         for sample in 0..SAMPLES {
             covered[sample] = !outside[sample].is_negative();
@@ -225,6 +246,50 @@ fn test_blocks<S: Simd, const SAMPLES: usize>(
         count += usize::from(samples != 0);
     }
     passed.truncate(start + count);
+}
+
+/// For each sample, a number that is negative where some edge function is.
+#[inline(always)]
+fn outside<S: Simd, const SAMPLES: usize>(
+    simd: S,
+    planes: &Planes<SAMPLES>,
+    lane: usize,
+    block: u8,
+) -> [S::Ints; SAMPLES] {
+    let ([x, y], mut outside) = (pixels_of(block), [simd.int(0); SAMPLES]);
+    for ([across, down], starts) in planes.slopes.iter().zip(&planes.starts) {
+        let change =
+            simd.load(&x[0]) * simd.int(across.0[lane]) + simd.load(&y[0]) * simd.int(down.0[lane]);
+        for (outside, start) in outside.iter_mut().zip(starts) {
+            *outside = *outside | (change + simd.int(start.0[lane]));
+        }
+    }
+    outside
+}
+
+/// The same signs in half the instructions, where [`Planes::are_floats`].
+#[inline(always)]
+fn outside_in_floats<S: Simd, const SAMPLES: usize>(
+    simd: S,
+    planes: &Planes<SAMPLES>,
+    lane: usize,
+    block: u8,
+) -> [S::Ints; SAMPLES] {
+    let ([x, y], mut outside) = (pixels_of(block), [simd.int(0); SAMPLES]);
+    let (x, y) = (simd.load_floats(&x[1]), simd.load_floats(&y[1]));
+    for ([across, down], starts) in planes.float_slopes.iter().zip(&planes.float_starts) {
+        let (across, down) = (simd.float(across.floats()[lane]), simd.float(down.floats()[lane]));
+        for (outside, start) in outside.iter_mut().zip(starts) {
+            let start = simd.float(start.floats()[lane]);
+            let value = if SAMPLES == 1 {
+                x.mul_add(across, y.mul_add(down, start))
+            } else {
+                x.mul_add(across, y * down) + start
+            };
+            *outside = *outside | value.as_ints();
+        }
+    }
+    outside
 }
 
 #[inline(always)]

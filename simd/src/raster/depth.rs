@@ -1,5 +1,6 @@
 //! A tile's depth and stencil, and the tests against them.
 
+use super::floors::Floors;
 use super::{BLOCK, BLOCKS_ACROSS, TILE, TILE_BLOCKS};
 use crate::{Floats, Ints, Mask, Row, Simd};
 
@@ -80,6 +81,7 @@ pub struct DepthTile {
     /// Left empty, standing for `clear_stencil`, until a draw uses it.
     stencil: Vec<Row>,
     clear_stencil: u8,
+    floors: Box<Floors>,
 }
 
 impl DepthTile {
@@ -88,6 +90,7 @@ impl DepthTile {
         self.depth.resize(TILE_BLOCKS * samples, Row::from_floats([depth + 0.0; _]));
         self.stencil.clear();
         self.clear_stencil = stencil;
+        *self.floors = Floors::default();
     }
 
     /// Copies a tile with one sample out to lines of [`TILE`] depths, `stride` words apart.
@@ -115,6 +118,12 @@ pub trait Tester<S: Simd> {
         depth: S::Floats,
         front: bool,
     ) -> S::Mask;
+
+    /// Of some blocks in one row, those where a triangle that is nowhere nearer than `nearest` may pass.
+    #[inline(always)]
+    fn narrow(&mut self, _simd: S, _row: usize, blocks: u16, _nearest: S::Floats) -> u16 {
+        blocks
+    }
 }
 
 pub struct Untested;
@@ -138,6 +147,7 @@ impl<S: Simd> Tester<S> for Untested {
 /// The usual case under reversed depth: greater, or greater or equal, and no stencil.
 pub struct Nearer<'a> {
     rows: &'a mut [Row],
+    floors: &'a mut Floors,
     /// 1 if equal depths pass.
     allowance: i32,
     writes: bool,
@@ -148,6 +158,7 @@ impl<'a> Nearer<'a> {
         let applies = tests.depth.greater && !tests.depth.less && tests.stencil.is_none();
         applies.then_some(Self {
             rows: &mut tile.depth,
+            floors: &mut tile.floors,
             allowance: tests.depth.equal.into(),
             writes: tests.writes_depth,
         })
@@ -172,6 +183,11 @@ impl<S: Simd> Tester<S> for Nearer<'_> {
         }
         passed
     }
+
+    #[inline(always)]
+    fn narrow(&mut self, simd: S, row: usize, blocks: u16, nearest: S::Floats) -> u16 {
+        self.floors.narrow(simd, self.rows, row, blocks, nearest)
+    }
 }
 
 pub struct General<'a> {
@@ -183,6 +199,9 @@ impl<'a> General<'a> {
     pub fn new(tests: &'a Tests, tile: &'a mut DepthTile) -> Self {
         if tests.stencil.is_some() {
             tile.stencil.resize(tile.depth.len(), Row([tile.clear_stencil.into(); _]));
+        }
+        if tests.writes_depth {
+            *tile.floors = Floors::default();
         }
         Self { tile, tests }
     }

@@ -4,7 +4,7 @@
 //! | --- | --- | --- |
 //! | `project`, `setup`, `clip` | clip-space corners | snapped triangles that may cover a sample |
 //! | `bins` | those | a list for each tile |
-//! | `planes`, `cover`, `depth` | a tile's list | the samples that each triangle wins in each block |
+//! | `planes`, `cover`, `depth`, `floors` | a tile's list | the samples that each triangle wins in each block |
 //! | `fragments`, `interpolate` | the coverage that stays visible | full batches for a shader |
 //! | `color` | shaded batches | the tile's pixels |
 //!
@@ -15,6 +15,7 @@ mod clip;
 mod color;
 mod cover;
 mod depth;
+mod floors;
 mod fragments;
 mod interpolate;
 mod planes;

@@ -5,7 +5,7 @@
 
 use super::{BLOCK, PIXEL, SUBPIXEL_BITS, TILE, Triangle, sample_positions};
 use crate::vector::gather_strided;
-use crate::{Floats, Ints, Mask, Row, Simd};
+use crate::{Floats, Ints, LANES, Mask, Row, Simd};
 
 /// Further than this from an edge, a whole tile is on one side of it: see [`super::GUARD_BAND`].
 const FAR: i32 = 1 << 30;
@@ -21,6 +21,11 @@ pub struct Planes<const SAMPLES: usize> {
     pub starts: [[Row; SAMPLES]; 3],
     /// For each edge, its greatest value at any sample of the tile's first block.
     pub greatest: [Row; 3],
+    /// Whether no edge function changes by 2^24 across the tile, as with sides under 1000 pixels.
+    /// Floats then hold exactly every value that is near enough to zero for its sign to be in doubt.
+    pub are_floats: bool,
+    pub float_slopes: [[Row; 2]; 3],
+    pub float_starts: [[Row; SAMPLES]; 3],
     pub depth_slopes: [Row; 2],
     pub depth_starts: [Row; SAMPLES],
     /// The first and the last column and row of blocks that its bounds touch.
@@ -51,7 +56,21 @@ impl<const SAMPLES: usize> Planes<SAMPLES> {
             *start = x.mul_add(across, y.mul_add(down, depth.as_floats())).row();
         }
         let per_pixel = simd.float(PIXEL as f32);
+        let steepest =
+            simd.load(&a.steepness).max(simd.load(&b.steepness)).max(simd.load(&c.steepness));
+        let too_steep = steepest.gt(simd.int((1 << 24) / TILE as i32)).bits();
         Self {
+            are_floats: too_steep.trailing_zeros() as usize >= triangles.len().min(LANES),
+            float_slopes: [
+                as_floats(simd, &a.slopes),
+                as_floats(simd, &b.slopes),
+                as_floats(simd, &c.slopes),
+            ],
+            float_starts: [
+                as_floats(simd, &a.starts),
+                as_floats(simd, &b.starts),
+                as_floats(simd, &c.starts),
+            ],
             slopes: [a.slopes, b.slopes, c.slopes],
             starts: [a.starts, b.starts, c.starts],
             greatest: [a.greatest, b.greatest, c.greatest],
@@ -62,6 +81,15 @@ impl<const SAMPLES: usize> Planes<SAMPLES> {
             identity: identity.row(),
         }
     }
+}
+
+#[inline(always)]
+fn as_floats<S: Simd, const N: usize>(simd: S, ints: &[Row; N]) -> [Row; N] {
+    let mut floats = [Row::ZERO; N];
+    for (floats, ints) in floats.iter_mut().zip(ints) {
+        *floats = simd.load(ints).to_floats().row();
+    }
+    floats
 }
 
 /// The column and row of the tile's block that is nearest to a pixel, given as two 16-bit halves.
@@ -78,6 +106,8 @@ struct Edge<const SAMPLES: usize> {
     slopes: [Row; 2],
     starts: [Row; SAMPLES],
     greatest: Row,
+    /// The sum of the slopes' sizes.
+    steepness: Row,
 }
 
 impl<const SAMPLES: usize> Edge<SAMPLES> {
@@ -108,7 +138,13 @@ impl<const SAMPLES: usize> Edge<SAMPLES> {
             let value = at_corner + to_sample.shift_right(simd.int(SUBPIXEL_BITS - EIGHTH_BITS));
             (*start, greatest) = (value.row(), greatest.max(value));
         }
-        let greatest = greatest + (a.max(zero) + b.max(zero)) * simd.int(BLOCK as i32 - 1);
-        Self { slopes: [a.row(), b.row()], starts, greatest: greatest.row() }
+        let rise = a.max(zero) + b.max(zero);
+        let greatest = (greatest + rise * simd.int(BLOCK as i32 - 1)).row();
+        Self {
+            slopes: [a.row(), b.row()],
+            starts,
+            greatest,
+            steepness: (rise + rise - a - b).row(),
+        }
     }
 }

@@ -7,7 +7,7 @@ use std::ops::RangeInclusive;
 
 use super::{GUARD_BAND, PIXEL};
 use crate::shader::Corner;
-use crate::vector::{gather, gather_strided};
+use crate::vector::{gather, gather_corners, gather_strided};
 use crate::{Floats, Ints, LANES, Mask, Row, Simd, kernel};
 
 /// Sixteen points: x and y in sub-pixels, depth, and the `OUTSIDE` flags.
@@ -98,15 +98,13 @@ kernel! {
         first: u32,
         projected: &mut [Projected; 3],
     ) {
-        let corners = gather_strided(simd, indices, 0, 3);
-        let (words, last) =
-            (bytemuck::cast_slice(vertices), (vertices.len() * LANES / 4) as i32 - 1);
-        for (&corner, projected) in corners.iter().zip(projected) {
-            // Lanes past the last triangle may hold any index.
-            let place = (corner - simd.int(first as i32)).min_unsigned(simd.int(last));
-            let [x, y, z, flags] = gather(simd, words, place.shift_left(simd.int(2)));
-            *projected = [x.row(), y.row(), z.row(), flags.row()];
-        }
+        let (indices, mut padded) = (bytemuck::cast_slice::<_, i32>(indices), None);
+        let whole = indices.as_chunks().0.first_chunk().unwrap_or_else(|| {
+            let padded: &mut [[i32; LANES]; 3] = padded.insert([[0; LANES]; 3]);
+            padded.as_flattened_mut()[..indices.len()].copy_from_slice(indices);
+            padded
+        });
+        gather_corners(simd, vertices, whole, first, projected);
     }
 }
 

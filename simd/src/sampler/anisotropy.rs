@@ -2,8 +2,9 @@
 //! along the longer side of a pixel's footprint, from the level that suits their spacing.
 
 use super::filter::filter;
-use super::footprint::{Point, level_of_squared, squared_sides};
-use super::{Channels, Fetch, Levels, aim_at, wrapped};
+use super::footprint::{level_of_squared, squared_sides};
+use super::levels::flat_point;
+use super::{Channels, Fetch, Levels};
 use crate::{Floats, Mask, Row, kernel};
 
 kernel! {
@@ -31,8 +32,8 @@ kernel! {
                 break;
             }
             let along = simd.float(f32::from(read) + 0.5).mul_sub(share, simd.float(0.5));
-            let uv = wrapped(simd, fetch, du.mul_add(along, u), dv.mul_add(along, v));
-            aim_at(simd, fetch, Point { uv, face: simd.int(0) }, detail, &mut levels);
+            let point = flat_point(simd, fetch, du.mul_add(along, u), dv.mul_add(along, v));
+            levels.find::<S, false>(simd, fetch, point, detail);
             if levels.has_coarse {
                 filter::<S, true>(simd, fetch, &levels, outputs);
             } else {
@@ -56,7 +57,8 @@ const MOST_CHANNELS: usize = 96;
 fn destinations(channels: &Channels) -> impl Iterator<Item = usize> + Clone {
     let (windows, floats) = match *channels {
         Channels::Fixed(ref windows) => (windows.as_slice(), 0..0),
-        Channels::Float { first_destination: first } => (&[][..], first..first + 4),
+        Channels::Float { first_destination: first }
+        | Channels::Picture { first_destination: first, .. } => (&[][..], first..first + 4),
     };
     windows.iter().flat_map(|window| window.destinations.iter().copied()).chain(floats)
 }

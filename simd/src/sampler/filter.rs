@@ -59,6 +59,14 @@ pub fn filter<S: Simd, const COARSE: bool>(
                 store_fixed(simd, S::Ints::transpose_quads(steps), &window.destinations, outputs);
             }
         }
+        Channels::Picture { .. } => {}
+        Channels::Float { first_destination }
+            if let Some(colors) = shared_float::<S, COARSE>(simd, fetch, levels) =>
+        {
+            for (row, color) in outputs[*first_destination..][..4].iter_mut().zip(colors) {
+                *row = color.row();
+            }
+        }
         Channels::Float { first_destination } => {
             let fine_texels = corners(fine, fetch.texels, 0, FLOAT_TEXEL_BYTES);
             let coarse_texels = corners(coarse, fetch.texels, 0, FLOAT_TEXEL_BYTES);
@@ -84,6 +92,43 @@ pub fn filter<S: Simd, const COARSE: bool>(
             ]);
         }
     }
+}
+
+/// Where every lane has the same texels, as on a smooth surface, those are spread and not gathered.
+#[inline(always)]
+fn shared_float<S: Simd, const COARSE: bool>(
+    simd: S,
+    fetch: &Fetch,
+    levels: &Levels,
+) -> Option<[S::Floats; 4]> {
+    let fine = levels.fine.upper_left.shared(simd)?;
+    let coarse = if COARSE { levels.coarse.upper_left.shared(simd)? } else { 0 };
+    let mut colors = spread_bilinear(simd, fetch.texels.get(fine..)?, &levels.fine.weights)?;
+    if COARSE {
+        let others = spread_bilinear(simd, fetch.texels.get(coarse..)?, &levels.coarse.weights)?;
+        let between = simd.load_floats(&as_fraction(simd, &levels.weights));
+        for (color, other) in colors.iter_mut().zip(others) {
+            *color = lerp::<S>(*color, other, between);
+        }
+    }
+    Some(colors)
+}
+
+#[inline(always)]
+fn spread_bilinear<S: Simd>(simd: S, texels: &[u8], weights: &[Row; 2]) -> Option<[S::Floats; 4]> {
+    let texels = texels.as_chunks::<FLOAT_TEXEL_BYTES>().0.first_chunk::<{ PITCH + 2 }>()?;
+    let across = simd.load_floats(&as_fraction(simd, &weights[0]));
+    let down = simd.load_floats(&as_fraction(simd, &weights[1]));
+    let mut colors = [simd.float(0.0); 4];
+    for (channel, color) in colors.iter_mut().enumerate() {
+        let mut corners = [simd.float(0.0); 4];
+        for (corner, texel) in corners.iter_mut().zip([0, 1, PITCH, PITCH + 1]) {
+            *corner = simd.float(f32::from_ne_bytes(texels[texel].as_chunks().0[channel]));
+        }
+        let [a, b, c, d] = corners;
+        *color = lerp::<S>(lerp::<S>(a, b, across), lerp::<S>(c, d, across), down);
+    }
+    Some(colors)
 }
 
 /// Channels keep 15 bits throughout, and each of the three interpolations rounds by half of the last.

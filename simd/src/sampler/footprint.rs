@@ -13,7 +13,8 @@ pub const ONE: i32 = 1 << FRACTION_BITS;
 #[derive(Clone, Copy)]
 pub struct Point<S: Simd> {
     pub uv: [S::Floats; 2],
-    pub face: S::Ints,
+    /// `None` in a flat texture.
+    pub face: Option<S::Ints>,
 }
 
 /// The 2x2 texels that each lane reads at one level.
@@ -56,7 +57,7 @@ pub fn cube_point<S: Simd>(simd: S, [x, y, z]: [S::Floats; 3]) -> Point<S> {
             across.mul_add(scale, half).clamp(zero, one),
             down.mul_add(scale, half).clamp(zero, one),
         ],
-        face: axis + major.lt(zero).select_ints(simd.int(1), simd.int(0)),
+        face: Some(axis + major.as_ints().shift_right_unsigned(simd.int(31))),
     }
 }
 
@@ -91,7 +92,7 @@ pub fn level_of_squared<S: Simd>(simd: S, squared: S::Floats) -> S::Floats {
 pub fn slices<S: Simd>(simd: S, fetch: &Fetch, w: S::Floats) -> ([S::Ints; 2], S::Ints) {
     let (count, one) = (simd.int(fetch.layout.faces as i32), simd.int(1));
     let w = wrap(simd, w, fetch.sampler.wrap[0]);
-    let bordered = texel_coordinate(simd, fetch, 0, w, count, simd.mask(u16::MAX));
+    let bordered = texel_coordinate::<S, false>(simd, fetch, 0, w, count, simd.mask(u16::MAX));
     // There are no slices of border, so those at either end stand for the opposite one.
     let mut pair = [bordered.shift_right_unsigned(simd.int(FRACTION_BITS)); 2];
     pair[0] = pair[0] - one;
@@ -103,7 +104,7 @@ pub fn slices<S: Simd>(simd: S, fetch: &Fetch, w: S::Floats) -> ([S::Ints; 2], S
 }
 
 #[inline(always)]
-pub fn footprint<S: Simd>(
+pub fn footprint<S: Simd, const PLAIN: bool>(
     simd: S,
     fetch: &Fetch,
     point: Point<S>,
@@ -113,13 +114,15 @@ pub fn footprint<S: Simd>(
     let layout = fetch.layout;
     let width = simd.int(layout.size[0] as i32).shift_right_unsigned(level).max(simd.int(1));
     let height = simd.int(layout.size[1] as i32).shift_right_unsigned(level).max(simd.int(1));
-    let x = texel_coordinate(simd, fetch, 0, point.uv[0], width, magnified);
-    let y = texel_coordinate(simd, fetch, 1, point.uv[1], height, magnified);
+    let x = texel_coordinate::<S, PLAIN>(simd, fetch, 0, point.uv[0], width, magnified);
+    let y = texel_coordinate::<S, PLAIN>(simd, fetch, 1, point.uv[1], height, magnified);
 
     let strip = x.shift_right_unsigned(simd.int(FRACTION_BITS + STRIP.ilog2() as i32));
     let column = x.shift_right_unsigned(simd.int(FRACTION_BITS)) & simd.int(STRIP as i32 - 1);
-    let faces_before =
-        if layout.faces > 1 { strip * simd.int(layout.faces as i32) + point.face } else { strip };
+    let faces_before = match point.face {
+        Some(face) => strip * simd.int(layout.faces as i32) + face,
+        None => strip,
+    };
     let row =
         faces_before * (height + simd.int(2)) + y.shift_right_unsigned(simd.int(FRACTION_BITS));
     let texel = simd.look_up(&layout.level_starts, level) + row * simd.int(PITCH as i32) + column;
@@ -136,7 +139,7 @@ pub fn footprint<S: Simd>(
 
 /// Counts from the centre of the border's texel, so the whole part is the left or upper texel.
 #[inline(always)]
-fn texel_coordinate<S: Simd>(
+fn texel_coordinate<S: Simd, const PLAIN: bool>(
     simd: S,
     fetch: &Fetch,
     axis: usize,
@@ -144,11 +147,12 @@ fn texel_coordinate<S: Simd>(
     size: S::Ints,
     magnified: S::Mask,
 ) -> S::Ints {
-    let sampler = &fetch.sampler;
-    let end = size.shift_left(simd.int(FRACTION_BITS));
+    let (sampler, scaled) = (&fetch.sampler, coordinate * simd.float(ONE as f32));
     let mut texel =
-        coordinate.mul_add(end.to_floats(), simd.float((ONE / 2) as f32)).truncate_to_ints();
-    if sampler.magnify == Filter::Nearest || sampler.minify == Filter::Nearest {
+        scaled.mul_add(size.to_floats(), simd.float((ONE / 2) as f32)).truncate_to_ints();
+    if PLAIN {
+        return texel;
+    } else if !sampler.is_linear() {
         let nearest = (texel + simd.int(ONE / 2)) & simd.int(-ONE);
         texel = magnified.select_ints(
             if sampler.magnify == Filter::Nearest { nearest } else { texel },
@@ -156,5 +160,9 @@ fn texel_coordinate<S: Simd>(
         );
     }
     let reads_border = fetch.layout.is_cube || sampler.wrap[axis] == Wrap::Repeat;
-    if reads_border { texel } else { texel.max(simd.int(ONE)).min(end) }
+    if reads_border {
+        texel
+    } else {
+        texel.max(simd.int(ONE)).min(size.shift_left(simd.int(FRACTION_BITS)))
+    }
 }

@@ -30,7 +30,7 @@ pub struct Layout {
     /// Or the slices of a volume.
     pub(super) faces: usize,
     pub(super) is_cube: bool,
-    pub(super) levels: usize,
+    pub(super) last_level: i32,
     pub(super) texel_bytes: usize,
     /// The index of each level's first texel.
     pub(super) level_starts: Row,
@@ -52,7 +52,7 @@ impl Layout {
             size,
             faces,
             is_cube: false,
-            levels,
+            last_level: levels as i32 - 1,
             texel_bytes,
             level_starts: Row::ZERO,
             texels: 0,
@@ -75,7 +75,7 @@ impl Layout {
     }
 
     pub fn levels(&self) -> usize {
-        self.levels
+        self.last_level as usize + 1
     }
 
     pub fn texel_bytes(&self) -> usize {

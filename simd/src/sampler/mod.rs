@@ -4,13 +4,13 @@ mod anisotropy;
 mod filter;
 mod footprint;
 mod layout;
+mod levels;
+mod picture;
 
-use footprint::{
-    FRACTION_BITS, Footprint, ONE, Point, cube_point, footprint, level_of_detail, slices, wrap,
-};
 pub use layout::{Channel, FLOAT_TEXEL_BYTES, Layout, PITCH, STRIP, WIDE_ONE, Window};
+use levels::Levels;
 
-use crate::{Floats, Ints, Mask, Row, Simd, kernel};
+use crate::{Floats, Row, Token, kernel};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Filter {
@@ -37,11 +37,26 @@ pub struct Sampler {
     pub anisotropy: u8,
 }
 
+impl Sampler {
+    #[inline(always)]
+    fn is_linear(&self) -> bool {
+        self.magnify == Filter::Linear && self.minify == Filter::Linear
+    }
+}
+
 /// What a texel holds, and which output rows take it.
 #[derive(Clone, Debug)]
 pub enum Channels {
     Fixed(Vec<Window>),
-    Float { first_destination: usize },
+    Float {
+        first_destination: usize,
+    },
+    /// Plain rows of RGBA with one level and no border, read clamped to the edge: bilinearly if
+    /// they are 16-bit floats, and by the nearest pixel if they are 32-bit.
+    Picture {
+        is_half: bool,
+        first_destination: usize,
+    },
 }
 
 /// A read of one set of interleaved maps.
@@ -79,89 +94,43 @@ pub enum Coordinates {
     Volume([Row; 3]),
 }
 
-/// The texels that a batch will read, for each fetch of a group.
+/// What a batch will read, for each fetch of a group.
 #[derive(Default)]
 pub struct Aim {
     fetches: Vec<Levels>,
-    /// The coordinates and gradients, for fetches that are anisotropic.
-    gradients: [Row; 6],
+    /// The coordinates, for the fetches that find their texels only as they read them.
+    coordinates: [Row; 6],
 }
 
-#[derive(Clone, Copy, Default)]
-struct Levels {
-    fine: Footprint,
-    coarse: Footprint,
-    /// Of the coarse level. If all are zero it is left out, which changes no lane's result.
-    weights: Row,
-    has_coarse: bool,
-    is_anisotropic: bool,
-}
-
-kernel! {
-    /// Works out what a group will read, and starts to fetch it. Waiting for memory is most of the
-    /// cost of sampling, so kernels aim a batch ahead where they can.
-    pub fn aim(simd: S, group: &Group, coordinates: &Coordinates, aim: &mut Aim) {
-        if aim.fetches.len() < group.fetches.len() {
-            aim.fetches.resize(group.fetches.len(), Levels::default());
-        }
-        for (fetch, levels) in group.fetches.iter().zip(&mut aim.fetches) {
-            levels.is_anisotropic = false;
-            match coordinates {
-                Coordinates::Gradients(gradients) if fetch.sampler.anisotropy > 1 => {
-                    (aim.gradients, levels.is_anisotropic) = (*gradients, true);
-                }
-                Coordinates::Volume(point) => aim_at_volume(simd.token(), fetch, point, levels),
-                _ => {
-                    let (point, detail) = locate(simd, fetch, coordinates);
-                    aim_at(simd, fetch, point, detail, levels);
-                    prefetch(simd, fetch, levels);
-                }
+/// Works out what a group will read, and starts to fetch it. Kernels aim a batch ahead where they
+/// can. Each kind of coordinates has a kernel of its own, and the choice folds away in the caller.
+#[inline(always)]
+pub fn aim(token: Token, group: &Group, coordinates: &Coordinates, aim: &mut Aim) {
+    if aim.fetches.len() < group.fetches.len() {
+        make_room(aim, group.fetches.len());
+    }
+    for (fetch, levels) in group.fetches.iter().zip(&mut aim.fetches) {
+        let is_picture = matches!(fetch.channels, Channels::Picture { .. });
+        levels.is_anisotropic = false;
+        match coordinates {
+            Coordinates::Gradients(rows) if is_picture || fetch.sampler.anisotropy > 1 => {
+                (aim.coordinates, levels.is_anisotropic) = (*rows, true);
             }
+            Coordinates::Level([u, v, _]) if is_picture => {
+                (aim.coordinates[0], aim.coordinates[1]) = (*u, *v);
+            }
+            Coordinates::Gradients(rows) => levels::by_gradients(token, fetch, rows, levels),
+            Coordinates::Level(rows) => levels::by_level(token, fetch, rows, levels),
+            Coordinates::Cube(rows) => levels::in_cube(token, fetch, rows, levels),
+            Coordinates::Volume(rows) => levels::in_volume(token, fetch, rows, levels),
         }
     }
 }
 
-#[inline(always)]
-fn aim_at<S: Simd>(
-    simd: S,
-    fetch: &Fetch,
-    point: Point<S>,
-    detail: S::Floats,
-    levels: &mut Levels,
-) {
-    let magnified = detail.le(simd.float(0.0));
-    let level = choose_level(simd, fetch, detail);
-    let (fine, weights) =
-        (level.shift_right_unsigned(simd.int(FRACTION_BITS)), level & simd.int(ONE - 1));
-    levels.fine = footprint(simd, fetch, point, fine, magnified);
-    levels.has_coarse = weights.gt(simd.int(0)).any();
-    if levels.has_coarse {
-        let coarse = (fine + simd.int(1)).min(simd.int(fetch.layout.levels as i32 - 1));
-        (levels.coarse, levels.weights) =
-            (footprint(simd, fetch, point, coarse, magnified), weights.row());
-    }
-}
-
-kernel! {
-    /// Two slices of a volume are blended as two levels are.
-    fn aim_at_volume(simd: S, fetch: &Fetch, point: &[Row; 3], levels: &mut Levels) {
-        let uv = wrapped(simd, fetch, simd.load_floats(&point[0]), simd.load_floats(&point[1]));
-        let ([near, far], weights) = slices(simd, fetch, simd.load_floats(&point[2]));
-        let (level, magnified) = (simd.int(0), simd.mask(u16::MAX));
-        levels.fine = footprint(simd, fetch, Point { uv, face: near }, level, magnified);
-        levels.coarse = footprint(simd, fetch, Point { uv, face: far }, level, magnified);
-        (levels.weights, levels.has_coarse) = (weights.row(), true);
-    }
-}
-
-#[inline(always)]
-fn prefetch<S: Simd>(simd: S, fetch: &Fetch, levels: &Levels) {
-    // The upper left and the lower right texel; neighbouring lanes catch the lines that those miss.
-    let diagonal = (PITCH + 1) * fetch.layout.texel_bytes;
-    levels.fine.upper_left.prefetch(simd, fetch.texels, diagonal, 1);
-    if levels.has_coarse {
-        levels.coarse.upper_left.prefetch(simd, fetch.texels, diagonal, 2);
-    }
+#[cold]
+#[inline(never)]
+fn make_room(aim: &mut Aim, fetches: usize) {
+    aim.fetches.resize(fetches, Levels::default());
 }
 
 kernel! {
@@ -171,55 +140,17 @@ kernel! {
             outputs[destination] = simd.float(1.0).row();
         }
         for (fetch, levels) in group.fetches.iter().zip(&aim.fetches) {
-            if levels.is_anisotropic {
-                anisotropy::read(simd.token(), fetch, &aim.gradients, outputs);
-            } else if levels.has_coarse {
-                filter::filter::<S, true>(simd, fetch, levels, outputs);
-            } else {
-                filter::filter::<S, false>(simd, fetch, levels, outputs);
+            match *fetch.channels {
+                Channels::Picture { is_half, first_destination } => {
+                    let outputs = &mut outputs[first_destination..];
+                    picture::read(simd.token(), fetch, is_half, &aim.coordinates, outputs);
+                }
+                _ if levels.is_anisotropic => {
+                    anisotropy::read(simd.token(), fetch, &aim.coordinates, outputs)
+                }
+                _ if levels.has_coarse => filter::filter::<S, true>(simd, fetch, levels, outputs),
+                _ => filter::filter::<S, false>(simd, fetch, levels, outputs),
             }
         }
-    }
-}
-
-/// The point to read, and the level of detail.
-#[inline(always)]
-fn locate<S: Simd>(simd: S, fetch: &Fetch, coordinates: &Coordinates) -> (Point<S>, S::Floats) {
-    let (u, v, detail) = match coordinates {
-        Coordinates::Gradients([u, v, a, b, c, d]) => {
-            let gradients = [
-                simd.load_floats(a),
-                simd.load_floats(b),
-                simd.load_floats(c),
-                simd.load_floats(d),
-            ];
-            (u, v, level_of_detail(simd, fetch.layout.size, gradients))
-        }
-        Coordinates::Level([u, v, level]) | Coordinates::Volume([u, v, level]) => {
-            (u, v, simd.load_floats(level))
-        }
-        Coordinates::Cube([x, y, z, level]) => {
-            let direction = [simd.load_floats(x), simd.load_floats(y), simd.load_floats(z)];
-            return (cube_point(simd, direction), simd.load_floats(level));
-        }
-    };
-    let uv = wrapped(simd, fetch, simd.load_floats(u), simd.load_floats(v));
-    (Point { uv, face: simd.int(0) }, detail)
-}
-
-#[inline(always)]
-fn wrapped<S: Simd>(simd: S, fetch: &Fetch, u: S::Floats, v: S::Floats) -> [S::Floats; 2] {
-    [wrap(simd, u, fetch.sampler.wrap[0]), wrap(simd, v, fetch.sampler.wrap[1])]
-}
-
-/// The level in fixed point; its fraction is the weight of the next one.
-#[inline(always)]
-fn choose_level<S: Simd>(simd: S, fetch: &Fetch, detail: S::Floats) -> S::Ints {
-    let last = simd.float((fetch.layout.levels - 1) as f32);
-    let level = (detail.clamp(simd.float(0.0), last) * simd.float(ONE as f32)).truncate_to_ints();
-    match fetch.sampler.mip {
-        Some(Filter::Linear) => level,
-        Some(Filter::Nearest) => (level + simd.int(ONE / 2 - 1)) & simd.int(-ONE),
-        None => simd.int(0),
     }
 }

@@ -38,6 +38,13 @@ impl Addresses {
         Source { addresses: self, starts }
     }
 
+    /// The offset, if every lane has the same.
+    #[inline(always)]
+    pub fn shared<S: Simd>(&self, simd: S) -> Option<usize> {
+        let differs = !simd.load(&self.offsets).eq(simd.int(self.offsets.0[0]));
+        (!differs.any()).then_some(self.offsets.0[0] as u32 as usize)
+    }
+
     /// Asks for the cache lines at every `step`th offset and at a distance from it, without waiting.
     #[inline(always)]
     pub fn prefetch<S: Simd>(&self, simd: S, data: &[u8], distance: usize, step: usize) {
@@ -94,6 +101,39 @@ pub fn gather<S: Simd>(simd: S, words: &[u32], starts: S::Ints) -> [S::Ints; 4] 
         source.load(simd, 2)[0],
         source.load(simd, 3)[0],
     ])
+}
+
+/// For each of the three corners of 16 triangles, the quad that its index names. Indices count
+/// from `first`, and those out of range read the last quad.
+#[inline(always)]
+pub fn gather_corners<S: Simd>(
+    simd: S,
+    quads: &[Row],
+    indices: &[[i32; LANES]; 3],
+    first: u32,
+    corners: &mut [[Row; 4]; 3],
+) {
+    // Byte offsets have 32 bits.
+    let last = (quads.len() * 4).min(1 << 28).checked_sub(1).expect("there are quads") as i32;
+    let mut offsets = [Addresses::default(); 3];
+    for (offsets, indices) in offsets.iter_mut().zip(indices) {
+        let places =
+            (simd.load_unaligned(indices) - simd.int(first as i32)).min_unsigned(simd.int(last));
+        offsets.offsets = places.shift_left(simd.int(4)).row();
+    }
+    for (corner, rows) in corners.iter_mut().enumerate() {
+        let mut steps = [simd.int(0); 4];
+        for (step, loaded) in steps.iter_mut().enumerate() {
+            let at = |quad: usize| {
+                let index = 3 * (step + 4 * quad) + corner;
+                quads.as_ptr().cast::<u8>().wrapping_add(offsets[index / LANES].at(index % LANES))
+            };
+            // SAFETY: no offset is past the last quad.
+            *loaded = unsafe { simd.load_quads([at(0), at(1), at(2), at(3)]) };
+        }
+        let [a, b, c, d] = S::Ints::transpose_quads(steps);
+        *rows = [a.row(), b.row(), c.row(), d.row()];
+    }
 }
 
 /// A [`gather`] whose lanes start at `first`, and then every `stride` words.

@@ -18,7 +18,7 @@ use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Neg, Not, Sub};
 
 use bytemuck::{Pod, Zeroable};
 pub(crate) use gather::{Addresses, Source};
-pub use gather::{gather, gather_strided};
+pub use gather::{gather, gather_corners, gather_strided};
 pub use portable::Portable;
 #[cfg(target_arch = "x86_64")]
 pub use {avx2::Avx2, avx512::Avx512};

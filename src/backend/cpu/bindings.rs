@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use twinframe_compiler::{DepthHeader, FIRST_UNIFORM_BLOCK};
 use twinframe_shaders::ShaderId;
@@ -11,7 +12,7 @@ use twinframe_simd::shader::BLOCKS;
 
 use super::pipelines::{Compiled, Pipelines};
 use super::targets::Targets;
-use crate::bundles::{Bundles, Map, Reads};
+use crate::bundles::{Bundles, Map, Picture, Reads};
 use crate::error::Result;
 use crate::frame::{Binding, DrawState, Frame, usage};
 
@@ -19,16 +20,17 @@ use crate::frame::{Binding, DrawState, Frame, usage};
 pub const COLOR: usize = 0;
 pub const DISCARD: usize = 1;
 
+/// Fewer than this are not worth handing to another thread.
+pub const STATES_A_JOB: usize = 128;
+
 /// What each draw state of a visit reads.
 pub struct Plans {
-    plans: Vec<Plan>,
+    /// By pipeline.
+    compiled: Vec<Arc<Compiled>>,
+    states: Vec<DrawState>,
+    /// By state. None is left `None`.
+    reads: Vec<Option<[Reads; 2]>>,
     indices: FxHashMap<DrawState, usize>,
-}
-
-struct Plan {
-    state: DrawState,
-    pipeline: Arc<Compiled>,
-    reads: [Reads; 2],
 }
 
 /// A draw state, ready for the kernels.
@@ -55,24 +57,28 @@ impl Plans {
             .iter()
             .map(|pipeline| pipelines.get(pipeline))
             .collect::<Result<_>>()?;
-        let (mut plans, mut indices) = (Vec::new(), FxHashMap::default());
-        for state in frame.passes[passes].iter().flat_map(usage::states) {
-            if *indices.entry(state).or_insert(plans.len()) < plans.len() {
-                continue;
-            }
-            let pipeline = compiled[state.pipeline.0].clone();
-            let resources = &frame.pipelines[state.pipeline.0].fragment.interface().resources;
-            let map = |resource: usize| match usage::binding(frame, state, &resources[resource]) {
-                Some(Binding::Texture(texture, sampler)) => Map::Texture(texture, *sampler),
-                Some(&Binding::Target(target, sampler)) => targets
-                    .texture(target)
-                    .map_or(Map::Unused, |bundle| Map::Floats(bundle, sampler)),
-                _ => Map::Unused,
-            };
-            let demands = [&pipeline.color_demand, &pipeline.discard_demand];
-            plans.push(Plan { state, reads: Reads::plan(bundles, demands, map)?, pipeline });
+        let (mut states, mut indices) = (Vec::new(), FxHashMap::default());
+        for draw in frame.passes[passes].iter().flat_map(|pass| &pass.draws) {
+            indices.entry(draw.state()).or_insert_with(|| {
+                states.push(draw.state());
+                states.len() - 1
+            });
         }
-        Ok(Self { plans, indices })
+        let demands = |state: DrawState| {
+            let Compiled { color_demand, discard_demand, .. } = &*compiled[state.pipeline.0];
+            [color_demand, discard_demand]
+        };
+        let plan = |&state: &DrawState| {
+            Reads::plan_if_ready(bundles, demands(state), |resource| {
+                map(frame, targets, state, resource)
+            })
+        };
+        let mut reads: Vec<_> = states.par_iter().with_min_len(STATES_A_JOB).map(plan).collect();
+        for (&state, reads) in states.iter().zip(&mut reads).filter(|(_, reads)| reads.is_none()) {
+            let map = |resource| map(frame, targets, state, resource);
+            *reads = Some(Reads::plan(bundles, demands(state), map)?);
+        }
+        Ok(Self { compiled, states, reads, indices })
     }
 
     /// Where a state comes in [`Plans::bind`].
@@ -81,18 +87,39 @@ impl Plans {
     }
 
     pub fn bind<'a>(&'a self, frame: &'a Frame, targets: &'a Targets) -> Vec<Bound<'a>> {
-        let bind = |plan: &'a Plan| {
-            let pipeline = &frame.pipelines[plan.state.pipeline.0];
+        let bind = |(&state, reads): (&DrawState, &'a Option<[Reads; 2]>)| {
+            let pipeline = &frame.pipelines[state.pipeline.0];
             Bound {
-                pipeline: &plan.pipeline,
+                pipeline: &self.compiled[state.pipeline.0],
                 constants: &pipeline.constants,
-                vertex_blocks: blocks(frame, targets, plan.state, pipeline.vertex),
-                fragment_blocks: blocks(frame, targets, plan.state, pipeline.fragment),
-                textures: plan.reads.each_ref().map(Reads::groups),
+                vertex_blocks: blocks(frame, targets, state, pipeline.vertex),
+                fragment_blocks: blocks(frame, targets, state, pipeline.fragment),
+                textures: reads
+                    .as_ref()
+                    .map(|reads| reads.each_ref().map(Reads::groups))
+                    .unwrap_or_default(),
                 instance_rows: pipeline.vertex.interface().instance_rows() as usize,
             }
         };
-        self.plans.iter().map(bind).collect()
+        self.states.par_iter().zip(&self.reads).with_min_len(STATES_A_JOB).map(bind).collect()
+    }
+}
+
+impl Drop for Plans {
+    fn drop(&mut self) {
+        std::mem::take(&mut self.reads).into_par_iter().with_min_len(STATES_A_JOB).for_each(drop);
+    }
+}
+
+fn map<'a>(frame: &'a Frame, targets: &'a Targets, state: DrawState, resource: usize) -> Map<'a> {
+    let resource = &frame.pipelines[state.pipeline.0].fragment.interface().resources[resource];
+    match usage::binding(frame, state, resource) {
+        Some(Binding::Texture(texture, sampler)) => Map::Texture(texture, *sampler),
+        Some(Binding::Pixels(pixels, width)) => {
+            Map::Picture(Picture::Floats(pixels.clone(), [*width, pixels.len() as u32 / width]))
+        }
+        Some(&Binding::Target(target, sampler)) => targets.map(target, sampler),
+        _ => Map::Unused,
     }
 }
 

@@ -66,10 +66,8 @@ impl CpuBackend {
 
     fn run(&mut self, frame: &Frame, usages: &[Usage], passes: Range<usize>) -> Result<()> {
         let Self { workers, targets, timeline, geometry, .. } = self;
-        let plans = workers.install(|| {
-            Plans::new(frame, passes.clone(), &mut self.pipelines, &self.bundles, targets)
-        })?;
         targets.prepare(frame, usages, passes.clone())?;
+        let plans = Plans::new(frame, passes.clone(), &mut self.pipelines, &self.bundles, targets)?;
         let visit = Visit::new(self.token, frame, usages, passes, &plans, targets);
         geometry.plan(&visit);
         timeline.serial(Stage::Preparation);
@@ -77,10 +75,10 @@ impl CpuBackend {
         geometry.bin(&visit, workers, timeline);
         tile::draw_all(&visit, geometry, workers, &mut self.tile_workers, timeline);
 
-        let sampled = visit.sampled_later();
+        let sampled = visit.finish();
         drop(plans);
         for target in sampled {
-            targets.make_texture(target, workers)?;
+            targets.make_texture(target)?;
         }
         timeline.serial(Stage::Output);
         Ok(())
@@ -97,10 +95,12 @@ impl Backend for CpuBackend {
         self.output = None;
         self.timeline.begin();
         self.bundles.drop_orphans();
-        let usages = usage::of_frame(frame);
-        for passes in visit::schedule(frame, &usages) {
-            self.run(frame, &usages, passes)?;
-        }
+        // On a worker, so that no step has to wake this thread and then the workers again.
+        self.workers.clone().install(|| {
+            let usages = usage::of_frame(frame);
+            let visits = visit::schedule(frame, &usages);
+            visits.into_iter().try_for_each(|passes| self.run(frame, &usages, passes))
+        })?;
         self.output = frame.output();
         Ok(())
     }

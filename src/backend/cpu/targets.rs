@@ -8,13 +8,13 @@ use twinframe_simd::raster::{BLOCK, ColorTile, DepthTile, TILE};
 use twinframe_simd::sampler::{FLOAT_TEXEL_BYTES, Layout, PITCH};
 
 use super::depth_layers;
-use super::workers::Workers;
 use crate::backend::Output;
 use crate::bundles::strips::{fill_floats, levels};
-use crate::bundles::{Bundle, Memory};
+use crate::bundles::{Bundle, Map, Memory, Picture};
 use crate::error::{Error, Result};
 use crate::frame::usage::Usage;
 use crate::frame::{Format, Frame, Target, TargetId};
+use crate::image::Sampler;
 
 /// One tile of a target, in whichever of the two its format calls for.
 #[derive(Default)]
@@ -34,8 +34,8 @@ struct Stored {
     /// In rows, for the output or to make a texture from.
     picture: Option<Mutex<Memory>>,
     texture: Option<Arc<Bundle>>,
-    /// The picture of depth layers that are finished, where it can be read without a lock.
-    finished: Option<Memory>,
+    /// The picture of a target with one level, once it is drawn and is read without a lock.
+    finished: Option<Arc<Memory>>,
 }
 
 /// What the passes after a visit need of a target.
@@ -77,8 +77,11 @@ impl Targets {
                 stored.tiles.resize_with(tile_grid(target).iter().product(), Mutex::default);
             }
             if fate.needs_picture() && stored.picture.is_none() {
-                let memory =
-                    stored.finished.take().map_or_else(|| Memory::new(words(target) * 4), Ok);
+                let memory = stored
+                    .finished
+                    .take()
+                    .and_then(Arc::into_inner)
+                    .map_or_else(|| Memory::new(words(target) * 4), Ok);
                 stored.picture = Some(Mutex::new(memory?));
             }
         }
@@ -94,12 +97,18 @@ impl Targets {
         self.0[target.0].picture.as_ref().map(lock)
     }
 
-    pub fn texture(&self, target: TargetId) -> Option<&Arc<Bundle>> {
-        self.0.get(target.0)?.texture.as_ref()
+    pub fn map(&self, id: TargetId, sampler: Sampler) -> Map<'_> {
+        match &self.0[id.0] {
+            Stored { texture: Some(bundle), .. } => Map::Floats(bundle, sampler),
+            Stored { target: Some(target), finished: Some(memory), .. } => {
+                Map::Picture(Picture::Halves(memory.clone(), [target.width, target.height]))
+            }
+            _ => Map::Unused,
+        }
     }
 
     pub fn depth_layers(&self, target: TargetId) -> Option<&[u32]> {
-        self.0[target.0].finished.as_deref().map(bytemuck::cast_slice)
+        self.0[target.0].finished.as_deref().map(|memory| bytemuck::cast_slice(memory))
     }
 
     pub fn read(&self, id: TargetId) -> Option<Output> {
@@ -109,10 +118,11 @@ impl Targets {
     }
 
     /// Lets later visits sample what was drawn. A colour target gets its further levels.
-    pub fn make_texture(&mut self, id: TargetId, workers: &Workers) -> Result<()> {
+    pub fn make_texture(&mut self, id: TargetId) -> Result<()> {
         let stored = &mut self.0[id.0];
-        if let Some(Target { format: Format::DepthLayers(_), .. }) = stored.target {
-            stored.finished = stored.picture.take().and_then(|picture| picture.into_inner().ok());
+        if let Some(Target { levels: 1, .. }) = stored.target {
+            stored.finished =
+                stored.picture.take().and_then(|picture| picture.into_inner().ok()).map(Arc::new);
             return Ok(());
         }
         let Stored { target: Some(target), picture: Some(picture), texture, .. } = stored else {
@@ -144,17 +154,15 @@ impl Targets {
         let picture = lock(picture);
         let (pixels, layout): (&[[f16; 4]], _) = (bytemuck::cast_slice(&picture), &bundle.layout);
         let mut levels = levels(layout, &mut bundle.texels);
-        workers.install(|| {
-            fill_floats(layout, 0, levels[0], |x, y| {
-                pixels[y * target.width as usize + x].map(f32::from)
-            });
-            for level in 1..levels.len() {
-                let (finer, coarser) = levels.split_at_mut(level);
-                let finer = bytemuck::cast_slice(finer[level - 1]);
-                let first = |x: usize, y: usize| layout.index(level - 1, 2 * x + 1, 2 * y + 1);
-                fill_floats(layout, level, coarser[0], |x, y| mean_of_four(finer, first(x, y)));
-            }
+        fill_floats(layout, 0, levels[0], |x, y| {
+            pixels[y * target.width as usize + x].map(f32::from)
         });
+        for level in 1..levels.len() {
+            let (finer, coarser) = levels.split_at_mut(level);
+            let finer = bytemuck::cast_slice(finer[level - 1]);
+            let first = |x: usize, y: usize| layout.index(level - 1, 2 * x + 1, 2 * y + 1);
+            fill_floats(layout, level, coarser[0], |x, y| mean_of_four(finer, first(x, y)));
+        }
         Ok(())
     }
 }

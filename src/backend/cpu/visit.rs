@@ -2,25 +2,26 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
 use twinframe_compiler::{INSTANCE_BLOCK, PUSH_BLOCK};
 use twinframe_simd::Token;
 use twinframe_simd::raster::{TILE, Viewport};
 use twinframe_simd::shader::{Uniforms, VERTEX_STREAMS};
 
-use super::bindings::{Bound, Plans};
+use super::bindings::{Bound, Plans, STATES_A_JOB};
 use super::targets::{Fate, Targets, tile_grid};
 use crate::frame::usage::Usage;
 use crate::frame::{Draw, Frame, Target, TargetId};
 
-/// A pass joins the visit before it unless it has another size, or samples what that visit draws.
+/// A pass joins the visit before it unless it has another size, or one samples what the other draws.
 pub fn schedule(frame: &Frame, usages: &[Usage]) -> Vec<Range<usize>> {
     let size = |pass: usize| {
         (attachment(frame, &usages[pass]).width, attachment(frame, &usages[pass]).height)
     };
     let mut visits: Vec<Range<usize>> = Vec::new();
     for (pass, usage) in usages.iter().enumerate() {
-        let is_sampled =
-            |earlier: &Usage| earlier.writes.iter().any(|&target| usage.samples(target));
+        let feeds = |from: &Usage, to: &Usage| from.writes.iter().any(|&target| to.samples(target));
+        let is_sampled = |earlier: &Usage| feeds(earlier, usage) || feeds(usage, earlier);
         match visits.last_mut() {
             Some(visit)
                 if size(visit.start) == size(pass)
@@ -160,7 +161,9 @@ impl<'a> Visit<'a> {
         first.is_some_and(|usage| usage.has_input(target) || usage.keeps.contains(&target))
     }
 
-    pub fn sampled_later(self) -> Vec<TargetId> {
+    /// Ends the visit, and names the targets that later ones sample.
+    pub fn finish(mut self) -> Vec<TargetId> {
+        std::mem::take(&mut self.states).into_par_iter().with_min_len(STATES_A_JOB).for_each(drop);
         self.fates()
             .into_iter()
             .filter(|(_, fate)| fate.is_sampled)

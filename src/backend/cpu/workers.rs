@@ -1,12 +1,14 @@
 //! The threads, and the sharing of work among them.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::error::{Error, Result};
 
-pub struct Workers(ThreadPool);
+#[derive(Clone)]
+pub struct Workers(Arc<ThreadPool>);
 
 impl Workers {
     pub fn new(threads: usize) -> Result<Self> {
@@ -15,7 +17,7 @@ impl Workers {
             .thread_name(|index| format!("twinframe-{index}"));
         builder
             .build()
-            .map(Self)
+            .map(|pool| Self(pool.into()))
             .map_err(|error| Error::system(format_args!("cannot start {threads} threads: {error}")))
     }
 

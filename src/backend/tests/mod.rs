@@ -3,6 +3,7 @@
 mod depth_layers;
 mod fixed_function;
 mod oracle;
+mod pictures;
 mod raster;
 mod sampler;
 mod shaders;

@@ -23,6 +23,7 @@ pub struct Assets {
     indices: Cache<Identity<Vec<u32>>, Indices>,
     streams: Cache<Identity<Vec<f32>>, Buffer>,
     textures: Cache<Identity<Texture>, Shared<Image>>,
+    pixels: Cache<Identity<Vec<[f32; 4]>>, Shared<Image>>,
     pub samplers: Samplers,
     /// One vertex of zeros, read with a stride of 0 in place of a missing stream.
     pub zeros: Buffer,
@@ -53,6 +54,7 @@ impl Assets {
             indices: Cache::default(),
             streams: Cache::default(),
             textures: Cache::default(),
+            pixels: Cache::default(),
             samplers: Samplers::new(device)?,
             zeros,
             unused: FxHashMap::default(),
@@ -93,6 +95,20 @@ impl Assets {
         cached(&mut self.textures, &texture.identity(), make, Shared::clone)
     }
 
+    pub fn pixels(&mut self, pixels: &Shared<Vec<[f32; 4]>>, width: u32) -> Result<Shared<Image>> {
+        let make = || {
+            let description = ImageDescription {
+                extent: vk::Extent2D { width, height: pixels.len() as u32 / width },
+                format: vk::Format::R32G32B32A32_SFLOAT,
+                ..describe(&black(TextureShape::Flat))
+            };
+            let image = Image::new(&self.device, "pixels", description)?;
+            self.transfer.upload_pixels(&image, pixels)?;
+            Ok(Shared::new(image))
+        };
+        cached(&mut self.pixels, &pixels.identity(), make, Shared::clone)
+    }
+
     /// Something valid to bind where a texture is declared but never read.
     pub fn unused(&mut self, kind: ResourceKind) -> Result<Shared<Image>> {
         let shape = match kind {
@@ -109,6 +125,7 @@ impl Assets {
         self.indices.drop_orphans();
         self.streams.drop_orphans();
         self.textures.drop_orphans();
+        self.pixels.drop_orphans();
     }
 }
 

@@ -238,6 +238,9 @@ impl<'a> PassRecorder<'a> {
                     self.targets.image(target).clone(),
                     assets.samplers.get(sampler)?,
                 ),
+                (Binding::Pixels(pixels, width), _) => {
+                    Descriptor::Texture(assets.pixels(pixels, *width)?, assets.samplers.nearest()?)
+                }
                 (&Binding::Input(target), _) => {
                     Descriptor::Input(self.targets.image(target).clone())
                 }

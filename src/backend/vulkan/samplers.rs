@@ -26,6 +26,12 @@ impl Samplers {
         Ok(Self { known: FxHashMap::default(), comparing })
     }
 
+    /// For 32-bit floats, which not every device can filter.
+    pub fn nearest(&mut self) -> Result<vk::Sampler> {
+        let (magnify, minify, wrap) = (Filter::Nearest, Filter::Nearest, [Wrap::ClampToEdge; 2]);
+        self.get(Sampler { magnify, minify, mip: None, wrap, anisotropy: 1 })
+    }
+
     pub fn get(&mut self, sampler: Sampler) -> Result<vk::Sampler> {
         let entry = match self.known.entry(sampler) {
             Entry::Occupied(entry) => return Ok(**entry.get()),

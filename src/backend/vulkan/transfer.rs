@@ -92,6 +92,24 @@ impl Transfer {
         Ok(())
     }
 
+    /// The same for an image of 32-bit floats, with one level.
+    pub fn upload_pixels(&mut self, image: &Image, pixels: &[[f32; 4]]) -> Result<()> {
+        let recording = self.commands.record()?;
+        Barriers::default().add(image, 0..1, Use::NONE, Use::COPY_DESTINATION).record(recording);
+        let width = image.description.extent.width as usize;
+        for rows in bands(pixels.len() / width, size_of_val(&pixels[..width])) {
+            let band: &[u8] = bytemuck::cast_slice(&pixels[rows.start * width..rows.end * width]);
+            let offset = self.stage(band.len(), |staged| staged.copy_from_slice(band))?;
+            self.copy_to_image(
+                image,
+                band_region(color_layer(0, 0), width, rows).buffer_offset(offset),
+            )?;
+        }
+        let recording = self.commands.record()?;
+        Barriers::default().add(image, 0..1, Use::COPY_DESTINATION, Use::SAMPLED).record(recording);
+        Ok(())
+    }
+
     /// Makes a new image fit to be bound, though not to be read.
     pub fn leave_undefined(&mut self, image: &Image) -> Result<()> {
         let recording = self.commands.record()?;
