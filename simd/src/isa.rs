@@ -24,6 +24,14 @@ pub enum Token {
     Portable(Portable),
 }
 
+impl Token {
+    /// As [`crate::Simd::HAS_VECTORS`].
+    #[inline]
+    pub fn has_vectors(self) -> bool {
+        !matches!(self, Self::Portable(_))
+    }
+}
+
 impl Isa {
     /// Quickest first.
     pub const ALL: [Self; 3] = [Self::Avx512, Self::Avx2, Self::Portable];

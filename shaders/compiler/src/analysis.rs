@@ -1,5 +1,6 @@
 //! What a slice depends on, what is uniform, and what a specialisation still reads.
 
+use crate::case::{Assumption, Specialised};
 use crate::ir::{Graph, Input, Node, Program, Slice, Value};
 
 /// For each node, whether the roots depend on it.
@@ -19,7 +20,7 @@ pub(crate) fn reachable(
 }
 
 /// For each live node, whether it can differ between the lanes of a batch. The rest stays scalar.
-pub(crate) fn varying(graph: &Graph, live: &[bool]) -> Vec<bool> {
+pub(crate) fn varying(graph: &Graph, known: &Specialised, live: &[bool]) -> Vec<bool> {
     let mut varying = vec![false; graph.nodes.len()];
     // A loop's variable can turn out to vary only after its body has been seen.
     let mut settled = false;
@@ -31,7 +32,7 @@ pub(crate) fn varying(graph: &Graph, live: &[bool]) -> Vec<bool> {
                 | Node::Words { .. }
                 | Node::Attachment { .. }
                 | Node::Lookup(..) => true,
-                _ => graph.dependencies(value).iter().any(|operand| varying[operand.0]),
+                _ => known.dependencies(value).iter().any(|operand| varying[operand.0]),
             };
             settled &= std::mem::replace(&mut varying[value.0], varies) == varies;
         }
@@ -80,23 +81,15 @@ pub struct ChannelRead {
 
 impl Program {
     pub fn demand(&self, slice: Slice, constants: &[u32]) -> Demand {
-        let known = self.specialise(constants);
-        let roots = self.roots(slice);
-        let live =
-            reachable(&self.graph, roots.iter().map(|&(_, value)| value), |value| {
-                match *self.graph.node(value) {
-                    _ if known[value.0].is_some() => Vec::new(),
-                    Node::Select { condition, set, clear }
-                        if let Some(chosen) = known[condition.0] =>
-                    {
-                        vec![if chosen != 0 { set } else { clear }]
-                    }
-                    _ => self.graph.dependencies(value),
-                }
-            });
+        let case: Vec<_> =
+            (0..).zip(constants).map(|(id, &bits)| Assumption::equal(id, bits)).collect();
+        let (known, roots) = (Specialised::new(&self.graph, &case), self.roots(slice));
+        let live = reachable(&self.graph, roots.iter().map(|&(_, value)| value), |value| {
+            known.dependencies(value)
+        });
         let mut demand = Demand {
             groups: vec![Vec::new(); self.groups.len()],
-            is_zero: roots.iter().all(|(_, value)| known[value.0] == Some(0)),
+            is_zero: roots.iter().all(|&(_, value)| known.bits(value) == Some(0)),
             ..Demand::default()
         };
         for ((node, _), _) in self.graph.nodes.iter().zip(live).filter(|(_, live)| *live) {
@@ -117,26 +110,5 @@ impl Program {
         demand.attributes.sort_unstable();
         demand.groups.iter_mut().for_each(|reads| reads.sort_by_key(|read| read.row));
         demand
-    }
-
-    /// The bits of each node that the constants settle.
-    fn specialise(&self, constants: &[u32]) -> Vec<Option<u32>> {
-        let mut known: Vec<Option<u32>> = Vec::with_capacity(self.graph.nodes.len());
-        for (node, _) in &self.graph.nodes {
-            known.push(match node {
-                Node::Constant(_, bits) => Some(*bits),
-                Node::Specialised(id) => constants.get(*id as usize).copied(),
-                Node::Apply(op, operands) => {
-                    op.fold(&operands.iter().map(|operand| known[operand.0]).collect::<Vec<_>>())
-                }
-                Node::Select { condition, set, clear } => match known[condition.0] {
-                    Some(0) => known[clear.0],
-                    Some(_) => known[set.0],
-                    None => known[set.0].filter(|_| known[set.0] == known[clear.0]),
-                },
-                _ => None,
-            });
-        }
-        known
     }
 }

@@ -3,6 +3,7 @@
 #![forbid(unsafe_code)]
 
 mod analysis;
+mod case;
 mod emit;
 pub mod interface;
 mod ir;
@@ -13,6 +14,7 @@ mod reflect;
 use std::fmt;
 
 pub use analysis::{ChannelRead, Demand};
+pub use case::Assumption;
 use interface::{Interface, Stage};
 pub use ir::{FIRST_UNIFORM_BLOCK, INSTANCE_BLOCK, PUSH_BLOCK, Program, Slice};
 pub use lower::DepthHeader;

@@ -54,6 +54,9 @@ pub trait Simd: Copy {
     /// Indices prepared for [`Simd::look_up_run`].
     type Run: Copy;
 
+    /// False for the portable path.
+    const HAS_VECTORS: bool = true;
+
     fn token(self) -> Token;
 
     fn int(self, value: i32) -> Self::Ints;

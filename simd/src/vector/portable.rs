@@ -32,6 +32,8 @@ macro_rules! each {
 }
 
 impl Simd for Portable {
+    const HAS_VECTORS: bool = false;
+
     type Floats = F32x16;
     type Ints = I32x16;
     type Mask = Mask16;

@@ -172,7 +172,10 @@ fn uniforms_change_and_grow_between_frames() {
     on_each_backend(|backend| {
         for (exposure, rows_before) in [(2_f32, 0), (3.0, 5), (4.0, 100_000)] {
             let mut frame = sky(white.clone(), [1.0, 0.0, 0.0]);
-            frame.binding_sets[0].bindings[0] = Binding::Uniforms(vec![exposure.to_bits(); 64]);
+            // The exposure follows a matrix and a direction.
+            let mut view = vec![1_f32.to_bits(); 64];
+            view[16 + 3] = exposure.to_bits();
+            frame.binding_sets[0].bindings[0] = Binding::Uniforms(view);
             frame.instance_data = vec![[0.0; 4]; rows_before];
             assert_quarters(backend, &frame, [[exposure, exposure, exposure, 1.0]; 4]);
         }

@@ -1,6 +1,7 @@
 //! Writes single values. One that is uniform is an `f32`, an `i32` or a `bool`, and the rest are vectors.
 
 use super::Emitter;
+use crate::Assumption;
 use crate::ir::{Input, Kind, Node, Op, Value};
 
 impl Emitter<'_> {
@@ -10,8 +11,10 @@ impl Emitter<'_> {
 
     /// Code for a value in its own form, after whatever it takes to compute it here.
     pub(super) fn operand(&mut self, value: Value) -> String {
-        if let Node::Constant(kind, bits) = *self.graph.node(value) {
-            return literal(kind, bits);
+        if let Some(bits) = self.known.bits(value) {
+            return literal(self.graph.kind(value), bits);
+        } else if let Some(chosen) = self.known.chosen(value) {
+            return self.operand(chosen);
         }
         if !self.available.contains(&value) {
             match *self.graph.node(value) {
@@ -47,7 +50,13 @@ impl Emitter<'_> {
     fn expression(&mut self, value: Value) -> String {
         let varies = self.is_varying(value);
         match self.graph.node(value) {
-            Node::Specialised(id) => format!("constants[{id}] as i32"),
+            &Node::Specialised(id) => {
+                let twin = self.case.iter().find_map(|assumption| match *assumption {
+                    Assumption::Same(first, second) if second == id => Some(first),
+                    _ => None,
+                });
+                format!("constants[{}] as i32", twin.unwrap_or(id))
+            }
             &Node::Uniform { block, index } => {
                 match (self.graph.constant(index), self.operand(index)) {
                     (Some(word), _) => format!("block{block}[{word}] as i32"),

@@ -20,6 +20,11 @@ impl Emitter<'_> {
                     self.aim(*value, "index % 2")
                 }
                 Step::Compute(value) => drop(self.operand(*value)),
+                Step::Branch { condition, arms, .. }
+                    if let Some(bits) = self.known.bits(*condition) =>
+                {
+                    self.steps(&arms[usize::from(bits == 0)])
+                }
                 Step::Branch { condition, arms, merges } => {
                     let merges = self.wanted(*condition, merges);
                     if !merges.is_empty() {
@@ -41,8 +46,11 @@ impl Emitter<'_> {
 
     /// The selections that are still to be computed, each with what its two arms give.
     fn wanted(&self, condition: Value, merges: &[Value]) -> Vec<(Value, [Value; 2])> {
-        let needed =
-            merges.iter().filter(|value| self.live[value.0] && !self.available.contains(value));
+        let needed = merges.iter().filter(|&&value| {
+            self.live[value.0]
+                && !self.available.contains(&value)
+                && self.known.bits(value).is_none()
+        });
         let mut wanted: Vec<_> = needed
             .filter_map(|&value| match *self.graph.node(value) {
                 Node::Select { condition: own, set, clear } if own == condition => {

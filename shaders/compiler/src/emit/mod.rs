@@ -7,6 +7,7 @@ use std::collections::HashSet;
 
 use crate::DepthHeader;
 use crate::analysis::{is_known_early, reachable, varying};
+use crate::case::{Assumption, Specialised};
 use crate::interface::{ResourceKind, Stage};
 use crate::ir::{Graph, Program, Slice, Value};
 
@@ -15,19 +16,22 @@ use twinframe_simd::raster::Colors;
 use twinframe_simd::sampler::{Coordinates, aim, read};
 use twinframe_simd::shader::*;
 use twinframe_simd::vector::gather;
-use twinframe_simd::{Floats, Ints, Mask, Row, kernel, math};
+use twinframe_simd::{Floats, Ints, Mask, Row, Token, kernel, math};
 ";
+
+const COLOR_PARAMETERS: &str = "fragments: &Fragments, aims: &mut Aims, colors: &mut Colors";
 
 impl Program {
     /// The source of a module with two kernels: `position` and `outputs` for a vertex shader,
     /// `discard` and `color` for a fragment shader. A batch shader has only `outputs`.
-    pub fn to_rust(&self) -> String {
+    /// Each of the `cases` gets a colour kernel of its own.
+    pub fn to_rust(&self, cases: &[Vec<Assumption>]) -> String {
         let kernels = match self.interface.stage {
             Stage::Vertex => vec![
                 self.vertex_kernel(Slice::Position, "position"),
                 self.vertex_kernel(Slice::Outputs, "outputs"),
             ],
-            Stage::Fragment => vec![self.discard_kernel(), self.color_kernel()],
+            Stage::Fragment => vec![self.discard_kernel(), self.color_kernels(cases)],
             Stage::Batch => vec![self.batch_kernel()],
         };
         indent(&format!("{IMPORTS}\n{}", kernels.join("\n")))
@@ -35,7 +39,7 @@ impl Program {
 
     fn vertex_kernel(&self, slice: Slice, name: &str) -> String {
         let mut emitter =
-            Emitter::new(self, slice, name, "indices: &[Row; 3], corners: &mut [Corner; 3]");
+            Emitter::new(self, &[], slice, name, "indices: &[Row; 3], corners: &mut [Corner; 3]");
         emitter.line("for (indices, corner) in indices.iter().zip(corners) {");
         emitter.line("let vertices = simd.load(indices);");
         for (index, value) in emitter.body(slice) {
@@ -46,7 +50,7 @@ impl Program {
 
     fn batch_kernel(&self) -> String {
         let parameters = "inputs: &[Row], aims: &mut Aims, outputs: &mut [Row]";
-        let mut emitter = Emitter::new(self, Slice::Outputs, "outputs", parameters);
+        let mut emitter = Emitter::new(self, &[], Slice::Outputs, "outputs", parameters);
         emitter.line(format!("let aims = aims.for_groups::<{}>();", self.groups.len()));
         emitter.line("{\nlet index = 0;");
         for (row, value) in emitter.body(Slice::Outputs) {
@@ -58,6 +62,7 @@ impl Program {
     fn discard_kernel(&self) -> String {
         let mut emitter = Emitter::new(
             self,
+            &[],
             Slice::Discard,
             "discard",
             "fragments: &Fragments, aims: &mut Aims, discarded: &mut [u16]",
@@ -69,13 +74,32 @@ impl Program {
         emitter.finish()
     }
 
-    fn color_kernel(&self) -> String {
-        let mut emitter = Emitter::new(
-            self,
-            Slice::Outputs,
-            "color",
-            "fragments: &Fragments, aims: &mut Aims, colors: &mut Colors",
+    /// Picks the first kernel whose case holds.
+    fn color_kernels(&self, cases: &[Vec<Assumption>]) -> String {
+        const ARGUMENTS: &str = "(token, uniforms, fragments, aims, colors)";
+        let mut choice = format!(
+            "pub fn color(token: Token, uniforms: &Uniforms, {COLOR_PARAMETERS}) {{\n\
+             let constants = uniforms.constants;\n"
         );
+        let mut kernels = self.color_kernel(&[], "general_color");
+        for (index, case) in cases.iter().enumerate() {
+            let name = format!("color_in_case_{index}");
+            let tests: Vec<_> = case.iter().map(|assumption| assumption.to_rust()).collect();
+            choice += &format!(
+                "if token.has_vectors() && {} {{\nreturn {name}{ARGUMENTS};\n}}\n",
+                tests.join(" && ")
+            );
+            kernels += &self.color_kernel(case, &name);
+        }
+        format!("{choice}general_color{ARGUMENTS}\n}}\n\n{kernels}")
+    }
+
+    fn color_kernel(&self, case: &[Assumption], name: &str) -> String {
+        let mut emitter = Emitter::new(self, case, Slice::Outputs, name, COLOR_PARAMETERS);
+        if !case.is_empty() {
+            // The portable path is slow to compile, and is the better check for not having cases.
+            emitter.line("if const { !S::HAS_VECTORS } {\nreturn;\n}");
+        }
         emitter.fragment_loop();
         let mut channels: Vec<_> =
             emitter.body(Slice::Outputs).into_iter().map(|(_, value)| value).collect();
@@ -88,6 +112,8 @@ impl Program {
 struct Emitter<'a> {
     program: &'a Program,
     graph: &'a Graph,
+    case: &'a [Assumption],
+    known: Specialised<'a>,
     live: Vec<bool>,
     varying: Vec<bool>,
     lines: Vec<String>,
@@ -101,15 +127,24 @@ struct Emitter<'a> {
 }
 
 impl<'a> Emitter<'a> {
-    fn new(program: &'a Program, slice: Slice, name: &str, parameters: &str) -> Self {
+    fn new(
+        program: &'a Program,
+        case: &'a [Assumption],
+        slice: Slice,
+        name: &str,
+        parameters: &str,
+    ) -> Self {
         let (graph, roots) = (&program.graph, program.roots(slice));
+        let known = Specialised::new(graph, case);
         let live = reachable(graph, roots.iter().map(|&(_, value)| value), |value| {
-            graph.dependencies(value)
+            known.dependencies(value)
         });
         let mut emitter = Self {
             program,
             graph,
-            varying: varying(graph, &live),
+            case,
+            varying: varying(graph, &known, &live),
+            known,
             live,
             lines: vec![format!(
                 "kernel! {{\npub fn {name}(simd: S, uniforms: &Uniforms, {parameters}) {{"

@@ -1,5 +1,7 @@
 //! Makes a `ShaderId` and the CPU kernels for each committed SPIR-V file.
 
+mod cases;
+
 use std::error::Error;
 use std::fmt::Write;
 use std::path::PathBuf;
@@ -21,7 +23,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         let stage = name.rsplit('.').next().unwrap_or_default();
         let lower = if stage == "batch" { lower_batch } else { lower };
         let program = lower(&spirv).map_err(|error| format!("{name}: {error}"))?;
-        fs::write(generated.join(format!("{name}.rs")), program.to_rust())?;
+        fs::write(generated.join(format!("{name}.rs")), program.to_rust(&cases::of(name)))?;
         writeln!(table, "    {} {} {stage} {name:?}", camel_case(name), name.replace('.', "_"))?;
     }
     fs::write(generated.join("table.rs"), table + "}\n")?;
