@@ -1,29 +1,60 @@
 //! A material's binding set.
 
+use glam::DVec3;
 use twinframe_shaders::ShaderId;
 
 use super::builder::Builder;
 use crate::frame::{Binding, BindingSetId};
 use crate::image::{Sampler, Wrap};
-use crate::scene::Material;
+use crate::scene::{Material, Settings};
 use crate::shading::look::Look;
 use crate::shading::material::{Resource, resources};
 use crate::shading::{style, technique};
 
-pub fn binding_set(builder: &mut Builder, material: &Material, look: &Look) -> BindingSetId {
-    let mut wanted = resources(material, look, builder.settings);
-    let is_classic = look.fragment == ShaderId::ClassicFrag;
-    let reads = |bit| look.specialisation.style & bit != 0;
-    if is_classic {
+/// What a material's set takes from the frame. Unlike a [`Builder`], threads can share it.
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    settings: &'a Settings,
+    eye: DVec3,
+    has_lights: bool,
+}
+
+impl<'a> Context<'a> {
+    pub fn of(builder: &Builder<'a>) -> Self {
         let has_lights = builder.lights.counts().all > 0;
-        let uniforms =
-            technique::uniforms(material, builder.settings, builder.view.eye, has_lights);
-        wanted.push(Resource::Uniforms(uniforms));
-        wanted.extend(technique::maps(&material.technique).map(|map| match map {
-            Some((bit, source, sampler)) if reads(bit) => Resource::Map(source, sampler),
-            _ => Resource::Unused,
-        }));
+        Self { settings: builder.settings, eye: builder.view.eye, has_lights }
     }
+
+    /// What each binding holds, but for the mirror map.
+    pub fn resources(self, material: &Material, look: &Look) -> Vec<Resource> {
+        let Self { settings, eye, has_lights } = self;
+        let mut wanted = resources(material, look, settings);
+        if look.fragment == ShaderId::ClassicFrag {
+            wanted
+                .push(Resource::Uniforms(technique::uniforms(material, settings, eye, has_lights)));
+            wanted.extend(technique::maps(&material.technique).map(|map| match map {
+                Some((bit, source, sampler)) if look.specialisation.style & bit != 0 => {
+                    Resource::Map(source, sampler)
+                }
+                _ => Resource::Unused,
+            }));
+        }
+        wanted
+    }
+}
+
+pub fn binding_set(builder: &mut Builder, material: &Material, look: &Look) -> BindingSetId {
+    let wanted = Context::of(builder).resources(material, look);
+    add_set(builder, material, look, wanted)
+}
+
+/// Looks up the textures of what [`Context::resources`] gave, and adds the set to the frame.
+pub fn add_set(
+    builder: &mut Builder,
+    material: &Material,
+    look: &Look,
+    wanted: Vec<Resource>,
+) -> BindingSetId {
     let bind = |resource| match resource {
         Resource::Uniforms(words) => Binding::Uniforms(words),
         Resource::Map(source, sampler) => {
@@ -32,8 +63,9 @@ pub fn binding_set(builder: &mut Builder, material: &Material, look: &Look) -> B
         Resource::Unused => Binding::Unused,
     };
     let mut bindings: Vec<_> = wanted.into_iter().map(bind).collect();
-    if is_classic {
-        let mirror = material.technique.reflection.as_ref().filter(|_| reads(style::REFLECTION));
+    if look.fragment == ShaderId::ClassicFrag {
+        let reflects = look.specialisation.style & style::REFLECTION != 0;
+        let mirror = material.technique.reflection.as_ref().filter(|_| reflects);
         bindings.push(mirror.map_or(Binding::Unused, |mirror| {
             let shown = mirror.map.as_ref().unwrap_or(&builder.settings.environment);
             let clamped = Sampler { wrap: [Wrap::ClampToEdge; 2], ..Sampler::default() };

@@ -1,7 +1,7 @@
 //! The forced filters, and anisotropic filtering against a supersampled picture.
 
 use serde_json::json;
-use twinframe::{Camera, Renderer, Scene, Settings, TextureFilter};
+use twinframe::{BackendKind, Camera, Renderer, Scene, Settings, TextureFilter};
 
 use crate::support::drivers::{cpu, each_backend};
 use crate::support::model::{Model, unlit};
@@ -92,12 +92,14 @@ fn anisotropic_filtering_comes_closer_to_a_supersampled_picture() {
             (squares.sum::<f32>() / truth.len() as f32).sqrt()
         });
         println!("RMS errors at 1 to 16 on {}: {errors:.4?}", renderer.device());
-        assert!(errors[4] < errors[0] / 2.0, "{errors:?}");
-        if renderer.backend() == twinframe::BackendKind::Cpu {
+        if renderer.backend() == BackendKind::Cpu {
             assert!(
                 errors.is_sorted_by(|fewer, more| fewer >= more) && errors[4] < 0.02,
                 "{errors:?}"
             );
+        } else {
+            // The filter is the driver's own. Lavapipe's is a Gaussian, which is softer than the truth.
+            assert!(errors[4] < 0.7 * errors[0], "{errors:?}");
         }
     }
 }

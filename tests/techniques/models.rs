@@ -81,11 +81,15 @@ fn each_model_matches_its_formula_for_many_eyes_and_lights() {
                 let [v, l] = [v, l].map(|toward| Vec3::from(toward).normalize());
                 let camera = Camera::look_at((5.0 * v).as_dvec3().into(), [0.0; 3])
                     .with_orthographic_height(1.0);
-                let settings = styled(sunlit(5, l.into(), 2.0), model);
+                let settings = styled(sunlit(15, l.into(), 2.0), model);
                 let pixels = linear(renderer.render(&scene, &camera, &settings).unwrap());
                 let expected = 2.0 * formula(model, Vec3::Z, v, l);
                 eprintln!("{model:?} from {v} under {l}");
-                assert_near(rgb(pixels[12]), expected.into(), 0.004 * expected.max_element());
+                assert_near(
+                    rgb(pixels[pixels.len() / 2]),
+                    expected.into(),
+                    0.004 * expected.max_element(),
+                );
             }
         }
     }

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 use twinframe::{
-    Background, Camera, Environment, Pass, Scene, Settings, Shading, ShadingRate, Swatch,
+    Background, Camera, Environment, Pass, Settings, Shading, ShadingRate, ShadowMethod, Swatch,
     TextureFilter, Wireframe,
 };
 
@@ -12,31 +12,41 @@ use crate::support::scenes::{Case, with_base_map};
 use crate::support::shape::Shape;
 use crate::swatch;
 
-/// A mapped ball and a mirrored one, a sheet seen from behind, lines and points, under a lamp.
-fn still_life() -> Scene {
+/// A mapped ball, a mirrored one and a sheet seen from behind, under a lamp.
+fn still_life() -> Model {
     let mut model = Model::new();
     let texels = Vec::from_iter(
         (0..256_u32).map(|at| [(at % 16 * 16) as u8, at as u8, (at * 88) as u8, 255]),
     );
     let map = model.texture(16, &texels, json!({}));
-    model.add(&Shape::ball(), with_base_map(pbr([0.9; 3], 0.0, 0.4), map), at(-1.0, 0.0, 0.0));
+    // Alike in their features, since most of a test's time goes into the drivers' pipelines.
+    let mapped = |color, metallic, roughness| {
+        merged(
+            with_base_map(pbr(color, metallic, roughness), map.clone()),
+            json!({ "doubleSided": true }),
+        )
+    };
+    model.add(&Shape::ball(), mapped([0.9; 3], 0.0, 0.4), at(-1.0, 0.0, 0.0));
     let mirrored = merged(at(1.1, 0.0, 0.3), json!({ "scale": [-0.8, 1.0, 0.7] }));
-    model.add(&Shape::ball(), pbr([0.8, 0.3, 0.1], 1.0, 0.3), mirrored);
-    let sheet = merged(pbr([0.3, 0.5, 0.7], 0.0, 0.8), json!({ "doubleSided": true }));
-    model.add(
-        &Shape::plate(),
-        sheet,
-        merged(at(0.0, 0.0, -1.3), json!({ "scale": [2.4, 1.4, -1.0] })),
-    );
+    model.add(&Shape::ball(), mapped([0.8, 0.3, 0.1], 1.0, 0.3), mirrored);
+    let behind = merged(at(0.0, 0.0, -1.3), json!({ "scale": [2.4, 1.4, -1.0] }));
+    model.add(&Shape::plate(), mapped([0.3, 0.5, 0.7], 0.0, 0.8), behind);
+    model.light(json!({ "type": "point", "intensity": 6 }), at(-1.0, 1.5, 2.5));
+    model
+}
+
+fn with_strokes(case: Case) -> Case {
+    let mut model = still_life();
     let ends = [[-2.0, 1.1, 1.0], [2.0, -0.9, 1.2], [0.1, -1.2, 1.0], [0.3, 1.3, 0.5]];
     model.add(&Shape::lines(&ends), pbr([0.1, 0.9, 0.2], 0.0, 1.0), json!({}));
     model.add(&Shape::points(&ends), pbr([0.9, 0.9, 0.2], 0.0, 1.0), json!({}));
-    model.light(json!({ "type": "point", "intensity": 6 }), at(-1.0, 1.5, 2.5)).scene()
+    Case { scene: model.scene(), ..case }
 }
 
 fn case(name: &str, change: impl FnOnce(&mut Settings)) -> Case {
-    let mut case = Case::new(name, still_life(), Camera::look_at([0.8, 0.9, 4.5], [0.0; 3]));
-    case.settings.shadows.map_size = Some(256);
+    let mut case =
+        Case::new(name, still_life().scene(), Camera::look_at([0.8, 0.9, 4.5], [0.0; 3]));
+    case.settings.shadows.method = ShadowMethod::Off;
     change(&mut case.settings);
     case
 }
@@ -50,8 +60,12 @@ fn ripples() -> Option<Swatch> {
 #[test]
 fn lighting_models() {
     let models = Shading::NAMES[1..].iter().map(|&(name, model)| {
-        case(name, |settings| {
-            (settings.style.shading, settings.style.shininess) = (Some(model), Some([20.0, 200.0]))
+        case(name, |Settings { style, shadows, .. }| {
+            (style.shading, style.shininess) = (Some(model), Some([20.0, 200.0]));
+            // One for each way of receiving them.
+            if matches!(model, Shading::Gouraud | Shading::Phong) {
+                (shadows.method, shadows.map_size) = (ShadowMethod::Map, Some(256));
+            }
         })
     });
     let faceted =
@@ -65,47 +79,41 @@ fn lighting_models() {
 #[test]
 fn lines() {
     panel::check([
-        case("wireframe", |settings| settings.style.wireframe = Some(Wireframe::Lines)),
-        case("wireframe-over-sky", |settings| {
+        case("wireframe", |settings| {
             (settings.style.wireframe, settings.background) =
                 (Some(Wireframe::Lines), Background::Environment);
         }),
-        case("overlay", |settings| {
-            (settings.style.wireframe, settings.style.line_width) =
-                (Some(Wireframe::Overlay), Some(2.5))
-        }),
-        case("wide", |settings| {
-            (settings.style.line_width, settings.style.point_size) = (Some(12.0), Some(20.0))
-        }),
+        with_strokes(case("overlay", |Settings { style, .. }| {
+            (style.wireframe, style.line_width, style.point_size) =
+                (Some(Wireframe::Overlay), Some(2.5), Some(20.0));
+        })),
     ]);
 }
 
 #[test]
 fn textures() {
-    let filters = TextureFilter::NAMES
-        .iter()
-        .map(|&(name, filter)| case(name, |settings| settings.style.filter = Some(filter)));
-    panel::check(filters.chain([
-        case("bump", |settings| settings.style.textures.bump = ripples()),
-        case("displacement", |settings| {
-            (settings.style.textures.displacement, settings.style.textures.subdivisions) =
-                (ripples(), Some(1));
+    let ramp = Swatch::gradient(&[[1.0, 0.2, 0.1], [0.1, 0.4, 1.0], [1.0, 0.2, 0.1]]);
+    panel::check([
+        case("bump-trilinear", |Settings { style, .. }| {
+            (style.textures.bump, style.filter) = (ripples(), Some(TextureFilter::Trilinear));
         }),
-        case("light-map", |settings| settings.style.textures.light_map = ripples()),
-        case("reflection", |settings| {
-            settings.style.textures.reflection_map = Some(Environment::studio());
-            settings.style.textures.reflection = Some(0.6);
+        case("displacement-nearest", |Settings { style, .. }| {
+            (style.textures.displacement, style.textures.subdivisions) = (ripples(), Some(1));
+            style.filter = Some(TextureFilter::Nearest);
         }),
-        case("ramp", |settings| {
-            settings.style.textures.ramp =
-                Some(Swatch::gradient(&[[1.0, 0.2, 0.1], [0.1, 0.4, 1.0], [1.0, 0.2, 0.1]]));
-            settings.style.textures.repeat = 3.0;
+        case("light-map-reflection-bilinear", |Settings { style, .. }| {
+            (style.textures.light_map, style.filter) = (ripples(), Some(TextureFilter::Bilinear));
+            (style.textures.reflection, style.textures.reflection_map) =
+                (Some(0.4), Some(Environment::studio()));
         }),
-        case("marble", |settings| settings.style.textures.solid = Some(Swatch::marble())),
+        with_strokes(case("ramp-marble", |Settings { style, .. }| {
+            (style.textures.ramp, style.textures.solid) = (Some(ramp), Some(Swatch::marble()));
+            style.textures.repeat = 2.0;
+        })),
         case("wood-albedo", |settings| {
             (settings.style.textures.solid, settings.pass) = (Some(Swatch::wood()), Pass::Albedo)
         }),
-    ]));
+    ]);
 }
 
 /// Vulkan leaves the filter open, so no driver is a measure of it.

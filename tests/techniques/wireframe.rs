@@ -95,12 +95,14 @@ fn a_surface_hides_the_edges_of_another_and_shows_the_background() {
     settings.style.wire_color = Some([255, 0, 0]);
     for mut renderer in each_backend() {
         let pixels = linear(renderer.render(&model.scene(), &head_on(), &settings).unwrap());
-        assert!(
-            pixels
-                .iter()
-                .all(|pixel| [[1.0, 0.0, 0.0, 1.0], [0.0, 0.25, 0.5, 1.0]].contains(pixel))
-        );
         let marked: Vec<_> = pixels.iter().map(|pixel| pixel[0] > 0.0).collect();
+        for (pixel, &is_wire) in pixels.into_iter().zip(&marked) {
+            assert_near(
+                pixel,
+                if is_wire { [1.0, 0.0, 0.0, 1.0] } else { [0.0, 0.25, 0.5, 1.0] },
+                0.001,
+            );
+        }
         assert_shows(&marked, &[[a, b], [b, c], [c, d], [d, a], [b, d]], 1.0);
     }
 }

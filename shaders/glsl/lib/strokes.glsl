@@ -79,7 +79,8 @@ vec4 place_line() {
         vec3 v = toward_eye_from(middle);
         vec3 other_normal = world_normal(vertex_tangent.xyz);
         float slope = max(steepness(normal, v), steepness(other_normal, v));
-        if (here.w > 0.0) here.z = pulled_depth(here, (0.5 * width + 0.25) * (slope + 0.5));
+        // The corner of a square cap lies 0.71 widths from the end.
+        if (here.w > 0.0) here.z = pulled_depth(here, 0.75 * width * (slope + 0.5));
         bool is_silhouette = (dot(normal, v) > 1e-4) != (dot(other_normal, v) > 1e-4);
         bool is_outline = is_silhouette || vertex_tangent.w > 0.0;
         if (slope < 0.0 || (styled(OUTLINES) && !is_outline)) width = 0.0;

@@ -130,6 +130,14 @@ impl Reader<'_> {
         for (uvs, name) in uvs.iter_mut().zip(&uv_names) {
             *uvs = self.attribute(name, Role::Vector(2))?;
         }
+        // A style's maps may read sets that the material does not. A fault in those harms nothing yet.
+        let sound_faults = self.faults.len();
+        for (slot, uvs) in uvs.iter_mut().enumerate() {
+            if self.needs.uv_sets[slot].is_none() {
+                *uvs = self.attribute(&format!("TEXCOORD_{slot}"), Role::Vector(2)).ok().flatten();
+            }
+        }
+        self.faults.truncate(sound_faults);
         let colors = self.attribute("COLOR_0", Role::Color)?;
         let geometry = Geometry { topology, indices, positions, normals, tangents, uvs, colors };
 
