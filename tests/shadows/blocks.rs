@@ -3,8 +3,8 @@
 use glam::DVec3;
 use twinframe::{Renderer, Scene, Settings, ShadowMethod};
 
-use crate::support::picture::dark;
-use crate::{interior, load, render, with_method};
+use crate::support::picture::{dark, linear};
+use crate::{interior, load, with_method};
 
 pub const SIDE: usize = 96;
 const FOV_DEGREES: f64 = 50.0;
@@ -136,8 +136,9 @@ impl Blocks {
         let method = settings.shadows.method;
         let label =
             format!("{method:?} under {:?} from {:?}, {:?}", self.light, self.eye, self.ortho);
-        let unshadowed = render(renderer, scene, &with_method(settings, ShadowMethod::Off));
-        let picture = render(renderer, scene, settings);
+        let camera = self.scene().camera().clone();
+        let [unshadowed, picture] = [&with_method(settings, ShadowMethod::Off), settings]
+            .map(|settings| linear(renderer.render(scene, &camera, settings).unwrap()));
         assert_eq!(renderer.warnings(), [""; 0], "{label}");
         let loss = |pixel: usize| {
             let whole = unshadowed[pixel][1];

@@ -1,35 +1,48 @@
 //! What casts a shadow, and what it is drawn on.
 
-use twinframe::ShadowMethod;
+use std::f32::consts::FRAC_1_SQRT_2;
+
+use serde_json::{Value, json};
+use twinframe::{Scene, ShadowMethod};
 
 use crate::blocks::{Block, Blocks, CRATE, FLOOR, Light, SIDE};
 use crate::methods::SUN;
 use crate::support::drivers::{cpu, each_backend};
-use crate::support::picture::dark;
+use crate::support::model::{Model, at, merged, pbr};
+use crate::support::picture::{dark, sunlit};
+use crate::support::shape::Shape;
 use crate::{METHODS, load, render, with_method};
 
 /// A sheet over the floor whose half toward +X is a hole.
-pub fn half_sheet(alpha: &str) -> String {
-    let sheet = Block([-0.5, 1.2, -0.8], [2.5, 1.2, 0.8], "material = 'half'");
-    Blocks::new(&[FLOOR, sheet], SUN).text()
-        + "[textures]\nhalf = { pixels = [[[1, 1, 1, 1], [1, 1, 1, 0]]], filter = 'nearest' }\n"
-        + &format!("[materials]\nhalf = {{ color_map = 'half', {alpha} }}")
+fn half_sheet(alpha_mode: &str) -> Scene {
+    let level = |place: Value, size: [f32; 2]| {
+        let turn = [-FRAC_1_SQRT_2, 0.0, 0.0, FRAC_1_SQRT_2];
+        merged(place, json!({ "rotation": turn, "scale": [size[0], size[1], 1.0] }))
+    };
+    let mut model = Model::new();
+    let map = model.texture(
+        2,
+        &[[255; 4], [255, 255, 255, 0]],
+        json!({ "magFilter": 9728, "minFilter": 9728 }),
+    );
+    let holes =
+        json!({ "alphaMode": alpha_mode, "pbrMetallicRoughness": { "baseColorTexture": map } });
+    let white = pbr([1.0; 3], 0.0, 0.5);
+    model.add(&Shape::plate(), white.clone(), level(at(0.0, 0.0, 0.0), [6.0, 6.0]));
+    model.add(&Shape::plate(), merged(white, holes), level(at(1.0, 1.2, 0.0), [1.5, 0.8])).scene()
 }
 
 #[test]
 fn light_falls_through_a_hole_in_a_texture() {
     let solid_half = Blocks::new(&[FLOOR, Block([-0.5, 1.2, -0.8], [1.0, 1.2, 0.8], "")], SUN);
+    let settings = sunlit(SIDE as u32, [0.8, 0.7, 0.3], 3.0);
     for mut renderer in each_backend() {
-        for alpha in ["alpha_mode = 'mask'", "alpha_mode = 'blend'"] {
-            let scene = load(&half_sheet(alpha));
+        for alpha in ["MASK", "BLEND"] {
+            let scene = half_sheet(alpha);
             for method in [ShadowMethod::Map, ShadowMethod::Planar, ShadowMethod::Projective] {
-                solid_half.check_scene(
-                    &mut renderer,
-                    &scene,
-                    &with_method(&dark(SIDE as u32), method),
-                );
+                solid_half.check_scene(&mut renderer, &scene, &with_method(&settings, method));
             }
-            render(&mut renderer, &scene, &with_method(&dark(8), ShadowMethod::Volume));
+            render(&mut renderer, &scene, &with_method(&settings, ShadowMethod::Volume));
             assert!(renderer.warnings()[0].contains("holes"));
         }
     }

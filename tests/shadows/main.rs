@@ -32,7 +32,7 @@ fn with_method(settings: &Settings, method: ShadowMethod) -> Settings {
 
 /// Linear pixels, from the scene's own camera.
 fn render(renderer: &mut Renderer, scene: &Scene, settings: &Settings) -> Vec<[f32; 4]> {
-    support::picture::linear(renderer.render(scene, &scene.camera(), settings).unwrap())
+    support::picture::linear(renderer.render(scene, scene.camera(), settings).unwrap())
 }
 
 /// The pixels of a square picture whose neighbours within `reach` all have their value.

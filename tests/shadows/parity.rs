@@ -13,7 +13,7 @@ const SPOT: &str = "[[nodes]]\nlight = 'spot'\ntranslate = [-3, 4, -2]\nlook_at 
 
 fn case(name: &str, method: ShadowMethod, blocks: &[Block]) -> Case {
     let scene = load(&(Blocks::new(blocks, Light::Point([0.5, 2.0, 2.0])).text() + BALL + SPOT));
-    let mut case = Case::new(&format!("{name}-{method:?}"), scene.clone(), scene.camera());
+    let mut case = Case::new(&format!("{name}-{method:?}"), scene.clone(), scene.camera().clone());
     case.settings.shadows.method = method;
     case
 }

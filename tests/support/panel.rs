@@ -140,7 +140,8 @@ fn label(case: &Case, against: &str) -> String {
 
 fn bytes(image: &Image) -> &[u8] {
     match image.pixels() {
-        Pixels::Srgb8(pixels) => bytemuck::cast_slice(pixels),
+        Pixels::Srgb8(pixels) | Pixels::Coded8(_, pixels) => bytemuck::cast_slice(pixels),
+        Pixels::Coded16(_, pixels) => bytemuck::cast_slice(pixels),
         Pixels::Linear(pixels) => bytemuck::cast_slice(pixels),
         Pixels::Depth(depths) => bytemuck::cast_slice(depths),
         Pixels::Normal(normals) => bytemuck::cast_slice(normals),

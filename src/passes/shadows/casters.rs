@@ -13,7 +13,6 @@ use crate::scene::{AlphaMode, Instance, Material, Slot, Topology};
 use crate::shading::block::Block;
 use crate::shading::features::{self, LightCounts, Specialisation};
 use crate::shading::look::{Look, bit};
-use crate::shading::material::texture_source;
 use crate::shared::Shared;
 
 pub struct Caster<'a> {
@@ -64,8 +63,9 @@ impl<'a> Casters<'a> {
             let may_have_holes = material.alpha_mode != AlphaMode::Opaque;
             let key = (geometry, may_have_holes.then_some(material));
             let group = *numbers.entry(key).or_insert_with(|| {
-                let look = may_have_holes
-                    .then(|| Look::new(material, builder.settings, builder.view.lens).on(geometry));
+                let look = may_have_holes.then(|| {
+                    Look::physical(material, builder.settings, builder.view.lens).on(geometry)
+                });
                 let look =
                     look.filter(|look| look.specialisation.has(features::MASK | features::BLEND));
                 let holes = look.map(|look| Surface::new(builder, material, look));
@@ -78,7 +78,7 @@ impl<'a> Casters<'a> {
         all.sort_by_key(|caster| caster.group);
 
         let plain = Material::default();
-        let look = Look::new(&plain, builder.settings, builder.view.lens);
+        let look = Look::physical(&plain, builder.settings, builder.view.lens);
         Self { stage, all, groups, without_holes: Surface::new(builder, &plain, look) }
     }
 
@@ -167,10 +167,6 @@ impl Surface {
         look.fragment = ShaderId::CasterFrag;
         look.specialisation.keep_maps(bit(Slot::BaseColor));
         look.specialisation.features &= features::MASK | features::BLEND | features::VERTEX_COLORS;
-        let map = material.maps.get(&Slot::BaseColor).into_iter();
-        let sources =
-            map.map(|map| (texture_source(material, Slot::BaseColor, map), &*material.name));
-        builder.resources.prepare_textures(sources);
         let set = materials::binding_set(builder, material, &look);
         Self { set, specialisation: look.specialisation }
     }
