@@ -26,6 +26,8 @@ const int BEARINGS = 12;
 const int STEPS = 12;
 const float FIRST_STEP = 0.02;
 const float GROWTH = 1.6;
+// What a step finds reaches about this many times nearer and further, toward the steps beside it.
+const float DEPTH = 1.15;
 
 // Four bands of elevation that each give the ground a quarter of an even sky's light. They are
 // measured by the sine squared, and these are where they start.
@@ -54,8 +56,8 @@ vec4 hidden_share(vec2 spot, vec2 bearing) {
             vec2 high = textureLod(top, 0.5 + 0.5 * there, level).rg;
             float coverage = high.g * inside.x * inside.y;
             float per_coverage = 1.0 / max(high.g, 1e-4);
-            under_a_top = max(under_a_top, coverage * share_below(high.r * per_coverage, distance));
-            over_an_underside = max(over_an_underside, coverage * (1.0 - share_below(low.r * per_coverage, distance)));
+            under_a_top = max(under_a_top, coverage * share_below(high.r * per_coverage, distance / DEPTH));
+            over_an_underside = max(over_an_underside, coverage * (1.0 - share_below(low.r * per_coverage, distance * DEPTH)));
             most_coverage = max(most_coverage, coverage);
         }
         distance *= GROWTH;

@@ -7,8 +7,9 @@ use super::Passes;
 use crate::frame::{Binding, Draw, Frame};
 use crate::image::{Bitmap, Sampler, Texels, Texture};
 use crate::scene::camera::Camera;
+use crate::scene::settings::shadows::ShadowMethod;
 use crate::scene::{AlphaMode, Geometry, Graph, Map, Material, Node, Part, Scene, Slot, Topology};
-use crate::scene::{Background, Pass, Settings};
+use crate::scene::{Background, Pass, Settings, Sun};
 use crate::shading::features;
 use crate::shared::Shared;
 
@@ -138,6 +139,44 @@ fn many_materials_of_one_kind_share_a_pipeline() {
     let parts: Vec<_> = (0..10_000).map(|_| part(Material::default())).collect();
     let frame = plain_frame(&scene(&Vec::from_iter(parts.iter().map(|part| (part, 2.0)))));
     assert_eq!((frame.passes[0].draws.len(), frame.pipelines.len()), (10_000, 2));
+}
+
+fn sunlit(method: ShadowMethod) -> Settings {
+    let mut settings =
+        Settings { sun: Some(Sun::new([0.0, 0.1, 1.0], 3.0)), ..Settings::default() };
+    settings.shadows.method = method;
+    settings
+}
+
+#[test]
+fn shadows_cost_nothing_when_they_are_off_or_no_light_casts_them() {
+    let model = scene(&[(&part(Material::default()), 2.0)]);
+    for settings in [sunlit(ShadowMethod::Off), Settings::default()] {
+        let frame = frame(&mut Passes::default(), &model, &settings, -1.0);
+        assert_eq!((frame.passes.len(), frame.instance_data.len()), (2, 6));
+        assert_eq!(frame.pipelines[0].constants[0], features::NORMALS);
+    }
+}
+
+#[test]
+fn a_shadow_map_draws_only_places_of_only_what_can_shadow_the_view() {
+    let red = part(Material::default());
+    let blue = Part { material: Material::default().into(), ..red.clone() };
+    // The one behind the eye is toward the sun; the one beside the view shadows none of it.
+    let beside =
+        Node::new("", DAffine3::from_translation(DVec3::new(50.0, 0.0, -2.0)), vec![red.clone()]);
+    let in_line = [(&red, 2.0), (&blue, 3.0), (&red, -1.0)].map(|(part, distance)| {
+        Node::new("", DAffine3::from_translation(DVec3::NEG_Z * distance), vec![part.clone()])
+    });
+    let model = Scene::new(Graph::new(in_line.into_iter().chain([beside]).collect()), Vec::new());
+    let frame = frame(&mut Passes::default(), &model, &sunlit(ShadowMethod::Map), -1.0);
+    let names: Vec<_> = frame.passes.iter().map(|pass| pass.name).collect();
+    assert_eq!(names, ["shadow map", "scene", "display"]);
+    let [draw] = &frame.passes[0].draws[..] else { panic!("one geometry takes one draw") };
+    assert_eq!(
+        (frame.pipelines[draw.pipeline.0].vertex, draw.instances),
+        (ShaderId::CasterVert, 3)
+    );
 }
 
 #[test]

@@ -49,7 +49,7 @@ fn light_falls_through_a_hole_in_a_texture() {
 }
 
 #[test]
-fn glass_and_what_is_told_not_to_cast_nothing() {
+fn panes_and_what_is_told_not_to_cast_nothing() {
     let mut renderer = cpu();
     for keys in
         ["casts_shadows = false", "material = { transmission = 1 }", "material = { opacity = 0.3 }"]

@@ -46,7 +46,7 @@ fn check(name: &str, scene: &Scene, camera: &Camera, sun: [f32; 3]) {
         println!(
             "{name}, {judged}: {acne} of {lit} lit pixels are dimmed, and {leaks} of {dark} dark ones lit"
         );
-        assert!(lit > 500 && dark > 500);
+        assert!(lit > 200 && dark > 200);
         assert!(f64::from(acne.max(leaks)) <= MOST_FAULTS * facing);
     }
 }

@@ -60,7 +60,9 @@ impl<'a> Casters<'a> {
             instances.iter().enumerate().filter(|(_, instance)| casts(instance))
         {
             let Instance { geometry, material, .. } = instance;
-            let may_have_holes = material.alpha_mode != AlphaMode::Opaque;
+            let alpha_varies =
+                geometry.colors.is_some() || material.maps.contains_key(&Slot::BaseColor);
+            let may_have_holes = alpha_varies && material.alpha_mode != AlphaMode::Opaque;
             let key = (geometry, may_have_holes.then_some(material));
             let group = *numbers.entry(key).or_insert_with(|| {
                 let look = may_have_holes.then(|| {
@@ -154,12 +156,19 @@ impl<'a> Casters<'a> {
     }
 }
 
-/// A shadow is all or nothing, so what lets most light through casts none.
+/// A shadow is all or nothing, so what lets most light straight through casts none. Solid glass
+/// bends it aside.
 fn casts(Instance { geometry, material, role, .. }: &Instance) -> bool {
-    let is_faint = material.alpha_mode == AlphaMode::Blend && material.base_color.w < 0.5;
-    let is_glass = material.transmission > 0.5 && !material.maps.contains_key(&Slot::Transmission);
+    let is_faint = match material.alpha_mode {
+        AlphaMode::Opaque => false,
+        AlphaMode::Mask { cutoff } => material.base_color.w < cutoff,
+        AlphaMode::Blend => material.base_color.w < 0.5,
+    };
+    let is_pane = material.transmission > 0.5
+        && material.thickness == 0.0
+        && !material.maps.contains_key(&Slot::Transmission);
     let has_area = geometry.topology == Topology::Triangles && !geometry.indices.is_empty();
-    role.casts_shadows && has_area && !is_faint && !is_glass
+    role.casts_shadows && has_area && !is_faint && !is_pane
 }
 
 impl Surface {

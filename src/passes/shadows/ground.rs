@@ -56,8 +56,11 @@ impl Ground {
         lamps: &[Lamp],
         plane: DVec4,
     ) -> Option<Self> {
-        let standing =
-            casters.all.iter().map(|caster| caster.instance.bounds).reduce(Bounds::union)?;
+        let boxes = casters.all.iter().map(|caster| caster.instance.bounds);
+        let Some(standing) = boxes.reduce(Bounds::union) else {
+            builder.warnings.push("nothing in the scene casts a shadow on the ground".to_owned());
+            return None;
+        };
         let height = space::height(plane, standing.max);
         let centre = standing.min.midpoint(standing.max).with_y(-plane.w);
         // A tall, thin thing darkens much more than it stands on.

@@ -27,6 +27,9 @@ const WORDS_A_LAYER: usize = 8;
 /// or those of a picture of 1024 by 1024.
 const TEXELS_A_PIXEL: f64 = 2.0;
 
+/// Even a small picture gets this side if the budget allows, as it costs next to nothing.
+const SHARP_SIDE: f64 = 512.0;
+
 /// A gibibyte of depth.
 const MOST_TEXELS: f64 = (1 << 28) as f64;
 
@@ -172,12 +175,10 @@ fn choose_side(builder: &mut Builder, windows: &[&Window]) -> u32 {
         return side.min(most);
     }
     let pixels = (f64::from(width) * f64::from(height)).max(1024.0 * 1024.0);
-    let wanted = windows.iter().map(|window| window.wanted_side).fold(0.0, f64::max);
+    let wanted = windows.iter().map(|window| window.wanted_side).fold(SHARP_SIDE, f64::max);
+    let side = wanted.min(side_for(TEXELS_A_PIXEL * pixels)).min(4096.0) as u32;
     // Coarse steps spare a moving view from making a new target every frame.
-    (wanted.min(side_for(TEXELS_A_PIXEL * pixels)) as u32)
-        .clamp(256, 4096)
-        .next_multiple_of(128)
-        .min(most)
+    side.next_multiple_of(128).min(most)
 }
 
 impl Maps {

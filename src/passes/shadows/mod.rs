@@ -73,7 +73,7 @@ pub fn draw(builder: &mut Builder, stage: &Stage, queue: &Queue, hulls: &mut Hul
         ShadowMethod::Projective => projective::draw(builder, &casters, &lamps, ground.as_ref()),
         ShadowMethod::Volume => stencilled = volume::marks(builder, &casters, &lamps, hulls),
         ShadowMethod::Planar => stencilled = planar::marks_on_receiver(builder, &casters, &lamps),
-        ShadowMethod::Off => unreachable!("it has been dealt with"),
+        ShadowMethod::Off => {}
     }
     if !stencilled.is_empty() && has_mirror(builder, stage) {
         let warning = "a mirror shows no volume or planar shadows: it needs the stencil itself";

@@ -23,6 +23,9 @@ const PARALLEL_REACH: f64 = 8.0;
 /// In pixels: how far the near cap sinks. Rasterisers move a surface by up to a sixteenth.
 const BIAS: f64 = 0.5;
 
+/// The most triangles that may be swept for one frame, at some 40 bytes each.
+const MOST_TRIANGLES: usize = 20_000_000;
+
 /// In perspective the far plane and the volumes' ends lie at infinity. A parallel view has no such
 /// place, so its far plane is moved back to hold them.
 pub fn deepened(view: &View, scene: &Snapshot, settings: &Settings) -> View {
@@ -48,10 +51,14 @@ pub fn marks(
         depth: DepthState { compare: Compare::Greater, write: false },
         ..stencil::colorless(ShaderId::VolumeVert, Some(stencil::COUNT_HIDDEN_FACES))
     });
-    let mut fills_holes = false;
+    let (mut fills_holes, mut triangles) = (false, 0);
     let mark = |lamp: &Lamp| {
         let shown =
             casters.of(lamp).filter(|caster| lamp.may_shade(&sides, &caster.instance.bounds));
+        let shown = shown.take_while(|caster| {
+            triangles += caster.instance.geometry.indices.len() / 3;
+            triangles <= MOST_TRIANGLES
+        });
         let with_hull = |caster @ &Caster { instance, .. }| {
             fills_holes |= casters.has_holes(caster);
             let geometry = &instance.geometry;
@@ -96,6 +103,11 @@ pub fn marks(
         let warning =
             "shadow volumes cannot follow a texture's holes: cut-outs cast as whole triangles";
         builder.warnings.push(warning.to_owned());
+    }
+    if triangles > MOST_TRIANGLES {
+        let warning =
+            format!("only {MOST_TRIANGLES} triangles cast shadow volumes: use shadow maps");
+        builder.warnings.push(warning);
     }
     marks
 }

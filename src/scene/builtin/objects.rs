@@ -185,7 +185,8 @@ pub fn pot() -> Object {
 
 pub fn green_glass() -> Material {
     Material {
-        base_color: Vec4::new(0.0, 0.36, 0.33, 0.46),
+        // Just opaque enough to cast a shadow.
+        base_color: Vec4::new(0.0, 0.36, 0.33, 0.5),
         alpha_mode: AlphaMode::Blend,
         double_sided: true,
         // Blending thins the reflections along with the tint, so they start out stronger.
