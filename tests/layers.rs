@@ -1,4 +1,4 @@
-//! Holds the code's imports to its layers, which point one way, and `unsafe` to its two homes.
+//! Holds the code's imports to its layers, which point one way, and `unsafe` to its homes.
 
 use std::fs;
 use std::path::Path;
@@ -62,7 +62,7 @@ const GUARDED_CRATES: &[&str] = &[
     "twinframe_simd",
 ];
 
-const HOMES_OF_UNSAFE: &[&str] = &["simd/", "src/backend/vulkan/"];
+const HOMES_OF_UNSAFE: &[&str] = &["simd/", "src/backend/vulkan/", "benches/rays/embree.rs"];
 
 #[test]
 fn the_code_keeps_to_its_layers() {

@@ -8,6 +8,7 @@ pub mod math;
 pub mod raster;
 pub mod sampler;
 pub mod shader;
+pub mod trace;
 pub mod vector;
 
 pub use isa::{AVX2_ONLY, Isa, Token};

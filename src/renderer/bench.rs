@@ -1,12 +1,16 @@
 //! Times whole frames, from the scene to the finished picture on the device.
 
+use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
 use super::Renderer;
+use super::progress::Progress;
+use super::traced::Eye;
 use crate::backend::Profile;
 use crate::error::{Error, Result};
 use crate::scene::camera::Camera;
 use crate::scene::{Scene, Settings};
+use crate::trace::Tracer;
 
 /// What [`Renderer::bench`] measured.
 #[derive(Clone, Debug)]
@@ -48,7 +52,7 @@ pub struct Span {
 
 impl Renderer {
     /// Draws a first frame and then `frames` more, each of which redoes all its work. Copying the
-    /// picture out is not counted.
+    /// picture out is not counted. A stereo camera draws the one view between its eyes.
     ///
     /// # Errors
     ///
@@ -66,7 +70,14 @@ impl Renderer {
         let mut time_frame = || -> Result<(Duration, Profile)> {
             let start = Instant::now();
             settings.check()?;
-            self.draw(scene, &camera.view(scene.snapshot(), settings.aspect())?, settings)?;
+            let view = &camera.view(scene.snapshot(), settings.aspect())?;
+            self.tracer.iter_mut().for_each(Tracer::forget_hierarchies);
+            let (eye, watch) =
+                (Eye { view, share: [0, 1] }, &mut |_: &mut Progress| ControlFlow::Continue(()));
+            if let Some((_, profile)) = self.trace((scene, camera, settings), eye, watch)? {
+                return Ok((start.elapsed(), profile));
+            }
+            self.draw(scene, view, settings)?;
             Ok((start.elapsed(), self.backend.profile()?))
         };
         let (first_frame, _) = time_frame()?;

@@ -8,6 +8,7 @@ use crate::backend::Backend;
 use crate::backend::cpu::CpuBackend;
 use crate::backend::vulkan::{self, VulkanBackend, VulkanOptions};
 use crate::error::{Error, Result};
+use crate::trace::Tracer;
 
 const MAX_THREADS: usize = 1024;
 
@@ -39,7 +40,7 @@ impl BackendKind {
     }
 }
 
-/// The vector instructions that the CPU back end uses. All give the same picture.
+/// The vector instructions that the CPU back end and the ray tracer use. All give the same picture.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum InstructionSet {
@@ -100,6 +101,14 @@ impl RendererOptions {
     /// The default options for a back end.
     pub fn with_backend(backend: BackendKind) -> Self {
         Self { backend, ..Self::default() }
+    }
+
+    fn isa(&self) -> Isa {
+        self.instruction_set.map_or_else(Isa::best, InstructionSet::isa)
+    }
+
+    fn thread_count(&self) -> usize {
+        self.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
     }
 
     pub(crate) fn vulkan(&self) -> VulkanOptions {
@@ -175,7 +184,10 @@ fn start_vulkan(options: &RendererOptions) -> Result<Started> {
 }
 
 fn start_cpu(options: &RendererOptions) -> Result<Started> {
-    let isa = options.instruction_set.map_or_else(Isa::best, InstructionSet::isa);
-    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-    Ok((BackendKind::Cpu, Box::new(CpuBackend::new(isa, options.threads.unwrap_or_else(cores))?)))
+    Ok((BackendKind::Cpu, Box::new(CpuBackend::new(options.isa(), options.thread_count())?)))
+}
+
+pub fn tracer(options: &RendererOptions) -> Result<Option<Tracer>> {
+    let start = || Tracer::new(options.isa(), options.thread_count());
+    (options.backend == BackendKind::Trace).then(start).transpose()
 }

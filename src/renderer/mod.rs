@@ -6,12 +6,14 @@ mod develop;
 pub mod output;
 mod progress;
 mod stereo;
+mod traced;
 
 use std::fmt;
 use std::ops::ControlFlow;
 
 use choice::{BackendKind, RendererOptions};
 use progress::Progress;
+use traced::Eye;
 
 use crate::backend::Backend;
 use crate::error::Result;
@@ -19,6 +21,7 @@ use crate::image::Image;
 use crate::passes::Passes;
 use crate::scene::camera::{Camera, View};
 use crate::scene::{Scene, Settings};
+use crate::trace::Tracer;
 
 /// The part of this module that the library exports.
 pub mod api {
@@ -42,6 +45,8 @@ pub struct Renderer {
     backend: Box<dyn Backend>,
     kind: BackendKind,
     passes: Passes,
+    /// With it, the back end only runs the tone and output passes.
+    tracer: Option<Tracer>,
     warnings: Vec<String>,
 }
 
@@ -53,7 +58,8 @@ impl Renderer {
     /// The driver, device or instruction set that `options` asks for is not there.
     pub fn new(options: &RendererOptions) -> Result<Self> {
         let (kind, backend) = choice::start(options)?;
-        Ok(Self { backend, kind, passes: Passes::default(), warnings: Vec::new() })
+        let tracer = choice::tracer(options)?;
+        Ok(Self { backend, kind, passes: Passes::default(), tracer, warnings: Vec::new() })
     }
 
     /// The back end that was taken; never [`BackendKind::Auto`].
@@ -72,20 +78,24 @@ impl Renderer {
     ///
     /// The camera or a setting is out of range, or the device failed.
     pub fn render(&mut self, scene: &Scene, camera: &Camera, settings: &Settings) -> Result<Image> {
-        self.warnings.clear();
-        settings.check()?;
-        let image = stereo::compose(scene, camera, settings, |view, settings| {
-            self.draw(scene, view, settings)?;
-            Ok(output::image(self.backend.read_output()?, settings))
-        })?;
-        if self.warnings.is_empty() && output::is_blank(&image, settings) {
-            self.warnings.push("the picture shows nothing but the background".to_owned());
-        }
-        Ok(image)
+        self.render_progressively(scene, camera, settings, |_| ControlFlow::Continue(()))
     }
 
-    /// As [`Self::render`]. The ray tracer calls `watch` many times a second; if that breaks, it
-    /// stops and returns the picture so far.
+    /// As [`Self::render`]. The ray tracer calls `watch` about ten times a second; if that breaks,
+    /// it stops and returns the picture so far. The rasterisers never call it.
+    ///
+    /// ```
+    /// use std::ops::ControlFlow;
+    /// use twinframe::{BackendKind, Camera, Renderer, RendererOptions, Scene, Settings};
+    ///
+    /// let mut settings = Settings::with_size(64, 48);
+    /// settings.trace.samples = 100_000;
+    /// let mut renderer = Renderer::new(&RendererOptions::with_backend(BackendKind::Trace))?;
+    /// let image = renderer.render_progressively(&Scene::builtin(), &Camera::default(), &settings, |progress| {
+    ///     if progress.samples() < 4 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    /// })?;
+    /// # Ok::<(), twinframe::Error>(())
+    /// ```
     ///
     /// # Errors
     ///
@@ -97,9 +107,20 @@ impl Renderer {
         settings: &Settings,
         mut watch: impl FnMut(&mut Progress) -> ControlFlow<()>,
     ) -> Result<Image> {
-        let image = self.render(scene, camera, settings)?;
-        let develop = &mut || Ok(image.clone());
-        let _ = watch(&mut Progress { fraction: 1.0, samples: 1, develop });
+        self.warnings.clear();
+        settings.check()?;
+        let (mut eyes, count) = (0.., if camera.stereo().is_some() { 2 } else { 1 });
+        let image = stereo::compose(scene, camera, settings, |view, settings| {
+            let eye = Eye { view, share: [eyes.next().unwrap_or(0), count] };
+            if let Some((image, _)) = self.trace((scene, camera, settings), eye, &mut watch)? {
+                return Ok(image);
+            }
+            self.draw(scene, view, settings)?;
+            Ok(output::image(self.backend.read_output()?, settings))
+        })?;
+        if self.warnings.is_empty() && output::is_blank(&image, settings) {
+            self.warnings.push("the picture shows nothing but the background".to_owned());
+        }
         Ok(image)
     }
 

@@ -23,7 +23,7 @@ impl Progress<'_> {
         self.samples
     }
 
-    /// The picture so far, finished as the last one will be.
+    /// The picture so far, finished as the last one will be. Of a stereo pair, it is one eye's.
     ///
     /// # Errors
     ///

@@ -3,6 +3,7 @@
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
+use super::octet::avx2::F32x8;
 use super::{Floats, Ints, LANES, Mask, RUN_TABLE, Row, RunTable, Simd, window};
 use crate::Token;
 
@@ -67,9 +68,11 @@ impl Simd for Avx2 {
     type Ints = I32x16;
     type Mask = Mask16;
     type Run = ([usize; 2], I32x16);
+    type Octet = F32x8;
 
     intrinsics! {
         fn token(self) -> Token { Token::Avx2(self) }
+        fn octet(self, lanes: &[f32; 8]) -> F32x8 { F32x8(_mm256_loadu_ps(lanes.as_ptr())) }
         fn int(self, value: i32) -> I32x16 { I32x16([_mm256_set1_epi32(value); 2]) }
 
         fn mask(self, bits: u16) -> Mask16 {

@@ -4,6 +4,7 @@ use std::arch::x86_64::*;
 use std::mem::transmute;
 use std::ops::{BitAnd, BitOr, BitXor};
 
+use super::octet::avx2::F32x8;
 use super::{Avx2, Floats, Ints, LANES, Mask, RUN_TABLE, Row, RunTable, Simd, window};
 use crate::Token;
 
@@ -37,9 +38,11 @@ impl Simd for Avx512 {
     type Ints = I32x16;
     type Mask = Mask16;
     type Run = (usize, I32x16);
+    type Octet = F32x8;
 
     intrinsics! {
         fn token(self) -> Token { Token::Avx512(self) }
+        fn octet(self, lanes: &[f32; 8]) -> F32x8 { F32x8(_mm256_loadu_ps(lanes.as_ptr())) }
         fn int(self, value: i32) -> I32x16 { I32x16(_mm512_set1_epi32(value)) }
         fn mask(self, bits: u16) -> Mask16 { Mask16(bits) }
         fn load_unaligned(self, source: &[i32; LANES]) -> I32x16 {

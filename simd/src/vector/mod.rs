@@ -12,6 +12,7 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 mod gather;
+mod octet;
 mod portable;
 
 use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Neg, Not, Sub};
@@ -19,6 +20,7 @@ use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Neg, Not, Sub};
 use bytemuck::{Pod, Zeroable};
 pub(crate) use gather::{Addresses, Source};
 pub use gather::{gather, gather_corners, gather_strided};
+pub use octet::Octet;
 pub use portable::Portable;
 #[cfg(target_arch = "x86_64")]
 pub use {avx2::Avx2, avx512::Avx512};
@@ -53,6 +55,8 @@ pub trait Simd: Copy {
     type Mask: Mask<Self>;
     /// Indices prepared for [`Simd::look_up_run`].
     type Run: Copy;
+    /// Half a vector, for one ray against eight things.
+    type Octet: Octet;
 
     /// False for the portable path.
     const HAS_VECTORS: bool = true;
@@ -60,6 +64,7 @@ pub trait Simd: Copy {
     fn token(self) -> Token;
 
     fn int(self, value: i32) -> Self::Ints;
+    fn octet(self, lanes: &[f32; 8]) -> Self::Octet;
     /// Lane `n` is set where bit `n` is.
     fn mask(self, bits: u16) -> Self::Mask;
     fn load_unaligned(self, source: &[i32; LANES]) -> Self::Ints;

@@ -6,6 +6,7 @@ use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Sub};
 use bytemuck::cast;
 use half::f16;
 
+use super::octet::portable::F32x8;
 use super::{Floats, Ints, LANES, Mask, Row, RunTable, Simd, set_bits, window};
 use crate::Token;
 
@@ -38,9 +39,11 @@ impl Simd for Portable {
     type Ints = I32x16;
     type Mask = Mask16;
     type Run = Row;
+    type Octet = F32x8;
 
     calls! {
         fn token(self) -> Token { Token::Portable(self) }
+        fn octet(self, lanes: &[f32; 8]) -> F32x8 { F32x8(*lanes) }
         fn int(self, value: i32) -> I32x16 { I32x16([value; LANES]) }
         fn mask(self, bits: u16) -> Mask16 { Mask16(from_fn(|lane| bits >> lane & 1 != 0)) }
         fn load_unaligned(self, source: &[i32; LANES]) -> I32x16 { I32x16(*source) }
@@ -89,7 +92,7 @@ impl std::ops::Neg for F32x16 {
 /// in 64 bits, and a sum that is rounded to odd there rounds to 32 bits as the exact sum would
 /// (Boldo and Melquiond).
 #[inline(always)]
-fn fused_multiply_add(a: f32, b: f32, c: f32) -> f32 {
+pub(super) fn fused_multiply_add(a: f32, b: f32, c: f32) -> f32 {
     if !cfg!(all(target_arch = "x86_64", not(target_feature = "fma"))) {
         return a.mul_add(b, c);
     }

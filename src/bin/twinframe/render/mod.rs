@@ -1,5 +1,7 @@
 //! `twinframe render`: writes a picture of a model.
 
+mod progress;
+
 use std::ffi::{OsStr, OsString};
 use std::fs::File;
 use std::io::{self, IsTerminal, Read};
@@ -19,7 +21,7 @@ pub struct Arguments {
     /// {name} stands for the input's name [default: {name}.png]
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
-    /// auto takes a real GPU if there is one, and otherwise the CPU
+    /// auto takes a real GPU if there is one, and otherwise the CPU; trace is the ray tracer
     #[arg(long, default_value = "auto", value_parser = flags::backend_kind(), help_heading = "Back end")]
     backend: BackendKind,
     #[command(flatten)]
@@ -35,7 +37,7 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Outcome> {
     shot.warn(&warnings);
 
     let mut renderer = Renderer::new(&arguments.backend_flags.options(arguments.backend, global))?;
-    let image = renderer.render(&shot.scene, &shot.camera, &shot.settings)?;
+    let image = progress::render(&mut renderer, &mut shot)?;
     if files::is_dash(&output) {
         console::write(&image.encode(format)?)?;
     } else {
