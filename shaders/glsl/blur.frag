@@ -17,6 +17,8 @@ layout(location = 0) out vec4 result;
 
 vec3 read(float offset) {
     vec2 place = (gl_FragCoord.xy + offset * axis) / size;
+    // Edges mirror, so that no light leaves the picture.
+    place = 1.0 - abs(1.0 - abs(place));
     vec3 light = textureLod(source, place, 0.0).rgb;
     if (MIXED) light = mix(light, textureLod(smaller, place, 0.0).rgb, smaller_share);
     return light;

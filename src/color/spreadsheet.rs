@@ -5,34 +5,100 @@
 
 use crate::error::{Error, Result};
 
+/// The cells of a line that are not empty, as far as any comment.
+struct Row {
+    line: u64,
+    cells: Vec<String>,
+}
+
+/// The wavelength comes first in each, wherever the heading puts it.
 pub fn pairs(bytes: &[u8]) -> Result<Vec<(f64, f64)>> {
-    let text = text(bytes)?.replace("\r\n", "\n").replace('\r', "\n") + "\n";
-    let delimiter = delimiter(&text);
+    let mut rows = rows(&text(bytes)?)?;
+    let start = rows.iter().position(|row| !row.is_heading()).unwrap_or(rows.len());
+    let (headings, rows) = rows.split_at_mut(start);
+    if let Some(Row { line, cells }) = headings.last()
+        && let [first, second, ..] = &cells[..]
+        && !names_wavelength(first)
+    {
+        if number(second).is_ok() {
+            // It is a row of the table, with a damaged wavelength.
+            nanometres(first).map_err(|error| error.within(format_args!("line {line}")))?;
+        } else if names_wavelength(second) {
+            rows.iter_mut().filter(|row| row.cells.len() > 1).for_each(|row| row.cells.swap(0, 1));
+        }
+    }
+
+    let commas_are_decimal = commas_are_decimal(rows);
+    let mut pairs: Vec<(f64, f64)> = Vec::new();
+    for row in rows {
+        let within = |error: Error| error.within(format_args!("line {}", row.line));
+        let pair = row.pair(commas_are_decimal).map_err(within)?;
+        if let [.., (earlier, _), (last, _)] = pairs[..]
+            && (last - earlier) * (pair.0 - last) < 0.0
+        {
+            let fault = format!("the wavelengths must rise or fall, but {} follows {last}", pair.0);
+            return Err(within(Error::input(fault)));
+        }
+        pairs.push(pair);
+    }
+    Ok(pairs)
+}
+
+fn rows(text: &str) -> Result<Vec<Row>> {
+    let text = text.replace("\r\n", "\n").replace('\r', "\n") + "\n";
     let mut reader = csv::ReaderBuilder::new()
         .has_headers(false)
         .flexible(true)
-        .delimiter(delimiter)
+        .delimiter(delimiter(&text))
         .comment(Some(b'#'))
         .from_reader(text.as_bytes());
-
-    let (mut pairs, mut record) = (Vec::new(), csv::StringRecord::new());
+    let (mut rows, mut record) = (Vec::new(), csv::StringRecord::new());
     while reader.read_record(&mut record).map_err(Error::input)? {
-        let mut fields: Vec<_> = record.iter().map(unquoted).collect();
-        // Empty cells within a row are missing values, but those before it are only a margin.
-        let margin = fields.iter().take_while(|field| field.is_empty()).count();
-        fields.drain(..margin);
-        fields.retain(|field| delimiter != b' ' || !field.is_empty());
-        match fields.first() {
-            None => {}
-            Some(first) if first.starts_with('#') => {}
-            Some(first) if pairs.is_empty() && !starts_like_number(first) => {}
-            Some(_) => {
-                let line = format!("line {}", reader.position().line() - 1);
-                pairs.push(pair(&fields).map_err(|error| error.within(line))?);
-            }
+        // The reader leaves the quotes on a cell that has a space before it.
+        let cells = record.iter().map(|cell| cell.trim().trim_matches('"').trim());
+        let cells: Vec<_> = cells
+            .take_while(|&cell| cell != "#" && !cell.starts_with("# "))
+            .map(|cell| cell.split(" #").next().unwrap_or(cell).to_owned())
+            .filter(|cell| !cell.is_empty())
+            .collect();
+        if !cells.is_empty() {
+            rows.push(Row { line: reader.position().line() - 1, cells });
         }
     }
-    Ok(pairs)
+    Ok(rows)
+}
+
+impl Row {
+    /// A title may start with a digit, but a mistyped first row must not pass for one.
+    fn is_heading(&self) -> bool {
+        let has_value = self.cells.get(1).is_some_and(|value| starts_like_number(value));
+        !starts_like_number(&self.cells[0]) || !has_value && nanometres(&self.cells[0]).is_err()
+    }
+
+    fn pair(&self, commas_are_decimal: bool) -> Result<(f64, f64)> {
+        let [wavelength, value, notes @ ..] = &self.cells[..] else {
+            return Err(Error::input(format!(
+                "{:?} has no value beside it",
+                brief(&self.cells[0])
+            )));
+        };
+        if notes.iter().any(|note| number(note).is_ok()) {
+            return Err(Error::input(
+                "expected a wavelength and a value, but there are more numbers",
+            ));
+        }
+        if let Some(cell) = [wavelength, value].iter().find(|cell| may_have_thousands(cell))
+            && !commas_are_decimal
+        {
+            let fault =
+                format!("{:?} is ambiguous; save it without thousands separators", brief(cell));
+            return Err(Error::input(fault));
+        }
+        match value.strip_suffix('%') {
+            Some(percent) => Ok((nanometres(wavelength)?, number(percent)? / 100.0)),
+            None => Ok((nanometres(wavelength)?, number(value)?)),
+        }
+    }
 }
 
 fn text(bytes: &[u8]) -> Result<String> {
@@ -55,18 +121,39 @@ fn text(bytes: &[u8]) -> Result<String> {
     if text.contains('\0') { Err(Error::input("this is not a text file")) } else { Ok(text) }
 }
 
-/// Judged by the first row of numbers. A comma comes after the others, beside which it is a decimal
+/// Judged by the middle row of numbers. A comma comes after the others, beside which it is a decimal
 /// mark.
 fn delimiter(text: &str) -> u8 {
-    let mut lines = text.lines().map(|line| line.trim_matches([' ', '\t', '"', ',', ';']));
-    let row = lines.find(|line| starts_like_number(line)).unwrap_or_default();
+    let lines = text.lines().map(|line| line.trim_matches([' ', '\t', '"', ',', ';']));
+    let rows: Vec<_> = lines.filter(|line| starts_like_number(line)).collect();
+    let row = rows.get(rows.len() / 2).copied().unwrap_or_default();
     let row = row.split('#').next().unwrap_or_default().replace(",\t", ",");
     b";\t, ".iter().copied().find(|mark| row.as_bytes().contains(mark)).unwrap_or(b',')
 }
 
-/// The CSV reader leaves the quotes on a field that has a space before it.
-fn unquoted(field: &str) -> &str {
-    field.trim().trim_matches('"').trim()
+fn names_wavelength(heading: &str) -> bool {
+    let heading = heading.to_lowercase();
+    // A unit such as W/m²/nm is the value's.
+    let is_in_nanometres = heading.contains("nm") && !heading.contains(['/', '-', '^']);
+    is_in_nanometres || ["wavelength", "lambda", "λ"].iter().any(|name| heading.contains(name))
+}
+
+/// Whether the table itself shows what the comma of `1,250` is.
+fn commas_are_decimal(rows: &[Row]) -> bool {
+    let mut cells = rows.iter().flat_map(|row| row.cells.iter().take(2));
+    let has_fixed_places =
+        rows.iter().all(|row| row.cells.get(1).is_some_and(|it| it.contains(',')));
+    has_fixed_places || cells.any(|cell| cell.contains(',') && !may_have_thousands(cell))
+}
+
+fn may_have_thousands(cell: &str) -> bool {
+    let is_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
+    cell.split_once(',').is_some_and(|(before, after)| {
+        matches!(before.as_bytes(), [b'1'..=b'9', ..])
+            && before.len() <= 3
+            && after.len() == 3
+            && is_digits(after)
+    })
 }
 
 fn starts_like_number(text: &str) -> bool {
@@ -74,21 +161,8 @@ fn starts_like_number(text: &str) -> bool {
     digits.strip_prefix('.').unwrap_or(digits).starts_with(|first: char| first.is_ascii_digit())
 }
 
-fn pair(fields: &[&str]) -> Result<(f64, f64)> {
-    let ([wavelength, value], notes) = match fields.split_first_chunk() {
-        Some((&[wavelength, value], notes)) if !value.is_empty() => ([wavelength, value], notes),
-        _ => return Err(Error::input(format!("{:?} has no value beside it", brief(fields[0])))),
-    };
-    let mut notes = notes.iter().take_while(|note| !note.starts_with('#'));
-    if notes.any(|note| number(note).is_ok()) {
-        return Err(Error::input("expected a wavelength and a value, but there are more numbers"));
-    }
-    let wavelength = number(wavelength.strip_suffix("nm").unwrap_or(wavelength))?;
-    let value = value.split('#').next().unwrap_or(value).trim();
-    match value.strip_suffix('%') {
-        Some(percent) => Ok((wavelength, number(percent)? / 100.0)),
-        None => Ok((wavelength, number(value)?)),
-    }
+fn nanometres(field: &str) -> Result<f64> {
+    number(field.strip_suffix("nm").unwrap_or(field))
 }
 
 fn number(field: &str) -> Result<f64> {

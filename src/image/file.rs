@@ -48,8 +48,9 @@ impl Image {
     /// Reads a PNG, JPEG, WebP, KTX2, BMP, TGA, Radiance HDR, OpenEXR or NumPy file.
     /// The contents tell which it is.
     ///
-    /// A PNG keeps its 16 bits, and the display that its `cICP` chunk names. Linear light is
-    /// converted from the file's primaries to Rec. 709.
+    /// A PNG keeps its 16 bits, and a JPEG is turned upright. Both keep their display, if a `cICP`
+    /// chunk or a Display P3 profile names one. Linear light is converted from the file's primaries
+    /// to Rec. 709.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let image = fs::read(path).map_err(Error::input).and_then(|bytes| Self::decode(&bytes));

@@ -69,9 +69,12 @@ impl Filter {
     }
 }
 
-/// Binds a target's first level.
-pub fn bilinear(target: TargetId, wrap: Wrap) -> Binding {
-    Binding::Target(target, Sampler { mip: None, wrap: [wrap; 2], ..Sampler::default() })
+/// Binds a target's first level, clamped to its edges.
+pub fn bilinear(target: TargetId) -> Binding {
+    Binding::Target(
+        target,
+        Sampler { mip: None, wrap: [Wrap::ClampToEdge; 2], ..Sampler::default() },
+    )
 }
 
 pub fn target_size(frame: &Frame, target: TargetId) -> UVec2 {

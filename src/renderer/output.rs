@@ -52,7 +52,7 @@ fn starts_with_backdrop(image: &Image, settings: &Settings) -> bool {
     if settings.tone.grey {
         backdrop = Vec3::splat(backdrop.dot(RgbSpace::REC_709.luminances().as_vec3()));
     }
-    let alpha = f32::from(matches!(settings.background, Background::Color(_)));
+    let alpha = f32::from(settings.background != Background::Transparent);
     let first = image.view().strided(u32::MAX, u32::MAX).map(|corner| corner.to_image());
     first.is_ok_and(|first| {
         let margin = 0.03 * backdrop.max_element() + 1e-4;

@@ -1,11 +1,12 @@
-//! Standard input, and checks on outputs that are made before any work is done.
+//! Standard input and output, and checks on outputs that are made before any work is done.
 
 use std::fs;
 use std::io::{self, IsTerminal, Read};
 use std::path::Path;
 
-use twinframe::Image;
+use twinframe::{Image, ImageFormat};
 
+use crate::console;
 use crate::failure::{Failure, Result};
 
 pub const STANDARD_INPUT: &str = "standard input";
@@ -66,6 +67,42 @@ pub fn check_output<'a>(path: &Path, inputs: impl IntoIterator<Item = &'a Path>)
         }
     };
     Err(Failure::input(format!("cannot write {}: {fault}", path.display())))
+}
+
+/// As [`check_output`], for a picture, which `-` sends to standard output as PNG. Gives its format.
+pub fn check_picture<'a>(
+    path: &Path,
+    inputs: impl IntoIterator<Item = &'a Path>,
+    prints_json: bool,
+) -> Result<ImageFormat> {
+    if !is_dash(path) {
+        check_output(path, inputs)?;
+        Ok(ImageFormat::from_path(path)?)
+    } else if prints_json {
+        Err(Failure::input("--json and `-o -` cannot both have standard output"))
+    } else if io::stdout().is_terminal() {
+        Err(Failure::input("`-o -` writes a PNG, so send it to a file or a pipe"))
+    } else {
+        Ok(ImageFormat::Png)
+    }
+}
+
+pub fn write_picture(image: &Image, path: &Path) -> Result<()> {
+    if is_dash(path) {
+        console::write(&image.encode(ImageFormat::Png)?)
+    } else {
+        Ok(image.save(path)?)
+    }
+}
+
+/// The warning for a translucent picture, if the format has no alpha.
+pub fn lost_transparency(format: ImageFormat) -> Option<String> {
+    let (name, behind) = match format {
+        ImageFormat::Jpeg => ("JPEG", "white"),
+        ImageFormat::Hdr => ("Radiance HDR", "black"),
+        _ => return None,
+    };
+    Some(format!("{name} has no transparency, so the background is {behind}"))
 }
 
 /// As [`check_output`], for an output that has one format.

@@ -1,6 +1,5 @@
 //! `twinframe image`: tone-maps and converts an image.
 
-use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
 use clap::Args;
@@ -43,20 +42,16 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, global: &Global) -> Result<Outcome> {
     let output = &arguments.output;
-    let format = output_format(arguments, global)?;
+    let format = files::check_picture(output, [arguments.input.as_path()], global.json)?;
     let input = files::load_image(&arguments.input)?;
     let (settings, mut warnings) = settings(arguments, &input, format)?;
 
     let mut renderer = Renderer::new(&arguments.backend_flags.options(arguments.backend, global))?;
     let image = renderer.develop(&input, &settings)?;
-    if files::is_dash(output) {
-        console::write(&image.encode(format)?)?;
-    } else {
-        image.save(output)?;
-    }
+    files::write_picture(&image, output)?;
 
     warnings.extend(broken_pixels(&input));
-    warnings.extend(lost_transparency(&image, format));
+    warnings.extend(files::lost_transparency(format).filter(|_| is_translucent(&image)));
     warnings.extend(arguments.backend_flags.unused(&[renderer.backend()]));
     console::warn(&warnings);
     if global.json {
@@ -73,22 +68,6 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Outcome> {
     }
     flags::release(renderer)?;
     Ok(Outcome::Done)
-}
-
-fn output_format(
-    Arguments { input, output, .. }: &Arguments,
-    global: &Global,
-) -> Result<ImageFormat> {
-    if !files::is_dash(output) {
-        files::check_output(output, [input.as_path()])?;
-        Ok(ImageFormat::from_path(output)?)
-    } else if global.json {
-        Err(Failure::input("--json and `-o -` cannot both have standard output"))
-    } else if io::stdout().is_terminal() {
-        Err(Failure::input("`-o -` writes a PNG, so send it to a file or a pipe"))
-    } else {
-        Ok(ImageFormat::Png)
-    }
 }
 
 /// Starts from what leaves the image as it is, as far as the output can hold it.
@@ -134,16 +113,10 @@ fn broken_pixels(input: &Image) -> Option<String> {
     })
 }
 
-fn lost_transparency(image: &Image, format: ImageFormat) -> Option<String> {
-    let (name, behind) = match format {
-        ImageFormat::Jpeg => ("JPEG", "white"),
-        ImageFormat::Hdr => ("Radiance HDR", "black"),
-        _ => return None,
-    };
-    let is_translucent = match image.pixels() {
+fn is_translucent(image: &Image) -> bool {
+    match image.pixels() {
         Pixels::Srgb8(pixels) => pixels.iter().any(|pixel| pixel[3] < u8::MAX),
         Pixels::Linear(pixels) => pixels.iter().any(|pixel| pixel[3] < 1.0),
         _ => false,
-    };
-    is_translucent.then(|| format!("{name} has no transparency, so the background is {behind}"))
+    }
 }

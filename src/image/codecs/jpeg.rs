@@ -1,4 +1,4 @@
-//! JPEG. The Exif orientation is ignored on reading, as glTF requires.
+//! JPEG. An image follows the Exif orientation; a texture ignores it, as glTF requires.
 
 use jpeg_encoder::{ColorType, Encoder, SamplingFactor};
 use memchr::memmem;
@@ -8,12 +8,13 @@ use zune_jpeg::zune_core::bytestream::ZCursor;
 use zune_jpeg::zune_core::colorspace::ColorSpace;
 use zune_jpeg::zune_core::options::DecoderOptions;
 
-use super::Raster;
 use super::cursor::cut_short;
+use super::metadata::{profiled_display, upright};
+use super::{Raster, to_rgba};
 use crate::color::{LINEAR_FROM_SRGB8, srgb_from_linear, unorm8};
 use crate::error::{Error, Result};
-use crate::image::Image;
 use crate::image::limits::Size;
+use crate::image::{Image, Pixels};
 
 const START_OF_SCAN: u8 = 0xda;
 const END_OF_IMAGE: [u8; 2] = [0xff, 0xd9];
@@ -26,11 +27,25 @@ pub fn decode(bytes: &[u8]) -> Result<Raster> {
     decode_with(bytes, DecoderOptions::new_fast())
 }
 
-pub fn decode_with(bytes: &[u8], options: DecoderOptions) -> Result<Raster> {
+pub fn decode_image(bytes: &[u8]) -> Result<Image> {
+    let Raster { size, data, .. } = decode(bytes)?;
+    let headers = open(bytes, DecoderOptions::new_fast())?;
+    let exif = headers.exif().map_or(&[][..], Vec::as_slice);
+    let (size, pixels) = upright(size, to_rgba(size, &data, u8::MAX)?, exif);
+    let display = profiled_display(headers.icc_profile().as_deref());
+    Ok(Image::new(size.width, size.height, Pixels::bytes(display, pixels)))
+}
+
+fn open(bytes: &[u8], options: DecoderOptions) -> Result<JpegDecoder<ZCursor<&[u8]>>> {
     // Stray bytes between headers are common and harmless. `Size` has the limits.
     let options = options.set_strict_mode(false).set_max_width(1 << 16).set_max_height(1 << 16);
     let mut decoder = JpegDecoder::new_with_options(ZCursor::new(bytes), options);
     decoder.decode_headers().map_err(describe)?;
+    Ok(decoder)
+}
+
+pub fn decode_with(bytes: &[u8], options: DecoderOptions) -> Result<Raster> {
+    let mut decoder = open(bytes, options)?;
     let header = decoder.info().ok_or_else(cut_short)?;
     let size = Size::new(header.width.into(), header.height.into())?;
     size.check_against(bytes, MOST_PIXELS_PER_BYTE)?;
@@ -44,7 +59,7 @@ pub fn decode_with(bytes: &[u8], options: DecoderOptions) -> Result<Raster> {
         size.check_memory(size_of::<i16>() * usize::from(header.components))?;
     }
     // Strict from here on, or damaged scans would come out grey without a word.
-    decoder.set_options(options.set_strict_mode(true).jpeg_set_out_colorspace(colors));
+    decoder.set_options(decoder.options().set_strict_mode(true).jpeg_set_out_colorspace(colors));
     decoder.decode_into(&mut raster.data).map_err(describe)?;
     Ok(raster)
 }

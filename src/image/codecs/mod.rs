@@ -6,6 +6,7 @@ mod exr;
 mod hdr;
 mod jpeg;
 mod ktx2;
+mod metadata;
 mod npy;
 mod png;
 #[cfg(test)]
@@ -49,6 +50,7 @@ pub fn decode_image(bytes: &[u8]) -> Result<Image> {
         [0x76, 0x2f, 0x31, 0x01, ..] => guarded("OpenEXR", || exr::decode(bytes)),
         _ if bytes.starts_with(npy::MAGIC) => guarded("NumPy", || npy::decode(bytes)),
         [0x89, b'P', b'N', b'G', ..] => guarded("PNG", || png::decode_image(bytes)),
+        [0xff, 0xd8, ..] => guarded("JPEG", || jpeg::decode_image(bytes)),
         _ => decode_raster(bytes)?.into_image(),
     }
 }

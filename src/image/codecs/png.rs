@@ -1,4 +1,4 @@
-//! PNG. An image keeps its bits, and the display that a `cICP` chunk names. A texture has 8 bits
+//! PNG. An image keeps its bits, and the display that its tags name. A texture has 8 bits
 //! and ignores all colour tags, as glTF requires.
 
 use std::borrow::Cow;
@@ -7,6 +7,7 @@ use std::io::Cursor;
 use png::{BitDepth, ColorType, ScaledFloat, SourceChromaticities, Transformations};
 
 use super::cursor::cut_short;
+use super::metadata::profiled_display;
 use super::{Raster, to_rgba};
 use crate::color::DisplaySpace;
 use crate::error::{Error, Result};
@@ -47,7 +48,6 @@ fn open(bytes: &[u8], transformations: Transformations) -> Result<(Size, Reader<
     let mut decoder = png::Decoder::new(Cursor::new(bytes));
     decoder.set_transformations(transformations);
     decoder.set_ignore_text_chunk(true);
-    decoder.set_ignore_iccp_chunk(true);
 
     let header = decoder.read_header_info().map_err(describe)?;
     let size = Size::new(header.width.into(), header.height.into())?;
@@ -67,7 +67,9 @@ fn code_points(display: DisplaySpace) -> [u8; 2] {
 }
 
 fn tagged_display(info: &png::Info) -> Result<DisplaySpace> {
-    let Some(tag) = info.coding_independent_code_points else { return Ok(DisplaySpace::Srgb) };
+    let Some(tag) = info.coding_independent_code_points else {
+        return Ok(profiled_display(info.icc_profile.as_deref()));
+    };
     let points @ [primaries, curve] = [tag.color_primaries, tag.transfer_function];
     let known = DisplaySpace::NAMES
         .iter()

@@ -6,7 +6,6 @@ use twinframe_shaders::ShaderId;
 use super::{backdrop, glare, output, shrink};
 use crate::color::{DisplaySpace, RgbSpace, Spectrum};
 use crate::frame::{Binding, Frame, TargetId};
-use crate::image::Wrap;
 use crate::passes::fullscreen::{Filter, bilinear};
 use crate::scene::settings::tone::{GamutMap, GlareSource, ToneMap};
 use crate::scene::{Background, Settings};
@@ -31,9 +30,7 @@ enum Encoding {
 /// `light` has one sample.
 pub fn draw(frame: &mut Frame, settings: &Settings, light: TargetId) {
     let (tone, size) = (&settings.tone, [settings.width, settings.height]);
-    let read = |target: Option<TargetId>| {
-        target.map_or(Binding::Unused, |target| bilinear(target, Wrap::ClampToEdge))
-    };
+    let read = |target: Option<TargetId>| target.map_or(Binding::Unused, bilinear);
 
     let meter = settings.is_metered().then(|| {
         let logarithms = Filter::new(ShaderId::MeterFrag, vec![Binding::Input(light)]);
@@ -62,7 +59,7 @@ pub fn draw(frame: &mut Frame, settings: &Settings, light: TargetId) {
         curve_number(settings.curve()),
         u32::from(display_from_scene(settings) != DMat3::IDENTITY),
         u32::from(tone.gamut_map == GamutMap::KeepHue),
-        u32::from(!matches!(settings.background, Background::Color(_))),
+        u32::from(settings.background == Background::Transparent),
         encoding as u32,
         u32::from(tone.dither && !matches!(encoding, Encoding::Linear | Encoding::ScRgb)),
     ];

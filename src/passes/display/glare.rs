@@ -2,14 +2,13 @@
 //! light. Their sum falls with the square of the distance, as glare in the eye does.
 //!
 //! Each is a small blur of a picture half the size of the last. A blur also takes in the wider
-//! ones, which smooths away the creases of their enlargement. Edges mirror, so no light leaves.
+//! ones, which smooths away the creases of their enlargement.
 
 use glam::Vec2;
 use twinframe_shaders::ShaderId;
 
 use super::shrink;
 use crate::frame::{Binding, Frame, TargetId};
-use crate::image::Wrap;
 use crate::passes::fullscreen::{Filter, bilinear, target_size};
 use crate::shading::block::Block;
 
@@ -32,10 +31,9 @@ fn gaussians(frame: &mut Frame, source: TargetId, size: [u32; 2], count: u32) ->
 
     let texels = Vec2::from(size.map(|side| side as f32));
     let mut blur = |source: TargetId, wider: Option<TargetId>, axis: Vec2| {
-        let mirrored = |target| bilinear(target, Wrap::MirroredRepeat);
         Filter::new(
             ShaderId::BlurFrag,
-            vec![mirrored(source), wider.map_or(Binding::Unused, mirrored)],
+            vec![bilinear(source), wider.map_or(Binding::Unused, bilinear)],
         )
         .constants([wider.is_some()])
         .push(Block::new().with(texels).with(axis).with(1.0 - 1.0 / count as f32))

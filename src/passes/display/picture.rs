@@ -6,7 +6,7 @@ use twinframe_shaders::ShaderId;
 
 use super::develop;
 use crate::frame::{Binding, Format, Frame, Target};
-use crate::image::{self, Bitmap, Encoding, Image, Sampler, Texels, Texture, TextureShape, Wrap};
+use crate::image::Image;
 use crate::passes::fullscreen::Filter;
 use crate::scene::Settings;
 use crate::shading::block::Block;
@@ -17,33 +17,17 @@ const ENDLESS: f32 = 1e30;
 /// `settings` must have been checked, and have the image's size.
 pub fn frame(image: &Image, settings: &Settings) -> Frame {
     let (width, height) = (image.width(), image.height());
-    let texels = Texels::Half(
-        image.to_linear().par_iter().map(filterable).map(|p| p.map(half::f16::from_f32)).collect(),
-    );
-    let texture = Texture {
-        name: "picture".to_owned(),
-        shape: TextureShape::Flat,
-        encoding: Encoding::Linear,
-        levels: vec![Bitmap { width, height, texels }.into()],
-    };
-    let nearest = Sampler {
-        magnify: image::Filter::Nearest,
-        minify: image::Filter::Nearest,
-        mip: None,
-        wrap: [Wrap::ClampToEdge; 2],
-        ..Sampler::default()
-    };
-
+    let pixels: Vec<_> = image.to_linear().par_iter().map(defined).collect();
     let mut frame = Frame { region: settings.needed_pixels(), ..Frame::default() };
-    let light = Filter::new(ShaderId::PictureFrag, vec![Binding::Texture(texture.into(), nearest)])
+    let light = Filter::new(ShaderId::PictureFrag, vec![Binding::Pixels(pixels.into(), width)])
         .push(Block::new().with(Vec2::new(width as f32, height as f32)).with(settings.gain()))
         .pass(&mut frame, "picture", Target::new("light", [width, height], Format::Rgba32Float));
     develop::draw(&mut frame, settings, light);
     frame
 }
 
-/// A sampler may multiply a texel's neighbours by zero, which only finite numbers survive.
-fn filterable(&[red, green, blue, alpha]: &[f32; 4]) -> [f32; 4] {
+/// Vulkan does not promise that a texture read keeps NaN or infinity.
+fn defined(&[red, green, blue, alpha]: &[f32; 4]) -> [f32; 4] {
     let [red, green, blue] =
         [red, green, blue].map(|light| if light > -ENDLESS { light.min(ENDLESS) } else { 0.0 });
     [red, green, blue, if alpha > 0.0 { alpha.min(1.0) } else { 0.0 }]

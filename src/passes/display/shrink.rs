@@ -4,7 +4,6 @@ use glam::{UVec2, Vec2};
 use twinframe_shaders::ShaderId;
 
 use crate::frame::{Frame, TargetId};
-use crate::image::Wrap;
 use crate::passes::fullscreen::{Filter, bilinear, target_size};
 use crate::shading::block::Block;
 
@@ -25,7 +24,7 @@ pub fn to(frame: &mut Frame, mut source: TargetId, size: [u32; 2], name: &'stati
         let smaller = Vec2::select(is_within_reach, wanted, extent / aligned);
 
         let texels = target_size(frame, source).as_vec2();
-        source = Filter::new(ShaderId::ShrinkFrag, vec![bilinear(source, Wrap::ClampToEdge)])
+        source = Filter::new(ShaderId::ShrinkFrag, vec![bilinear(source)])
             .push(Block::new().with(texels).with(extent).with(rectangle))
             .draw(frame, name, smaller.ceil().as_uvec2().into());
         extent = smaller;

@@ -166,7 +166,7 @@ fn black_bodies(canvas: &mut Canvas) -> Result<()> {
     // Even steps of the temperature's reciprocal are about even on the diagram.
     let curve = (1..=50).map(|step| point(50_000.0 / f64::from(step))).collect::<Result<_>>()?;
     canvas.stroke(curve, 1.2, GREY);
-    for kelvin in [2000.0, 3000.0, 5000.0, 10_000.0] {
+    for kelvin in [3000.0, 5000.0, 10_000.0] {
         let point = point(kelvin)?;
         canvas.stroke(vec![point; 2], 5.0, GREY);
         canvas.label(point + DVec2::new(-4.0, 15.0), Anchor::Start, &format!("{kelvin} K"), GREY);
