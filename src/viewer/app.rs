@@ -27,6 +27,7 @@ use crate::scene::Settings;
 const POLL_INTERVAL: Duration = Duration::from_millis(100);
 /// The least time between two looks at keys that are held but have moved nothing yet.
 const KEY_INTERVAL: Duration = Duration::from_millis(4);
+const RETRY_INTERVAL: Duration = Duration::from_millis(15);
 
 pub struct App {
     pub screen: Screen,
@@ -47,6 +48,8 @@ pub struct App {
     /// The milliseconds that the latest frames took, of those that drew the scene.
     pub frame_times: VecDeque<f32>,
     pub frames: u64,
+    /// Why the stage cannot be drawn, while it cannot.
+    pub fault: Option<String>,
     pub needs_update: bool,
     pub awaits_redraw: bool,
     pub is_done: bool,
@@ -56,6 +59,7 @@ pub struct App {
     played: Option<Instant>,
     next_poll: Instant,
     next_update: Option<Instant>,
+    next_retry: Option<Instant>,
 }
 
 /// What the user has chosen, beyond the stage.
@@ -126,6 +130,7 @@ impl App {
             capture: renderer.capture.filter(|_| has_vulkan),
             frame_times: VecDeque::new(),
             frames: 0,
+            fault: None,
             needs_update: true,
             awaits_redraw: false,
             is_done: false,
@@ -134,11 +139,15 @@ impl App {
             played: None,
             next_poll: Instant::now(),
             next_update: None,
+            next_retry: None,
         })
     }
 
     /// Does what is due, and returns when it next has to be called if no event comes.
-    pub fn tick(&mut self) -> Option<Instant> {
+    pub fn tick(&mut self) -> Result<Option<Instant>> {
+        if self.next_retry.take_if(|due| *due <= Instant::now()).is_some() && !self.is_hidden {
+            self.redraw()?;
+        }
         let now = Instant::now();
         if now >= self.next_poll {
             self.next_poll = now + POLL_INTERVAL;
@@ -152,12 +161,15 @@ impl App {
         let is_tracing = self.refiner.as_ref().is_some_and(|refiner| !refiner.is_done());
         let poll = (is_tracing || self.loader.needs_polling()).then_some(self.next_poll);
         let update = self.next_update.filter(|_| !self.awaits_redraw && !is_paused);
-        poll.into_iter().chain(update).min()
+        Ok([poll, update, self.next_retry].into_iter().flatten().min())
     }
 
     pub fn set_hidden(&mut self, is_hidden: bool) {
         self.is_hidden = is_hidden;
         self.played = None;
+        if !is_hidden {
+            self.request_redraw();
+        }
     }
 
     /// Has the picture put together and shown again, from what the back ends have drawn.
@@ -171,10 +183,10 @@ impl App {
         self.window.request_redraw();
     }
 
-    /// For a frame that could not be shown, and that no event may come to ask for.
+    /// For a frame that could not be shown. Asking the window for another will not do, since
+    /// Wayland may be waiting for this one.
     pub fn retry_soon(&mut self) {
-        self.stage.is_changed = true;
-        self.next_update = Some(Instant::now() + 4 * KEY_INTERVAL);
+        self.next_retry = Some(Instant::now() + RETRY_INTERVAL);
     }
 
     /// The window's size, unless it is minimised.

@@ -32,11 +32,16 @@ impl App {
         self.keep_refiner(is_new);
 
         match self.draw() {
-            Ok(true) => self.frames += 1,
+            Ok(true) => {
+                self.frames += 1;
+                if let Some(fault) = self.fault.take_if(|_| is_new) {
+                    self.notices.shown.retain(|notice| notice.text != fault);
+                }
+            }
             Ok(false) => self.retry_soon(),
             // The user can undo what they did, so the window stays open.
             Err(error) if error.kind() == ErrorKind::Input && self.frames > 0 => {
-                self.notices.fail(error);
+                self.notices.fail(self.fault.insert(error.to_string()));
                 self.frames += u64::from(self.show_blank()?);
             }
             Err(error) => return Err(error),

@@ -100,7 +100,7 @@ impl ApplicationHandler for Handler<'_> {
 
     fn about_to_wait(&mut self, event_loop: &ActiveEventLoop) {
         self.with_app(event_loop, |app| {
-            let wake = app.tick();
+            let wake = app.tick()?;
             event_loop.set_control_flow(wake.map_or(ControlFlow::Wait, ControlFlow::WaitUntil));
             Ok(())
         });

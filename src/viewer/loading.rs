@@ -32,7 +32,8 @@ pub struct Loader {
     /// Where the model that is shown came from.
     source: Option<Source>,
     watched: Vec<Watched>,
-    job: Option<Job>,
+    /// At most a model and a panorama.
+    jobs: Vec<Job>,
 }
 
 #[derive(Clone)]
@@ -81,7 +82,7 @@ impl Source {
 
 impl Loader {
     pub fn new(host: Arc<dyn ViewHost>) -> Self {
-        Self { host, source: None, watched: Vec::new(), job: None }
+        Self { host, source: None, watched: Vec::new(), jobs: Vec::new() }
     }
 
     pub fn load_now(&mut self, path: &Path, options: &LoadOptions) -> Result<Model> {
@@ -92,7 +93,7 @@ impl Loader {
         Ok(model)
     }
 
-    /// Starts on a model or a panorama. Whatever was being read is forgotten.
+    /// Starts on a model or a panorama. One of the same kind that was being read is forgotten.
     pub fn open(&mut self, path: PathBuf, allow_outside_files: bool) {
         let extension = path.extension().unwrap_or_default();
         if PANORAMA_EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known)) {
@@ -111,7 +112,7 @@ impl Loader {
 
     /// A line on the load that is running.
     pub fn progress(&self) -> Option<String> {
-        let Job { path, journal, started, .. } = self.job.as_ref()?;
+        let Job { path, journal, started, .. } = self.jobs.first()?;
         let files = journal.files();
         let name = files.last().unwrap_or(path).file_name().unwrap_or_default().display();
         let (number, seconds) = (files.len().max(1), started.0.elapsed().as_secs_f32());
@@ -120,16 +121,16 @@ impl Loader {
 
     /// Whether [`Self::poll`] can ever have news.
     pub fn needs_polling(&self) -> bool {
-        self.job.is_some() || !self.watched.is_empty()
+        !self.jobs.is_empty() || !self.watched.is_empty()
     }
 
     /// Returns a load that has ended, or starts one if a file has changed.
     pub fn poll(&mut self) -> Option<Result<Loaded>> {
-        if self.job.is_none() && self.has_settled_change() {
+        if self.jobs.is_empty() && self.has_settled_change() {
             self.reload();
         }
         let Job { source, path, journal, started, thread } =
-            self.job.take_if(|job| job.thread.is_finished())?;
+            self.jobs.extract_if(.., |job| job.thread.is_finished()).next()?;
         let crashed = |_| Err(Error::system("the reader crashed").within(path.display()));
         let result = thread.join().unwrap_or_else(crashed);
         // A model that fails to reload is still watched, since it may be put right.
@@ -178,7 +179,8 @@ impl Loader {
         let (journal, started) = (Journal::default(), (Instant::now(), SystemTime::now()));
         let readers_journal = journal.clone();
         let thread = thread::spawn(move || read(&readers_journal));
-        self.job = Some(Job { source, path, journal, started, thread });
+        self.jobs.retain(|job| job.source.is_some() != source.is_some());
+        self.jobs.push(Job { source, path, journal, started, thread });
     }
 }
 

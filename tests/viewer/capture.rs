@@ -27,7 +27,7 @@ fn render_captures_its_frame_with_no_display_and_no_launcher() {
     let mut render = desktop.twinframe(&format!("render {SHOT} --capture frame.rdc -o frame.png"));
     assert!(render.env_remove("DISPLAY").output().unwrap().status.success());
     assert_eq!(labels(&desktop, "frame.rdc"), ["scene", "display"]);
-    assert_eq!(desktop.picture("frame.png"), desktop.render(SHOT));
+    assert!(desktop.picture("frame.png") == desktop.render(SHOT));
 }
 
 #[test]

@@ -9,7 +9,7 @@ const SHOT: &str = "--size 240x160 --msaa 1 --fov 30 --device llvmpipe";
 
 fn both_pictures(desktop: &Desktop) -> [Picture; 2] {
     let pictures = ["vulkan", "cpu"].map(|it| desktop.render(&format!("{SHOT} --backend {it}")));
-    assert_ne!(pictures[0], pictures[1]);
+    assert!(pictures[0] != pictures[1]);
     pictures
 }
 

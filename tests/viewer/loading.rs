@@ -44,7 +44,7 @@ fn a_model_is_read_again_when_it_or_its_materials_change() {
     let window = Window::open(&desktop, &format!("{shot} --no-panel"));
     let red = window.shows(&shot);
     desktop.write("paint.mtl", "newmtl paint\nKd 0 0.5 0\n");
-    assert_ne!(window.shows(&shot), red);
+    assert!(window.shows(&shot) != red);
 
     // The user's view outlasts a save that is broken, and the one that mends it.
     window.keys("3");
@@ -70,6 +70,6 @@ fn a_typed_path_opens_and_a_screenshot_leaves_out_the_panel() {
     let square = window.shows(&format!("square.obj {SIZE}"));
     window.keys("h F2 F2");
     window.says("wrote square-2.png");
-    assert_eq!(desktop.picture("square-1.png"), square);
+    assert!(desktop.picture("square-1.png") == square);
     window.quit();
 }

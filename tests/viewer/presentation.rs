@@ -148,7 +148,11 @@ fn minimising_and_a_change_of_scale_are_survived() {
         window.shows(&format!("{shot} --size 150x60"));
         window.xdotool("windowminimize --sync ID windowactivate --sync ID");
         window.shows(&format!("{shot} --size 150x60"));
-        desktop.tool("xprop", "-root -f RESOURCE_MANAGER 8s -set RESOURCE_MANAGER Xft.dpi:192");
+        // The scale is the root's, and a desktop's settings daemon would announce the change.
+        for place in ["-root".to_owned(), format!("-id {}", window.id)] {
+            let change = "-f RESOURCE_MANAGER 8s -set RESOURCE_MANAGER Xft.dpi:192";
+            desktop.tool("xprop", &format!("{place} {change}"));
+        }
         window.shows(&format!("{shot} --size 300x120"));
         window.keys("alt+F4");
         window.summary();

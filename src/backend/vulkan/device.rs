@@ -135,8 +135,9 @@ impl Device {
     }
 }
 
-/// Names come from files, and may hold anything.
+/// Names come from files, and may hold anything or nothing.
 fn c_string(name: &str) -> CString {
+    let name = Some(name.trim()).filter(|name| !name.is_empty()).unwrap_or("unnamed");
     CString::new(name.replace('\0', " ")).unwrap_or_default()
 }
 

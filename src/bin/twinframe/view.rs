@@ -99,12 +99,8 @@ pub fn run(arguments: Arguments, global: &Global) -> Result<Outcome> {
         Some(path) => twinframe::view_file(path, &options, host),
     }?;
 
-    let flags = [("--present", window.present.is_some()), ("--buffers", window.buffers.is_some())];
-    let flags = flags.into_iter().chain([("--capture", backend_flags.capture.is_some())]);
-    let had_vulkan = summary.present_mode.is_some() || backend == BackendKind::Vulkan;
-    let unused: Vec<_> = (flags.filter(|&(_, is_given)| is_given && !had_vulkan))
-        .map(|(flag, _)| format!("{flag} had no effect: it is for the vulkan back end"))
-        .collect();
+    let had_swapchain = summary.present_mode.is_some() || backend == BackendKind::Vulkan;
+    let unused = unused_flags(&window, &backend_flags, had_swapchain);
     console::warn(&unused);
     summary.warnings.extend(unused);
     if global.json {
@@ -122,6 +118,20 @@ pub fn run(arguments: Arguments, global: &Global) -> Result<Outcome> {
         }))?;
     }
     Ok(Outcome::Done)
+}
+
+/// A key can switch to either back end, so only what needs a swapchain can go unused.
+fn unused_flags(window: &WindowFlags, backend: &BackendFlags, had_swapchain: bool) -> Vec<String> {
+    if had_swapchain {
+        return backend.unused(&[BackendKind::Vulkan, BackendKind::Cpu]);
+    }
+    let flags = [
+        ("--present", window.present.is_some()),
+        ("--buffers", window.buffers.is_some()),
+        ("--capture", backend.capture.is_some()),
+    ];
+    let given = flags.into_iter().filter(|(_, is_given)| *is_given);
+    given.map(|(flag, _)| format!("{flag} had no effect: it is for the vulkan back end")).collect()
 }
 
 struct Terminal {

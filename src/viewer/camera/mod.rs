@@ -132,7 +132,7 @@ impl Numbers {
         Self {
             eye: vector(pose.eye, scale),
             target: vector(pose.target(), scale),
-            up: vector(pose.up(), 0.1),
+            up: vector(pose.plain_up(), 0.1),
             degrees: round(pose.fov.to_degrees(), 10.0),
             height,
         }

@@ -76,6 +76,12 @@ impl Pose {
         self.world_from_view * DVec3::Y
     }
 
+    /// An up direction that gives this view: the axis, where that serves, since it is plainer.
+    pub fn plain_up(&self) -> DVec3 {
+        let axis = self.world_from_view.inverse() * self.axis;
+        if axis.x.abs() < 1e-9 && axis.y > 0.1 { self.axis } else { self.up() }
+    }
+
     pub fn lens(&self) -> Lens {
         let perspective = Lens::Perspective { fov: self.fov };
         self.orthographic_height.map_or(perspective, |height| Lens::Orthographic { height })

@@ -58,7 +58,7 @@ fn divider(context: &Context, share: &mut f32) {
 }
 
 fn legend(context: &Context, (largest, over): (f32, usize)) {
-    let area = Area::new(Id::unique("legend")).anchor(Align2::RIGHT_TOP, [-8.0, 8.0]);
+    let area = Area::new(Id::unique("legend")).anchor(Align2::CENTER_TOP, [0.0, 8.0]);
     area.interactable(false).show(context, |ui| {
         Frame::popup(ui.style()).show(ui, |ui| {
             ui.horizontal(|ui| {

@@ -53,7 +53,7 @@ impl Form<'_> {
         let chosen = choices.iter().find(|choice| choice.1 == before);
         let name = chosen.map_or("as given", |choice| choice.0.as_ref());
         self.row(label, |ui| {
-            ComboBox::from_id_salt(label).width(150.0).truncate().selected_text(name).show_ui(
+            ComboBox::from_id_salt(label).width(182.0).truncate().selected_text(name).show_ui(
                 ui,
                 |ui| {
                     for (name, choice) in choices {

@@ -33,7 +33,7 @@ pub fn notices(context: &Context, status: &Status<'_>, notices: &mut Notices) {
 
 pub fn help(context: &Context, is_open: &mut bool) {
     let window = Window::new("Keys").open(is_open).collapsible(false).vscroll(true);
-    let corner = window.anchor(Align2::RIGHT_TOP, [-8.0, 8.0]).default_size([360.0, 720.0]);
+    let corner = window.anchor(Align2::RIGHT_TOP, [-8.0, 8.0]).default_size([360.0, 680.0]);
     corner.show(context, |ui| {
         Grid::new("keys").min_row_height(0.0).show(ui, |ui| {
             let presses = PRESSES.iter().map(|&(key, _, effect)| (key, effect));

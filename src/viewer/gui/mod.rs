@@ -79,6 +79,7 @@ impl Gui {
             (style.visuals.window_shadow, style.visuals.popup_shadow) =
                 (Shadow::NONE, Shadow::NONE);
             style.visuals.widgets.noninteractive.fg_stroke.color = egui::Color32::from_gray(190);
+            style.spacing.slider_width = 124.0;
             style.interaction.selectable_labels = false;
         });
         let (scale, side) = (Some(window.scale_factor() as f32), Some(ATLAS_SIDE));

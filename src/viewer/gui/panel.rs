@@ -14,7 +14,7 @@ use crate::viewer::notices::Notices;
 use crate::viewer::pictures::SIDES;
 use crate::viewer::stage::Stage;
 
-const WIDTH: f32 = 262.0;
+const WIDTH: f32 = 288.0;
 
 pub fn show(
     context: &Context,
