@@ -98,7 +98,7 @@ fn anisotropic_filtering_comes_closer_to_a_supersampled_picture() {
                 "{errors:?}"
             );
         } else {
-            // The filter is the driver's own. Lavapipe's is a Gaussian, which is softer than the truth.
+            // The filter is the driver's own. Lavapipe's gives one picture for any limit above 1.
             assert!(errors[4] < 0.7 * errors[0], "{errors:?}");
         }
     }

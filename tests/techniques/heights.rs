@@ -33,8 +33,8 @@ fn check_normals(renderer: &mut Renderer, scene: &Scene, settings: &Settings, he
     settings.pass = Pass::Normal;
     let at = |point| elevation(point, height, settings.style.textures.repeat);
     let found = normals(renderer.render(scene, &head_on(), &settings).unwrap());
-    for (index, normal) in found.into_iter().enumerate() {
-        let point = place(index, settings.width);
+    let places = (0..).map(|index| place(index, settings.width));
+    for (point, normal) in places.zip(found).filter(|(point, _)| point.abs().max_element() < 0.95) {
         let slope =
             Vec2::AXES.map(|axis| (at(point + 0.01 * axis) - at(point - 0.01 * axis)) / 0.02);
         assert_near(normal, (-Vec2::from(slope)).extend(1.0).normalize().into(), 0.02);
@@ -96,6 +96,19 @@ fn displacement_is_measured_in_the_scene_whatever_a_node_is_scaled_by() {
     (settings.style.textures.displacement_height, settings.style.textures.subdivisions) =
         (0.25, Some(0));
     assert_near([depths(cpu().render(&scene, &head_on(), &settings).unwrap())[4]], [4.0], 1e-3);
+}
+
+#[test]
+fn a_height_map_that_is_laid_once_does_not_wrap_at_its_edges() {
+    let mut settings = dark(SIDE);
+    settings.pass = Pass::Depth;
+    settings.style.textures.displacement = Some(swatch([64, 1], |uv| [uv.x; 3]));
+    (settings.style.textures.displacement_height, settings.style.textures.subdivisions) =
+        (0.5, Some(2));
+    let found = depths(cpu().render(&plates()[0], &head_on(), &settings).unwrap());
+    for (index, depth) in found.into_iter().enumerate() {
+        assert_near([depth], [4.5 - place(index, SIDE).x / 2.0], 0.01);
+    }
 }
 
 #[test]

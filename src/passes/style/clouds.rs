@@ -9,6 +9,7 @@ use glam::{DMat3, DVec3, IVec3, Vec3};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use super::chosen;
 use crate::scene::technique::Derived;
 use crate::scene::{Geometry, Instance, Material, Snapshot, Topology};
 use crate::shared::{Cache, Shared};
@@ -25,15 +26,13 @@ pub struct Clouds {
 
 impl Clouds {
     pub fn shape(&mut self, snapshot: &mut Cow<Snapshot>) {
-        for index in 0..snapshot.instances.len() {
-            if is_bare(&snapshot.instances[index]) {
-                let Instance { geometry, material, .. } = &mut snapshot.to_mut().instances[index];
-                let make = || with_normals(geometry).into();
-                *geometry = self.shaped.get_or_insert_with(geometry.clone(), make).clone();
-                let mut lit = Material::clone(material);
-                lit.technique.derived = Some(Derived::Cloud);
-                *material = lit.into();
-            }
+        for (index, bare) in chosen(snapshot, |one| is_bare(one).then(|| one.geometry.clone())) {
+            let Instance { geometry, material, .. } = &mut snapshot.to_mut().instances[index];
+            *geometry =
+                self.shaped.get_or_insert_with(bare, || with_normals(geometry).into()).clone();
+            let mut lit = Material::clone(material);
+            lit.technique.derived = Some(Derived::Cloud);
+            *material = lit.into();
         }
         self.shaped.end_frame();
     }

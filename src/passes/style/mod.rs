@@ -5,11 +5,14 @@ mod wireframe;
 
 use std::borrow::Cow;
 
+use rayon::prelude::*;
+
 use self::clouds::Clouds;
 use self::wireframe::Wireframes;
-use crate::scene::{Pass, Settings, Snapshot};
+use crate::scene::{Instance, Pass, Settings, Snapshot};
 use crate::shading::stylist;
 
+/// Adds what only a rasteriser draws to the restyling that it shares with the ray tracer.
 #[derive(Default)]
 pub struct Stylist {
     surfaces: stylist::Stylist,
@@ -39,4 +42,14 @@ impl Stylist {
         }
         styled
     }
+}
+
+/// The instances that `choose` gives something for, by their indices. Small scenes stay on this thread.
+fn chosen<T: Send>(
+    snapshot: &Snapshot,
+    choose: impl Fn(&Instance) -> Option<T> + Sync,
+) -> Vec<(usize, T)> {
+    let instances =
+        snapshot.instances.par_iter().enumerate().with_min_len(stylist::INSTANCES_PER_TASK);
+    instances.filter_map(|(index, instance)| Some((index, choose(instance)?))).collect()
 }

@@ -6,6 +6,7 @@ use std::borrow::Cow;
 use glam::{Vec3, Vec4};
 use rustc_hash::FxHashMap;
 
+use super::chosen;
 use crate::scene::technique::{Derived, Shading, Technique, Wireframe};
 use crate::scene::{
     AlphaMode, Background, Geometry, Instance, Material, Pass, Role, Settings, Snapshot, Topology,
@@ -28,13 +29,8 @@ impl Wireframes {
     pub fn add(&mut self, snapshot: &mut Cow<Snapshot>, settings: &Settings) -> Option<String> {
         let mut materials = FxHashMap::default();
         let mut warning = None;
-        for index in 0..snapshot.instances.len() {
+        for (index, kind) in chosen(snapshot, |instance| lines_of(instance, settings)) {
             let Instance { geometry, material, .. } = &snapshot.instances[index];
-            let Some(kind) =
-                lines_of(material, settings).filter(|_| geometry.topology == Topology::Triangles)
-            else {
-                continue;
-            };
             if geometry.indices.len() / 3 > MAX_TRIANGLES {
                 warning = Some(format!(
                     "a mesh of over {MAX_TRIANGLES} triangles gets no lines on its edges"
@@ -73,12 +69,13 @@ enum Lines {
     Outlines,
 }
 
-fn lines_of(material: &Material, settings: &Settings) -> Option<Lines> {
+fn lines_of(Instance { geometry, material, .. }: &Instance, settings: &Settings) -> Option<Lines> {
     // The edges of a cut-out's triangles are not those of its shape.
     let is_inked = material.technique.shading == Shading::Toon
         && material.alpha_mode == AlphaMode::Opaque
         && settings.pass == Pass::Color;
     match material.technique.wireframe {
+        _ if geometry.topology != Topology::Triangles => None,
         Some(Wireframe::Lines) => Some(Lines::Alone),
         Some(Wireframe::Overlay) => Some(Lines::Overlay),
         None => is_inked.then_some(Lines::Outlines),

@@ -11,9 +11,11 @@ use crate::image::{Bitmap, Texels};
 
 const SIDE: u32 = 96;
 
+type Carver = fn() -> Swatch;
+
 impl Swatch {
     /// Each built-in 3D texture, by its name on the command line and in scene files.
-    pub const SOLIDS: &[(&str, fn() -> Self)] =
+    pub const SOLIDS: &[(&str, Carver)] =
         &[("marble", Self::marble), ("wood", Self::wood), ("checker", Self::checker)];
 
     /// A 3D texture of white stone with slanting dark veins.

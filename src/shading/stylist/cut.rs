@@ -5,8 +5,9 @@ use std::hash::{Hash, Hasher};
 use glam::{Vec2, Vec3};
 
 use crate::error::Result;
+use crate::image::Wrap;
 use crate::scene::technique::{Displacement, Shading, ShadingRate};
-use crate::scene::{Geometry, Instance, tangents};
+use crate::scene::{Geometry, Instance, Map, tangents};
 
 /// The steps, in their order.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -56,6 +57,11 @@ impl Cut {
     pub fn apply(&self, geometry: &Geometry) -> Result<Geometry> {
         let mut cut = if self.projects_uvs { with_box_uvs(geometry) } else { geometry.clone() };
         if let Some(Keyed(displacement)) = &self.displacement {
+            let mut displacement = displacement.clone();
+            if !tiles(&displacement.map, &cut) {
+                // Or the vertices along one edge of a terrain would rise to meet the opposite one.
+                displacement.map.sampler.wrap = [Wrap::ClampToEdge; 2];
+            }
             cut = displacement.apply(&cut)?;
         }
         if let Some(uv_set) = self.tangents {
@@ -63,6 +69,13 @@ impl Cut {
         }
         Ok(if self.has_facets { faceted(&cut) } else { cut })
     }
+}
+
+fn tiles(map: &Map, geometry: &Geometry) -> bool {
+    let uvs: &[Vec2] =
+        geometry.uvs[map.uv_set].as_ref().map_or(&[], |uvs| bytemuck::cast_slice(uvs));
+    let off_centre = |&uv| (map.map_from_uv.transform_point2(uv) - 0.5).abs().max_element();
+    uvs.iter().map(off_centre).any(|distance| distance > 0.501)
 }
 
 /// The mean scale, to 12 bits, so that instances which are only turned share their triangles.

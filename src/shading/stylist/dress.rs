@@ -56,7 +56,8 @@ fn add_maps(technique: &mut Technique, textures: &Textures) {
         technique.bump = Some(Bump { map, height: textures.bump_height });
     }
     if let Some(light) = &textures.light_map {
-        let map = Map { uv_set: 1, ..repeated(&light.bitmap, 1.0) };
+        let sampler = Sampler { wrap: [Wrap::ClampToEdge; 2], ..Sampler::default() };
+        let map = Map { uv_set: 1, sampler, ..repeated(&light.bitmap, 1.0) };
         let intensity = Vec3::splat(textures.light_map_intensity);
         technique.light_map = Some(LightMap { map, intensity });
     }

@@ -5,6 +5,7 @@ mod dress;
 
 use std::borrow::Cow;
 
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use self::cut::Cut;
@@ -16,6 +17,8 @@ use crate::shared::{Cache, Shared};
 
 /// Unless the style says how often, a scene is subdivided until it has this many triangles.
 const ENOUGH_TRIANGLES: usize = 100_000;
+/// Looking at fewer is not worth handing to another thread.
+pub const INSTANCES_PER_TASK: usize = 1024;
 
 /// Keeps what it derives for as long as each snapshot asks for it again.
 #[derive(Default)]
@@ -39,7 +42,11 @@ impl Stylist {
     ) -> Cow<'a, Snapshot> {
         self.warnings.clear();
         let is_plain = !dress::changes_materials(&settings.style)
-            && snapshot.instances.iter().all(|instance| instance.material.technique.is_plain());
+            && snapshot
+                .instances
+                .par_iter()
+                .with_min_len(INSTANCES_PER_TASK)
+                .all(|instance| instance.material.technique.is_plain());
         let styled = if is_plain {
             Cow::Borrowed(snapshot)
         } else {
