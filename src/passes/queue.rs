@@ -1,10 +1,13 @@
 //! The draws of a scene: culled to the view, joined into instanced batches, and sorted.
 
 use glam::{DMat3, DVec3};
+use rayon::iter::Either;
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::builder::Builder;
 use super::materials;
+use super::resources::Resources;
 use super::stage::{Stage, Tag};
 use super::variant::Variant;
 use crate::frame::{BindingSetId, Cull, Draw, Frame, Pipeline, PipelineId};
@@ -12,6 +15,12 @@ use crate::scene::{Bounds, Instance, Material};
 use crate::shading::features;
 use crate::shading::look::{Look, bit};
 use crate::shading::material::texture_source;
+
+/// The fewest instances or materials that are worth handing to another thread.
+pub const GRAIN: usize = 512;
+
+/// The rows of instance data that vertex.glsl takes.
+const ROWS: usize = 6;
 
 /// All that a pass may choose a draw's pipeline by. Thousands of draws have only a few kinds.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -39,6 +48,7 @@ pub struct Queue {
 /// An instance that may be in view.
 struct Item<'a> {
     instance: &'a Instance,
+    look: Look,
     /// Into the materials in view.
     material: usize,
     kind: Kind,
@@ -63,27 +73,33 @@ impl Queue {
     pub fn new(
         builder: &mut Builder,
         stage: &Stage,
-        wants: impl Fn(&Instance, Tag) -> bool,
+        wants: impl Fn(&Instance, Tag) -> bool + Sync,
     ) -> Self {
-        let (items, materials) = cull(builder, stage, wants);
+        let mut items = cull(builder, stage, wants);
+        let material_sets = bind(builder, &mut items);
         let bounds = items.iter().fold(Bounds::EMPTY, |all, item| all.union(item.instance.bounds));
-        let material_sets = bind(builder, &materials);
-        let mut recorder =
-            Recorder { builder, material_sets, kinds: Vec::new(), numbers: FxHashMap::default() };
         let (mut blended_items, mut solid_items): (Vec<_>, Vec<_>) =
             items.iter().partition(|item| item.kind.has(features::BLEND));
 
         // The sorts are stable, so that ties keep the order of the file.
-        solid_items.sort_by(|a, b| a.depth.total_cmp(&b.depth));
+        solid_items.par_sort_by(|a, b| a.depth.total_cmp(&b.depth));
+        blended_items.par_sort_by(|a, b| b.depth.total_cmp(&a.depth));
         let batched = into_batches(&solid_items);
-        let solid = (batched.chunk_by(|a, b| a.0 == b.0))
-            .map(|batch| recorder.record(batch[0].1, batch.iter().map(|(_, item)| item.instance)))
-            .collect();
 
+        let (next_row, eye) = (builder.frame.instance_data.len(), builder.view.eye);
+        let in_order = batched.par_iter().map(|(_, item)| item).chain(&blended_items);
+        let rows: Vec<_> =
+            in_order.with_min_len(GRAIN).map(|item| rows(item.instance, eye)).collect();
+        builder.frame.instance_data.extend_from_slice(rows.as_flattened());
+
+        let (kinds, numbers) = Default::default();
+        let mut recorder =
+            Recorder { resources: builder.resources, material_sets, next_row, kinds, numbers };
+        let batches = batched.chunk_by(|a, b| a.0 == b.0);
+        let solid = batches.map(|batch| recorder.record(batch[0].1, batch.len())).collect();
         let mut blended = Vec::new();
-        blended_items.sort_by(|a, b| b.depth.total_cmp(&a.depth));
         for run in blended_items.chunk_by(|a, b| a.key() == b.key() && !a.shows_inside()) {
-            let entry = recorder.record(run[0], run.iter().map(|item| item.instance));
+            let entry = recorder.record(run[0], run.len());
             if run[0].shows_inside() {
                 // Back faces before front faces puts the triangles of a convex shell in order.
                 let Kind { variant, tag } = run[0].kind;
@@ -161,52 +177,65 @@ impl Item<'_> {
     }
 }
 
-/// Finds what may be in view, and the distinct materials of that.
+/// Finds what may be in view.
 fn cull<'a>(
     builder: &mut Builder,
     stage: &'a Stage,
-    wants: impl Fn(&Instance, Tag) -> bool,
-) -> (Vec<Item<'a>>, Vec<(&'a Material, Look)>) {
-    let (view, settings) = (builder.view, builder.settings);
+    wants: impl Fn(&Instance, Tag) -> bool + Sync,
+) -> Vec<Item<'a>> {
+    let (view, settings, projection) = (builder.view, builder.settings, &builder.projection);
     let is_in_mirror = view.view_from_world.determinant() < 0.0;
-    let mut items = Vec::with_capacity(stage.scene.instances.len());
-    let mut in_view = Vec::new();
-    let mut indices = FxHashMap::with_capacity_and_hasher(items.capacity(), Default::default());
-    for (number, instance) in stage.scene.instances.iter().enumerate() {
-        let tag = stage.tag(number);
+    let item = |(number, instance): (usize, &'a Instance)| {
         let Instance { geometry, material, world_from_object, bounds, .. } = instance;
-        let index = indices.entry(material).or_insert_with(|| {
-            builder.resources.keep_textures(material);
-            None
-        });
-        let half_size = (bounds.max - bounds.min) / 2.0;
+        let (half_size, tag) = ((bounds.max - bounds.min) / 2.0, stage.tag(number));
         let centre = bounds.min - view.eye + half_size;
         if geometry.indices.is_empty()
-            || !builder.projection.may_see(centre, half_size)
+            || !projection.may_see(centre, half_size)
             || !wants(instance, tag)
         {
-            builder.resources.keep_mesh(geometry);
-            continue;
+            return Either::Right(instance);
         }
-        let material = *index.get_or_insert_with(|| {
-            in_view.push((&**material, Look::new(material, settings, view.lens)));
-            in_view.len() - 1
-        });
+        let look = Look::new(material, settings, view.lens);
         let is_mirrored = (world_from_object.matrix3.determinant() < 0.0) != is_in_mirror;
-        let variant = Variant::new(&in_view[material].1, geometry, is_mirrored);
+        let kind = Kind { variant: Variant::new(&look, geometry, is_mirrored), tag };
         let depth = -view.view_from_world.row(2).dot(centre);
-        items.push(Item { instance, material, kind: Kind { variant, tag }, depth });
+        Either::Left(Item { instance, look, material: 0, kind, depth })
+    };
+    let instances = stage.scene.instances.par_iter().enumerate().with_min_len(GRAIN);
+    let (items, unseen): (_, Vec<_>) = instances.partition_map(item);
+    for Instance { geometry, material, .. } in unseen {
+        builder.resources.keep_mesh(geometry);
+        builder.resources.keep_textures(material);
     }
-    (items, in_view)
+    items
 }
 
-fn bind(builder: &mut Builder, in_view: &[(&Material, Look)]) -> Vec<BindingSetId> {
+/// Numbers the items' distinct materials, and makes a binding set for each.
+fn bind(builder: &mut Builder, items: &mut [Item]) -> Vec<BindingSetId> {
+    let mut in_view: Vec<(&Material, Look)> = Vec::new();
+    let mut numbers = FxHashMap::with_capacity_and_hasher(items.len(), Default::default());
+    for item in items {
+        let material = &item.instance.material;
+        item.material = *numbers.entry(material).or_insert_with(|| {
+            builder.resources.keep_textures(material);
+            in_view.push((material, item.look));
+            in_view.len() - 1
+        });
+    }
     builder.resources.prepare_textures(in_view.iter().flat_map(|(material, look)| {
         let maps = material.maps.iter();
         maps.filter(|(slot, _)| look.specialisation.maps & bit(**slot) != 0)
             .map(|(&slot, map)| (texture_source(material, slot, map), &*material.name))
     }));
-    in_view.iter().map(|(material, look)| materials::binding_set(builder, material, look)).collect()
+    let context = materials::Context::of(builder);
+    let wanted = in_view
+        .par_iter()
+        .with_min_len(GRAIN)
+        .map(|(material, look)| context.resources(material, look));
+    let add = |((material, look), wanted): (&(&Material, Look), _)| {
+        materials::add_set(builder, material, look, wanted)
+    };
+    in_view.iter().zip(wanted.collect::<Vec<_>>()).map(add).collect()
 }
 
 /// Moves each item up to the first that it can share a draw with.
@@ -218,18 +247,20 @@ fn into_batches<'a>(items: &[&'a Item<'a>]) -> Vec<(Batch, &'a Item<'a>)> {
         (if is_masked { Batch::Masked(first) } else { Batch::Opaque(first) }, item)
     };
     let mut batched: Vec<_> = items.iter().enumerate().map(batch).collect();
-    batched.sort_by_key(|&(batch, _)| batch);
+    batched.par_sort_by_key(|&(batch, _)| batch);
     batched
 }
 
-struct Recorder<'a, 'b> {
-    builder: &'a mut Builder<'b>,
+/// Makes the draws of items whose rows are already in the frame, in the same order.
+struct Recorder<'a> {
+    resources: &'a mut Resources,
     material_sets: Vec<BindingSetId>,
+    next_row: usize,
     kinds: Vec<Kind>,
     numbers: FxHashMap<Kind, usize>,
 }
 
-impl Recorder<'_, '_> {
+impl Recorder<'_> {
     fn number(&mut self, kind: Kind) -> usize {
         *self.numbers.entry(kind).or_insert_with(|| {
             self.kinds.push(kind);
@@ -237,25 +268,19 @@ impl Recorder<'_, '_> {
         })
     }
 
-    fn record<'i>(
-        &mut self,
-        first: &Item,
-        instances: impl ExactSizeIterator<Item = &'i Instance>,
-    ) -> Entry {
+    fn record(&mut self, first: &Item, instances: usize) -> Entry {
         let Instance { geometry, material, .. } = first.instance;
-        let mesh = self.builder.resources.mesh(geometry, &material.name);
+        let mesh = self.resources.mesh(geometry, &material.name);
         let draw = Draw {
             pipeline: PipelineId(0),
             binding_sets: [None, Some(self.material_sets[first.material])],
             indices: 0..mesh.indices.len() as u32,
             mesh,
-            first_instance_row: self.builder.frame.instance_data.len() as u32,
-            instances: instances.len() as u32,
+            first_instance_row: self.next_row as u32,
+            instances: instances as u32,
             push_constants: Vec::new(),
         };
-        for instance in instances {
-            self.builder.frame.instance_data.extend(rows(instance, self.builder.view.eye));
-        }
+        self.next_row += ROWS * instances;
         Entry { draw, kind: self.number(first.kind) }
     }
 }
@@ -268,7 +293,7 @@ pub fn placement(instance: &Instance, eye: DVec3) -> [[f32; 4]; 3] {
 }
 
 /// An instance as vertex.glsl takes it.
-pub fn rows(instance: &Instance, eye: DVec3) -> [[f32; 4]; 6] {
+pub fn rows(instance: &Instance, eye: DVec3) -> [[f32; 4]; ROWS] {
     let axes = instance.world_from_object.matrix3;
     let DMat3 { x_axis: x, y_axis: y, z_axis: z } = axes;
     let handedness = if axes.determinant() < 0.0 { -1.0 } else { 1.0 };

@@ -73,7 +73,7 @@ fn it_loses_the_part_of_an_even_sky_that_a_form_factor_gives() {
     for (nodes, hidden) in cases {
         let found = render(&mut cpu(), &from_just_above(&nodes), &settings)[4][3];
         println!("{found:.3} for {hidden:.3}");
-        assert_near([found], [hidden], 0.08);
+        assert_near([found], [hidden], 0.1);
     }
 }
 

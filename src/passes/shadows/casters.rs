@@ -1,6 +1,7 @@
 //! What casts shadows, and draws of it that need no more than its shape.
 
 use glam::{DVec3, DVec4, Mat4, Vec3};
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use twinframe_shaders::ShaderId;
 
@@ -77,7 +78,7 @@ impl<'a> Casters<'a> {
             });
             all.push(Caster { instance, tag: stage.tag(index), group });
         }
-        all.sort_by_key(|caster| caster.group);
+        all.par_sort_by_key(|caster| caster.group);
 
         let plain = Material::default();
         let look = Look::physical(&plain, builder.settings, builder.view.lens);

@@ -1,6 +1,7 @@
 //! Shadow maps, after Williams: the casters' depth as each light sees it.
 
 use glam::{DVec2, DVec3, DVec4};
+use rayon::prelude::*;
 use twinframe_shaders::ShaderId;
 
 use super::cascades::Audience;
@@ -12,7 +13,7 @@ use crate::frame::{
     Attachment, Binding, Compare, DepthState, Format, Load, Pass, Target, TargetId,
 };
 use crate::passes::builder::Builder;
-use crate::passes::queue::Queue;
+use crate::passes::queue::{GRAIN, Queue};
 use crate::passes::{space, stencil};
 use crate::scene::settings::shadows::ShadowMethod;
 use crate::scene::{Bounds, Settings};
@@ -110,7 +111,11 @@ pub fn draw_layers(
         for mut window in windows {
             window.settle(side.into(), margin);
             let face = frame.face(window.face);
-            let shown = subject.casters.iter().filter(|caster| window.may_show(&face, caster));
+            let shown = subject
+                .casters
+                .par_iter()
+                .with_min_len(GRAIN)
+                .filter(|caster| window.may_show(&face, caster));
             let shown: Vec<_> = shown.copied().collect();
             let casting = casting(&face, window.rectangle, depth, subject.floor, builder.view.eye);
             let draws = casters.draws(builder, &shown, &casting);

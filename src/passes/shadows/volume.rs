@@ -55,6 +55,10 @@ pub fn marks(
     let mark = |lamp: &Lamp| {
         let shown =
             casters.of(lamp).filter(|caster| lamp.may_shade(&sides, &caster.instance.bounds));
+        // A lattice round the light would put it out altogether.
+        let shown = shown.filter(|caster| {
+            !(casters.has_holes(caster) && lamp.is_within(&caster.instance.bounds))
+        });
         let shown = shown.take_while(|caster| {
             triangles += caster.instance.geometry.indices.len() / 3;
             triangles <= MOST_TRIANGLES

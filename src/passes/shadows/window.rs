@@ -4,10 +4,12 @@
 //! through at most one on each face of a cube.
 
 use glam::{DVec2, DVec3, DVec4};
+use rayon::prelude::*;
 
 use super::cascades::Audience;
 use super::casters::Caster;
 use super::lamp::Lamp;
+use crate::passes::queue::GRAIN;
 use crate::passes::space::{self, Region};
 use crate::scene::{Bounds, LightKind};
 
@@ -44,8 +46,6 @@ pub struct Window {
 }
 
 impl Rectangle {
-    const EMPTY: Self = Self { min: DVec2::INFINITY, max: DVec2::NEG_INFINITY };
-
     fn about_origin(reach: f64) -> Self {
         Self { min: DVec2::splat(-reach), max: DVec2::splat(reach) }
     }
@@ -119,13 +119,14 @@ impl LampFrame {
         limit: Rectangle,
         range: f64,
     ) -> Option<Region> {
-        let (mut whole, mut start) = (Rectangle::EMPTY, f64::INFINITY);
-        for outline in casters.iter().filter_map(|caster| self.outline(&caster.instance.bounds)) {
-            if let Some(rectangle) = outline.rectangle.overlap(limit) {
-                (whole, start) = (whole.union(rectangle), start.min(outline.nearest));
-            }
-        }
-        let (Rectangle { min, max }, [x, y, z], w) = (whole.overlap(limit)?, self.rows, self.w());
+        let within_limit = |caster: &&Caster| {
+            let Outline { rectangle, nearest } = self.outline(&caster.instance.bounds)?;
+            Some((rectangle.overlap(limit)?, nearest))
+        };
+        let outlines = casters.par_iter().with_min_len(GRAIN).filter_map(within_limit);
+        let (Rectangle { min, max }, start) =
+            outlines.reduce_with(|a, b| (a.0.union(b.0), a.1.min(b.1)))?;
+        let ([x, y, z], w) = (self.rows, self.w());
         let sides =
             [x - w * min.x, w * max.x - x, y - w * min.y, w * max.y - y, z - DVec4::W * start];
         let end = range.is_finite().then(|| DVec4::W * range - z);
