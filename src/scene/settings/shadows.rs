@@ -66,9 +66,9 @@ pub struct ShadowSettings {
     /// The side of the percentage-closer filter, in bilinear taps: 1, 3 (the default), 5 or 7.
     pub filter: u32,
     /// How far a point is moved toward the light before it is looked up, from 0 to 16. At 1 this
-    /// alone just keeps a tilted plane from shadowing itself. The default is 0.6.
+    /// alone just keeps a tilted plane from shadowing itself. The default is 0.9.
     pub slope_bias: f32,
-    /// The same for a move along the normal. The default is 0.6.
+    /// The same for a move along the normal. The default is 0.3.
     pub normal_bias: f32,
 }
 
@@ -82,8 +82,8 @@ impl Default for ShadowSettings {
             map_size: None,
             cascades: 4,
             filter: 3,
-            slope_bias: 0.6,
-            normal_bias: 0.6,
+            slope_bias: 0.9,
+            normal_bias: 0.3,
         }
     }
 }

@@ -33,10 +33,10 @@ pub struct ShadowFlags {
     /// The width of the shadow maps' filter: 1, 3, 5 or 7 [default: 3]
     #[arg(long, value_name = "TAPS")]
     shadow_filter: Option<u32>,
-    /// Shadow bias toward the light; 1 alone just clears a tilted plane [default: 0.6]
+    /// Shadow bias toward the light; 1 alone just clears a tilted plane [default: 0.9]
     #[arg(long, value_name = "AMOUNT", value_parser = values::number, allow_hyphen_values = true)]
     slope_bias: Option<f64>,
-    /// Shadow bias along the normal, in the same unit [default: 0.6]
+    /// Shadow bias along the normal, in the same unit [default: 0.3]
     #[arg(long, value_name = "AMOUNT", value_parser = values::number, allow_hyphen_values = true)]
     normal_bias: Option<f64>,
 }
