@@ -7,9 +7,10 @@ use super::Passes;
 use crate::frame::{Binding, Draw, Frame};
 use crate::image::{Bitmap, Sampler, Texels, Texture};
 use crate::scene::camera::Camera;
+use crate::scene::settings::Sun;
 use crate::scene::settings::shadows::ShadowMethod;
 use crate::scene::{AlphaMode, Geometry, Graph, Map, Material, Node, Part, Scene, Slot, Topology};
-use crate::scene::{Background, Pass, Settings, Sun};
+use crate::scene::{Background, Pass, Settings};
 use crate::shading::features;
 use crate::shared::Shared;
 
