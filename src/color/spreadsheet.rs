@@ -50,14 +50,13 @@ fn rows(text: &str) -> Result<Vec<Row>> {
         .has_headers(false)
         .flexible(true)
         .delimiter(delimiter(&text))
-        .comment(Some(b'#'))
         .from_reader(text.as_bytes());
     let (mut rows, mut record) = (Vec::new(), csv::StringRecord::new());
     while reader.read_record(&mut record).map_err(Error::input)? {
         // The reader leaves the quotes on a cell that has a space before it.
         let cells = record.iter().map(|cell| cell.trim().trim_matches('"').trim());
         let cells: Vec<_> = cells
-            .take_while(|&cell| cell != "#" && !cell.starts_with("# "))
+            .take_while(|&cell| !starts_comment(cell))
             .map(|cell| cell.split(" #").next().unwrap_or(cell).to_owned())
             .filter(|cell| !cell.is_empty())
             .collect();
@@ -129,6 +128,12 @@ fn delimiter(text: &str) -> u8 {
     let row = rows.get(rows.len() / 2).copied().unwrap_or_default();
     let row = row.split('#').next().unwrap_or_default().replace(",\t", ",");
     b";\t, ".iter().copied().find(|mark| row.as_bytes().contains(mark)).unwrap_or(b',')
+}
+
+/// A failed formula leaves `#N/A`, `#NAME?` or the like in its cell.
+fn starts_comment(cell: &str) -> bool {
+    let is_failure = cell == "#N/A" || cell.ends_with(['!', '?']) && !cell.contains(' ');
+    cell.starts_with('#') && !is_failure
 }
 
 fn names_wavelength(heading: &str) -> bool {

@@ -19,7 +19,7 @@ impl Comparison<'_> {
         let [a, b] = self.images.map(Image::to_srgb8);
         let psnr = self.psnr.map_or("∞".to_owned(), |decibels| format!("{decibels:.1}"));
         let delta_e = |found: Option<DeltaE>| {
-            found.map_or("–".to_owned(), |found| format!("{:.2} / {:.2}", found.mean, found.max))
+            found.map_or("–".to_owned(), |found| format!("{:.2}", found.mean))
         };
         let fields = [
             ("style", STYLE.to_owned()),

@@ -39,3 +39,26 @@ impl Renderer {
         Ok(output::image(self.backend.read_output()?, &settings))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use half::f16;
+
+    use super::*;
+    use crate::color::DisplaySpace;
+    use crate::image::Pixels;
+    use crate::renderer::choice::{BackendKind, RendererOptions};
+    use crate::scene::settings::tone::ToneMap;
+
+    #[test]
+    fn scrgb_has_white_at_203_nits_and_keeps_wide_colours() {
+        let light = Image::new(1, 1, Pixels::Linear(vec![[4.0, 1.0, -0.1, 1.0]]));
+        let mut settings = Settings { tone_map: ToneMap::None, ..Settings::with_size(1, 1) };
+        (settings.tone.display, settings.tone.scrgb) = (DisplaySpace::Pq, true);
+        let mut renderer = Renderer::new(&RendererOptions::with_backend(BackendKind::Cpu)).unwrap();
+        renderer.backend.draw(&display::frame_for_picture(&light, &settings)).unwrap();
+        let words = renderer.backend.read_output().unwrap().words;
+        let expected = [812.0, 203.0, -20.3, 80.0].map(|nits| f16::from_f32(nits / 80.0));
+        assert_eq!(bytemuck::cast_slice::<_, f16>(&words), expected);
+    }
+}

@@ -106,6 +106,8 @@ fn bad_input_is_refused_with_its_cause() {
         ("color bad.csv --from spectrum", "bad.csv: line 2: \"lots\" is not a number"),
         ("color dark.csv --from spectrum", "dark.csv: the spectrum has no visible light"),
         ("color none.csv --from spectrum", "none.csv: No such file"),
+        ("color --form lab 1,2,3", "no such flag"),
+        ("color 1,1,1 --adapt 600K", "too far from white"),
         ("color 20 --from kelvin", "from 500 to 1000000 K"),
         ("color --plot out.pdf", "out.pdf: the extension must be"),
         ("image bad.csv -o out.png", "bad.csv: not an image"),

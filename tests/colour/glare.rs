@@ -20,7 +20,7 @@ fn energy(image: &Image) -> [f64; 3] {
 #[test]
 fn total_energy_is_kept_at_any_size_and_at_the_edges() {
     for mut renderer in each_backend() {
-        for (width, height) in [(1, 1), (3, 50), (64, 64), (203, 151), (701, 543)] {
+        for (width, height) in [(1, 1), (3, 50), (64, 64), (203, 151), (310, 233), (701, 543)] {
             // Each channel has one point of light: in the middle, on an edge, and in the last corner.
             let points = [(width / 2, height / 2), (0, height / 3), (width - 1, height - 1)];
             let image =
@@ -28,7 +28,7 @@ fn total_energy_is_kept_at_any_size_and_at_the_edges() {
             for (share, source) in [(1.0, GlareSource::All), (0.3, GlareSource::Highlights)] {
                 let found = energy(&scatter(&mut renderer, &image, share, source));
                 println!("{width}x{height}, {source:?}: {found:.1?} of 5000");
-                assert_near(found, [5000.0; 3], 50.0);
+                assert_near(found, [5000.0; 3], 25.0);
             }
         }
     }

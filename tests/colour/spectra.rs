@@ -116,6 +116,7 @@ fn a_malformed_csv_is_refused_with_its_cause() {
         ("nm,W\nn/a,1\n500,1\n", "line 2: \"n/a\" is not a number"),
         ("400,800\n500,\"1,200\"\n", "line 2: \"1,200\" is ambiguous"),
         ("380,400\n900,500\n420,600\n", "line 3: the wavelengths must rise or fall"),
+        ("400,1\n#REF!,1\n", "line 2: \"#REF!\" is not a number"),
         ("400,1\n400,2\n", "400 comes twice"),
         ("0.4,1\n0.7,1\n", "from 0.4 to 0.7, but light is seen from 360 to 830 nm"),
         ("400,1\n500,-1\n", "500 nm is negative"),

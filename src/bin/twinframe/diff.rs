@@ -78,7 +78,8 @@ impl Verdict<'_> {
             console::line(comparison)?;
             console::line(format_args!(
                 "largest difference {}/255, PSNR {psnr}, mean FLIP {:.4}",
-                comparison.max_difference, comparison.mean_flip
+                (comparison.max_difference * 1e4).round() / 1e4,
+                comparison.mean_flip
             ))?;
             if let Some((newer, older)) = comparison.delta_e_2000.zip(comparison.delta_e_76) {
                 console::line(format_args!(

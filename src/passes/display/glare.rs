@@ -19,7 +19,9 @@ const FINEST_SIDE: f32 = 135.0;
 /// Gives a smaller target, to be read bilinearly.
 pub fn spread(frame: &mut Frame, source: TargetId) -> TargetId {
     let size = target_size(frame, source).as_vec2();
-    let finest = (size * (FINEST_SIDE / size.min_element()).min(1.0)).round().as_uvec2();
+    let ratio = size.min_element() / FINEST_SIDE;
+    // Enlarging by only a little would beat against the pixels, and change the total by up to 1%.
+    let finest = if ratio < 1.5 { size } else { (size / ratio).round() }.as_uvec2();
     gaussians(frame, source, finest.into(), GAUSSIANS)
 }
 

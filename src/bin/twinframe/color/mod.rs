@@ -23,7 +23,7 @@ use crate::{console, files};
 pub struct Arguments {
     /// Numbers such as 0.2,0.4,0.6, or '#336699'. A spectrum is a CSV file of nanometres and power,
     /// - for standard input, d65, a, e, a black body such as 2700K, or a line such as 532nm
-    #[arg(allow_hyphen_values = true, required_unless_present = "plot")]
+    #[arg(allow_hyphen_values = true, value_parser = not_a_flag, required_unless_present = "plot")]
     value: Option<String>,
     /// More colours. Two are also compared
     #[arg(value_name = "VALUE")]
@@ -43,6 +43,11 @@ pub struct Arguments {
     /// Draw the chromaticity diagram, with gamuts and the colours, as a .png, .jpg or .svg file
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
+}
+
+/// The first value may be negative, so a misspelt flag would pass for it.
+fn not_a_flag(text: &str) -> std::result::Result<String, &'static str> {
+    if text.starts_with("--") { Err("there is no such flag") } else { Ok(text.to_owned()) }
 }
 
 fn sources() -> impl Iterator<Item = (&'static str, Source)> {

@@ -144,17 +144,14 @@ pub fn adaptation(text: &str) -> std::result::Result<[Chromaticity; 2], String> 
 }
 
 fn white(text: &str) -> std::result::Result<Chromaticity, String> {
-    let point =
-        text.split_once(',').and_then(|(x, y)| values::number(x).ok().zip(values::number(y).ok()));
-    match (text.to_ascii_lowercase().as_str(), point) {
-        ("d65", _) => Ok(Chromaticity::D65),
-        ("d50", _) => Ok(Chromaticity::D50),
-        (_, Some((x, y))) if x > 0.0 && y > 0.0 && x + y < 1.0 => Ok(Chromaticity::new(x, y)),
-        _ => match named_light(text) {
-            Some(light) => Ok(light.map_err(|failure| failure.message)?.color(None).chromaticity()),
-            None => {
-                Err("a white is d65, d50, a, e, a temperature such as 3200K, or x,y".to_owned())
-            }
-        },
-    }
+    let white = match (text.to_ascii_lowercase().as_str(), values::pair(text), named_light(text)) {
+        ("d65", ..) => Chromaticity::D65,
+        ("d50", ..) => Chromaticity::D50,
+        (_, Ok([x, y]), _) => Chromaticity::new(x, y),
+        (.., Some(light)) => light.map_err(|failure| failure.message)?.color(None).chromaticity(),
+        _ => return Err("a white is d65, d50, a, e, a temperature such as 3200K, or x,y".into()),
+    };
+    // Nearer the diagram's edge, one kind of cone has no response left to scale.
+    let is_whitish = white.x.min(white.y) > 0.15 && white.x + white.y < 0.98;
+    if is_whitish { Ok(white) } else { Err(format!("{text} is too far from white to adapt to")) }
 }
