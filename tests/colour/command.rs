@@ -76,7 +76,7 @@ fn images_are_developed_and_finished_ones_only_converted() {
 
     let (shown, warnings) = image("in.exr -o shown.png");
     assert_eq!(warnings, json!([]));
-    assert!(matches!(shown.to_srgb8()[15], [240..255, ..]), "the highlight should roll off");
+    assert!((240..255).contains(&shown.to_srgb8()[15][0]), "the highlight should roll off");
     assert!(image("shown.png -o again.png").0 == shown);
 
     let (hdr, _) = image("in.exr -o pq.png --display pq --bit-depth 16 --tonemap none");

@@ -19,10 +19,18 @@ const FINEST_SIDE: f32 = 135.0;
 /// Gives a smaller target, to be read bilinearly.
 pub fn spread(frame: &mut Frame, source: TargetId) -> TargetId {
     let size = target_size(frame, source).as_vec2();
-    let ratio = size.min_element() / FINEST_SIDE;
-    // Enlarging by only a little would beat against the pixels, and change the total by up to 1%.
-    let finest = if ratio < 1.5 { size } else { (size / ratio).round() }.as_uvec2();
+    let finest = (size / pixels_a_texel(size.min_element())).round().as_uvec2();
     gaussians(frame, source, finest.into(), GAUSSIANS)
+}
+
+fn pixels_a_texel(side: f32) -> f32 {
+    match side / FINEST_SIDE {
+        // Enlarging by only a little would beat against the pixels, and change the total by 1%.
+        ..1.5 => 1.0,
+        // At exactly 8, all of a 4x4 block lies between the same texels, which the CPU reads once.
+        7.3..8.7 => 8.0,
+        ratio => ratio,
+    }
 }
 
 /// The mean of `count` Gaussians, of which the narrowest is made at this size.
