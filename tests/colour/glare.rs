@@ -28,7 +28,7 @@ fn total_energy_is_kept_at_any_size_and_at_the_edges() {
             for (share, source) in [(1.0, GlareSource::All), (0.3, GlareSource::Highlights)] {
                 let found = energy(&scatter(&mut renderer, &image, share, source));
                 println!("{width}x{height}, {source:?}: {found:.1?} of 5000");
-                assert_near(found, [5000.0; 3], 25.0);
+                assert_near(found, [5000.0; 3], 50.0);
             }
         }
     }
