@@ -169,6 +169,31 @@ fn light_and_background_flags_reach_the_picture() {
 }
 
 #[test]
+fn flags_override_a_scene_file_and_leave_the_rest() {
+    let folder = Folder::new();
+    let scene = "version = 1\n[render]\nsize = [32, 16]\nbackground = '#336699'\npass = 'albedo'\n\
+                 [camera]\neye = [0, 0, 5]\ntarget = [0, 0, 0]\northo = 4\nstereo = 'side-by-side'\n\
+                 [[nodes]]\nmodel = 'square.obj'";
+    fs::write(folder.path("scene.toml"), scene).unwrap();
+    let render = |flags: &str| {
+        folder.json(&format!("render scene.toml {flags}"), 0);
+        let image = Image::load(folder.path("scene.png")).unwrap();
+        let pixels = image.to_srgb8();
+        let covered = pixels.iter().filter(|&&pixel| pixel != pixels[0]).count();
+        (image.width(), pixels[0], covered)
+    };
+    let blue = [0x33, 0x66, 0x99, 255];
+    assert_eq!(render(""), (32, blue, 2 * 64));
+    assert_eq!(render("--size 64x16 --background transparent"), (64, [0; 4], 2 * 64));
+    assert_eq!(render("--stereo off --ortho 8"), (32, blue, 16));
+    assert_eq!(render("--stereo off --eye 4,0,5 --target 4,0,0"), (32, blue, 32));
+    assert_eq!(
+        parse(folder.pipe("info - --json --allow-outside-files", scene.as_bytes()), 0)["triangles"],
+        2
+    );
+}
+
+#[test]
 fn info_counts_and_measures() {
     let folder = Folder::new();
     let info = folder.json("info square.obj", 0);

@@ -6,7 +6,7 @@ use std::path::Path;
 use serde_json::json;
 use twinframe::ImageFormat;
 use twinframe_fuzz::samples::*;
-use twinframe_fuzz::{glb, gltf, image, meshopt, mtl, obj, picture, ply, stl};
+use twinframe_fuzz::{glb, gltf, image, meshopt, mtl, obj, picture, ply, scene, stl};
 
 fn main() {
     write("obj", obj, [RICH_OBJ, SQUARE_OBJ]);
@@ -21,6 +21,12 @@ fn main() {
     write("gltf", gltf, gltf_files());
     write("meshopt", meshopt, meshopt_streams());
     write("image", image, images());
+    let scenes = [
+        include_str!("../../examples/shapes.toml"),
+        include_str!("../../tests/scene_files/version-1/nodes.toml"),
+        include_str!("../../tests/scene_files/version-1/materials.toml"),
+    ];
+    write("scene", scene, scenes);
 }
 
 fn write(target: &str, accepts: fn(&[u8]) -> bool, seeds: impl IntoIterator<Item: AsRef<[u8]>>) {

@@ -28,6 +28,10 @@ pub fn gltf(bytes: &[u8]) -> bool {
     model("fuzz.gltf", bytes)
 }
 
+pub fn scene(bytes: &[u8]) -> bool {
+    model("fuzz.toml", bytes)
+}
+
 /// A library is read only through a model, which must load whatever the library holds.
 pub fn mtl(bytes: &[u8]) -> bool {
     static FOLDER: LazyLock<TempDir> = LazyLock::new(|| {

@@ -42,7 +42,8 @@ impl Loader<'_> {
         }
         camera = camera.with_shift(table.or("shift", [0.0; 2], |value| value.numbers(ANY))?);
 
-        if let Some(layout) = table.read("stereo", choice(StereoLayout::NAMES))? {
+        if let Some(layout) = table.lead("stereo", &["separation", "convergence"])? {
+            let layout = choice(StereoLayout::NAMES)(layout)?;
             let separation = table.read("separation", double(ANY))?;
             let convergence = table.read("convergence", double(POSITIVE))?;
             camera = camera.with_stereo(Some(Stereo { layout, separation, convergence }));

@@ -45,7 +45,7 @@ type Tracks = [Option<Track>; 4];
 
 pub fn read(table: &mut Table) -> Result<Motion> {
     let placement = Placement::read(table)?;
-    let Some(keyframes) = table.get("keyframes") else {
+    let Some(keyframes) = table.lead("keyframes", &["interpolation"])? else {
         let parent_from_node = placement.affine();
         return Ok(Motion { parent_from_node, rest: Trs::IDENTITY, channels: Vec::new() });
     };

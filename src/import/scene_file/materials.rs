@@ -57,31 +57,32 @@ impl Loader<'_> {
     }
 
     fn classic_maps(&mut self, technique: &mut Technique, table: &mut Table) -> Result<()> {
-        if let Some(("bump_map", value)) = table.one_of(&["normal_map", "bump_map"])? {
+        table.one_of(&["normal_map", "bump_map"])?;
+        if let Some(value) = table.lead("bump_map", &["bump_height"])? {
             let height = table.or("bump_height", 0.02, float(Range(-1.0, 1.0, "-1 to 1")))?;
             technique.bump = Some(Bump { map: self.map(value)?, height });
         }
-        if let Some(map) = table.read("light_map", |value| self.map(value))? {
+        if let Some(value) = table.lead("light_map", &["light_map_intensity"])? {
             let intensity = table.or("light_map_intensity", Vec3::ONE, Value::radiance)?;
-            technique.light_map = Some(LightMap { map, intensity });
+            technique.light_map = Some(LightMap { map: self.map(value)?, intensity });
         }
         let map = table.read("reflection_map", |value| self.environment(value))?;
         let reflectance =
             table.read("reflection", Value::color)?.or(map.as_ref().map(|_| Vec3::ONE));
         technique.reflection = reflectance.map(|reflectance| Reflection { reflectance, map });
 
-        if let Some(swatch) = table.read("texture_1d", |value| self.texture_1d(value))? {
+        if let Some(value) = table.lead("texture_1d", &["texture_1d_from", "texture_1d_to"])? {
             let from = table.or("texture_1d_from", DVec3::Y * -0.5, Value::point)?;
             let to = table.or("texture_1d_to", DVec3::Y * 0.5, Value::point)?;
             if from.distance(to) < POSITIVE.0 {
                 return Err(table.error("`texture_1d_from` and `texture_1d_to` must lie apart"));
             }
-            technique.ramp = Some(Pattern::ramp(&swatch, from, to));
+            technique.ramp = Some(Pattern::ramp(&self.texture_1d(value)?, from, to));
         }
-        if let Some(swatch) = table.read("texture_3d", |value| self.texture_3d(value))? {
+        if let Some(value) = table.lead("texture_3d", &["texture_3d_center", "texture_3d_size"])? {
             let centre = table.or("texture_3d_center", DVec3::ZERO, Value::point)?;
             let side = table.or("texture_3d_size", 1.0, double(POSITIVE))?;
-            technique.solid = Some(Pattern::solid(&swatch, centre, side)?);
+            technique.solid = Some(Pattern::solid(&self.texture_3d(value)?, centre, side)?);
         }
         Ok(())
     }

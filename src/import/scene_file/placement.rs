@@ -50,6 +50,7 @@ pub fn combine(factors: &[Factor]) -> Trs {
 pub fn factors(table: &mut Table) -> Result<Vec<Factor>> {
     let factor = |property, numbers: &[f64]| Factor { property, numbers: numbers.to_vec() };
     let translation = table.read("translate", |value| value.numbers::<3>(ANY))?;
+    table.lead("look_at", &["up"])?;
     let rotation = match table.one_of(&["rotate", "quaternion", "look_at"])? {
         Some(("rotate", value)) if value.is_table() => Some(value.table(|table| {
             let axis = table.need("axis", Value::direction)?.normalize();

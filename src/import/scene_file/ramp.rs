@@ -20,7 +20,8 @@ impl Ramp {
     /// Reads `colors` and `stops`.
     pub fn read(table: &mut Table) -> Result<Option<Self>> {
         let color = |value: Value| Ok(value.color()?.map(srgb_from_linear));
-        let Some(colors) = table.read("colors", list(2, color))? else { return Ok(None) };
+        let Some(colors) = table.lead("colors", &["stops"])? else { return Ok(None) };
+        let colors = list(2, color)(colors)?;
         let count = colors.len();
         let even = (0..count).map(|index| index as f64 / (count - 1) as f64).collect();
         let stops = table.or("stops", even, |value| match list(0, double(ANY))(value)? {

@@ -57,7 +57,7 @@ impl Loader<'_> {
         if geometry.indices.is_empty() {
             return Err(kind.error("the shape has no area; spread its points out"));
         }
-        Ok(match table.get("displacement_map") {
+        Ok(match table.lead("displacement_map", &["displacement_height", "subdivisions"])? {
             Some(map) => Content::Surface(self.displaced(&geometry, map, table)?.into(), None),
             None => Content::Surface(geometry.into(), shape),
         })

@@ -8,7 +8,7 @@ use super::value::{Read, Value};
 use crate::error::{Error, Result};
 
 /// How many choices an error lists.
-const LISTED: usize = 64;
+const LISTED: usize = 80;
 
 pub struct Table<'a> {
     whole: Value<'a>,
@@ -90,23 +90,39 @@ impl<'a> Table<'a> {
         self.one_of(keys)?.ok_or_else(|| self.missing(keys))
     }
 
+    /// As [`Self::get`], for a key without which its `dependents` mean nothing.
+    pub fn lead(
+        &mut self,
+        key: &'static str,
+        dependents: &[&'static str],
+    ) -> Result<Option<Value<'a>>> {
+        let lead = self.get(key);
+        match dependents.iter().find_map(|&other| Some((other, self.get(other)?))) {
+            Some((other, value)) if lead.is_none() => {
+                let misspelt = self.misspelling(&[key]);
+                Err(misspelt.unwrap_or_else(|| value.error(format!("`{other}` needs `{key}`"))))
+            }
+            _ => Ok(lead),
+        }
+    }
+
     /// An error at the table's first line.
     pub fn error(&self, message: impl std::fmt::Display) -> Error {
         self.whole.error(message)
     }
 
-    /// Blames a misspelling, if there is one.
     fn missing(&self, keys: &[&str]) -> Error {
-        let keys = || keys.iter().copied();
-        match self.unknown().find(|(key, _)| closest(key, keys()).is_some()) {
-            Some((key, value)) => {
-                value.error(format!("unknown key `{key}`; {}", advise(key, "", keys())))
-            }
-            None => {
-                let keys: Vec<_> = keys().map(|key| format!("`{key}`")).collect();
-                self.error(format!("{} is missing", keys.join(" or ")))
-            }
-        }
+        let names: Vec<_> = keys.iter().map(|key| format!("`{key}`")).collect();
+        self.misspelling(keys)
+            .unwrap_or_else(|| self.error(format!("{} is missing", names.join(" or "))))
+    }
+
+    /// Blames the key that is a slip away from one of these, if there is one.
+    fn misspelling(&self, keys: &[&str]) -> Option<Error> {
+        self.unknown().find_map(|(key, value)| {
+            let (_, meant) = closest(key, keys.iter().copied()).filter(|&(slips, _)| slips <= 2)?;
+            Some(value.error(format!("unknown key `{key}`; did you mean `{meant}`?")))
+        })
     }
 
     fn unknown(&self) -> impl Iterator<Item = (&'a str, Value<'a>)> {

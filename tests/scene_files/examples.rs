@@ -1,0 +1,87 @@
+//! The examples are the same on every back end, and the gallery shows them all.
+
+use std::fs;
+
+use twinframe::{Image, Renderer, Scene, Settings, TextureFilter, linear_from_srgb};
+
+use crate::in_project;
+use crate::support::drivers::each_backend;
+use crate::support::panel;
+use crate::support::scenes::Case;
+
+fn names() -> Vec<String> {
+    let files = fs::read_dir(in_project("examples")).unwrap();
+    let files = files.map(|entry| entry.unwrap().file_name().into_string().unwrap());
+    let mut names: Vec<_> =
+        files.filter_map(|file| Some(file.strip_suffix(".toml")?.into())).collect();
+    names.sort();
+    assert!(names.len() >= 8);
+    names
+}
+
+fn case(name: &str) -> Case {
+    let scene = Scene::load(in_project(&format!("examples/{name}.toml"))).unwrap();
+    assert_eq!(scene.warnings(), [""; 0], "{name}");
+    let (camera, mut settings) = (scene.camera().clone(), scene.settings().clone());
+    (settings.width, settings.height) = (300, 200);
+    Case { name: name.to_owned(), scene, camera, settings }
+}
+
+#[test]
+fn every_example_is_within_the_parity_tolerance() {
+    panel::check(names().iter().map(|name| {
+        let mut case = case(name);
+        // Vulkan leaves anisotropic filtering open. The next test judges it.
+        case.settings.style.anisotropy = Some(1);
+        if !case.scene.info().animations.is_empty() {
+            case.scene.set_time(None, 0.7).unwrap();
+        }
+        case
+    }));
+}
+
+#[test]
+fn the_anisotropic_lane_is_nearest_to_a_supersampled_picture() {
+    const FACTOR: usize = 8;
+    let Case { scene, camera, settings, .. } = case("filtering");
+    let (width, height) = (settings.width as usize, settings.height as usize);
+    let green = |renderer: &mut Renderer, change: &dyn Fn(&mut Settings)| -> Vec<f32> {
+        let mut settings = settings.clone();
+        change(&mut settings);
+        let image: Image = renderer.render(&scene, &camera, &settings).unwrap();
+        image.to_srgb8().iter().map(|pixel| linear_from_srgb(f32::from(pixel[1]) / 255.0)).collect()
+    };
+    let large = green(&mut crate::support::drivers::cpu(), &|it| {
+        (it.width, it.height, it.msaa) = (it.width * FACTOR as u32, it.height * FACTOR as u32, 1);
+        it.style.filter = Some(TextureFilter::Bilinear);
+    });
+    let truth = |x: usize, y: usize| {
+        let rows =
+            (0..FACTOR).map(|row| &large[((y * FACTOR + row) * width + x) * FACTOR..][..FACTOR]);
+        rows.flatten().sum::<f32>() / (FACTOR * FACTOR) as f32
+    };
+    for mut renderer in each_backend() {
+        let mut error = |filter: Option<TextureFilter>| {
+            let small = green(&mut renderer, &|it| it.style.filter = filter);
+            let right_half = (0..width * height).filter(|index| index % width >= width / 2);
+            right_half
+                .map(|index| (small[index] - truth(index % width, index / width)).abs())
+                .sum::<f32>()
+        };
+        let (own, trilinear) = (error(None), error(Some(TextureFilter::Trilinear)));
+        println!("{}: {:.2} of trilinear's error", renderer.device(), own / trilinear);
+        assert!(own < 0.85 * trilinear, "{own} against {trilinear}");
+    }
+}
+
+#[test]
+fn the_gallery_shows_every_example_with_its_command() {
+    let gallery = fs::read_to_string(in_project("docs/gallery.md")).unwrap();
+    for name in names() {
+        assert!(gallery.contains(&format!("`twinframe render examples/{name}.toml")), "{name}");
+    }
+    for picture in gallery.split("](").filter(|link| link.starts_with("gallery/")) {
+        let path = picture.split(')').next().unwrap();
+        assert!(in_project("docs").join(path).is_file(), "{path}");
+    }
+}
