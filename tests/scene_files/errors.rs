@@ -119,6 +119,7 @@ fn a_few_lines_cannot_ask_for_the_earth() {
             "texels",
         ),
     ]);
+    assert_nodes_refused(&[(&format!("name = '{}'", "x".repeat(257)), "at most 256 bytes")]);
     let tenfold = |level: usize| {
         let inner = level - 1;
         format!("groups.g{level}.nodes = [{{ group = 'g{inner}', repeat = {{ count = 10 }} }}]\n")

@@ -3,7 +3,7 @@
 use std::fs;
 
 use tempfile::TempDir;
-use twinframe::{LoadOptions, Result, Scene};
+use twinframe::{DisplaySpace, Image, LoadOptions, Pixels, Result, Scene};
 
 use crate::{assert_bounds, in_project};
 
@@ -105,6 +105,17 @@ fn placed_models_keep_their_skins_animations_and_warnings() {
 }
 
 #[test]
+fn a_height_field_keeps_more_than_8_bits_of_a_picture() {
+    let node = "shape = 'height_field', texture = { file = 'heights.png' }, resolution = 2";
+    let folder = Folder::with(&[("a.toml", &format!("nodes = [{{ {node} }}]"))]);
+    let codes = [10, 20, 30, 100].map(|code| [code, code, code, u16::MAX]);
+    let image = Image::from_pixels(2, 2, Pixels::Coded16(DisplaySpace::Srgb, codes.into()));
+    image.unwrap().save(folder.0.path().join("heights.png")).unwrap();
+    let scene = folder.load("a.toml").unwrap();
+    assert_bounds(&scene, [-0.5, 10.0 / 65535.0, -0.5], [0.5, 100.0 / 65535.0, 0.5]);
+}
+
+#[test]
 fn an_error_names_each_file_on_the_way() {
     let folder = Folder::with(&[
         ("a.toml", "include = 'b.toml'"),
@@ -143,6 +154,14 @@ fn files_that_multiply_each_other_end_at_once() {
     folder.assert_refuses("m30.toml", "nodes are over the limit");
     assert_eq!(folder.load("i30.toml").unwrap().info().instances, 1);
     folder.assert_refuses("i39.toml", "33 nested scene files are over the limit");
+}
+
+#[test]
+fn a_model_is_not_read_again_and_again() {
+    let nodes: String =
+        (0..70).map(|scene| format!("{{ model = 't.obj', scene = {scene} }},")).collect();
+    let folder = Folder::with(&[("t.obj", TRIANGLE), ("a.toml", &format!("nodes = [{nodes}]"))]);
+    folder.assert_refuses("a.toml", "65 further readings");
 }
 
 #[test]

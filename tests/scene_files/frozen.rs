@@ -28,7 +28,9 @@ fn the_scene_looks_as_it_did() {
     let actual = draw(&scene, Pass::Albedo, [expected.width(), expected.height()]);
     let mut tolerance = Tolerance::STRICT;
     tolerance.max_differing = 0.0005;
-    assert!(compare(&expected, &actual, tolerance).unwrap().passed);
+    let kept = Path::new(env!("CARGO_TARGET_TMPDIR")).join("version-1-albedo.png");
+    actual.save(&kept).unwrap();
+    assert!(compare(&expected, &actual, tolerance).unwrap().passed, "see {}", kept.display());
 }
 
 #[test]

@@ -8,6 +8,10 @@ use crate::scene::{Geometry, Graph, Topology};
 pub const MAX_FILE_DEPTH: usize = 32;
 /// Nodes within nodes, through groups and scene files too.
 const MAX_NODE_DEPTH: usize = 128;
+/// In bytes. Each copy of a node has its own.
+pub const MAX_NAME: usize = 256;
+/// Vertices, joints and weights of skinned and morphed models. Each copy has its own.
+const MAX_DEFORMED: usize = 50_000_000;
 
 /// A running total with a limit.
 pub struct Allowance {
@@ -27,6 +31,7 @@ impl Allowance {
 /// What one load may make, whether it is drawn or not.
 pub struct Budget {
     pub files: Allowance,
+    pub rereads: Allowance,
     pub text: Allowance,
     pub vertices: Allowance,
     pub texels: Allowance,
@@ -39,6 +44,7 @@ impl Default for Budget {
         let allow = |limit, things| Allowance { spent: 0, limit, things };
         Self {
             files: allow(4096, "scene files and models"),
+            rereads: allow(64, "further readings of models with other options"),
             text: allow(16 << 20, "bytes of scene files and spectra"),
             vertices: allow(20_000_000, "vertices of shapes"),
             texels: allow(64 << 20, "texels of patterns"),
@@ -54,6 +60,7 @@ pub struct Weight {
     pub nodes: usize,
     pub instances: usize,
     pub drawn: usize,
+    pub deformed: usize,
     pub depth: usize,
 }
 
@@ -72,13 +79,24 @@ impl Weight {
             let copies = node.copies.as_ref().map_or(1, |copies| copies.len());
             node.parts.iter().map(move |part| Self::of_geometry(&part.geometry).times(copies))
         });
-        parts.fold(Self { nodes: graph.nodes.len() + 1, ..Self::default() }, Self::beside)
+        let deformed = graph.nodes.iter().filter_map(|node| {
+            let rig = node.rig.as_ref()?;
+            let vertices: usize = node.parts.iter().map(|part| part.geometry.points().len()).sum();
+            Some(
+                vertices
+                    + rig.weights.len()
+                    + rig.skin.as_ref().map_or(0, |skin| skin.joints.len()),
+            )
+        });
+        let (nodes, deformed) = (graph.nodes.len() + 1, deformed.sum());
+        parts.fold(Self { nodes, deformed, ..Self::default() }, Self::beside)
     }
 
     pub fn times(self, count: usize) -> Self {
-        let [nodes, instances, drawn] =
-            [self.nodes, self.instances, self.drawn].map(|one| one.saturating_mul(count));
-        Self { nodes, instances, drawn, ..self }
+        let [nodes, instances, drawn, deformed] =
+            [self.nodes, self.instances, self.drawn, self.deformed]
+                .map(|one| one.saturating_mul(count));
+        Self { nodes, instances, drawn, deformed, ..self }
     }
 
     pub fn beside(self, other: Self) -> Self {
@@ -86,6 +104,7 @@ impl Weight {
             nodes: self.nodes.saturating_add(other.nodes),
             instances: self.instances.saturating_add(other.instances),
             drawn: self.drawn.saturating_add(other.drawn),
+            deformed: self.deformed.saturating_add(other.deformed),
             depth: self.depth.max(other.depth),
         }
     }
@@ -94,6 +113,7 @@ impl Weight {
         limits::check(self.depth, MAX_NODE_DEPTH, "levels of nodes")?;
         limits::check(self.nodes, MAX_NODES, "nodes")?;
         limits::check(self.instances, MAX_INSTANCES, "instances")?;
+        limits::check(self.deformed, MAX_DEFORMED, "skinned and morphed vertices")?;
         limits::check(self.drawn, MAX_DRAWN, "instanced triangles, lines and points")
     }
 }

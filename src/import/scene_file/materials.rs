@@ -60,7 +60,7 @@ impl Loader<'_> {
         table.one_of(&["normal_map", "bump_map"])?;
         if let Some(value) = table.lead("bump_map", &["bump_height"])? {
             let height = table.or("bump_height", 0.02, float(Range(-1.0, 1.0, "-1 to 1")))?;
-            technique.bump = Some(Bump { map: self.map(value)?, height });
+            technique.bump = Some(Bump { map: self.texture(value)?.height_map(), height });
         }
         if let Some(value) = table.lead("light_map", &["light_map_intensity"])? {
             let intensity = table.or("light_map_intensity", Vec3::ONE, Value::radiance)?;

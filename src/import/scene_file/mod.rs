@@ -44,8 +44,8 @@ use self::value::{Value, error_at, list};
 use super::source::{self, Source};
 use super::{limits, text};
 use crate::error::{Error, Result};
-use crate::image::Bitmap;
 use crate::scene::camera::Camera;
+use crate::scene::technique::Swatch;
 use crate::scene::{Graph, Material, Settings};
 use crate::shared::Shared;
 
@@ -77,7 +77,7 @@ struct Loader<'s> {
     /// The scene files that are being read, outermost first.
     open: Vec<PathBuf>,
     document: Document,
-    pictures: BTreeMap<PathBuf, Shared<Bitmap>>,
+    pictures: BTreeMap<PathBuf, Swatch>,
     models: models::Cache,
     camera_names: BTreeMap<String, ()>,
 }

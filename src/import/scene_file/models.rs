@@ -52,6 +52,8 @@ impl Loader<'_> {
             let LoadOptions { model_up, scene, variant, .. } = &options;
             let key = (path.to_owned(), format!("{model_up:?} {scene:?} {variant:?}"));
             if !loader.models.contains_key(&key) {
+                let is_reread = loader.models.keys().any(|(earlier, _)| earlier == path);
+                loader.budget.rereads.spend(is_reread.into())?;
                 let loaded = loader.load(path, file.text()?, &options)?;
                 loader.models.insert(key.clone(), loaded);
             }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use glam::DAffine3;
 
-use super::budget::Weight;
+use super::budget::{MAX_NAME, Weight};
 use super::keyframes::{self, Motion};
 use super::models::Model;
 use super::table::Table;
@@ -75,7 +75,10 @@ impl Loader<'_> {
     }
 
     fn item(&mut self, table: &mut Table) -> Result<Item> {
-        let name = table.or("name", "", Value::text)?.to_owned();
+        let name = table.or("name", String::new(), |value| match value.text()? {
+            name if name.len() <= MAX_NAME => Ok(name.to_owned()),
+            _ => Err(value.expected(format!("at most {MAX_NAME} bytes"))),
+        })?;
         let content = match table.one_of(&["shape", "model", "group", "light", "camera"])? {
             Some(("shape", kind)) => self.shape(kind, table)?,
             Some(("model", file)) => self.model(file, table)?,

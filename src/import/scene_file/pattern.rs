@@ -58,6 +58,22 @@ impl Pattern {
         })
     }
 
+    /// The mean over a texel of this size, so that a line thinner than a texel does not vanish.
+    pub fn over(&self, centre: DVec3, texel: DVec3) -> f64 {
+        /// A rotated grid: no two share a row or a column.
+        const OFFSETS: [[f64; 3]; 4] = [
+            [-0.375, -0.125, 0.0],
+            [0.125, -0.375, 0.0],
+            [0.375, 0.125, 0.0],
+            [-0.125, 0.375, 0.0],
+        ];
+        if !matches!(self.kind, Kind::Checker | Kind::Grid | Kind::Bricks) {
+            return self.at(centre);
+        }
+        OFFSETS.iter().map(|&offset| self.at(centre + DVec3::from(offset) * texel)).sum::<f64>()
+            / 4.0
+    }
+
     pub fn at(&self, point: DVec3) -> f64 {
         let cells = self.cells.as_dvec3();
         let mut place = point * cells;

@@ -19,35 +19,6 @@ const PASSES: &[(&str, Pass)] = &[
     ("id", Pass::Id),
 ];
 
-const SHADOWS: &[(&str, ShadowMethod)] = &[
-    ("map", ShadowMethod::Map),
-    ("off", ShadowMethod::Off),
-    ("volume", ShadowMethod::Volume),
-    ("planar", ShadowMethod::Planar),
-    ("projective", ShadowMethod::Projective),
-];
-
-const TONE_MAPS: &[(&str, ToneMap)] = &[
-    ("neutral", ToneMap::Neutral),
-    ("none", ToneMap::None),
-    ("sigmoid", ToneMap::Sigmoid),
-    ("aces", ToneMap::Aces),
-    ("agx", ToneMap::Agx),
-];
-
-const GLARE_SOURCES: &[(&str, GlareSource)] =
-    &[("highlights", GlareSource::Highlights), ("all", GlareSource::All)];
-
-const GAMUT_MAPS: &[(&str, GamutMap)] = &[("clip", GamutMap::Clip), ("hue", GamutMap::KeepHue)];
-
-const DISPLAYS: &[(&str, DisplaySpace)] = &[
-    ("srgb", DisplaySpace::Srgb),
-    ("gamma22", DisplaySpace::Gamma22),
-    ("p3", DisplaySpace::P3),
-    ("pq", DisplaySpace::Pq),
-    ("hlg", DisplaySpace::Hlg),
-];
-
 const INTEGRATORS: &[(&str, Integrator)] =
     &[("path", Integrator::Path), ("whitted", Integrator::Whitted)];
 
@@ -106,7 +77,7 @@ impl<'a> Keys<'_, 'a> {
     fn light(&mut self) -> Result<()> {
         self.set("sun", |it| &mut it.sun, some(sun))?;
         self.set("ambient", |it| &mut it.shadows.ambient, |value| Ok(value.radiance()?.into()))?;
-        self.set("shadows", |it| &mut it.shadows.method, choice(SHADOWS))?;
+        self.set("shadows", |it| &mut it.shadows.method, choice(ShadowMethod::NAMES))?;
         self.set("ground", |it| &mut it.shadows.ground, Value::flag)?;
         self.set("mirror", |it| &mut it.shadows.mirror, real)?;
         self.set("shadow_size", |it| &mut it.shadows.map_size, some(count))?;
@@ -136,7 +107,7 @@ impl<'a> Keys<'_, 'a> {
     }
 
     fn textures(&mut self, loader: &mut Loader) -> Result<()> {
-        let mut swatch = |value: Value| Ok(Some(loader.texture(value)?.swatch()));
+        let mut swatch = |value: Value| Ok(Some(loader.texture(value)?.swatch));
         self.set("bump", |it| &mut it.style.textures.bump, &mut swatch)?;
         self.set("bump_height", |it| &mut it.style.textures.bump_height, real)?;
         self.set("displacement", |it| &mut it.style.textures.displacement, &mut swatch)?;
@@ -159,15 +130,15 @@ impl<'a> Keys<'_, 'a> {
 
     fn tone(&mut self) -> Result<()> {
         self.set("exposure", |it| &mut it.exposure, real)?;
-        self.set("tonemap", |it| &mut it.tone_map, choice(TONE_MAPS))?;
+        self.set("tonemap", |it| &mut it.tone_map, choice(ToneMap::NAMES))?;
         self.set("auto_exposure", |it| &mut it.tone.auto_exposure, Value::flag)?;
         self.set("white_balance", |it| &mut it.tone.white_balance, some(real))?;
         self.set("glare", |it| &mut it.tone.glare, real)?;
-        self.set("glare_source", |it| &mut it.tone.glare_source, choice(GLARE_SOURCES))?;
+        self.set("glare_source", |it| &mut it.tone.glare_source, choice(GlareSource::NAMES))?;
         self.set("sigmoid_a", |it| &mut it.tone.sigmoid_a, real)?;
         self.set("sigmoid_b", |it| &mut it.tone.sigmoid_b, real)?;
-        self.set("gamut_map", |it| &mut it.tone.gamut_map, choice(GAMUT_MAPS))?;
-        self.set("display", |it| &mut it.tone.display, choice(DISPLAYS))?;
+        self.set("gamut_map", |it| &mut it.tone.gamut_map, choice(GamutMap::NAMES))?;
+        self.set("display", |it| &mut it.tone.display, choice(DisplaySpace::NAMES))?;
         self.set("peak_luminance", |it| &mut it.tone.peak_luminance, real)?;
         self.set("bit_depth", |it| &mut it.tone.bit_depth, count)?;
         self.set("grey", |it| &mut it.tone.grey, Value::flag)?;

@@ -70,7 +70,7 @@ impl Loader<'_> {
         table: &mut Table,
     ) -> Result<Geometry> {
         let displacement = Displacement {
-            map: self.map(map)?,
+            map: self.texture(map)?.height_map(),
             height: table.or("displacement_height", 0.1, float(ANY))?,
             subdivisions: table.or("subdivisions", 0, whole(0..=Displacement::MAX_SUBDIVISIONS))?,
         };

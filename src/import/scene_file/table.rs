@@ -132,8 +132,8 @@ impl<'a> Table<'a> {
     fn refuse_unknown_keys(&self) -> Result<()> {
         let known = || self.known.iter().copied();
         // A misspelt `shape` makes `radius` unknown too, so the nearest miss is the one to report.
-        let distance = |key| closest(key, known()).map_or(usize::MAX, |(distance, _)| distance);
-        match self.unknown().take(LISTED).min_by_key(|(key, _)| distance(key)) {
+        let rank = |key| closest(key, known()).map_or(usize::MAX, |(rank, _)| rank);
+        match self.unknown().take(LISTED).min_by_key(|(key, _)| rank(key)) {
             Some((key, value)) => {
                 let advice = advise(key, "the keys here", known());
                 Err(value.error(format!("unknown key `{key}`; {advice}")))
@@ -162,8 +162,8 @@ pub fn advise<'c>(
     }
 }
 
-/// The choice that the fewest slips of the finger lead from, with their number. One word that holds
-/// the other, as `base_color` does `color`, is the last resort.
+/// The choice that the fewest slips of the finger lead from, with a rank that is their number
+/// up to 2. Beyond that, it counts for more that one word holds the other, as `base_color` does `color`.
 fn closest<'c>(given: &str, choices: impl Iterator<Item = &'c str>) -> Option<(usize, &'c str)> {
     const LONGEST: usize = 64;
     let given = given.to_lowercase();
@@ -175,7 +175,8 @@ fn closest<'c>(given: &str, choices: impl Iterator<Item = &'c str>) -> Option<(u
         let distance = strsim::osa_distance(&given, &choice.to_lowercase());
         let overlap = given.len().min(choice.len()) >= 3
             && (given.contains(choice) || choice.contains(&given));
-        (distance <= (longer + 1) / 3 || overlap).then_some((distance, choice))
+        let rank = if distance <= 2 || overlap { distance } else { LONGEST + distance };
+        (distance <= (longer + 1) / 3 || overlap).then_some((rank, choice))
     };
-    choices.filter_map(rate).min_by_key(|&(distance, _)| distance)
+    choices.filter_map(rate).min_by_key(|&(rank, _)| rank)
 }

@@ -16,30 +16,31 @@ use crate::import::source;
 use crate::scene::Map;
 use crate::scene::settings::style::TextureFilter;
 use crate::scene::technique::Swatch;
-use crate::shared::Shared;
 
 const WRAPS: &[(&str, Wrap)] =
     &[("repeat", Wrap::Repeat), ("mirror", Wrap::MirroredRepeat), ("clamp", Wrap::ClampToEdge)];
 
 #[derive(Clone)]
 pub struct Texture {
-    pub map: Map,
+    map: Map,
+    /// The map's picture, and the same as heights.
+    pub swatch: Swatch,
     /// What the map was painted from. A height field reads it, because 8 bits would leave terraces.
     pattern: Option<Pattern>,
 }
 
 impl Texture {
-    fn of(bitmap: Shared<Bitmap>) -> Self {
-        Self { map: plain_map(bitmap), pattern: None }
+    fn of(swatch: Swatch) -> Self {
+        Self { map: plain_map(swatch.bitmap.clone()), swatch, pattern: None }
     }
 
-    pub fn swatch(self) -> Swatch {
-        Swatch::new(self.map.bitmap)
+    pub fn height_map(self) -> Map {
+        Map { bitmap: self.swatch.heights, ..self.map }
     }
 
     /// Its brightness at a point of the unit square, whose edges run through the outermost texels.
     pub fn level(&self, uv: DVec2) -> f64 {
-        let Map { bitmap, sampler, map_from_uv, .. } = &self.map;
+        let (bitmap, Map { sampler, map_from_uv, .. }) = (&self.swatch.heights, &self.map);
         let point = map_from_uv.transform_point2(uv.as_vec2()).as_dvec2();
         if let Some(pattern) = &self.pattern {
             return pattern.at(point.extend(0.0));
@@ -59,7 +60,7 @@ impl Loader<'_> {
             let mut texture = match table.need_one_of(&["file", "pattern", "pixels", "texture"])? {
                 ("file", file) => Texture::of(self.picture(file)?),
                 ("pattern", kind) => self.painted(kind, table)?,
-                ("pixels", rows) => Texture::of(pixels(rows)?.into()),
+                ("pixels", rows) => Texture::of(Swatch::new(pixels(rows)?)),
                 (_, name) => name.look_up("texture", &self.document.textures)?,
             };
             lay(&mut texture.map, table)?;
@@ -74,7 +75,7 @@ impl Loader<'_> {
     /// A texture, or a list of colours to blend.
     pub(super) fn texture_1d(&mut self, value: Value) -> Result<Swatch> {
         if !value.is_list() {
-            return Ok(self.texture(value)?.swatch());
+            return Ok(self.texture(value)?.swatch);
         }
         Ok(Swatch::gradient(&list(2, |color: Value| Ok(color.color()?.to_array()))(value)?))
     }
@@ -83,18 +84,15 @@ impl Loader<'_> {
     pub(super) fn texture_3d(&mut self, value: Value) -> Result<Swatch> {
         let is_own = value.text().ok().is_none_or(|name| self.document.textures.contains_key(name));
         let swatch =
-            if is_own { self.texture(value)?.swatch() } else { choice(Swatch::SOLIDS)(value)?() };
+            if is_own { self.texture(value)?.swatch } else { choice(Swatch::SOLIDS)(value)?() };
         swatch.slices().map_err(|error| value.error(error))?;
         Ok(swatch)
     }
 
-    fn picture(&mut self, file: Value) -> Result<Shared<Bitmap>> {
+    fn picture(&mut self, file: Value) -> Result<Swatch> {
         self.with_file(file, |loader, path| {
             if !loader.pictures.contains_key(path) {
-                let bytes = source::read_found(path)?;
-                let floats = |_| Ok(Swatch::from_image(&Image::decode(&bytes)?).bitmap);
-                let bitmap: Result<_> = decode_bitmap(&bytes).map(Shared::new).or_else(floats);
-                loader.pictures.insert(path.to_owned(), bitmap?);
+                loader.pictures.insert(path.to_owned(), decode(&source::read_found(path)?)?);
             }
             Ok(loader.pictures[path].clone())
         })
@@ -106,23 +104,37 @@ impl Loader<'_> {
         let ramp = Ramp::read(table)?;
         let texels = size.iter().map(|&side| side as usize).product();
         self.budget.texels.spend(texels).map_err(|error| kind.error(error))?;
-        let bitmap = paint(size.into(), |point| {
-            let level = pattern.at(point);
+        let bitmap = paint(size.into(), |centre, texel| {
+            let level = pattern.over(centre, texel);
             ramp.as_ref().map_or(Vec3::splat(level as f32), |ramp| ramp.at(level))
         });
-        Ok(Texture { pattern: Some(pattern), ..Texture::of(bitmap.into()) })
+        Ok(Texture { pattern: Some(pattern), ..Texture::of(Swatch::new(bitmap)) })
     }
 }
 
-/// Slices lie one under another. Along a side of one texel, the coordinate is 0.
-fn paint(size: UVec3, color: impl Fn(DVec3) -> Vec3 + Sync) -> Bitmap {
+fn decode(bytes: &[u8]) -> Result<Swatch> {
+    /// Where a PNG gives the bits of a channel.
+    const BIT_DEPTH: usize = 24;
+    let exact = || Ok(Swatch::from_image(&Image::decode(bytes)?));
+    match decode_bitmap(bytes) {
+        Ok(bitmap) if bytes.starts_with(b"\x89PNG") && bytes.get(BIT_DEPTH) == Some(&16) => {
+            Ok(Swatch { bitmap: bitmap.into(), ..exact()? })
+        }
+        Ok(bitmap) => Ok(Swatch::new(bitmap)),
+        Err(_) => exact(),
+    }
+}
+
+/// `color` is given a texel's centre and size, which are both 0 along a side of one texel. Slices lie
+/// one under another.
+fn paint(size: UVec3, color: impl Fn(DVec3, DVec3) -> Vec3 + Sync) -> Bitmap {
     let (width, height) = (size.x, size.y * size.z);
-    let centre = size.min(UVec3::splat(2)).as_dvec3() / 2.0 - 0.5;
+    let step = (size - 1).min(UVec3::ONE).as_dvec3() / size.as_dvec3();
     let mut data = vec![0; 3 * width as usize * height as usize];
     data.par_chunks_mut(3 * width as usize).enumerate().for_each(|(row, texels)| {
         for (x, texel) in (0..).zip(texels.as_chunks_mut().0) {
             let index = UVec3::new(x, row as u32 % size.y, row as u32 / size.y);
-            *texel = color((index.as_dvec3() + centre) / size.as_dvec3()).to_array().map(unorm8);
+            *texel = color((index.as_dvec3() + 0.5) * step, step).to_array().map(unorm8);
         }
     });
     Bitmap { width, height, texels: Texels::Bytes { channels: 3, data } }
