@@ -235,7 +235,6 @@ fn bad_usage_gives_one_line_and_touches_nothing() {
         ("--shift 1", "--shift"),
         ("--separation 0.1", "need --stereo"),
         ("--stereo side-by-side --size 15x8", "even width"),
-        ("--stereo anaglyph --pass depth", "only colours"),
         ("--stereo anaglyph --convergence 0", "convergence"),
         ("--threads 0", "--threads"),
         // These come before the missing model, since outputs are checked first.

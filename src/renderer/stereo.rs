@@ -11,7 +11,10 @@ pub fn compose(
     settings: &Settings,
     mut render: impl FnMut(&View, &Settings) -> Result<Image>,
 ) -> Result<Image> {
-    let Some(stereo) = camera.stereo() else {
+    // Depths, normals and ids cannot be mixed, so under an anaglyph they are seen from between the eyes.
+    let has_colors = matches!(settings.pass, Pass::Color | Pass::Albedo);
+    let stereo = camera.stereo().filter(|it| has_colors || it.layout != StereoLayout::Anaglyph);
+    let Some(stereo) = stereo else {
         return render(&camera.view(scene.snapshot(), settings.aspect())?, settings);
     };
     let one_eye = &for_one_eye(settings, stereo.layout)?;
@@ -34,9 +37,6 @@ fn for_one_eye(settings: &Settings, layout: StereoLayout) -> Result<Settings> {
             Err(Error::input(format!("a side-by-side pair needs an even width, not {width}")))
         }
         StereoLayout::SideBySide => Ok(Settings { width: width / 2, ..settings }),
-        StereoLayout::Anaglyph if !matches!(settings.pass, Pass::Color | Pass::Albedo) => {
-            Err(Error::input("an anaglyph holds only colours; take this pass side by side"))
-        }
         StereoLayout::Anaglyph => Ok(settings),
     }
 }

@@ -20,6 +20,8 @@ mod snapshot;
 pub mod tangents;
 pub mod technique;
 
+use std::sync::LazyLock;
+
 use crate::error::{Error, Result};
 use camera::Camera;
 use pose::Pose;
@@ -52,9 +54,9 @@ pub struct Scene {
     pose: Pose,
     /// The animations that were last played, and the time that they were taken to.
     moment: (Option<Selector>, f64),
-    settings: Settings,
+    /// Only a scene file has any.
+    settings: Option<Settings>,
     camera: Camera,
-    is_scene_file: bool,
     warnings: Vec<String>,
 }
 
@@ -66,23 +68,30 @@ impl Scene {
         } else if pose.snapshot.instances.is_empty() {
             warnings.push("the rest pose shows nothing: every mesh is scaled to zero".into());
         }
-        let (settings, camera) = Default::default();
-        Self { graph, pose, moment: (None, 0.0), settings, camera, is_scene_file: false, warnings }
+        Self {
+            graph,
+            pose,
+            moment: (None, 0.0),
+            settings: None,
+            camera: Camera::default(),
+            warnings,
+        }
     }
 
     /// Adds what a scene file says of the picture.
     pub(crate) fn shot_with(self, settings: Settings, camera: Camera) -> Self {
-        Self { settings, camera, is_scene_file: true, ..self }
+        Self { settings: Some(settings), camera, ..self }
     }
 
     #[cfg(feature = "viewer")]
     pub(crate) fn is_scene_file(&self) -> bool {
-        self.is_scene_file
+        self.settings.is_some()
     }
 
     /// The settings that a scene file gives. For any other model, they are the defaults.
     pub fn settings(&self) -> &Settings {
-        &self.settings
+        static DEFAULT: LazyLock<Settings> = LazyLock::new(Settings::default);
+        self.settings.as_ref().unwrap_or_else(|| &DEFAULT)
     }
 
     /// The camera that a scene file gives. For any other model, it is the default.

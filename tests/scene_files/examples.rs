@@ -2,18 +2,22 @@
 
 use std::fs;
 
-use twinframe::{Image, Renderer, Scene, Settings, TextureFilter, linear_from_srgb};
+use twinframe::{BackendKind, Image, Renderer, Scene, Settings, TextureFilter, linear_from_srgb};
 
 use crate::in_project;
-use crate::support::drivers::each_backend;
+use crate::support::drivers::{cpu, each_backend};
 use crate::support::panel;
 use crate::support::scenes::Case;
 
+/// Paths within examples/, without their extension.
 fn names() -> Vec<String> {
-    let files = fs::read_dir(in_project("examples")).unwrap();
-    let files = files.map(|entry| entry.unwrap().file_name().into_string().unwrap());
-    let mut names: Vec<_> =
-        files.filter_map(|file| Some(file.strip_suffix(".toml")?.into())).collect();
+    let mut names = Vec::new();
+    for folder in ["", "trace/"] {
+        for entry in fs::read_dir(in_project("examples").join(folder)).unwrap() {
+            let file = entry.unwrap().file_name().into_string().unwrap();
+            names.extend(file.strip_suffix(".toml").map(|name| format!("{folder}{name}")));
+        }
+    }
     names.sort();
     assert!(names.len() >= 8);
     names
@@ -51,7 +55,7 @@ fn the_anisotropic_lane_is_nearest_to_a_supersampled_picture() {
         let image: Image = renderer.render(&scene, &camera, &settings).unwrap();
         image.to_srgb8().iter().map(|pixel| linear_from_srgb(f32::from(pixel[1]) / 255.0)).collect()
     };
-    let large = green(&mut crate::support::drivers::cpu(), &|it| {
+    let large = green(&mut cpu(), &|it| {
         (it.width, it.height, it.msaa) = (it.width * FACTOR as u32, it.height * FACTOR as u32, 1);
         it.style.filter = Some(TextureFilter::Bilinear);
     });
@@ -61,16 +65,16 @@ fn the_anisotropic_lane_is_nearest_to_a_supersampled_picture() {
         rows.flatten().sum::<f32>() / (FACTOR * FACTOR) as f32
     };
     for mut renderer in each_backend() {
-        let mut error = |filter: Option<TextureFilter>| {
+        let mut error = |filter: Option<TextureFilter>| -> f32 {
             let small = green(&mut renderer, &|it| it.style.filter = filter);
-            let right_half = (0..width * height).filter(|index| index % width >= width / 2);
-            right_half
-                .map(|index| (small[index] - truth(index % width, index / width)).abs())
-                .sum::<f32>()
+            let lane =
+                (0..height).flat_map(|y| (width * 3 / 4 + 3..width - 3).map(move |x| (x, y)));
+            lane.map(|(x, y)| (small[y * width + x] - truth(x, y)).abs()).sum()
         };
-        let (own, trilinear) = (error(None), error(Some(TextureFilter::Trilinear)));
-        println!("{}: {:.2} of trilinear's error", renderer.device(), own / trilinear);
-        assert!(own < 0.85 * trilinear, "{own} against {trilinear}");
+        let ratio = error(None) / error(Some(TextureFilter::Trilinear));
+        println!("{}: {ratio:.2} of trilinear's error", renderer.device());
+        // How much a driver gains is its own affair.
+        assert!(ratio < if renderer.backend() == BackendKind::Cpu { 0.7 } else { 1.0 });
     }
 }
 

@@ -102,6 +102,15 @@ fn an_anaglyph_has_the_left_eyes_red_and_the_right_eyes_cyan() {
 }
 
 #[test]
+fn an_anaglyphs_depth_is_seen_from_between_the_eyes() {
+    let depth = |camera: &str| {
+        let scene = scene(&format!("camera = {{ {camera} }}\nnodes = [{{ shape = 'box' }}]"));
+        draw(&scene, Pass::Depth, [20, 20])
+    };
+    assert_eq!(depth("stereo = 'anaglyph'"), depth(""));
+}
+
+#[test]
 fn the_sky_slides_with_the_picture() {
     let sky = |shift: f64| {
         let scene = scene(&format!(
