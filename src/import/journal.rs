@@ -9,6 +9,7 @@ pub struct Journal(Arc<Mutex<Vec<PathBuf>>>);
 
 impl Journal {
     /// The model first, and last the file that was begun most lately.
+    #[cfg(feature = "viewer")]
     pub fn files(&self) -> Vec<PathBuf> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
