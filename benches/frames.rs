@@ -5,6 +5,7 @@
 mod support;
 
 use std::fmt::Write;
+use std::path::PathBuf;
 
 use support::{Result, Timed, bench, in_turns, model};
 use twinframe::InstructionSet;
@@ -18,6 +19,13 @@ const SCENES: [(&str, &str, [f64; 2]); 4] = [
     ("2CylinderEngine/2CylinderEngine.glb", "--eye 290,165,580 --target 0,-45,-6", [90.0, 172.0]),
     ("Sponza/Sponza.gltf", "--eye -9,1.8,-0.3 --target 5,3,0.2 --fov 60", [371.0, 694.0]),
     ("BunnyField/BunnyField.glb", "--eye 3,3.5,7 --target 0,-0.5,0.5", [718.0, 1545.0]),
+];
+
+/// A name, its flags, and which of the plain renderer's times bounds lavapipe's. It has no shadows.
+const SETTINGS: [(&str, &str, Option<usize>); 3] = [
+    ("MSAA 1", "--msaa 1", Some(0)),
+    ("MSAA 4", "--msaa 4", Some(1)),
+    ("shadow maps", "--msaa 1 --shadows map", None),
 ];
 
 struct Line {
@@ -54,9 +62,9 @@ fn main() -> Result<()> {
     );
     println!("| --- |{}", " ---: |".repeat(4 + 2 * sets.len()));
     let mut lines = Vec::new();
-    for (rate, samples) in [1, 4].into_iter().enumerate() {
+    for (setting, flags, bound) in SETTINGS {
         for (path, camera, plain) in &scenes {
-            let common = format!("{camera} --size 1920x1080 --msaa {samples}");
+            let common = format!("{camera} --size 1920x1080 {flags}");
             let vulkan =
                 |device: &str| format!("{common} --backend vulkan --device {device} --frames 3");
             let mut contenders = vec![(vulkan("llvmpipe"), "256"), (vulkan("llvmpipe"), "512")];
@@ -76,13 +84,9 @@ fn main() -> Result<()> {
                 .reduce(f64::min)
                 .ok_or("lavapipe did not run")?;
 
-            let stem = path
-                .as_ref()
-                .and_then(|path| path.file_stem())
-                .map_or("built-in".into(), |stem| stem.to_string_lossy());
             let line = Line {
-                name: format!("{stem}, MSAA {samples}"),
-                lavapipe_ms: lavapipe_ms.min(2.0 * plain[rate]),
+                name: format!("{}, {setting}", name(path)),
+                lavapipe_ms: bound.map_or(lavapipe_ms, |index| lavapipe_ms.min(2.0 * plain[index])),
                 cpu,
             };
             results.insert(0, bench(path.as_ref(), &(vulkan("SwiftShader") + " --frames 1"), &[]));
@@ -101,13 +105,34 @@ fn main() -> Result<()> {
             )
         };
         let means: String = (0..sets.len()).map(|set| format!(" | {:.1} |", mean(set))).collect();
-        println!("| geometric mean, MSAA {samples} | | | | |{means}");
+        println!("| geometric mean, {setting} | | | | |{means}");
     }
     print_stages(&lines);
+    print_glare(&scenes)?;
     match std::env::args().find(|argument| argument.ends_with(".svg")) {
         Some(path) => Ok(std::fs::write(path, chart(&lines)?)?),
         None => Ok(()),
     }
+}
+
+fn print_glare(scenes: &[(Option<PathBuf>, &str, [f64; 2])]) -> Result<()> {
+    println!("\n| ms at MSAA 4 | no glare | glare | more |\n| --- |{}", " ---: |".repeat(3));
+    for (path, camera, _) in scenes.iter().take(2) {
+        let run = |glare: &f32| {
+            let flags =
+                format!("{camera} --size 1920x1080 --backend cpu --frames 15 --glare {glare}");
+            bench(path.as_ref(), &flags, &[]).map(|timed| timed.median_ms)
+        };
+        let mut results = in_turns(TURNS, &[0.0, 0.1], run, |ms| *ms);
+        let (with, without) = (results.remove(1)?, results.remove(0)?);
+        println!("| {} | {without:.1} | {with:.1} | {:.1} |", name(path), with - without);
+    }
+    Ok(())
+}
+
+fn name(path: &Option<PathBuf>) -> String {
+    let stem = path.as_ref().and_then(|path| path.file_stem());
+    stem.map_or("built-in".into(), |stem| stem.display().to_string())
 }
 
 fn cell(result: &Result<Timed>) -> String {
@@ -148,7 +173,7 @@ fn print_stages(lines: &[Line]) {
 /// One bar a scene: how many times quicker than lavapipe.
 fn chart(lines: &[Line]) -> Result<String> {
     let (left, scale) =
-        (200.0, 400.0 / lines.iter().map(|line| line.speed_up(0)).fold(1.0, f64::max));
+        (220.0, 400.0 / lines.iter().map(|line| line.speed_up(0)).fold(1.0, f64::max));
     let bottom = 44 + 28 * lines.len();
     let mut svg = format!(
         r#"<svg xmlns="http://www.w3.org/2000/svg" width="680" height="{}" font-family="sans-serif" font-size="13">"#,

@@ -166,6 +166,18 @@ impl Default for ColorTile {
 }
 
 kernel! {
+    /// Starts to fetch the lines that a row of blocks will be copied to. A store that misses holds
+    /// up those behind it, and a prefetch does not.
+    pub fn prefetch_lines(simd: S, lines: &[u32], first: usize, words: usize, stride: usize) {
+        for line in first..first + BLOCK {
+            for word in (0..words).step_by(LANES) {
+                simd.prefetch(lines.as_ptr().wrapping_add(line * stride + word).cast());
+            }
+        }
+    }
+}
+
+kernel! {
     fn fill_block(simd: S, format: ColorFormat, color: [f32; 4], rows: &mut [Row]) {
         let color = [
             simd.float(color[0]),
@@ -186,9 +198,12 @@ impl ColorTile {
         fill_block(token, format, color, &mut self.rows[samples * TILE_BLOCKS * format.words()..]);
     }
 
-    #[inline(always)]
-    pub fn is_clear(&self, block: u8) -> bool {
-        self.stored[usize::from(block)] == Stored::Nothing
+    /// Unmarks the blocks that something has drawn to.
+    pub fn keep_if_clear(&self, marks: &mut [bool; TILE_BLOCKS]) {
+        marks
+            .iter_mut()
+            .zip(&self.stored)
+            .for_each(|(mark, stored)| *mark &= *stored == Stored::Nothing);
     }
 
     /// Gives every block that is still clear the colours of this one.

@@ -8,7 +8,7 @@ use crate::vector::RUN_TABLE;
 use crate::{Ints, LANES, Row, Simd, kernel};
 
 /// The most batches in a list: few enough that they and their colours stay in the first-level cache.
-pub(super) const BATCHES: usize = 32;
+pub(super) const BATCHES: usize = 64;
 
 /// Fragments of one instance of one draw, and the triangles that they belong to.
 pub struct FragmentList {

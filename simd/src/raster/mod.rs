@@ -23,7 +23,7 @@ mod project;
 mod setup;
 
 pub use bins::{Bins, Run};
-pub use color::{Blend, ColorFormat, ColorTile, Colors, write_colors};
+pub use color::{Blend, ColorFormat, ColorTile, Colors, prefetch_lines, write_colors};
 pub use cover::{Coverage, cover, recover};
 pub use depth::{Compare, DepthTile, StencilFace, StencilOp, Tests};
 pub(crate) use fragments::unpack_fragment;

@@ -45,9 +45,13 @@ kernel! {
         let (inside, crossing) = classify(simd, corners, numbers.len());
         if crossing == 0 && inside != 0 {
             let numbers = simd.int(numbers.start as i32) + simd.load(&Row::LANE);
-            let batch = Batch::new(simd, viewport, facing, corners, numbers);
-            for lane in set_bits(batch.drawn & inside) {
-                batch.bin(lane, bins);
+            let culled = Culled::new(simd, viewport, facing, corners);
+            // Neighbours face the same way, so whole batches often end here.
+            if culled.drawn & inside != 0 {
+                let batch = Batch::new(simd, &culled, corners, numbers);
+                for lane in set_bits(culled.drawn & inside) {
+                    batch.bin(lane, bins);
+                }
             }
         }
         crossing == 0
@@ -66,14 +70,10 @@ kernel! {
         bins: &mut Bins,
     ) {
         let (inside, crossing) = classify(simd, corners.0, numbers.len());
-        let whole = Batch::new(
-            simd,
-            viewport,
-            facing,
-            corners.0,
-            simd.int(numbers.start as i32) + simd.load(&Row::LANE),
-        );
-        for lane in set_bits(whole.drawn & inside | crossing) {
+        let culled = Culled::new(simd, viewport, facing, corners.0);
+        let in_order = simd.int(numbers.start as i32) + simd.load(&Row::LANE);
+        let whole = Batch::new(simd, &culled, corners.0, in_order);
+        for lane in set_bits(culled.drawn & inside | crossing) {
             if crossing >> lane & 1 == 0 {
                 bins.add(whole.triangle(lane));
                 continue;
@@ -84,14 +84,10 @@ kernel! {
                 let [x, y, z, flags] = project(simd, viewport, corner);
                 *projected = [x.row(), y.row(), z.row(), flags.row()];
             }
-            let pieces = Batch::new(
-                simd,
-                viewport,
-                facing,
-                &projected,
-                simd.int((numbers.start as usize + lane) as i32),
-            );
-            for piece in set_bits(pieces.drawn & first_lanes(fan.triangles)) {
+            let culled = Culled::new(simd, viewport, facing, &projected);
+            let number = simd.int((numbers.start as usize + lane) as i32);
+            let pieces = Batch::new(simd, &culled, &projected, number);
+            for piece in set_bits(culled.drawn & first_lanes(fan.triangles)) {
                 bins.add(pieces.triangle(piece));
             }
         }
@@ -116,24 +112,20 @@ fn classify<S: Simd>(simd: S, corners: &[Projected; 3], count: usize) -> (u16, u
     (live & !needs_clipping, live & needs_clipping & may_be_seen)
 }
 
-struct Batch {
-    /// Each quad of a triangle, in row `lane % 4` at quad `lane / 4`.
-    quads: [[Row; 4]; 3],
-    /// The column and row of the first tile, and whether that is the only one.
-    tiles: [Row; 2],
-    in_one_tile: u16,
+/// Which of 16 triangles may cover a sample, and what was worked out to tell.
+struct Culled<S: Simd> {
     drawn: u16,
+    /// To the second corner and to the third, each along x and y.
+    sides: [S::Floats; 4],
+    area: S::Floats,
+    is_front: S::Mask,
+    /// Left, right, top and bottom, in pixels.
+    bounds: [S::Ints; 4],
 }
 
-impl Batch {
+impl<S: Simd> Culled<S> {
     #[inline(always)]
-    fn new<S: Simd>(
-        simd: S,
-        viewport: &Viewport,
-        facing: Facing,
-        [a, b, c]: &[Projected; 3],
-        numbers: S::Ints,
-    ) -> Self {
+    fn new(simd: S, viewport: &Viewport, facing: Facing, [a, b, c]: &[Projected; 3]) -> Self {
         let x = [simd.load(&a[0]), simd.load(&b[0]), simd.load(&c[0])];
         let y = [simd.load(&a[1]), simd.load(&b[1]), simd.load(&c[1])];
         let (dx1, dy1) = ((x[1] - x[0]).to_floats(), (y[1] - y[0]).to_floats());
@@ -150,14 +142,39 @@ impl Batch {
         let [left, right] = pixel_range(simd, x, viewport.size[0], viewport.samples);
         let [top, bottom] = pixel_range(simd, y, viewport.size[1], viewport.samples);
         let mut misses = left.gt(right) | top.gt(bottom) | area.eq(simd.float(0.0));
-        let (first, last) =
-            (left | top.shift_left(simd.int(16)), right | bottom.shift_left(simd.int(16)));
         if viewport.samples == 1 {
             misses = misses
-                | first.eq(last)
+                | left.eq(right)
+                    & top.eq(bottom)
                     & misses_centre(simd, [left, top], [x[0], y[0]], [dx1, dy1, dx2, dy2], area);
         }
+        let (drawn, sides) = (faces & !misses.bits(), [dx1, dy1, dx2, dy2]);
+        Self { drawn, sides, area, is_front, bounds: [left, right, top, bottom] }
+    }
+}
 
+struct Batch {
+    /// Each quad of a triangle, in row `lane % 4` at quad `lane / 4`.
+    quads: [[Row; 4]; 3],
+    /// The column and row of the first tile, and whether that is the only one.
+    tiles: [Row; 2],
+    in_one_tile: u16,
+}
+
+impl Batch {
+    #[inline(always)]
+    fn new<S: Simd>(
+        simd: S,
+        culled: &Culled<S>,
+        [a, b, c]: &[Projected; 3],
+        numbers: S::Ints,
+    ) -> Self {
+        let Culled { sides: [dx1, dy1, dx2, dy2], area, is_front, .. } = *culled;
+        let ([left, right, top, bottom], clockwise) = (culled.bounds, simd.float(0.0).lt(area));
+        let x = [simd.load(&a[0]), simd.load(&b[0]), simd.load(&c[0])];
+        let y = [simd.load(&a[1]), simd.load(&b[1]), simd.load(&c[1])];
+        let (first, last) =
+            (left | top.shift_left(simd.int(16)), right | bottom.shift_left(simd.int(16)));
         let depth = simd.load_floats(&a[2]);
         let (dz1, dz2) = (simd.load_floats(&b[2]) - depth, simd.load_floats(&c[2]) - depth);
         let per_area = simd.float(1.0) / area;
@@ -175,7 +192,6 @@ impl Batch {
                 transposed::<S>([y1, y2, depth.as_ints(), across.as_ints()]),
                 transposed::<S>([down.as_ints(), first, last, identity]),
             ],
-            drawn: faces & !misses.bits(),
         }
     }
 

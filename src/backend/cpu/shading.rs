@@ -2,8 +2,8 @@
 
 use twinframe_compiler::Demand;
 use twinframe_simd::raster::{
-    Blend, ColorTile, Colors, Coverage, FragmentList, TriangleTable, corner_indices, list_blocks,
-    list_fragments, tabulate, write_colors,
+    Blend, ColorTile, Colors, Coverage, FragmentList, TILE_BLOCKS, TriangleTable, corner_indices,
+    list_blocks, list_fragments, tabulate, write_colors,
 };
 use twinframe_simd::shader::{Aims, Corner, Fragments};
 use twinframe_simd::{LANES, Row};
@@ -57,22 +57,8 @@ impl Shader {
             && pipeline.blend == Some(Blend::Replace);
         if is_pure && std::mem::take(&mut place.is_undefined) && inputs.viewport.samples == 1 {
             // Blocks whose inputs are still clear all come out alike: shade one, and make it the clear colour.
-            let is_idle = |part: &Coverage| {
-                part.pixels() == u16::MAX
-                    && tile.is_clear(part.block)
-                    && place.inputs.iter().all(|input| input.is_clear(part.block))
-            };
-            let (mut busy, mut idle) = (0, None);
-            for index in 0..coverage.len() {
-                let part = coverage[index];
-                if is_idle(&part) {
-                    idle = Some(part);
-                } else {
-                    coverage[busy] = part;
-                    busy += 1;
-                }
-            }
-            coverage = &mut coverage[..busy];
+            let idle;
+            (coverage, idle) = take_out_idle(coverage, tile, place.inputs);
             if let Some(idle) = idle {
                 self.shade_all(place, &inputs, &[idle], tile);
                 tile.clear_like(idle.block);
@@ -170,6 +156,27 @@ impl Shader {
         }
         count
     }
+}
+
+/// Leaves the parts whose block is partly covered or has something in it, and gives one of the rest.
+fn take_out_idle<'a>(
+    coverage: &'a mut [Coverage],
+    tile: &ColorTile,
+    inputs: &[&ColorTile],
+) -> (&'a mut [Coverage], Option<Coverage>) {
+    let mut is_clear = [true; TILE_BLOCKS];
+    inputs.iter().chain([&tile]).for_each(|tile| tile.keep_if_clear(&mut is_clear));
+    let (mut busy, mut idle) = (0, None);
+    for index in 0..coverage.len() {
+        let part = coverage[index];
+        if is_clear[usize::from(part.block)] && part.pixels() == u16::MAX {
+            idle.get_or_insert(part);
+        } else {
+            coverage[busy] = part;
+            busy += 1;
+        }
+    }
+    (&mut coverage[..busy], idle)
 }
 
 /// Spreads the low bits of `packed` over the set bits of `places`.

@@ -4,7 +4,8 @@ use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use half::f16;
-use twinframe_simd::raster::{BLOCK, ColorTile, DepthTile, TILE};
+use twinframe_simd::Token;
+use twinframe_simd::raster::{BLOCK, ColorTile, DepthTile, TILE, prefetch_lines};
 use twinframe_simd::sampler::{FLOAT_TEXEL_BYTES, Layout, PITCH};
 
 use super::depth_layers;
@@ -189,10 +190,14 @@ impl<'a> Canvas<'a> {
         Self { strips: strips.map(Mutex::new).collect(), width, words: per_pixel }
     }
 
-    pub fn write(&self, origin: [i32; 2], tile: &ColorTile) {
+    pub fn write(&self, token: Token, origin: [i32; 2], tile: &ColorTile) {
         let [left, top] = origin.map(|pixel| pixel as usize);
         let (mut strip, stride) = (lock(&self.strips[top / TILE]), self.width * self.words);
         for (row, lines) in strip.chunks_mut(BLOCK * stride).enumerate() {
+            if row + 2 < TILE / BLOCK {
+                let later = &lines[left * self.words..];
+                prefetch_lines(token, later, 2 * BLOCK, TILE * self.words, stride);
+            }
             tile.copy_block_row(
                 row,
                 TILE.min(self.width - left),

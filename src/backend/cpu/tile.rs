@@ -104,7 +104,7 @@ pub fn draw_all(
                     }
                 }
                 for (target, canvas) in &canvases {
-                    canvas.write(origin, &worker.surfaces[target.0].color);
+                    canvas.write(visit.token, origin, &worker.surfaces[target.0].color);
                 }
                 for (target, _) in fates.iter().filter(|(_, fate)| fate.keeps_tiles) {
                     visit.targets.swap_tile(*target, tile, &mut worker.surfaces[target.0]);
@@ -246,7 +246,8 @@ impl Waiting {
     fn shade(&mut self, place: &mut Place, color: &mut ColorTile) {
         // From the last draw to the first, each keeps the samples that none after it took.
         let mut taken = [0u64; TILE_BLOCKS];
-        for (unit, range) in self.units.iter_mut().rev() {
+        let may_overlap = !(self.units.len() == 1 && place.visit.is_one_triangle(self.units[0].0));
+        for (unit, range) in self.units.iter_mut().rev().filter(|_| may_overlap) {
             let hides = if place.visit.bound(*unit).pipeline.blend == Some(Blend::Replace) {
                 u64::MAX
             } else {

@@ -108,6 +108,11 @@ impl<'a> Visit<'a> {
         &self.states[unit.state as usize]
     }
 
+    /// As a full-screen draw is.
+    pub fn is_one_triangle(&self, unit: Unit) -> bool {
+        self.frame.passes[unit.pass as usize].draws[unit.draw as usize].indices.len() == 3
+    }
+
     pub fn viewport(&self, pass: usize) -> Viewport {
         let target = attachment(self.frame, &self.usages[pass]);
         Viewport { size: [target.width, target.height], samples: target.samples as usize }
