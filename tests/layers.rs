@@ -62,7 +62,8 @@ const GUARDED_CRATES: &[&str] = &[
     "twinframe_simd",
 ];
 
-const HOMES_OF_UNSAFE: &[&str] = &["simd/", "src/backend/vulkan/", "benches/rays/embree.rs"];
+const HOMES_OF_UNSAFE: &[&str] =
+    &["simd/", "src/bin/twinframe/heap.rs", "src/backend/vulkan/", "benches/rays/embree.rs"];
 
 #[test]
 fn the_code_keeps_to_its_layers() {

@@ -10,9 +10,21 @@ const DIRECTIONAL_LIGHTS: u32 = 4;
 const LIGHTS: u32 = 5;
 
 pub fn of(shader: &str) -> Vec<Vec<Assumption>> {
-    if shader != "surface.frag" {
-        return Vec::new();
+    match shader {
+        "surface.frag" => surface(),
+        "develop.frag" => vec![glare_alone()],
+        _ => Vec::new(),
     }
+}
+
+/// With the neutral tone map, as 8-bit sRGB, over a backdrop.
+fn glare_alone() -> Vec<Assumption> {
+    let constants = [0, 1, 0, 1, 0, 0, 0, 1, 0];
+    (0..).zip(constants).map(|(constant, value)| Assumption::equal(constant, value)).collect()
+}
+
+/// With maps and without, and with shadows and without.
+fn surface() -> Vec<Vec<Assumption>> {
     let sunlit = |features: &[&str], optional: &[&str]| {
         vec![
             Assumption::Bits { constant: FEATURES, mask: !bits(optional), value: bits(features) },
@@ -20,12 +32,11 @@ pub fn of(shader: &str) -> Vec<Vec<Assumption>> {
             Assumption::Same(DIRECTIONAL_LIGHTS, LIGHTS),
         ]
     };
-    let optional = ["DOUBLE_SIDED", "TANGENTS", "MASK"];
-    vec![
-        [sunlit(&["NORMALS"], &["DOUBLE_SIDED"]), vec![Assumption::equal(MAPS, 0)]].concat(),
-        sunlit(&["NORMALS"], &optional),
-        sunlit(&["NORMALS", "SHADOWED"], &optional),
-    ]
+    let cases = |features: &[&str]| {
+        let plain = [sunlit(features, &["DOUBLE_SIDED"]), vec![Assumption::equal(MAPS, 0)]];
+        [plain.concat(), sunlit(features, &["DOUBLE_SIDED", "TANGENTS", "MASK"])]
+    };
+    [cases(&["NORMALS"]), cases(&["NORMALS", "SHADOWED"])].concat()
 }
 
 fn bits(features: &[&str]) -> u32 {

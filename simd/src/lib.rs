@@ -3,7 +3,6 @@
 //! Every instruction set has the same lanes and gives the same bits, so everything outside
 //! [`vector`] is written once, generic over [`Simd`].
 
-pub mod heap;
 mod isa;
 pub mod math;
 pub mod raster;

@@ -22,9 +22,6 @@ impl Memory {
         if bytes < HUGE_PAGE {
             return Ok(Self::Small(vec![Row::ZERO; bytes.div_ceil(size_of::<Row>())]));
         }
-        if bytes >= HUGE_PAGE * 16 {
-            twinframe_simd::heap::release_free_pages();
-        }
         let refused =
             |error| Error::system(format_args!("cannot allocate {} MiB: {error}", bytes >> 20));
         let map = MmapMut::map_anon(bytes.next_multiple_of(size_of::<Row>())).map_err(refused)?;

@@ -3,9 +3,9 @@
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
-use super::Renderer;
 use super::progress::Progress;
 use super::traced::Eye;
+use super::{Renderer, stereo};
 use crate::backend::Profile;
 use crate::error::{Error, Result};
 use crate::scene::camera::Camera;
@@ -52,7 +52,7 @@ pub struct Span {
 
 impl Renderer {
     /// Draws a first frame and then `frames` more, each of which redoes all its work. Copying the
-    /// picture out is not counted. A stereo camera draws the one view between its eyes.
+    /// picture out is not counted. A stereo frame draws both eyes, and its stages are the second's. A stereo camera draws the one view between its eyes.
     ///
     /// # Errors
     ///
@@ -70,15 +70,22 @@ impl Renderer {
         let mut time_frame = || -> Result<(Duration, Profile)> {
             let start = Instant::now();
             settings.check()?;
-            let view = &camera.view(scene.snapshot(), settings.aspect())?;
+            let (views, settings) = &stereo::views(scene, camera, settings)?;
             self.tracer.iter_mut().for_each(Tracer::forget_hierarchies);
-            let (eye, watch) =
-                (Eye { view, share: [0, 1] }, &mut |_: &mut Progress| ControlFlow::Continue(()));
-            if let Some((_, profile)) = self.trace((scene, camera, settings), eye, watch)? {
-                return Ok((start.elapsed(), profile));
+            let mut traced = None;
+            for view in views {
+                let eye = Eye { view, share: [0, 1] };
+                let watch = &mut |_: &mut Progress| ControlFlow::Continue(());
+                traced = self.trace((scene, camera, settings), eye, watch)?;
+                if traced.is_none() {
+                    self.draw(scene, view, settings)?;
+                }
             }
-            self.draw(scene, view, settings)?;
-            Ok((start.elapsed(), self.backend.profile()?))
+            let elapsed = start.elapsed();
+            match traced {
+                Some((_, profile)) => Ok((elapsed, profile)),
+                None => Ok((elapsed, self.backend.profile()?)),
+            }
         };
         let (first_frame, _) = time_frame()?;
         let mut timed = (0..frames).map(|_| time_frame()).collect::<Result<Vec<_>>>()?;

@@ -11,21 +11,28 @@ pub fn compose(
     settings: &Settings,
     mut render: impl FnMut(&View, &Settings) -> Result<Image>,
 ) -> Result<Image> {
-    // Depths, normals and ids cannot be mixed, so under an anaglyph they are seen from between the eyes.
-    let has_colors = matches!(settings.pass, Pass::Color | Pass::Albedo);
-    let stereo = camera.stereo().filter(|it| has_colors || it.layout != StereoLayout::Anaglyph);
-    let Some(stereo) = stereo else {
-        return render(&camera.view(scene.snapshot(), settings.aspect())?, settings);
-    };
-    let one_eye = &for_one_eye(settings, stereo.layout)?;
-    let [left, right] = camera.eyes(stereo, scene.snapshot(), one_eye.aspect())?;
-    let (left, right) = (render(&left, one_eye)?, render(&right, one_eye)?);
+    let (views, one_eye) = views(scene, camera, settings)?;
+    let left = render(&views[0], &one_eye)?;
+    let (Some(stereo), Some(right)) = (camera.stereo(), views.get(1)) else { return Ok(left) };
+    let right = render(right, &one_eye)?;
     let is_grey = settings.tone.grey && left.pixels().is_color();
     let pair = match stereo.layout {
         StereoLayout::SideBySide => side_by_side(&left, &right).marked_grey(is_grey),
         StereoLayout::Anaglyph => anaglyph(&left, &right),
     };
     Ok(pair.cropped_to(settings.tone.region))
+}
+
+/// The views, and the settings that each is drawn with.
+pub fn views(scene: &Scene, camera: &Camera, settings: &Settings) -> Result<(Vec<View>, Settings)> {
+    // Depths, normals and ids cannot be mixed, so under an anaglyph they are seen from between the eyes.
+    let has_colors = matches!(settings.pass, Pass::Color | Pass::Albedo);
+    let stereo = camera.stereo().filter(|it| has_colors || it.layout != StereoLayout::Anaglyph);
+    let Some(stereo) = stereo else {
+        return Ok((vec![camera.view(scene.snapshot(), settings.aspect())?], settings.clone()));
+    };
+    let one_eye = for_one_eye(settings, stereo.layout)?;
+    Ok((camera.eyes(stereo, scene.snapshot(), one_eye.aspect())?.into(), one_eye))
 }
 
 fn for_one_eye(settings: &Settings, layout: StereoLayout) -> Result<Settings> {

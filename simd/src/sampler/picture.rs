@@ -3,7 +3,7 @@
 
 use super::Fetch;
 use crate::vector::gather;
-use crate::{Floats, Ints, Mask, Row, Simd, kernel};
+use crate::{Floats, Ints, LANES, Mask, Row, Simd, kernel};
 
 kernel! {
     pub fn read(simd: S, fetch: &Fetch, is_half: bool, coordinates: &[Row; 6], outputs: &mut [Row]) {
@@ -48,16 +48,29 @@ fn bilinear<S: Simd>(
     let has_right = simd.float(0.0).lt(across);
 
     // A block of a much enlarged picture reads the same four pixels in every lane.
-    let is_shared = !(!upper.eq(simd.int(upper.first()))).any();
+    if !(!upper.eq(simd.int(upper.first()))).any()
+        && left.first() + 1.0 < size[0] as f32
+        && let Some(above) = words.get(upper.first() as usize..).and_then(<[u32]>::first_chunk::<4>)
+        && let Some(below) = words.get(lower.first() as usize..).and_then(<[u32]>::first_chunk::<4>)
+    {
+        let both: [i32; LANES] = bytemuck::cast([*above, *below, *above, *below]);
+        let [low, high] = simd.load_unaligned(&both).unpack_halves();
+        let halves = [low.row(), high.row()];
+        for (channel, row) in outputs.iter_mut().enumerate() {
+            let (floats, mut lines) = (halves[channel % 2].floats(), [simd.float(0.0); 2]);
+            for (line, first) in lines.iter_mut().zip([channel / 2, 4 + channel / 2]) {
+                let (from, to) = (floats[first], floats[first + 2]);
+                let change = has_right.select(simd.float(to - from), simd.float(0.0));
+                *line = change.mul_add(across, simd.float(from));
+            }
+            *row = (lines[1] - lines[0]).mul_add(down, lines[0]).row();
+        }
+        return;
+    }
+
     let mut lines = [[simd.float(0.0); 4]; 2];
     for (line, starts) in lines.iter_mut().zip([upper, lower]) {
-        let shared = words.get(starts.first() as usize..).and_then(<[u32]>::first_chunk::<4>);
-        let pair = match shared {
-            Some(&[a, b, c, d]) if is_shared => {
-                [simd.int(a as i32), simd.int(b as i32), simd.int(c as i32), simd.int(d as i32)]
-            }
-            _ => gather(simd, words, starts),
-        };
+        let pair = gather(simd, words, starts);
         for word in 0..2 {
             let from = pair[word].unpack_halves();
             let to = has_right.select_ints(pair[word + 2], pair[word]).unpack_halves();

@@ -158,6 +158,9 @@ impl TileWorker {
             }
         }
 
+        if color.is_none() {
+            place.clock.lap(Stage::Visibility);
+        }
         if let (Some(attachment), Some(mut color)) = (&pass.color, color) {
             self.waiting.shade(&mut place, &mut color);
             self.surfaces[attachment.target.0].color = color;

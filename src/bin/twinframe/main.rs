@@ -11,6 +11,7 @@ mod diff;
 mod failure;
 mod files;
 mod flags;
+mod heap;
 mod image;
 mod info;
 mod render;

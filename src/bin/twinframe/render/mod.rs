@@ -13,7 +13,7 @@ use twinframe::{BackendKind, Background, ImageFormat, Pass, Renderer};
 
 use crate::failure::{Failure, Outcome, Result};
 use crate::flags::{self, BackendFlags, Global, ShotFlags};
-use crate::{console, files};
+use crate::{console, files, heap};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -31,6 +31,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, global: &Global) -> Result<Outcome> {
+    heap::keep_no_large_blocks();
     let (output, format) = plan_output(arguments, global)?;
     let mut shot = arguments.shot.load()?;
     let warnings = flags::tone::fit_to_format(&mut shot.settings, format)?;
