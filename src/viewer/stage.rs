@@ -8,7 +8,7 @@ use super::options::ViewOptions;
 use crate::color::DisplaySpace;
 use crate::error::Result;
 use crate::scene::api::SceneInfo;
-use crate::scene::camera::Camera;
+use crate::scene::camera::{Camera, StereoLayout};
 use crate::scene::environment::Environment;
 use crate::scene::{Scene, Selector, Settings};
 
@@ -114,7 +114,11 @@ impl Stage {
         [self.settings.width, self.settings.height]
     }
 
-    pub fn resize(&mut self, size: [u32; 2]) {
+    /// A side-by-side pair needs an even width, so it may be a pixel narrower than the window.
+    pub fn resize(&mut self, [width, height]: [u32; 2]) {
+        let layout = self.camera().stereo().map(|stereo| stereo.layout);
+        let is_halved = layout == Some(StereoLayout::SideBySide);
+        let size = [if is_halved { (width / 2).max(1) * 2 } else { width }, height];
         self.is_changed |= size != self.size();
         [self.settings.width, self.settings.height] = size;
     }

@@ -84,3 +84,17 @@ fn a_key_refines_the_picture_to_the_ray_tracers() {
     window.shows(shot);
     window.quit();
 }
+
+#[test]
+fn a_long_trace_shows_better_and_better_pictures_and_can_be_left() {
+    let Some(desktop) = Desktop::with(CPU) else { return };
+    let shot = "wedge.obj --size 24x16 --sun 1,2,1";
+    let rasterised = desktop.render(shot);
+    let window =
+        Window::open(&desktop, &format!("{shot} --backend trace --samples 1000000 --no-panel"));
+    let is_traced = |picture: &Picture| picture[0] == rasterised[0] && *picture != rasterised;
+    let first = window.wait_for_picture("a traced picture", is_traced);
+    window.wait_for_picture("a better one", |picture| is_traced(picture) && *picture != first);
+    window.is_titled("(tracing)");
+    assert_eq!(window.quit()["backend"], "trace");
+}

@@ -54,6 +54,23 @@ fn the_window_shows_what_render_writes() {
 }
 
 #[test]
+fn stereo_and_a_transparent_background_are_shown_too() {
+    let Some(desktop) = Desktop::with(LAVAPIPE) else { return };
+    let shot = format!("wedge.obj {LAVAPIPE} --size 61x40 --msaa 1");
+    let stereo = format!("{shot} --stereo side-by-side");
+    let window = Window::open(&desktop, &format!("{stereo} --no-panel"));
+    window.shows(&format!("{stereo} --size 60x40"));
+    window.quit();
+
+    let window = Window::open(&desktop, &format!("{shot} --background transparent --no-panel"));
+    let picture =
+        window.wait_for_picture("a chequer", |it| [it[0], it[12]] == [[0x70; 3], [0x90; 3]]);
+    let mut pairs = picture.iter().zip(desktop.render(&shot));
+    assert!(pairs.all(|(found, opaque)| opaque == [0x60; 3] || *found == opaque));
+    window.quit();
+}
+
+#[test]
 fn the_present_mode_changes_while_running_and_falls_back_to_fifo() {
     for (desktop, backend) in Desktop::each([LAVAPIPE, SWIFTSHADER]) {
         for (presses, wanted) in [("v", "mailbox"), ("v v", "immediate"), ("v v v", "relaxed")] {
