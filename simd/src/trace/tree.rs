@@ -132,7 +132,9 @@ impl Mesh {
             }
             leaf
         });
-        Self { nodes, leaves: leaves.collect(), bounds, reach: bounds.reach() }
+        let mut stored = in_huge_pages(leaves.len());
+        leaves.collect_into_vec(&mut stored);
+        Self { nodes, leaves: stored, bounds, reach: bounds.reach() }
     }
 
     pub fn bounds(&self) -> Bounds {
@@ -148,4 +150,26 @@ impl Mesh {
     pub(super) fn level(&self, object: u32, flags: u32) -> Level<'_> {
         Level { nodes: &self.nodes, leaves: &self.leaves, object, flags, reach: self.reach }
     }
+}
+
+/// Room for some values. Scattered rays read each leaf from another small page, and would spend
+/// much of their time on misses of the address cache.
+fn in_huge_pages<T>(count: usize) -> Vec<T> {
+    let room = Vec::<T>::with_capacity(count);
+    #[cfg(target_os = "linux")]
+    {
+        const HUGE_PAGE: usize = 2 << 20;
+        const MADV_HUGEPAGE: i32 = 14;
+        unsafe extern "C" {
+            fn madvise(start: *const u8, bytes: usize, advice: i32) -> i32;
+        }
+        let start = room.as_ptr().cast::<u8>();
+        let skipped = start.align_offset(HUGE_PAGE);
+        let pages = (count * size_of::<T>()).saturating_sub(skipped) / HUGE_PAGE;
+        if pages > 0 {
+            // SAFETY: the pages lie within the allocation, and this advice changes no byte.
+            unsafe { madvise(start.add(skipped), pages * HUGE_PAGE, MADV_HUGEPAGE) };
+        }
+    }
+    room
 }
