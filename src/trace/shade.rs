@@ -359,10 +359,13 @@ impl Wave {
     }
 
     fn branch(&mut self, coating: &Coating, vertex: &Vertex, lane: usize) {
-        for (location, sight) in [(ONWARD, Sight::Mirrored), (REFRACTED, Sight::ThroughGlass)] {
-            let [direction, weight] =
-                [location, location + 1].map(|at| self.surfaces.get(at, lane).truncate());
-            let onward = vertex.onward(weight, sight, f32::INFINITY);
+        let output = |location| self.surfaces.get(location, lane).truncate();
+        let branches = [(ONWARD, Sight::Mirrored), (REFRACTED, Sight::ThroughGlass)]
+            .map(|(location, sight)| (location, sight, output(location), output(location + 1)));
+        // Weights that never grow bound the number of rays, whatever colours a file gives.
+        let total = (branches[0].3 + branches[1].3).max(Vec3::ONE);
+        for (location, sight, direction, weight) in branches {
+            let onward = vertex.onward(weight / total, sight, f32::INFINITY);
             if onward.weight.max_element() > FAINT {
                 self.send(coating, vertex, onward, direction, location == REFRACTED);
             }

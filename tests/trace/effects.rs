@@ -40,7 +40,7 @@ fn what_moves_is_smeared_along_its_way() {
     let scenes = [
         format!("{HEAD_ON}\nnodes = [{{ {wall}, {} }}]", keys(1.5, 0.0)),
         format!(
-            "camera = {{ node = 'eye' }}\nnodes = [{{ {wall}, translate = [-1.5, 0, 0] }}, {{ name = 'eye', camera = {{ ortho = 2 }}, {} }}]",
+            "camera = {{ node = 'eye' }}\nnodes = [{{ {wall}, translate = [-1.5, 0, 0] }}, {{ name = 'eye', camera = 'orthographic', height = 2, {} }}]",
             keys(0.0, 5.0)
         ),
     ];

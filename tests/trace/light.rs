@@ -24,7 +24,6 @@ fn a_white_torus_vanishes_in_a_white_furnace() {
         ));
         // Half a row at a time, which leaves little noise. The torus fills the picture.
         let worst = pixels.chunks(4).map(|part| (mean(part, 1) - 1.0).abs()).fold(0.0, f32::max);
-        eprintln!("{material}: mean {}, worst {worst}", mean(&pixels, 1));
         assert!(worst < 0.03, "{material} is off by {worst}");
     }
 }
@@ -140,18 +139,17 @@ fn a_prism_turns_light_by_total_reflection_only_if_it_is_dense_enough() {
 
 #[test]
 fn shadows_go_through_cut_outs_veils_and_tinted_glass() {
-    let holes = "color_map = { pixels = [[[1, 1, 1, 0], [1, 1, 1, 1]]], filter = 'nearest' }, alpha_cutoff = 0.5";
     let cases = [
-        (holes, 1.0, 1.0),
-        (holes, -1.0, 0.0),
-        ("opacity = 0.25", 0.0, 0.75),
-        ("transmission = 1, roughness = 0, color = 0.5", 0.0, 0.48),
+        ("opacity = 0.4, alpha_cutoff = 0.5", 1.0),
+        ("opacity = 0.6, alpha_cutoff = 0.5", 0.0),
+        ("opacity = 0.25", 0.75),
+        ("transmission = 1, roughness = 0, color = 0.5", 0.48),
     ];
-    for (material, x, expected) in cases {
+    for (material, expected) in cases {
         let pixels = light(&format!(
             "render = {{ size = [2, 2], env = 'none', sun = [0, 1, 0, {PI}], bounces = 0, samples = 4 }}
              {AT_ORIGIN}
-             nodes = [{FLOOR}, {{ shape = 'plane', size = [4, 4], translate = [{x}, 1, 0], material = {{ {material} }} }}]"
+             nodes = [{FLOOR}, {{ shape = 'plane', size = [4, 4], translate = [0, 1, 0], material = {{ {material} }} }}]"
         ));
         assert!((mean(&pixels, 0) - expected).abs() < 0.005, "{material}: {}", mean(&pixels, 0));
     }

@@ -1,7 +1,8 @@
 //! The tracer and the rasteriser agree where they compute the same thing.
 
 use twinframe::{
-    Background, Camera, Environment, Image, Pass, Pixels, Scene, Settings, ShadowMethod, Sun,
+    Background, Camera, Environment, Image, Pass, Pixels, SamplePattern, Scene, Settings,
+    ShadowMethod, Sun,
 };
 
 use crate::support::{corpus, drivers, picture};
@@ -21,11 +22,14 @@ fn both(scene: &Scene, settings: &Settings) -> [Image; 2] {
 
 #[test]
 fn under_direct_light_the_mean_difference_is_below_six_percent() {
-    let mut settings = Settings::with_size(96, 96);
+    let mut settings = Settings::with_size(256, 256);
     (settings.linear, settings.background, settings.environment) =
         (true, Background::Transparent, Environment::none());
     settings.sun = Some(Sun::new([0.4, 0.8, 0.5], 3.0));
-    (settings.trace.samples, settings.trace.bounces) = (16, 0);
+    // Both shade the middle of each pixel. With more samples, the tracer would also find the
+    // highlights and texels that lie between those.
+    (settings.msaa, settings.trace.samples, settings.trace.bounces) = (1, 1, 0);
+    settings.trace.sampler = SamplePattern::Grid;
     for (name, scene) in
         scenes(&["Bunny", "CesiumMan", "CompareSheen", "NegativeScaleTest", "TextureTransformTest"])
     {
@@ -38,7 +42,6 @@ fn under_direct_light_the_mean_difference_is_below_six_percent() {
             let (difference, all) = traced
                 .zip(drawn)
                 .fold((0.0, 0.0), |sum, (a, b)| (sum.0 + (a - b).abs(), sum.1 + b));
-            eprintln!("{name}, {method:?}: {:.1}%", 100.0 * difference / all);
             assert!(difference / all < 0.06, "{name} with {method:?}: {}", difference / all);
         }
     }
@@ -76,7 +79,6 @@ fn the_data_passes_hold_the_same_numbers() {
             let differ =
                 |(a, b): &(&[f32; 3], &[f32; 3])| (0..3).any(|at| (a[at] - b[at]).abs() > 0.1);
             let differing = traced.iter().zip(&drawn).filter(differ).count();
-            eprintln!("{name} {pass:?} {differing} {covered}");
             assert!(
                 covered > 200 && differing * 33 < covered,
                 "{name}, {pass:?}: {differing} of {covered}"

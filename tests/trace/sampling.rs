@@ -42,7 +42,6 @@ fn error_falls_at_least_as_the_root_of_the_samples() {
     let by_chance = error(SamplePattern::Random, 64);
     for &sampler in SamplePattern::ALL {
         let (few, many) = (error(sampler, 4), error(sampler, 64));
-        eprintln!("{}: {few} then {many}: {}", sampler.name(), few / many);
         // Sixteen times the samples are to give a quarter of the error. Chance does just that, give or take.
         assert!(
             few / many > if sampler == SamplePattern::Jittered { 4.0 } else { 3.3 },

@@ -67,7 +67,11 @@ Bsdf read_bsdf(vec3 base_color, float least_roughness) {
     bsdf.surface = surface;
 
     vec4 shares = vec4(vec3(max3(surface.base.diffuse), specular, through) * bsdf.under_layers, coat);
-    shares[DIFFUSE] += max3(sheen);
+    // Many of a rough surface's facets mirror into the surface, and those draws are lost. Its lobe
+    // is nearly matte, so it is drawn as that.
+    float matte = bsdf.is_within ? 0.0 : shares[SPECULAR] * min(surface.albedo.multiple, 0.9);
+    shares[SPECULAR] -= matte;
+    shares[DIFFUSE] += matte + max3(sheen);
     if (has(CLEARCOAT) && dot(bsdf.coat.n, surface.v) <= 0.0) shares[COAT] = 0.0;
     bsdf.chances = shares / max(dot(shares, vec4(1.0)), 1e-12);
     return bsdf;

@@ -280,9 +280,8 @@ impl<S: Simd> Packet<'_, S> {
                     (sheared.cross(inverse, simd.float(1.0)), leaf.tags[place] | self.level.flags);
                 let ([a, b, c], distance) =
                     (crossing.weights, crossing.distance * simd.float(lead(surface)));
-                let mut hits = zero.le(a.min(b).min(c))
-                    & rays.near.lt(distance)
-                    & crossing.distance.max(distance).lt(rays.far);
+                let mut hits =
+                    zero.le(a.min(b).min(c)) & rays.near.lt(distance) & distance.lt(rays.far);
                 match self.query.passes().map(|flags| surface & flags != 0) {
                     [true, _] => continue,
                     [false, true] => hits = hits & crossing.side.lt(zero),

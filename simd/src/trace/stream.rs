@@ -10,7 +10,7 @@ use std::hint::select_unpredictable;
 use super::bounds::most;
 use super::tree::{BOX_SLACK, Child, LEAST_SLOPE, Leaf, MAX_DEPTH, Node, WIDTH};
 use super::triangle::{Sheared, axes};
-use super::{BLOCKED, Form, Hit, Level, Query, Ray, World, lead};
+use super::{BLOCKED, Form, Hit, Level, Query, Ray, World, flags, lead};
 use crate::vector::{Octet, set_bits};
 use crate::{Simd, kernel};
 
@@ -220,9 +220,10 @@ impl<'a> Walk<'a> {
 
         let crossing = sheared.cross(splat(simd, course.inverse[course.axes[2]]), splat(simd, 1.0));
         let ([a, b, c], distances) = (crossing.weights, crossing.distance);
+        // A cut-out just beyond the hit still comes before it.
+        let reach = self.hit.distance / lead(flags::CUT_OUT);
         let is_ahead = !distances.le(splat(simd, self.near));
-        let lanes =
-            zero.le(a.min(b).min(c)) & is_ahead & distances.le(splat(simd, self.hit.distance));
+        let lanes = zero.le(a.min(b).min(c)) & is_ahead & distances.le(splat(simd, reach));
         if lanes == 0 {
             return;
         }

@@ -4,7 +4,7 @@ mod progress;
 
 use std::ffi::{OsStr, OsString};
 use std::fs::File;
-use std::io::{self, IsTerminal, Read};
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
@@ -39,17 +39,13 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Outcome> {
 
     let mut renderer = Renderer::new(&arguments.backend_flags.options(arguments.backend, global))?;
     let image = progress::render(&mut renderer, &mut shot)?;
-    if files::is_dash(&output) {
-        console::write(&image.encode(format)?)?;
-    } else {
-        image.save(&output)?;
-    }
+    files::write_picture(&image, &output)?;
 
     shot.warn(renderer.warnings());
     shot.warn(&arguments.backend_flags.unused(&[renderer.backend()]));
     let has_background = matches!(shot.settings.pass, Pass::Color | Pass::Albedo);
     if has_background && shot.settings.background == Background::Transparent {
-        shot.warnings.extend(lost_transparency(format).map(String::from));
+        shot.warnings.extend(files::lost_transparency(format));
     }
     console::warn(&shot.warnings);
     if global.json {
@@ -72,17 +68,7 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Outcome> {
 fn plan_output(arguments: &Arguments, global: &Global) -> Result<(PathBuf, ImageFormat)> {
     let input = arguments.shot.input.as_deref();
     let output = expand(arguments.output.as_deref().unwrap_or(Path::new("{name}.png")), input)?;
-    if files::is_dash(&output) {
-        if global.json {
-            return Err(Failure::input("--json and `-o -` cannot both have standard output"));
-        } else if io::stdout().is_terminal() {
-            return Err(Failure::input("`-o -` writes a PNG, so send it to a file or a pipe"));
-        }
-        return Ok((output, ImageFormat::Png));
-    }
-
-    files::check_output(&output, arguments.shot.inputs())?;
-    let format = ImageFormat::from_path(&output)?;
+    let format = files::check_picture(&output, arguments.shot.inputs(), global.json)?;
     let refuse = |fault| Err(Failure::input(fault).within(output.display()));
     if format == ImageFormat::Hdr && !matches!(arguments.shot.pass(), Pass::Color | Pass::Albedo) {
         return refuse("Radiance HDR holds only colours; use .npy or .exr for this pass");
@@ -119,12 +105,4 @@ fn may_be_texture_of(model: &Path, output: &Path) -> bool {
         && File::open(output).and_then(|file| file.take(128).read_to_end(&mut start)).is_ok()
         && start.starts_with(b"\x89PNG")
         && memchr::memmem::find(&start, b"Software\0Twinframe").is_none()
-}
-
-fn lost_transparency(format: ImageFormat) -> Option<&'static str> {
-    match format {
-        ImageFormat::Jpeg => Some("JPEG has no transparency, so the background is white"),
-        ImageFormat::Hdr => Some("Radiance HDR has no transparency, so the background is black"),
-        _ => None,
-    }
 }
