@@ -4,7 +4,8 @@ use std::fs;
 use std::io::{self, IsTerminal, Read};
 use std::path::Path;
 
-use twinframe::{Image, ImageFormat};
+use serde_json::json;
+use twinframe::{Image, ImageFormat, Renderer};
 
 use crate::console;
 use crate::failure::{Failure, Result};
@@ -92,6 +93,31 @@ pub fn write_picture(image: &Image, path: &Path) -> Result<()> {
         console::write(&image.encode(ImageFormat::Png)?)
     } else {
         Ok(image.save(path)?)
+    }
+}
+
+/// Gives the warnings, and says what was written and on which device.
+pub fn announce(
+    image: &Image,
+    path: &Path,
+    renderer: &Renderer,
+    warnings: &[String],
+    as_json: bool,
+) -> Result<()> {
+    console::warn(warnings);
+    if as_json {
+        console::json(&json!({
+            "output": path.to_string_lossy(),
+            "width": image.width(),
+            "height": image.height(),
+            "backend": renderer.backend().name(),
+            "device": renderer.device(),
+            "warnings": warnings,
+        }))
+    } else if is_dash(path) {
+        Ok(())
+    } else {
+        console::line(format_args!("wrote {} on {}", path.display(), renderer.device()))
     }
 }
 

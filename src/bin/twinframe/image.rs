@@ -3,15 +3,14 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use serde_json::json;
 use twinframe::{
     BackendKind, Background, Image, ImageFormat, Pass, Pixels, Renderer, Settings, ToneMap,
 };
 
 use crate::failure::{Failure, Outcome, Result};
+use crate::files;
 use crate::flags::tone::{ToneFlags, fit_to_format};
 use crate::flags::{self, BackendFlags, Global, values};
-use crate::{console, files};
 
 const BACKENDS: [(&str, BackendKind); 3] =
     [("auto", BackendKind::Auto), ("vulkan", BackendKind::Vulkan), ("cpu", BackendKind::Cpu)];
@@ -53,19 +52,7 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Outcome> {
     warnings.extend(broken_pixels(&input));
     warnings.extend(files::lost_transparency(format).filter(|_| is_translucent(&image)));
     warnings.extend(arguments.backend_flags.unused(&[renderer.backend()]));
-    console::warn(&warnings);
-    if global.json {
-        console::json(&json!({
-            "output": output.to_string_lossy(),
-            "width": image.width(),
-            "height": image.height(),
-            "backend": renderer.backend().name(),
-            "device": renderer.device(),
-            "warnings": warnings,
-        }))?;
-    } else if !files::is_dash(output) {
-        console::line(format_args!("wrote {} on {}", output.display(), renderer.device()))?;
-    }
+    files::announce(&image, output, &renderer, &warnings, global.json)?;
     flags::release(renderer)?;
     Ok(Outcome::Done)
 }

@@ -8,12 +8,11 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use serde_json::json;
 use twinframe::{BackendKind, Background, ImageFormat, Pass, Renderer};
 
 use crate::failure::{Failure, Outcome, Result};
 use crate::flags::{self, BackendFlags, Global, ShotFlags};
-use crate::{console, files, heap};
+use crate::{files, heap};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -47,19 +46,7 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Outcome> {
     if has_background && shot.settings.background == Background::Transparent {
         shot.warnings.extend(files::lost_transparency(format));
     }
-    console::warn(&shot.warnings);
-    if global.json {
-        console::json(&json!({
-            "output": output.to_string_lossy(),
-            "width": image.width(),
-            "height": image.height(),
-            "backend": renderer.backend().name(),
-            "device": renderer.device(),
-            "warnings": shot.warnings,
-        }))?;
-    } else if !files::is_dash(&output) {
-        console::line(format_args!("wrote {} on {}", output.display(), renderer.device()))?;
-    }
+    files::announce(&image, &output, &renderer, &shot.warnings, global.json)?;
     flags::release(renderer)?;
     Ok(Outcome::Done)
 }
