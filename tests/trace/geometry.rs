@@ -79,12 +79,12 @@ fn exact_shapes_have_exact_outlines_however_coarse_their_meshes() {
 
 #[test]
 fn a_decal_shows_the_wall_that_it_lies_in() {
-    let pixels = light(&format!(
-        "render = {{ size = [8, 8], samples = 1 }}
-         camera = {{ eye = [0.3, 2, 1], target = [0, 0, 0], fov = 10 }}
-         nodes = [{{ shape = 'plane', size = [3, 5], material = {{ shading = 'unlit', color = [1, 0, 0] }} }},
-                  {{ shape = 'plane', material = {{ shading = 'unlit', color = [0, 1, 0], opacity = 0.25 }} }}]"
-    ));
+    let pixels = light(
+        "render = { size = [8, 8], samples = 1 }
+         camera = { eye = [0.3, 2, 1], target = [0, 0, 0], fov = 10 }
+         nodes = [{ shape = 'plane', size = [3, 5], material = { shading = 'unlit', color = [1, 0, 0] } },
+                  { shape = 'plane', material = { shading = 'unlit', color = [0, 1, 0], opacity = 0.25 } }]"
+    );
     assert!(
         pixels.iter().all(|pixel| (pixel[0] - 0.75).abs() < 1e-3 && pixel[3] == 1.0),
         "{pixels:?}"

@@ -154,7 +154,9 @@ fn glowing_surfaces_draw_directions_with_their_density() {
         let draw = |(choice, random): (Vec2, Vec2)| {
             stage.emitters.draw(&stage, Vec3::ZERO, choice.x, random).unwrap().direction
         };
-        let draws: Vec<_> = pairs(20).into_iter().zip(pairs(21)).map(draw).collect();
+        // The streams of neighbouring seeds are correlated, step by step.
+        let choices = pairs(20).into_iter().rev();
+        let draws: Vec<_> = choices.zip(pairs(21)).map(draw).collect();
 
         let rays: Vec<_> =
             lattice().0.into_iter().map(|direction| ray(Vec3::ZERO, direction, FAR)).collect();

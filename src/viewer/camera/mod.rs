@@ -55,7 +55,8 @@ impl Navigator {
     /// `None` if the camera cannot see this scene.
     pub fn pose(&self, scene: &Snapshot, aspect: f64) -> Option<Pose> {
         self.pose.or_else(|| {
-            let view = self.camera.view(scene, aspect).ok()?;
+            // The camera keeps its shift, so the pose must not hold it too.
+            let view = self.camera.clone().with_shift([0.0; 2]).view(scene, aspect).ok()?;
             let middle = (scene.bounds.min + scene.bounds.max) / 2.0;
             let mut pose = Pose::of_view(&view, self.camera.target().unwrap_or(middle));
             pose.projection = self.camera.projection();
