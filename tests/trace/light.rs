@@ -18,7 +18,7 @@ fn a_white_torus_vanishes_in_a_white_furnace() {
     ];
     for material in materials {
         let pixels = light(&format!(
-            "render = {{ size = [8, 8], samples = 256, bounces = 64, env = 1, background = 'env' }}
+            "render = {{ size = [8, 8], samples = 1024, bounces = 64, env = 1, background = 'env' }}
              camera = {{ eye = [0, 2, 2], target = [0, 0, 0], ortho = 1.6 }}
              nodes = [{{ shape = 'torus', radius = 0.8, tube_radius = 0.6, material = {{ {material} }} }}]"
         ));

@@ -158,7 +158,8 @@ fn minimising_and_a_change_of_scale_are_survived() {
         patiently(|| root().contains("_NET_CLIENT_LIST").then_some(())).unwrap();
 
         let shot = format!("wedge.obj {backend}");
-        let window = Window::open(&desktop, &format!("{shot} --size 150x60 --no-panel --validate"));
+        let mut window =
+            Window::open(&desktop, &format!("{shot} --size 150x60 --no-panel --validate"));
         window.shows(&format!("{shot} --size 150x60"));
         window.xdotool("windowminimize --sync ID windowactivate --sync ID");
         window.shows(&format!("{shot} --size 150x60"));
@@ -168,7 +169,11 @@ fn minimising_and_a_change_of_scale_are_survived() {
             desktop.tool("xprop", &format!("{place} {change}"));
         }
         window.shows(&format!("{shot} --size 300x120"));
-        window.keys("alt+F4");
+        // On a busy machine, Openbox misses the first keys that xdotool sends.
+        patiently(|| {
+            window.keys("alt+F4");
+            window.process.0.try_wait().unwrap()
+        });
         window.summary();
     }
 }

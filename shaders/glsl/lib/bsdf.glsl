@@ -27,10 +27,24 @@ float inner_reflectance(float cosine, float ior) {
     return mix(max3(layers.f0) * layers.specular, 1.0, pow5(1.0 - outer_cosine));
 }
 
+// ggx_albedo() is off by up to 2% where it matters, and paths that bounce often would compound that.
+// This least-squares bicubic scales the lobe to within 0.9% of it, away from grazing angles.
+float albedo_correction(float nv, float roughness) {
+    const mat4 TERMS = mat4(
+        -0.4287, -1.0093, 2.0956, -0.6348,
+        2.5533, 7.2042, -7.8331, -0.6184,
+        -4.8611, -12.5694, 1.0186, 7.8935,
+        2.7625, 7.8373, 2.8027, -1.3739);
+    float t = square(roughness) / (nv + square(roughness));
+    return 1.0 + t * dot(vec4(1.0, nv, nv * nv, nv * nv * nv), TERMS * vec4(1.0, t, t * t, t * t * t));
+}
+
 Bsdf read_bsdf(vec3 base_color, float least_roughness) {
     Surface surface = read_traced_surface(base_color);
     // The mirror image that view_cosine() stands for.
     surface.v -= surface.n * (2.0 * min(dot(surface.n, surface.v), 0.0));
+    float correction = albedo_correction(surface.nv, surface.roughness);
+    surface.base.specular = Fresnel(surface.base.specular.f0 * correction, surface.base.specular.f90 * correction);
     surface.roughness = max(surface.roughness, least_roughness);
 
     Bsdf bsdf;

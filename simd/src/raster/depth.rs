@@ -81,7 +81,7 @@ pub struct DepthTile {
     /// Left empty, standing for `clear_stencil`, until a draw uses it.
     stencil: Vec<Row>,
     clear_stencil: u8,
-    floors: Box<Floors>,
+    floors: Floors,
 }
 
 impl DepthTile {
@@ -90,7 +90,7 @@ impl DepthTile {
         self.depth.resize(TILE_BLOCKS * samples, Row::from_floats([depth + 0.0; _]));
         self.stencil.clear();
         self.clear_stencil = stencil;
-        *self.floors = Floors::default();
+        self.floors = Floors::default();
     }
 
     /// Copies a tile with one sample out to lines of [`TILE`] depths, `stride` words apart.
@@ -201,7 +201,7 @@ impl<'a> General<'a> {
             tile.stencil.resize(tile.depth.len(), Row([tile.clear_stencil.into(); _]));
         }
         if tests.writes_depth {
-            *tile.floors = Floors::default();
+            tile.floors = Floors::default();
         }
         Self { tile, tests }
     }
