@@ -169,9 +169,11 @@ fn minimising_and_a_change_of_scale_are_survived() {
             desktop.tool("xprop", &format!("{place} {change}"));
         }
         window.shows(&format!("{shot} --size 300x120"));
-        // On a busy machine, Openbox misses the first keys that xdotool sends.
+        // On a busy machine, Openbox can be left with no active window. Once this one has gone,
+        // xdotool fails, which does no harm.
         patiently(|| {
-            window.keys("alt+F4");
+            let close = format!("windowactivate {} sleep 0.1 key alt+F4", window.id);
+            desktop.command("xdotool", &close).output().unwrap();
             window.process.0.try_wait().unwrap()
         });
         window.summary();
