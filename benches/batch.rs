@@ -1,0 +1,3 @@
+//! Memory and time over a batch of models.
+
+fn main() {}

@@ -1,0 +1,3 @@
+//! An own shader on the CPU and on lavapipe.
+
+fn main() {}

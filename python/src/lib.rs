@@ -1,0 +1,1 @@
+//! Twinframe's Python module.

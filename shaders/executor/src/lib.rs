@@ -1,0 +1,1 @@
+//! Internal to Twinframe: runs a shader that was loaded at run time, on SIMD vectors.
