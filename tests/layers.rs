@@ -10,8 +10,8 @@ const LAYERS: &[(&str, &str)] = &[
     ("color", ""),
     ("image", "color"),
     ("compare", "image color"),
-    ("scene", "image color"),
-    ("import", "scene image color"),
+    ("scene", "image color twinframe_shaders"),
+    ("import", "scene image color twinframe_shaders shaderc"),
     ("frame", "image twinframe_shaders"),
     ("shading", "scene image color twinframe_shaders"),
     ("passes", "scene shading frame image color twinframe_shaders"),
@@ -31,7 +31,8 @@ const LAYERS: &[(&str, &str)] = &[
     ),
     (
         "backend::cpu",
-        "backend bundles frame image color twinframe_shaders twinframe_compiler twinframe_simd",
+        "backend bundles frame image color twinframe_shaders twinframe_compiler \
+         twinframe_executor twinframe_simd",
     ),
     (
         "renderer",
@@ -44,7 +45,7 @@ const LAYERS: &[(&str, &str)] = &[
          image color twinframe_shaders egui egui_winit softbuffer winit",
     ),
     // A crate of its own, so the compiler keeps it to what `twinframe` exports.
-    ("bin", "clap"),
+    ("bin", "clap clap_complete"),
 ];
 
 /// Crates that only the layers which list them may use.
@@ -55,9 +56,11 @@ const GUARDED_CRATES: &[&str] = &[
     "egui",
     "egui_winit",
     "gpu_allocator",
+    "shaderc",
     "softbuffer",
     "winit",
     "twinframe_compiler",
+    "twinframe_executor",
     "twinframe_shaders",
     "twinframe_simd",
 ];
