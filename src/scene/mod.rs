@@ -40,7 +40,7 @@ pub use snapshot::{Bounds, Instance, Lens, PlacedCamera, Snapshot};
 
 /// The part of this module that the library exports.
 pub mod api {
-    pub use super::camera::{Camera, Projection, Stereo, StereoLayout};
+    pub use super::camera::api::*;
     pub use super::environment::Environment;
     pub use super::info::{AnimationInfo, BoundsInfo, SceneInfo};
     pub use super::settings::api::*;

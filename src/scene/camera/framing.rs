@@ -5,8 +5,7 @@
 
 use glam::{DMat3, DVec2, DVec3};
 
-use super::outline::Outliner;
-use crate::scene::Snapshot;
+use super::outline::Outline;
 
 /// The share of the picture's width or height that the scene takes.
 pub const FILL: f64 = 0.9;
@@ -18,16 +17,13 @@ const LEAST_HEIGHT: f64 = 1e-3;
 /// The least room between the eye and the nearest vertex, as a share of the scene's diagonal.
 const CLEARANCE: f64 = 0.05;
 
-/// The eye for a perspective view.
-pub fn perspective(
-    outliner: &Outliner,
-    scene: &Snapshot,
-    view_from_world: DMat3,
-    fov: f64,
-    aspect: f64,
-) -> DVec3 {
-    let slopes = DVec2::new(aspect, 1.0) * libm::tan(fov / 2.0) * FILL;
-    let outline = outliner.outline(scene, view_from_world, slopes);
+/// Outlines what is to be framed, given a view's axes and the slopes of its sides.
+pub type Subject<'a> = &'a dyn Fn(DMat3, DVec2) -> Outline;
+
+/// The eye for a perspective view. `view_from_world` has the shear of an off-axis one.
+pub fn perspective(subject: Subject, view_from_world: DMat3, half_size: DVec2) -> DVec3 {
+    let slopes = half_size * FILL;
+    let outline = subject(view_from_world, slopes);
     // Where the two sides of this slope meet when they touch the scene: across the axis, and in z.
     let apex = |axis: usize, slope: f64| {
         let side = |sign: f64| outline.reach(DVec3::AXES[axis] * sign + DVec3::Z * slope);
@@ -44,19 +40,18 @@ pub fn perspective(
         }
         apex(axis, wide).0
     };
-    outline.centre + view_from_world.transpose() * DVec3::new(centred(0), centred(1), z)
+    outline.centre + view_from_world.inverse() * DVec3::new(centred(0), centred(1), z)
 }
 
 /// The eye, unless it is given, and the height for an orthographic view. `view_from_world` has
 /// the shear of an oblique one.
 pub fn orthographic(
-    outliner: &Outliner,
-    scene: &Snapshot,
+    subject: Subject,
     view_from_world: DMat3,
     eye: Option<DVec3>,
     aspect: f64,
 ) -> (DVec3, f64) {
-    let outline = outliner.outline(scene, view_from_world, DVec2::ZERO);
+    let outline = subject(view_from_world, DVec2::ZERO);
     let high = DVec2::new(outline.reach(DVec3::X), outline.reach(DVec3::Y));
     let low = -DVec2::new(outline.reach(DVec3::NEG_X), outline.reach(DVec3::NEG_Y));
     let eye = eye.unwrap_or_else(|| {

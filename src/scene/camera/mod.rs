@@ -2,8 +2,10 @@
 
 mod depth;
 mod framing;
+mod opencv;
 mod outline;
 mod parallel;
+mod sequence;
 mod settle;
 mod stereo;
 #[cfg(test)]
@@ -12,6 +14,7 @@ mod view;
 
 use glam::{DVec2, DVec3};
 
+pub use self::opencv::Intrinsics;
 use self::outline::Outliner;
 pub use self::parallel::Projection;
 pub use self::settle::aim;
@@ -19,6 +22,13 @@ pub use self::stereo::{Stereo, StereoLayout};
 pub use self::view::View;
 use crate::error::{Error, Result};
 use crate::scene::Selector;
+
+/// The part of this module that the library exports.
+pub mod api {
+    pub use super::opencv::Calibration;
+    pub use super::sequence::{Sequence, SequenceFrame};
+    pub use super::{Camera, Intrinsics, Projection, Stereo, StereoLayout};
+}
 
 /// How far the picture may be shifted, in its own widths or heights.
 const MAX_SHIFT: f64 = 100.0;
@@ -55,6 +65,8 @@ enum Placement {
         target: DVec3,
     },
     FromScene(Selector),
+    /// Camera-from-world by rows, in OpenCV's conventions.
+    Pose([[f64; 4]; 4]),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -62,6 +74,7 @@ enum Optics {
     Perspective {
         degrees: f64,
     },
+    Pinhole(Intrinsics),
     /// With no height, it is as high as the scene needs.
     Orthographic {
         height: Option<f64>,
@@ -86,6 +99,14 @@ impl Camera {
         Self { placement: Self::look_at(eye, target).placement, ..self }
     }
 
+    /// Puts the camera where a rigid motion says, which is given by rows and takes points from the
+    /// world to the camera's space. As in OpenCV, the camera looks down +Z, with +X right and +Y
+    /// down. The lens stays as it was, and a [`Projection`] no longer turns the camera.
+    #[must_use]
+    pub fn with_pose(self, camera_from_world: [[f64; 4]; 4]) -> Self {
+        Self { placement: Placement::Pose(camera_from_world), up: None, ..self }
+    }
+
     /// Sets the direction that points up in the picture. Without it that is +Y, or -Z for a
     /// camera that looks straight down and +Z for one that looks straight up.
     #[must_use]
@@ -97,6 +118,14 @@ impl Camera {
     #[must_use]
     pub fn with_fov(self, degrees: f64) -> Self {
         Self { optics: Some(Optics::Perspective { degrees }), projection: None, ..self }
+    }
+
+    /// Uses a calibrated pinhole, whose principal point sets the shift. A camera that has no place
+    /// frames the scene in the picture, wherever that point is.
+    #[must_use]
+    pub fn with_intrinsics(self, intrinsics: Intrinsics) -> Self {
+        let optics = Some(Optics::Pinhole(intrinsics));
+        Self { optics, projection: None, shift: intrinsics.shift(), ..self }
     }
 
     /// Uses an orthographic projection that takes in the whole scene.
@@ -147,7 +176,7 @@ impl Camera {
     pub(crate) fn target(&self) -> Option<DVec3> {
         match self.placement {
             Placement::LookAt { target, .. } => Some(target),
-            Placement::Framed | Placement::FromScene(_) => None,
+            Placement::Framed | Placement::FromScene(_) | Placement::Pose(_) => None,
         }
     }
 
@@ -161,8 +190,12 @@ impl Camera {
         self.shift
     }
 
-    /// Finds the faults that do not depend on the scene.
-    pub(crate) fn check(&self) -> Result<()> {
+    /// Finds the faults that do not depend on the scene, as rendering would.
+    ///
+    /// # Errors
+    ///
+    /// A number is out of range, or the pose is not a rigid motion.
+    pub fn check(&self) -> Result<()> {
         let finite = |name: &str, value: DVec3| match value.is_finite() {
             true => Ok(()),
             false => Err(Error::input(format!("the camera's {name} must be finite, not {value}"))),
@@ -176,14 +209,21 @@ impl Camera {
             finite("target", target)?;
             self.orient(settle::line_of_sight(eye, target)?, DVec3::Y)?;
         }
-        if !self.shift.abs().cmple(DVec2::splat(MAX_SHIFT)).all() {
+        if let Placement::Pose(pose) = &self.placement {
+            opencv::place(pose)?;
+        }
+        self.optics.map_or(Ok(()), Optics::check)?;
+        let most = match self.optics {
+            Some(Optics::Pinhole(_)) => opencv::FURTHEST_PRINCIPAL_POINT,
+            _ => MAX_SHIFT,
+        };
+        if !self.shift.abs().cmple(DVec2::splat(most)).all() {
             let shift = self.shift;
             return Err(Error::input(format!(
-                "the camera's shift must be from -{MAX_SHIFT} to {MAX_SHIFT}, not {shift}"
+                "the camera's shift must be from -{most} to {most}, not {shift}"
             )));
         }
-        self.stereo.as_ref().map_or(Ok(()), Stereo::check)?;
-        self.optics.map_or(Ok(()), Optics::check)
+        self.stereo.as_ref().map_or(Ok(()), Stereo::check)
     }
 }
 
@@ -202,6 +242,7 @@ impl Optics {
                     "the orthographic height must be finite and more than 0, not {height}"
                 )))
             }
+            Self::Pinhole(intrinsics) => intrinsics.check(),
             _ => Ok(()),
         }
     }

@@ -73,7 +73,7 @@ impl fmt::Debug for Outliner {
 }
 
 impl Outline {
-    fn of(scene: &Snapshot, view_from_world: DMat3, slopes: DVec2) -> Self {
+    pub fn of(scene: &Snapshot, view_from_world: DMat3, slopes: DVec2) -> Self {
         let sides = |DVec2 { x, y }: DVec2| {
             [[1.0, 0.0, x], [-1.0, 0.0, x], [0.0, 1.0, y], [0.0, -1.0, y]].map(DVec3::from)
         };
@@ -115,6 +115,14 @@ impl Outline {
         let direction = self.view_from_world.transpose() * direction;
         let reaches = self.extremes.iter().map(|extreme| extreme.point.dot(direction));
         reaches.fold(f64::NEG_INFINITY, f64::max)
+    }
+
+    /// Widens it to hold another outline as well, whose points are first moved by `place`.
+    pub fn take_in(&mut self, other: &Self, place: impl Fn(DVec3) -> DVec3) {
+        for Extreme { point, .. } in other.extremes {
+            let point = place(other.centre + point) - self.centre;
+            self.extremes.iter_mut().for_each(|extreme| extreme.offer(point));
+        }
     }
 
     fn include(&mut self, instances: &[&Instance]) {

@@ -2,8 +2,9 @@
 
 use glam::{DMat3, DQuat, DVec2, DVec3};
 
+use super::framing::Subject;
 use super::view::centred_from_view;
-use super::{Camera, Optics, Placement, Projection, View, depth, framing};
+use super::{Camera, Optics, Placement, Projection, View, depth, framing, opencv};
 use crate::error::{Error, Result};
 use crate::scene::{Lens, Snapshot};
 
@@ -27,6 +28,11 @@ impl Camera {
     /// `aspect` is the picture's width over its height. A stereo camera gives the view from
     /// between its eyes.
     pub(crate) fn view(&self, scene: &Snapshot, aspect: f64) -> Result<View> {
+        self.view_of(&|axes, slopes| self.outliner.outline(scene, axes, slopes), scene, aspect)
+    }
+
+    /// As [`Self::view`], but whatever the camera leaves open is chosen to frame `subject`.
+    pub(super) fn view_of(&self, subject: Subject, scene: &Snapshot, aspect: f64) -> Result<View> {
         self.check()?;
         let mut stance = self.stance(scene)?;
         if let Some(projection) = self.projection {
@@ -34,31 +40,29 @@ impl Camera {
         }
         let view_from_world = self.orient(stance.back, stance.up)?;
         let slant = self.projection.map_or(DVec2::ZERO, Projection::slant);
-        let centred_from_world = centred_from_view(slant) * view_from_world;
 
-        let outliner = &self.outliner;
-        let (eye, lens) = match self.optics.unwrap_or(stance.optics) {
-            Optics::Perspective { degrees } => {
-                let fov = degrees.to_radians();
-                let framed = || framing::perspective(outliner, scene, view_from_world, fov, aspect);
-                (stance.eye.unwrap_or_else(framed), Lens::Perspective { fov })
-            }
+        let perspective = |fov: f64, pixel_aspect: f64, shift: DVec2| {
+            let half_size = DVec2::new(aspect * pixel_aspect, 1.0) * libm::tan(fov / 2.0);
+            let centred_from_world = centred_from_view(2.0 * shift * half_size) * view_from_world;
+            let framed = || framing::perspective(subject, centred_from_world, half_size);
+            (stance.eye.unwrap_or_else(framed), Lens::Perspective { fov }, pixel_aspect)
+        };
+        let (eye, lens, pixel_aspect) = match self.optics.unwrap_or(stance.optics) {
+            Optics::Perspective { degrees } => perspective(degrees.to_radians(), 1.0, DVec2::ZERO),
+            Optics::Pinhole(lens) => perspective(lens.fov(), lens.pixel_aspect(), lens.shift()),
             Optics::Orthographic { height } => {
                 let (eye, height) = stance.eye.zip(height).unwrap_or_else(|| {
-                    let (eye, fitted_height) = framing::orthographic(
-                        outliner,
-                        scene,
-                        centred_from_world,
-                        stance.eye,
-                        aspect,
-                    );
+                    let centred_from_world = centred_from_view(slant) * view_from_world;
+                    let (eye, fitted_height) =
+                        framing::orthographic(subject, centred_from_world, stance.eye, aspect);
                     (eye, height.unwrap_or(fitted_height))
                 });
-                (eye, Lens::Orthographic { height })
+                (eye, Lens::Orthographic { height }, 1.0)
             }
         };
 
-        let mut view = View { eye, view_from_world, lens, slant, near: 1.0, far: 2.0 };
+        let mut view =
+            View { eye, view_from_world, lens, slant, pixel_aspect, near: 1.0, far: 2.0 };
         let shift = self.shift * 2.0 * view.half_size(aspect);
         match lens {
             Lens::Perspective { .. } => view.slant += shift,
@@ -85,6 +89,14 @@ impl Camera {
         }
     }
 
+    /// The camera's target, or else the middle of the scene.
+    pub(super) fn subject(&self, scene: &Snapshot) -> DVec3 {
+        match self.placement {
+            Placement::LookAt { target, .. } => target,
+            _ => (scene.bounds.min + scene.bounds.max) / 2.0,
+        }
+    }
+
     fn stance(&self, scene: &Snapshot) -> Result<Stance> {
         let (eye, back, up, optics) = match &self.placement {
             Placement::Framed => {
@@ -93,6 +105,10 @@ impl Camera {
             }
             Placement::LookAt { eye, target } => {
                 (Some(*eye), line_of_sight(*eye, *target)?, DVec3::Y, DEFAULT_OPTICS)
+            }
+            Placement::Pose(pose) => {
+                let (eye, axes) = opencv::place(pose)?;
+                (Some(eye), axes.z_axis.normalize(), axes.y_axis, DEFAULT_OPTICS)
             }
             Placement::FromScene(selector) => {
                 let names: Vec<_> = scene.cameras.iter().map(|camera| &camera.name).collect();
@@ -113,8 +129,12 @@ impl Camera {
     }
 
     /// Turns a stance to the direction that a projection prescribes. A target stays in the middle of
-    /// the picture, and the eye draws back until it is clear of the scene.
+    /// the picture, and the eye draws back until it is clear of the scene. A pose is left as it is.
     fn squared_up(&self, stance: Stance, projection: Projection, scene: &Snapshot) -> Stance {
+        let optics = Optics::Orthographic { height: None };
+        if let Placement::Pose(_) = self.placement {
+            return Stance { optics, ..stance };
+        }
         let world_from_upright = self.world_from_upright();
         let back = world_from_upright * projection.back(world_from_upright.inverse() * stance.back);
         let eye = match (&self.placement, self.orient(back, DVec3::Y)) {
@@ -127,7 +147,7 @@ impl Camera {
             }
             _ => None,
         };
-        Stance { eye, back, up: DVec3::Y, optics: Optics::Orthographic { height: None } }
+        Stance { eye, back, up: DVec3::Y, optics }
     }
 
     /// From a world whose Y is the camera's up.
@@ -170,6 +190,6 @@ fn any_right_of(back: DVec3, up: DVec3) -> DVec3 {
 }
 
 /// Normalises a vector of any length, even one whose square overflows or vanishes.
-fn unit(vector: DVec3) -> Option<DVec3> {
+pub(super) fn unit(vector: DVec3) -> Option<DVec3> {
     (vector / vector.abs().max_element()).try_normalize()
 }

@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 
-use super::{Camera, Placement, View, depth};
+use super::{Camera, View, depth};
 use crate::error::{Error, Result};
 use crate::scene::Snapshot;
 
@@ -63,20 +63,35 @@ impl Camera {
     /// The left view and the right. `aspect` is that of one eye's picture.
     pub(crate) fn eyes(&self, stereo: Stereo, scene: &Snapshot, aspect: f64) -> Result<[View; 2]> {
         let middle = self.view(scene, aspect)?;
-        let convergence = stereo.convergence.unwrap_or_else(|| {
-            let subject = match self.placement {
-                Placement::LookAt { target, .. } => target,
-                _ => (scene.bounds.min + scene.bounds.max) / 2.0,
-            };
-            let depth = middle.view_from_world.row(2).dot(middle.eye - subject);
-            if depth > middle.near { depth } else { (middle.near + middle.far) / 2.0 }
-        });
-        let separation = stereo.separation.unwrap_or(convergence / COMFORTABLE_RATIO);
+        let [separation, convergence] = self.spacing(stereo, &middle, scene);
         let eye = |offset: f64| {
             let eye = middle.eye + middle.view_from_world.row(0) * offset;
             let slant = middle.slant - DVec2::X * offset / convergence;
             depth::fit(View { eye, slant, ..middle }, scene, aspect)
         };
         Ok([eye(-separation / 2.0)?, eye(separation / 2.0)?])
+    }
+
+    /// The same pair, with nothing left to depend on the scene.
+    pub(super) fn focused(&self, stereo: Stereo, middle: &View, scene: &Snapshot) -> Stereo {
+        let [separation, convergence] = self.spacing(stereo, middle, scene).map(Some);
+        Stereo { separation, convergence, ..stereo }
+    }
+
+    /// The width and height that each eye has of a picture: all of it, unless the two lie side by side.
+    pub fn size_of_one_eye(&self, [width, height]: [u32; 2]) -> [u32; 2] {
+        match self.stereo.map(|stereo| stereo.layout) {
+            Some(StereoLayout::SideBySide) => [width.div_ceil(2), height],
+            Some(StereoLayout::Anaglyph) | None => [width, height],
+        }
+    }
+
+    /// The separation and the convergence.
+    fn spacing(&self, stereo: Stereo, middle: &View, scene: &Snapshot) -> [f64; 2] {
+        let convergence = stereo.convergence.unwrap_or_else(|| {
+            let depth = middle.view_from_world.row(2).dot(middle.eye - self.subject(scene));
+            if depth > middle.near { depth } else { (middle.near + middle.far) / 2.0 }
+        });
+        [stereo.separation.unwrap_or(convergence / COMFORTABLE_RATIO), convergence]
     }
 }

@@ -38,7 +38,7 @@ fn project(scene: &Snapshot, view: View, aspect: f64) -> impl Iterator<Item = (D
             Lens::Perspective { fov } => -point.z * libm::tan(fov / 2.0),
             Lens::Orthographic { height } => height / 2.0,
         };
-        (point.truncate() / DVec2::new(aspect, 1.0) / half_height, -point.z)
+        (point.truncate() / DVec2::new(aspect * view.pixel_aspect, 1.0) / half_height, -point.z)
     })
 }
 
@@ -61,6 +61,7 @@ fn framing_is_snug_and_centred_for_any_shape_scale_and_lens() {
         Camera::default().with_projection(Projection::Dimetric),
         Camera::default().with_projection(Projection::Cavalier),
         Camera::default().with_up([0., 0., 1.]),
+        Camera::default().with_intrinsics(Intrinsics::new([900., 700., 100., 400.], [640, 480])),
     ];
     let shapes = [[1., 1., 1.], [1., 0., 1.], [1., 1., 0.], [0., 1., 0.], [9., 1., 2.]];
     for (scale, offset) in [(1.0, 0.0), (1e-6, 0.0), (1e9, 0.0), (0.1, 6e6)] {

@@ -15,6 +15,8 @@ pub struct View {
     /// How far right and up the ray through the middle of the picture goes for each unit of depth.
     /// Unless it is zero, a perspective view is off-axis and an orthographic one is oblique.
     pub slant: DVec2,
+    /// How much wider than high the part of the scene is that a pixel sees.
+    pub pixel_aspect: f64,
     /// Along the view axis, and less than `far`. Only an orthographic lens may have 0.
     pub near: f64,
     pub far: f64,
@@ -34,7 +36,7 @@ impl View {
             Lens::Perspective { fov } => libm::tan(fov / 2.0),
             Lens::Orthographic { height } => height / 2.0,
         };
-        DVec2::new(half_height * aspect, half_height)
+        DVec2::new(half_height * aspect * self.pixel_aspect, half_height)
     }
 
     /// Turns and shears the world, so that the ray through the middle of the picture runs down -Z.
