@@ -4,6 +4,7 @@ pub mod cpu;
 #[cfg(test)]
 mod tests;
 #[allow(unsafe_code)]
+#[cfg_attr(not(feature = "vulkan"), path = "no_vulkan.rs")]
 pub mod vulkan;
 
 use std::time::Duration;
