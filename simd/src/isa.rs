@@ -1,16 +1,31 @@
 //! Chooses an instruction set at run time, and enters kernels compiled for it.
 
+#[cfg(target_arch = "aarch64")]
+use crate::vector::Neon;
 use crate::vector::Portable;
 #[cfg(target_arch = "x86_64")]
 use crate::vector::{Avx2, Avx512};
 
-/// Building with this variable set leaves the other sets' kernels out, for quicker edits.
-pub const AVX2_ONLY: bool = option_env!("TWINFRAME_AVX2_ONLY").is_some();
+/// The one set whose kernels are built, if a variable names one for the sake of a short build.
+/// `TWINFRAME_AVX2_ONLY` stands for the set that most CPUs of the target's architecture have.
+const ONLY: Option<Isa> = match option_env!("TWINFRAME_ONLY_ISA") {
+    Some(name) => Some(match name.as_bytes() {
+        b"avx512" if cfg!(target_arch = "x86_64") => Isa::Avx512,
+        b"avx2" if cfg!(target_arch = "x86_64") => Isa::Avx2,
+        b"neon" if cfg!(target_arch = "aarch64") => Isa::Neon,
+        b"portable" => Isa::Portable,
+        _ => panic!("TWINFRAME_ONLY_ISA must be portable, avx512 or avx2 (x86), or neon (ARM)"),
+    }),
+    None if option_env!("TWINFRAME_AVX2_ONLY").is_none() => None,
+    None if cfg!(target_arch = "x86_64") => Some(Isa::Avx2),
+    None => Some(Isa::ALL[0]),
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Isa {
     Avx512,
     Avx2,
+    Neon,
     Portable,
 }
 
@@ -21,6 +36,8 @@ pub enum Token {
     Avx512(Avx512),
     #[cfg(target_arch = "x86_64")]
     Avx2(Avx2),
+    #[cfg(target_arch = "aarch64")]
+    Neon(Neon),
     Portable(Portable),
 }
 
@@ -33,11 +50,24 @@ impl Token {
 }
 
 impl Isa {
-    /// Quickest first.
+    /// Those of the target's architecture, quickest first.
+    #[cfg(target_arch = "x86_64")]
     pub const ALL: [Self; 3] = [Self::Avx512, Self::Avx2, Self::Portable];
+    #[cfg(target_arch = "aarch64")]
+    pub const ALL: [Self; 2] = [Self::Neon, Self::Portable];
+    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+    pub const ALL: [Self; 1] = [Self::Portable];
 
     pub fn best() -> Self {
         Self::ALL.into_iter().find(|isa| isa.is_available()).unwrap_or(Self::Portable)
+    }
+
+    /// False if the build has left this set's kernels out.
+    pub const fn is_built(self) -> bool {
+        match ONLY {
+            Some(only) => only as u8 == self as u8,
+            None => true,
+        }
     }
 
     pub fn is_available(self) -> bool {
@@ -48,20 +78,22 @@ impl Isa {
         match self {
             Self::Avx512 => "avx512",
             Self::Avx2 => "avx2",
+            Self::Neon => "neon",
             Self::Portable => "portable",
         }
     }
 
     pub fn token(self) -> Option<Token> {
         match self {
-            Self::Avx512 | Self::Portable if AVX2_ONLY => None,
+            _ if !self.is_built() => None,
             #[cfg(target_arch = "x86_64")]
             Self::Avx512 => Avx512::detect().map(Token::Avx512),
             #[cfg(target_arch = "x86_64")]
             Self::Avx2 => Avx2::detect().map(Token::Avx2),
-            #[cfg(not(target_arch = "x86_64"))]
-            Self::Avx512 | Self::Avx2 => None,
+            #[cfg(target_arch = "aarch64")]
+            Self::Neon => Neon::detect().map(Token::Neon),
             Self::Portable => Some(Token::Portable(Portable)),
+            _ => None,
         }
     }
 }
@@ -91,6 +123,13 @@ macro_rules! kernel {
                 generic(simd $(, $arg)*)
             }
 
+            // NEON is part of the architecture, so there is no feature to enable.
+            #[cfg(target_arch = "aarch64")]
+            #[inline(never)]
+            fn neon(simd: $crate::vector::Neon $(, $arg: $type)*) $(-> $result)? {
+                generic(simd $(, $arg)*)
+            }
+
             #[inline(never)]
             fn portable(simd: $crate::vector::Portable $(, $arg: $type)*) $(-> $result)? {
                 generic(simd $(, $arg)*)
@@ -99,11 +138,13 @@ macro_rules! kernel {
             match token {
                 #[cfg(target_arch = "x86_64")]
                 // SAFETY: the token exists only where these features were detected.
-                $crate::Token::Avx512(simd) if const { !$crate::AVX2_ONLY } => unsafe { avx512(simd $(, $arg)*) },
+                $crate::Token::Avx512(simd) if const { $crate::Isa::Avx512.is_built() } => unsafe { avx512(simd $(, $arg)*) },
                 #[cfg(target_arch = "x86_64")]
                 // SAFETY: likewise.
-                $crate::Token::Avx2(simd) => unsafe { avx2(simd $(, $arg)*) },
-                $crate::Token::Portable(simd) if const { !$crate::AVX2_ONLY } => portable(simd $(, $arg)*),
+                $crate::Token::Avx2(simd) if const { $crate::Isa::Avx2.is_built() } => unsafe { avx2(simd $(, $arg)*) },
+                #[cfg(target_arch = "aarch64")]
+                $crate::Token::Neon(simd) if const { $crate::Isa::Neon.is_built() } => neon(simd $(, $arg)*),
+                $crate::Token::Portable(simd) if const { $crate::Isa::Portable.is_built() } => portable(simd $(, $arg)*),
                 _ => unreachable!("there is no token for a set that was left out"),
             }
         }

@@ -1,7 +1,9 @@
 //! Every instruction set gives the portable path's bits, and that gives the answers known on paper.
 
-use twinframe_simd::vector::{RunTable, gather};
-use twinframe_simd::{Floats, Ints, Isa, LANES, Mask, Row, Token, kernel, math};
+use twinframe_simd::vector::{Octet, Portable, RunTable, gather, gather_corners, gather_strided};
+use twinframe_simd::{Floats, Ints, Isa, LANES, Mask, Row, Simd, kernel, math};
+
+const FNV_PRIME: u64 = 0x100_0000_01b3;
 
 struct Operands {
     rows: [Row; 4],
@@ -10,42 +12,63 @@ struct Operands {
     run: Row,
 }
 
-/// Floats are marked, since the payload of a NaN may differ.
+/// Floats are marked, since the sign and payload of a NaN may differ.
 type Results = Vec<(&'static str, bool, Row)>;
 
-kernel! {
-    fn every_operation(simd: S, operands: &Operands) -> Results {
-        let [i, j, k, l] = [0, 1, 2, 3].map(|index| simd.load(&operands.rows[index]));
-        let (a, b, c, bits) = (i.as_floats(), j.as_floats(), k.as_floats(), operands.bits);
-        let (mask, other, counts) = (simd.mask(bits), i.is_negative(), j & simd.int(63));
-        let flags = |mask: S::Mask| simd.int(i32::from(mask.bits()) | i32::from(mask.any()) << 16);
-        let number = |value: S::Floats| value.eq(value).select(value, simd.float(0.0));
-        let mut compressed = Row::ZERO;
-        i.store_compressed(bits, &mut compressed.0);
-        compressed.0[bits.count_ones() as usize..].fill(0);
-        let words: &[u32] = bytemuck::cast_slice(&operands.table);
+#[inline(always)]
+#[rustfmt::skip]
+fn every_operation<S: Simd>(simd: S, operands: &Operands) -> Results {
+    let [i, j, k, l] = [0, 1, 2, 3].map(|index| simd.load(&operands.rows[index]));
+    let (a, b, c, bits) = (i.as_floats(), j.as_floats(), k.as_floats(), operands.bits);
+    let (mask, other, counts) = (simd.mask(bits), i.is_negative(), j & simd.int(63));
+    let flags = |mask: S::Mask| simd.int(i32::from(mask.bits()) | i32::from(mask.any()) << 16);
+    let number = |value: S::Floats| value.eq(value).select(value, simd.float(0.0));
+    let mut compressed = Row::ZERO;
+    i.store_compressed(bits, &mut compressed.0);
+    compressed.0[bits.count_ones() as usize..].fill(0);
+    let words: &[u32] = bytemuck::cast_slice(&operands.table);
 
-        let mut results = Results::new();
-        macro_rules! record {
-            ($is_float:literal: $($value:expr),*) => { $(results.push((stringify!($value), $is_float, $value.row()));)* };
-        }
-        record!(true: a + b, a - b, a * b, a / b, -a, a.mul_add(b, c), a.mul_sub(b, c), a.neg_mul_add(b, c));
-        record!(true: a.sqrt(), a.abs(), a.min(b), a.max(b), a.floor(), a.trunc(), a.round(), mask.select(a, b));
-        record!(true: i.to_floats(), i.unpack_halves()[0], i.unpack_halves()[1]);
-        record!(true: math::exp2(simd, a), math::log2(simd, a), math::sin(simd, a), math::cos(simd, a), math::atan2(simd, a, b));
-        record!(false: a.truncate_to_ints(), a.round_to_ints(), number(a).pack_halves(number(b)));
-        record!(false: i + j, i - j, i * j, i & j, i | j, i ^ j, i.min(j), i.max(j), i.min_unsigned(j));
-        record!(false: i.shift_left(counts), i.shift_right(counts), i.shift_right_unsigned(counts), i.shift_left(j));
-        record!(false: i.shuffle_bytes(j), i.halve_shorts(), i.lerp_shorts(j, k), simd.load(&compressed));
-        record!(false: flags(a.eq(b)), flags(a.lt(b)), flags(a.le(b)), flags(i.eq(j)), flags(i.gt(j)), flags(mask));
-        record!(false: flags(mask & other), flags(mask | other), flags(mask ^ other), flags(!mask));
-        record!(false: mask.select_ints(simd.load_expanded(&operands.rows[0].0, bits), j));
-        record!(false: simd.look_up(&operands.rows[0], j & simd.int(15)), simd.look_up_run(&operands.table, simd.run(&operands.run)));
-        for index in 0..4 {
-            record!(false: S::Ints::transpose_quads([i, j, k, l])[index]);
-            record!(false: gather(simd, words, i & simd.int(63))[index], gather(simd, words, i & simd.int(127))[index]);
-        }
-        results
+    let mut results = Results::new();
+    macro_rules! record {
+        ($is_float:literal: $($value:expr),*) => { $(results.push((stringify!($value), $is_float, $value.row()));)* };
+    }
+    record!(true: a + b, a - b, a * b, a / b, -a, a.mul_add(b, c), a.mul_sub(b, c), a.neg_mul_add(b, c));
+    record!(true: a.sqrt(), a.abs(), a.min(b), a.max(b), a.floor(), a.trunc(), a.round(), mask.select(a, b));
+    record!(true: i.to_floats(), i.unpack_halves()[0], i.unpack_halves()[1]);
+    record!(true: math::exp2(simd, a), math::log2(simd, a), math::sin(simd, a), math::cos(simd, a), math::atan2(simd, a, b));
+    record!(false: a.truncate_to_ints(), a.round_to_ints(), number(a).pack_halves(number(b)));
+    record!(false: i + j, i - j, i * j, i & j, i | j, i ^ j, i.min(j), i.max(j), i.min_unsigned(j));
+    record!(false: i.shift_left(counts), i.shift_right(counts), i.shift_right_unsigned(counts), i.shift_left(j));
+    record!(false: i.shift_right(j), i.shift_right_unsigned(j), i.shift_right(j & simd.int(0x11f)));
+    record!(false: i.shuffle_bytes(j), i.halve_shorts(), simd.load(&compressed));
+    record!(false: i.halve_shorts().lerp_shorts(j.halve_shorts(), k.halve_shorts()));
+    record!(false: flags(a.eq(b)), flags(a.lt(b)), flags(a.le(b)), flags(i.eq(j)), flags(i.gt(j)), flags(mask));
+    record!(false: flags(mask & other), flags(mask | other), flags(mask ^ other), flags(!mask));
+    record!(false: mask.select_ints(simd.load_expanded(&operands.rows[0].0, bits), j));
+    record!(false: simd.look_up(&operands.rows[0], j & simd.int(15)), simd.look_up_run(&operands.table, simd.run(&operands.run)));
+    let (near, mut corners) = (operands.rows.map(|row| row.0.map(|index| index & 31)), [[Row::ZERO; 4]; 3]);
+    gather_corners(simd, &operands.table, &[near[0], near[1], near[2]], 2, &mut corners);
+    for corner in corners.as_flattened() {
+        record!(false: simd.load(corner));
+    }
+    for index in 0..4 {
+        record!(false: gather_strided(simd, words, usize::from(bits % 16), 3)[index]);
+        record!(false: S::Ints::transpose_quads([i, j, k, l])[index]);
+        record!(false: gather(simd, words, i & simd.int(63))[index], gather(simd, words, i & simd.int(127))[index]);
+    }
+
+    let [p, q, r] = [0, 1, 2].map(|index| simd.octet(operands.rows[index].floats().first_chunk().unwrap()));
+    let twice = |octet: S::Octet| simd.load_floats(&Row(bytemuck::cast([octet.lanes(); 2])));
+    let kept = simd.mask((1 << (bits as u8).count_ones()) - 1);
+    record!(true: twice(p + q), twice(p - q), twice(p * q), twice(p / q), twice(p.mul_sub(q, r)));
+    record!(false: twice(p.min(q)), twice(p.max(q)), simd.int(p.le(q).into()), twice(p.permute(l.first() as u32)));
+    record!(false: kept.select(twice(p.compress(bits as u8)), a));
+    results
+}
+
+kernel! {
+    fn every_operation_with(simd: S, operands: &Operands) -> Results {
+        every_operation(simd, operands)
     }
 }
 
@@ -90,37 +113,39 @@ fn operands(random: &mut fastrand::Rng) -> Operands {
     }
 }
 
-fn portable() -> Token {
-    Isa::Portable.token().unwrap()
+/// The bits that must agree: a NaN counts as any other.
+fn settled(is_float: bool, row: Row) -> [i32; LANES] {
+    row.0.map(|bits| if is_float && f32::from_bits(bits as u32).is_nan() { -1 } else { bits })
 }
 
 #[test]
 fn every_instruction_set_gives_the_same_bits() {
-    for isa in [Isa::Avx512, Isa::Avx2] {
+    for isa in Isa::ALL.into_iter().filter(|&isa| isa != Isa::Portable) {
         let Some(token) = isa.token() else {
             eprintln!("left out {}: this CPU does not have it", isa.name());
             continue;
         };
-        let mut random = fastrand::Rng::with_seed(1);
+        let (mut random, mut digest) = (fastrand::Rng::with_seed(1), 0u64);
         for _ in 0..2000 {
             let operands = operands(&mut random);
-            let expected = every_operation(portable(), &operands);
+            let expected = every_operation(Portable, &operands);
             for ((name, is_float, actual), (_, _, expected)) in
-                every_operation(token, &operands).into_iter().zip(expected)
+                every_operation_with(token, &operands).into_iter().zip(expected)
             {
+                let (actual, expected) = (settled(is_float, actual), settled(is_float, expected));
                 for lane in 0..LANES {
-                    let both_nan = is_float
-                        && actual.floats()[lane].is_nan()
-                        && expected.floats()[lane].is_nan();
-                    let inputs = operands.rows.map(|row| row.0[lane]);
                     assert!(
-                        both_nan || actual.0[lane] == expected.0[lane],
-                        "{} differs in `{name}` of {inputs:x?}",
-                        isa.name()
+                        actual[lane] == expected[lane],
+                        "{} differs in `{name}` of {:x?}",
+                        isa.name(),
+                        operands.rows.map(|row| row.0[lane])
                     );
+                    digest = (digest.rotate_left(5) ^ actual[lane] as u64).wrapping_mul(FNV_PRIME);
                 }
             }
         }
+        // `.ci/check-arm` compares this between architectures.
+        println!("on {} the digest is {digest:016x}", isa.name());
     }
 }
 

@@ -50,19 +50,17 @@ pub enum InstructionSet {
     Avx2,
     /// Plain Rust, which runs anywhere.
     Portable,
+    /// NEON, on 64-bit ARM.
+    Neon,
 }
 
 impl InstructionSet {
     /// All that there are, the fastest first.
-    pub const ALL: &[Self] = &[Self::Avx512, Self::Avx2, Self::Portable];
+    pub const ALL: &[Self] = &[Self::Avx512, Self::Avx2, Self::Neon, Self::Portable];
 
-    /// `avx512`, `avx2` or `portable`.
+    /// `avx512`, `avx2`, `neon` or `portable`.
     pub fn name(self) -> &'static str {
-        match self {
-            Self::Avx512 => "avx512",
-            Self::Avx2 => "avx2",
-            Self::Portable => "portable",
-        }
+        self.isa().name()
     }
 
     /// Whether this machine can run it.
@@ -74,6 +72,7 @@ impl InstructionSet {
         match self {
             Self::Avx512 => Isa::Avx512,
             Self::Avx2 => Isa::Avx2,
+            Self::Neon => Isa::Neon,
             Self::Portable => Isa::Portable,
         }
     }
@@ -137,7 +136,7 @@ pub struct Device {
 ///
 /// # Errors
 ///
-/// Vulkan cannot be loaded.
+/// Vulkan cannot be loaded, or the library was built without the feature `vulkan`.
 pub fn devices() -> Result<Vec<Device>> {
     let describe = |vulkan::VulkanDevice { index, name, kind, driver, api_version }| Device {
         index,

@@ -1,7 +1,7 @@
 //! Lets an instruction set's file list its operations as a table.
 
 /// Methods that are always inlined, and whose bodies are intrinsics.
-#[cfg(target_arch = "x86_64")]
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 macro_rules! intrinsics {
     ($(fn $name:ident($($parameters:tt)*) $(-> $result:ty)? { $($body:tt)* })*) => {$(
         #[inline(always)]

@@ -1,8 +1,11 @@
-//! Vectors of 16 lanes: one AVX-512 register, two AVX2 registers, or an array.
+//! Vectors of 16 lanes: one AVX-512 register, two AVX2 registers, four NEON ones, or an array.
 //!
 //! The traits here are the whole contract, and each instruction set's file implements them in the
-//! same order. Results agree to the bit, except for the payload of a NaN. Where CPUs differ, the
-//! rule is x86's. Some operations work on *quads*: the four runs of four lanes, 128 bits each.
+//! same order. Where CPUs differ, the rule is x86's. Some operations work on *quads*: the four runs
+//! of four lanes, 128 bits each.
+//!
+//! Results agree to the bit, except for the sign and payload of a NaN: 0/0 is negative on x86 and
+//! positive on ARM. So the bits of a float that may be NaN must not reach a result.
 
 #[macro_use]
 mod methods;
@@ -12,6 +15,8 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 mod gather;
+#[cfg(target_arch = "aarch64")]
+mod neon;
 mod octet;
 mod portable;
 
@@ -20,6 +25,8 @@ use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Neg, Not, Sub};
 use bytemuck::{Pod, Zeroable};
 pub(crate) use gather::{Addresses, Source};
 pub use gather::{gather, gather_corners, gather_strided};
+#[cfg(target_arch = "aarch64")]
+pub use neon::Neon;
 pub use octet::Octet;
 pub use portable::Portable;
 #[cfg(target_arch = "x86_64")]
@@ -203,7 +210,8 @@ pub trait Ints<S: Simd>:
     fn shuffle_bytes(self, control: Self) -> Self;
     /// Halves each unsigned 16-bit half of a lane.
     fn halve_shorts(self) -> Self;
-    /// Interpolates each 16-bit half of a lane, rounding. All three hold fractions of 2^15.
+    /// Interpolates each 16-bit half of a lane, rounding. All three hold fractions of 2^15,
+    /// from 0 to 2^15 - 1.
     fn lerp_shorts(self, other: Self, weights: Self) -> Self;
     /// Transposes the 4x4 matrix that the same quad of four vectors makes.
     fn transpose_quads(rows: [Self; 4]) -> [Self; 4];
