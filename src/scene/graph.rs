@@ -84,6 +84,11 @@ impl Node {
     pub fn new(name: impl Into<String>, parent_from_node: DAffine3, parts: Vec<Part>) -> Self {
         Self { name: name.into(), parent_from_node, parts, ..Self::default() }
     }
+
+    /// What its instances are numbered, if it is the graph's node of this index.
+    pub fn number_at(&self, index: usize) -> u32 {
+        self.number.unwrap_or(index as u32)
+    }
 }
 
 /// Names from the file that do not affect the picture, but that a user chooses from or asks about.

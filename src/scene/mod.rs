@@ -11,6 +11,7 @@ mod graph;
 mod info;
 mod light;
 mod material;
+mod names;
 pub mod normals;
 mod pose;
 mod selector;

@@ -137,7 +137,7 @@ fn instances(
                 // Scaling to nothing is how animations hide things.
                 if world_from_object.matrix3 != DMat3::ZERO {
                     instances.push(Instance {
-                        node: node.number.unwrap_or(index as u32),
+                        node: node.number_at(index),
                         geometry: geometry.clone(),
                         material: part.material.clone(),
                         shape: part.shape.clone(),
