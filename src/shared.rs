@@ -4,7 +4,7 @@ use std::collections::hash_map::Entry;
 use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::ops::Deref;
-use std::sync::{Arc, Weak};
+use std::sync::{Arc, OnceLock, Weak};
 
 use rustc_hash::FxHashMap;
 
@@ -95,6 +95,15 @@ impl<T> fmt::Debug for Shared<T> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(formatter, "Shared({:p})", Arc::as_ptr(&self.0))
     }
+}
+
+/// As [`OnceLock::get_or_init`], for a value that rayon helps to make. That must not happen under the
+/// lock: a thread that waits for rayon takes up other work meanwhile, which may ask for the same value.
+pub fn get_or_make<T>(cell: &OnceLock<T>, make: impl FnOnce() -> T) -> &T {
+    cell.get().unwrap_or_else(|| {
+        let made = make();
+        cell.get_or_init(|| made)
+    })
 }
 
 /// Derived values, kept for as long as frames keep asking for them.

@@ -1,5 +1,6 @@
 //! Reads model files into scenes.
 
+mod arrays;
 mod file;
 mod foreign;
 mod format;
@@ -32,6 +33,7 @@ use crate::scene::{Graph, Scene};
 
 /// The part of this module that the library exports.
 pub mod api {
+    pub use super::arrays::Arrays;
     pub use super::{LoadOptions, UpAxis};
 }
 

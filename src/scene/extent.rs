@@ -1,41 +1,41 @@
 //! Exact bounds of a geometry under any transform.
 
-use std::borrow::Cow;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use glam::{DAffine3, DVec3, Vec3};
 use rayon::prelude::*;
 
-use super::{Bounds, Geometry};
+use super::{Attribute, Bounds, Geometry};
 
 const POINTS_PER_TASK: usize = 1 << 15;
 
 /// The vertices that a geometry's indices use.
-pub struct Extent<'a> {
-    points: Cow<'a, [Vec3]>,
+#[derive(Clone, Debug)]
+pub struct Extent {
+    positions: Attribute,
     local: Bounds,
 }
 
-impl<'a> Extent<'a> {
-    pub fn of(geometry: &'a Geometry) -> Self {
-        let mut points = Cow::Borrowed(geometry.points());
-        let used = used_vertices(&geometry.indices, points.len());
+impl Extent {
+    pub fn of(geometry: &Geometry) -> Self {
+        let mut positions = geometry.positions.clone();
+        let used = used_vertices(&geometry.indices, geometry.points().len());
         if used.contains(&false) {
-            let kept = points.iter().zip(used).filter_map(|(&point, used)| used.then_some(point));
-            points = Cow::Owned(kept.collect());
+            let kept = geometry.points().iter().zip(used).filter(|&(_, used)| used);
+            positions = Vec::from_iter(kept.flat_map(|(point, _)| point.to_array())).into();
         }
-        let local = bounds(&points, |point| point);
-        Self { points, local }
+        let local = bounds(bytemuck::cast_slice(&positions), |point| point);
+        Self { positions, local }
     }
 
     pub fn bounds(&self, world_from_object: DAffine3) -> Bounds {
         let place = |point| world_from_object.transform_point3(point);
         let rows = world_from_object.matrix3.transpose().to_cols_array_2d();
         let keeps_axes = rows.iter().all(|row| row.iter().filter(|&&x| x != 0.0).count() <= 1);
-        if keeps_axes && !self.points.is_empty() {
+        if keeps_axes && !self.positions.is_empty() {
             Bounds::EMPTY.including(place(self.local.min)).including(place(self.local.max))
         } else {
-            bounds(&self.points, place)
+            bounds(bytemuck::cast_slice(&self.positions), place)
         }
     }
 }

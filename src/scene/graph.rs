@@ -1,8 +1,10 @@
 //! The node hierarchy as a file describes it, before it is posed.
 
-use glam::DAffine3;
+use glam::{DAffine3, DVec3};
 
-use super::{Animation, Deformation, Geometry, Lens, Light, Material, Shape, Skin, Trs};
+use super::{
+    Animation, Deformation, Geometry, Joint, Lens, Light, Material, Moulding, Shape, Skin, Trs,
+};
 use crate::shared::Shared;
 
 /// Geometry, and what it is made of.
@@ -71,6 +73,10 @@ pub struct Node {
     /// The factors of `parent_from_node`, which an animated node needs.
     pub rest: Option<Box<Trs>>,
     pub parts: Vec<Part>,
+    /// What has been subtracted from the parts' positions. A node with copies or a rig has none.
+    pub origin: DVec3,
+    /// How the parts were made, if their vertices came from the caller.
+    pub moulding: Option<Shared<Moulding>>,
     pub role: Role,
     /// Draws the parts once for each `node_from_copy`. Children are not copied.
     pub copies: Option<Shared<Vec<DAffine3>>>,
@@ -88,6 +94,18 @@ impl Node {
     /// What its instances are numbered, if it is the graph's node of this index.
     pub fn number_at(&self, index: usize) -> u32 {
         self.number.unwrap_or(index as u32)
+    }
+
+    /// The same node in a larger graph, where its own graph's nodes start at `first` and hang
+    /// from `root`.
+    pub fn grafted(&self, root: usize, first: usize) -> Self {
+        let parent = Some(self.parent.map_or(root, |parent| first + parent));
+        let mut node = Self { parent, ..self.clone() };
+        if let Some(skin) = node.rig.as_mut().and_then(|rig| rig.skin.as_mut()) {
+            let moved = |joint: &Joint| Joint { node: first + joint.node, ..*joint };
+            *skin = Skin { joints: skin.joints.iter().map(moved).collect() }.into();
+        }
+        node
     }
 }
 

@@ -3,6 +3,7 @@
 mod animation;
 pub mod builtin;
 pub mod camera;
+mod compose;
 mod deformation;
 pub mod environment;
 mod extent;
@@ -11,7 +12,8 @@ mod graph;
 mod info;
 mod light;
 mod material;
-mod names;
+mod moulding;
+mod nodes;
 pub mod normals;
 mod pose;
 mod selector;
@@ -21,11 +23,12 @@ mod snapshot;
 pub mod tangents;
 pub mod technique;
 
-use std::sync::LazyLock;
+use std::sync::{LazyLock, OnceLock};
 
 use crate::error::{Error, Result};
+use crate::shared::get_or_make;
 use camera::Camera;
-use pose::Pose;
+use pose::{Moment, Pose};
 
 pub use animation::{Animation, Channel, Interpolation, Property, Trs, playing};
 pub use deformation::{Deformation, Influences, Joint, MorphTarget, Skin};
@@ -34,6 +37,7 @@ pub use geometry::{Attribute, Geometry, Topology};
 pub use graph::{Catalogue, Graph, Node, NodeCamera, Part, Rig, Role};
 pub use light::{Light, LightKind, PlacedLight};
 pub use material::{AlphaMode, Map, Material, Slot, SpecularGlossiness};
+pub use moulding::{Mould, Moulding};
 pub use selector::Selector;
 pub use settings::{Background, Pass, Settings};
 pub use shape::Shape;
@@ -48,35 +52,39 @@ pub mod api {
     pub use super::{Scene, Selector};
 }
 
-/// A model with its materials, lights and cameras, ready to draw.
-#[derive(Clone, Debug)]
+/// A model with its materials, lights and cameras, ready to draw. The default is an empty one, to
+/// [add](Self::add) others to. Clones share their meshes and textures.
+#[derive(Clone, Debug, Default)]
 pub struct Scene {
     graph: Graph,
-    pose: Pose,
+    /// Made when it is first needed, so that any number of edits cost one posing.
+    present: OnceLock<Present>,
+    /// From before those edits, for what they left alone.
+    earlier: Option<Pose>,
     /// The animations that were last played, and the time that they were taken to.
-    moment: (Option<Selector>, f64),
+    played: Option<(Option<Selector>, f64)>,
     /// Only a scene file has any.
     settings: Option<Settings>,
     camera: Camera,
+    /// Those that do not depend on the pose.
+    warnings: Vec<String>,
+}
+
+#[derive(Clone, Debug)]
+struct Present {
+    pose: Pose,
     warnings: Vec<String>,
 }
 
 impl Scene {
-    pub(crate) fn new(graph: Graph, mut warnings: Vec<String>) -> Self {
-        let pose = Pose::at_rest(&graph);
-        if let Some(node) = pose.lost {
-            warnings.push(format!("node {node} is left out: its place is not a finite number"));
-        } else if pose.snapshot.instances.is_empty() {
-            warnings.push("the rest pose shows nothing: every mesh is scaled to zero".into());
+    pub(crate) fn new(graph: Graph, warnings: Vec<String>) -> Self {
+        let mut scene = Self { graph, warnings, ..Self::default() };
+        let pose = &scene.present().pose;
+        if pose.lost.is_none() && pose.snapshot.instances.is_empty() {
+            scene.warnings.push("the rest pose shows nothing: every mesh is scaled to zero".into());
+            scene.edit();
         }
-        Self {
-            graph,
-            pose,
-            moment: (None, 0.0),
-            settings: None,
-            camera: Camera::default(),
-            warnings,
-        }
+        scene
     }
 
     /// Adds what a scene file says of the picture.
@@ -84,8 +92,8 @@ impl Scene {
         Self { settings: Some(settings), camera, ..self }
     }
 
-    #[cfg(feature = "viewer")]
-    pub(crate) fn is_scene_file(&self) -> bool {
+    /// Whether it came from a scene file, which has settings and a camera of its own.
+    pub fn is_scene_file(&self) -> bool {
         self.settings.is_some()
     }
 
@@ -106,27 +114,26 @@ impl Scene {
     /// With no animation chosen, the first one plays, and with it each later one that moves none of
     /// the same nodes. After an error the pose is as it was.
     pub fn set_time(&mut self, animation: Option<&Selector>, seconds: f64) -> Result<()> {
-        self.pose = self.pose_at(animation, seconds)?;
-        self.moment = (animation.cloned(), seconds);
+        self.present = self.presenting(self.pose_at(animation, seconds)?).into();
+        self.earlier = None;
+        self.played = Some((animation.cloned(), seconds));
         Ok(())
     }
 
     /// The scene some seconds after its present time, which is 0 in the rest pose. What is scaled to
     /// nothing at either time is missing there, so match instances by their node.
     pub(crate) fn snapshot_after(&self, seconds: f64) -> Result<Snapshot> {
-        let (animation, now) = &self.moment;
-        Ok(self.pose_at(animation.as_ref(), now + seconds)?.snapshot)
+        let animation = self.played.as_ref().and_then(|(animation, _)| animation.as_ref());
+        Ok(self.pose_at(animation, self.snapshot().time + seconds)?.snapshot)
     }
 
     fn pose_at(&self, animation: Option<&Selector>, seconds: f64) -> Result<Pose> {
         if !seconds.is_finite() {
             return Err(Error::input(format!("the time must be a finite number, not {seconds}")));
         }
-        let animations = &self.graph.animations;
-        let playing: Vec<_> =
-            playing(animations, animation)?.iter().map(|&at| &animations[at]).collect();
-        let pose = self.pose.at(&self.graph, &playing, seconds);
-        if let Some(node) = pose.lost.filter(|_| self.pose.lost.is_none()) {
+        let now = &self.present().pose;
+        let pose = Pose::new(&self.graph, &self.moment_at(animation, seconds)?, Some(now));
+        if let Some(node) = pose.lost.filter(|_| now.lost.is_none()) {
             let message =
                 format!("at {seconds} s, the place of node {node} is not a finite number");
             return Err(Error::input(message));
@@ -134,12 +141,42 @@ impl Scene {
         Ok(pose)
     }
 
-    pub(crate) fn snapshot(&self) -> &Snapshot {
-        &self.pose.snapshot
+    fn moment_at(&self, animation: Option<&Selector>, seconds: f64) -> Result<Moment<'_>> {
+        let all = &self.graph.animations;
+        Ok(Moment::new(playing(all, animation)?.into_iter().map(|index| &all[index]), seconds))
     }
 
-    /// What the file holds that cannot be drawn as it was meant.
+    fn moment(&self) -> Moment<'_> {
+        let Some((animation, seconds)) = &self.played else { return Moment::default() };
+        self.moment_at(animation.as_ref(), *seconds).expect("no edit takes an animation away")
+    }
+
+    /// The graph, for a change that the next pose is to show.
+    fn edit(&mut self) -> &mut Graph {
+        if let Some(present) = self.present.take() {
+            self.earlier = Some(present.pose);
+        }
+        &mut self.graph
+    }
+
+    fn present(&self) -> &Present {
+        get_or_make(&self.present, || {
+            self.presenting(Pose::new(&self.graph, &self.moment(), self.earlier.as_ref()))
+        })
+    }
+
+    fn presenting(&self, pose: Pose) -> Present {
+        let left_out = |node| format!("node {node} is left out: its place is not a finite number");
+        let warnings = self.warnings.iter().cloned().chain(pose.lost.map(left_out)).collect();
+        Present { pose, warnings }
+    }
+
+    pub(crate) fn snapshot(&self) -> &Snapshot {
+        &self.present().pose.snapshot
+    }
+
+    /// What the scene holds that cannot be drawn as it was meant.
     pub fn warnings(&self) -> &[String] {
-        &self.warnings
+        &self.present().warnings
     }
 }

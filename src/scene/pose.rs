@@ -4,11 +4,11 @@ use glam::{DAffine3, DMat3, DVec3};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::animation::Channel;
 use super::deformation::Skeleton;
 use super::extent::Extent;
 use super::{
-    Animation, Bounds, Geometry, Graph, Instance, Node, PlacedCamera, PlacedLight, Rig, Snapshot,
+    Animation, Bounds, Channel, Geometry, Graph, Instance, Node, PlacedCamera, PlacedLight, Rig,
+    Snapshot, Trs,
 };
 use crate::shared::Shared;
 
@@ -20,6 +20,24 @@ pub struct Pose {
     pub lost: Option<u32>,
     /// By node index. The next pose reuses what has not moved, so back ends keep their copies.
     deformed: FxHashMap<usize, Deformed>,
+    /// Of the geometries in use, which the next pose need not measure again.
+    extents: FxHashMap<Shared<Geometry>, Extent>,
+}
+
+/// The animations that play, and the time that they have come to. The default is the rest pose.
+#[derive(Default)]
+pub struct Moment<'a> {
+    /// By the number of the node that they move.
+    channels: FxHashMap<u32, &'a [Channel]>,
+    seconds: f64,
+}
+
+/// A node at one moment.
+pub struct Stance {
+    pub parent_from_node: DAffine3,
+    /// Its factors, if it is animated.
+    pub trs: Option<Trs>,
+    pub weights: Vec<f32>,
 }
 
 /// The parts of a rigged node, deformed.
@@ -31,34 +49,19 @@ struct Deformed {
 }
 
 impl Pose {
-    pub fn at_rest(graph: &Graph) -> Self {
-        Self::new(graph, &[], 0.0, &FxHashMap::default())
-    }
-
-    /// The same graph at another moment. No two of the animations may move the same node.
-    pub fn at(&self, graph: &Graph, playing: &[&Animation], seconds: f64) -> Self {
-        Self::new(graph, playing, seconds, &self.deformed)
-    }
-
-    fn new(
-        graph: &Graph,
-        playing: &[&Animation],
-        seconds: f64,
-        earlier: &FxHashMap<usize, Deformed>,
-    ) -> Self {
-        let channels: FxHashMap<_, _> = playing.iter().flat_map(|one| &one.channels).collect();
+    /// `earlier` is a pose of the same graph, which may have been edited since.
+    pub fn new(graph: &Graph, moment: &Moment, earlier: Option<&Self>) -> Self {
         let mut world_from_nodes: Vec<DAffine3> = Vec::with_capacity(graph.nodes.len());
         let mut rigged = Vec::new();
         for (index, node) in graph.nodes.iter().enumerate() {
-            let channels = node.number.and_then(|number| channels.get(&number).copied());
-            let (parent_from_node, weights) = animate(node, channels, seconds);
+            let Stance { parent_from_node, weights, .. } = moment.stance(node);
             let parent = node.parent.map(|parent| world_from_nodes[parent]);
             world_from_nodes.push(parent.unwrap_or(graph.world_from_root) * parent_from_node);
             rigged.extend(node.rig.as_deref().map(|rig| (index, rig, weights)));
         }
         let deform = |(index, rig, weights): (usize, &Rig, Vec<f32>)| {
             let skeleton = rig.skin.as_ref().map(|skin| Skeleton::new(skin, &world_from_nodes));
-            match earlier.get(&index) {
+            match earlier.and_then(|earlier| earlier.deformed.get(&index)) {
                 Some(old) if old.weights == weights && old.skeleton == skeleton => {
                     (index, old.clone())
                 }
@@ -68,7 +71,7 @@ impl Pose {
         let deformed = rigged.into_par_iter().map(deform).collect();
 
         let mut instances = instances(graph, &world_from_nodes, &deformed);
-        measure(&mut instances);
+        let extents = measure(&mut instances, earlier);
         let lost = instances.iter().find(|one| !is_finite(one)).map(|one| one.node);
         instances.retain(is_finite);
         let placed = || {
@@ -80,21 +83,32 @@ impl Pose {
             instances,
             lights: lights(placed()),
             cameras: cameras(placed()),
+            time: moment.seconds,
         };
-        Self { snapshot, lost, deformed }
+        Self { snapshot, lost, deformed, extents }
     }
 }
 
-/// A node's transform and morph weights at a time.
-fn animate(node: &Node, channels: Option<&Vec<Channel>>, seconds: f64) -> (DAffine3, Vec<f32>) {
-    let mut weights = node.rig.as_ref().map_or(Vec::new(), |rig| rig.weights.clone());
-    let (Some(channels), Some(rest)) = (channels, node.rest.as_deref()) else {
-        return (node.parent_from_node, weights);
-    };
-    let mut trs = *rest;
-    channels.iter().for_each(|channel| channel.apply(seconds, &mut trs, &mut weights));
-    // A matrix with shear has no exact factors, so it is kept for as long as it can be.
-    (if trs == *rest { node.parent_from_node } else { trs.affine() }, weights)
+impl<'a> Moment<'a> {
+    /// No two of the animations may move the same node.
+    pub fn new(playing: impl Iterator<Item = &'a Animation>, seconds: f64) -> Self {
+        let channels = playing.flat_map(|animation| &animation.channels);
+        Self { channels: channels.map(|(&node, list)| (node, &list[..])).collect(), seconds }
+    }
+
+    pub fn stance(&self, node: &Node) -> Stance {
+        let rest = node.rest.as_deref().copied();
+        let mut trs = rest.unwrap_or(Trs::IDENTITY);
+        let mut weights = node.rig.as_ref().map_or(Vec::new(), |rig| rig.weights.clone());
+        let channels = node.number.and_then(|number| self.channels.get(&number).copied());
+        for channel in channels.unwrap_or_default() {
+            channel.apply(self.seconds, &mut trs, &mut weights);
+        }
+        // A matrix with shear has no exact factors, so it is kept for as long as it can be.
+        let has_moved = rest.is_some_and(|rest| rest != trs);
+        let parent_from_node = if has_moved { trs.affine() } else { node.parent_from_node };
+        Stance { parent_from_node, trs: rest.and(Some(trs)), weights }
+    }
 }
 
 impl Deformed {
@@ -128,7 +142,8 @@ fn instances(
                 let skinned = !rig.deformations[place].influences.is_empty();
                 skinned.then_some(skeleton.world_from_posed)
             });
-            let copies = node.copies.as_deref().map_or(&[DAffine3::IDENTITY][..], |copies| copies);
+            let only_copy = [DAffine3::from_translation(node.origin)];
+            let copies = node.copies.as_deref().map_or(&only_copy[..], |copies| copies);
             for &node_from_copy in copies {
                 let world_from_object = match world_from_posed {
                     Some(world_from_posed) => node_from_copy * world_from_posed,
@@ -152,13 +167,29 @@ fn instances(
     instances
 }
 
-fn measure(instances: &mut [Instance]) {
+/// Gives instances their bounds, and visits the vertices only of those that are new or have moved.
+fn measure(
+    instances: &mut [Instance],
+    earlier: Option<&Pose>,
+) -> FxHashMap<Shared<Geometry>, Extent> {
     let geometries: FxHashSet<_> = instances.iter().map(|one| one.geometry.clone()).collect();
-    let extents: FxHashMap<_, _> =
-        geometries.par_iter().map(|one| (one, Extent::of(one))).collect();
-    instances.par_iter_mut().for_each(|instance| {
-        instance.bounds = extents[&instance.geometry].bounds(instance.world_from_object);
+    let extent = |geometry: Shared<Geometry>| {
+        let known = earlier.and_then(|earlier| earlier.extents.get(&geometry));
+        let extent = known.cloned().unwrap_or_else(|| Extent::of(&geometry));
+        (geometry, extent)
+    };
+    let extents: FxHashMap<_, _> = geometries.into_par_iter().map(extent).collect();
+    let before = earlier.map_or(&[][..], |earlier| &earlier.snapshot.instances);
+    instances.par_iter_mut().enumerate().for_each(|(index, new)| {
+        let is_same = |old: &&Instance| {
+            old.geometry == new.geometry && old.world_from_object == new.world_from_object
+        };
+        new.bounds = match before.get(index).filter(is_same) {
+            Some(old) => old.bounds,
+            None => extents[&new.geometry].bounds(new.world_from_object),
+        };
     });
+    extents
 }
 
 /// Whether it can be drawn with 32-bit floats.

@@ -66,4 +66,6 @@ pub struct Snapshot {
     pub cameras: Vec<PlacedCamera>,
     /// Of all instances.
     pub bounds: Bounds,
+    /// The scene's time in seconds, which is 0 in the rest pose.
+    pub time: f64,
 }

@@ -138,7 +138,8 @@ impl Mesh {
         for (piece, parts) in pieces.into_iter().zip(parts).filter(|(_, parts)| !parts.is_empty()) {
             match nodes.last_mut() {
                 Some(node) if node.name == piece.object => node.parts.extend(parts),
-                _ => nodes.push(Node::new(piece.object, DAffine3::from_translation(origin), parts)),
+                _ => nodes
+                    .push(Node { origin, ..Node::new(piece.object, DAffine3::IDENTITY, parts) }),
             }
         }
         Ok(Graph::new(nodes))

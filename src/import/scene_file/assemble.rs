@@ -8,9 +8,7 @@ use super::materials;
 use super::models::Model;
 use super::nodes::{Content, Finish, Item, List};
 use crate::scene::camera::Camera;
-use crate::scene::{
-    Animation, Channel, Graph, Joint, Material, Node, NodeCamera, Part, Role, Selector, Skin,
-};
+use crate::scene::{Animation, Channel, Graph, Material, Node, NodeCamera, Part, Role, Selector};
 use crate::shared::Shared;
 
 struct Assembler {
@@ -89,12 +87,7 @@ impl Assembler {
         let root = self.joint(Some(parent), model.graph.world_from_root);
         let first = root + 1;
         for node in &model.graph.nodes {
-            let parent = Some(node.parent.map_or(root, |parent| first + parent));
-            let mut node = Node { parent, role, ..node.clone() };
-            if let Some(skin) = node.rig.as_mut().and_then(|rig| rig.skin.as_mut()) {
-                let moved = |joint: &Joint| Joint { node: first + joint.node, ..*joint };
-                *skin = Skin { joints: skin.joints.iter().map(moved).collect() }.into();
-            }
+            let mut node = Node { role, ..node.grafted(root, first) };
             if let Some(material) = &item.finish.material {
                 node.parts.iter_mut().for_each(|part| part.material = material.clone());
             }

@@ -90,7 +90,7 @@ impl Sequence {
         if !(fps > 0.0 && fps.is_finite()) {
             return Err(Error::input(format!("the frame rate must be more than 0, not {fps}")));
         }
-        let (animations, start) = (&scene.graph.animations, scene.moment.1);
+        let (animations, start) = (&scene.graph.animations, scene.snapshot().time);
         let playing = playing(animations, self.animation.as_ref())?;
         let end =
             playing.iter().map(|&at| f64::from(animations[at].duration())).fold(0.0, f64::max);

@@ -1,13 +1,14 @@
 //! The built-in 3D textures. Each repeats without a seam.
 
 use std::f32::consts::TAU;
-use std::sync::LazyLock;
+use std::sync::OnceLock;
 
 use glam::{UVec3, Vec2, Vec3, Vec3Swizzles};
 use rayon::prelude::*;
 
 use super::Swatch;
 use crate::image::{Bitmap, Texels};
+use crate::shared::get_or_make;
 
 const SIDE: u32 = 96;
 
@@ -20,39 +21,37 @@ impl Swatch {
 
     /// A 3D texture of white stone with slanting dark veins.
     pub fn marble() -> Self {
-        static MARBLE: LazyLock<Swatch> = LazyLock::new(|| {
-            carve(|point| {
-                let phase = point.dot(Vec3::new(2.0, 3.0, 1.0)) + 0.9 * turbulence(point);
-                let clear = libm::sinf(phase * TAU / 2.0).abs().sqrt();
-                Vec3::new(52.0, 66.0, 82.0).lerp(Vec3::new(240.0, 238.0, 230.0), clear)
-            })
-        });
-        MARBLE.clone()
+        static MARBLE: OnceLock<Swatch> = OnceLock::new();
+        carve_once(&MARBLE, |point| {
+            let phase = point.dot(Vec3::new(2.0, 3.0, 1.0)) + 0.9 * turbulence(point);
+            let clear = libm::sinf(phase * TAU / 2.0).abs().sqrt();
+            Vec3::new(52.0, 66.0, 82.0).lerp(Vec3::new(240.0, 238.0, 230.0), clear)
+        })
     }
 
     /// A 3D texture of growth rings around the Z axis.
     pub fn wood() -> Self {
-        static WOOD: LazyLock<Swatch> = LazyLock::new(|| {
-            carve(|point| {
-                let years = 18.0 * point.xy().distance(Vec2::splat(0.5)) + 0.9 * noise(point, 4);
-                let summer = libm::sinf(years * TAU / 2.0).abs();
-                Vec3::new(112.0, 66.0, 32.0).lerp(Vec3::new(208.0, 156.0, 98.0), summer)
-            })
-        });
-        WOOD.clone()
+        static WOOD: OnceLock<Swatch> = OnceLock::new();
+        carve_once(&WOOD, |point| {
+            let years = 18.0 * point.xy().distance(Vec2::splat(0.5)) + 0.9 * noise(point, 4);
+            let summer = libm::sinf(years * TAU / 2.0).abs();
+            Vec3::new(112.0, 66.0, 32.0).lerp(Vec3::new(208.0, 156.0, 98.0), summer)
+        })
     }
 
     /// A 3D texture of light and dark cubes, eight to a side.
     pub fn checker() -> Self {
-        static CHECKER: LazyLock<Swatch> = LazyLock::new(|| {
-            carve(|point| {
-                // Half a cube along, so that the sides and the middle of a box lie within cubes.
-                let is_light = (point * 8.0 + 0.5).as_uvec3().element_sum().is_multiple_of(2);
-                Vec3::splat(if is_light { 240.0 } else { 64.0 })
-            })
-        });
-        CHECKER.clone()
+        static CHECKER: OnceLock<Swatch> = OnceLock::new();
+        carve_once(&CHECKER, |point| {
+            // Half a cube along, so that the sides and the middle of a box lie within cubes.
+            let is_light = (point * 8.0 + 0.5).as_uvec3().element_sum().is_multiple_of(2);
+            Vec3::splat(if is_light { 240.0 } else { 64.0 })
+        })
     }
+}
+
+fn carve_once(cell: &OnceLock<Swatch>, color: impl Fn(Vec3) -> Vec3 + Sync) -> Swatch {
+    get_or_make(cell, || carve(color)).clone()
 }
 
 /// Fills the unit cube with sRGB codes.
