@@ -2,10 +2,13 @@
 
 #![forbid(unsafe_code)]
 
+mod shader;
+
 use std::sync::OnceLock;
 
-pub use twinframe_compiler::interface;
+pub use shader::Shader;
 use twinframe_compiler::interface::Interface;
+pub use twinframe_compiler::{Error, interface};
 use twinframe_compiler::{Program, lower, lower_batch};
 use twinframe_simd::shader::{BatchKernel, ColorKernel, DiscardKernel, VertexKernel};
 

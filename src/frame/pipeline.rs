@@ -1,12 +1,12 @@
 //! The shaders and fixed-function state of a draw. Each name means what it means in Vulkan.
 
-use twinframe_shaders::ShaderId;
+use twinframe_shaders::Shader;
 use twinframe_shaders::interface::Resource;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Pipeline {
-    pub vertex: ShaderId,
-    pub fragment: ShaderId,
+    pub vertex: Shader,
+    pub fragment: Shader,
     /// The specialisation constants of both stages, by constant id. Booleans are 0 or 1.
     pub constants: Vec<u32>,
     /// The winding of front faces, as seen in the picture.
@@ -19,10 +19,10 @@ pub struct Pipeline {
 
 impl Pipeline {
     /// A pipeline that draws every fragment of every triangle over what is there.
-    pub fn new(vertex: ShaderId, fragment: ShaderId) -> Self {
+    pub fn new(vertex: impl Into<Shader>, fragment: impl Into<Shader>) -> Self {
         Self {
-            vertex,
-            fragment,
+            vertex: vertex.into(),
+            fragment: fragment.into(),
             constants: Vec::new(),
             front: Winding::CounterClockwise,
             cull: Cull::None,
@@ -33,13 +33,23 @@ impl Pipeline {
     }
 
     /// What the two shaders declare. A resource that both use comes twice.
-    pub fn resources(&self) -> impl Iterator<Item = &'static Resource> + use<> {
+    pub fn resources(&self) -> impl Iterator<Item = &Resource> {
         self.vertex.interface().resources.iter().chain(&self.fragment.interface().resources)
     }
 
     pub fn push_constant_bytes(&self) -> u32 {
         let (vertex, fragment) = (self.vertex.interface(), self.fragment.interface());
         vertex.push_constant_bytes.max(fragment.push_constant_bytes)
+    }
+
+    /// An equal pipeline that does not keep its shaders in use.
+    pub fn as_key(&self) -> Self {
+        Self { vertex: self.vertex.as_key(), fragment: self.fragment.as_key(), ..self.clone() }
+    }
+
+    /// Whether no frame can have this pipeline again.
+    pub fn is_abandoned(&self) -> bool {
+        self.vertex.is_abandoned() || self.fragment.is_abandoned()
     }
 
     pub fn uses_depth(&self) -> bool {

@@ -253,7 +253,7 @@ fn check_state(frame: &Frame, pass: &Pass, state: DrawState) -> Result<()> {
     for set in state.binding_sets.into_iter().flatten() {
         require!(set.0 < frame.binding_sets.len(), "there is no {set:?}");
     }
-    for shader in [pipeline.vertex, pipeline.fragment] {
+    for shader in [&pipeline.vertex, &pipeline.fragment] {
         let interface = shader.interface();
         for resource in &interface.resources {
             let binding = usage::binding(frame, state, resource);

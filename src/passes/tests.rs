@@ -128,8 +128,8 @@ fn a_material_pays_only_for_what_it_uses() {
         let frame = plain_frame(&scene(&[(&part(material), 2.0)]));
         let pipeline = &frame.pipelines[0];
         assert_eq!(
-            (pipeline.fragment, pipeline.constants[0]),
-            (shader, features | features::NORMALS)
+            (pipeline.fragment.clone(), pipeline.constants[0]),
+            (shader.into(), features | features::NORMALS)
         );
         assert_eq!(frame.passes.len(), passes);
     }
@@ -175,8 +175,8 @@ fn a_shadow_map_draws_only_places_of_only_what_can_shadow_the_view() {
     assert_eq!(names, ["shadow map", "scene", "display"]);
     let [draw] = &frame.passes[0].draws[..] else { panic!("one geometry takes one draw") };
     assert_eq!(
-        (frame.pipelines[draw.pipeline.0].vertex, draw.instances),
-        (ShaderId::CasterVert, 3)
+        (frame.pipelines[draw.pipeline.0].vertex.clone(), draw.instances),
+        (ShaderId::CasterVert.into(), 3)
     );
 }
 

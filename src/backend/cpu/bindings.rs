@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use twinframe_compiler::{DepthHeader, FIRST_UNIFORM_BLOCK};
-use twinframe_shaders::ShaderId;
+use twinframe_shaders::Shader;
 use twinframe_simd::sampler::Group;
 use twinframe_simd::shader::BLOCKS;
 
@@ -92,8 +92,8 @@ impl Plans {
             Bound {
                 pipeline: &self.compiled[state.pipeline.0],
                 constants: &pipeline.constants,
-                vertex_blocks: blocks(frame, targets, state, pipeline.vertex),
-                fragment_blocks: blocks(frame, targets, state, pipeline.fragment),
+                vertex_blocks: blocks(frame, targets, state, &pipeline.vertex),
+                fragment_blocks: blocks(frame, targets, state, &pipeline.fragment),
                 textures: reads
                     .as_ref()
                     .map(|reads| reads.each_ref().map(Reads::groups))
@@ -127,7 +127,7 @@ fn blocks<'a>(
     frame: &'a Frame,
     targets: &'a Targets,
     state: DrawState,
-    shader: ShaderId,
+    shader: &Shader,
 ) -> [&'a [u32]; BLOCKS] {
     let resources = shader.interface().resources.iter().filter(|resource| resource.kind.is_block());
     let mut blocks = [&[][..]; BLOCKS];

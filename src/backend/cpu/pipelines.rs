@@ -40,10 +40,10 @@ impl Pipelines {
 }
 
 fn compile(pipeline: &Pipeline) -> Result<Compiled> {
-    let (Kernels::Vertex { position, outputs }, Kernels::Fragment { discard, color }) =
-        (pipeline.vertex.kernels(), pipeline.fragment.kernels())
+    let [Some(Kernels::Vertex { position, outputs }), Some(Kernels::Fragment { discard, color })] =
+        [&pipeline.vertex, &pipeline.fragment].map(|shader| Some(shader.built_in()?.kernels()))
     else {
-        return Err(Error::system("a pipeline's shaders are of the wrong stages"));
+        return Err(Error::system("the CPU has no kernels for a pipeline's shaders"));
     };
     let [color_demand, discard_demand] = [Slice::Outputs, Slice::Discard]
         .map(|slice| pipeline.fragment.program().demand(slice, &pipeline.constants));

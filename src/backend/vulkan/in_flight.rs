@@ -10,6 +10,7 @@ use super::commands::Commands;
 use super::descriptors::Descriptors;
 use super::device::{Device, Owned};
 use super::memory::{Buffer, Image};
+use super::pipelines::Abandoned;
 use super::timestamps::Timestamps;
 use crate::error::{Error, Result};
 use crate::frame::{Binding, BindingSetId, Frame};
@@ -24,7 +25,7 @@ pub struct InFlight {
     pub data: FrameData,
     pub timestamps: Timestamps,
     /// What the shared caches gave up at this frame. Its fence also covers the frames before it.
-    pub retired: (Vec<Owned<vk::Framebuffer>>, Vec<Shared<Image>>),
+    pub retired: (Vec<Owned<vk::Framebuffer>>, Vec<Shared<Image>>, Abandoned),
 }
 
 /// The frame's instance rows and then its uniform blocks, in memory that the host writes directly.

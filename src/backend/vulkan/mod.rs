@@ -160,7 +160,8 @@ impl Resources {
     /// frame that is not finished must still be alive.
     fn end_frame(&mut self, in_flight: &mut InFlight) {
         in_flight.descriptors.end_frame();
-        in_flight.retired = (self.render_passes.end_frame(), self.targets.end_frame());
+        in_flight.retired =
+            (self.render_passes.end_frame(), self.targets.end_frame(), self.pipelines.end_frame());
         self.assets.end_frame();
     }
 }

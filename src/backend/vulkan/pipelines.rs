@@ -1,15 +1,15 @@
-//! Specialised pipelines. They are slow to make and small to hold, so they are kept for good.
+//! Specialised pipelines. They are slow to make and small to hold, so they are kept for as long
+//! as their shaders are in use.
 
-use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use ash::vk;
 use rustc_hash::FxHashMap;
-use twinframe_shaders::ShaderId;
+use twinframe_shaders::Shader;
 use twinframe_shaders::interface::Variable;
 
 use super::device::{Device, Owned};
-use super::program::{INSTANCE_BINDING, Program};
+use super::program::{INSTANCE_BINDING, Program, SetLayouts};
 use super::render_pass::Subpass;
 use crate::error::Result;
 use crate::frame::{Blend, Compare, Cull, Pipeline, StencilFace, StencilOp, Winding};
@@ -17,9 +17,13 @@ use crate::shared::Shared;
 
 pub struct Pipelines {
     cache: Owned<vk::PipelineCache>,
-    programs: FxHashMap<[ShaderId; 2], Shared<Program>>,
+    set_layouts: SetLayouts,
+    programs: FxHashMap<[Shader; 2], Shared<Program>>,
     variants: FxHashMap<Variant, Owned<vk::Pipeline>>,
 }
+
+/// What was made for shaders that are no longer in use.
+pub type Abandoned = (Vec<Owned<vk::Pipeline>>, Vec<Shared<Program>>);
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Variant {
@@ -35,16 +39,21 @@ impl Pipelines {
         // SAFETY: the cache is new, and starts empty.
         let cache =
             unsafe { device.own("pipelines", device.raw.create_pipeline_cache(&info, None)) };
-        Ok(Self { cache: cache?, programs: FxHashMap::default(), variants: FxHashMap::default() })
+        Ok(Self {
+            cache: cache?,
+            set_layouts: SetLayouts::default(),
+            programs: FxHashMap::default(),
+            variants: FxHashMap::default(),
+        })
     }
 
     pub fn program(&mut self, pipeline: &Pipeline) -> Result<Shared<Program>> {
-        Ok(match self.programs.entry([pipeline.vertex, pipeline.fragment]) {
-            Entry::Occupied(entry) => entry.get().clone(),
-            Entry::Vacant(entry) => {
-                entry.insert(Program::new(&self.cache.device, pipeline)?.into()).clone()
-            }
-        })
+        let shaders = [pipeline.vertex.as_key(), pipeline.fragment.as_key()];
+        if let Some(program) = self.programs.get(&shaders) {
+            return Ok(program.clone());
+        }
+        let program = Program::new(&self.cache.device, pipeline, &mut self.set_layouts)?;
+        Ok(self.programs.entry(shaders).or_insert(program.into()).clone())
     }
 
     pub fn variant(&mut self, variant: Variant) -> Result<vk::Pipeline> {
@@ -53,7 +62,15 @@ impl Pipelines {
         }
         let program = self.program(&variant.pipeline)?;
         let created = create(&self.cache, &program, &variant)?;
-        Ok(**self.variants.entry(variant).or_insert(created))
+        let key = Variant { pipeline: variant.pipeline.as_key(), ..variant };
+        Ok(**self.variants.entry(key).or_insert(created))
+    }
+
+    pub fn end_frame(&mut self) -> Abandoned {
+        let variants = self.variants.extract_if(|variant, _| variant.pipeline.is_abandoned());
+        let programs =
+            self.programs.extract_if(|shaders, _| shaders.iter().any(Shader::is_abandoned));
+        (variants.map(|entry| entry.1).collect(), programs.map(|entry| entry.1).collect())
     }
 }
 
@@ -116,10 +133,13 @@ fn create(
         .layout(*program.layout)
         .render_pass(subpass.render_pass);
     let name = format!("{} {:?}", program.name, pipeline.constants);
+    // The driver's cache never lets go.
+    let is_built_in = pipeline.vertex.built_in().and(pipeline.fragment.built_in()).is_some();
+    let cache = if is_built_in { **cache } else { vk::PipelineCache::null() };
     // SAFETY: `info` borrows all that it points to, and a valid frame's shaders suit each other
     // and the pass.
     unsafe {
-        let created = device.raw.create_graphics_pipelines(**cache, &[info], None);
+        let created = device.raw.create_graphics_pipelines(cache, &[info], None);
         device.own(&name, created.map(|pipelines| pipelines[0]).map_err(|(_, code)| code))
     }
 }
@@ -138,7 +158,7 @@ fn vertex_layout(
         vk::VertexInputAttributeDescription { location: input.location, binding, format, offset }
     };
     let (mut bindings, mut attributes) = (Vec::new(), Vec::new());
-    for input in program.streams {
+    for input in &program.streams {
         let is_missing = missing_streams & (1 << input.location) != 0;
         bindings.push(vk::VertexInputBindingDescription {
             binding: input.location,
@@ -148,7 +168,7 @@ fn vertex_layout(
         attributes.push(attribute(input, input.location, 0));
     }
     let row_offset = |location| (location - INSTANCE_BINDING) * size_of::<[f32; 4]>() as u32;
-    for input in program.instance_inputs {
+    for input in &program.instance_inputs {
         attributes.push(attribute(input, INSTANCE_BINDING, row_offset(input.location)));
     }
     if let Some(last) = program.instance_inputs.last() {

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use ash::vk;
-use twinframe_shaders::ShaderId;
+use rustc_hash::FxHashMap;
+use twinframe_shaders::Shader;
 use twinframe_shaders::interface::{FIRST_INSTANCE_LOCATION, Resource, ResourceKind, Variable};
 
 use super::device::{Device, Owned};
@@ -23,11 +24,11 @@ pub struct Program {
     pub vertex: Owned<vk::ShaderModule>,
     pub fragment: Owned<vk::ShaderModule>,
     pub layout: Owned<vk::PipelineLayout>,
-    pub sets: Vec<SetLayout>,
+    pub sets: Vec<Arc<SetLayout>>,
     pub push_constant_words: usize,
     /// The inputs that advance once a vertex, and those that advance once an instance.
-    pub streams: &'static [Variable],
-    pub instance_inputs: &'static [Variable],
+    pub streams: Vec<Variable>,
+    pub instance_inputs: Vec<Variable>,
 }
 
 pub struct SetLayout {
@@ -36,12 +37,20 @@ pub struct SetLayout {
     pub resources: Vec<Resource>,
 }
 
+/// Descriptor sets are cached by their layout's handle, so layouts outlive the programs that share them.
+#[derive(Default)]
+pub struct SetLayouts(FxHashMap<Vec<(u32, ResourceKind, vk::ShaderStageFlags)>, Arc<SetLayout>>);
+
 impl Program {
-    pub fn new(device: &Arc<Device>, pipeline: &Pipeline) -> Result<Self> {
+    pub fn new(
+        device: &Arc<Device>,
+        pipeline: &Pipeline,
+        layouts: &mut SetLayouts,
+    ) -> Result<Self> {
         let name = format!("{} with {}", pipeline.vertex.name(), pipeline.fragment.name());
         check_limits(device, pipeline).map_err(|error| error.within(&name))?;
         let sets = (0..BINDING_SETS as u32)
-            .map(|set| SetLayout::new(device, &format!("{name}, set {set}"), pipeline, set))
+            .map(|set| layouts.get(device, &format!("{name}, set {set}"), pipeline, set))
             .collect::<Result<Vec<_>>>()?;
 
         let set_layouts: Vec<_> = sets.iter().map(|set| *set.raw).collect();
@@ -62,23 +71,29 @@ impl Program {
             inputs.split_at(inputs.partition_point(|input| input.location < INSTANCE_BINDING));
         Ok(Self {
             name,
-            vertex: create_module(device, pipeline.vertex)?,
-            fragment: create_module(device, pipeline.fragment)?,
+            vertex: create_module(device, &pipeline.vertex)?,
+            fragment: create_module(device, &pipeline.fragment)?,
             layout,
             sets,
             push_constant_words: size as usize / 4,
-            streams,
-            instance_inputs,
+            streams: streams.to_vec(),
+            instance_inputs: instance_inputs.to_vec(),
         })
     }
 }
 
-impl SetLayout {
-    fn new(device: &Arc<Device>, name: &str, pipeline: &Pipeline, set: u32) -> Result<Self> {
+impl SetLayouts {
+    fn get(
+        &mut self,
+        device: &Arc<Device>,
+        name: &str,
+        pipeline: &Pipeline,
+        set: u32,
+    ) -> Result<Arc<SetLayout>> {
         let mut merged = BTreeMap::new();
         for (shader, stage) in [
-            (pipeline.vertex, vk::ShaderStageFlags::VERTEX),
-            (pipeline.fragment, vk::ShaderStageFlags::FRAGMENT),
+            (&pipeline.vertex, vk::ShaderStageFlags::VERTEX),
+            (&pipeline.fragment, vk::ShaderStageFlags::FRAGMENT),
         ] {
             for resource in shader.interface().resources.iter().filter(|found| found.set == set) {
                 let (kept, stages) = merged.entry(resource.binding).or_insert((resource, stage));
@@ -88,6 +103,11 @@ impl SetLayout {
                     *kept = resource;
                 }
             }
+        }
+        let key: Vec<_> =
+            merged.values().map(|&(found, stages)| (found.binding, found.kind, stages)).collect();
+        if let Some(layout) = self.0.get(&key) {
+            return Ok(layout.clone());
         }
         let describe = |&(resource, stages): &(&Resource, _)| {
             vk::DescriptorSetLayoutBinding::default()
@@ -101,7 +121,8 @@ impl SetLayout {
         // SAFETY: `info` borrows all that it points to, and no binding number repeats.
         let raw =
             unsafe { device.own(name, device.raw.create_descriptor_set_layout(&info, None)) }?;
-        Ok(Self { raw, resources: merged.into_values().map(|entry| entry.0.clone()).collect() })
+        let resources = merged.into_values().map(|entry| entry.0.clone()).collect();
+        Ok(self.0.entry(key).or_insert(SetLayout { raw, resources }.into()).clone())
     }
 }
 
@@ -121,11 +142,11 @@ fn uniform_bytes(resource: &Resource) -> u32 {
     if let ResourceKind::Uniforms { bytes } = resource.kind { bytes } else { 0 }
 }
 
-fn create_module(device: &Arc<Device>, shader: ShaderId) -> Result<Owned<vk::ShaderModule>> {
+fn create_module(device: &Arc<Device>, shader: &Shader) -> Result<Owned<vk::ShaderModule>> {
     let words: Vec<_> =
         shader.spirv().as_chunks().0.iter().map(|word| u32::from_le_bytes(*word)).collect();
     let info = vk::ShaderModuleCreateInfo::default().code(&words);
-    // SAFETY: the SPIR-V is our own, compiled for Vulkan 1.2.
+    // SAFETY: the SPIR-V is our own, compiled for Vulkan 1.2, or was checked as it was loaded.
     unsafe { device.own(shader.name(), device.raw.create_shader_module(&info, None)) }
 }
 

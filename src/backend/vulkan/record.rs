@@ -172,7 +172,7 @@ impl<'a> PassRecorder<'a> {
             unsafe { device.raw.cmd_bind_index_buffer(buffer, indices, 0, vk::IndexType::UINT32) };
         }
         self.bound.missing_streams = 0;
-        for input in program.streams {
+        for input in &program.streams {
             let buffer = match mesh.streams.get(input.location as usize) {
                 // A device may fault on such a read.
                 Some(Some(stream)) if stream.len() < vertices * input.components as usize => {

@@ -68,8 +68,8 @@ fn broken_pipelines_and_draws_are_named() {
     assert_refused(
         &two_passes(),
         &[
-            ("not a vertex and a", |frame| frame.pipelines[0].vertex = ShaderId::PlainFrag),
-            ("matches `color`", |frame| frame.pipelines[0].vertex = ShaderId::SkyVert),
+            ("not a vertex and a", |frame| frame.pipelines[0].vertex = ShaderId::PlainFrag.into()),
+            ("matches `color`", |frame| frame.pipelines[0].vertex = ShaderId::SkyVert.into()),
             ("specialisation constants", |frame| frame.pipelines[1].constants.truncate(1)),
             ("need an attachment", |frame| frame.pipelines[1].depth.write = true),
             ("no PipelineId(2)", |frame| first_draw(frame).pipeline = PipelineId(2)),
@@ -77,7 +77,9 @@ fn broken_pipelines_and_draws_are_named() {
                 first_draw(frame).binding_sets[1] = Some(BindingSetId(1))
             }),
             ("`scene` is not bound", |frame| frame.passes[1].draws[0].binding_sets[0] = None),
-            ("`scene` is not bound", |frame| frame.pipelines[1].fragment = ShaderId::DisplayFrag),
+            ("`scene` is not bound", |frame| {
+                frame.pipelines[1].fragment = ShaderId::DisplayFrag.into()
+            }),
             ("3..9 is not", |frame| first_draw(frame).indices = 3..9),
             ("0..4 is not", |frame| first_draw(frame).indices = 0..4),
             ("past the instance data", |frame| first_draw(frame).first_instance_row = 1),

@@ -190,5 +190,6 @@ fn pipeline(frame: &mut Frame, state: &Pipeline, surface: Option<Specialisation>
     };
     let constants =
         surface.map_or_else(Vec::new, |surface| surface.constants(LightCounts::default()));
+    let (vertex, fragment) = (vertex.into(), fragment.into());
     frame.add_pipeline(Pipeline { vertex, fragment, constants, ..state.clone() })
 }
