@@ -7,6 +7,7 @@ mod shader;
 use std::sync::OnceLock;
 
 pub use shader::Shader;
+pub use twinframe_compiler::guard::{Endless, FLAG_SET};
 use twinframe_compiler::interface::Interface;
 pub use twinframe_compiler::{Error, interface};
 use twinframe_compiler::{Program, lower, lower_batch};

@@ -5,7 +5,7 @@ use std::hash::{Hash, Hasher};
 use std::sync::{Arc, Weak};
 
 use twinframe_compiler::interface::Interface;
-use twinframe_compiler::{Program, Result, Slice, lower};
+use twinframe_compiler::{Program, Result, Slice, load};
 
 use crate::ShaderId;
 
@@ -33,7 +33,7 @@ struct Loaded {
 impl Shader {
     /// Reads a vertex or a fragment shader, and refuses what either back end could not run.
     pub fn load(name: &str, spirv: &[u8]) -> Result<Self> {
-        let (program, spirv) = (lower(spirv)?, spirv.to_vec());
+        let (program, spirv) = load(spirv)?;
         let user = Arc::new(());
         let code = Loaded { name: name.to_owned(), spirv, program, users: Arc::downgrade(&user) };
         Ok(Self(Source::Loaded { code: code.into(), _user: Some(user) }))
@@ -60,7 +60,7 @@ impl Shader {
         }
     }
 
-    /// What Vulkan is given.
+    /// What Vulkan is given. For a loaded shader that is its file, with guards added.
     pub fn spirv(&self) -> &[u8] {
         match &self.0 {
             Source::BuiltIn(id) => id.spirv(),
@@ -81,6 +81,11 @@ impl Shader {
         !self.program().demand(Slice::Discard, &[]).is_zero
     }
 
+    /// Whether [`Self::spirv`] reports on its loops, through [`crate::FLAG_SET`].
+    pub fn is_watched(&self) -> bool {
+        self.built_in().is_none() && self.interface().has_loops
+    }
+
     /// An equal handle that does not count as a use of the shader.
     pub fn as_key(&self) -> Self {
         match &self.0 {
@@ -92,6 +97,14 @@ impl Shader {
     /// Whether only keys are left, so that caches can let go.
     pub fn is_abandoned(&self) -> bool {
         matches!(&self.0, Source::Loaded { code, .. } if code.users.strong_count() == 0)
+    }
+
+    /// How many handles a loaded shader has, keys included.
+    pub fn handles(&self) -> usize {
+        match &self.0 {
+            Source::BuiltIn(_) => 0,
+            Source::Loaded { code, .. } => Arc::strong_count(code),
+        }
     }
 
     fn identity(&self) -> (Option<ShaderId>, *const Loaded) {

@@ -53,10 +53,10 @@ fn the_display_pass_does_not_depend_on_where_it_runs() {
 #[test]
 fn an_unsupported_instruction_is_named() {
     // Both take one operand, so the module still parses.
-    let [negate, reverse_bits] = [127u32, 204].map(|opcode| (4 << 16 | opcode).to_le_bytes());
+    let [negate, convert] = [127u32, 115].map(|opcode| (4 << 16 | opcode).to_le_bytes());
     let mut spirv = ShaderId::SurfaceFrag.spirv().to_vec();
-    *spirv.as_chunks_mut().0.iter_mut().find(|word| **word == negate).unwrap() = reverse_bits;
-    assert_eq!(lower(&spirv).unwrap_err(), Error::Unsupported("OpBitReverse".into()));
+    *spirv.as_chunks_mut().0.iter_mut().find(|word| **word == negate).unwrap() = convert;
+    assert_eq!(lower(&spirv).unwrap_err(), Error::Unsupported("OpFConvert".into()));
 }
 
 #[test]

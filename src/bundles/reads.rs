@@ -133,8 +133,10 @@ fn plan_group<'a, const SLICES: usize>(
     let mut gatherings: Vec<Gathering> = Vec::new();
     for (slice, plan) in plans.iter_mut().enumerate() {
         for reads in reads[slice].chunk_by(|a, b| a.resource == b.resource) {
+            let filtered = |sampler| if reads[0].is_filtered { sampler } else { nearest(sampler) };
             match map(reads[0].resource) {
                 Map::Texture(texture, sampler) => {
+                    let sampler = filtered(sampler);
                     for read in reads {
                         match Source::of(texture, read.channel) {
                             Some(source) => {
@@ -145,7 +147,11 @@ fn plan_group<'a, const SLICES: usize>(
                     }
                 }
                 Map::Floats(bundle, sampler) => {
-                    plan.fetches.push((bundle.clone(), sampler, float_channels(reads[0].row)));
+                    plan.fetches.push((
+                        bundle.clone(),
+                        filtered(sampler),
+                        float_channels(reads[0].row),
+                    ));
                 }
                 Map::Picture(picture) => {
                     let (Picture::Halves(_, size) | Picture::Floats(_, size)) = picture;
@@ -196,6 +202,11 @@ fn gather(
         (gatherings.len() - 1, 0)
     });
     gatherings[index].rows[slice].push((place, row));
+}
+
+fn nearest(sampler: Sampler) -> Sampler {
+    let (magnify, minify, mip) = (Filter::Nearest, Filter::Nearest, Some(Filter::Nearest));
+    Sampler { magnify, minify, mip, anisotropy: 1, ..sampler }
 }
 
 /// A float texel fills all four rows of its read.

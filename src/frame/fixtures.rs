@@ -1,6 +1,8 @@
 //! Small frames for tests.
 
-use twinframe_shaders::ShaderId;
+use std::collections::HashMap;
+
+use twinframe_shaders::{Shader, ShaderId};
 
 use super::{
     Attachment, Binding, BindingSet, BindingSetId, Draw, Format, Frame, Load, Mesh, Pass, Pipeline,
@@ -117,6 +119,27 @@ pub fn distant_map(frame: &mut Frame, map: Binding) -> Draw {
     let uvs = corners([0.0, 0.0, 100.0, 100.0]).concat();
     let quad = quad(frame.pipelines.len() - 1, vec![positions, vec![0.0; 12], vec![0.0; 16], uvs]);
     Draw { binding_sets, first_instance_row, instances: 3, ..quad }
+}
+
+/// Loads the built-in shaders from their SPIR-V, each once.
+#[derive(Default)]
+pub struct Loader(HashMap<Shader, Shader>);
+
+impl Loader {
+    /// The same frame, for which the CPU has no kernels.
+    pub fn loaded(&mut self, mut frame: Frame) -> Frame {
+        let pipelines = frame.pipelines.iter_mut();
+        for shader in pipelines.flat_map(|pipeline| [&mut pipeline.vertex, &mut pipeline.fragment])
+        {
+            let load = |shader: &Shader| Shader::load(shader.name(), shader.spirv()).unwrap();
+            *shader = self.0.entry(shader.clone()).or_insert_with_key(load).clone();
+        }
+        frame
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.0.keys().map(Shader::name)
+    }
 }
 
 fn corners([left, top, right, bottom]: [f32; 4]) -> [[f32; 2]; 4] {

@@ -3,6 +3,8 @@
 mod bench;
 pub mod choice;
 mod develop;
+#[cfg(test)]
+mod executed;
 pub mod output;
 mod progress;
 mod stereo;

@@ -1,10 +1,10 @@
 //! What a slice depends on, what is uniform, and what a specialisation still reads.
 
-use crate::case::{Assumption, Specialised};
-use crate::ir::{Graph, Input, Node, Program, Slice, Value};
+use crate::case::Specialised;
+use crate::ir::{EXTENT_BLOCK, Filtering, Graph, Input, Node, Program, Slice, Value};
 
 /// For each node, whether the roots depend on it.
-pub(crate) fn reachable(
+pub fn reachable(
     graph: &Graph,
     roots: impl Iterator<Item = Value>,
     dependencies: impl Fn(Value) -> Vec<Value>,
@@ -66,6 +66,8 @@ pub struct Demand {
     pub attributes: Vec<usize>,
     /// Whether it matters which pixel of which triangle a fragment is.
     pub depends_on_place: bool,
+    /// Whether it asks for the size of a texture.
+    pub reads_extents: bool,
     /// Whether the slice is known to give only zero, or false.
     pub is_zero: bool,
 }
@@ -77,27 +79,28 @@ pub struct ChannelRead {
     pub channel: usize,
     /// The row of the group's results where the kernel expects it.
     pub row: usize,
+    /// If not, the read takes the nearest texel of the nearest level.
+    pub is_filtered: bool,
 }
 
 impl Program {
     pub fn demand(&self, slice: Slice, constants: &[u32]) -> Demand {
-        let case: Vec<_> =
-            (0..).zip(constants).map(|(id, &bits)| Assumption::equal(id, bits)).collect();
-        let (known, roots) = (Specialised::new(&self.graph, &case), self.roots(slice));
-        let live = reachable(&self.graph, roots.iter().map(|&(_, value)| value), |value| {
-            known.dependencies(value)
-        });
+        let known = Specialised::with_constants(&self.graph, constants);
+        let live = reachable(&self.graph, self.needs(slice), |value| known.dependencies(value));
         let mut demand = Demand {
             groups: vec![Vec::new(); self.groups.len()],
-            is_zero: roots.iter().all(|&(_, value)| known.bits(value) == Some(0)),
+            is_zero: self.roots(slice).iter().all(|&(_, value)| known.bits(value) == Some(0)),
             ..Demand::default()
         };
         for ((node, _), _) in self.graph.nodes.iter().zip(live).filter(|(_, live)| *live) {
             match *node {
                 Node::Texel { lookup, resource, channel } => {
                     let (group, row) = self.texel_row(lookup, resource, channel);
-                    demand.groups[group].push(ChannelRead { resource, channel, row });
+                    let is_filtered =
+                        matches!(self.graph.node(lookup), Node::Lookup(_, Filtering::BySampler, _));
+                    demand.groups[group].push(ChannelRead { resource, channel, row, is_filtered });
                 }
+                Node::Uniform { block: EXTENT_BLOCK, .. } => demand.reads_extents = true,
                 Node::Input(input) => {
                     demand.depends_on_place = true;
                     if let Input::Attribute { index, term: 0 } = input {

@@ -31,7 +31,7 @@ impl Assumption {
 }
 
 /// A graph, and the bits of each node that some assumptions settle.
-pub(crate) struct Specialised<'a> {
+pub struct Specialised<'a> {
     graph: &'a Graph,
     known: Vec<Option<u32>>,
 }
@@ -70,6 +70,13 @@ impl<'a> Specialised<'a> {
             });
         }
         Self { graph, known }
+    }
+
+    /// With the first constants known.
+    pub fn with_constants(graph: &'a Graph, constants: &[u32]) -> Self {
+        let case: Vec<_> =
+            (0..).zip(constants).map(|(id, &bits)| Assumption::equal(id, bits)).collect();
+        Self::new(graph, &case)
     }
 
     pub fn bits(&self, value: Value) -> Option<u32> {

@@ -23,6 +23,10 @@ pub struct Interface {
     pub push_constant_bytes: u32,
     /// Ids run from 0 to one less than this; a shader may skip some.
     pub constant_count: u32,
+    /// What the shader's source gives each of those. A skipped one is zero.
+    pub constant_defaults: Vec<u32>,
+    /// Whether its SPIR-V has a loop, which a loaded shader's [`crate::guard`] reports on.
+    pub has_loops: bool,
 }
 
 impl Interface {
@@ -37,13 +41,15 @@ impl Interface {
     }
 }
 
-/// A scalar or vector that enters or leaves a stage. Vertex inputs are floats.
+/// A scalar or vector that enters or leaves a stage, alone or as part of a larger variable.
+/// Vertex inputs and fragment outputs are floats.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Variable {
     pub name: String,
     pub location: u32,
     pub components: u32,
     pub flat: bool,
+    pub noperspective: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

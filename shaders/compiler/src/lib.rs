@@ -4,20 +4,23 @@
 
 mod analysis;
 mod case;
+mod check;
 mod emit;
+pub mod guard;
 pub mod interface;
-mod ir;
+pub mod ir;
 mod lower;
 mod module;
 mod reflect;
 
-use std::fmt;
+use std::{fmt, thread};
 
-pub use analysis::{ChannelRead, Demand};
-pub use case::Assumption;
+pub use analysis::{ChannelRead, Demand, reachable};
+pub use case::{Assumption, Specialised};
 use interface::{Interface, Stage};
 pub use ir::{FIRST_UNIFORM_BLOCK, INSTANCE_BLOCK, PUSH_BLOCK, Program, Slice};
-pub use lower::DepthHeader;
+use lower::Origin;
+pub use lower::{DepthHeader, Extent};
 use module::Module;
 
 /// Why a shader cannot be used.
@@ -26,6 +29,7 @@ pub enum Error {
     Malformed(String),
     /// Names the instruction, type or feature.
     Unsupported(String),
+    System(String),
 }
 
 impl fmt::Display for Error {
@@ -33,6 +37,7 @@ impl fmt::Display for Error {
         match self {
             Self::Malformed(cause) => write!(formatter, "malformed SPIR-V: {cause}"),
             Self::Unsupported(what) => write!(formatter, "{what} is not supported"),
+            Self::System(cause) => write!(formatter, "the compiler failed: {cause}"),
         }
     }
 }
@@ -48,12 +53,30 @@ pub fn reflect(spirv: &[u8]) -> Result<Interface> {
 
 /// Lowers a shader to the form that kernels are made from.
 pub fn lower(spirv: &[u8]) -> Result<Program> {
-    lower::lower(&Module::parse(spirv)?)
+    lower::lower(&Module::parse(spirv)?, Origin::BuiltIn)
 }
 
 /// Lowers a fragment shader as a [`Stage::Batch`]: it may have many outputs, and has no derivatives.
 pub fn lower_batch(spirv: &[u8]) -> Result<Program> {
     let mut module = Module::parse(spirv)?;
     module.stage = Stage::Batch;
-    lower::lower(&module)
+    lower::lower(&module, Origin::BuiltIn)
+}
+
+/// Lowers a shader that may hold anything, for the executor. Also gives the SPIR-V that is safe
+/// to hand to Vulkan: see [`guard`].
+pub fn load(spirv: &[u8]) -> Result<(Program, Vec<u8>)> {
+    let work = || {
+        let module = Module::parse(spirv)?;
+        check::features(&module)?;
+        let program = lower::lower(&module, Origin::Loaded)?;
+        Ok((program, guard::add(module)?))
+    };
+    // Lowering recurses as deeply as the shader nests, up to limits that this stack has room for.
+    let thread = thread::Builder::new().name("twinframe-compiler".into()).stack_size(128 << 20);
+    thread::scope(|scope| {
+        let running = thread.spawn_scoped(scope, work);
+        let result = running.map_err(|error| Error::System(error.to_string()))?.join();
+        result.unwrap_or_else(|_| Err(Error::System("it panicked".into())))
+    })
 }

@@ -46,7 +46,8 @@ pub fn cube_point<S: Simd>(simd: S, [x, y, z]: [S::Floats; 3]) -> Point<S> {
     let along_z = length_x.max(length_y).le(length_z);
     let along_y = length_x.le(length_y) & !along_z;
     let major = along_z.select(z, along_y.select(y, x));
-    let sign = major.as_ints() & simd.int(i32::MIN);
+    // Compared and not masked, since the sign of a NaN differs between CPUs.
+    let sign = major.lt(simd.float(0.0)).select_ints(simd.int(i32::MIN), simd.int(0));
     let across = along_y.select(x, (along_z.select(x, -z).as_ints() ^ sign).as_floats());
     let down = along_y.select((z.as_ints() ^ sign).as_floats(), -y);
     let axis = along_z.select_ints(simd.int(4), along_y.select_ints(simd.int(2), simd.int(0)));
@@ -57,7 +58,7 @@ pub fn cube_point<S: Simd>(simd: S, [x, y, z]: [S::Floats; 3]) -> Point<S> {
             across.mul_add(scale, half).clamp(zero, one),
             down.mul_add(scale, half).clamp(zero, one),
         ],
-        face: Some(axis + major.as_ints().shift_right_unsigned(simd.int(31))),
+        face: Some(axis + sign.shift_right_unsigned(simd.int(31))),
     }
 }
 

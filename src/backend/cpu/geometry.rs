@@ -9,6 +9,8 @@ use twinframe_simd::raster::{
 use twinframe_simd::shader::Corner;
 use twinframe_simd::{LANES, Row};
 
+use super::bindings::POSITION;
+use super::kernels::Runner;
 use super::timing::{Stage, Timeline};
 use super::visit::{Unit, Visit};
 use super::workers::Workers;
@@ -28,6 +30,7 @@ struct Piece {
 #[repr(align(128))]
 struct Binner {
     bins: Bins,
+    runner: Runner,
     corners: Box<[Corner; 3]>,
     /// The projected vertices of the piece at hand.
     vertices: Vec<Row>,
@@ -43,6 +46,7 @@ impl Geometry {
     pub fn new(threads: usize) -> Self {
         let binner = |_| Binner {
             bins: Bins::default(),
+            runner: Runner::default(),
             corners: Box::new([[Row::ZERO; _]; _]),
             vertices: Vec::new(),
         };
@@ -110,8 +114,8 @@ impl Geometry {
 impl Binner {
     fn add(&mut self, visit: &Visit, piece: &Piece) {
         let (token, inputs) = (visit.token, visit.inputs(piece.unit));
-        let (pipeline, viewport, uniforms) =
-            (inputs.bound.pipeline, &inputs.viewport, inputs.vertex_uniforms());
+        let (pipeline, viewport, call) =
+            (inputs.bound.pipeline, &inputs.viewport, inputs.vertex_call(POSITION));
         let Range { start, end } = piece.triangles;
         let used = index_range(token, &inputs.indices[3 * start as usize..3 * end as usize]);
         // Fetching a projected vertex costs about half as much as projecting it.
@@ -127,7 +131,7 @@ impl Binner {
                             .cast_signed()
                     }))
                 });
-                (pipeline.position)(token, &uniforms, &batches, &mut self.corners);
+                self.runner.vertices(&pipeline.position, &call, &batches, &mut self.corners);
                 project_vertices(token, viewport, &self.corners, &mut self.vertices);
             }
         }
@@ -138,7 +142,7 @@ impl Binner {
                 (first..end.min(first + LANES as u32), &inputs.indices[3 * first as usize..]);
             let mut transform = |corners: &mut [Corner; 3]| {
                 sequential_corner_indices(token, indices, &mut vertices);
-                (pipeline.position)(token, &uniforms, &vertices, corners);
+                self.runner.vertices(&pipeline.position, &call, &vertices, corners);
             };
             if shares_vertices {
                 fetch_projected(token, indices, &self.vertices, *used.start(), &mut projected);

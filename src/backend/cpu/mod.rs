@@ -5,7 +5,9 @@
 
 mod bindings;
 mod depth_layers;
+mod extents;
 mod geometry;
+mod kernels;
 mod pipelines;
 mod shading;
 mod targets;
@@ -73,7 +75,9 @@ impl CpuBackend {
         timeline.serial(Stage::Preparation);
 
         geometry.bin(&visit, workers, timeline);
+        visit.overruns.check()?;
         tile::draw_all(&visit, geometry, workers, &mut self.tile_workers, timeline);
+        visit.overruns.check()?;
 
         let sampled = visit.finish();
         drop(plans);
@@ -95,6 +99,7 @@ impl Backend for CpuBackend {
         self.output = None;
         self.timeline.begin();
         self.bundles.drop_orphans();
+        self.pipelines.drop_abandoned();
         // On a worker, so that no step has to wake this thread and then the workers again.
         self.workers.clone().install(|| {
             let usages = usage::of_frame(frame);

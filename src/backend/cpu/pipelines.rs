@@ -4,21 +4,24 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use twinframe_compiler::{Demand, Slice};
-use twinframe_shaders::Kernels;
 use twinframe_shaders::interface::ResourceKind;
+use twinframe_shaders::{Kernels, ShaderId};
 use twinframe_simd::raster::{self, Facing, Tests};
 use twinframe_simd::shader::{ColorKernel, DiscardKernel, VertexKernel};
 
-use crate::error::{Error, Result};
+use super::kernels::Kernel;
+use crate::error::Result;
 use crate::frame::{Blend, Compare, Cull, Pipeline, StencilFace, StencilOp, Winding};
 
 pub struct Compiled {
-    pub position: VertexKernel,
-    pub varyings: VertexKernel,
-    pub color: ColorKernel,
+    pub position: Kernel<VertexKernel>,
+    pub varyings: Kernel<VertexKernel>,
+    /// Of those two, if the shader is loaded. No built-in one reads textures.
+    pub vertex_demands: Option<[Demand; 2]>,
+    pub color: Kernel<ColorKernel>,
     pub color_demand: Demand,
     /// `None` if the specialisation never discards.
-    pub discard: Option<DiscardKernel>,
+    pub discard: Option<Kernel<DiscardKernel>>,
     pub discard_demand: Demand,
     pub reads_inputs: bool,
     pub facing: Facing,
@@ -33,26 +36,39 @@ pub struct Pipelines(FxHashMap<Pipeline, Arc<Compiled>>);
 impl Pipelines {
     pub fn get(&mut self, pipeline: &Pipeline) -> Result<Arc<Compiled>> {
         if !self.0.contains_key(pipeline) {
-            self.0.insert(pipeline.clone(), Arc::new(compile(pipeline)?));
+            self.0.insert(pipeline.as_key(), Arc::new(compile(pipeline)?));
         }
         Ok(self.0[pipeline].clone())
+    }
+
+    pub fn drop_abandoned(&mut self) {
+        self.0.retain(|pipeline, _| !pipeline.is_abandoned());
     }
 }
 
 fn compile(pipeline: &Pipeline) -> Result<Compiled> {
-    let [Some(Kernels::Vertex { position, outputs }), Some(Kernels::Fragment { discard, color })] =
-        [&pipeline.vertex, &pipeline.fragment].map(|shader| Some(shader.built_in()?.kernels()))
-    else {
-        return Err(Error::system("the CPU has no kernels for a pipeline's shaders"));
+    let Pipeline { vertex, fragment, constants, .. } = pipeline;
+    let [position, varyings] = match vertex.built_in().map(ShaderId::kernels) {
+        Some(Kernels::Vertex { position, outputs }) => [Some(position), Some(outputs)],
+        _ => [None; 2],
     };
-    let [color_demand, discard_demand] = [Slice::Outputs, Slice::Discard]
-        .map(|slice| pipeline.fragment.program().demand(slice, &pipeline.constants));
+    let (discard, color) = match fragment.built_in().map(ShaderId::kernels) {
+        Some(Kernels::Fragment { discard, color }) => (Some(discard), Some(color)),
+        _ => (None, None),
+    };
+    let [color_demand, discard_demand] =
+        [Slice::Outputs, Slice::Discard].map(|slice| fragment.program().demand(slice, constants));
+    let discard = (!discard_demand.is_zero)
+        .then(|| Kernel::new(discard, fragment, Slice::Discard, constants));
     Ok(Compiled {
-        position,
-        varyings: outputs,
-        color,
+        position: Kernel::new(position, vertex, Slice::Position, constants)?,
+        varyings: Kernel::new(varyings, vertex, Slice::Outputs, constants)?,
+        vertex_demands: vertex.built_in().is_none().then(|| {
+            [Slice::Outputs, Slice::Position].map(|slice| vertex.program().demand(slice, constants))
+        }),
+        color: Kernel::new(color, fragment, Slice::Outputs, constants)?,
         color_demand,
-        discard: (!discard_demand.is_zero).then_some(discard),
+        discard: discard.transpose()?,
         discard_demand,
         reads_inputs: pipeline
             .resources()

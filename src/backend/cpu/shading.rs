@@ -5,10 +5,11 @@ use twinframe_simd::raster::{
     Blend, ColorTile, Colors, Coverage, FragmentList, TILE_BLOCKS, TriangleTable, corner_indices,
     list_blocks, list_fragments, tabulate, write_colors,
 };
-use twinframe_simd::shader::{Aims, Corner, Fragments};
+use twinframe_simd::shader::{Corner, Fragments};
 use twinframe_simd::{LANES, Row};
 
-use super::bindings::{COLOR, DISCARD};
+use super::bindings::{COLOR, DISCARD, VARYINGS};
+use super::kernels::Runner;
 use super::timing::{Clock, Stage};
 use super::visit::{Inputs, Unit, Visit};
 
@@ -26,7 +27,7 @@ pub struct Shader {
     list: FragmentList,
     corners: [Corner; 3],
     table: TriangleTable,
-    aims: Aims,
+    runner: Runner,
     colors: Colors,
 }
 
@@ -36,7 +37,7 @@ impl Default for Shader {
             list: Default::default(),
             corners: [[Row::ZERO; _]; _],
             table: Default::default(),
-            aims: Default::default(),
+            runner: Default::default(),
             colors: Default::default(),
         }
     }
@@ -74,8 +75,8 @@ impl Shader {
         mut coverage: &[Coverage],
         tile: &mut ColorTile,
     ) {
-        let (token, pipeline, uniforms) =
-            (place.visit.token, inputs.bound.pipeline, inputs.fragment_uniforms(COLOR));
+        let (token, pipeline, call) =
+            (place.visit.token, inputs.bound.pipeline, inputs.fragment_call(COLOR));
         let Some(blend) = pipeline.blend else { return };
         self.colors.prepare(tile, blend);
         while !coverage.is_empty() {
@@ -89,7 +90,7 @@ impl Shader {
                 triangles: &self.table,
                 inputs: place.inputs,
             };
-            (pipeline.color)(token, &uniforms, &fragments, &mut self.aims, &mut self.colors);
+            self.runner.colors(&pipeline.color, &call, &fragments, &mut self.colors);
             place.clock.lap(if pipeline.reads_inputs { Stage::Display } else { Stage::Shading });
             write_colors(token, listed, &self.colors, pipeline.reads_inputs, blend, tile);
             place.clock.lap(Stage::Writing);
@@ -99,8 +100,8 @@ impl Shader {
     /// Takes the pixels that the shader discards out of the coverage.
     pub fn discard(&mut self, place: &mut Place, unit: Unit, mut coverage: &mut [Coverage]) {
         let inputs = place.visit.inputs(unit);
-        let (pipeline, uniforms) = (inputs.bound.pipeline, inputs.fragment_uniforms(DISCARD));
-        let Some(kernel) = pipeline.discard else { return };
+        let (pipeline, call) = (inputs.bound.pipeline, inputs.fragment_call(DISCARD));
+        let Some(kernel) = &pipeline.discard else { return };
         place.clock.lap(Stage::Visibility);
         while !coverage.is_empty() {
             let (count, listed);
@@ -113,7 +114,7 @@ impl Shader {
                 inputs: place.inputs,
             };
             let mut discarded = [0; FragmentList::MOST_BATCHES + 1];
-            kernel(place.visit.token, &uniforms, &fragments, &mut self.aims, &mut discarded);
+            self.runner.discards(kernel, &call, &fragments, &mut discarded);
             let mut first = 0;
             for part in listed {
                 let lanes = if pipeline.reads_inputs { u16::MAX } else { part.pixels() };
@@ -138,10 +139,10 @@ impl Shader {
         let list = if pipeline.reads_inputs { list_blocks } else { list_fragments };
         let count = list(token, coverage, &mut self.list);
         if demand.depends_on_place {
-            let (uniforms, mut vertices) = (inputs.vertex_uniforms(), [Row::ZERO; 3]);
+            let (call, mut vertices) = (inputs.vertex_call(VARYINGS), [Row::ZERO; 3]);
             for (row, (triangles, fronts)) in self.list.triangles().enumerate() {
                 corner_indices(token, inputs.indices, triangles, &mut vertices);
-                (pipeline.varyings)(token, &uniforms, &vertices, &mut self.corners);
+                self.runner.vertices(&pipeline.varyings, &call, &vertices, &mut self.corners);
                 tabulate(
                     token,
                     &inputs.viewport,

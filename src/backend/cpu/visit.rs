@@ -6,9 +6,11 @@ use rayon::prelude::*;
 use twinframe_compiler::{INSTANCE_BLOCK, PUSH_BLOCK};
 use twinframe_simd::Token;
 use twinframe_simd::raster::{TILE, Viewport};
-use twinframe_simd::shader::{Uniforms, VERTEX_STREAMS};
+use twinframe_simd::sampler::Group;
+use twinframe_simd::shader::{BLOCKS, Uniforms, VERTEX_STREAMS};
 
 use super::bindings::{Bound, Plans, STATES_A_JOB};
+use super::kernels::{Call, Overruns};
 use super::targets::{Fate, Targets, tile_grid};
 use crate::frame::usage::Usage;
 use crate::frame::{Draw, Frame, Target, TargetId};
@@ -47,6 +49,7 @@ pub struct Visit<'a> {
     pub targets: &'a Targets,
     /// Tiles across and down.
     pub grid: [usize; 2],
+    pub overruns: Overruns,
     plans: &'a Plans,
     states: Vec<Bound<'a>>,
 }
@@ -65,6 +68,8 @@ pub struct Inputs<'a> {
     pub bound: &'a Bound<'a>,
     pub indices: &'a [u32],
     pub viewport: Viewport,
+    token: Token,
+    overruns: &'a Overruns,
     push_constants: &'a [u32],
     instance: &'a [u32],
     streams: [&'a [u32]; VERTEX_STREAMS],
@@ -87,6 +92,7 @@ impl<'a> Visit<'a> {
             passes,
             targets,
             grid,
+            overruns: Overruns::default(),
             plans,
             states: plans.bind(frame, targets),
         }
@@ -131,6 +137,8 @@ impl<'a> Visit<'a> {
             bound,
             indices: &draw.mesh.indices[draw.indices.start as usize..draw.indices.end as usize],
             viewport: self.viewport(unit.pass as usize),
+            token: self.token,
+            overruns: &self.overruns,
             push_constants: &draw.push_constants,
             instance: bytemuck::cast_slice(
                 self.frame.instance_data.get(first_row..).unwrap_or_default(),
@@ -178,20 +186,26 @@ impl<'a> Visit<'a> {
 }
 
 impl Inputs<'_> {
-    pub fn vertex_uniforms(&self) -> Uniforms<'_> {
+    pub fn vertex_call(&self, slice: usize) -> Call<'_> {
         let mut blocks = self.bound.vertex_blocks;
-        (blocks[PUSH_BLOCK], blocks[INSTANCE_BLOCK]) = (self.push_constants, self.instance);
-        Uniforms { constants: self.bound.constants, blocks, streams: &self.streams, textures: &[] }
+        blocks[INSTANCE_BLOCK] = self.instance;
+        self.call(blocks, &self.bound.vertex_textures[slice], self.bound.extents[0])
     }
 
-    pub fn fragment_uniforms(&self, slice: usize) -> Uniforms<'_> {
-        let mut blocks = self.bound.fragment_blocks;
+    pub fn fragment_call(&self, slice: usize) -> Call<'_> {
+        self.call(self.bound.fragment_blocks, &self.bound.textures[slice], self.bound.extents[1])
+    }
+
+    #[inline]
+    fn call<'a>(
+        &'a self,
+        mut blocks: [&'a [u32]; BLOCKS],
+        textures: &'a [Group<'a>],
+        extents: &'a [u32],
+    ) -> Call<'a> {
         blocks[PUSH_BLOCK] = self.push_constants;
-        Uniforms {
-            constants: self.bound.constants,
-            blocks,
-            streams: &self.streams,
-            textures: &self.bound.textures[slice],
-        }
+        let uniforms =
+            Uniforms { constants: self.bound.constants, blocks, streams: &self.streams, textures };
+        Call { token: self.token, uniforms, extents, overruns: self.overruns }
     }
 }

@@ -2,6 +2,7 @@
 
 mod depth_layers;
 mod fixed_function;
+mod loaded;
 mod oracle;
 mod pictures;
 mod raster;
@@ -23,22 +24,23 @@ pub const GREEN: [f32; 4] = [0.0, 1.0, 0.0, 1.0];
 pub const LEFT: [f32; 4] = [-1.0, -1.0, 0.0, 1.0];
 pub const TOP: [f32; 4] = [-1.0, -1.0, 1.0, 0.0];
 
-/// On two unrelated drivers, always under validation.
+/// Always under validation. `None` if it is not installed.
+fn driver(name: &str) -> Option<VulkanBackend> {
+    let options = VulkanOptions { device: Some(name.into()), validate: true, ..Default::default() };
+    match VulkanBackend::new(&options) {
+        Ok(backend) => return Some(backend),
+        Err(error) if std::env::var_os("CI").is_some() => panic!("{name}: {error}"),
+        Err(error) => eprintln!("left out {name}: {error}"),
+    }
+    None
+}
+
+/// On two unrelated drivers.
 pub fn on_each_driver(test: impl Fn(&mut VulkanBackend)) {
-    for driver in ["llvmpipe", "SwiftShader"] {
-        match VulkanBackend::new(&VulkanOptions {
-            device: Some(driver.into()),
-            validate: true,
-            ..Default::default()
-        }) {
-            Ok(mut backend) => {
-                println!("on {}", backend.device());
-                test(&mut backend);
-                Box::new(backend).close().unwrap();
-            }
-            Err(error) if std::env::var_os("CI").is_some() => panic!("{driver}: {error}"),
-            Err(error) => eprintln!("left out {driver}: {error}"),
-        }
+    for mut backend in ["llvmpipe", "SwiftShader"].into_iter().filter_map(driver) {
+        println!("on {}", backend.device());
+        test(&mut backend);
+        Box::new(backend).close().unwrap();
     }
 }
 

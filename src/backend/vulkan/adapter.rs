@@ -48,6 +48,7 @@ pub struct Adapter {
     pub info: VulkanDevice,
     pub limits: vk::PhysicalDeviceLimits,
     pub has_anisotropy: bool,
+    pub has_shader_stores: bool,
     /// `None` if the device is older than Vulkan 1.2 or cannot draw.
     pub queue: Option<QueueFamily>,
 }
@@ -139,6 +140,8 @@ fn describe(instance: &Instance, index: usize, raw: vk::PhysicalDevice) -> Adapt
         raw,
         info,
         limits: properties.limits,
+        has_shader_stores: features.vertex_pipeline_stores_and_atomics == vk::TRUE
+            && features.fragment_stores_and_atomics == vk::TRUE,
         has_anisotropy: features.sampler_anisotropy == vk::TRUE,
         queue,
     }
@@ -191,6 +194,7 @@ mod tests {
                 info: VulkanDevice { index, name: name.into(), kind, driver, api_version },
                 limits: vk::PhysicalDeviceLimits::default(),
                 has_anisotropy: true,
+                has_shader_stores: false,
                 queue: usable.then_some(QueueFamily { index: 0, timestamp_bits: 64 }),
             }
         });

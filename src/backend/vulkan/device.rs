@@ -151,8 +151,10 @@ impl RawDevice {
         let queues = [vk::DeviceQueueCreateInfo::default()
             .queue_family_index(family.index)
             .queue_priorities(&[1.0])];
-        let wanted =
-            vk::PhysicalDeviceFeatures::default().sampler_anisotropy(adapter.has_anisotropy);
+        let wanted = vk::PhysicalDeviceFeatures::default()
+            .sampler_anisotropy(adapter.has_anisotropy)
+            .vertex_pipeline_stores_and_atomics(adapter.has_shader_stores)
+            .fragment_stores_and_atomics(adapter.has_shader_stores);
         let mut info =
             vk::DeviceCreateInfo::default().queue_create_infos(&queues).enabled_features(&wanted);
         let mut extensions = Vec::new();

@@ -12,6 +12,7 @@ use super::device::{Device, Owned};
 use super::memory::{Buffer, Image};
 use super::pipelines::Abandoned;
 use super::timestamps::Timestamps;
+use super::watch::Watch;
 use crate::error::{Error, Result};
 use crate::frame::{Binding, BindingSetId, Frame};
 use crate::shared::Shared;
@@ -24,6 +25,8 @@ pub struct InFlight {
     pub descriptors: Descriptors,
     pub data: FrameData,
     pub timestamps: Timestamps,
+    /// Made by the first frame that needs it.
+    pub watch: Option<Watch>,
     /// What the shared caches gave up at this frame. Its fence also covers the frames before it.
     pub retired: (Vec<Owned<vk::Framebuffer>>, Vec<Shared<Image>>, Abandoned),
 }
@@ -48,6 +51,7 @@ impl InFlight {
                 sets: Vec::new(),
             },
             timestamps: Timestamps::new(device),
+            watch: None,
             retired: Default::default(),
         })
     }
@@ -56,7 +60,8 @@ impl InFlight {
     pub fn finish(&mut self) -> Result<()> {
         self.commands.wait()?;
         self.retired = Default::default();
-        Ok(())
+        // SAFETY: the wait is over.
+        self.watch.as_mut().map_or(Ok(()), |watch| unsafe { watch.check() })
     }
 
     /// Waits for the frame that was here before, and takes in the numbers of the next.

@@ -26,6 +26,7 @@ mod targets;
 mod tests;
 mod timestamps;
 mod transfer;
+mod watch;
 #[cfg(feature = "viewer")]
 pub mod window;
 

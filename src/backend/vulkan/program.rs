@@ -5,10 +5,11 @@ use std::sync::Arc;
 
 use ash::vk;
 use rustc_hash::FxHashMap;
-use twinframe_shaders::Shader;
 use twinframe_shaders::interface::{FIRST_INSTANCE_LOCATION, Resource, ResourceKind, Variable};
+use twinframe_shaders::{FLAG_SET, Shader};
 
 use super::device::{Device, Owned};
+use super::watch;
 use crate::error::Result;
 use crate::frame::{BINDING_SETS, Pipeline};
 
@@ -19,12 +20,16 @@ pub const BOTH_STAGES: vk::ShaderStageFlags = vk::ShaderStageFlags::from_raw(
     vk::ShaderStageFlags::VERTEX.as_raw() | vk::ShaderStageFlags::FRAGMENT.as_raw(),
 );
 
+const _: () = assert!(FLAG_SET as usize == BINDING_SETS);
+
 pub struct Program {
     pub name: String,
     pub vertex: Owned<vk::ShaderModule>,
     pub fragment: Owned<vk::ShaderModule>,
     pub layout: Owned<vk::PipelineLayout>,
     pub sets: Vec<Arc<SetLayout>>,
+    /// The layout of one more set, if a shader reports on its loops.
+    pub watch: Option<Owned<vk::DescriptorSetLayout>>,
     pub push_constant_words: usize,
     /// The inputs that advance once a vertex, and those that advance once an instance.
     pub streams: Vec<Variable>,
@@ -53,7 +58,13 @@ impl Program {
             .map(|set| layouts.get(device, &format!("{name}, set {set}"), pipeline, set))
             .collect::<Result<Vec<_>>>()?;
 
-        let set_layouts: Vec<_> = sets.iter().map(|set| *set.raw).collect();
+        let is_watched = pipeline.vertex.is_watched() || pipeline.fragment.is_watched();
+        let watch = is_watched
+            .then(|| watch::layout(device))
+            .transpose()
+            .map_err(|error| error.within(&name))?;
+        let set_layouts: Vec<_> =
+            sets.iter().map(|set| *set.raw).chain(watch.as_deref().copied()).collect();
         let size = pipeline.push_constant_bytes();
         let range = (size > 0).then_some(vk::PushConstantRange {
             stage_flags: BOTH_STAGES,
@@ -75,6 +86,7 @@ impl Program {
             fragment: create_module(device, &pipeline.fragment)?,
             layout,
             sets,
+            watch,
             push_constant_words: size as usize / 4,
             streams: streams.to_vec(),
             instance_inputs: instance_inputs.to_vec(),

@@ -13,6 +13,7 @@ use super::pipelines::Variant;
 use super::program::{BOTH_STAGES, INSTANCE_BINDING, Program, SetLayout};
 use super::render_pass::Subpass;
 use super::targets::FrameTargets;
+use super::watch::Watch;
 use crate::error::{Error, Result};
 use crate::frame::{
     BINDING_SETS, Binding, BindingSetId, Draw, Format, Frame, Mesh, PipelineId, usage,
@@ -32,7 +33,7 @@ pub fn frame(
     let usages = usage::of_frame(frame);
     let mut targets = resources.targets.begin_frame(frame, &usages)?;
     in_flight.load(frame)?;
-    let InFlight { commands, descriptors, data, timestamps, .. } = in_flight;
+    let InFlight { commands, descriptors, data, timestamps, watch, .. } = in_flight;
     let recording @ Recording { device, buffer } = commands.record()?;
     timestamps.begin_frame(recording, frame.passes.len())?;
 
@@ -49,6 +50,7 @@ pub fn frame(
             data,
             resources,
             descriptors,
+            watch,
             pipelines: FxHashMap::default(),
             sets: FxHashMap::default(),
             bound: Bound::default(),
@@ -62,6 +64,7 @@ pub fn frame(
             device.raw.cmd_end_render_pass(buffer);
             device.end_label(buffer);
         }
+        watch.iter().for_each(|watch| watch.end_pass(recording));
         timestamps.end_pass(recording, pass.name);
     }
     Ok((targets.image(output).clone(), frame.targets[output.0].format))
@@ -76,6 +79,7 @@ struct PassRecorder<'a> {
     data: &'a FrameData,
     resources: &'a mut Resources,
     descriptors: &'a mut Descriptors,
+    watch: &'a mut Option<Watch>,
     /// What this pass has looked up already, under keys that are cheaper than the caches' own.
     pipelines: FxHashMap<(PipelineId, u32), vk::Pipeline>,
     sets: FxHashMap<(vk::DescriptorSetLayout, BindingSetId), (vk::DescriptorSet, Vec<u32>)>,
@@ -137,9 +141,21 @@ impl<'a> PassRecorder<'a> {
         {
             return Ok(program.clone());
         }
-        let program = self.resources.pipelines.program(&self.frame.pipelines[id.0])?;
+        let pipeline = &self.frame.pipelines[id.0];
+        let program = self.resources.pipelines.program(pipeline)?;
         if self.bound.program.as_ref().is_none_or(|(_, bound)| *bound != program) {
             self.bound = Bound::default();
+            if let Some(layout) = &program.watch {
+                let watch = match self.watch {
+                    Some(watch) => watch,
+                    None => self.watch.insert(Watch::new(&layout.device)?),
+                };
+                watch.bind(
+                    self.recording,
+                    &program,
+                    [pipeline.vertex.name(), pipeline.fragment.name()],
+                );
+            }
         }
         self.bound.program = Some((id, program.clone()));
         Ok(program)

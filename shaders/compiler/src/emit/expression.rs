@@ -110,6 +110,7 @@ impl Emitter<'_> {
                 let (group, row) = self.program.texel_row(lookup, resource, channel);
                 format!("simd.load_floats(&texels{group}[{row}])")
             }
+            Node::Pick { .. } => unreachable!("only loaded shaders pick"),
             Node::Constant(..) | Node::Lookup(..) | Node::Final(_) | Node::Carried(_) => {
                 unreachable!("these are bound by `operand`, or by their loop")
             }
@@ -179,6 +180,8 @@ fn vector_template(op: Op) -> &'static str {
         Op::FromSigned => "$a.to_floats()",
         Op::FromUnsigned => "from_unsigned(simd, $a)",
         Op::AsFloat => "$a.as_floats()",
+        Op::FromHalf => "$a.unpack_halves()[0]",
+        Op::PackHalves => "$a.pack_halves($b)",
         Op::ToSigned => "$a.truncate_to_ints()",
         Op::ToUnsigned => "to_unsigned(simd, $a)",
         Op::AsInt => "$a.as_ints()",

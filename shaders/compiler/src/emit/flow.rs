@@ -214,7 +214,7 @@ impl Emitter<'_> {
 
     /// The coordinates are computed only if the draw has a texture to read there.
     pub(super) fn aim(&mut self, lookup: Value, turn: &str) {
-        let Node::Lookup(kind, coordinates) = self.graph.node(lookup) else { return };
+        let Node::Lookup(kind, _, coordinates) = self.graph.node(lookup) else { return };
         let group = self.program.group_of(lookup);
         let (lines, rows) = self.scoped(self.active.clone(), |this| {
             coordinates

@@ -9,6 +9,8 @@ pub struct Builder {
     pub graph: Graph,
     /// The steps of the block being built.
     pub steps: Vec<Step>,
+    /// Whether an operation was given the wrong kind of operand, as only damaged SPIR-V does.
+    pub is_mistyped: bool,
     known: HashMap<Node, Value>,
 }
 
@@ -22,6 +24,7 @@ impl Builder {
             Node::Constant(kind, _) => kind,
             Node::Apply(op, _) => op.result(),
             Node::Select { set, .. } => self.graph.kind(set),
+            Node::Pick { ref options, .. } => self.graph.kind(options[0]),
             Node::Carried(slot) | Node::Final(slot) => {
                 self.graph.kind(self.graph.variable(slot).first)
             }
@@ -80,6 +83,7 @@ impl Builder {
     /// The one rule for fused multiply-add: a sum or difference with a product in it is fused,
     /// with the left product if both are. It looks at nothing else, so every slice agrees.
     pub fn apply(&mut self, op: Op, operands: &[Value]) -> Value {
+        self.is_mistyped |= operands.iter().any(|&value| self.graph.kind(value) != op.operand());
         let known: Vec<_> = operands.iter().map(|&operand| self.graph.constant(operand)).collect();
         if let Some(bits) = op.fold(&known) {
             return self.intern(Node::Constant(op.result(), bits));
@@ -113,6 +117,11 @@ impl Builder {
         self.compute(node)
     }
 
+    /// A sum or difference that is rounded by itself.
+    pub fn unfused(&mut self, op: Op, operands: [Value; 2]) -> Value {
+        self.compute(Node::Apply(op, operands.to_vec()))
+    }
+
     pub fn operands_of(&self, wanted: Op, value: Value) -> Option<&[Value]> {
         match self.graph.node(value) {
             Node::Apply(op, operands) if *op == wanted => Some(operands),
@@ -131,6 +140,8 @@ impl Builder {
         if let Some(&[inverse]) = self.operands_of(Op::Not, condition) {
             return self.merge(inverse, clear, set);
         }
+        self.is_mistyped |= self.graph.kind(condition) != Kind::Bool
+            || self.graph.kind(set) != self.graph.kind(clear);
         let is_bool = self.graph.kind(set) == Kind::Bool;
         match [condition, set, clear].map(|value| self.graph.constant(value)) {
             _ if set == clear => set,
@@ -143,8 +154,8 @@ impl Builder {
     }
 
     pub fn new_loop(&mut self) -> usize {
-        let repeat = self.bool(false);
-        self.graph.loops.push(Loop { variables: Vec::new(), repeat, body: Vec::new() });
+        let (repeat, entered) = (self.bool(false), self.bool(true));
+        self.graph.loops.push(Loop { variables: Vec::new(), repeat, entered, body: Vec::new() });
         self.graph.loops.len() - 1
     }
 

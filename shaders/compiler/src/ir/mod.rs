@@ -8,7 +8,7 @@
 mod build;
 mod op;
 
-pub use build::Builder;
+pub(crate) use build::Builder;
 pub use op::Op;
 
 use crate::interface::Interface;
@@ -17,6 +17,8 @@ use crate::interface::Interface;
 pub const PUSH_BLOCK: usize = 0;
 pub const INSTANCE_BLOCK: usize = 1;
 pub const FIRST_UNIFORM_BLOCK: usize = 2;
+/// Past the uniform blocks. It holds an [`crate::Extent`] for each resource.
+pub const EXTENT_BLOCK: usize = 10;
 
 /// Attributes 0 to 3 are the clip position. Four follow for each location.
 pub const FIRST_VARYING: usize = 4;
@@ -56,6 +58,11 @@ pub enum Node {
         set: Value,
         clear: Value,
     },
+    /// An element of a long array, which a chain of selections would be slow for.
+    Pick {
+        index: Value,
+        options: Vec<Value>,
+    },
     /// A vertex input.
     Stream {
         location: u32,
@@ -69,7 +76,7 @@ pub enum Node {
     /// One float of a bundle.
     Component(Value, usize),
     /// Texture coordinates. It names no texture, so reads at the same place share it.
-    Lookup(LookupKind, Vec<Value>),
+    Lookup(LookupKind, Filtering, Vec<Value>),
     /// `resource` indexes the interface's resources.
     Texel {
         lookup: Value,
@@ -115,6 +122,13 @@ pub enum LookupKind {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Filtering {
+    BySampler,
+    /// One texel of one level, whatever the sampler's filters.
+    Nearest,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Slot {
     pub of_loop: usize,
     pub index: usize,
@@ -125,6 +139,8 @@ pub struct Slot {
 pub struct Loop {
     pub variables: Vec<LoopVariable>,
     pub repeat: Value,
+    /// In a loaded shader, whether control gets here. Elsewhere the loop might never end.
+    pub entered: Value,
     pub body: Vec<Step>,
 }
 
@@ -181,7 +197,10 @@ impl Graph {
     pub fn dependencies(&self, value: Value) -> Vec<Value> {
         match self.node(value) {
             Node::Carried(slot) => vec![self.variable(*slot).first, self.variable(*slot).next],
-            Node::Final(slot) => vec![self.variable(*slot).next, self.loops[slot.of_loop].repeat],
+            Node::Final(slot) => {
+                let Loop { repeat, entered, .. } = self.loops[slot.of_loop];
+                vec![self.variable(*slot).next, repeat, entered]
+            }
             node => node.clone().operands().into_iter().map(|operand| *operand).collect(),
         }
     }
@@ -190,8 +209,9 @@ impl Graph {
 impl Node {
     pub fn operands(&mut self) -> Vec<&mut Value> {
         match self {
-            Self::Apply(_, operands) | Self::Lookup(_, operands) => operands.iter_mut().collect(),
+            Self::Apply(_, operands) | Self::Lookup(.., operands) => operands.iter_mut().collect(),
             Self::Select { condition, set, clear } => vec![condition, set, clear],
+            Self::Pick { index, options } => [index].into_iter().chain(options).collect(),
             Self::Uniform { index: operand, .. }
             | Self::Words { index: operand, .. }
             | Self::Attachment { sample: operand, .. }
@@ -211,6 +231,8 @@ pub struct Program {
     /// Floats, by attribute in a vertex shader and by channel in a fragment shader.
     pub(crate) outputs: Vec<(usize, Value)>,
     pub(crate) discarded: Value,
+    /// In a loaded shader it depends on every loop, so that even a useless endless one is found.
+    pub(crate) looped: Option<Value>,
     /// The lookups that are used, and the textures read at each.
     pub(crate) groups: Vec<(Value, Vec<usize>)>,
 }
@@ -229,7 +251,18 @@ impl Program {
         &self.interface
     }
 
-    pub(crate) fn roots(&self, slice: Slice) -> Vec<(usize, Value)> {
+    pub fn graph(&self) -> &Graph {
+        &self.graph
+    }
+
+    /// All that a slice has to compute.
+    pub fn needs(&self, slice: Slice) -> impl Iterator<Item = Value> {
+        let looped = self.looped.filter(|_| slice == Slice::Outputs);
+        self.roots(slice).into_iter().map(|(_, value)| value).chain(looped)
+    }
+
+    /// A slice's results, each with its attribute or channel.
+    pub fn roots(&self, slice: Slice) -> Vec<(usize, Value)> {
         match slice {
             Slice::Outputs => self.outputs.clone(),
             Slice::Position => {
@@ -240,12 +273,7 @@ impl Program {
     }
 
     /// A texel's group, and its row among the group's results.
-    pub(crate) fn texel_row(
-        &self,
-        lookup: Value,
-        resource: usize,
-        channel: usize,
-    ) -> (usize, usize) {
+    pub fn texel_row(&self, lookup: Value, resource: usize, channel: usize) -> (usize, usize) {
         let group = self.group_of(lookup);
         let read = self.groups[group]
             .1
@@ -255,10 +283,9 @@ impl Program {
         (group, read * 4 + channel)
     }
 
-    pub(crate) fn group_of(&self, lookup: Value) -> usize {
+    pub fn group_of(&self, lookup: Value) -> usize {
         self.groups
-            .iter()
-            .position(|&(value, _)| value == lookup)
+            .binary_search_by_key(&lookup, |&(value, _)| value)
             .expect("groups list every live lookup")
     }
 }

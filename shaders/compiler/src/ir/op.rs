@@ -8,9 +8,9 @@ pub enum Op {
     Add, Sub, Mul, Div, Neg, MulAdd, MulSub, NegMulAdd,
     Sqrt, Abs, Min, Max, Floor, Trunc, Round,
     Exp2, Log2, Sin, Cos, Atan2,
-    FromSigned, FromUnsigned, AsFloat,
+    FromSigned, FromUnsigned, AsFloat, FromHalf,
 
-    ToSigned, ToUnsigned, AsInt,
+    ToSigned, ToUnsigned, AsInt, PackHalves,
     IntAdd, IntSub, IntMul, DivSigned, DivUnsigned,
     BitAnd, BitOr, BitXor, ShiftLeft, ShiftRight, ShiftRightUnsigned,
     IntMin, IntMax, MinUnsigned,
@@ -26,8 +26,18 @@ impl Op {
             Equal | Less | LessOrEqual | IntEqual | IntGreater | And | Or | Xor | Not => Kind::Bool,
             ToSigned | ToUnsigned | AsInt | IntAdd | IntSub | IntMul | DivSigned | DivUnsigned
             | BitAnd | BitOr | BitXor | ShiftLeft | ShiftRight | ShiftRightUnsigned | IntMin
-            | IntMax | MinUnsigned => Kind::Int,
+            | IntMax | MinUnsigned | PackHalves => Kind::Int,
             _ => Kind::Float,
+        }
+    }
+
+    /// The kind of all its operands.
+    pub fn operand(self) -> Kind {
+        use Op::*;
+        match self {
+            Equal | Less | LessOrEqual | ToSigned | ToUnsigned | AsInt | PackHalves => Kind::Float,
+            IntEqual | IntGreater | FromSigned | FromUnsigned | AsFloat | FromHalf => Kind::Int,
+            _ => self.result(),
         }
     }
 

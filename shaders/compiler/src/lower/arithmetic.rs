@@ -1,12 +1,13 @@
 //! SPIR-V's own arithmetic, in terms of our fewer operations.
 
 use rspirv::dr::Instruction;
-use rspirv::spirv::Op as Code;
+use rspirv::spirv::{Decoration, Op as Code};
 
-use super::Lowering;
+use super::{Lowering, bits};
 use crate::Result;
+use crate::interface::Stage;
 use crate::ir::{Builder, Kind, Op, Value};
-use crate::module::Operands;
+use crate::module::{Operands, malformed};
 
 /// Builds an expression: `expression!(build, Add(a, Mul(b, 2.0)))`. A leaf is a name, a float, or `[an int]`.
 macro_rules! expression {
@@ -23,6 +24,12 @@ macro_rules! expression {
 }
 pub(super) use expression;
 
+/// Only a selection takes anything larger than a 4x4 matrix.
+pub fn check_sizes(operands: &[Vec<Value>]) -> Result<()> {
+    let fit = operands.iter().all(|operand| operand.len() <= 16);
+    fit.then_some(()).ok_or_else(|| malformed("arithmetic is done on an array"))
+}
+
 /// Applies a scalar function to each component. An operand that is a scalar serves for all.
 pub fn componentwise(
     operands: &[Vec<Value>],
@@ -33,6 +40,12 @@ pub fn componentwise(
         operands.iter().map(|values| values[component % values.len()]).collect::<Vec<_>>()
     };
     (0..components).map(|component| apply(&at(component))).collect()
+}
+
+/// A struct of two vectors, from the pair for each component.
+pub fn members(pairs: impl Iterator<Item = [Value; 2]>) -> Vec<Value> {
+    let (first, second): (Vec<_>, Vec<_>) = pairs.map(|[a, b]| (a, b)).unzip();
+    [first, second].concat()
 }
 
 pub fn dot(build: &mut Builder, left: impl IntoIterator<Item = Value>, right: &[Value]) -> Value {
@@ -51,6 +64,12 @@ impl Lowering<'_> {
         let code = instruction.class.opcode;
         let operands = self.operands(instruction, 0).map_err(|_| instruction.unsupported())?;
         let result = instruction.result_type.ok_or_else(|| instruction.unsupported())?;
+        if code != Code::Select {
+            check_sizes(&operands)?;
+        }
+        let is_precise = instruction
+            .result_id
+            .is_some_and(|id| self.module.has(id, None, Decoration::NoContraction));
         // For a matrix, the length of its columns.
         let rows = self
             .module
@@ -96,8 +115,20 @@ impl Lowering<'_> {
             (Code::Bitcast, [bits]) => {
                 Some(bits.iter().map(|&value| build.reinterpret(value, kind)).collect())
             }
+            (Code::FAdd | Code::FSub, [_, _]) if is_precise => {
+                let op = if code == Code::FAdd { Op::Add } else { Op::Sub };
+                componentwise(&operands, |pair| Some(build.unfused(op, *pair.first_chunk()?)))
+            }
+            (
+                Code::IAddCarry | Code::ISubBorrow | Code::UMulExtended | Code::SMulExtended,
+                [a, b],
+            ) => {
+                let pairs = a.iter().zip(b).map(|(&a, &b)| bits::extended(build, code, a, b));
+                Some(members(pairs))
+            }
             _ => componentwise(&operands, |scalars| {
                 scalar(&mut self.build, code, scalars)
+                    .or_else(|| bits::field(&mut self.build, code, scalars))
                     .or_else(|| self.gradient(code, *scalars.first()?))
             }),
         };
@@ -105,6 +136,9 @@ impl Lowering<'_> {
     }
 
     fn gradient(&mut self, code: Code, value: Value) -> Option<Value> {
+        if self.module.stage == Stage::Vertex {
+            return None;
+        }
         let fine = !matches!(code, Code::DPdxCoarse | Code::DPdyCoarse | Code::FwidthCoarse);
         match code {
             Code::DPdx | Code::DPdxFine | Code::DPdxCoarse => Some(self.derivative(value, 0, fine)),
@@ -138,6 +172,7 @@ fn scalar(build: &mut Builder, code: Code, operands: &[Value]) -> Option<Value> 
             Code::ConvertFToU => is!(ToUnsigned(a)),
             Code::ConvertSToF => is!(FromSigned(a)),
             Code::ConvertUToF => is!(FromUnsigned(a)),
+            Code::QuantizeToF16 => is!(FromHalf(PackHalves(a, 0.0))),
             Code::IsNan => is!(Not(Equal(a, a))),
             Code::IsInf => is!(Equal(Abs(a), { f32::INFINITY })),
             _ => return None,
@@ -181,6 +216,11 @@ fn scalar(build: &mut Builder, code: Code, operands: &[Value]) -> Option<Value> 
             Code::FOrdGreaterThan => is!(Less(b, a)),
             Code::FOrdLessThanEqual => is!(LessOrEqual(a, b)),
             Code::FOrdGreaterThanEqual => is!(LessOrEqual(b, a)),
+            Code::FUnordEqual => is!(Not(Or(Less(a, b), Less(b, a)))),
+            Code::FUnordLessThan => is!(Not(LessOrEqual(b, a))),
+            Code::FUnordGreaterThan => is!(Not(LessOrEqual(a, b))),
+            Code::FUnordLessThanEqual => is!(Not(Less(b, a))),
+            Code::FUnordGreaterThanEqual => is!(Not(Less(a, b))),
             Code::IEqual => is!(IntEqual(a, b)),
             Code::INotEqual => is!(Not(IntEqual(a, b))),
             Code::SGreaterThan => is!(IntGreater(a, b)),

@@ -6,8 +6,9 @@
 use rspirv::dr::{Instruction, Operand};
 use rspirv::spirv::ImageOperands;
 
-use super::{Entity, Lowering};
+use super::Lowering;
 use crate::Result;
+use crate::interface::ResourceKind;
 use crate::ir::{Builder, FIRST_UNIFORM_BLOCK, Kind, Node, Op, Value};
 use crate::module::{Operands, malformed, unsupported};
 
@@ -32,14 +33,15 @@ impl DepthHeader {
 
 impl Lowering<'_> {
     pub(super) fn compare_depth(&mut self, read: &Instruction) -> Result<Vec<Value>> {
-        let (Entity::Image(resource), &[u, v, layer, ..]) =
-            (&self.entity(read.id(0)?)?.0, self.data(read.id(1)?)?.as_slice())
+        let ((resource, ResourceKind::DepthLayers), &[u, v, layer, ..]) =
+            (self.image(read)?, self.data(read.id(1)?)?.as_slice())
         else {
             return Err(malformed("no layers of depth are read"));
         };
-        let before = self.interface.resources[..*resource].iter();
+        let before = self.interface.resources[..resource].iter();
         let block = FIRST_UNIFORM_BLOCK + before.filter(|other| other.kind.is_block()).count();
-        let (reference, [right, down]) = (self.scalar(read.id(2)?)?, self.offset(read)?);
+        let (reference, [right, down]) =
+            (self.scalar(read.id(2)?, Kind::Float)?, self.offset(read)?);
 
         let build = &mut self.build;
         let [width, height, layers, first, row_step, layer_step] = std::array::from_fn(|word| {

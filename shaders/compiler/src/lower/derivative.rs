@@ -6,13 +6,20 @@
 use std::collections::HashMap;
 
 use super::Lowering;
+use super::budget::MOST_NODES;
 use crate::ir::{Builder, Input, Node, Op, Slot, Value};
 
 /// Along x and y: the quad's first (0) or second (1) pixel, or else the fragment's own.
 type Place = [Option<i32>; 2];
 
+/// The longest chain of operations that a derivative can be taken of.
+const DEEPEST: usize = 50_000;
+
 #[derive(Default)]
 pub struct Shifts {
+    depth: usize,
+    /// Whether it gave up on an expression, so that the shader has to be refused.
+    pub has_failed: bool,
     /// The loops whose bodies are being lowered. These gain variables; a finished loop is copied.
     open: Vec<usize>,
     values: HashMap<(Value, Place), Value>,
@@ -43,11 +50,15 @@ impl Shifts {
         if let Some(&shifted) = self.values.get(&(value, place)) {
             return shifted;
         }
+        self.has_failed |= self.depth > DEEPEST || build.graph.nodes.len() > MOST_NODES;
+        if self.has_failed {
+            return value;
+        }
+        self.depth += 1;
         let shifted = match build.graph.node(value).clone() {
-            Node::Input(Input::Pixel(axis)) => match place[axis] {
-                Some(0) => Node::Apply(Op::BitAnd, vec![value, build.int(!1)]),
-                Some(_) => Node::Apply(Op::BitOr, vec![value, build.int(1)]),
-                None => return value,
+            Node::Input(Input::Pixel(axis)) if let Some(along) = place[axis] => match along {
+                0 => Node::Apply(Op::BitAnd, vec![value, build.int(!1)]),
+                _ => Node::Apply(Op::BitOr, vec![value, build.int(1)]),
             },
             Node::Carried(slot) => Node::Carried(self.shift_variable(build, slot, place)),
             Node::Final(slot) => Node::Final(self.shift_variable(build, slot, place)),
@@ -58,6 +69,7 @@ impl Shifts {
                 node
             }
         };
+        self.depth -= 1;
         let shifted = build.intern(shifted);
         self.values.insert((value, place), shifted);
         shifted
@@ -90,6 +102,8 @@ impl Shifts {
         self.copies.insert((original, place), copy);
         build.graph.loops[copy].repeat =
             self.shift(build, build.graph.loops[original].repeat, place);
+        build.graph.loops[copy].entered =
+            self.shift(build, build.graph.loops[original].entered, place);
         copy
     }
 }

@@ -12,7 +12,7 @@ use rspirv::spirv::Op as Code;
 
 use super::{Entity, Lowering, State};
 use crate::Result;
-use crate::ir::{Op, Step, Value};
+use crate::ir::{Kind, Op, Step, Value};
 use crate::module::{Id, Operands, malformed};
 
 pub struct Call {
@@ -22,10 +22,20 @@ pub struct Call {
     pub merges: Vec<Id>,
     /// The headers and continue targets of the loops that are open.
     pub rounds: Vec<Id>,
+    /// The cases of open switches that other cases fall through to.
+    pub cases: Vec<Id>,
+}
+
+impl Call {
+    /// Whether a block is run by a construct that is open, and not by whatever jumps to it.
+    pub fn is_awaited(&self, label: Id) -> bool {
+        [&self.merges, &self.rounds, &self.cases].iter().any(|labels| labels.contains(&label))
+    }
 }
 
 /// One side of a branch, set aside.
 struct Arm {
+    taken: (Value, bool),
     state: State,
     steps: Vec<Step>,
 }
@@ -46,10 +56,18 @@ impl<'a> Lowering<'a> {
             .and_then(Block::label_id)
             .ok_or_else(|| malformed("a function is empty"))?;
         let first_defined = self.defined.len();
-        for (parameter, &argument) in function.parameters.iter().zip(arguments) {
-            self.define(parameter, self.entity(argument)?.0.clone());
+        if arguments.len() != function.parameters.len() {
+            return Err(malformed("a call has the wrong number of arguments"));
         }
-        self.calls.push(Call { function: id, merges: Vec::new(), rounds: Vec::new() });
+        for (parameter, &argument) in function.parameters.iter().zip(arguments) {
+            self.define(parameter, self.entity(argument)?.0.clone())?;
+        }
+        self.calls.push(Call {
+            function: id,
+            merges: Vec::new(),
+            rounds: Vec::new(),
+            cases: Vec::new(),
+        });
         let callers_jumps = take(&mut self.state.jumps);
         self.enter(first)?;
         self.state.jumps = callers_jumps;
@@ -64,7 +82,7 @@ impl<'a> Lowering<'a> {
         self.calls.last_mut().expect("blocks run inside a call")
     }
 
-    fn block(&self, label: Id) -> Result<&'a Block> {
+    pub(super) fn block(&self, label: Id) -> Result<&'a Block> {
         self.blocks
             .get(&label)
             .copied()
@@ -72,17 +90,20 @@ impl<'a> Lowering<'a> {
     }
 
     fn enter(&mut self, label: Id) -> Result<()> {
-        let Some(header) = merge_instruction(self.block(label)?, Code::LoopMerge) else {
-            return self.run_block(label);
-        };
-        self.run_loop(label, header.id(0)?, header.id(1)?)?;
-        self.resume(header.id(0)?)
+        self.deeper(|this| {
+            let Some(header) = merge_instruction(this.block(label)?, Code::LoopMerge) else {
+                return this.run_block(label);
+            };
+            this.run_loop(label, header.id(0)?, header.id(1)?)?;
+            this.resume(header.id(0)?)
+        })
     }
 
     pub(super) fn run_block(&mut self, label: Id) -> Result<()> {
         let block = self.block(label)?;
         let (last, body) =
             block.instructions.split_last().ok_or_else(|| malformed("a block is empty"))?;
+        self.budget.spend(block.instructions.len())?;
         for instruction in body {
             self.run(instruction)?;
         }
@@ -93,9 +114,7 @@ impl<'a> Lowering<'a> {
             Code::BranchConditional => self.run_conditional(label, last, merge),
             Code::Switch => {
                 let merge = merge.ok_or_else(|| malformed("a switch has no merge block"))?;
-                self.current().merges.push(merge);
-                self.run_cases(label, last, 2)?;
-                self.current().merges.pop();
+                self.run_switch(label, last, merge)?;
                 self.resume(merge)
             }
             Code::Kill | Code::TerminateInvocation => {
@@ -108,7 +127,9 @@ impl<'a> Lowering<'a> {
             Code::Return | Code::ReturnValue | Code::Unreachable => {
                 let function = self.current().function;
                 if last.class.opcode == Code::ReturnValue {
-                    self.state.variables.insert(function, Rc::new(self.data(last.id(0)?)?));
+                    let head = self.functions[&function].def.as_ref().unwrap_or(last);
+                    let result = self.data_of_type(last.id(0)?, head.result_type()?)?;
+                    self.state.variables.insert(function, Rc::new(result));
                 }
                 self.raise(function)
             }
@@ -116,12 +137,13 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    fn raise(&mut self, target: Id) -> Result<()> {
+    pub(super) fn raise(&mut self, target: Id) -> Result<()> {
         self.state.jumps.insert(target, self.build.bool(true));
         Ok(())
     }
 
-    fn jump(&mut self, from: Id, to: Id) -> Result<()> {
+    pub(super) fn jump(&mut self, from: Id, to: Id) -> Result<()> {
+        self.budget.spend(self.block(to)?.instructions.len())?;
         for phi in self
             .block(to)?
             .instructions
@@ -131,24 +153,23 @@ impl<'a> Lowering<'a> {
             if let (Some(id), Some(pair)) =
                 (phi.result_id, phi.ids(0)?.chunks_exact(2).find(|pair| pair[1] == from))
             {
-                self.state.variables.insert(id, Rc::new(self.data(pair[0])?));
+                let given = self.data_of_type(pair[0], phi.result_type()?)?;
+                self.budget.spend(phi.operands.len())?;
+                self.state.variables.insert(id, Rc::new(given));
             }
         }
         self.arrive(to)
     }
 
     fn arrive(&mut self, label: Id) -> Result<()> {
-        let call = self.current();
-        if call.merges.contains(&label) || call.rounds.contains(&label) {
-            self.raise(label)
-        } else {
-            self.enter(label)
-        }
+        if self.current().is_awaited(label) { self.raise(label) } else { self.enter(label) }
     }
 
     /// Goes on from the end of a construct, in the lanes that have not jumped further out.
     pub(super) fn resume(&mut self, label: Id) -> Result<()> {
-        self.state.jumps.remove(&label);
+        if self.state.jumps.remove(&label).is_none() {
+            return Ok(());
+        }
         let mut gone = self.build.bool(false);
         for flag in self.state.jumps.clone().into_values() {
             gone = self.build.apply(Op::Or, &[gone, flag]);
@@ -169,7 +190,10 @@ impl<'a> Lowering<'a> {
         branch: &Instruction,
         merge: Option<Id>,
     ) -> Result<()> {
-        let (condition, targets) = (self.scalar(branch.id(0)?)?, [branch.id(1)?, branch.id(2)?]);
+        let (condition, targets) =
+            (self.scalar(branch.id(0)?, Kind::Bool)?, [branch.id(1)?, branch.id(2)?]);
+        // Both ways to one block would run it twice.
+        let condition = if targets[0] == targets[1] { self.build.bool(true) } else { condition };
         let Some(merge) = merge else {
             return self.branch(
                 condition,
@@ -184,8 +208,8 @@ impl<'a> Lowering<'a> {
             return self.resume(merge);
         }
         let mut arms = [
-            self.arm(|this| this.jump(label, targets[0]))?,
-            self.arm(|this| this.jump(label, targets[1]))?,
+            self.arm((condition, true), |this| this.jump(label, targets[0]))?,
+            self.arm((condition, false), |this| this.jump(label, targets[1]))?,
         ];
         self.current().merges.pop();
         // After `if (...) return;` the rest belongs to the other arm, where it can be skipped as a whole.
@@ -193,30 +217,14 @@ impl<'a> Lowering<'a> {
             [true, false] => self.within(&mut arms[0], |this| this.resume(merge))?,
             [false, true] => self.within(&mut arms[1], |this| this.resume(merge))?,
             _ => {
-                self.join(condition, arms);
+                self.join(condition, arms)?;
                 return self.resume(merge);
             }
         }
-        self.join(condition, arms);
-        Ok(())
+        self.join(condition, arms)
     }
 
-    /// The cases from operand `next` on, as a chain of branches. A case that falls through runs on
-    /// into the next one's blocks.
-    fn run_cases(&mut self, label: Id, switch: &Instruction, next: usize) -> Result<()> {
-        if next >= switch.operands.len() {
-            return self.jump(label, switch.id(1)?);
-        }
-        let operands = [self.scalar(switch.id(0)?)?, self.build.int(switch.literal(next)? as i32)];
-        let matches = self.build.apply(Op::IntEqual, &operands);
-        self.branch(
-            matches,
-            |this| this.jump(label, switch.id(next + 1)?),
-            |this| this.run_cases(label, switch, next + 2),
-        )
-    }
-
-    fn branch(
+    pub(super) fn branch(
         &mut self,
         condition: Value,
         set: impl FnOnce(&mut Self) -> Result<()>,
@@ -226,15 +234,20 @@ impl<'a> Lowering<'a> {
             Some(0) => clear(self),
             Some(_) => set(self),
             None => {
-                let arms = [self.arm(set)?, self.arm(clear)?];
-                self.join(condition, arms);
-                Ok(())
+                let arms =
+                    [self.arm((condition, true), set)?, self.arm((condition, false), clear)?];
+                self.join(condition, arms)
             }
         }
     }
 
-    fn arm(&mut self, run: impl FnOnce(&mut Self) -> Result<()>) -> Result<Arm> {
-        let mut arm = Arm { state: self.state.clone(), steps: Vec::new() };
+    fn arm(
+        &mut self,
+        taken: (Value, bool),
+        run: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<Arm> {
+        self.budget.spend(self.state.variables.len() + self.state.jumps.len())?;
+        let mut arm = Arm { taken, state: self.state.clone(), steps: Vec::new() };
         self.within(&mut arm, run)?;
         Ok(arm)
     }
@@ -242,15 +255,15 @@ impl<'a> Lowering<'a> {
     fn within(&mut self, arm: &mut Arm, run: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
         let state = replace(&mut self.state, take(&mut arm.state));
         let steps = replace(&mut self.build.steps, take(&mut arm.steps));
-        run(self)?;
-        *arm = Arm {
-            state: replace(&mut self.state, state),
-            steps: replace(&mut self.build.steps, steps),
-        };
+        self.path.push(arm.taken);
+        self.deeper(run)?;
+        self.path.pop();
+        arm.state = replace(&mut self.state, state);
+        arm.steps = replace(&mut self.build.steps, steps);
         Ok(())
     }
 
-    fn join(&mut self, condition: Value, [set, clear]: [Arm; 2]) {
+    fn join(&mut self, condition: Value, [set, clear]: [Arm; 2]) -> Result<()> {
         if let Some(&[inverse]) = self.build.operands_of(Op::Not, condition) {
             return self.join(inverse, [clear, set]);
         }
@@ -265,7 +278,8 @@ impl<'a> Lowering<'a> {
         let mut variables = clear.state.variables;
         for (id, values) in set.state.variables {
             let others = variables.entry(id).or_insert_with(|| values.clone());
-            if *others != values {
+            if !Rc::ptr_eq(others, &values) {
+                self.budget.spend(values.len())?;
                 *others = Rc::new(
                     values
                         .iter()
@@ -283,6 +297,7 @@ impl<'a> Lowering<'a> {
             .collect();
         self.state = State { variables, jumps };
         self.build.steps.push(Step::Branch { condition, arms: [set.steps, clear.steps], merges });
+        self.check_size()
     }
 
     /// The value that an `OpPhi` was given on the way here.

@@ -5,22 +5,45 @@ use std::f32::consts::{LN_2, LOG2_E, PI};
 use rspirv::dr::Instruction;
 use rspirv::spirv::GlslStd450Op as Function;
 
-use super::Lowering;
-use super::arithmetic::{componentwise, dot, expression};
+use super::arithmetic::{check_sizes, componentwise, dot, expression, members};
+use super::{Lowering, bits, packing};
 use crate::Result;
-use crate::ir::{Builder, Node, Op, Value};
+use crate::ir::{Builder, Op, Value};
 use crate::module::{Operands, unsupported};
 
 impl Lowering<'_> {
     pub(super) fn glsl(&mut self, call: &Instruction) -> Result<Vec<Value>> {
         let function = Function::from_u32(call.literal(1)?).ok_or_else(|| call.unsupported())?;
         let refusal = || unsupported(format!("the GLSL function {function:?}"));
+        if let Function::Modf | Function::ModfStruct | Function::Frexp | Function::FrexpStruct =
+            function
+        {
+            return self.split(function, call);
+        }
         let operands = self.operands(call, 2).map_err(|_| refusal())?;
+        check_sizes(&operands)?;
         let build = &mut self.build;
         let values = geometric(build, function, &operands);
         values
+            .or_else(|| packing::apply(build, function, operands.first()?))
             .or_else(|| componentwise(&operands, |scalars| scalar(build, function, scalars)))
             .ok_or_else(refusal)
+    }
+
+    /// The second half of the result goes to a pointer, if there is one.
+    fn split(&mut self, function: Function, call: &Instruction) -> Result<Vec<Value>> {
+        let (operand, build) = (self.data(call.id(2)?)?, &mut self.build);
+        let mut parts = members(operand.iter().map(|&x| match function {
+            Function::Modf | Function::ModfStruct => {
+                let whole = expression!(build, Trunc(x));
+                [build.unfused(Op::Sub, [x, whole]), whole]
+            }
+            _ => bits::frexp(build, x),
+        }));
+        if let Function::Modf | Function::Frexp = function {
+            self.store(call.id(3)?, &parts.split_off(operand.len()))?;
+        }
+        Ok(parts)
     }
 }
 
@@ -120,7 +143,7 @@ fn scalar(build: &mut Builder, function: Function, operands: &[Value]) -> Option
             Function::Fract => {
                 let whole = is!(Floor(x));
                 // Not fused with a product in `x`, which could give a result below zero.
-                build.compute(Node::Apply(Op::Sub, vec![x, whole]))
+                build.unfused(Op::Sub, [x, whole])
             }
             Function::FAbs => is!(Abs(x)),
             Function::SAbs => is!(IntMax(x, IntSub([0], x))),
@@ -134,6 +157,31 @@ fn scalar(build: &mut Builder, function: Function, operands: &[Value]) -> Option
             Function::Asin => is!(Atan2(x, Sqrt(Sub(1.0, Mul(x, x))))),
             Function::Acos => is!(Atan2(Sqrt(Sub(1.0, Mul(x, x))), x)),
             Function::Atan => is!(Atan2(x, 1.0)),
+            Function::Sinh | Function::Cosh => {
+                // Halved in the exponent, so that it overflows no sooner than the result.
+                let up = is!(Exp2(MulSub(x, { LOG2_E }, 1.0)));
+                let down = is!(Exp2(MulSub(x, { -LOG2_E }, 1.0)));
+                if function == Function::Sinh { is!(Sub(up, down)) } else { is!(Add(up, down)) }
+            }
+            Function::Tanh => {
+                let power = is!(Exp2(Min(Mul(x, { 2.0 * LOG2_E }), 64.0)));
+                is!(Div(Sub(power, 1.0), Add(power, 1.0)))
+            }
+            Function::Asinh => {
+                let size = is!(Mul(Log2(Add(Abs(x), Sqrt(MulAdd(x, x, 1.0)))), { LN_2 }));
+                is!(Select(Less(x, 0.0), Neg(size), size))
+            }
+            Function::Acosh => is!(Mul(Log2(Add(x, Sqrt(MulSub(x, x, 1.0)))), { LN_2 })),
+            Function::Atanh => is!(Mul(Log2(Div(Add(1.0, x), Sub(1.0, x))), { LN_2 / 2.0 })),
+            Function::FindUMsb => bits::highest(build, x),
+            Function::FindSMsb => {
+                let magnitude = is!(BitXor(x, ShiftRight(x, [31])));
+                bits::highest(build, magnitude)
+            }
+            Function::FindILsb => {
+                let lowest = is!(BitAnd(x, IntSub([0], x)));
+                bits::highest(build, lowest)
+            }
             Function::Exp => is!(Exp2(Mul(x, { LOG2_E }))),
             Function::Log => is!(Mul(Log2(x), { LN_2 })),
             Function::Exp2 => is!(Exp2(x)),
@@ -147,6 +195,9 @@ fn scalar(build: &mut Builder, function: Function, operands: &[Value]) -> Option
             Function::Pow => is!(Exp2(Mul(y, Log2(x)))),
             Function::FMin => is!(Min(x, y)),
             Function::FMax => is!(Max(x, y)),
+            Function::NMin => is!(Select(Equal(y, y), Min(x, y), x)),
+            Function::NMax => is!(Select(Equal(y, y), Max(x, y), x)),
+            Function::Ldexp => bits::ldexp(build, x, y),
             Function::SMin => is!(IntMin(x, y)),
             Function::SMax => is!(IntMax(x, y)),
             Function::UMin => is!(MinUnsigned(x, y)),
@@ -156,6 +207,10 @@ fn scalar(build: &mut Builder, function: Function, operands: &[Value]) -> Option
         },
         [x, y, z] => match function {
             Function::FClamp => is!(Min(Max(x, y), z)),
+            Function::NClamp => {
+                let above = scalar(build, Function::NMax, &[x, y])?;
+                scalar(build, Function::NMin, &[above, z])?
+            }
             Function::SClamp => is!(IntMin(IntMax(x, y), z)),
             Function::UClamp => is!(MinUnsigned(BitXor(BitXor(x, y), MinUnsigned(x, y)), z)),
             Function::FMix => is!(MulAdd(z, y, NegMulAdd(z, x, x))),

@@ -5,8 +5,8 @@ use rspirv::spirv::{Decoration, Op as Code};
 
 use super::{Entity, Lowering};
 use crate::Result;
-use crate::ir::{Node, Value};
-use crate::module::{Operands, malformed};
+use crate::ir::{Kind, Node, Value};
+use crate::module::{MOST_SCALARS, Operands, malformed};
 
 impl Lowering<'_> {
     /// An instruction outside any function.
@@ -43,8 +43,7 @@ impl Lowering<'_> {
             }
             _ => return self.run(declaration),
         };
-        self.define(declaration, Entity::Data(values));
-        Ok(())
+        self.define(declaration, Entity::Data(values))
     }
 
     pub(super) fn run(&mut self, instruction: &Instruction) -> Result<()> {
@@ -53,24 +52,20 @@ impl Lowering<'_> {
                 return Ok(());
             }
             Code::Store => return self.store(instruction.id(0)?, &self.data(instruction.id(1)?)?),
+            Code::CopyMemory => match self.load(instruction.id(1)?)? {
+                Entity::Data(values) => return self.store(instruction.id(0)?, &values),
+                _ => return Err(malformed("an image is copied")),
+            },
             Code::Variable => self.variable(instruction)?,
             Code::AccessChain | Code::InBoundsAccessChain => self.access(instruction)?,
             Code::Load => self.load(instruction.id(0)?)?,
-            Code::CopyObject | Code::CopyLogical => self.entity(instruction.id(0)?)?.0.clone(),
-            Code::Phi => self.take_phi(instruction)?,
-            _ => {
-                let values = self.evaluate(instruction)?;
-                if values.len() != self.module.scalars(instruction.result_type()?)? {
-                    return Err(malformed(format!(
-                        "the operands of Op{} do not fit its type",
-                        instruction.class.opname
-                    )));
-                }
-                Entity::Data(values)
+            Code::CopyObject | Code::CopyLogical | Code::Image => {
+                self.entity(instruction.id(0)?)?.0.clone()
             }
+            Code::Phi => self.take_phi(instruction)?,
+            _ => Entity::Data(self.evaluate(instruction)?),
         };
-        self.define(instruction, entity);
-        Ok(())
+        self.define(instruction, entity)
     }
 
     fn evaluate(&mut self, instruction: &Instruction) -> Result<Vec<Value>> {
@@ -98,7 +93,7 @@ impl Lowering<'_> {
                 (2..instruction.operands.len()).map(pick).collect()
             }
             Code::VectorExtractDynamic => {
-                let (vector, index) = (operand(0)?, operand(1)?[0]);
+                let (vector, index) = (operand(0)?, self.scalar(instruction.id(1)?, Kind::Int)?);
                 let pick = |picked, (element, &value)| {
                     let chosen = self.is_element(index, element);
                     self.build.select(chosen, value, picked)
@@ -113,7 +108,15 @@ impl Lowering<'_> {
                 };
                 Ok(vector.into_iter().enumerate().map(put).collect())
             }
-            Code::ImageSampleImplicitLod | Code::ImageSampleExplicitLod => self.sample(instruction),
+            Code::ImageSampleImplicitLod
+            | Code::ImageSampleExplicitLod
+            | Code::ImageSampleProjImplicitLod
+            | Code::ImageSampleProjExplicitLod => self.sample(instruction),
+            Code::ImageFetch => self.fetch(instruction),
+            Code::ImageGather => self.gather(instruction),
+            Code::ImageQuerySizeLod | Code::ImageQueryLevels | Code::ImageQueryLod => {
+                self.query(instruction)
+            }
             Code::ImageSampleDrefImplicitLod | Code::ImageSampleDrefExplicitLod => {
                 self.compare_depth(instruction)
             }
@@ -128,7 +131,13 @@ impl Lowering<'_> {
         instruction: &Instruction,
         first: usize,
     ) -> Result<Vec<Vec<Value>>> {
-        instruction.ids(first)?.into_iter().map(|id| self.data(id)).collect()
+        let mut scalars = 0;
+        let operand = |id| {
+            let values = self.data(id)?;
+            scalars += values.len();
+            (scalars <= 3 * MOST_SCALARS).then_some(values).ok_or_else(|| instruction.unsupported())
+        };
+        instruction.ids(first)?.into_iter().map(operand).collect()
     }
 
     /// The scalars that the literal indices after operand `composite` pick from it.

@@ -1,16 +1,19 @@
 //! Loops. The body is run twice: once to find the variables that it changes, and once for good.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::mem::{replace, take};
 use std::rc::Rc;
 
-use super::{Entity, Lowering, State};
+use super::{Entity, LOOPED, Lowering, Origin, State};
 use crate::Result;
-use crate::ir::{Builder, Op, Slot, Step, Value};
+use crate::ir::{Builder, Kind, Op, Slot, Step, Value};
 use crate::module::Id;
 
 /// The loop variables that stand for scalars of the shader's variables.
 type Carried = BTreeMap<(Id, usize), Slot>;
+
+/// Against the budget: a variable is two nodes and more.
+const LOOP_VARIABLE_COST: usize = 16;
 
 impl Lowering<'_> {
     pub(super) fn run_loop(&mut self, header: Id, merge: Id, continuing: Id) -> Result<()> {
@@ -23,7 +26,7 @@ impl Lowering<'_> {
             (after.variables.get(&id)?[index] != self.build.graph.variable(slot).carried)
                 .then_some((id, index))
         };
-        let changed: Vec<_> = trial.iter().filter_map(is_changed).collect();
+        let changed: BTreeSet<_> = trial.iter().filter_map(is_changed).collect();
         self.build.steps.clear();
         self.defined.truncate(first_defined);
 
@@ -31,8 +34,22 @@ impl Lowering<'_> {
             self.run_round(header, merge, continuing, |scalar| changed.contains(&scalar))?;
         self.build.graph.loops[of_loop].body = replace(&mut self.build.steps, outer_steps);
         self.build.steps.push(Step::Loop(of_loop));
-        self.leave(of_loop, &carried, &before, first_defined);
-        Ok(())
+        self.leave(of_loop, &carried, &before, first_defined)?;
+        if let Some(flag) = self.state.jumps.get_mut(&merge) {
+            *flag = self.build.bool(true);
+        }
+        self.check_size()
+    }
+
+    /// Whether control gets here, and the fragment has not been discarded.
+    fn is_reached(&mut self) -> Result<Value> {
+        self.budget.spend(self.path.len())?;
+        let mut reached = self.build.bool(true);
+        for (condition, is_set) in self.path.iter().copied().chain([(self.discarded(), false)]) {
+            let holds = if is_set { condition } else { self.build.apply(Op::Not, &[condition]) };
+            reached = self.build.apply(Op::And, &[reached, holds]);
+        }
+        Ok(reached)
     }
 
     /// Runs the body of a new loop, in which the chosen scalars are loop variables.
@@ -44,8 +61,12 @@ impl Lowering<'_> {
         is_carried: impl Fn((Id, usize)) -> bool,
     ) -> Result<(usize, Carried)> {
         let of_loop = self.build.new_loop();
+        if self.origin == Origin::Loaded {
+            self.build.graph.loops[of_loop].entered = self.is_reached()?;
+        }
         let mut carried = Carried::new();
-        for (&id, values) in &mut self.state.variables {
+        for (&id, values) in self.state.variables.range_mut(..LOOPED) {
+            self.budget.spend(values.len() * LOOP_VARIABLE_COST)?;
             for index in (0..values.len()).filter(|&index| is_carried((id, index))) {
                 let slot = self.build.loop_variable(of_loop, values[index]);
                 Rc::make_mut(values)[index] = self.build.graph.variable(slot).carried;
@@ -64,7 +85,6 @@ impl Lowering<'_> {
         self.current().rounds.pop();
         self.current().merges.pop();
 
-        self.state.jumps.remove(&merge);
         let mut repeat = self.state.jumps.remove(&header).unwrap_or(self.build.bool(false));
         if self.discarded() != was_discarded {
             let alive = self.build.apply(Op::Not, &[self.discarded()]);
@@ -81,8 +101,18 @@ impl Lowering<'_> {
     }
 
     /// Replaces whatever the body computed by its value in the last round.
-    fn leave(&mut self, of_loop: usize, carried: &Carried, before: &State, first_defined: usize) {
+    fn leave(
+        &mut self,
+        of_loop: usize,
+        carried: &Carried,
+        before: &State,
+        first_defined: usize,
+    ) -> Result<()> {
         let build = &mut self.build;
+        let zero = build.zero(Kind::Int);
+        let slot = build.loop_variable(of_loop, zero);
+        let looped = build.set_next(slot, self.state.variables[&LOOPED][0]);
+        self.state.variables.insert(LOOPED, Rc::new(vec![looped]));
         let last_of = |build: &mut Builder, value: &mut Value| {
             if build.graph.constant(*value).is_none() {
                 let zero = build.zero(build.graph.kind(*value));
@@ -106,6 +136,7 @@ impl Lowering<'_> {
         for id in defined {
             match self.entities.get_mut(&id) {
                 Some((Entity::Data(values), _)) => {
+                    self.budget.spend(values.len() * LOOP_VARIABLE_COST)?;
                     values.iter_mut().for_each(|value| last_of(build, value))
                 }
                 Some((Entity::Pointer(pointer), _)) => {
@@ -114,5 +145,6 @@ impl Lowering<'_> {
                 _ => {}
             }
         }
+        Ok(())
     }
 }

@@ -5,10 +5,13 @@ use std::rc::Rc;
 use rspirv::dr::{Instruction, Operand};
 use rspirv::spirv::{Decoration, StorageClass};
 
-use super::{Entity, Lowering};
+use super::{Entity, Lowering, Origin};
 use crate::Result;
 use crate::ir::{FIRST_UNIFORM_BLOCK, Kind, Node, Op, PUSH_BLOCK, Value};
 use crate::module::{Id, Operands, Type, malformed};
+
+/// For the executor, selecting among more elements than this is slower than picking one.
+const LONGEST_CHAIN: usize = 4;
 
 #[derive(Clone)]
 enum Root {
@@ -22,7 +25,7 @@ enum Root {
 #[derive(Clone)]
 pub struct Pointer {
     root: Root,
-    pointee: Id,
+    pub pointee: Id,
     /// Counted in scalars, as if every index that is not a constant were zero.
     first: usize,
     indices: Vec<Index>,
@@ -37,6 +40,11 @@ struct Index {
 }
 
 impl Pointer {
+    /// How many places it can point to.
+    fn choices(&self) -> usize {
+        self.indices.iter().map(|index| index.count).product()
+    }
+
     pub fn indices(&mut self) -> impl Iterator<Item = &mut Value> {
         self.indices.iter_mut().map(|index| &mut index.value)
     }
@@ -51,6 +59,10 @@ impl Lowering<'_> {
         ) else {
             return Err(malformed("a variable is not a pointer"));
         };
+        if (*class == StorageClass::Function) == self.calls.is_empty() {
+            return Err(malformed("a variable is declared in the wrong place"));
+        }
+        self.budget.spend(self.module.scalars(pointee)?)?;
         let root = match class {
             StorageClass::Input => Root::Input(id),
             StorageClass::PushConstant => {
@@ -67,7 +79,7 @@ impl Lowering<'_> {
             StorageClass::UniformConstant => Root::Image(self.resource(id)?),
             _ => {
                 let values = match declaration.id(1) {
-                    Ok(initialiser) => self.data(initialiser)?,
+                    Ok(initialiser) => self.data_of_type(initialiser, pointee)?,
                     Err(_) => self.zeros(pointee)?,
                 };
                 self.state.variables.insert(id, Rc::new(values));
@@ -98,7 +110,7 @@ impl Lowering<'_> {
     pub(super) fn access(&mut self, chain: &Instruction) -> Result<Entity> {
         let mut pointer = self.pointer(chain.id(0)?)?;
         for index in chain.ids(1)? {
-            let index = self.scalar(index)?;
+            let index = self.scalar(index, Kind::Int)?;
             let known = self.build.graph.constant(index);
             let part = self.module.part(pointer.pointee, known.unwrap_or(0))?;
             (pointer.pointee, pointer.first) = (part.type_id, pointer.first + part.first);
@@ -120,6 +132,7 @@ impl Lowering<'_> {
         if let Root::Image(resource) = pointer.root {
             return Ok(Entity::Image(resource));
         }
+        self.budget.spend(pointer.choices() * self.module.scalars(pointer.pointee)?)?;
         let scalars = (pointer.first..).zip(self.module.kinds(pointer.pointee)?);
         let values = scalars
             .map(|(scalar, kind)| self.load_scalar(&pointer.root, scalar, &pointer.indices, kind));
@@ -146,6 +159,16 @@ impl Lowering<'_> {
                 let word = self.build.intern(Node::Uniform { block: *block, index: word });
                 Ok(self.build.reinterpret(word, kind))
             }
+            (_, Some((index, inner)))
+                if self.origin == Origin::Loaded && index.count > LONGEST_CHAIN =>
+            {
+                let options = (0..index.count)
+                    .map(|element| {
+                        self.load_scalar(root, scalar + element * index.scalars, inner, kind)
+                    })
+                    .collect::<Result<_>>()?;
+                Ok(self.build.intern(Node::Pick { index: index.value, options }))
+            }
             // Other memory is in registers, so indexing it is a chain of selections.
             (_, Some((index, inner))) => {
                 let mut value = self.load_scalar(root, scalar, inner, kind)?;
@@ -158,7 +181,10 @@ impl Lowering<'_> {
                 Ok(value)
             }
             (Root::Input(id), None) => self.input(*id, scalar, kind),
-            (Root::Variable(id), None) => Ok(*self.scalar_of(*id, scalar)?),
+            (Root::Variable(id), None) => {
+                let value = self.state.variables.get(id).and_then(|values| values.get(scalar));
+                value.copied().ok_or_else(|| malformed("a pointer dangles"))
+            }
             (Root::Image(_), None) => Err(malformed("an image is read as a number")),
         }
     }
@@ -168,8 +194,14 @@ impl Lowering<'_> {
         let Root::Variable(variable) = pointer.root else {
             return Err(malformed("a read-only variable is written"));
         };
+        let kinds = values.iter().map(|&value| self.build.graph.kind(value));
+        if !kinds.eq(self.module.kinds(pointer.pointee)?) {
+            return Err(malformed("a value is stored in a variable of another type"));
+        }
+        self.budget.spend(pointer.choices() * values.len())?;
         let always = self.build.bool(true);
-        self.store_where(always, variable, pointer.first, &pointer.indices, values)
+        self.store_where(always, variable, pointer.first, &pointer.indices, values)?;
+        self.check_size()
     }
 
     fn store_where(

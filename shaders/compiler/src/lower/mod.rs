@@ -1,14 +1,20 @@
 //! Lowers SPIR-V to the graph, by running it on symbolic values.
 
 mod arithmetic;
+mod bits;
+mod budget;
+mod cube;
 mod depth;
 mod derivative;
+mod extent;
 mod flow;
 mod glsl;
 mod instruction;
 mod loops;
 mod memory;
+mod packing;
 mod stage;
+mod switch;
 mod texture;
 
 use std::collections::{BTreeMap, HashMap};
@@ -17,15 +23,27 @@ use std::rc::Rc;
 use rspirv::dr::{Block, Function, Instruction};
 
 pub use depth::DepthHeader;
+pub use extent::Extent;
 
 use crate::analysis::reachable;
 use crate::interface::Interface;
-use crate::ir::{Builder, Graph, Node, Program, Value};
-use crate::module::{Id, Module, malformed};
+use crate::ir::{Builder, Graph, Kind, Node, Program, Value};
+use crate::module::{Id, Module, Type, malformed};
 use crate::{Result, reflect};
 
 /// The variable that says whether the fragment was discarded. No SPIR-V id is zero.
 const DISCARDED: Id = 0;
+
+/// The variable behind [`Program::looped`]. No SPIR-V id is this large.
+const LOOPED: Id = Id::MAX;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Origin {
+    /// For the emitter. Its loops are trusted to end.
+    BuiltIn,
+    /// For the executor.
+    Loaded,
+}
 
 /// What a SPIR-V id stands for.
 #[derive(Clone)]
@@ -48,6 +66,8 @@ struct State {
 
 struct Lowering<'a> {
     module: &'a Module,
+    origin: Origin,
+    budget: budget::Budget,
     interface: &'a Interface,
     functions: HashMap<Id, &'a Function>,
     blocks: HashMap<Id, &'a Block>,
@@ -58,15 +78,19 @@ struct Lowering<'a> {
     defined: Vec<Id>,
     state: State,
     calls: Vec<flow::Call>,
+    /// The conditions of the arms that are being run, and which arm of each it is.
+    path: Vec<(Value, bool)>,
     shifts: derivative::Shifts,
 }
 
-pub fn lower(module: &Module) -> Result<Program> {
+pub fn lower(module: &Module, origin: Origin) -> Result<Program> {
     let interface = reflect::interface(module)?;
     let functions = &module.code.functions;
     let blocks = functions.iter().flat_map(|function| &function.blocks);
     let mut lowering = Lowering {
         module,
+        origin,
+        budget: budget::Budget::default(),
         interface: &interface,
         functions: functions
             .iter()
@@ -78,9 +102,11 @@ pub fn lower(module: &Module) -> Result<Program> {
         defined: Vec::new(),
         state: State::default(),
         calls: Vec::new(),
+        path: Vec::new(),
         shifts: derivative::Shifts::default(),
     };
     lowering.set_discarded(false);
+    lowering.state.variables.insert(LOOPED, Rc::new(vec![lowering.build.int(0)]));
     for declaration in &module.code.types_global_values {
         lowering.declare(declaration)?;
     }
@@ -88,9 +114,16 @@ pub fn lower(module: &Module) -> Result<Program> {
 
     let outputs = lowering.outputs()?;
     let discarded = lowering.discarded();
-    let Builder { graph, steps, .. } = lowering.build;
-    let groups = groups(&graph, outputs.iter().map(|&(_, value)| value).chain([discarded]));
-    Ok(Program { interface, graph, steps, outputs, discarded, groups })
+    let looped = (origin == Origin::Loaded).then(|| lowering.state.variables[&LOOPED][0]);
+    let Builder { graph, mut steps, .. } = lowering.build;
+    let roots = outputs.iter().map(|&(_, value)| value).chain([discarded]).chain(looped);
+    let (groups, mut graph) = (groups(&graph, roots), graph);
+    if origin == Origin::Loaded {
+        // The executor takes no advice, and dropping deeply nested steps needs this thread's stack.
+        steps.clear();
+        graph.loops.iter_mut().for_each(|the_loop| the_loop.body.clear());
+    }
+    Ok(Program { interface, graph, steps, outputs, discarded, looped, groups })
 }
 
 fn groups(graph: &Graph, roots: impl Iterator<Item = Value>) -> Vec<(Value, Vec<usize>)> {
@@ -108,11 +141,32 @@ fn groups(graph: &Graph, roots: impl Iterator<Item = Value>) -> Vec<(Value, Vec<
 }
 
 impl Lowering<'_> {
-    fn define(&mut self, instruction: &Instruction, entity: Entity) {
-        if let (Some(id), Some(type_id)) = (instruction.result_id, instruction.result_type) {
-            self.entities.insert(id, (entity, type_id));
-            self.defined.push(id);
+    /// Every result passes through here, so what an id stands for always fits its type.
+    fn define(&mut self, instruction: &Instruction, entity: Entity) -> Result<()> {
+        let (Some(id), Some(type_id)) = (instruction.result_id, instruction.result_type) else {
+            return Ok(());
+        };
+        let fits = match (&entity, self.module.type_of(type_id)?) {
+            (Entity::Pointer(pointer), &Type::Pointer(pointee)) => pointer.pointee == pointee,
+            (Entity::Image(_), Type::Image { .. } | Type::DepthLayers | Type::SampledImage(_)) => {
+                true
+            }
+            (Entity::Data(values), _) => {
+                self.budget.spend(values.len())?;
+                values
+                    .iter()
+                    .map(|&one| self.build.graph.kind(one))
+                    .eq(self.module.kinds(type_id)?)
+            }
+            _ => false,
+        };
+        if !fits || self.build.is_mistyped {
+            let name = instruction.class.opname;
+            return Err(malformed(format!("the operands of Op{name} do not fit its type")));
         }
+        self.entities.insert(id, (entity, type_id));
+        self.defined.push(id);
+        self.check_size()
     }
 
     fn entity(&self, id: Id) -> Result<&(Entity, Id)> {
@@ -123,13 +177,33 @@ impl Lowering<'_> {
 
     fn data(&self, id: Id) -> Result<Vec<Value>> {
         match &self.entity(id)?.0 {
-            Entity::Data(values) if !values.is_empty() => Ok(values.clone()),
+            Entity::Data(values) if !values.is_empty() => {
+                self.budget.spend(values.len())?;
+                Ok(values.clone())
+            }
             _ => Err(malformed(format!("%{id} is not a value"))),
         }
     }
 
-    fn scalar(&self, id: Id) -> Result<Value> {
-        Ok(self.data(id)?[0])
+    /// The value of an id, which has to be of some type.
+    fn data_of_type(&self, id: Id, type_id: Id) -> Result<Vec<Value>> {
+        if self.entity(id)?.1 != type_id {
+            return Err(malformed(format!("%{id} is not of the type that is wanted")));
+        }
+        self.data(id)
+    }
+
+    /// The scalars of an id, which have to be so many and of one kind.
+    fn vector(&self, id: Id, kind: Kind, length: usize) -> Result<Vec<Value>> {
+        let values = self.data(id)?;
+        if values.len() != length || values.iter().any(|&one| self.build.graph.kind(one) != kind) {
+            return Err(malformed(format!("%{id} is not of the type that is wanted")));
+        }
+        Ok(values)
+    }
+
+    fn scalar(&self, id: Id, kind: Kind) -> Result<Value> {
+        Ok(self.vector(id, kind, 1)?[0])
     }
 
     fn zeros(&mut self, type_id: Id) -> Result<Vec<Value>> {

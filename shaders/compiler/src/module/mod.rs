@@ -1,13 +1,18 @@
 //! A parsed SPIR-V module, with its types and decorations indexed.
 
+mod layout;
+mod operands;
+
 use std::collections::HashMap;
 
 use rspirv::dr::{self, Instruction, Operand};
 use rspirv::spirv::{BuiltIn, Decoration, Dim, ExecutionModel, Op, StorageClass};
 
+pub use operands::Operands;
+
 use crate::interface::Stage;
 use crate::ir::Kind;
-use crate::{Error, Result};
+use crate::{Error, Result, check};
 
 pub type Id = u32;
 
@@ -15,7 +20,9 @@ pub type Id = u32;
 type Decorations = HashMap<(Id, Option<u32>, Decoration), Option<Operand>>;
 
 /// Bounds the scalars that one value may have, since each becomes a value of its own.
-const MOST_SCALARS: u64 = 1 << 16;
+pub const MOST_SCALARS: usize = 1 << 16;
+const MOST_MEMBERS: usize = 1 << 10;
+const DEEPEST_TYPE: usize = 32;
 
 #[derive(Clone, Debug)]
 pub enum Type {
@@ -54,17 +61,18 @@ pub struct Module {
     pub stage: Stage,
     pub entry: Id,
     pub globals: Vec<Global>,
-    /// Each type, and how many scalars it flattens to.
-    types: HashMap<Id, (Type, usize)>,
+    /// Each type, how many scalars it flattens to, and how deeply it nests.
+    types: HashMap<Id, (Type, usize, usize)>,
     decorations: Decorations,
     names: HashMap<Id, String>,
 }
 
 impl Module {
     pub fn parse(spirv: &[u8]) -> Result<Self> {
-        check_lengths(spirv)?;
+        check::words(spirv)?;
         let mut code =
             dr::load_bytes(spirv).map_err(|error| Error::Malformed(error.to_string()))?;
+        check::ids(&code)?;
         let entry =
             code.entry_points.first().ok_or_else(|| malformed("there is no entry point"))?;
         let stage = match entry.operands.first() {
@@ -96,6 +104,9 @@ impl Module {
         let declared = match declaration.class.opcode {
             Op::TypeVoid | Op::TypeFunction => Type::Void,
             Op::TypeBool => Type::Bool,
+            Op::TypeFloat if declaration.literal(0)? == 64 => {
+                return Err(unsupported("the type double"));
+            }
             Op::TypeInt | Op::TypeFloat if declaration.literal(0)? != 32 => {
                 return Err(unsupported(format!("a {}-bit type", declaration.literal(0)?)));
             }
@@ -108,16 +119,17 @@ impl Module {
                 Type::Matrix { column: declaration.id(0)?, count: declaration.literal(1)? }
             }
             Op::TypeArray => {
-                let count = lengths
-                    .get(&declaration.id(1)?)
-                    .ok_or_else(|| unsupported("a specialised array length"))?;
+                let count = lengths.get(&declaration.id(1)?).ok_or_else(|| {
+                    unsupported("an array whose length is a specialisation constant")
+                })?;
                 Type::Array { element: declaration.id(0)?, count: *count }
             }
             Op::TypeStruct => Type::Struct(declaration.ids(0)?),
             Op::TypePointer => Type::Pointer(declaration.id(1)?),
             Op::TypeImage => image_type(declaration)?,
             Op::TypeSampledImage => Type::SampledImage(declaration.id(0)?),
-            Op::TypeSampler | Op::TypeRuntimeArray => return Err(declaration.unsupported()),
+            Op::TypeSampler => return Err(unsupported("a sampler apart from its texture")),
+            Op::TypeRuntimeArray => return Err(unsupported("a storage buffer")),
             Op::Constant => {
                 lengths.insert(id, declaration.literal(0)?);
                 return Ok(());
@@ -133,24 +145,48 @@ impl Module {
             }
             _ => return Ok(()),
         };
-        let scalars = match &declared {
-            Type::Bool | Type::Int | Type::Float => 1,
-            Type::Vector { element, count }
-            | Type::Matrix { column: element, count }
-            | Type::Array { element, count } => self.scalars(*element)? as u64 * u64::from(*count),
-            Type::Struct(members) => {
-                members.iter().map(|&member| Ok(self.scalars(member)? as u64)).sum::<Result<_>>()?
-            }
-            _ => 0,
-        };
-        if scalars > MOST_SCALARS {
-            return Err(unsupported(format!("a type of more than {MOST_SCALARS} scalars")));
-        }
-        self.types.insert(id, (declared, scalars as usize));
+        let (scalars, depth) = self.measure(&declared)?;
+        self.types.insert(id, (declared, scalars, depth));
         Ok(())
     }
 
-    fn type_entry(&self, id: Id) -> Result<&(Type, usize)> {
+    /// How many scalars a new type has, and how deeply it nests.
+    fn measure(&self, declared: &Type) -> Result<(usize, usize)> {
+        let (parts, count) = match declared {
+            Type::Bool | Type::Int | Type::Float => return Ok((1, 0)),
+            Type::Vector { element, count: count @ 2..=4 } if self.type_entry(*element)?.2 == 0 => {
+                (std::slice::from_ref(element), *count)
+            }
+            Type::Matrix { column, count: count @ 2..=4 }
+                if matches!(self.type_of(*column)?, Type::Vector { .. }) =>
+            {
+                (std::slice::from_ref(column), *count)
+            }
+            Type::Array { element, count: count @ 1.. } => (std::slice::from_ref(element), *count),
+            Type::Struct(members) if !members.is_empty() => (members.as_slice(), 1),
+            Type::Vector { .. } | Type::Matrix { .. } | Type::Array { .. } | Type::Struct(_) => {
+                return Err(malformed("a composite type has the wrong number or kind of parts"));
+            }
+            _ => return Ok((0, 0)),
+        };
+        let (mut scalars, mut depth) = (0usize, 0);
+        for &part in parts {
+            let &(_, inner @ 1.., below) = self.type_entry(part)? else {
+                return Err(unsupported("an array or a struct of textures"));
+            };
+            scalars = scalars.saturating_add(inner.saturating_mul(count as usize));
+            depth = depth.max(below + 1);
+        }
+        if scalars > MOST_SCALARS {
+            Err(unsupported(format!("a type of more than {MOST_SCALARS} scalars")))
+        } else if depth > DEEPEST_TYPE || parts.len() > MOST_MEMBERS {
+            Err(unsupported("a type that nests so deeply or has so many members"))
+        } else {
+            Ok((scalars, depth))
+        }
+    }
+
+    fn type_entry(&self, id: Id) -> Result<&(Type, usize, usize)> {
         self.types.get(&id).ok_or_else(|| malformed(format!("%{id} is not a type")))
     }
 
@@ -223,84 +259,15 @@ impl Module {
             _ => None,
         }
     }
-
-    /// The byte offset of each scalar of a type in a uniform or push-constant block.
-    pub fn offsets(&self, id: Id) -> Result<Vec<u32>> {
-        let mut offsets = Vec::new();
-        self.lay_out(id, 0, MatrixLayout::default(), &mut offsets)?;
-        Ok(offsets)
-    }
-
-    fn lay_out(
-        &self,
-        id: Id,
-        start: u32,
-        matrix: MatrixLayout,
-        offsets: &mut Vec<u32>,
-    ) -> Result<()> {
-        let at = |index: u32, stride: u32| start.saturating_add(index.saturating_mul(stride));
-        match *self.type_of(id)? {
-            Type::Vector { count, .. } => offsets.extend((0..count).map(|index| at(index, 4))),
-            Type::Matrix { column, count } => {
-                let (across, down) =
-                    if matrix.row_major { (4, matrix.stride) } else { (matrix.stride, 4) };
-                let rows = self.scalars(column)? as u32;
-                for index in 0..count {
-                    offsets.extend(
-                        (0..rows)
-                            .map(|row| at(index, across).saturating_add(row.saturating_mul(down))),
-                    );
-                }
-            }
-            Type::Array { element, count } => {
-                let stride = self.number(id, None, Decoration::ArrayStride)?;
-                for index in 0..count {
-                    self.lay_out(element, at(index, stride), matrix, offsets)?;
-                }
-            }
-            Type::Struct(ref members) => {
-                for (index, &member) in (0..).zip(members) {
-                    let matrix = MatrixLayout {
-                        stride: self
-                            .number(id, Some(index), Decoration::MatrixStride)
-                            .unwrap_or(16),
-                        row_major: self.has(id, Some(index), Decoration::RowMajor),
-                    };
-                    self.lay_out(
-                        member,
-                        at(1, self.number(id, Some(index), Decoration::Offset)?),
-                        matrix,
-                        offsets,
-                    )?;
-                }
-            }
-            _ => offsets.push(start),
-        }
-        Ok(())
-    }
-}
-
-#[derive(Clone, Copy, Default)]
-struct MatrixLayout {
-    stride: u32,
-    row_major: bool,
-}
-
-/// The parser trusts each instruction's length, and panics if that runs past the end.
-fn check_lengths(spirv: &[u8]) -> Result<()> {
-    const HEADER_BYTES: usize = 20;
-    let mut rest = spirv.get(HEADER_BYTES..);
-    while let Some(bytes @ [_, ..]) = rest {
-        let words = bytes.first_chunk().map_or(0, |&first| u32::from_le_bytes(first) >> 16);
-        rest = bytes.get(4 * words as usize..).filter(|_| words > 0);
-    }
-    rest.map(|_| ()).ok_or_else(|| malformed("it is cut short"))
 }
 
 fn image_type(declaration: &Instruction) -> Result<Type> {
     let Some(&Operand::Dim(dimension)) = declaration.operands.get(1) else {
         return Err(malformed("an image has no dimension"));
     };
+    if declaration.literal(5)? == 2 && dimension != Dim::DimSubpassData {
+        return Err(unsupported("a storage image"));
+    }
     let multisampled = declaration.literal(4)? == 1;
     match (declaration.literal(2)? == 1, declaration.literal(3)? == 1) {
         (false, false) => Ok(Type::Image { dimension, multisampled }),
@@ -342,47 +309,4 @@ pub fn malformed(cause: impl Into<String>) -> Error {
 
 pub fn unsupported(what: impl Into<String>) -> Error {
     Error::Unsupported(what.into())
-}
-
-/// Checked access to an instruction's operands.
-pub trait Operands {
-    fn id(&self, index: usize) -> Result<Id>;
-    /// The operands from `first` on, all ids.
-    fn ids(&self, first: usize) -> Result<Vec<Id>>;
-    fn literal(&self, index: usize) -> Result<u32>;
-    fn result_type(&self) -> Result<Id>;
-    fn unsupported(&self) -> Error;
-}
-
-impl Operands for Instruction {
-    fn id(&self, index: usize) -> Result<Id> {
-        match self.operands.get(index) {
-            Some(Operand::IdRef(id)) => Ok(*id),
-            _ => Err(malformed(format!("operand {index} of Op{} is not an id", self.class.opname))),
-        }
-    }
-
-    fn ids(&self, first: usize) -> Result<Vec<Id>> {
-        (first..self.operands.len()).map(|index| self.id(index)).collect()
-    }
-
-    fn literal(&self, index: usize) -> Result<u32> {
-        match self.operands.get(index) {
-            Some(Operand::LiteralBit32(number) | Operand::LiteralExtInstInteger(number)) => {
-                Ok(*number)
-            }
-            _ => Err(malformed(format!(
-                "operand {index} of Op{} is not a 32-bit number",
-                self.class.opname
-            ))),
-        }
-    }
-
-    fn result_type(&self) -> Result<Id> {
-        self.result_type.ok_or_else(|| malformed(format!("Op{} has no type", self.class.opname)))
-    }
-
-    fn unsupported(&self) -> Error {
-        unsupported(format!("Op{}", self.class.opname))
-    }
 }
