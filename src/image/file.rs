@@ -1,7 +1,7 @@
 //! Loading and saving images.
 
 use std::fs;
-use std::io::{self, Write};
+use std::io::{self, Read};
 use std::path::Path;
 
 use crate::error::{Error, Result};
@@ -80,8 +80,13 @@ impl Image {
 ///
 /// A file that is replaced keeps its permissions, and a symbolic link to it stays a link.
 pub fn write_atomically(path: impl AsRef<Path>, bytes: &[u8]) -> Result<()> {
+    copy_atomically(path, bytes)
+}
+
+/// As [`write_atomically`], with all that there is to read from `contents`.
+pub fn copy_atomically(path: impl AsRef<Path>, mut contents: impl Read) -> Result<()> {
     let path = path.as_ref();
-    replace(path, bytes).map_err(|cause| {
+    replace(path, &mut contents).map_err(|cause| {
         use io::ErrorKind::*;
         // The kind alone, where it says enough, keeps the temporary name out of the message.
         let error = match cause.kind() {
@@ -94,11 +99,11 @@ pub fn write_atomically(path: impl AsRef<Path>, bytes: &[u8]) -> Result<()> {
     })
 }
 
-fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+fn replace(path: &Path, contents: &mut impl Read) -> io::Result<()> {
     let existing = fs::metadata(path).ok();
     if existing.as_ref().is_some_and(|file| !file.is_file()) {
         // A rename would put a plain file in the place of a pipe or a device.
-        return fs::write(path, bytes);
+        return io::copy(contents, &mut fs::File::create(path)?).map(drop);
     }
     let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
     let folder = path.parent().unwrap_or(Path::new("."));
@@ -106,7 +111,7 @@ fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let mut temporary = tempfile::Builder::new()
         .prefix(".twinframe-")
         .make_in(folder, |name| fs::File::create_new(name))?;
-    temporary.as_file_mut().write_all(bytes)?;
+    io::copy(contents, temporary.as_file_mut())?;
     if let Some(existing) = existing {
         // Some file systems have no permissions to set, and the picture matters more.
         let _ = temporary.as_file().set_permissions(existing.permissions());

@@ -1,5 +1,6 @@
 //! Pictures in memory and in files, and the textures made from them.
 
+mod animation;
 mod codecs;
 mod convert;
 mod file;
@@ -18,5 +19,7 @@ pub use view::{ImageView, Region};
 
 /// The part of this module that the library exports.
 pub mod api {
+    pub use super::animation::{AnimationEncoder, AnimationFormat};
+    pub use super::file::copy_atomically;
     pub use super::{Image, ImageFormat, ImageView, Pixels, Region, write_atomically};
 }

@@ -1,7 +1,7 @@
 //! Standard output and standard error. Unlike `println!`, nothing here panics on a closed pipe.
 
 use std::fmt::Display;
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 
 use serde::Serialize;
 
@@ -9,8 +9,13 @@ use crate::failure::{Failure, Result};
 
 /// Writes to standard output. A reader that has left, as `head` does, is no failure.
 pub fn write(bytes: &[u8]) -> Result<()> {
+    copy(bytes)
+}
+
+/// As [`write`], with all that there is to read from `contents`.
+pub fn copy(mut contents: impl Read) -> Result<()> {
     let mut output = io::stdout().lock();
-    match output.write_all(bytes).and_then(|()| output.flush()) {
+    match io::copy(&mut contents, &mut output).and_then(|_| output.flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             Err(Failure::system(format!("cannot write to standard output: {error}")))
         }
@@ -40,8 +45,12 @@ fn complain(text: impl Display) {
     let _ = io::stderr().write_all(plain_line(text).as_bytes());
 }
 
-/// Escapes control characters, so that a name from a file cannot break the line or drive a terminal.
 fn plain_line(text: impl Display) -> String {
+    plain(text) + "\n"
+}
+
+/// Escapes control characters, so that a name from a file cannot break the line or drive a terminal.
+pub fn plain(text: impl Display) -> String {
     let mut line = String::new();
     for character in text.to_string().chars() {
         if character.is_control() {
@@ -50,5 +59,5 @@ fn plain_line(text: impl Display) -> String {
             line.push(character);
         }
     }
-    line + "\n"
+    line
 }

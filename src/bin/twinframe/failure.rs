@@ -2,6 +2,7 @@
 
 use std::any::Any;
 use std::fmt::Display;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use twinframe::ErrorKind;
 
@@ -11,6 +12,8 @@ pub type Result<T> = std::result::Result<T, Failure>;
 pub enum Outcome {
     Done,
     PicturesDiffer,
+    /// Some models of a batch could not be drawn.
+    PartFailed,
 }
 
 impl Outcome {
@@ -20,20 +23,36 @@ impl Outcome {
 }
 
 /// Why a command could not do its work.
+#[derive(Clone)]
 pub struct Failure {
     pub exit_code: u8,
     pub message: String,
+    is_bug: bool,
+}
+
+/// Turns a panic into a failure.
+pub fn caught<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| Err(Failure::from_panic(&*panic)))
 }
 
 impl Failure {
     /// A flag or a file is wrong.
     pub fn input(message: impl Display) -> Self {
-        Self { exit_code: 2, message: message.to_string() }
+        Self { exit_code: 2, message: message.to_string(), is_bug: false }
     }
 
     /// The device or the system failed.
     pub fn system(message: impl Display) -> Self {
-        Self { exit_code: 3, message: message.to_string() }
+        Self { exit_code: 3, message: message.to_string(), is_bug: false }
+    }
+
+    pub fn is_input(&self) -> bool {
+        self.exit_code == 2
+    }
+
+    /// A bug has the same exit code, but one file may be all that brings it out.
+    pub fn is_system(&self) -> bool {
+        !self.is_input() && !self.is_bug
     }
 
     /// Puts the file or the device that failed in front of the cause.
@@ -41,12 +60,12 @@ impl Failure {
         Self { message: format!("{place}: {}", self.message), ..self }
     }
 
-    pub fn from_panic(payload: &(dyn Any + Send)) -> Self {
+    fn from_panic(payload: &(dyn Any + Send)) -> Self {
         let formatted = payload.downcast_ref::<String>().map(String::as_str);
         let cause = formatted.or(payload.downcast_ref().copied()).unwrap_or("no cause given");
-        Self::system(format!(
-            "a bug in Twinframe: {cause} (set TWINFRAME_BACKTRACE=1 to see where)"
-        ))
+        let message =
+            format!("a bug in Twinframe: {cause} (set TWINFRAME_BACKTRACE=1 to see where)");
+        Self { is_bug: true, ..Self::system(message) }
     }
 }
 
@@ -69,5 +88,17 @@ impl From<clap::Error> for Failure {
             .filter(|line| !line.is_empty() && !line.starts_with("tip: to pass"))
             .collect();
         Self::input(words.join(" ").replace(" tip: ", "; "))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_panic_on_another_thread_of_the_pool_is_one_file_s_failure() {
+        let failure = caught(|| Ok(rayon::join(|| (), || panic!("index {}", 7)))).err().unwrap();
+        assert!(failure.message.contains("index 7") && !failure.is_system());
+        assert_eq!(failure.exit_code, 3);
     }
 }

@@ -22,6 +22,11 @@ pub fn input_name(path: &Path) -> String {
     if is_dash(path) { STANDARD_INPUT.to_owned() } else { path.display().to_string() }
 }
 
+/// How a model is called in messages. `None` is the built-in scene.
+pub fn model_name(path: Option<&Path>) -> String {
+    path.map_or("the built-in scene".to_owned(), input_name)
+}
+
 pub fn read_standard_input() -> Result<Vec<u8>> {
     if io::stdin().is_terminal() {
         return Err(Failure::input("`-` reads standard input, but nothing is piped in"));
@@ -76,15 +81,21 @@ pub fn check_picture<'a>(
     inputs: impl IntoIterator<Item = &'a Path>,
     prints_json: bool,
 ) -> Result<ImageFormat> {
-    if !is_dash(path) {
-        check_output(path, inputs)?;
-        Ok(ImageFormat::from_path(path)?)
-    } else if prints_json {
+    if is_dash(path) {
+        return check_standard_output(prints_json).map(|()| ImageFormat::Png);
+    }
+    check_output(path, inputs)?;
+    Ok(ImageFormat::from_path(path)?)
+}
+
+/// Refuses `-o -` where standard output cannot take a picture.
+pub fn check_standard_output(prints_json: bool) -> Result<()> {
+    if prints_json {
         Err(Failure::input("--json and `-o -` cannot both have standard output"))
     } else if io::stdout().is_terminal() {
         Err(Failure::input("`-o -` writes a PNG, so send it to a file or a pipe"))
     } else {
-        Ok(ImageFormat::Png)
+        Ok(())
     }
 }
 

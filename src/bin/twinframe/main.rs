@@ -5,9 +5,11 @@
 mod bench;
 mod color;
 mod compare;
+mod completions;
 mod console;
 mod devices;
 mod diff;
+mod examples;
 mod failure;
 mod files;
 mod flags;
@@ -15,22 +17,23 @@ mod heap;
 mod image;
 mod info;
 mod render;
-#[cfg(feature = "viewer")]
+#[cfg_attr(not(feature = "viewer"), path = "no_view.rs")]
 mod view;
 
-use std::panic::{self, AssertUnwindSafe};
+use std::ffi::OsString;
+use std::panic;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use crate::failure::{Failure, Outcome, Result};
+use crate::failure::{Outcome, Result, caught};
 use crate::flags::Global;
 
 /// Draws 3D models through Vulkan or on the CPU, from the same shaders.
 #[derive(Parser)]
 #[command(name = "twinframe", version, args_override_self = true)]
-#[command(after_help = "Exit codes: 0 done, 1 the pictures differ, 2 bad usage or input, \
-                        3 the device or the system failed.")]
+#[command(after_help = "Exit codes: 0 done, 1 the pictures differ or part of a batch failed, \
+                        2 bad usage or input, 3 the device or the system failed.")]
 struct Arguments {
     #[command(subcommand)]
     command: Option<Command>,
@@ -41,9 +44,8 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     /// Show a model in a window; this is what happens when no command is named
-    #[cfg(feature = "viewer")]
     View(view::Arguments),
-    /// Write a picture of a model
+    /// Write pictures of models: one, a batch, a turntable or an animation
     Render(render::Arguments),
     /// Render on Vulkan and on the CPU, and compare the pictures
     Compare(compare::Arguments),
@@ -59,6 +61,8 @@ enum Command {
     Image(image::Arguments),
     /// Convert a colour or a spectrum
     Color(color::Arguments),
+    /// Print a script that completes commands and flags in a shell
+    Completions(completions::Arguments),
 }
 
 fn main() -> ExitCode {
@@ -67,10 +71,9 @@ fn main() -> ExitCode {
     if std::env::var_os("TWINFRAME_BACKTRACE").is_none() {
         panic::set_hook(Box::new(|_| {}));
     }
-    let result = panic::catch_unwind(AssertUnwindSafe(run));
-    match result.unwrap_or_else(|payload| Err(Failure::from_panic(&*payload))) {
+    match caught(run) {
         Ok(Outcome::Done) => ExitCode::SUCCESS,
-        Ok(Outcome::PicturesDiffer) => ExitCode::from(1),
+        Ok(Outcome::PicturesDiffer | Outcome::PartFailed) => ExitCode::from(1),
         Err(failure) => {
             console::error(&failure.message);
             ExitCode::from(failure.exit_code)
@@ -78,22 +81,28 @@ fn main() -> ExitCode {
     }
 }
 
+fn program() -> clap::Command {
+    examples::add_to(Arguments::command())
+}
+
+fn parse(words: Vec<OsString>) -> clap::error::Result<Arguments> {
+    let program = program();
+    let words = view::name_command(words, &program);
+    Arguments::from_arg_matches(&program.try_get_matches_from(words)?)
+}
+
 fn run() -> Result<Outcome> {
-    let words: Vec<_> = std::env::args_os().collect();
-    #[cfg(feature = "viewer")]
-    let words = view::name_command(words, &Arguments::command());
-    let Arguments { command, global } = match Arguments::try_parse_from(words) {
+    let Arguments { command, global } = match parse(std::env::args_os().collect()) {
         Ok(arguments) => arguments,
         Err(error) if error.use_stderr() => return Err(error.into()),
         Err(help) => return console::write(help.to_string().as_bytes()).map(|()| Outcome::Done),
     };
     let Some(command) = command else {
-        console::write(Arguments::command().render_help().to_string().as_bytes())?;
+        console::write(program().render_help().to_string().as_bytes())?;
         return Ok(Outcome::Done);
     };
     global.start_threads()?;
     match command {
-        #[cfg(feature = "viewer")]
         Command::View(arguments) => view::run(arguments, &global),
         Command::Render(arguments) => render::run(&arguments, &global),
         Command::Compare(arguments) => compare::run(&arguments, &global),
@@ -103,5 +112,6 @@ fn run() -> Result<Outcome> {
         Command::Devices(arguments) => devices::run(&arguments, &global),
         Command::Image(arguments) => image::run(&arguments, &global),
         Command::Color(arguments) => color::run(&arguments, &global),
+        Command::Completions(arguments) => completions::run(&arguments, &global, program()),
     }
 }

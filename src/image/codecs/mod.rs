@@ -1,5 +1,6 @@
 //! One file for each image format, and the choice between them by content.
 
+mod apng;
 mod bmp;
 mod cursor;
 mod exr;
@@ -18,6 +19,7 @@ use std::panic::{UnwindSafe, catch_unwind};
 
 use bytemuck::Zeroable;
 
+pub use self::apng::Apng;
 use crate::error::{Error, Result};
 use crate::image::limits::Size;
 use crate::image::{Bitmap, Image, ImageFormat, Pixels, Texels};

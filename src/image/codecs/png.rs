@@ -2,7 +2,7 @@
 //! and ignores all colour tags, as glTF requires.
 
 use std::borrow::Cow;
-use std::io::Cursor;
+use std::io::{Cursor, Write};
 
 use png::{BitDepth, ColorType, ScaledFloat, SourceChromaticities, Transformations};
 
@@ -94,52 +94,71 @@ fn describe(error: png::DecodingError) -> Error {
 }
 
 pub fn encode(image: &Image) -> Result<Vec<u8>> {
-    let (colors, depth, data) = match image.pixels() {
-        Pixels::Coded16(_, codes) => {
-            let (colors, samples) = samples(image, Cow::Borrowed(codes), u16::MAX);
-            let bytes = samples.iter().flat_map(|sample| sample.to_be_bytes());
-            (colors, BitDepth::Sixteen, bytes.collect())
-        }
-        pixels => {
-            let codes = match pixels {
-                Pixels::Coded8(_, codes) => Cow::Borrowed(&codes[..]),
-                _ => image.to_srgb8(),
-            };
-            let (colors, samples) = samples(image, codes, u8::MAX);
-            (colors, BitDepth::Eight, samples)
-        }
-    };
-    let display = image.pixels().display().unwrap_or_default();
+    let (samples, mut bytes) = (Samples::of(image, image.is_grey), Vec::new());
+    let mut writer = start(&mut bytes, image, &samples, |_| Ok(()))?;
+    writer.write_image_data(&samples.data).map_err(Error::system)?;
+    writer.finish().map_err(Error::system)?;
+    Ok(bytes)
+}
 
-    let mut bytes = Vec::new();
-    let mut encoder = png::Encoder::new(&mut bytes, image.width(), image.height());
-    encoder.set_color(colors);
-    encoder.set_depth(depth);
+/// Writes all that comes before the pixels.
+pub fn start<W: Write>(
+    output: W,
+    image: &Image,
+    samples: &Samples,
+    adjust: impl FnOnce(&mut png::Encoder<W>) -> std::result::Result<(), png::EncodingError>,
+) -> Result<png::Writer<W>> {
+    let display = image.pixels().display().unwrap_or_default();
+    let mut encoder = png::Encoder::new(output, image.width(), image.height());
+    encoder.set_color(samples.colors);
+    encoder.set_depth(samples.depth);
     add_older_tags(&mut encoder, display);
     encoder.add_text_chunk("Software".into(), "Twinframe".into()).map_err(Error::system)?;
     // A thorough deflate, or a search for each row's best filter, would outlast the render.
     encoder.set_compression(png::Compression::Fast);
     encoder.set_filter(png::Filter::Up);
+    adjust(&mut encoder).map_err(Error::system)?;
     let mut writer = encoder.write_header().map_err(Error::system)?;
     if display != DisplaySpace::Srgb {
         // The last two say RGB, and the full range of codes.
         let [primaries, curve] = code_points(display);
         writer.write_chunk(png::chunk::cICP, &[primaries, curve, 0, 1]).map_err(Error::system)?;
     }
-    writer.write_image_data(&data).map_err(Error::system)?;
-    writer.finish().map_err(Error::system)?;
-    Ok(bytes)
+    Ok(writer)
+}
+
+/// An image's pixels as the file holds them.
+pub struct Samples<'a> {
+    colors: ColorType,
+    depth: BitDepth,
+    pub data: Cow<'a, [u8]>,
+}
+
+impl<'a> Samples<'a> {
+    pub fn of(image: &'a Image, as_grey: bool) -> Self {
+        let codes = match image.pixels() {
+            Pixels::Coded16(_, codes) => {
+                let (colors, samples) = channels(Cow::Borrowed(codes), as_grey, u16::MAX);
+                let data = samples.iter().flat_map(|sample| sample.to_be_bytes()).collect();
+                return Self { colors, depth: BitDepth::Sixteen, data };
+            }
+            Pixels::Coded8(_, codes) => Cow::Borrowed(&codes[..]),
+            _ => image.to_srgb8(),
+        };
+        let (colors, data) = channels(codes, as_grey, u8::MAX);
+        Self { colors, depth: BitDepth::Eight, data }
+    }
 }
 
 /// The channels that the file has, and their values.
-fn samples<'a, T: Copy + PartialEq>(
-    image: &Image,
-    pixels: Cow<'a, [[T; 4]]>,
+fn channels<T: Copy + PartialEq>(
+    pixels: Cow<'_, [[T; 4]]>,
+    as_grey: bool,
     opaque: T,
-) -> (ColorType, Cow<'a, [T]>) {
+) -> (ColorType, Cow<'_, [T]>) {
     match pixels {
-        Cow::Borrowed(pixels) if !image.is_grey => (ColorType::Rgba, pixels.as_flattened().into()),
-        Cow::Owned(pixels) if !image.is_grey => (ColorType::Rgba, pixels.into_flattened().into()),
+        Cow::Borrowed(pixels) if !as_grey => (ColorType::Rgba, pixels.as_flattened().into()),
+        Cow::Owned(pixels) if !as_grey => (ColorType::Rgba, pixels.into_flattened().into()),
         _ if pixels.iter().all(|pixel| pixel[3] == opaque) => {
             (ColorType::Grayscale, pixels.iter().map(|pixel| pixel[1]).collect())
         }
@@ -151,7 +170,7 @@ fn samples<'a, T: Copy + PartialEq>(
 }
 
 /// For viewers that do not know `cICP`. These tags cannot describe HDR.
-fn add_older_tags(encoder: &mut png::Encoder<&mut Vec<u8>>, display: DisplaySpace) {
+fn add_older_tags(encoder: &mut png::Encoder<impl Write>, display: DisplaySpace) {
     if display == DisplaySpace::Srgb {
         encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
     } else if !display.is_hdr() {

@@ -37,6 +37,8 @@ pub struct Sequence {
     /// The animation plays at this many frames a second, from the scene's present time. On a
     /// turntable it repeats. Otherwise it stops a frame short of its end, so that a cycle loops.
     pub fps: Option<f64>,
+    /// Without a turntable, it plays for this many seconds and not to its end, and repeats.
+    pub duration: Option<f64>,
     /// The animation that plays, as for [`Scene::set_time`].
     pub animation: Option<Selector>,
 }
@@ -94,15 +96,19 @@ impl Sequence {
         let playing = playing(animations, self.animation.as_ref())?;
         let end =
             playing.iter().map(|&at| f64::from(animations[at].duration())).fold(0.0, f64::max);
+        if let Some(seconds) = self.duration.filter(|it| !(*it > 0.0 && it.is_finite())) {
+            return Err(Error::input(format!("the duration must be more than 0, not {seconds}")));
+        }
+        let repeats = end > 0.0 && (self.turntable.is_some() || self.duration.is_some());
         // Keys are 32-bit floats, so a whole number of frames comes out only nearly whole.
-        let to_end = ((end - start) * fps - 0.01).ceil().max(1.0);
+        let to_end = (self.duration.unwrap_or(end - start) * fps - 0.01).ceil().max(1.0);
         if self.turntable.is_none() && to_end > most.into() {
             return Err(Error::input(format!(
                 "the animation has {to_end} frames at {fps} a second, and the limit is {most}"
             )));
         }
         let time = |frame: u32| match start + f64::from(frame) / fps {
-            seconds if self.turntable.is_some() && end > 0.0 => seconds % end,
+            seconds if repeats => seconds % end,
             seconds => seconds,
         };
         Ok((0..self.turntable.unwrap_or(to_end as u32)).map(|frame| Some(time(frame))).collect())

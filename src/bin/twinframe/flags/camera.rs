@@ -1,9 +1,10 @@
 //! Where the picture is taken from.
 
 use clap::Args;
-use twinframe::{Camera, Projection, Selector, Stereo, StereoLayout};
+use serde_json::{Value, json};
+use twinframe::{Calibration, Camera, Intrinsics, Projection, Selector, Stereo, StereoLayout};
 
-use super::values::{choice, number, pair, vector};
+use super::values::{choice, intrinsics, matrix, number, pair, vector};
 use crate::failure::{Failure, Result};
 
 #[derive(Args)]
@@ -21,6 +22,12 @@ pub struct CameraFlags {
     /// One of the file's own cameras
     #[arg(long, value_name = "INDEX|NAME", conflicts_with_all = ["eye", "target"])]
     camera: Option<Selector>,
+    /// Camera-from-world, by rows, as in OpenCV: the camera looks down +Z, with +Y down
+    #[arg(long, value_name = "16 NUMBERS", value_parser = matrix, allow_hyphen_values = true, conflicts_with_all = ["eye", "target", "up", "camera"])]
+    pose: Option<[[f64; 4]; 4]>,
+    /// A pinhole, in pixels, as in OpenCV: the centre of the top left pixel is 0,0
+    #[arg(long, value_name = "FX,FY,CX,CY", value_parser = intrinsics, allow_hyphen_values = true, conflicts_with_all = ["fov", "ortho", "projection", "shift"])]
+    intrinsics: Option<[f64; 4]>,
     /// The vertical field of view [default: 45]
     #[arg(long, value_name = "DEGREES", value_parser = number, allow_hyphen_values = true)]
     fov: Option<f64>,
@@ -52,13 +59,21 @@ fn layouts() -> impl Iterator<Item = (&'static str, Layout)> {
 }
 
 impl CameraFlags {
-    /// Changes only what a flag was given for, but `--camera` brings its own lens.
-    pub fn apply(&self, own: &Camera) -> Result<Camera> {
+    /// Changes only what a flag was given for, but `--camera` brings its own lens. `size` is the
+    /// picture's.
+    pub fn apply(&self, own: &Camera, size: [u32; 2]) -> Result<Camera> {
         let mut camera = match (&self.camera, self.eye.zip(self.target)) {
             (Some(selector), _) => Camera::from_scene(selector.clone()),
             (None, Some((eye, target))) => own.clone().with_look_at(eye, target),
             (None, None) => own.clone(),
         };
+        if let Some(pose) = self.pose {
+            camera = camera.with_pose(pose);
+            if self.ortho.is_some() {
+                // These two say where the middle of the picture is, whatever a scene file's shift.
+                camera = camera.with_shift([0.0; 2]);
+            }
+        }
         if let Some(up) = self.up {
             camera = camera.with_up(up);
         }
@@ -74,7 +89,12 @@ impl CameraFlags {
         if let Some(shift) = self.shift {
             camera = camera.with_shift(shift);
         }
-        Ok(camera.with_stereo(self.stereo(own.stereo())?))
+        camera = camera.with_stereo(self.stereo(own.stereo())?);
+        if let Some(numbers) = self.intrinsics {
+            let size = camera.size_of_one_eye(size);
+            camera = camera.with_intrinsics(Intrinsics::new(numbers, size));
+        }
+        Ok(camera)
     }
 
     fn stereo(&self, own: Option<Stereo>) -> Result<Option<Stereo>> {
@@ -89,4 +109,26 @@ impl CameraFlags {
         stereo.convergence = self.convergence.or(own.and_then(|own| own.convergence));
         Ok(Some(stereo))
     }
+}
+
+/// A JSON object whose keys and values are the flags that give this very camera.
+pub fn as_flags(camera: &Calibration) -> Value {
+    fn name<T: PartialEq>(value: T, names: &[(&str, T)]) -> Value {
+        names.iter().find(|named| named.1 == value).map(|named| named.0).into()
+    }
+    let mut flags = json!({ "pose": camera.camera_from_world.as_flattened() });
+    if let Some(Intrinsics { focal_length, principal_point, .. }) = camera.intrinsics {
+        flags["intrinsics"] = [focal_length, principal_point].concat().into();
+    }
+    if let Some(height) = camera.orthographic_height {
+        flags["ortho"] = height.into();
+    }
+    if let Some(projection) = camera.oblique {
+        flags["projection"] = name(projection, Projection::NAMES);
+    }
+    if let Some(Stereo { layout, separation, convergence, .. }) = camera.stereo {
+        flags["stereo"] = name(layout, StereoLayout::NAMES);
+        (flags["separation"], flags["convergence"]) = (separation.into(), convergence.into());
+    }
+    flags
 }

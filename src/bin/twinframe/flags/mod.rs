@@ -3,6 +3,7 @@
 mod backend;
 pub mod camera;
 pub mod model;
+pub mod sequence;
 pub mod shadows;
 pub mod shot;
 pub mod style;

@@ -25,7 +25,7 @@ pub struct ModelFlags {
     /// Pose the model at this time [default: the rest pose]
     #[arg(long, value_name = "SECONDS", value_parser = number, allow_hyphen_values = true)]
     pub time: Option<f64>,
-    /// The animation that --time plays
+    /// The animation that --time or --fps plays
     #[arg(long, value_name = "INDEX|NAME")]
     pub animation: Option<Selector>,
     /// Let the model name files outside its own folder's tree
@@ -51,6 +51,12 @@ impl ModelFlags {
 
     /// With no input, this is the built-in scene.
     pub fn load(&self, input: Option<&Path>) -> Result<Model> {
+        let scene = self.read(input)?;
+        Ok(Model { warnings: self.warnings(&scene, false, false), scene: ManuallyDrop::new(scene) })
+    }
+
+    /// The scene, posed at `--time`.
+    pub fn read(&self, input: Option<&Path>) -> Result<Scene> {
         let options = self.options();
         let mut scene = match input {
             None => Scene::builtin(),
@@ -59,27 +65,30 @@ impl ModelFlags {
             }
             Some(path) => Scene::load_with(path, &options)?,
         };
-
-        let name = input.map_or("the built-in scene".to_owned(), files::input_name);
-        let advice = self.pose(&mut scene).map_err(|error| Failure::from(error).within(name))?;
-        let warnings = scene.warnings().iter().cloned().chain(advice.map(String::from)).collect();
-        Ok(Model { scene: ManuallyDrop::new(scene), warnings })
+        let posed = match (self.time, &self.animation) {
+            (Some(seconds), animation) => scene.set_time(animation.as_ref(), seconds),
+            // A wrong name is still an error.
+            (None, Some(animation)) => scene.clone().set_time(Some(animation), 0.0),
+            (None, None) => Ok(()),
+        };
+        posed.map_err(|error| Failure::from(error).within(files::model_name(input)))?;
+        Ok(scene)
     }
 
-    /// Returns a warning if a flag had no effect.
-    fn pose(&self, scene: &mut Scene) -> twinframe::Result<Option<&'static str>> {
-        match (self.time, &self.animation) {
-            (Some(seconds), animation) => {
-                scene.set_time(animation.as_ref(), seconds)?;
-                let is_still = scene.info().animations.is_empty();
-                Ok(is_still.then_some("--time had no effect: the model has no animation"))
+    /// The scene's warnings, and one if a flag had no effect. `plays` says that `--fps` lets time
+    /// pass, and `shows_time` that something other than an animation changes with it.
+    pub fn warnings(&self, scene: &Scene, plays: bool, shows_time: bool) -> Vec<String> {
+        let is_still = || !shows_time && scene.info().animations.is_empty();
+        let advice = match (self.time, &self.animation) {
+            _ if plays => is_still().then_some("nothing moves: the model has no animation"),
+            (Some(_), _) => {
+                is_still().then_some("--time had no effect: the model has no animation")
             }
-            (None, Some(animation)) => {
-                // A wrong name is still an error.
-                scene.clone().set_time(Some(animation), 0.0)?;
-                Ok(Some("--animation had no effect without --time: this is the rest pose"))
+            (None, Some(_)) => {
+                Some("--animation had no effect without --time: this is the rest pose")
             }
-            (None, None) => Ok(None),
-        }
+            (None, None) => None,
+        };
+        scene.warnings().iter().cloned().chain(advice.map(String::from)).collect()
     }
 }

@@ -2,13 +2,14 @@
 
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use clap::Args;
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use twinframe::{Background, Camera, Environment, Pass, Scene, Settings, Sun, linear_from_srgb};
 
 use super::camera::CameraFlags;
-use super::model::{Model, ModelFlags};
+use super::model::ModelFlags;
 use super::shadows::ShadowFlags;
 use super::style::StyleFlags;
 use super::tone::ToneFlags;
@@ -30,6 +31,15 @@ pub struct ShotFlags {
     #[arg(help_heading = None)]
     pub input: Option<PathBuf>,
     #[command(flatten)]
+    set_up: SetUpFlags,
+    #[command(flatten)]
+    pub model: ModelFlags,
+}
+
+/// All that decides a picture but the model.
+#[derive(Args)]
+pub struct SetUpFlags {
+    #[command(flatten)]
     picture: PictureFlags,
     #[command(flatten)]
     camera: CameraFlags,
@@ -43,8 +53,6 @@ pub struct ShotFlags {
     tone: ToneFlags,
     #[command(flatten)]
     trace: TraceFlags,
-    #[command(flatten)]
-    pub model: ModelFlags,
 }
 
 #[derive(Args)]
@@ -84,73 +92,109 @@ pub struct Shot {
     pub warnings: Vec<String>,
 }
 
-impl ShotFlags {
-    /// What `--pass` asks for. A scene file's own pass is known only once it is loaded.
-    pub fn pass(&self) -> Pass {
-        self.picture.pass.unwrap_or_default()
-    }
+/// Puts the flags on top of scenes' own cameras and settings. The files that the flags name are
+/// read once, so that the renderer can keep what it makes of them from one model to the next.
+pub struct SetUp<'a> {
+    flags: &'a SetUpFlags,
+    environment: OnceLock<Result<Option<Environment>>>,
+    plain: OnceLock<Result<Settings>>,
+}
 
+impl ShotFlags {
     #[cfg(feature = "viewer")]
     pub fn size(&self) -> Option<(u32, u32)> {
-        self.picture.size
+        self.set_up.picture.size
     }
 
     /// The files that the flags name, which no output may replace.
     pub fn inputs(&self) -> impl Iterator<Item = &Path> {
-        let environment = match &self.light.env {
-            Some(EnvironmentChoice::File(path)) => Some(path.as_path()),
-            _ => None,
-        };
-        self.input.as_deref().into_iter().chain(environment).chain(self.style.inputs())
+        self.input.as_deref().into_iter().chain(self.set_up.inputs())
     }
 
     pub fn load(&self) -> Result<Shot> {
-        let (model, environment) =
-            rayon::join(|| self.model.load(self.input.as_deref()), || self.environment());
-        let Model { scene, warnings } = model?;
-        let (camera, settings) = self.override_scene(&scene, environment?)?;
-        Ok(Shot { scene, camera, settings, warnings })
+        SetUp::new(&self.set_up).load(&self.model, self.input.as_deref(), false)
     }
 
     /// A scene's own camera and settings, with the flags on top.
     #[cfg(feature = "viewer")]
     pub fn set_up(&self, scene: &Scene) -> Result<(Camera, Settings)> {
-        self.override_scene(scene, self.environment()?)
+        SetUp::new(&self.set_up).of(Some(scene))
+    }
+}
+
+impl SetUpFlags {
+    /// What `--pass` asks for. A scene file's own pass is known only once it is loaded.
+    pub fn pass(&self) -> Pass {
+        self.picture.pass.unwrap_or_default()
     }
 
-    fn override_scene(
-        &self,
-        scene: &Scene,
-        environment: Option<Environment>,
-    ) -> Result<(Camera, Settings)> {
-        let (picture, mut settings) = (&self.picture, scene.settings().clone());
+    /// The files that the flags name.
+    pub fn inputs(&self) -> impl Iterator<Item = &Path> {
+        let environment = match &self.light.env {
+            Some(EnvironmentChoice::File(path)) => Some(path.as_path()),
+            _ => None,
+        };
+        environment.into_iter().chain(self.style.inputs())
+    }
+}
+
+impl<'a> SetUp<'a> {
+    pub fn new(flags: &'a SetUpFlags) -> Self {
+        Self { flags, environment: OnceLock::new(), plain: OnceLock::new() }
+    }
+
+    /// `plays` says that time will pass, from one frame to the next.
+    pub fn load(&self, model: &ModelFlags, input: Option<&Path>, plays: bool) -> Result<Shot> {
+        let scene = rayon::join(|| model.read(input), || self.environment()).0?;
+        let (camera, settings) = self.of(Some(&scene))?;
+        let warnings = model.warnings(&scene, plays, false);
+        Ok(Shot { scene: ManuallyDrop::new(scene), camera, settings, warnings })
+    }
+
+    /// `None` stands for any model but a scene file.
+    pub fn of(&self, scene: Option<&Scene>) -> Result<(Camera, Settings)> {
+        let settings = match scene.filter(|scene| scene.is_scene_file()) {
+            Some(scene) => self.on_top_of(scene.settings().clone()),
+            None => self.plain.get_or_init(|| self.on_top_of(Settings::default())).clone(),
+        }?;
+        let own = scene.map(Scene::camera).cloned().unwrap_or_default();
+        Ok((self.flags.camera.apply(&own, [settings.width, settings.height])?, settings))
+    }
+
+    pub fn environment(&self) -> Result<Option<Environment>> {
+        let load = || self.flags.light.env.as_ref().map(environment).transpose();
+        self.environment.get_or_init(load).clone()
+    }
+
+    fn on_top_of(&self, mut settings: Settings) -> Result<Settings> {
+        let SetUpFlags { picture, light, shadows, style, tone, trace, .. } = self.flags;
         (settings.width, settings.height) =
             picture.size.unwrap_or((settings.width, settings.height));
         settings.msaa = picture.msaa.unwrap_or(settings.msaa);
         settings.pass = picture.pass.unwrap_or(settings.pass);
         settings.background = picture.background.unwrap_or(settings.background);
-        settings.environment = environment.unwrap_or(settings.environment);
-        settings.sun = self.light.sun.or(settings.sun);
-        self.shadows.apply(&mut settings)?;
-        self.style.apply(&mut settings)?;
-        self.tone.apply(&mut settings)?;
-        self.trace.apply(&mut settings)?;
+        settings.environment = self.environment()?.unwrap_or(settings.environment);
+        settings.sun = light.sun.or(settings.sun);
+        shadows.apply(&mut settings)?;
+        style.apply(&mut settings)?;
+        tone.apply(&mut settings)?;
+        trace.apply(&mut settings)?;
         settings.check()?;
-        Ok((self.camera.apply(scene.camera())?, settings))
-    }
-
-    fn environment(&self) -> Result<Option<Environment>> {
-        self.light.env.as_ref().map(environment).transpose()
+        Ok(settings)
     }
 }
 
 impl Shot {
     /// Adds warnings, leaving out those already given.
     pub fn warn(&mut self, warnings: &[String]) {
-        for warning in warnings {
-            if !self.warnings.contains(warning) {
-                self.warnings.push(warning.clone());
-            }
+        add_new(&mut self.warnings, warnings);
+    }
+}
+
+pub fn add_new(given: &mut Vec<String>, warnings: &[String]) {
+    for warning in warnings {
+        if !given.contains(warning) {
+            given.push(warning.clone());
         }
     }
 }

@@ -22,6 +22,10 @@ pub fn number(text: &str) -> Parsed<f64> {
     text.trim().parse().ok().filter(|number: &f64| number.is_finite()).ok_or("expected a number")
 }
 
+pub fn positive(text: &str) -> Parsed<f64> {
+    number(text).ok().filter(|&number| number > 0.0).ok_or("expected a number above 0")
+}
+
 fn numbers(text: &str) -> Vec<f64> {
     text.split(',').map(number).collect::<Parsed<_>>().unwrap_or_default()
 }
@@ -32,6 +36,21 @@ pub fn vector(text: &str) -> Parsed<[f64; 3]> {
 
 pub fn pair(text: &str) -> Parsed<[f64; 2]> {
     numbers(text).try_into().map_err(|_| "expected two numbers, as in 0,0.25")
+}
+
+/// Also as JSON or NumPy prints an array: in brackets, and perhaps with no commas.
+fn array<const N: usize>(text: &str) -> Option<[f64; N]> {
+    let words = text.split(|it: char| it.is_whitespace() || ",;[]".contains(it));
+    let numbers: Parsed<Vec<_>> = words.filter(|word| !word.is_empty()).map(number).collect();
+    numbers.ok()?.try_into().ok()
+}
+
+pub fn intrinsics(text: &str) -> Parsed<[f64; 4]> {
+    array(text).ok_or("expected four numbers, as in 525,525,319.5,239.5")
+}
+
+pub fn matrix(text: &str) -> Parsed<[[f64; 4]; 4]> {
+    array::<16>(text).map(bytemuck::cast).ok_or("expected the 16 numbers of a 4x4 matrix, by rows")
 }
 
 pub fn size(text: &str) -> Parsed<(u32, u32)> {

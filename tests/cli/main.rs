@@ -1,105 +1,38 @@
 //! The command line, run as users run it.
 
+mod batches;
+mod cameras;
+mod folder;
+mod sequences;
+
 use std::fs;
-use std::io::Write;
-use std::path::PathBuf;
-use std::process::{Command, Output, Stdio};
 
 use serde_json::{Value, json};
 use twinframe::{Image, Pixels};
 
-/// The square from -1 to 1 at z = 0.
-const SQUARE: &str = "v -1 -1 0\nv 1 -1 0\nv 1 1 0\nv -1 1 0\nf 1 2 3 4\n";
-/// Puts the square on the middle 8x8 pixels.
-const HEAD_ON: &str = "--eye 0,0,5 --target 0,0,0 --ortho 4 --size 16x16";
-const MIDDLE: usize = 8 * 16 + 8;
-
-/// A working folder that holds `square.obj`.
-struct Folder(tempfile::TempDir);
-
-impl Folder {
-    fn new() -> Self {
-        let folder = Self(tempfile::tempdir().unwrap());
-        fs::write(folder.path("square.obj"), SQUARE).unwrap();
-        folder
-    }
-
-    fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
-    }
-
-    fn names(&self) -> Vec<String> {
-        let entries = fs::read_dir(&self.0).unwrap();
-        let mut names: Vec<_> =
-            entries.map(|it| it.unwrap().file_name().into_string().unwrap()).collect();
-        names.sort();
-        names
-    }
-
-    fn command(&self, line: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_twinframe"));
-        command.args(line.split(' ').filter(|word| !word.is_empty())).current_dir(&self.0);
-        command
-    }
-
-    fn run(&self, line: &str) -> Output {
-        self.command(line).output().unwrap()
-    }
-
-    fn run_without_vulkan(&self, line: &str) -> Output {
-        let nowhere = self.path("no-driver.json");
-        let variables = ["VK_DRIVER_FILES", "VK_ICD_FILENAMES"].map(|name| (name, &nowhere));
-        self.command(line).envs(variables).output().unwrap()
-    }
-
-    fn pipe(&self, line: &str, input: &[u8]) -> Output {
-        let mut command = self.command(line);
-        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
-        let mut child = command.spawn().unwrap();
-        child.stdin.take().unwrap().write_all(input).unwrap();
-        child.wait_with_output().unwrap()
-    }
-
-    fn json(&self, line: &str, exit_code: i32) -> Value {
-        parse(self.run(&format!("{line} --json")), exit_code)
-    }
-
-    fn render(&self, flags: &str, output: &str) -> Image {
-        self.json(&format!("render square.obj {HEAD_ON} {flags} -o {output}"), 0);
-        Image::load(self.path(output)).unwrap()
-    }
-
-    fn has_vulkan(&self) -> bool {
-        let has_vulkan = self.json("devices", 0)["vulkan"] != json!([]);
-        if !has_vulkan {
-            assert!(std::env::var_os("CI").is_none(), "there is no Vulkan device");
-            eprintln!("left out: what needs a Vulkan device");
-        }
-        has_vulkan
-    }
-}
-
-fn text(bytes: &[u8]) -> &str {
-    str::from_utf8(bytes).unwrap()
-}
-
-fn parse(output: Output, exit_code: i32) -> Value {
-    assert_eq!(output.status.code(), Some(exit_code), "{}", text(&output.stderr));
-    serde_json::from_slice(&output.stdout).unwrap()
-}
-
-fn assert_refused(output: &Output, exit_code: i32, cause: &str) {
-    let message = text(&output.stderr);
-    assert_eq!(output.status.code(), Some(exit_code), "{cause}: {message}");
-    assert_eq!(message.lines().count(), 1, "{message}");
-    assert!(message.starts_with("error: ") && message.contains(cause), "{cause}: {message}");
-    assert_eq!(text(&output.stdout), "");
-}
+use folder::{Folder, HEAD_ON, MIDDLE, SQUARE, assert_refused, parse, text};
 
 #[test]
 fn the_help_shows_the_usage() {
     let output = Folder::new().run("--help");
     assert!(output.status.success() && text(&output.stdout).contains("Usage: twinframe"));
+}
+
+#[test]
+fn completions_know_the_commands_and_their_flags() {
+    let folder = Folder::new();
+    for shell in ["bash", "zsh", "fish", "elvish", "powershell"] {
+        let output = folder.run(&format!("completions {shell}"));
+        assert!(output.status.success() && text(&output.stdout).contains("skip-existing"));
+    }
+    assert_refused(&folder.run("completions dos"), 2, "bash");
+
+    folder.write("script", folder.run("completions bash").stdout);
+    let press_tab = ". ./script; COMP_WORDS=(twinframe render --turn); COMP_CWORD=2; \
+                     _twinframe twinframe --turn render; echo ${COMPREPLY[*]}";
+    let mut bash = std::process::Command::new("bash");
+    let output = bash.args(["-c", press_tab]).current_dir(folder.path(".")).output().unwrap();
+    assert_eq!(text(&output.stdout), "--turntable\n");
 }
 
 #[test]
@@ -281,7 +214,9 @@ fn a_missing_driver_stops_only_what_needs_it() {
 #[test]
 fn a_closed_pipe_is_no_failure() {
     let folder = Folder::new();
-    for line in ["--help", "info square.obj", "render square.obj --size 8x8 -o -"] {
+    for line in
+        ["--help", "completions zsh", "info square.obj", "render square.obj --size 8x8 -o -"]
+    {
         let (reader, writer) = std::io::pipe().unwrap();
         drop(reader);
         let output = folder.command(line).stdout(writer).output().unwrap();

@@ -1,0 +1,165 @@
+//! Picks 256 colours for a whole animation, and draws each frame with them.
+//!
+//! The dither is an ordered one. Diffused errors would make what stands still shimmer.
+
+use glam::{DVec3, IVec3};
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+type Color = [u8; 3];
+/// A colour, and how many pixels have it.
+type Entry = (Color, u64);
+
+const COLORS: usize = 256;
+
+/// Past this many, new colours are counted coarsely, which adds at most as many again.
+const MOST_EXACT: usize = 1 << 18;
+
+/// A colour that one pixel in so many has, such as the backdrop, is kept exactly.
+const COMMON: u64 = 32;
+
+const BAYER: [[u8; 4]; 4] = [[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 7, 13, 5]];
+
+#[derive(Default)]
+pub struct Histogram {
+    counts: FxHashMap<Color, u64>,
+    has_clear: bool,
+}
+
+pub struct Palette {
+    pub colors: Vec<Color>,
+    /// The index of transparent pixels, if there are any.
+    pub clear: Option<u8>,
+    /// For each colour of the histogram.
+    mixes: FxHashMap<Color, Mix>,
+}
+
+/// Two colours of the palette that stand for one between them.
+#[derive(Clone, Copy)]
+struct Mix {
+    nearest: u8,
+    other: u8,
+    /// The other's share.
+    sixteenths: u8,
+}
+
+impl Histogram {
+    pub fn count(&mut self, pixels: &[[u8; 4]]) {
+        for run in pixels.chunk_by(PartialEq::eq) {
+            let Some(color) = opaque(run[0]) else {
+                self.has_clear = true;
+                continue;
+            };
+            let has_room = self.counts.len() < MOST_EXACT || self.counts.contains_key(&color);
+            let counted_as = if has_room { color } else { coarse(color) };
+            *self.counts.entry(counted_as).or_default() += run.len() as u64;
+        }
+    }
+}
+
+impl Palette {
+    pub fn new(histogram: &Histogram) -> Self {
+        let mut entries: Vec<Entry> = histogram.counts.iter().map(|(&a, &b)| (a, b)).collect();
+        entries.sort_unstable();
+        let total: u64 = entries.iter().map(|entry| entry.1).sum();
+        let (common, mut rest): (Vec<Entry>, Vec<Entry>) =
+            entries.iter().partition(|entry| entry.1 * COMMON >= total);
+        let mut colors: Vec<_> = common.iter().map(|entry| entry.0).collect();
+        colors.extend(means(&mut rest, COLORS - usize::from(histogram.has_clear) - common.len()));
+
+        let points: Vec<_> = colors.iter().map(|&color| point(color)).collect();
+        let mixes: Vec<_> = entries.par_iter().map(|it| (it.0, Mix::of(it.0, &points))).collect();
+        let clear = histogram.has_clear.then_some(colors.len() as u8);
+        colors.extend(clear.map(|_| [0; 3]));
+        Self { colors, clear, mixes: mixes.into_iter().collect() }
+    }
+
+    /// Of pixels that the histogram has counted.
+    pub fn indices(&self, pixels: &[[u8; 4]], width: usize) -> Vec<u8> {
+        let mut indices = Vec::with_capacity(pixels.len());
+        for run in pixels.chunk_by(PartialEq::eq) {
+            let places = indices.len()..indices.len() + run.len();
+            let Some(color) = opaque(run[0]) else {
+                indices.resize(places.end, self.clear.unwrap_or_default());
+                continue;
+            };
+            let mix = *self.mixes.get(&color).unwrap_or_else(|| &self.mixes[&coarse(color)]);
+            indices.extend(places.map(|at| {
+                let is_other = mix.sixteenths > BAYER[at / width % 4][at % width % 4];
+                if is_other { mix.other } else { mix.nearest }
+            }));
+        }
+        indices
+    }
+}
+
+impl Mix {
+    fn of(color: Color, palette: &[IVec3]) -> Self {
+        let nearest_to = |wanted: IVec3| {
+            let distance = |&index: &usize| palette[index].distance_squared(wanted);
+            (0..palette.len()).min_by_key(distance).unwrap_or_default()
+        };
+        let nearest = nearest_to(point(color));
+        let error = point(color) - palette[nearest];
+        // Looking past the colour finds the neighbour on its other side.
+        let other = nearest_to(point(color) + 2 * error);
+        let step = palette[other] - palette[nearest];
+        let sixteenths = 16 * error.dot(step) / step.length_squared().max(1);
+        Self { nearest: nearest as u8, other: other as u8, sixteenths: sixteenths.max(0) as u8 }
+    }
+}
+
+/// Colours that one entry of the palette will stand for.
+struct Cluster<'a> {
+    entries: &'a mut [Entry],
+    mean: DVec3,
+    /// The sum of the pixels' squared errors, for each channel.
+    errors: DVec3,
+}
+
+impl<'a> Cluster<'a> {
+    fn new(entries: &'a mut [Entry]) -> Self {
+        let weighted = || entries.iter().map(|it| (point(it.0).as_dvec3(), it.1 as f64));
+        let weight: f64 = weighted().map(|(_, count)| count).sum();
+        let mean = weighted().map(|(color, count)| color * count).sum::<DVec3>() / weight;
+        let errors = weighted().map(|(color, count)| (color - mean) * (color - mean) * count).sum();
+        Self { entries, mean, errors }
+    }
+
+    /// At the mean of the channel that varies most.
+    fn halves(self) -> [Self; 2] {
+        let channel = self.errors.max_position();
+        self.entries.sort_by_key(|entry| entry.0[channel]);
+        let low = self.entries.partition_point(|it| f64::from(it.0[channel]) < self.mean[channel]);
+        let (low, high) = self.entries.split_at_mut(low.clamp(1, self.entries.len() - 1));
+        [low, high].map(Self::new)
+    }
+}
+
+/// Halves the cluster with the greatest error until there are enough, and gives their means.
+fn means(entries: &mut [Entry], wanted: usize) -> Vec<Color> {
+    if entries.len() <= wanted {
+        return entries.iter().map(|entry| entry.0).collect();
+    }
+    let mut clusters = vec![Cluster::new(entries)];
+    while clusters.len() < wanted {
+        let error = |&at: &usize| clusters[at].errors.element_sum();
+        let divisible = (0..clusters.len()).filter(|&at| clusters[at].entries.len() > 1);
+        let Some(worst) = divisible.max_by(|a, b| error(a).total_cmp(&error(b))) else { break };
+        let halves = clusters.swap_remove(worst).halves();
+        clusters.extend(halves);
+    }
+    clusters.iter().map(|cluster| cluster.mean.to_array().map(|code| code.round() as u8)).collect()
+}
+
+fn opaque([red, green, blue, alpha]: [u8; 4]) -> Option<Color> {
+    (alpha >= 128).then_some([red, green, blue])
+}
+
+fn coarse(color: Color) -> Color {
+    color.map(|code| code & !3 | 2)
+}
+
+fn point(color: Color) -> IVec3 {
+    color.map(i32::from).into()
+}
