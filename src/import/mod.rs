@@ -14,6 +14,7 @@ mod paths;
 mod ply;
 mod scan;
 mod scene_file;
+mod shader;
 mod source;
 mod stl;
 mod text;

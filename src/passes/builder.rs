@@ -2,6 +2,7 @@
 
 use glam::{Mat4, Vec2};
 
+use super::own::Own;
 use super::projection::Projection;
 use super::queue::Kind;
 use super::resources::Resources;
@@ -22,6 +23,7 @@ pub struct Builder<'a> {
     pub frame: Frame,
     pub view: &'a View,
     pub settings: &'a Settings,
+    pub own: Option<&'a Own<'a>>,
     pub projection: Projection,
     pub lights: Lights,
     pub shadow_maps: Maps,
@@ -64,6 +66,7 @@ impl<'a> Builder<'a> {
         snapshot: &Snapshot,
         view: &'a View,
         settings: &'a Settings,
+        own: Option<&'a Own<'a>>,
         resources: &'a mut Resources,
     ) -> Self {
         let lights = Lights::new(snapshot, view, settings);
@@ -71,6 +74,7 @@ impl<'a> Builder<'a> {
             frame: Frame::default(),
             view,
             settings,
+            own,
             projection: Projection::new(view, settings),
             warnings: lights.warning.iter().cloned().collect(),
             lights,
@@ -86,6 +90,7 @@ impl<'a> Builder<'a> {
             frame: std::mem::take(&mut self.frame),
             view,
             settings: self.settings,
+            own: self.own,
             projection: Projection::new(view, self.settings),
             lights: self.lights.clone().after_step(view.eye - self.view.eye),
             shadow_maps: self.shadow_maps.clone(),
@@ -106,17 +111,23 @@ impl<'a> Builder<'a> {
 
     /// The block that view.glsl declares.
     pub fn view_block(&self, clip_from_world: Mat4) -> Binding {
-        let settings = self.settings;
-        let block = Block::new()
-            .with(clip_from_world)
-            .with(self.view.view_from_world.row(2).as_vec3())
-            .with(settings.gain())
-            .with(Vec2::new(settings.width as f32, settings.height as f32))
-            .with(strokes::line_width(settings))
-            .with(strokes::point_size(settings))
-            .with(self.view.backward().as_vec3())
-            .with(self.opacity.unwrap_or(1.0));
-        Binding::Uniforms(block.words())
+        Binding::Uniforms(view_uniforms(self.view, self.settings, clip_from_world, self.opacity))
+    }
+
+    /// Adds the first set of draws that own shaders may take part in.
+    pub fn view_set(&mut self, name: &str, mut bindings: Vec<Binding>) -> BindingSetId {
+        if let Some(own) = self.own {
+            own.bind(&mut bindings, self.view, self.projection.clip_from_world);
+        }
+        self.frame.add_binding_set(name, bindings)
+    }
+
+    /// The frame, and what it leaves out.
+    pub fn finish(mut self) -> (Frame, Vec<String>) {
+        if let Some(own) = self.own {
+            own.install(&mut self.frame);
+        }
+        (self.frame, self.warnings)
     }
 
     /// The first set of every draw of the scene, as view.glsl, lights.glsl, transmission.glsl and
@@ -141,7 +152,7 @@ impl<'a> Builder<'a> {
         ];
         let shadowed = if lights.mapped.is_empty() { 0 } else { features::SHADOWED };
         Lighting {
-            set: self.frame.add_binding_set("view", bindings),
+            set: self.view_set("view", bindings),
             counts: lights.counts(),
             receiver_features: shadowed,
             features: if settings.shadows.method == ShadowMethod::Map { shadowed } else { 0 },
@@ -163,4 +174,22 @@ impl<'a> Builder<'a> {
         });
         color
     }
+}
+
+pub fn view_uniforms(
+    view: &View,
+    settings: &Settings,
+    clip_from_world: Mat4,
+    opacity: Option<f32>,
+) -> Vec<u32> {
+    Block::new()
+        .with(clip_from_world)
+        .with(view.view_from_world.row(2).as_vec3())
+        .with(settings.gain())
+        .with(Vec2::new(settings.width as f32, settings.height as f32))
+        .with(strokes::line_width(settings))
+        .with(strokes::point_size(settings))
+        .with(view.backward().as_vec3())
+        .with(opacity.unwrap_or(1.0))
+        .words()
 }

@@ -6,10 +6,11 @@ use twinframe_shaders::ShaderId;
 use super::builder::Builder;
 use crate::frame::{Binding, BindingSetId};
 use crate::image::{Sampler, Wrap};
+use crate::scene::settings::shader::{Stage, slots};
 use crate::scene::{Material, Settings};
 use crate::shading::look::Look;
-use crate::shading::material::{Resource, resources};
-use crate::shading::{style, technique};
+use crate::shading::material::{CORE_SLOTS, Resource, resources};
+use crate::shading::{own, style, technique};
 
 /// What a material's set takes from the frame. Unlike a [`Builder`], threads can share it.
 #[derive(Clone, Copy)]
@@ -55,14 +56,8 @@ pub fn add_set(
     look: &Look,
     wanted: Vec<Resource>,
 ) -> BindingSetId {
-    let bind = |resource| match resource {
-        Resource::Uniforms(words) => Binding::Uniforms(words),
-        Resource::Map(source, sampler) => {
-            Binding::Texture(builder.resources.texture(source, &material.name), sampler)
-        }
-        Resource::Unused => Binding::Unused,
-    };
-    let mut bindings: Vec<_> = wanted.into_iter().map(bind).collect();
+    let mut bindings: Vec<_> =
+        wanted.into_iter().map(|resource| bind(builder, material, resource)).collect();
     if look.fragment == ShaderId::ClassicFrag {
         let reflects = look.specialisation.style & style::REFLECTION != 0;
         let mirror = material.technique.reflection.as_ref().filter(|_| reflects);
@@ -72,5 +67,35 @@ pub fn add_set(
             Binding::Texture(shown.specular.clone(), clamped)
         }));
     }
+    if look.is_own() {
+        bindings.resize(slots::MATERIAL as usize, Binding::Unused);
+        let wanted = own_resources(material, look, builder.settings);
+        bindings.extend(wanted.map(|resource| bind(builder, material, resource)));
+    }
     builder.frame.add_binding_set(&material.name, bindings)
+}
+
+/// Only the maps that an own fragment shader reads are made into textures.
+fn own_resources(
+    material: &Material,
+    look: &Look,
+    settings: &Settings,
+) -> impl Iterator<Item = Resource> {
+    let shader = settings.shader(Stage::Fragment).filter(|_| look.is_shaded_by_own);
+    let read = shader.map_or(&[][..], |shader| &shader.programs[0].1.interface().resources);
+    let maps = (slots::FIRST_MAP..).zip(CORE_SLOTS).map(move |(binding, slot)| {
+        let is_read = read.iter().any(|resource| resource.binding == binding);
+        if is_read { own::map(material, slot) } else { Resource::Unused }
+    });
+    std::iter::once(Resource::Uniforms(own::material(material))).chain(maps)
+}
+
+fn bind(builder: &mut Builder, material: &Material, resource: Resource) -> Binding {
+    match resource {
+        Resource::Uniforms(words) => Binding::Uniforms(words),
+        Resource::Map(source, sampler) => {
+            Binding::Texture(builder.resources.texture(source, &material.name), sampler)
+        }
+        Resource::Unused => Binding::Unused,
+    }
 }

@@ -171,7 +171,7 @@ fn far_plane(
 
 /// Only a surface with holes needs its own fragment shader to write depth.
 fn colorless(kind: &Kind, pipeline: Pipeline) -> Pipeline {
-    let fragment =
-        if kind.has(features::MASK) { pipeline.fragment } else { ShaderId::DepthFrag.into() };
+    let has_holes = kind.has(features::MASK) || kind.variant.fragment == ShaderId::OwnFrag;
+    let fragment = if has_holes { pipeline.fragment } else { ShaderId::DepthFrag.into() };
     Pipeline { fragment, blend: Blend::Keep, ..pipeline }
 }

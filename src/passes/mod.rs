@@ -15,6 +15,7 @@ mod transmission;
 mod builder;
 mod fullscreen;
 mod materials;
+mod own;
 mod projection;
 mod quads;
 mod queue;
@@ -31,6 +32,7 @@ mod tests;
 use std::borrow::Cow;
 
 use self::builder::Builder;
+use self::own::Own;
 use self::queue::Queue;
 use self::resources::Resources;
 use self::scene::Contents;
@@ -56,17 +58,19 @@ pub struct Plan {
     pub warnings: Vec<String>,
 }
 
+/// A scene after its style has been applied, with boxes and a view that hold all that moves.
+pub struct Drawn<'a> {
+    pub scene: Cow<'a, Snapshot>,
+    pub view: View,
+    pub own: Option<Own<'a>>,
+}
+
 impl Passes {
     /// `settings` must have been checked.
     pub fn frame(&mut self, snapshot: &Snapshot, view: &View, settings: &Settings) -> Plan {
-        let restyled = self.stylist.restyle(snapshot, settings);
-        let (snapshot, view) = match &restyled {
-            Cow::Borrowed(_) => (snapshot, *view),
-            Cow::Owned(changed) => (changed, view.fitted_to(changed, settings.aspect())),
-        };
-        let view = &shadows::deepened(&view, snapshot, settings);
-        let stage = Stage::new(snapshot, view, settings, &mut self.flats);
-        let mut builder = Builder::new(snapshot, view, settings, &mut self.resources);
+        let Drawn { scene, view, own } = &self.as_drawn(snapshot, view, settings);
+        let stage = Stage::new(scene, view, settings, &mut self.flats);
+        let mut builder = Builder::new(scene, view, settings, own.as_ref(), &mut self.resources);
         let queue = &Queue::new(&mut builder, &stage, |_, _| true);
 
         match settings.pass {
@@ -81,13 +85,32 @@ impl Passes {
             Pass::Normal | Pass::Depth | Pass::Id => data::draw(&mut builder, queue),
         }
 
-        let Builder { frame, mut warnings, .. } = builder;
+        let (frame, mut warnings) = builder.finish();
         warnings.extend(queue.is_empty().then(|| "nothing of the scene is in view".to_owned()));
         warnings.extend(stage.warnings);
         warnings.extend_from_slice(self.stylist.warnings());
+        warnings.extend(own.iter().flat_map(|own| own.left_out(scene)));
         self.resources.end_frame();
         self.flats.end_frame();
         self.hulls.end_frame();
         Plan { frame, warnings }
+    }
+
+    /// What a frame with these settings draws, and the view that it is drawn in.
+    pub fn as_drawn<'a>(
+        &mut self,
+        snapshot: &'a Snapshot,
+        view: &View,
+        settings: &'a Settings,
+    ) -> Drawn<'a> {
+        let own = Own::new(snapshot, view, settings);
+        let mut scene = self.stylist.restyle(snapshot, settings);
+        own.iter().for_each(|own| own.measure(&mut scene));
+        self.stylist.add_edges(&mut scene, settings, own.as_ref());
+        let view = match &scene {
+            Cow::Borrowed(_) => *view,
+            Cow::Owned(changed) => view.fitted_to(changed, settings.aspect()),
+        };
+        Drawn { view: shadows::deepened(&view, &scene, settings), scene, own }
     }
 }

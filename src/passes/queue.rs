@@ -88,9 +88,15 @@ impl Queue {
 
         let (next_row, eye) = (builder.frame.instance_data.len(), builder.view.eye);
         let in_order = batched.par_iter().map(|(_, item)| item).chain(&blended_items);
-        let rows: Vec<_> =
-            in_order.with_min_len(GRAIN).map(|item| rows(item.instance, eye)).collect();
-        builder.frame.instance_data.extend_from_slice(rows.as_flattened());
+        let (in_order, data) = (in_order.with_min_len(GRAIN), &mut builder.frame.instance_data);
+        if builder.own.is_some() {
+            data.par_extend(
+                in_order.flat_map_iter(|item| rows_for(item.instance, eye, item.look.is_own())),
+            );
+        } else {
+            let rows: Vec<_> = in_order.map(|item| rows(item.instance, eye)).collect();
+            data.extend_from_slice(rows.as_flattened());
+        }
 
         let (kinds, numbers) = Default::default();
         let mut recorder =
@@ -280,7 +286,7 @@ impl Recorder<'_> {
             instances: instances as u32,
             push_constants: Vec::new(),
         };
-        self.next_row += ROWS * instances;
+        self.next_row += (ROWS + usize::from(first.look.is_own())) * instances;
         Entry { draw, kind: self.number(first.kind) }
     }
 }
@@ -292,8 +298,13 @@ pub fn placement(instance: &Instance, eye: DVec3) -> [[f32; 4]; 3] {
     [0, 1, 2].map(|row| axes.row(row).extend(origin[row]).as_vec4().to_array())
 }
 
-/// An instance as vertex.glsl takes it.
-pub fn rows(instance: &Instance, eye: DVec3) -> [[f32; 4]; ROWS] {
+/// An instance as vertex.glsl takes it, and own_vertex.glsl if it is drawn with that.
+pub fn rows_for(instance: &Instance, eye: DVec3, is_own: bool) -> impl Iterator<Item = [f32; 4]> {
+    let origin = instance.world_from_object.translation.as_vec3().extend(1.0);
+    rows(instance, eye).into_iter().chain(is_own.then_some(origin.to_array()))
+}
+
+fn rows(instance: &Instance, eye: DVec3) -> [[f32; 4]; ROWS] {
     let axes = instance.world_from_object.matrix3;
     let DMat3 { x_axis: x, y_axis: y, z_axis: z } = axes;
     let handedness = if axes.determinant() < 0.0 { -1.0 } else { 1.0 };

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::quads;
 use crate::frame::Mesh;
 use crate::image::Texture;
-use crate::scene::{Geometry, Material, Topology};
+use crate::scene::{Attribute, Geometry, Material, Topology};
 use crate::shading::material::{TextureSource, texture_source};
 use crate::shading::technique;
 use crate::shared::{Cache, Shared};
@@ -62,13 +62,16 @@ impl Resources {
     }
 }
 
+/// In the order of vertex.glsl's locations.
+pub fn streams(geometry: &Geometry) -> Vec<Option<Attribute>> {
+    let Geometry { positions, normals, tangents, uvs: [uv0, uv1], colors, .. } = geometry.clone();
+    vec![Some(positions), normals, tangents, uv0, uv1, colors]
+}
+
 fn mesh(geometry: &Geometry, name: &str) -> Mesh {
-    let Geometry { topology, indices, positions, normals, tangents, uvs: [uv0, uv1], colors } =
-        geometry.clone();
-    // In the order of vertex.glsl's locations.
-    let streams = vec![Some(positions), normals, tangents, uv0, uv1, colors];
-    let mesh = Mesh { name: name.to_owned(), indices, streams };
-    match topology {
+    let (name, indices) = (name.to_owned(), geometry.indices.clone());
+    let mesh = Mesh { name, indices, streams: streams(geometry) };
+    match geometry.topology {
         Topology::Triangles => mesh,
         Topology::Lines => quads::from_lines(mesh),
         Topology::Points => quads::from_points(mesh),

@@ -11,7 +11,7 @@ use crate::shading::look::Look;
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Variant {
     vertex: ShaderId,
-    fragment: ShaderId,
+    pub fragment: ShaderId,
     pub specialisation: Specialisation,
     pub front: Winding,
     cull: Cull,

@@ -10,8 +10,8 @@ use crate::scene::camera::View;
 use crate::scene::{Light, LightKind, Pass, PlacedLight, Settings, Snapshot};
 
 /// The length of the shaders' array, which keeps their block within what every device binds.
-const MAX_LIGHTS: usize = 128;
-const WORDS_PER_LIGHT: usize = 16;
+pub const MAX_LIGHTS: usize = 128;
+pub const WORDS_PER_LIGHT: usize = 16;
 
 #[derive(Clone)]
 pub struct Lights {
@@ -24,16 +24,13 @@ pub struct Lights {
 
 impl Lights {
     pub fn new(snapshot: &Snapshot, view: &View, settings: &Settings) -> Self {
-        let mut lights: Vec<_> = (sun(settings).iter().chain(&snapshot.lights))
-            .filter(|placed| settings.pass == Pass::Color && placed.light.intensity != Vec3::ZERO)
-            .map(|placed| PlacedLight { position: placed.position - view.eye, ..*placed })
-            .collect();
-        lights.sort_by_key(|placed| !is_directional(placed));
+        let is_lit = settings.pass == Pass::Color;
+        let mut lights = if is_lit { shining(snapshot, settings) } else { Vec::new() };
         let warning = (lights.len() > MAX_LIGHTS).then(|| {
             format!("only the first {MAX_LIGHTS} of the scene's {} lights shine", lights.len())
         });
         lights.truncate(MAX_LIGHTS);
-        Self { lights, mapped: Vec::new(), warning }
+        Self { lights, mapped: Vec::new(), warning }.after_step(view.eye)
     }
 
     /// In the shaders' order, with positions relative to the eye.
@@ -64,10 +61,8 @@ impl Lights {
 
     pub fn uniforms(&self, settings: &Settings, opaque_scene_height: u32) -> Vec<u32> {
         let (environment, gain) = (&settings.environment, settings.gain());
-        let mut irradiance = environment.irradiance;
-        irradiance[0] += Vec3::from(settings.shadows.ambient);
         let mut block = Block::new()
-            .with_array(irradiance.map(|coefficient| coefficient * gain))
+            .with_array(irradiance(settings).map(|coefficient| coefficient * gain))
             .with((environment.specular.levels.len() - 1) as f32)
             .with(opaque_scene_height as f32);
         for (index, PlacedLight { light, position, direction }) in self.lights.iter().enumerate() {
@@ -89,6 +84,21 @@ impl Lights {
     }
 }
 
+/// In the shaders' order.
+pub fn shining(snapshot: &Snapshot, settings: &Settings) -> Vec<PlacedLight> {
+    let all = sun(settings).into_iter().chain(snapshot.lights.iter().copied());
+    let mut lights: Vec<_> = all.filter(|placed| placed.light.intensity != Vec3::ZERO).collect();
+    lights.sort_by_key(|placed| !is_directional(placed));
+    lights
+}
+
+/// The environment's polynomial, with the ambient light.
+pub fn irradiance(settings: &Settings) -> [Vec3; 9] {
+    let mut irradiance = settings.environment.irradiance;
+    irradiance[0] += Vec3::from(settings.shadows.ambient);
+    irradiance
+}
+
 fn sun(settings: &Settings) -> Option<PlacedLight> {
     let sun = settings.sun?;
     let intensity = Vec3::splat(sun.lux);
@@ -101,7 +111,7 @@ fn is_directional(placed: &PlacedLight) -> bool {
 }
 
 /// The scale and offset that take a cosine to 0 on the outer cone and to 1 on the inner.
-fn cone(kind: LightKind) -> (f32, f32) {
+pub fn cone(kind: LightKind) -> (f32, f32) {
     let LightKind::Spot { inner, outer } = kind else { return (0.0, 1.0) };
     let scale = 1.0 / (libm::cosf(inner) - libm::cosf(outer)).max(0.001);
     (scale, -libm::cosf(outer) * scale)

@@ -4,8 +4,9 @@ use glam::{Affine2, Vec3};
 use twinframe_shaders::ShaderId;
 
 use super::features::{self, Specialisation};
-use super::{material, style};
+use super::{material, own, style};
 use crate::image::Texels;
+use crate::scene::settings::shader::Stage;
 use crate::scene::technique::{Derived, Technique};
 use crate::scene::{
     AlphaMode, Background, Geometry, Lens, Material, Pass, Settings, Slot, Topology,
@@ -36,6 +37,7 @@ pub struct Look {
     pub specialisation: Specialisation,
     /// Whether the material's factor and map leave every fragment whole.
     is_solid: bool,
+    pub is_shaded_by_own: bool,
     /// For lines, and for points.
     strokes: [u32; 2],
 }
@@ -44,7 +46,50 @@ impl Look {
     pub fn new(material: &Material, settings: &Settings, lens: Lens) -> Self {
         let mut look = Self::physical(material, settings, lens);
         look.add_technique(material, settings);
-        look
+        look.with_own_shaders(material, settings)
+    }
+
+    /// Whether it is drawn with the stand-ins for own shaders, and needs their bindings.
+    pub fn is_own(&self) -> bool {
+        matches!(self.vertex, ShaderId::OwnVert | ShaderId::OwnClassicVert)
+    }
+
+    pub fn with_own_shaders(mut self, material: &Material, settings: &Settings) -> Self {
+        // Edges are made from vertices that have been moved already.
+        let derived = material.technique.derived;
+        if settings.shaders.is_empty()
+            || matches!(derived, Some(Derived::Edges | Derived::Outlines))
+        {
+            return self;
+        }
+        self.vertex = ShaderId::OwnVert;
+        let Specialisation { features, style, .. } = &mut self.specialisation;
+        if settings.shader(Stage::Vertex).is_some_and(|shader| shader.traits.paints) {
+            *features |= own::PAINTED | features::VERTEX_COLORS;
+            self.is_solid = false;
+        }
+        if settings.shader(Stage::Fragment).is_none() || self.fragment == ShaderId::BlankFrag {
+            return self;
+        }
+        (self.is_solid, self.is_shaded_by_own) = (false, true);
+        *style &= style::UNORIENTED;
+        if settings.pass == Pass::Color {
+            self.fragment = ShaderId::OwnFrag;
+            // It cannot be drawn one light at a time.
+            *features = *features & !LAYERS | features::UNLIT | flag(settings.linear, own::SIGNED);
+            self.specialisation.keep_maps(0);
+        } else {
+            self.fragment = ShaderId::DataFrag;
+            self.mask_by_own_alpha();
+        }
+        self
+    }
+
+    /// For the shaders that own_holes.frag is linked with.
+    pub fn mask_by_own_alpha(&mut self) {
+        if self.specialisation.has(features::MASK) {
+            self.specialisation.features ^= features::MASK | own::OWN_MASK;
+        }
     }
 
     /// The look of a material without its [`Technique`].
@@ -80,7 +125,8 @@ impl Look {
         let map_is_solid = (material.maps.get(&Slot::BaseColor))
             .is_none_or(|map| matches!(map.bitmap.texels, Texels::Bytes { channels: 1 | 3, .. }));
         let is_solid = map_is_solid && material.base_color.w >= cutoff.unwrap_or(1.0);
-        Self { vertex: ShaderId::TriangleVert, fragment, specialisation, is_solid, strokes: [0; 2] }
+        let (vertex, strokes) = (ShaderId::TriangleVert, [0; 2]);
+        Self { vertex, fragment, specialisation, is_solid, is_shaded_by_own: false, strokes }
     }
 
     fn add_technique(&mut self, material: &Material, settings: &Settings) {
@@ -128,7 +174,8 @@ impl Look {
     pub fn on(&self, geometry: &Geometry) -> Self {
         let Self { mut fragment, mut specialisation, is_solid, strokes, .. } = *self;
         if geometry.colors.is_some() {
-            specialisation.features |= features::VERTEX_COLORS;
+            specialisation.features |=
+                features::VERTEX_COLORS | flag(self.is_own(), own::COLORED_MESH);
         } else if is_solid {
             specialisation.features &= !(features::MASK | features::BLEND);
         }
@@ -150,12 +197,13 @@ impl Look {
         if geometry.uvs[1].is_none() {
             specialisation.style &= !style::LIGHT_MAP_AT_SECOND_UV;
         }
-        let has_grain = specialisation.style & (style::MODEL | style::LIT_AT_CENTRES)
-            == style::ASHIKHMIN
-            && geometry.tangents.is_some();
+        let has_grain =
+            specialisation.style & (style::MODEL | style::LIT_AT_CENTRES) == style::ASHIKHMIN;
+        // An own fragment shader is given them in every pass.
+        let may_read_tangents = has_grain || self.is_shaded_by_own;
         if specialisation.maps & NORMAL_MAPS != 0
             || specialisation.has(features::ANISOTROPY)
-            || has_grain
+            || (may_read_tangents && geometry.tangents.is_some())
         {
             specialisation.features |= features::TANGENTS;
         }
@@ -171,8 +219,13 @@ impl Look {
             specialisation.style = specialisation.style & !style::LIT_AT_CENTRES | kind;
             specialisation.stroke = stroke;
         }
-        let vertex = if fragment == ShaderId::ClassicFrag { ShaderId::ClassicVert } else { vertex };
-        Self { vertex, fragment, specialisation, is_solid, strokes }
+        let vertex = match (fragment == ShaderId::ClassicFrag, self.is_own()) {
+            (false, false) => vertex,
+            (false, true) => ShaderId::OwnVert,
+            (true, false) => ShaderId::ClassicVert,
+            (true, true) => ShaderId::OwnClassicVert,
+        };
+        Self { vertex, fragment, specialisation, ..*self }
     }
 }
 
@@ -217,6 +270,6 @@ fn shading(material: &Material) -> (ShaderId, u32, u32) {
     (if is_core { ShaderId::SurfaceFrag } else { ShaderId::LayeredFrag }, features, slots)
 }
 
-pub(super) fn flag(condition: bool, bits: u32) -> u32 {
+pub fn flag(condition: bool, bits: u32) -> u32 {
     if condition { bits } else { 0 }
 }

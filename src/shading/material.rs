@@ -5,6 +5,7 @@ use twinframe_shaders::ShaderId;
 
 use super::block::Block;
 use super::look::{Look, bit};
+use super::own;
 use crate::image::{Bitmap, Encoding, Sampler, Texture, TextureShape};
 use crate::scene::{AlphaMode, Map, Material, Pass, Settings, Slot};
 use crate::shared::Shared;
@@ -82,7 +83,12 @@ pub fn resources(material: &Material, look: &Look, settings: &Settings) -> Vec<R
         _ => Resource::Unused,
     };
     let mut resources = Vec::with_capacity(1 + CORE_SLOTS.len());
-    resources.push(Resource::Uniforms(core_uniforms(material, settings)));
+    let mut uniforms = core_uniforms(material, settings);
+    if look.specialisation.has(own::PAINTED) {
+        // The factor has gone through the own vertex shader.
+        uniforms[..4].fill(1_f32.to_bits());
+    }
+    resources.push(Resource::Uniforms(uniforms));
     resources.extend(CORE_SLOTS.map(map));
     if look.fragment == ShaderId::LayeredFrag {
         resources.push(Resource::Uniforms(layer_uniforms(material)));
@@ -175,6 +181,6 @@ pub fn map_rows(Affine2 { matrix2, translation }: Affine2) -> [Vec3; 2] {
     [matrix2.row(0).extend(translation.x), matrix2.row(1).extend(translation.y)]
 }
 
-fn fraction(value: f32) -> f32 {
+pub fn fraction(value: f32) -> f32 {
     value.clamp(0.0, 1.0)
 }

@@ -6,6 +6,7 @@ pub mod features;
 pub mod lights;
 pub mod look;
 pub mod material;
+pub mod own;
 pub mod strokes;
 pub mod style;
 pub mod stylist;

@@ -250,6 +250,7 @@ fn left_out(looks: &[(&Material, Look)], settings: &Settings) -> impl Iterator<I
             is_lit && settings.shadows.mirror > 0.0 && !settings.shadows.ground,
             "makes a mirror of the floor only if that is the ground",
         ),
+        (!settings.shaders.is_empty(), "leaves out own shaders"),
     ];
     faults
         .into_iter()

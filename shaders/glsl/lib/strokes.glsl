@@ -54,8 +54,14 @@ vec2 line_corner(vec2 outward, float side, float width) {
 
 // A hexagon, from six vertices that lie at the start and the end by turns.
 vec4 place_line() {
+#ifdef OWN_VERTEX
+    // This end comes last, so that its outputs are the ones that stay.
+    vec3 other_position = moved_other_end();
+    vec4 here = place_vertex();
+#else
     vec4 here = place_vertex();
     vec3 other_position = world_from_object(other_end.xyz);
+#endif
     vec4 there = view.clip_from_world * vec4(other_position, 1.0);
     vec3 middle = 0.5 * (position + other_position);
 

@@ -34,6 +34,12 @@ vec3 world_normal(vec3 n) {
     return unit(n * mat3(normal_x.xyz, normal_y.xyz, normal_z.xyz));
 }
 
+#ifdef OWN_VERTEX
+// own_vertex.glsl has these.
+void move_vertex();
+vec3 moved_other_end();
+#endif
+
 // Sets the varyings, and returns the vertex in clip space.
 vec4 place_vertex() {
     position = world_from_object(vertex_position);
@@ -47,5 +53,8 @@ vec4 place_vertex() {
     uv0 = vertex_uv0;
     uv1 = vertex_uv1;
     color = vertex_color;
+#ifdef OWN_VERTEX
+    move_vertex();
+#endif
     return view.clip_from_world * vec4(position, 1.0);
 }

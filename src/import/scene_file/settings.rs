@@ -9,6 +9,7 @@ use super::value::{ANY, Read, Value, choice, double, float, some, whole, whole_p
 use crate::color::{DisplaySpace, srgb_from_linear, unorm8};
 use crate::error::Result;
 use crate::image::Region;
+use crate::import::shader;
 use crate::scene::settings::api::*;
 
 const PASSES: &[(&str, Pass)] = &[
@@ -42,11 +43,21 @@ impl Loader<'_> {
         keys.set("env", |it| &mut it.environment, |value| self.environment(value))?;
         keys.light()?;
         keys.style()?;
+        keys.set("shader", |it| &mut it.shaders, |value| self.shaders(value))?;
         keys.textures(self)?;
         keys.tone()?;
         keys.trace()?;
         self.document.shot.settings = keys.settings;
         table.set("time", &mut self.document.shot.time, some(double(ANY)))
+    }
+
+    fn shaders(&self, value: Value) -> Result<Vec<Shader>> {
+        let (files, near) = (value.one_or_more(), self.open.last().and_then(|file| file.parent()));
+        if files.len() > 2 {
+            return Err(value.expected("a shader's file, or one for each of the two stages"));
+        }
+        let load = |name| shader::from_file(name, &self.source.find(name, near)?, self.source);
+        files.iter().map(|file| load(file.text()?).map_err(|error| file.error(error))).collect()
     }
 }
 

@@ -1,5 +1,7 @@
 //! What casts shadows, and draws of it that need no more than its shape.
 
+use std::borrow::Cow;
+
 use glam::{DVec3, DVec4, Mat4, Vec3};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
@@ -10,6 +12,7 @@ use crate::frame::{Binding, BindingSetId, Draw, Frame, Mesh, Pipeline, PipelineI
 use crate::passes::builder::Builder;
 use crate::passes::stage::{Stage, Tag};
 use crate::passes::{materials, queue, space};
+use crate::scene::settings::shader;
 use crate::scene::{AlphaMode, Instance, Material, Slot, Topology};
 use crate::shading::block::Block;
 use crate::shading::features::{self, LightCounts, Specialisation};
@@ -25,14 +28,23 @@ pub struct Caster<'a> {
 
 struct Group {
     mesh: Shared<Mesh>,
-    holes: Option<Surface>,
+    /// None if its shape is all there is to it.
+    surface: Option<Surface>,
 }
 
 /// A material, as far as caster.frag reads it.
 #[derive(Clone, Copy)]
 struct Surface {
     set: BindingSetId,
+    variant: Variant,
+}
+
+/// All that a caster's pipeline differs by.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Variant {
     specialisation: Specialisation,
+    is_own: bool,
+    has_holes: bool,
 }
 
 pub struct Casters<'a> {
@@ -57,23 +69,23 @@ impl<'a> Casters<'a> {
         let instances = &stage.scene.instances;
         let (mut all, mut groups) = (Vec::with_capacity(instances.len()), Vec::new());
         let mut numbers = FxHashMap::with_capacity_and_hasher(instances.len(), Default::default());
-        for (index, instance) in
-            instances.iter().enumerate().filter(|(_, instance)| casts(instance))
-        {
+        let settings = builder.settings;
+        let is_moved = settings.shader(shader::Stage::Vertex).is_some();
+        let own_fragments = settings.shader(shader::Stage::Fragment).map(|shader| &shader.traits);
+        let casting = |(_, instance): &(_, &Instance)| casts(instance, own_fragments.is_some());
+        for (index, instance) in instances.iter().enumerate().filter(casting) {
             let Instance { geometry, material, .. } = instance;
-            let alpha_varies =
-                geometry.colors.is_some() || material.maps.contains_key(&Slot::BaseColor);
-            let may_have_holes = alpha_varies && material.alpha_mode != AlphaMode::Opaque;
-            let key = (geometry, may_have_holes.then_some(material));
+            let alpha_varies = geometry.colors.is_some()
+                || material.maps.contains_key(&Slot::BaseColor)
+                || own_fragments.is_some();
+            let needs_material = (alpha_varies && material.alpha_mode != AlphaMode::Opaque)
+                || is_moved
+                || own_fragments.is_some_and(|traits| traits.discards);
+            let key = (geometry, needs_material.then_some(material));
             let group = *numbers.entry(key).or_insert_with(|| {
-                let look = may_have_holes.then(|| {
-                    Look::physical(material, builder.settings, builder.view.lens).on(geometry)
-                });
-                let look =
-                    look.filter(|look| look.specialisation.has(features::MASK | features::BLEND));
-                let holes = look.map(|look| Surface::new(builder, material, look));
-                groups
-                    .push(Group { mesh: builder.resources.mesh(geometry, &material.name), holes });
+                let surface = needs_material.then(|| Surface::of(builder, instance)).flatten();
+                let mesh = builder.resources.mesh(geometry, &material.name);
+                groups.push(Group { mesh, surface });
                 groups.len() - 1
             });
             all.push(Caster { instance, tag: stage.tag(index), group });
@@ -82,7 +94,7 @@ impl<'a> Casters<'a> {
 
         let plain = Material::default();
         let look = Look::physical(&plain, builder.settings, builder.view.lens);
-        Self { stage, all, groups, without_holes: Surface::new(builder, &plain, look) }
+        Self { stage, all, groups, without_holes: Surface::new(builder, &plain, look, false) }
     }
 
     /// Those that can keep a lamp's light from anything.
@@ -108,7 +120,7 @@ impl<'a> Casters<'a> {
     }
 
     pub fn has_holes(&self, caster: &Caster) -> bool {
-        self.groups[caster.group].holes.is_some()
+        self.groups[caster.group].surface.is_some_and(|surface| surface.variant.has_holes)
     }
 
     /// `chosen` must be in the order of [`Self::all`].
@@ -117,8 +129,8 @@ impl<'a> Casters<'a> {
         let floor = casting.floor.map_or(DVec4::W, |floor| space::from_eye(floor, eye));
         let cut = Binding::Uniforms(Block::new().with(floor.as_vec4()).words());
         let bindings = vec![builder.view_block(casting.clip_from_world), cut];
+        let view_set = builder.view_set("casters", bindings);
         let frame = &mut builder.frame;
-        let view_set = frame.add_binding_set("casters", bindings);
 
         let needs_fragments = |caster: &&Caster| {
             let bounds = &caster.instance.bounds;
@@ -129,17 +141,22 @@ impl<'a> Casters<'a> {
         };
         let mut pipelines = FxHashMap::default();
         let draw = |batch: &[&Caster]| {
-            let Group { mesh, holes } = &self.groups[batch[0].group];
-            let surface =
-                holes.or_else(|| batch.iter().any(needs_fragments).then_some(self.without_holes));
-            let specialisation = surface.map(|surface| surface.specialisation);
+            let Group { mesh, surface } = &self.groups[batch[0].group];
+            let is_cut = batch.iter().any(needs_fragments);
+            let surface = surface.or(is_cut.then_some(self.without_holes));
+            let variant = surface.map(|Surface { variant, .. }| Variant {
+                has_holes: variant.has_holes || is_cut,
+                ..variant
+            });
             let pipeline = *pipelines
-                .entry(specialisation)
-                .or_insert_with(|| pipeline(frame, &casting.state, specialisation));
+                .entry(variant)
+                .or_insert_with(|| pipeline(frame, &casting.state, variant));
             let first_instance_row = frame.instance_data.len() as u32;
             for Caster { instance, .. } in batch {
-                match surface {
-                    Some(_) => frame.instance_data.extend(queue::rows(instance, eye)),
+                match variant {
+                    Some(it) => {
+                        frame.instance_data.extend(queue::rows_for(instance, eye, it.is_own))
+                    }
                     None => frame.instance_data.extend(queue::placement(instance, eye)),
                 }
             }
@@ -159,7 +176,7 @@ impl<'a> Casters<'a> {
 
 /// A shadow is all or nothing, so what lets most light straight through casts none. Solid glass
 /// bends it aside.
-fn casts(Instance { geometry, material, role, .. }: &Instance) -> bool {
+fn casts(Instance { geometry, material, role, .. }: &Instance, is_shaded_by_own: bool) -> bool {
     let is_faint = match material.alpha_mode {
         AlphaMode::Opaque => false,
         AlphaMode::Mask { cutoff } => material.base_color.w < cutoff,
@@ -169,27 +186,51 @@ fn casts(Instance { geometry, material, role, .. }: &Instance) -> bool {
         && material.thickness == 0.0
         && !material.maps.contains_key(&Slot::Transmission);
     let has_area = geometry.topology == Topology::Triangles && !geometry.indices.is_empty();
-    role.casts_shadows && has_area && !is_faint && !is_pane
+    role.casts_shadows && has_area && (is_shaded_by_own || !(is_faint || is_pane))
 }
 
 impl Surface {
-    fn new(builder: &mut Builder, material: &Material, mut look: Look) -> Self {
+    /// None if it turns out to have no holes, and not to move.
+    fn of(builder: &mut Builder, Instance { geometry, material, .. }: &Instance) -> Option<Self> {
+        let (settings, mut material) = (builder.settings, Cow::Borrowed(&**material));
+        let own_fragments = settings.shader(shader::Stage::Fragment);
+        if own_fragments.is_some() && material.alpha_mode == AlphaMode::Blend {
+            material.to_mut().alpha_mode = AlphaMode::Mask { cutoff: 0.5 };
+        }
+        let look = Look::physical(&material, settings, builder.view.lens);
+        let mut look = look.with_own_shaders(&material, settings).on(geometry);
+        let has_holes = look.specialisation.has(features::MASK | features::BLEND)
+            || own_fragments.is_some_and(|shader| shader.traits.discards);
+        if own_fragments.is_some() {
+            look.mask_by_own_alpha();
+        }
+        (has_holes || look.is_own()).then(|| Self::new(builder, &material, look, has_holes))
+    }
+
+    fn new(builder: &mut Builder, material: &Material, mut look: Look, has_holes: bool) -> Self {
         look.fragment = ShaderId::CasterFrag;
         look.specialisation.keep_maps(bit(Slot::BaseColor));
-        look.specialisation.features &= features::MASK | features::BLEND | features::VERTEX_COLORS;
-        let set = materials::binding_set(builder, material, &look);
-        Self { set, specialisation: look.specialisation }
+        if !look.is_own() {
+            look.specialisation.features &=
+                features::MASK | features::BLEND | features::VERTEX_COLORS;
+        }
+        let variant =
+            Variant { specialisation: look.specialisation, is_own: look.is_own(), has_holes };
+        Self { set: materials::binding_set(builder, material, &look), variant }
     }
 }
 
 /// Both sides of a triangle cast, since a mesh need not be closed.
-fn pipeline(frame: &mut Frame, state: &Pipeline, surface: Option<Specialisation>) -> PipelineId {
-    let (vertex, fragment) = match surface {
-        Some(_) => (ShaderId::TriangleVert, ShaderId::CasterFrag),
-        None => (ShaderId::CasterVert, ShaderId::DepthFrag),
+fn pipeline(frame: &mut Frame, state: &Pipeline, variant: Option<Variant>) -> PipelineId {
+    let vertex = match variant {
+        Some(Variant { is_own: true, .. }) => ShaderId::OwnVert,
+        Some(_) => ShaderId::TriangleVert,
+        None => ShaderId::CasterVert,
     };
+    let has_holes = variant.is_some_and(|variant| variant.has_holes);
+    let fragment = if has_holes { ShaderId::CasterFrag } else { ShaderId::DepthFrag };
     let constants =
-        surface.map_or_else(Vec::new, |surface| surface.constants(LightCounts::default()));
+        variant.map_or_else(Vec::new, |it| it.specialisation.constants(LightCounts::default()));
     let (vertex, fragment) = (vertex.into(), fragment.into());
     frame.add_pipeline(Pipeline { vertex, fragment, constants, ..state.clone() })
 }

@@ -34,6 +34,7 @@ use super::scene::Behind;
 use super::stage::Stage;
 use super::stencil;
 use crate::frame::{Blend, Compare, DepthState, Draw, Pipeline, TargetId};
+use crate::scene::settings::shader;
 use crate::scene::settings::shadows::ShadowMethod;
 use crate::shading::features;
 
@@ -60,7 +61,15 @@ pub fn draw(builder: &mut Builder, stage: &Stage, queue: &Queue, hulls: &mut Hul
         return Shadows::default();
     }
     let lamps = Lamp::choose(builder);
-    if lamps.is_empty() && stage.ground.is_none() {
+    let shader = builder.settings.shader(shader::Stage::Fragment);
+    let is_stencilled = matches!(settings.method, ShadowMethod::Volume | ShadowMethod::Planar);
+    if let Some(shader) = shader.filter(|_| is_stencilled && !lamps.is_empty()) {
+        let warning =
+            "gets no volume or planar shadows: use shadow maps, and read light_visibility";
+        builder.warnings.push(format!("{} {warning}", shader.name));
+    }
+    let surfaces_receive = shader.is_none_or(|it| it.traits.reads_shadows && !is_stencilled);
+    if (lamps.is_empty() || !surfaces_receive) && stage.ground.is_none() {
         return Shadows::default();
     }
     let casters = Casters::new(builder, stage);
@@ -68,7 +77,7 @@ pub fn draw(builder: &mut Builder, stage: &Stage, queue: &Queue, hulls: &mut Hul
 
     let mut stencilled = Vec::new();
     match settings.method {
-        _ if lamps.is_empty() => {}
+        _ if lamps.is_empty() || (is_stencilled && !surfaces_receive) => {}
         ShadowMethod::Map => maps::draw(builder, queue, &casters, &lamps, ground.as_ref()),
         ShadowMethod::Projective => projective::draw(builder, &casters, &lamps, ground.as_ref()),
         ShadowMethod::Volume => stencilled = volume::marks(builder, &casters, &lamps, hulls),

@@ -1,6 +1,8 @@
 //! Stencil shadow volumes, after Crow. The count is of the faces behind each surface (depth-fail),
 //! which stays right when the eye is in a shadow, as long as no volume is cut off by the far plane.
 
+use std::borrow::Cow;
+
 use rayon::prelude::*;
 use twinframe_shaders::ShaderId;
 
@@ -65,11 +67,11 @@ pub fn marks(
         });
         let with_hull = |caster @ &Caster { instance, .. }| {
             fills_holes |= casters.has_holes(caster);
+            let moved = builder.own.and_then(|own| own.moved(instance));
+            let instance = moved.map_or(Cow::Borrowed(instance), Cow::Owned);
             let geometry = &instance.geometry;
-            (
-                instance,
-                hulls.get_or_insert_with(geometry.clone(), || Hull::new(geometry).into()).clone(),
-            )
+            let hull = hulls.get_or_insert_with(geometry.clone(), || Hull::new(geometry).into());
+            (instance, hull.clone())
         };
         let shown: Vec<_> = shown.map(with_hull).collect();
         let meshes: Vec<_> =

@@ -118,14 +118,15 @@ impl Flat {
         (stretch > 0.0).then(|| (space::plane(normal, point), self.area * stretch))
     }
 
-    /// Leaves only this flat in an instance, and returns the rest.
-    pub fn isolate(&self, instance: &mut Instance) -> Option<Instance> {
+    /// Leaves only this flat in an instance, and returns the rest. One that is moved keeps its box.
+    pub fn isolate(&self, instance: &mut Instance, is_moved: bool) -> Option<Instance> {
         let [own, others] = self.pieces.clone()?;
         let rest = Instance { geometry: others, ..instance.clone() };
         let corners = space::corners(self.bounds).into_iter();
         let corners = corners.map(|corner| instance.world_from_object.transform_point3(corner));
-        (instance.geometry, instance.bounds) =
-            (own, corners.fold(Bounds::EMPTY, Bounds::including));
+        let bounds = corners.fold(Bounds::EMPTY, Bounds::including);
+        instance.bounds = if is_moved { instance.bounds } else { bounds };
+        instance.geometry = own;
         Some(rest)
     }
 }

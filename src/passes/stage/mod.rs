@@ -12,6 +12,7 @@ use rustc_hash::FxHashMap;
 use self::flats::Flat;
 use super::space;
 use crate::scene::camera::View;
+use crate::scene::settings::shader;
 use crate::scene::settings::shadows::ShadowMethod;
 use crate::scene::{Geometry, Instance, Pass, Settings, Snapshot, Topology};
 use crate::shared::{Cache, Shared};
@@ -47,6 +48,8 @@ pub struct Stage<'a> {
     pub tolerance: f64,
     pub warnings: Vec<String>,
     tags: FxHashMap<usize, Tag>,
+    /// By an own vertex shader, which the flats know nothing of.
+    is_moved: bool,
 }
 
 /// A flat of one instance, in the world.
@@ -74,6 +77,7 @@ impl<'a> Stage<'a> {
             tolerance: 1e-4 * space::diagonal(&scene.bounds),
             warnings: Vec::new(),
             tags: FxHashMap::default(),
+            is_moved: settings.shader(shader::Stage::Vertex).is_some(),
         };
         if settings.pass != Pass::Color {
             return stage;
@@ -92,6 +96,9 @@ impl<'a> Stage<'a> {
         }
         if matches!(shadows.method, ShadowMethod::Planar | ShadowMethod::Projective) {
             stage.choose_receiver(view, shadows.method, ground, cache);
+        }
+        if stage.is_moved && (stage.receiver.is_some() || !stage.mirrors.is_empty()) {
+            stage.warn("the planes of mirrors and receivers do not follow the vertex shader");
         }
         stage
     }
@@ -181,7 +188,7 @@ impl<'a> Stage<'a> {
         let flat = &face.flats[face.index];
         if !flat.is_whole() && !self.tags.contains_key(&face.instance) {
             let instances = &mut self.scene.to_mut().instances;
-            let rest = flat.isolate(&mut instances[face.instance]);
+            let rest = flat.isolate(&mut instances[face.instance], self.is_moved);
             instances.extend(rest);
         }
         self.tags.entry(face.instance).or_default()

@@ -9,6 +9,7 @@ use rayon::prelude::*;
 
 use self::clouds::Clouds;
 use self::wireframe::Wireframes;
+use super::own::Own;
 use crate::scene::{Instance, Pass, Settings, Snapshot};
 use crate::shading::stylist;
 
@@ -34,13 +35,23 @@ impl Stylist {
     ) -> Cow<'a, Snapshot> {
         let mut styled = self.surfaces.restyle(snapshot, settings);
         self.warnings = self.surfaces.warnings().to_vec();
-        if matches!(settings.pass, Pass::Color | Pass::Albedo) {
-            self.warnings.extend(self.wireframes.add(&mut styled, settings));
-        }
-        if settings.pass == Pass::Color {
+        // An own shader may move or cut by the normals, and must do so alike in every pass.
+        if settings.pass == Pass::Color || !settings.shaders.is_empty() {
             self.clouds.shape(&mut styled);
         }
         styled
+    }
+
+    /// Adds wireframes and outlines, where an own vertex shader puts their edges.
+    pub fn add_edges(
+        &mut self,
+        styled: &mut Cow<Snapshot>,
+        settings: &Settings,
+        own: Option<&Own>,
+    ) {
+        if matches!(settings.pass, Pass::Color | Pass::Albedo) {
+            self.warnings.extend(self.wireframes.add(styled, settings, own));
+        }
     }
 }
 

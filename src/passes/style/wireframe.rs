@@ -7,6 +7,7 @@ use glam::{Vec3, Vec4};
 use rustc_hash::FxHashMap;
 
 use super::chosen;
+use crate::passes::own::Own;
 use crate::scene::technique::{Derived, Shading, Technique, Wireframe};
 use crate::scene::{
     AlphaMode, Background, Geometry, Instance, Material, Pass, Role, Settings, Snapshot, Topology,
@@ -26,17 +27,24 @@ pub struct Wireframes {
 
 impl Wireframes {
     /// Returns a warning if a mesh is left as it was.
-    pub fn add(&mut self, snapshot: &mut Cow<Snapshot>, settings: &Settings) -> Option<String> {
+    pub fn add(
+        &mut self,
+        snapshot: &mut Cow<Snapshot>,
+        settings: &Settings,
+        own: Option<&Own>,
+    ) -> Option<String> {
         let mut materials = FxHashMap::default();
         let mut warning = None;
         for (index, kind) in chosen(snapshot, |instance| lines_of(instance, settings)) {
-            let Instance { geometry, material, .. } = &snapshot.instances[index];
-            if geometry.indices.len() / 3 > MAX_TRIANGLES {
+            let instance = &snapshot.instances[index];
+            if instance.geometry.indices.len() / 3 > MAX_TRIANGLES {
                 warning = Some(format!(
                     "a mesh of over {MAX_TRIANGLES} triangles gets no lines on its edges"
                 ));
                 continue;
             }
+            let moved = own.and_then(|own| own.moved(instance)).unwrap_or_else(|| instance.clone());
+            let Instance { geometry, material, .. } = &moved;
             let geometry =
                 self.edges.get_or_insert_with(geometry.clone(), || edges(geometry).into()).clone();
             let [material, under] = materials
@@ -45,13 +53,7 @@ impl Wireframes {
                 .clone();
             let instances = &mut snapshot.to_mut().instances;
             let role = Role { casts_shadows: false, ..Role::default() };
-            instances.push(Instance {
-                geometry,
-                material,
-                role,
-                shape: None,
-                ..instances[index].clone()
-            });
+            instances.push(Instance { geometry, material, role, shape: None, ..moved });
             if kind == Lines::Alone {
                 instances[index].material = under;
                 instances[index].role.mirror = 0.0;

@@ -1,5 +1,6 @@
 //! What kind of picture to make.
 
+pub mod shader;
 pub mod shadows;
 pub mod style;
 pub mod tone;
@@ -7,6 +8,7 @@ pub mod trace;
 
 use glam::Vec3;
 
+use self::shader::Shader;
 use self::shadows::ShadowSettings;
 use self::style::Style;
 use self::tone::{Tone, ToneMap};
@@ -16,6 +18,7 @@ use crate::scene::environment::Environment;
 
 /// The part of this module that the library exports.
 pub mod api {
+    pub use super::shader::Shader;
     pub use super::shadows::api::*;
     pub use super::style::api::*;
     pub use super::tone::api::*;
@@ -61,6 +64,9 @@ pub struct Settings {
     pub shadows: ShadowSettings,
     /// How surfaces, lines and textures are drawn.
     pub style: Style,
+    /// Shaders of your own for every surface: a fragment shader, a vertex shader, or one of each.
+    /// Their time is the scene's.
+    pub shaders: Vec<Shader>,
     /// The rest of the way from light to the display's code values.
     pub tone: Tone,
     /// What only the ray tracer reads.
@@ -154,6 +160,7 @@ impl Settings {
             linear: false,
             shadows: ShadowSettings::default(),
             style: Style::default(),
+            shaders: Vec::new(),
             tone: Tone::default(),
             trace: TraceSettings::default(),
         }
@@ -181,6 +188,7 @@ impl Settings {
             _ => {
                 self.shadows.check()?;
                 self.style.check()?;
+                self.check_shaders()?;
                 self.trace.check()?;
                 return self.check_tone();
             }

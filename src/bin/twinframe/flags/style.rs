@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use twinframe::{
-    Environment, Settings, Shading, ShadingRate, Swatch, TextureFilter, Textures, Wireframe,
-    linear_from_srgb,
+    Environment, Settings, Shader, Shading, ShadingRate, Swatch, TextureFilter, Textures,
+    Wireframe, linear_from_srgb,
 };
 
 use super::values::{self, choice};
@@ -14,6 +14,9 @@ use crate::failure::{Failure, Result};
 #[derive(Args)]
 #[command(next_help_heading = "Shading")]
 pub struct StyleFlags {
+    /// Your own fragment or vertex shader, as GLSL or SPIR-V; give it twice for both
+    #[arg(long, value_name = "FILE", allow_hyphen_values = true)]
+    shader: Vec<PathBuf>,
     /// The lighting model of every material [default: each one's own]
     #[arg(long, value_name = "MODEL", value_parser = choice(Shading::NAMES.to_vec()))]
     shading: Option<Shading>,
@@ -99,6 +102,10 @@ struct TextureFlags {
 impl StyleFlags {
     /// Changes only what a flag was given for.
     pub fn apply(&self, settings: &mut Settings) -> Result<()> {
+        if !self.shader.is_empty() {
+            let loaded = self.shader.iter().map(Shader::load);
+            settings.shaders = loaded.collect::<twinframe::Result<_>>()?;
+        }
         let style = &mut settings.style;
         style.shading = self.shading.or(style.shading);
         style.shading_rate = self.shading_rate.or(style.shading_rate);
@@ -129,7 +136,7 @@ impl StyleFlags {
             ..
         } = &self.textures;
         let named = [bump, displacement, light_map, reflection_map, texture_1d, texture_3d];
-        named.into_iter().filter_map(Option::as_deref)
+        named.into_iter().flatten().chain(&self.shader).map(PathBuf::as_path)
     }
 }
 
