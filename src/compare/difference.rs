@@ -40,13 +40,27 @@ pub fn measure(a: &Image, b: &Image) -> Result<(Vec<f32>, f64)> {
         (first, second) if first.is_color() && second.is_color() => {
             each(&a.to_linear(), &b.to_linear(), |a, b| channels(codes(a), codes(b), |code| code))
         }
-        (Normal(a), Normal(b)) => each(a, b, |a, b| channels(a, b, |axis| axis * 127.5)),
+        (Normal(a), Normal(b)) => each(a, b, axes),
         (Depth(a), Depth(b)) => each(a, b, |a, b| [relative(a, b)]),
         (Id(a), Id(b)) => each(a, b, |a, b| [if a == b { 0.0 } else { UNRELATED }]),
         (a, b) => {
             return Err(Error::input(format!("cannot compare {} with {}", a.kind(), b.kind())));
         }
     })
+}
+
+/// The largest difference between two linear colours.
+pub fn of_colors(a: [f32; 4], b: [f32; 4]) -> f32 {
+    channels(codes(a), codes(b), |code| code).into_iter().fold(0.0, f32::max)
+}
+
+/// The largest difference between the components of two normals.
+pub fn of_normals(a: [f32; 3], b: [f32; 3]) -> f32 {
+    axes(a, b).into_iter().fold(0.0, f32::max)
+}
+
+fn axes(a: [f32; 3], b: [f32; 3]) -> [f32; 3] {
+    channels(a, b, |axis| axis * 127.5)
 }
 
 fn each<A: Copy + Sync, B: Copy + Sync, const N: usize>(

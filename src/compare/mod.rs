@@ -1,20 +1,26 @@
 //! Compares two pictures: how many pixels differ, by how much, and how visibly.
 
+pub mod causes;
 mod delta_e;
 pub mod difference;
 mod flip;
+pub mod pixel;
 mod report;
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use serde::Serialize;
 
+use self::causes::{Cause, WorstRegion};
 pub use self::delta_e::DeltaE;
 use crate::error::{Error, Result};
 use crate::image::Image;
 
 /// The part of this module that the library exports.
 pub mod api {
+    pub use super::causes::{Cause, WorstRegion};
+    pub use super::pixel::{PixelReport, PixelValues, SurfaceInfo};
     pub use super::{Comparison, DeltaE, Tolerance, compare, compare_with_coverage};
 }
 
@@ -72,14 +78,23 @@ pub struct Comparison<'a> {
     pub delta_e_76: Option<DeltaE>,
     /// The CIEDE2000 colour difference; `None` for depths, normals and ids.
     pub delta_e_2000: Option<DeltaE>,
+    /// The differing pixels of each cause, once [`Self::explain`] has sorted them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub causes: Option<BTreeMap<Cause, usize>>,
+    /// Where they weigh most, the worst first, once [`Self::explain`] has sorted them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub worst_regions: Option<Vec<WorstRegion>>,
     #[serde(skip)]
-    images: [&'a Image; 2],
+    pub(crate) images: [&'a Image; 2],
     /// For each pixel, its largest difference in 255ths.
     #[serde(skip)]
-    differences: Vec<f32>,
+    pub(crate) differences: Vec<f32>,
     /// For each pixel, its FLIP error.
     #[serde(skip)]
     flip: Vec<f32>,
+    /// Each differing pixel, by its index, and its cause.
+    #[serde(skip)]
+    sorted: Vec<(usize, Cause)>,
 }
 
 /// Compares two pictures of the same size, telling the backdrop from their pixels alone.
@@ -125,9 +140,12 @@ pub fn compare_with_coverage<'a>(
         mean_flip: flip.iter().copied().map(f64::from).sum::<f64>() / flip.len() as f64,
         delta_e_76,
         delta_e_2000,
+        causes: None,
+        worst_regions: None,
         images: [a, b],
         differences,
         flip,
+        sorted: Vec::new(),
     })
 }
 

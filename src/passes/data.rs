@@ -1,14 +1,67 @@
 //! Draws normals, depths or ids, as 32-bit floats that go straight to the output.
 
+use std::borrow::Cow;
+
+use twinframe_shaders::ShaderId;
+
 use super::builder::Builder;
+use super::fullscreen::Filter;
 use super::queue::Queue;
-use crate::frame::Format;
+use super::stage::Stage;
+use super::{Passes, shadows};
+use crate::frame::{Binding, Format, Frame, TargetId};
+use crate::scene::camera::View;
+use crate::scene::{Settings, Snapshot};
+use crate::shading::features;
 
 pub fn draw(builder: &mut Builder, queue: &Queue) {
-    let lighting = builder.lighting(None);
+    solids(builder, queue, 0, 1);
+}
+
+fn solids(builder: &mut Builder, queue: &Queue, features: u32, samples: u32) -> TargetId {
+    let lighting = builder.lighting(None).with(features);
     // Numbers cannot be blended, so everything is solid.
     let draws = queue.solid(&mut builder.frame, lighting.set, |kind| lighting.pipeline(kind));
     builder.frame.region = builder.settings.needed_pixels();
-    let target = builder.picture("data", Format::Rgba32Float, 1);
-    builder.geometry_pass(target, [0.0; 4], draws);
+    let target = builder.picture("data", Format::Rgba32Float, samples);
+    builder.geometry_pass(target, [0.0; 4], draws)
+}
+
+impl Passes {
+    /// The geometry that a frame with these settings draws, and the view that it is drawn in.
+    pub fn as_drawn<'a>(
+        &mut self,
+        snapshot: &'a Snapshot,
+        view: &View,
+        settings: &Settings,
+    ) -> (Cow<'a, Snapshot>, View) {
+        let restyled = self.stylist.restyle(snapshot, settings);
+        let view = match &restyled {
+            Cow::Borrowed(_) => *view,
+            Cow::Owned(changed) => view.fitted_to(changed, settings.aspect()),
+        };
+        let view = shadows::deepened(&view, &restyled, settings);
+        (restyled, view)
+    }
+
+    /// The id pass of geometry that has been restyled, and has labels in its tangents' signs. A pixel
+    /// holds the id, the label and the depth: at its centre, or at one of the four samples of MSAA.
+    pub fn labels(
+        &mut self,
+        labelled: &Snapshot,
+        view: &View,
+        settings: &Settings,
+        sample: Option<u32>,
+    ) -> Frame {
+        let stage = Stage::new(labelled, view, settings, &mut self.flats);
+        let mut builder = Builder::new(labelled, view, settings, &mut self.resources);
+        let queue = Queue::new(&mut builder, &stage, |_, _| true);
+        let data = solids(&mut builder, &queue, features::TANGENTS, sample.map_or(1, |_| 4));
+        if let Some(sample) = sample {
+            let output = builder.picture("one sample", Format::Rgba32Float, 1);
+            let pick = Filter::new(ShaderId::PickFrag, vec![Binding::Input(data)]);
+            pick.constants([sample]).pass(&mut builder.frame, "one sample", output);
+        }
+        builder.frame
+    }
 }

@@ -52,7 +52,7 @@ pub struct Span {
 
 impl Renderer {
     /// Draws a first frame and then `frames` more, each of which redoes all its work. Copying the
-    /// picture out is not counted. A stereo frame draws both eyes, and its stages are the second's. A stereo camera draws the one view between its eyes.
+    /// picture out is not counted. A stereo frame draws both eyes, and its stages are the second's.
     ///
     /// # Errors
     ///

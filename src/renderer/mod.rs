@@ -5,6 +5,7 @@ pub mod choice;
 mod develop;
 #[cfg(test)]
 mod executed;
+pub mod explain;
 pub mod output;
 mod progress;
 mod stereo;
@@ -30,6 +31,7 @@ pub mod api {
     pub use super::Renderer;
     pub use super::bench::{Benchmark, Span, Stage};
     pub use super::choice::{BackendKind, Device, InstructionSet, RendererOptions, devices};
+    pub use super::explain::Recipe;
     pub use super::progress::Progress;
 }
 
@@ -114,11 +116,7 @@ impl Renderer {
         let (mut eyes, count) = (0.., if camera.stereo().is_some() { 2 } else { 1 });
         let image = stereo::compose(scene, camera, settings, |view, settings| {
             let eye = Eye { view, share: [eyes.next().unwrap_or(0), count] };
-            if let Some((image, _)) = self.trace((scene, camera, settings), eye, &mut watch)? {
-                return Ok(image);
-            }
-            self.draw(scene, view, settings)?;
-            Ok(output::image(self.backend.read_output()?, settings))
+            self.render_eye((scene, camera, settings), eye, &mut watch)
         })?;
         if self.warnings.is_empty() && output::is_blank(&image, settings) {
             self.warnings.push("the picture shows nothing but the background".to_owned());
@@ -138,6 +136,20 @@ impl Renderer {
     /// Vulkan's validation found a fault while its objects were destroyed.
     pub fn close(self) -> Result<()> {
         self.backend.close()
+    }
+
+    /// The picture of one view.
+    fn render_eye(
+        &mut self,
+        shot @ (scene, _, settings): (&Scene, &Camera, &Settings),
+        eye @ Eye { view, .. }: Eye,
+        watch: &mut dyn FnMut(&mut Progress) -> ControlFlow<()>,
+    ) -> Result<Image> {
+        if let Some((image, _)) = self.trace(shot, eye, watch)? {
+            return Ok(image);
+        }
+        self.draw(scene, view, settings)?;
+        Ok(output::image(self.backend.read_output()?, settings))
     }
 
     /// Does all the work of a picture, short of copying it out.

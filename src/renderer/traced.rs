@@ -15,6 +15,7 @@ use crate::scene::{Background, Pass, Scene, Settings};
 use crate::trace::{Film, Job, Tracer};
 
 /// A view to trace, and how much of the whole picture it is.
+#[derive(Clone, Copy)]
 pub struct Eye<'a> {
     pub view: &'a View,
     /// Its place among the picture's views, and their number.

@@ -56,6 +56,8 @@ pub struct SpecularGlossiness {
 #[derive(Clone, Debug)]
 pub struct Material {
     pub name: String,
+    /// Its place in the file's list of materials, if the file has one.
+    pub number: Option<u32>,
     pub maps: std::collections::BTreeMap<Slot, Map>,
     pub base_color: Vec4,
     pub metallic: f32,
@@ -96,6 +98,7 @@ impl Default for Material {
     fn default() -> Self {
         Self {
             name: String::new(),
+            number: None,
             maps: Default::default(),
             base_color: Vec4::ONE,
             metallic: 1.0,

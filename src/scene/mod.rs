@@ -171,6 +171,10 @@ impl Scene {
         Present { pose, warnings }
     }
 
+    pub(crate) fn nodes(&self) -> &[Node] {
+        &self.graph.nodes
+    }
+
     pub(crate) fn snapshot(&self) -> &Snapshot {
         &self.present().pose.snapshot
     }

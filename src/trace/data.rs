@@ -28,12 +28,16 @@ impl Wave {
             )
         };
         stage.inspect(&mut self.surfaces, wanted, locate, |index, point, [surface, _]| {
+            let depth = (point.position.as_dvec3() - shot.lens.eye).dot(shot.lens.forward) as f32;
             let value = match shot.settings.pass {
-                Pass::Depth => {
-                    Vec3::X
-                        * (point.position.as_dvec3() - shot.lens.eye).dot(shot.lens.forward) as f32
+                Pass::Depth => Vec3::X * depth,
+                Pass::Id => {
+                    // As data.frag gives them for numbered triangles. An exact shape has none.
+                    let (surface, triangle) = (stage.surface(spot(index)), spot(index).primitive);
+                    let label = f32::from_bits(1_f32.to_bits() + triangle as u32);
+                    let label = if surface.round.is_some() { 0.0 } else { label };
+                    Vec3::new((surface.node + 1) as f32, label, depth)
                 }
-                Pass::Id => Vec3::X * (stage.surface(spot(index)).node + 1) as f32,
                 Pass::Normal if surface.truncate().length_squared() < 0.5 => {
                     -Vec3::from(rays[index].direction)
                 }

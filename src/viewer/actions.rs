@@ -4,9 +4,10 @@ use std::path::{Path, PathBuf};
 
 use winit::window::Fullscreen;
 
-use super::app::{App, Choices};
+use super::app::App;
 use super::camera::{Handle, Side};
-use super::pictures::{Comparison, SIDES};
+use super::choices::{Choices, Comparison};
+use super::pictures::SIDES;
 use crate::backend::vulkan::window::PresentMode;
 use crate::scene::Pass;
 
@@ -16,12 +17,6 @@ pub const PASSES: [(&str, Pass); 5] = [
     ("normal", Pass::Normal),
     ("depth", Pass::Depth),
     ("id", Pass::Id),
-];
-
-pub const COMPARISONS: [(&str, Comparison); 3] = [
-    ("off", Comparison::Off),
-    ("split", Comparison::Split),
-    ("difference", Comparison::Difference),
 ];
 
 const HANDLES: [(&str, Handle); 3] =
@@ -80,7 +75,7 @@ impl App {
                 (shown.comparison, shown.traces) = (Comparison::Off, false);
             }
             Action::NextComparison => {
-                advance(&mut shown.comparison, COMPARISONS);
+                advance(&mut shown.comparison, Comparison::NAMES);
                 shown.traces = false;
             }
             Action::ToggleMagnifier => shown.magnifies ^= true,
@@ -138,7 +133,9 @@ impl App {
     fn print_view(&mut self) {
         self.stage.steer(|_| {});
         let ([width, height], playback) = (self.stage.size(), &self.stage.playback);
-        let Some(mut flags) = self.stage.navigator.flags() else { return };
+        let Some(mut flags) = self.stage.navigator.flags(&self.stage.scene, [width, height]) else {
+            return;
+        };
         flags += &format!(" --size {width}x{height}");
         if let Some(seconds) = playback.time {
             flags += &format!(" --time {seconds}");

@@ -1,33 +1,34 @@
-//! The state of an open window, and when it has something new to draw.
+//! The state of an open window, and how it moves on between two frames.
 
 use std::collections::VecDeque;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use glam::UVec2;
 use winit::window::Window;
 
+use super::choices::{Choices, Comparison, Shown};
 use super::gui::{Gui, Painted, Status};
 use super::input::Input;
+use super::inspection::Inspection;
 use super::loading::Loader;
 use super::notices::Notices;
 use super::options::{ViewOptions, ViewSummary};
-use super::pictures::{Comparison, Pictures};
+use super::pacing::Pacing;
+use super::pictures::Pictures;
 use super::refiner::Refiner;
 use super::screen::Screen;
 use super::stage::Stage;
-use crate::backend::vulkan::window::{FRAMES_IN_FLIGHT, PresentMode, Signal};
+use crate::backend::vulkan::window::{FRAMES_IN_FLIGHT, Signal};
 use crate::error::{Result, one_line};
 use crate::passes::overlay::Layer;
 use crate::renderer::Renderer;
 use crate::renderer::choice::BackendKind;
 use crate::scene::Settings;
 
-/// How often files and other threads are looked at.
-const POLL_INTERVAL: Duration = Duration::from_millis(100);
 /// The least time between two looks at keys that are held but have moved nothing yet.
 const KEY_INTERVAL: Duration = Duration::from_millis(4);
-const RETRY_INTERVAL: Duration = Duration::from_millis(15);
 
 pub struct App {
     pub screen: Screen,
@@ -50,39 +51,12 @@ pub struct App {
     pub frames: u64,
     /// Why the stage cannot be drawn, while it cannot.
     pub fault: Option<String>,
-    pub needs_update: bool,
-    pub awaits_redraw: bool,
+    /// The pixel that a click is still to be answered for.
+    pub clicked: Option<UVec2>,
+    pub inspection: Option<Inspection>,
+    pub pacing: Pacing,
     pub is_done: bool,
-    is_hidden: bool,
     title: String,
-    /// When an animation last moved on.
-    played: Option<Instant>,
-    next_poll: Instant,
-    next_update: Option<Instant>,
-    next_retry: Option<Instant>,
-}
-
-/// What the user has chosen, beyond the stage.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Choices {
-    pub shown: Shown,
-    pub present_mode: PresentMode,
-    pub allows_hdr: bool,
-    pub has_panel: bool,
-    pub has_help: bool,
-    pub asks_for_file: bool,
-}
-
-/// Whose picture is shown.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Shown {
-    /// One of the two rasterisers.
-    pub backend: BackendKind,
-    pub comparison: Comparison,
-    /// As a share of the width.
-    pub divider: f32,
-    pub magnifies: bool,
-    pub traces: bool,
 }
 
 impl App {
@@ -99,13 +73,7 @@ impl App {
             renderer.device = Some(swapchain.vulkan.device().index.to_string());
         }
         let has_vulkan = screen.swapchain().is_some();
-        let shown = Shown {
-            backend: if has_vulkan { BackendKind::Vulkan } else { BackendKind::Cpu },
-            comparison: Comparison::Off,
-            divider: 0.5,
-            magnifies: false,
-            traces: renderer.backend == BackendKind::Trace,
-        };
+        let backend = if has_vulkan { BackendKind::Vulkan } else { BackendKind::Cpu };
         stage.info.warnings.iter().for_each(|warning| _ = notices.warn_once(warning));
         Ok(Self {
             screen,
@@ -113,14 +81,7 @@ impl App {
             window,
             options: options.clone(),
             stage,
-            choices: Choices {
-                shown,
-                present_mode: options.present_mode,
-                allows_hdr: options.hdr,
-                has_panel: options.panel,
-                has_help: false,
-                asks_for_file: false,
-            },
+            choices: Choices::new(options, backend),
             input: Input::default(),
             loader,
             notices,
@@ -131,62 +92,12 @@ impl App {
             frame_times: VecDeque::new(),
             frames: 0,
             fault: None,
-            needs_update: true,
-            awaits_redraw: false,
+            clicked: None,
+            inspection: None,
+            pacing: Pacing::new(),
             is_done: false,
-            is_hidden: false,
             title: String::new(),
-            played: None,
-            next_poll: Instant::now(),
-            next_update: None,
-            next_retry: None,
         })
-    }
-
-    /// Does what is due, and returns when it next has to be called if no event comes.
-    pub fn tick(&mut self) -> Result<Option<Instant>> {
-        if self.next_retry.take_if(|due| *due <= Instant::now()).is_some() && !self.is_hidden {
-            self.redraw()?;
-        }
-        let now = Instant::now();
-        if now >= self.next_poll {
-            self.next_poll = now + POLL_INTERVAL;
-            self.poll();
-        }
-        let is_due = self.needs_update || self.next_update.is_some_and(|due| due <= now);
-        let is_paused = self.is_hidden && self.options.frames.is_none();
-        if is_due && !self.awaits_redraw && !is_paused {
-            self.update(now);
-        }
-        let is_tracing = self.refiner.as_ref().is_some_and(|refiner| !refiner.is_done());
-        let poll = (is_tracing || self.loader.needs_polling()).then_some(self.next_poll);
-        let update = self.next_update.filter(|_| !self.awaits_redraw && !is_paused);
-        Ok([poll, update, self.next_retry].into_iter().flatten().min())
-    }
-
-    pub fn set_hidden(&mut self, is_hidden: bool) {
-        self.is_hidden = is_hidden;
-        self.played = None;
-        if !is_hidden {
-            self.request_redraw();
-        }
-    }
-
-    /// Has the picture put together and shown again, from what the back ends have drawn.
-    pub fn refresh(&mut self) {
-        self.picture = None;
-        self.request_redraw();
-    }
-
-    pub fn request_redraw(&mut self) {
-        self.awaits_redraw = true;
-        self.window.request_redraw();
-    }
-
-    /// For a frame that could not be shown. Asking the window for another will not do, since
-    /// Wayland may be waiting for this one.
-    pub fn retry_soon(&mut self) {
-        self.next_retry = Some(Instant::now() + RETRY_INTERVAL);
     }
 
     /// The window's size, unless it is minimised.
@@ -195,15 +106,22 @@ impl App {
         (!size.contains(&0)).then(|| size.map(|side| side.min(Settings::MAX_SIDE)))
     }
 
-    fn poll(&mut self) {
-        self.needs_update |= self.loader.progress().is_some();
+    /// Whether [`Self::poll`] can have news.
+    pub fn needs_polling(&self) -> bool {
+        let is_tracing = self.refiner.as_ref().is_some_and(|refiner| !refiner.is_done());
+        is_tracing || self.loader.needs_polling()
+    }
+
+    /// Takes up what files and other threads have for it.
+    pub fn poll(&mut self) {
+        self.pacing.needs_update |= self.loader.progress().is_some();
         match self.loader.poll().map(|loaded| self.stage.take(loaded?)) {
             Some(Ok(())) => {
                 self.notices.shown.clear();
                 for warning in &self.stage.info.warnings {
                     self.notices.warn_once(warning);
                 }
-                self.needs_update = true;
+                self.pacing.needs_update = true;
             }
             Some(Err(error)) => self.notices.fail(error),
             None => {}
@@ -217,27 +135,26 @@ impl App {
     }
 
     /// Moves things on, runs the panel, and asks for a frame if anything looks different.
-    fn update(&mut self, now: Instant) {
-        (self.needs_update, self.next_update) = (false, None);
-        let Some(size) = self.size() else { return };
+    /// Returns when it wants to run again.
+    pub fn update(&mut self, now: Instant) -> Option<Instant> {
+        let size = self.size()?;
         self.stage.resize(size);
         self.input.advance(now, &mut self.stage);
-        let played = self.played.take().unwrap_or(now);
+        let played = self.pacing.played.take().unwrap_or(now);
         if let Err(error) = self.stage.advance((now - played).as_secs_f64()) {
             self.notices.fail(error);
         }
-        self.played = self.stage.playback.is_playing.then_some(now);
+        self.pacing.played = self.stage.playback.is_playing.then_some(now);
         self.stage.is_changed |= self.options.frames.is_some() && self.refiner.is_none();
 
         self.notices.expire(now);
         let painted = self.run_gui();
         let keys = self.input.is_moving().then_some(now + KEY_INTERVAL);
-        self.next_update =
-            [painted.due, keys, self.notices.expire(now)].into_iter().flatten().min();
         if painted.is_changed || self.stage.is_changed || self.options.frames.is_some() {
             self.request_redraw();
         }
         self.retitle();
+        [painted.due, keys, self.notices.expire(now)].into_iter().flatten().min()
     }
 
     fn run_gui(&mut self) -> Painted {
@@ -252,8 +169,8 @@ impl App {
             cursor: self.input.cursor,
             is_flying: self.input.is_flying,
         };
-        let (stage, notices) = (&mut self.stage, &mut self.notices);
-        let mut painted = self.gui.run(&self.window, &status, stage, &mut choices, notices);
+        let Self { gui, window, stage, notices, inspection, .. } = self;
+        let mut painted = gui.run(window, &status, stage, &mut choices, notices, inspection);
         self.choose(choices);
         painted.requests.actions.drain(..).for_each(|action| self.perform(action));
         if let Some(path) = painted.requests.file.take() {

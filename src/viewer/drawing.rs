@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use super::app::{App, Shown};
-use super::pictures::{self, Comparison, SIDES};
+use super::app::App;
+use super::choices::{Comparison, Shown};
+use super::pictures::{self, SIDES};
 use super::refiner::Refiner;
 use super::screen::{Backdrop, Screen, Swapchain};
 use crate::backend::vulkan::window::Request;
@@ -21,12 +22,12 @@ impl App {
     /// Fails only if the window cannot go on.
     pub fn redraw(&mut self) -> Result<()> {
         let started = Instant::now();
-        self.awaits_redraw = false;
+        self.pacing.awaits_redraw = false;
         let Some(size) = self.size() else { return Ok(()) };
         self.stage.resize(size);
         let is_new = std::mem::take(&mut self.stage.is_changed);
         if is_new {
-            self.picture = None;
+            (self.picture, self.inspection) = (None, None);
             self.pictures.forget();
         }
         self.keep_refiner(is_new);
@@ -38,7 +39,7 @@ impl App {
                     self.notices.shown.retain(|notice| notice.text != fault);
                 }
             }
-            Ok(false) => self.retry_soon(),
+            Ok(false) => self.pacing.retry_soon(),
             // The user can undo what they did, so the window stays open.
             Err(error) if error.kind() == ErrorKind::Input && self.frames > 0 => {
                 self.notices.fail(self.fault.insert(error.to_string()));
@@ -51,7 +52,8 @@ impl App {
             self.frame_times.push_front(started.elapsed().as_secs_f32() * 1e3);
         }
         // The graph and the magnifier have new things to show.
-        self.needs_update |= is_new || self.picture.is_some() || self.options.frames.is_some();
+        self.pacing.needs_update |=
+            is_new || self.picture.is_some() || self.options.frames.is_some();
         self.is_done |= self.options.frames.is_some_and(|frames| self.frames >= frames);
         Ok(())
     }
@@ -166,7 +168,7 @@ impl App {
         self.notices.fail(format!("{error}; carrying on with the CPU"));
         let (backend, comparison) = (BackendKind::Cpu, Comparison::Off);
         self.choices.shown = Shown { backend, comparison, magnifies: false, ..self.choices.shown };
-        self.needs_update = true;
+        self.pacing.needs_update = true;
         Ok(())
     }
 
@@ -185,7 +187,7 @@ impl App {
             Err(error) if self.options.renderer.capture == Some(path) => return Err(error),
             Err(error) => self.notices.fail(error),
         }
-        self.needs_update = true;
+        self.pacing.needs_update = true;
         Ok(())
     }
 
@@ -205,7 +207,7 @@ impl App {
     pub fn stop_tracing(&mut self, error: &Error) {
         self.notices.fail(error);
         (self.choices.shown.traces, self.refiner) = (false, None);
-        self.needs_update = true;
+        self.pacing.needs_update = true;
         self.refresh();
     }
 }

@@ -120,7 +120,7 @@ impl App {
             return self.redraw();
         }
         self.gui.hear(&self.window, &event);
-        self.needs_update = true;
+        self.pacing.needs_update = true;
         let is_over_gui = self.input.cursor.is_some_and(|cursor| self.gui.covers(cursor));
         match event {
             WindowEvent::CloseRequested | WindowEvent::Destroyed => self.is_done = true,
@@ -134,7 +134,9 @@ impl App {
             }
             WindowEvent::CursorLeft { .. } if !self.input.is_dragging() => self.input.cursor = None,
             WindowEvent::MouseInput { state: ElementState::Released, button, .. } => {
-                self.input.release_button(button)
+                if let Some(cursor) = self.input.release_button(button) {
+                    self.click(cursor);
+                }
             }
             WindowEvent::MouseInput { button, .. } if !is_over_gui => {
                 self.input.press_button(button)

@@ -1,4 +1,4 @@
-//! Turns the mouse and held keys into moves of the camera.
+//! Turns the mouse and held keys into moves of the camera, and tells a click from a drag.
 //!
 //! These come straight from the window's events, and not from the panel's once-a-frame summary, so
 //! a drag or a tap that begins and ends within one slow frame still counts.
@@ -21,6 +21,8 @@ const TURN_RATE: f64 = 1.2;
 /// For each notch of the wheel.
 const ZOOM_STEP: f64 = 1.15;
 const PIXELS_A_NOTCH: f64 = 50.0;
+/// The pixels that a hand may slip by in a click.
+const SLIP: f64 = 3.0;
 
 #[derive(Default)]
 pub struct Input {
@@ -30,6 +32,8 @@ pub struct Input {
     pub is_flying: bool,
     pub handle: Handle,
     drag: Option<MouseButton>,
+    /// Where the left button went down, until the mouse leaves that place.
+    click: Option<DVec2>,
     /// Each with the time up to which it has had its effect.
     held: Vec<(KeyCode, Motion, Instant)>,
 }
@@ -44,15 +48,21 @@ impl Input {
     }
 
     pub fn press_button(&mut self, button: MouseButton) {
+        self.click = self.cursor.filter(|_| button == MouseButton::Left && self.drag.is_none());
         self.drag.get_or_insert(button);
     }
 
-    pub fn release_button(&mut self, button: MouseButton) {
-        self.drag.take_if(|dragging| *dragging == button);
+    /// Returns the place of a click, if this ends one.
+    pub fn release_button(&mut self, button: MouseButton) -> Option<DVec2> {
+        self.drag.take_if(|dragging| *dragging == button).and(self.click.take())
     }
 
     pub fn move_cursor(&mut self, to: DVec2, stage: &mut Stage) {
         let (Some(from), Some(button)) = (self.cursor.replace(to), self.drag) else { return };
+        if self.click.is_some_and(|pressed| pressed.distance(to) <= SLIP) {
+            return;
+        }
+        let from = self.click.take().unwrap_or(from);
         // The scene follows the mouse, so the camera goes against it.
         let shares = (to - from) * DVec2::new(-1.0, 1.0) / f64::from(stage.settings.height);
         if shares == DVec2::ZERO {
@@ -89,7 +99,7 @@ impl Input {
 
     /// For when the window loses the keyboard, and so will not hear of releases.
     pub fn release_all(&mut self) {
-        (self.held, self.drag) = Default::default();
+        (self.held, self.drag, self.click) = Default::default();
     }
 
     /// Moves as the keys that are held have asked since the last call.

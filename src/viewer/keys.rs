@@ -36,6 +36,7 @@ pub const PRESSES: &[(&str, Action, &str)] = &[
 
 /// What [`motion`] and the mouse do.
 pub const MOVES: &[(&str, &str)] = &[
+    ("Click", "the pixel's triangle and values, on both back ends"),
     ("Drag", "orbit; in flight, look around"),
     ("Right drag", "pan; so do middle drag and Shift+drag"),
     ("Wheel", "zoom; in flight, go forward"),

@@ -6,6 +6,7 @@ use std::thread::{self, JoinHandle};
 use std::time::{Instant, SystemTime};
 
 use super::options::ViewHost;
+use super::watch::Watch;
 use crate::error::{Error, Result};
 use crate::import::{Journal, LoadOptions};
 use crate::scene::camera::Camera;
@@ -31,7 +32,7 @@ pub struct Loader {
     pub host: Arc<dyn ViewHost>,
     /// Where the model that is shown came from.
     source: Option<Source>,
-    watched: Vec<Watched>,
+    watched: Watch,
     /// At most a model and a panorama.
     jobs: Vec<Job>,
 }
@@ -53,15 +54,6 @@ struct Job {
     thread: JoinHandle<Result<Loaded>>,
 }
 
-struct Watched {
-    path: PathBuf,
-    when_read: Stamp,
-    when_polled: Stamp,
-}
-
-/// A file's time and length, if it is there.
-type Stamp = Option<(SystemTime, u64)>;
-
 impl Model {
     pub fn set_up(scene: Scene, path: Option<PathBuf>, host: &dyn ViewHost) -> Result<Self> {
         let (camera, settings) = host.set_up(&scene).map_err(Error::input)?;
@@ -82,7 +74,7 @@ impl Source {
 
 impl Loader {
     pub fn new(host: Arc<dyn ViewHost>) -> Self {
-        Self { host, source: None, watched: Vec::new(), jobs: Vec::new() }
+        Self { host, source: None, watched: Watch::default(), jobs: Vec::new() }
     }
 
     pub fn load_now(&mut self, path: &Path, options: &LoadOptions) -> Result<Model> {
@@ -126,7 +118,7 @@ impl Loader {
 
     /// Returns a load that has ended, or starts one if a file has changed.
     pub fn poll(&mut self) -> Option<Result<Loaded>> {
-        if self.jobs.is_empty() && self.has_settled_change() {
+        if self.jobs.is_empty() && self.watched.has_settled_change() {
             self.reload();
         }
         let Job { source, path, journal, started, thread } =
@@ -141,25 +133,8 @@ impl Loader {
         Some(result)
     }
 
-    /// A file that is still being written changes from one poll to the next.
-    fn has_settled_change(&mut self) -> bool {
-        let mut is_settled = true;
-        for file in &mut self.watched {
-            let now = stamp(&file.path);
-            is_settled &= std::mem::replace(&mut file.when_polled, now) == now;
-        }
-        is_settled && self.watched.iter().any(|file| file.when_polled != file.when_read)
-    }
-
     fn watch(&mut self, source: Source, journal: &Journal, started: SystemTime) {
-        let during_load = started..SystemTime::now();
-        let watch = |path: PathBuf| {
-            let now = stamp(&path);
-            // What was saved during the load may have been read before that.
-            let when_read = now.filter(|(modified, _)| !during_load.contains(modified));
-            Watched { path, when_read, when_polled: now }
-        };
-        self.watched = journal.files().into_iter().map(watch).collect();
+        self.watched = Watch::new(journal.files(), started);
         self.source = Some(source);
     }
 
@@ -182,9 +157,4 @@ impl Loader {
         self.jobs.retain(|job| job.source.is_some() != source.is_some());
         self.jobs.push(Job { source, path, journal, started, thread });
     }
-}
-
-fn stamp(path: &Path) -> Stamp {
-    let metadata = path.metadata().ok()?;
-    Some((metadata.modified().ok()?, metadata.len()))
 }

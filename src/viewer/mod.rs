@@ -3,22 +3,27 @@
 //! `events` feeds the `app`, which turns input into changes of the `stage` and has the `screen` show
 //! it under the `gui`. On Vulkan the stage's frame goes straight to the swapchain. Whatever needs
 //! pixels on the host (the CPU's picture, a comparison, a data pass) goes through `pictures`.
+//! `pacing` decides when any of that happens.
 
 mod actions;
 mod app;
 mod camera;
+mod choices;
 mod drawing;
 mod events;
 mod gui;
 mod input;
+mod inspection;
 mod keys;
 mod loading;
 mod notices;
 mod options;
+mod pacing;
 mod pictures;
 mod refiner;
 mod screen;
 mod stage;
+mod watch;
 
 use std::path::Path;
 use std::sync::Arc;

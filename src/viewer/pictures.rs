@@ -5,9 +5,10 @@ use std::cell::OnceCell;
 
 use rayon::prelude::*;
 
+use super::choices::Comparison;
 use super::stage::Stage;
 use crate::compare::{Tolerance, difference};
-use crate::error::Result;
+use crate::error::{ErrorKind, Result};
 use crate::image::{Bitmap, Encoding, Image, Pixels, Texels, Texture, TextureShape};
 use crate::renderer::Renderer;
 use crate::renderer::choice::{BackendKind, RendererOptions};
@@ -21,14 +22,6 @@ pub const HEAT: [[u8; 3]; 5] =
 
 /// The side of the squares that show through a transparent background, in pixels.
 const CHEQUER: usize = 12;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Comparison {
-    #[default]
-    Off,
-    Split,
-    Difference,
-}
 
 pub struct Pictures {
     options: RendererOptions,
@@ -65,6 +58,13 @@ impl Pictures {
         self.sides[side(backend)].renderer.as_ref()
     }
 
+    /// Both renderers, started if need be.
+    pub fn renderers(&mut self) -> [Result<&mut Renderer>; 2] {
+        let [vulkan, cpu] = SIDES.map(|backend| self.options(backend));
+        let [left, right] = &mut self.sides;
+        [left.started(&vulkan), right.started(&cpu)]
+    }
+
     /// A back end's picture and its colours, if it has been drawn.
     pub fn colors(&self, backend: BackendKind) -> Option<(&Image, &[[u8; 4]])> {
         let Side { image, colors, .. } = &self.sides[side(backend)];
@@ -75,19 +75,16 @@ impl Pictures {
         }
     }
 
-    /// Draws a back end's picture, unless it is there. A renderer that fails is let go.
+    /// Draws a back end's picture, unless it is there. A renderer whose device fails is let go.
     pub fn draw(&mut self, backend: BackendKind, stage: &Stage) -> Result<&Image> {
         let options = self.options(backend);
-        let Side { renderer, image, .. } = &mut self.sides[side(backend)];
-        Ok(match image {
-            Some(image) => image,
-            missing => {
-                let mut working = renderer.take().map_or_else(|| Renderer::new(&options), Ok)?;
-                let drawn = working.render(&stage.scene, stage.camera(), &stage.settings)?;
-                *renderer = Some(working);
-                missing.insert(drawn)
-            }
-        })
+        let side = &mut self.sides[side(backend)];
+        let drawn = match side.image.take() {
+            Some(image) => Ok(image),
+            None => side.started(&options)?.render(&stage.scene, stage.camera(), &stage.settings),
+        };
+        side.renderer.take_if(|_| drawn.as_ref().is_err_and(|it| it.kind() != ErrorKind::Input));
+        Ok(side.image.insert(drawn?))
     }
 
     /// Both pictures as one, once both are drawn. `divider` is a share of the width.
@@ -114,6 +111,13 @@ impl Pictures {
 
     pub fn close(self) -> Result<()> {
         self.sides.into_iter().filter_map(|side| side.renderer).try_for_each(Renderer::close)
+    }
+}
+
+impl Side {
+    fn started(&mut self, options: &RendererOptions) -> Result<&mut Renderer> {
+        let renderer = self.renderer.take().map_or_else(|| Renderer::new(options), Ok)?;
+        Ok(self.renderer.insert(renderer))
     }
 }
 

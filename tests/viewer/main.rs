@@ -5,6 +5,7 @@ mod support;
 
 mod cameras;
 mod capture;
+mod click;
 mod comparison;
 mod desktop;
 mod drop;

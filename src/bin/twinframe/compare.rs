@@ -1,9 +1,9 @@
-//! `twinframe compare`: draws one frame on two back ends, and compares the pictures.
+//! `twinframe compare`: draws one frame on two back ends, compares the pictures, and says why they differ.
 
 use clap::Args;
 use twinframe::{
-    BackendKind, Background, Camera, Comparison, Image, Pass, Renderer, RendererOptions, Scene,
-    Settings, Tolerance,
+    BackendKind, Background, Camera, Comparison, Image, Pass, Recipe, Renderer, RendererOptions,
+    Scene, Settings, Tolerance,
 };
 
 use crate::diff::{ReportFlag, Verdict};
@@ -18,6 +18,9 @@ pub struct Arguments {
     /// What the CPU is compared with; cpu is the CPU without --isa and --threads
     #[arg(long, value_name = "BACKEND", default_value = "vulkan", value_parser = flags::choice(OPPONENTS))]
     against: BackendKind,
+    /// Give this pixel's node, material, triangle, depth and values on both back ends
+    #[arg(long, value_name = "X,Y", value_parser = pixel, allow_hyphen_values = true)]
+    pixel: Option<[u32; 2]>,
     #[command(flatten)]
     report: ReportFlag,
     #[command(flatten)]
@@ -26,6 +29,12 @@ pub struct Arguments {
     backend_flags: BackendFlags,
     #[command(flatten)]
     shot: ShotFlags,
+}
+
+fn pixel(text: &str) -> std::result::Result<[u32; 2], &'static str> {
+    let whole = |text: &str| text.trim().parse().ok();
+    let pixel = text.split_once(',').and_then(|(x, y)| Some([whole(x)?, whole(y)?]));
+    pixel.ok_or("expected a column and a row, from 0 at the top left, as in 640,360")
 }
 
 pub fn run(arguments: &Arguments, global: &Global) -> Result<Outcome> {
@@ -40,7 +49,10 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Outcome> {
 
     let theirs = Take::new(&mut opponent, &shot.scene, &shot.camera, &shot.settings)?;
     let ours = Take::new(&mut cpu, &shot.scene, &shot.camera, &shot.settings)?;
-    let comparison = theirs.compare(&ours, arguments.tolerance.tolerance())?;
+    let mut comparison = theirs.compare(&ours, arguments.tolerance.tolerance())?;
+    let recipes = [&mut opponent, &mut cpu]
+        .map(|renderer| Recipe::new(renderer, &shot.scene, &shot.camera, &shot.settings));
+    let pixel = comparison.explain(recipes, arguments.pixel.as_slice())?.pop();
 
     shot.warn(&theirs.warnings);
     shot.warn(&ours.warnings);
@@ -48,7 +60,7 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Outcome> {
     let [a, b] = [&opponent, &cpu]
         .map(|renderer| format!("{}: {}", renderer.backend().name(), renderer.device()));
     [opponent, cpu].into_iter().try_for_each(flags::release)?;
-    Verdict { a, b, comparison, warnings: shot.warnings }.deliver(&arguments.report, global)
+    Verdict { a, b, comparison, pixel, warnings: shot.warnings }.deliver(&arguments.report, global)
 }
 
 /// One back end's picture, and the pixels of it that the model covers.

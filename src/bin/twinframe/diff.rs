@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use serde::Serialize;
-use twinframe::{Comparison, write_atomically};
+use twinframe::{Comparison, PixelReport, write_atomically};
 
 use crate::failure::{Failure, Outcome, Result};
 use crate::flags::{Global, ToleranceFlags};
@@ -35,7 +35,8 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Outcome> {
     let comparison = twinframe::compare(&a, &b, arguments.tolerance.tolerance())
         .map_err(|error| Failure::from(error).within(names.join(" and ")))?;
     let [a, b] = names;
-    Verdict { a, b, comparison, warnings: Vec::new() }.deliver(&arguments.report, global)
+    Verdict { a, b, comparison, pixel: None, warnings: Vec::new() }
+        .deliver(&arguments.report, global)
 }
 
 #[derive(Args)]
@@ -59,12 +60,14 @@ pub struct Verdict<'a> {
     pub b: String,
     #[serde(flatten)]
     pub comparison: Comparison<'a>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pixel: Option<PixelReport>,
     pub warnings: Vec<String>,
 }
 
 impl Verdict<'_> {
     pub fn deliver(&self, report: &ReportFlag, global: &Global) -> Result<Outcome> {
-        let Self { a, b, comparison, warnings } = self;
+        let Self { a, b, comparison, warnings, .. } = self;
         if let Some(path) = &report.report {
             write_atomically(path, comparison.html_report(a, b)?.as_bytes())?;
         }
@@ -72,22 +75,43 @@ impl Verdict<'_> {
         if global.json {
             console::json(self)?;
         } else {
-            let psnr =
-                comparison.psnr.map_or("infinite".to_owned(), |psnr| format!("{psnr:.1} dB"));
-            console::line(format_args!("{a} against {b}"))?;
-            console::line(comparison)?;
-            console::line(format_args!(
-                "largest difference {}/255, PSNR {psnr}, mean FLIP {:.4}",
-                (comparison.max_difference * 1e4).round() / 1e4,
-                comparison.mean_flip
-            ))?;
-            if let Some((newer, older)) = comparison.delta_e_2000.zip(comparison.delta_e_76) {
-                console::line(format_args!(
-                    "delta E 2000: mean {:.3}, largest {:.2}; delta E 76: mean {:.3}, largest {:.2}",
-                    newer.mean, newer.max, older.mean, older.max
-                ))?;
-            }
+            self.print_figures()?;
+            self.print_explanation()?;
         }
         Ok(Outcome::of_comparison(comparison.passed))
+    }
+
+    fn print_figures(&self) -> Result<()> {
+        let Self { a, b, comparison, .. } = self;
+        let psnr = comparison.psnr.map_or("infinite".to_owned(), |psnr| format!("{psnr:.1} dB"));
+        console::line(format_args!("{a} against {b}"))?;
+        console::line(comparison)?;
+        console::line(format_args!(
+            "largest difference {}/255, PSNR {psnr}, mean FLIP {:.4}",
+            (comparison.max_difference * 1e4).round() / 1e4,
+            comparison.mean_flip
+        ))?;
+        if let Some((newer, older)) = comparison.delta_e_2000.zip(comparison.delta_e_76) {
+            console::line(format_args!(
+                "delta E 2000: mean {:.3}, largest {:.2}; delta E 76: mean {:.3}, largest {:.2}",
+                newer.mean, newer.max, older.mean, older.max
+            ))?;
+        }
+        Ok(())
+    }
+
+    fn print_explanation(&self) -> Result<()> {
+        let Comparison { causes, worst_regions, differing_pixels, .. } = &self.comparison;
+        if let Some(causes) = causes.as_ref().filter(|_| *differing_pixels > 0) {
+            let counts = causes.iter().map(|(cause, pixels)| format!("{cause} {pixels}"));
+            console::line(format_args!("by cause: {}", Vec::from_iter(counts).join(", ")))?;
+            console::line("worst regions:")?;
+        }
+        for region in worst_regions.iter().flatten() {
+            console::line(format_args!("  {region}"))?;
+        }
+        self.pixel
+            .iter()
+            .try_for_each(|pixel| pixel.to_string().lines().try_for_each(console::line))
     }
 }

@@ -15,8 +15,11 @@ const PALETTE = Array.from({ length: 256 }, (_, level) => {
 const MODES = {
   flip: { legend: ["0", "1"], level: (difference, flip) => flip },
   difference: { legend: ["0", "32/255 or more"], level: (difference) => Math.min(difference * 8, 255) },
-  differing: { legend: ["within", "over"], level: (difference, flip, differs) => differs * 255 },
+  differing: { legend: ["within", "over"], level: (difference, flip, differs) => (differs ? 255 : 0) },
 };
+
+// By a pixel's third measure. A page without causes has only the first two.
+const CAUSES = ["", "", ...[...document.querySelectorAll("#cause-counts b")].map((name) => name.textContent)];
 
 function readPixels(url) {
   return new Promise((resolve, reject) => {
@@ -77,6 +80,7 @@ function showPixel({ a, b, measures }, x, y) {
   byId("difference").textContent = `${difference}/255`;
   byId("difference").classList.toggle("differs", differs !== 0);
   byId("flip").textContent = (flip / 255).toFixed(2);
+  byId("cause").textContent = CAUSES[differs];
 }
 
 function setWipe(percent) {
@@ -110,6 +114,10 @@ async function start() {
   document.querySelectorAll(".stage").forEach((stage) => followPointer(stage, data));
   byId("modes").onchange = () => showHeatMap(measures);
   showHeatMap(measures);
+  byId("cause").parentElement.hidden = !byId("cause-counts");
+  for (const region of document.querySelectorAll(".region")) {
+    region.onpointerenter = region.onfocus = () => showPixel(data, Number(region.dataset.x), Number(region.dataset.y));
+  }
 
   let worst = 0;
   for (let index = 0; index < width * height; index++) {

@@ -53,6 +53,7 @@ impl MaterialPlan {
         let none = Extensions::default();
         let extensions = json.extensions.as_deref().unwrap_or(&none);
         let mut material = factors(json, extensions);
+        material.number = Some(index as u32);
         material.alpha_mode = match json.alpha_mode.to_ascii_uppercase().as_str() {
             "" | "OPAQUE" => AlphaMode::Opaque,
             "MASK" => AlphaMode::Mask { cutoff: positive(json.alpha_cutoff, 0.5) },

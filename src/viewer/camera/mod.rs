@@ -7,8 +7,8 @@ mod tests;
 use glam::DVec3;
 
 pub use self::pose::{Handle, Pose, Side};
-use crate::scene::camera::{Camera, Projection, StereoLayout};
-use crate::scene::{Lens, Snapshot};
+use crate::scene::camera::{Camera, Intrinsics, Projection, StereoLayout};
+use crate::scene::{Lens, Scene, Snapshot};
 
 /// Holds the camera that it was given, untouched, until the user first moves it.
 pub struct Navigator {
@@ -70,6 +70,10 @@ impl Navigator {
             self.camera.clone().with_look_at(eye, target).with_up(up).with_fov(degrees);
         if let Some(height) = height {
             camera = camera.with_orthographic_height(height);
+        } else if pose.pixel_aspect != 1.0 {
+            let fy = 1.0 / libm::tan(degrees.to_radians() / 2.0);
+            let lens = Intrinsics::new([fy / pose.pixel_aspect, fy, 0.5, 0.5], [2, 2]);
+            camera = camera.with_intrinsics(lens).with_shift(self.camera.shift().into());
         }
         if let Some(projection) = pose.projection {
             camera = camera.with_projection(projection);
@@ -81,19 +85,26 @@ impl Navigator {
     }
 
     /// The flags that give `render` this very camera, once it has been moved.
-    pub fn flags(&self) -> Option<String> {
+    pub fn flags(&self, scene: &Scene, size: [u32; 2]) -> Option<String> {
         let pose = self.pose.as_ref()?;
         let Numbers { eye, target, up, degrees, height } = Numbers::of(pose);
         let [eye, target, up] = [eye, target, up].map(|[x, y, z]| format!("{x},{y},{z}"));
         let mut flags = format!("--eye {eye} --target {target} --up {up}");
-        flags += &height.map_or(format!(" --fov {degrees}"), |height| format!(" --ortho {height}"));
-        if let Some(projection) = pose.projection {
-            flags += &format!(" --projection {}", name_of(projection, Projection::NAMES));
-        }
-        if let shift @ [x, y] = self.camera.shift().to_array()
-            && shift != [0.0; 2]
-        {
-            flags += &format!(" --shift {x},{y}");
+        // Only intrinsics can say that pixels are not square. They hold the shift too.
+        let intrinsics = self.camera.calibration(scene, size).ok()?.intrinsics;
+        if let Some(lens) = intrinsics.filter(|_| pose.pixel_aspect != 1.0) {
+            let ([fx, fy], [cx, cy]) = (lens.focal_length, lens.principal_point);
+            flags += &format!(" --intrinsics {fx},{fy},{cx},{cy}");
+        } else {
+            flags += &height.map_or(format!(" --fov {degrees}"), |it| format!(" --ortho {it}"));
+            if let Some(projection) = pose.projection {
+                flags += &format!(" --projection {}", name_of(projection, Projection::NAMES));
+            }
+            if let shift @ [x, y] = self.camera.shift().to_array()
+                && shift != [0.0; 2]
+            {
+                flags += &format!(" --shift {x},{y}");
+            }
         }
         if let Some(stereo) = self.camera.stereo() {
             flags += &format!(" --stereo {}", name_of(stereo.layout, StereoLayout::NAMES));

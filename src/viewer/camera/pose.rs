@@ -21,6 +21,8 @@ pub struct Pose {
     axis: DVec3,
     /// Vertical. An orthographic pose keeps it to go back to.
     pub fov: f64,
+    /// As [`View::pixel_aspect`]. Only perspective has use for it.
+    pub pixel_aspect: f64,
     /// The picture's, if it is orthographic.
     orthographic_height: Option<f64>,
     /// It fixes the direction of view, so a turn ends it.
@@ -62,6 +64,7 @@ impl Pose {
             distance,
             axis: if is_level { DVec3::Y } else { world_from_view.y_axis },
             fov,
+            pixel_aspect: view.pixel_aspect,
             orthographic_height,
             projection: None,
         }

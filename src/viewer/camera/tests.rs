@@ -86,12 +86,17 @@ fn taking_a_camera_over_does_not_move_the_picture() {
         framed().with_up([1.0, 1.0, 0.0]),
         framed().with_shift([0.2, 0.1]),
         framed().with_orthographic().with_shift([0.2, 0.1]),
+        framed().with_intrinsics(Intrinsics::new([200.0, 260.0, 120.0, 110.0], [300, 200])),
+        Camera::opencv(
+            Intrinsics::new([250.0, 250.0, 170.0, 80.0], [300, 200]),
+            [[0., 1., 0., 0.], [0., 0., -1., 0.5], [-1., 0., 0., 4.], [0., 0., 0., 1.]],
+        ),
         framed().with_projection(Projection::Dimetric),
         framed().with_projection(Projection::Cavalier),
     ] {
         let mut navigator = Navigator::new(camera.clone());
         navigator.move_to(navigator.pose(scene.snapshot(), 1.5).unwrap());
-        assert!(navigator.flags().is_some());
+        assert!(navigator.flags(&scene, [300, 200]).is_some());
         let [before, after] =
             [&camera, navigator.camera()].map(|camera| camera.view(scene.snapshot(), 1.5).unwrap());
         for corner in [DVec2::ZERO, DVec2::ONE] {

@@ -9,8 +9,8 @@ use glam::{DVec2, IVec2};
 use super::Status;
 use crate::compare::Tolerance;
 use crate::image::{Image, Pixels};
-use crate::viewer::app::Shown;
-use crate::viewer::pictures::{Comparison, HEAT, Pictures, SIDES};
+use crate::viewer::choices::{Comparison, Shown};
+use crate::viewer::pictures::{HEAT, Pictures, SIDES};
 
 /// The pixels that the magnifier shows to each side of the cursor's, and the points that each takes.
 const REACH: i32 = 6;

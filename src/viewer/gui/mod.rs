@@ -4,6 +4,7 @@
 mod comparison;
 mod form;
 mod graph;
+mod inspection;
 mod messages;
 mod paint;
 mod panel;
@@ -20,7 +21,8 @@ use winit::window::Window;
 
 use self::paint::Canvas;
 use super::actions::Action;
-use super::app::Choices;
+use super::choices::Choices;
+use super::inspection::Inspection;
 use super::notices::Notices;
 use super::pictures::Pictures;
 use super::refiner::Refined;
@@ -114,6 +116,7 @@ impl Gui {
         stage: &mut Stage,
         choices: &mut Choices,
         notices: &mut Notices,
+        inspection: &mut Option<Inspection>,
     ) -> Painted {
         let mut requests = Requests::default();
         let mut output = self.context.run_ui(self.input.take_egui_input(window), |ui| {
@@ -122,6 +125,7 @@ impl Gui {
             if choices.has_panel {
                 panel::show(context, status, stage, choices, notices, &mut requests.actions);
             }
+            inspection::show(context, inspection);
             messages::help(context, &mut choices.has_help);
             if choices.asks_for_file {
                 let (path, is_open) = (&mut self.typed_path, &mut choices.asks_for_file);

@@ -7,9 +7,9 @@ use super::{Status, graph, settings};
 use crate::backend::vulkan::window::{FRAMES_IN_FLIGHT, PresentMode};
 use crate::scene::camera::{Camera, Projection, Stereo, StereoLayout};
 use crate::scene::{Lens, Selector};
-use crate::viewer::actions::{Action, COMPARISONS};
-use crate::viewer::app::Choices;
+use crate::viewer::actions::Action;
 use crate::viewer::camera::Side;
+use crate::viewer::choices::{Choices, Comparison};
 use crate::viewer::notices::Notices;
 use crate::viewer::pictures::SIDES;
 use crate::viewer::stage::Stage;
@@ -80,10 +80,10 @@ fn overview(ui: &mut Ui, status: &Status<'_>, stage: &Stage) {
 fn back_ends(form: &mut Form<'_>, status: &Status<'_>, choices: &mut Choices) {
     let shown = &mut choices.shown;
     form.choice("Draw with", &mut shown.backend, &SIDES.map(|side| (side.name(), side)));
-    shown.traces &= !form.choice("Compare", &mut shown.comparison, &COMPARISONS);
+    shown.traces &= !form.choice("Compare", &mut shown.comparison, &Comparison::NAMES);
     form.check("Magnifier", &mut shown.magnifies);
     if form.check("Ray trace", &mut shown.traces) {
-        shown.comparison = Default::default();
+        shown.comparison = Comparison::Off;
     }
     if status.granted.is_some() {
         let modes: Vec<_> = PresentMode::ALL.iter().map(|&mode| (mode.name(), mode)).collect();

@@ -1,5 +1,7 @@
 //! A comparison as one HTML page that needs no other file.
 
+mod causes;
+
 use base64::prelude::{BASE64_STANDARD, Engine};
 
 use super::{Comparison, DeltaE, trimmed};
@@ -7,14 +9,15 @@ use crate::color::unorm8;
 use crate::error::Result;
 use crate::image::{Image, ImageFormat, Pixels};
 
-const PAGE: &str = include_str!("report/page.html");
-const STYLE: &str = include_str!("report/style.css");
-const SCRIPT: &str = include_str!("report/script.js");
+const PAGE: &str = include_str!("page.html");
+const STYLE: &str = include_str!("style.css");
+const SCRIPT: &str = include_str!("script.js");
 
 impl Comparison<'_> {
     /// A self-contained web page with a wipe between the pictures, a heat map of their difference
-    /// and a read-out of the pixel under the pointer. The names label the pictures, and are shown
-    /// as plain text whatever they hold.
+    /// and a read-out of the pixel under the pointer. After [`Self::explain`] it also has a map of
+    /// the causes, and the worst regions. The names label the pictures, and are shown as plain text
+    /// whatever they hold.
     pub fn html_report(&self, name_a: &str, name_b: &str) -> Result<String> {
         let [a, b] = self.images.map(Image::to_srgb8);
         let psnr = self.psnr.map_or("∞".to_owned(), |decibels| format!("{decibels:.1}"));
@@ -44,17 +47,21 @@ impl Comparison<'_> {
             ("opaque_a", self.opaque_copy(&a)?),
             ("opaque_b", self.opaque_copy(&b)?),
             ("measures", self.data_url(self.measures())?),
+            ("causes", causes::section(self, [&a, &b])?),
         ];
         Ok(fill(PAGE, &fields))
     }
 
-    /// For the script: red is the difference, green FLIP, and blue whether the pixel differs.
+    /// For the script: red is the difference, green FLIP, and blue 0 unless the pixel differs.
+    /// Then it is 1, or from 2 on the pixel's cause.
     fn measures(&self) -> Vec<[u8; 4]> {
         let pixel = |(&difference, &flip): (&f32, &f32)| {
             let differs = difference > self.tolerance.channel;
             [difference.ceil() as u8, unorm8(flip), u8::from(differs), 255]
         };
-        self.differences.iter().zip(&self.flip).map(pixel).collect()
+        let mut measures: Vec<_> = self.differences.iter().zip(&self.flip).map(pixel).collect();
+        self.sorted.iter().for_each(|&(index, cause)| measures[index][2] = 2 + cause as u8);
+        measures
     }
 
     /// A canvas premultiplies, which spoils the colours of translucent pixels for the read-out.
@@ -67,11 +74,16 @@ impl Comparison<'_> {
     }
 
     fn data_url(&self, pixels: Vec<[u8; 4]>) -> Result<String> {
-        let image =
-            Image::new(self.images[0].width(), self.images[0].height(), Pixels::Srgb8(pixels));
-        let png = image.encode(ImageFormat::Png)?;
-        Ok(format!("data:image/png;base64,{}", BASE64_STANDARD.encode(png)))
+        data_url(&self.picture(pixels))
     }
+
+    fn picture(&self, pixels: Vec<[u8; 4]>) -> Image {
+        Image::new(self.images[0].width(), self.images[0].height(), Pixels::Srgb8(pixels))
+    }
+}
+
+fn data_url(image: &Image) -> Result<String> {
+    Ok(format!("data:image/png;base64,{}", BASE64_STANDARD.encode(image.encode(ImageFormat::Png)?)))
 }
 
 /// Replaces each `{{field}}` in one pass, so that a name which looks like a field stays a name.
