@@ -10,7 +10,16 @@ use crate::scene::settings::api::*;
 use crate::scene::{Scene, Settings};
 
 const EXAMPLES: [&str; 10] = [
-    "filtering", "house", "lights", "shading", "shapes", "shadow-map", "shadow-planar", "shadow-volume", "terrain", "textures",
+    "filtering",
+    "house",
+    "lights",
+    "shading",
+    "shapes",
+    "shadow-map",
+    "shadow-planar",
+    "shadow-volume",
+    "terrain",
+    "textures",
 ];
 
 const VARIATIONS: [fn(&mut Settings); 6] = [
@@ -25,12 +34,14 @@ const VARIATIONS: [fn(&mut Settings); 6] = [
 fn cases() -> Vec<(String, Scene, Settings)> {
     let mut cases = Vec::new();
     for (index, vary) in VARIATIONS.into_iter().enumerate() {
-        let mut settings = Settings { sun: Some(Sun::new([0.4, 0.8, 0.5], 3.0)), ..Settings::default() };
+        let mut settings =
+            Settings { sun: Some(Sun::new([0.4, 0.8, 0.5], 3.0)), ..Settings::default() };
         vary(&mut settings);
         cases.push((format!("variation {index}"), Scene::builtin(), settings));
     }
     for name in EXAMPLES {
-        let scene = Scene::load(format!("{}/examples/{name}.toml", env!("CARGO_MANIFEST_DIR"))).unwrap();
+        let scene =
+            Scene::load(format!("{}/examples/{name}.toml", env!("CARGO_MANIFEST_DIR"))).unwrap();
         cases.push((name.to_owned(), scene.clone(), scene.settings().clone()));
     }
     cases
@@ -38,7 +49,8 @@ fn cases() -> Vec<(String, Scene, Settings)> {
 
 #[test]
 fn whole_frames_have_the_same_bytes_on_every_instruction_set() {
-    let mut backends: Vec<_> = Isa::ALL.into_iter().filter_map(|isa| CpuBackend::new(isa, 2).ok()).collect();
+    let mut backends: Vec<_> =
+        Isa::ALL.into_iter().filter_map(|isa| CpuBackend::new(isa, 2).ok()).collect();
     let mut loader = Loader::default();
     for (name, scene, mut settings) in cases() {
         // Floats hide no difference.
@@ -53,12 +65,20 @@ fn whole_frames_have_the_same_bytes_on_every_instruction_set() {
                 backend.draw(frame).unwrap();
                 backend.read_output().unwrap()
             });
-            let differing = generated.words.iter().zip(&executed.words).filter(|(a, b)| a != b).count();
+            let differing =
+                generated.words.iter().zip(&executed.words).filter(|(a, b)| a != b).count();
             assert_eq!(differing, 0, "{name} on {}", backend.device());
         }
     }
     let used: Vec<_> = loader.names().collect();
-    for shader in ["surface.frag", "layered.frag", "classic.frag", "caster.frag", "develop.frag", "triangle.vert"] {
+    for shader in [
+        "surface.frag",
+        "layered.frag",
+        "classic.frag",
+        "caster.frag",
+        "develop.frag",
+        "triangle.vert",
+    ] {
         assert!(used.contains(&shader), "no case uses {shader}, only {used:?}");
     }
 }

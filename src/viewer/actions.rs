@@ -93,7 +93,7 @@ impl App {
                 let modes = PresentMode::ALL.iter().map(|&mode| (mode.name(), mode));
                 self.notices.hint(advance(&mut choices.present_mode, modes));
             }
-            Action::TogglePlaying if stage.duration() == 0.0 => {
+            Action::TogglePlaying if !stage.changes_with_time() => {
                 self.notices.hint("nothing is animated")
             }
             Action::TogglePlaying => stage.playback.is_playing ^= true,
@@ -101,7 +101,10 @@ impl App {
             Action::TogglePanel => choices.has_panel ^= true,
             Action::ToggleHelp => choices.has_help ^= true,
             Action::Screenshot => return self.save_screenshot(),
-            Action::Reload => self.loader.reload(),
+            Action::Reload => {
+                self.loader.reload();
+                self.shaders.reload();
+            }
             Action::Capture => {
                 let given = self.options.renderer.capture.as_ref();
                 let like = given.cloned().unwrap_or_else(|| self.stage.name().into());

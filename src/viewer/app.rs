@@ -19,6 +19,7 @@ use super::pacing::Pacing;
 use super::pictures::Pictures;
 use super::refiner::Refiner;
 use super::screen::Screen;
+use super::shaders::ShaderReloader;
 use super::stage::Stage;
 use crate::backend::vulkan::window::{FRAMES_IN_FLIGHT, Signal};
 use crate::error::{Result, one_line};
@@ -39,6 +40,7 @@ pub struct App {
     pub choices: Choices,
     pub input: Input,
     pub loader: Loader,
+    pub shaders: ShaderReloader,
     pub notices: Notices,
     pub pictures: Pictures,
     pub refiner: Option<Refiner>,
@@ -84,6 +86,7 @@ impl App {
             choices: Choices::new(options, backend),
             input: Input::default(),
             loader,
+            shaders: ShaderReloader::default(),
             notices,
             pictures: Pictures::new(&renderer),
             refiner: None,
@@ -109,13 +112,14 @@ impl App {
     /// Whether [`Self::poll`] can have news.
     pub fn needs_polling(&self) -> bool {
         let is_tracing = self.refiner.as_ref().is_some_and(|refiner| !refiner.is_done());
-        is_tracing || self.loader.needs_polling()
+        is_tracing || self.loader.needs_polling() || self.shaders.needs_polling()
     }
 
     /// Takes up what files and other threads have for it.
     pub fn poll(&mut self) {
         self.pacing.needs_update |= self.loader.progress().is_some();
-        match self.loader.poll().map(|loaded| self.stage.take(loaded?)) {
+        let taken = self.loader.poll().map(|loaded| self.stage.take(loaded?));
+        match taken.or_else(|| self.shaders.poll(&mut self.stage)) {
             Some(Ok(())) => {
                 self.notices.shown.clear();
                 for warning in &self.stage.info.warnings {
@@ -123,7 +127,10 @@ impl App {
                 }
                 self.pacing.needs_update = true;
             }
-            Some(Err(error)) => self.notices.fail(error),
+            Some(Err(error)) => {
+                self.notices.fail(error);
+                self.pacing.needs_update = true;
+            }
             None => {}
         }
         let refiner = self.refiner.as_mut().filter(|_| !self.stage.is_changed);

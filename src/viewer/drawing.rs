@@ -40,6 +40,10 @@ impl App {
                 }
             }
             Ok(false) => self.pacing.retry_soon(),
+            Err(error) if self.shaders.fall_back(&error, &mut self.stage) => {
+                self.notices.fail(error);
+                self.request_redraw();
+            }
             // The user can undo what they did, so the window stays open.
             Err(error) if error.kind() == ErrorKind::Input && self.frames > 0 => {
                 self.notices.fail(self.fault.insert(error.to_string()));

@@ -22,6 +22,7 @@ mod pacing;
 mod pictures;
 mod refiner;
 mod screen;
+mod shaders;
 mod stage;
 mod watch;
 

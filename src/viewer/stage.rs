@@ -10,6 +10,7 @@ use crate::error::Result;
 use crate::scene::api::SceneInfo;
 use crate::scene::camera::{Camera, StereoLayout};
 use crate::scene::environment::Environment;
+use crate::scene::settings::shader::Shader;
 use crate::scene::{Scene, Selector, Settings};
 
 pub struct Stage {
@@ -100,6 +101,14 @@ impl Stage {
         Ok(())
     }
 
+    /// After an error, the stage is as it was.
+    pub fn set_shaders(&mut self, shaders: Vec<Shader>) -> Result<()> {
+        let settings = Settings { shaders, ..self.settings.clone() };
+        settings.check()?;
+        (self.settings, self.is_changed) = (settings, true);
+        Ok(())
+    }
+
     /// The file's name, as for a title.
     pub fn name(&self) -> String {
         let name = self.path.as_deref().and_then(Path::file_name);
@@ -150,6 +159,10 @@ impl Stage {
         }
     }
 
+    pub fn changes_with_time(&self) -> bool {
+        self.duration() > 0.0 || self.settings.shaders.iter().any(Shader::reads_time)
+    }
+
     pub fn set_time(&mut self, seconds: f64) -> Result<()> {
         // A camera that frames the scene would follow its every move.
         if self.navigator.is_framing() {
@@ -161,12 +174,13 @@ impl Stage {
         Ok(())
     }
 
-    /// Plays on for some seconds, round and round.
+    /// Plays on for some seconds, round and round. A shader's time alone has no end.
     pub fn advance(&mut self, seconds: f64) -> Result<()> {
         let Playback { time, speed, is_playing, .. } = self.playback;
-        self.playback.is_playing &= self.duration() > 0.0;
+        self.playback.is_playing &= self.changes_with_time();
         if is_playing && self.playback.is_playing {
-            let next = (time.unwrap_or(0.0) + seconds * speed).rem_euclid(self.duration());
+            let (next, duration) = (time.unwrap_or(0.0) + seconds * speed, self.duration());
+            let next = if duration > 0.0 { next.rem_euclid(duration) } else { next };
             self.set_time(next).inspect_err(|_| self.playback.is_playing = false)?;
         }
         Ok(())

@@ -13,4 +13,5 @@ mod faults;
 mod loading;
 mod panel;
 mod presentation;
+mod shaders;
 mod window;

@@ -42,7 +42,7 @@ pub fn show(
             });
             section(ui, "Back ends", true, |form| back_ends(form, status, choices));
             section(ui, "Camera", false, |form| camera(form, status, stage, actions));
-            if stage.duration() > 0.0 || stage.info.animations.len() > 1 {
+            if stage.changes_with_time() || stage.info.animations.len() > 1 {
                 section(ui, "Animation", true, |form| animation(form, stage, notices));
             }
             if let Err(error) = settings::show(ui, stage) {
@@ -158,7 +158,8 @@ fn animation(form: &mut Form<'_>, stage: &mut Stage, notices: &mut Notices) {
         (stage.playback.animation, time) = (chosen.map(Selector::Index), 0.0);
     }
     form.check("Play", &mut stage.playback.is_playing);
-    if (form.slider("Seconds", &mut time, 0.0..=stage.duration()) || is_another)
+    let has_end = stage.duration() > 0.0;
+    if (has_end && form.slider("Seconds", &mut time, 0.0..=stage.duration()) || is_another)
         && let Err(error) = stage.set_time(time)
     {
         notices.fail(error);
