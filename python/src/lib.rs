@@ -19,7 +19,7 @@ mod _twinframe {
         image::{Image, Pixels},
         renderer::Renderer,
         scene::Scene,
-        settings::Environment,
+        settings::{Environment, Shader},
         work::{resume, suspend},
     };
 

@@ -22,14 +22,6 @@ use crate::work::{self, Call, lock};
 const BACKENDS: [BackendKind; 4] =
     [BackendKind::Auto, BackendKind::Cpu, BackendKind::Vulkan, BackendKind::Trace];
 
-const PASSES: [(&str, Pass); 5] = [
-    ("color", Pass::Color),
-    ("albedo", Pass::Albedo),
-    ("normal", Pass::Normal),
-    ("depth", Pass::Depth),
-    ("id", Pass::Id),
-];
-
 /// How often a long picture looks for Ctrl-C.
 const PATIENCE: Duration = Duration::from_millis(100);
 
@@ -109,9 +101,12 @@ impl Renderer {
         })?;
         settings::apply(keywords, &mut settings)?;
         let passes = match passes {
-            None => PASSES.into_iter().filter(|&(_, pass)| pass == settings.pass).collect(),
+            None => {
+                Pass::NAMES.iter().copied().filter(|&(_, pass)| pass == settings.pass).collect()
+            }
             Some(names) => {
-                let pass = |name: &String| choice(name, PASSES.map(|pass| (pass.0, pass)));
+                let pass =
+                    |name: &String| choice(name, Pass::NAMES.iter().map(|&pass| (pass.0, pass)));
                 names.iter().map(pass).collect::<PyResult<_>>()?
             }
         };

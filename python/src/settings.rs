@@ -38,6 +38,17 @@ impl Environment {
     }
 }
 
+#[pyclass(frozen, module = "twinframe._twinframe")]
+pub struct Shader(twinframe::Shader);
+
+#[pymethods]
+impl Shader {
+    #[new]
+    fn new(py: Python<'_>, path: PathBuf) -> PyResult<Self> {
+        work::pooled(py, || twinframe::Shader::load(path).map(Self).map_err(raise))
+    }
+}
+
 /// A keyword that is `None` leaves its setting as it is.
 pub fn apply(keywords: &Bound<'_, PyDict>, settings: &mut Settings) -> PyResult<()> {
     for (key, value) in keywords {
@@ -67,6 +78,10 @@ fn set(settings: &mut Settings, key: &str, value: &Bound<'_, PyAny>) -> PyResult
         "mirror" => shadows.mirror = value.extract()?,
 
         "shading" => style.shading = Some(one_of(value, Shading::NAMES)?),
+        "shader" => {
+            let shaders: Vec<Bound<'_, Shader>> = value.extract()?;
+            settings.shaders = shaders.iter().map(|shader| shader.get().0.clone()).collect();
+        }
         "wireframe" => {
             style.wireframe = match value.extract::<bool>() {
                 Ok(is_on) => is_on.then_some(Wireframe::Lines),
@@ -90,14 +105,8 @@ fn set(settings: &mut Settings, key: &str, value: &Bound<'_, PyAny>) -> PyResult
 
         "samples" => trace.samples = value.extract()?,
         "bounces" => trace.bounces = value.extract()?,
-        "integrator" => {
-            let choices = Integrator::ALL.iter().map(|&it| (it.name(), it));
-            trace.integrator = choice(&value.extract::<String>()?, choices)?;
-        }
-        "sampler" => {
-            let choices = SamplePattern::ALL.iter().map(|&it| (it.name(), it));
-            trace.sampler = choice(&value.extract::<String>()?, choices)?;
-        }
+        "integrator" => trace.integrator = one_of(value, Integrator::NAMES)?,
+        "sampler" => trace.sampler = one_of(value, SamplePattern::NAMES)?,
         "adaptive" => trace.adaptive = value.extract()?,
         "seed" => trace.seed = value.extract()?,
         "aperture" => trace.aperture = value.extract()?,

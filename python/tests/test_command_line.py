@@ -1,5 +1,7 @@
 """Every pass equals the command line's, to the byte."""
 
+import os
+
 import numpy as np
 import pytest
 from PIL import Image
@@ -54,6 +56,21 @@ def as_flags(settings):
 def test_settings(renderer, drawn, settings):
     ours = renderer.render(Scene.builtin(), size=(64, 48), **settings)["color"]
     assert_same(ours, drawn(*SMALL, *as_flags(settings)))
+
+
+def test_a_shader_is_read_again_when_it_changes(renderer, drawn, tmp_path):
+    shader = tmp_path / "flat.frag"
+    for second, color in enumerate(["1, 0, 0", "0, 0, 1"]):
+        shader.write_text(
+            f"#version 450\nlayout(location = 0) out vec3 c;\nvoid main() {{ c = vec3({color}); }}"
+        )
+        os.utime(shader, (second, second))
+        ours = renderer.render(Scene.builtin(), size=(64, 48), shader=shader)["color"]
+        assert_same(ours, drawn(*SMALL, "--shader", shader))
+
+    shader.write_text("#version 450\nnonsense")
+    with pytest.raises(ValueError, match=r"flat\.frag:2"):
+        renderer.render(Scene.builtin(), shader=[shader])
 
 
 def test_the_tracers_settings(drawn):

@@ -83,11 +83,12 @@ class Renderer:
             time: Poses the scene's animations at this many seconds, for this frame only.
             animation: The index or the name of the one that `time` plays.
             **settings: As the flags of the same names: `msaa`, `background`, `env`, `sun`,
-                `ambient`, `shadows`, `ground`, `mirror`, `shading`, `wireframe`, `wire_color`,
-                `line_width`, `point_size`, `filter`, `anisotropy`, `exposure`, `auto_exposure`,
-                `white_balance`, `glare`, `tonemap`, `display`, `bit_depth` and `dither`; for the
-                ray tracer `samples`, `bounces`, `integrator`, `sampler`, `adaptive`, `seed`,
-                `aperture`, `focus` and `shutter`. `linear=True` gives colour as float32 light.
+                `ambient`, `shadows`, `ground`, `mirror`, `shading`, `shader`, `wireframe`,
+                `wire_color`, `line_width`, `point_size`, `filter`, `anisotropy`, `exposure`,
+                `auto_exposure`, `white_balance`, `glare`, `tonemap`, `display`, `bit_depth` and
+                `dither`; for the ray tracer `samples`, `bounces`, `integrator`, `sampler`,
+                `adaptive`, `seed`, `aperture`, `focus` and `shutter`. `linear=True` gives colour
+                as float32 light.
         """
         if not isinstance(scene, Scene):
             raise TypeError(f"scene must be a twinframe.Scene, not {type(scene).__name__}")
@@ -105,6 +106,8 @@ class Renderer:
         keywords: dict[str, object] = {"size": size, **settings}
         if keywords.get("env") is not None:
             keywords["env"] = _settings.environment(settings["env"])
+        if keywords.get("shader") is not None:
+            keywords["shader"] = _settings.shaders(settings["shader"])
 
         native_camera = None if camera is None else camera._native
         drawn = self._started().render(scene._native, native_camera, passes, keywords)

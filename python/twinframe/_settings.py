@@ -27,6 +27,7 @@ class Settings(TypedDict, total=False):
     shading: Literal[
         "pbr", "flat", "gouraud", "lambert", "phong", "blinn-phong", "ashikhmin", "toon", "unlit"
     ]
+    shader: str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
     wireframe: bool | Literal["lines", "overlay"]
     wire_color: str | Sequence[float]
     line_width: float
@@ -69,3 +70,16 @@ _named_environment = functools.lru_cache(maxsize=8)(_twinframe.Environment)
 @functools.lru_cache(maxsize=8)
 def _environment_file(path: str, modified: int) -> _twinframe.Environment:
     return _twinframe.Environment.load(path)
+
+
+def shaders(
+    shader: str | os.PathLike[str] | Sequence[str | os.PathLike[str]],
+) -> list[_twinframe.Shader]:
+    """Compiling takes longer than a frame, so the last few are kept."""
+    paths = [shader] if isinstance(shader, (str, os.PathLike)) else shader
+    return [_shader_file(os.path.abspath(path), os.stat(path).st_mtime_ns) for path in paths]
+
+
+@functools.lru_cache(maxsize=8)
+def _shader_file(path: str, modified: int) -> _twinframe.Shader:
+    return _twinframe.Shader(path)

@@ -7,7 +7,6 @@ use crate::vector::Portable;
 use crate::vector::{Avx2, Avx512};
 
 /// The one set whose kernels are built, if a variable names one for the sake of a short build.
-/// `TWINFRAME_AVX2_ONLY` stands for the set that most CPUs of the target's architecture have.
 const ONLY: Option<Isa> = match option_env!("TWINFRAME_ONLY_ISA") {
     Some(name) => Some(match name.as_bytes() {
         b"avx512" if cfg!(target_arch = "x86_64") => Isa::Avx512,
@@ -16,9 +15,7 @@ const ONLY: Option<Isa> = match option_env!("TWINFRAME_ONLY_ISA") {
         b"portable" => Isa::Portable,
         _ => panic!("TWINFRAME_ONLY_ISA must be portable, avx512 or avx2 (x86), or neon (ARM)"),
     }),
-    None if option_env!("TWINFRAME_AVX2_ONLY").is_none() => None,
-    None if cfg!(target_arch = "x86_64") => Some(Isa::Avx2),
-    None => Some(Isa::ALL[0]),
+    None => None,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -1,17 +1,14 @@
 //! Draws normals, depths or ids, as 32-bit floats that go straight to the output.
 
-use std::borrow::Cow;
-
 use twinframe_shaders::ShaderId;
 
 use super::builder::Builder;
 use super::fullscreen::Filter;
 use super::queue::Queue;
 use super::stage::Stage;
-use super::{Passes, shadows};
+use super::{Drawn, Passes};
 use crate::frame::{Binding, Format, Frame, TargetId};
-use crate::scene::camera::View;
-use crate::scene::{Settings, Snapshot};
+use crate::scene::Settings;
 use crate::shading::features;
 
 pub fn draw(builder: &mut Builder, queue: &Queue) {
@@ -28,33 +25,16 @@ fn solids(builder: &mut Builder, queue: &Queue, features: u32, samples: u32) -> 
 }
 
 impl Passes {
-    /// The geometry that a frame with these settings draws, and the view that it is drawn in.
-    pub fn as_drawn<'a>(
-        &mut self,
-        snapshot: &'a Snapshot,
-        view: &View,
-        settings: &Settings,
-    ) -> (Cow<'a, Snapshot>, View) {
-        let restyled = self.stylist.restyle(snapshot, settings);
-        let view = match &restyled {
-            Cow::Borrowed(_) => *view,
-            Cow::Owned(changed) => view.fitted_to(changed, settings.aspect()),
-        };
-        let view = shadows::deepened(&view, &restyled, settings);
-        (restyled, view)
-    }
-
     /// The id pass of geometry that has been restyled, and has labels in its tangents' signs. A pixel
     /// holds the id, the label and the depth: at its centre, or at one of the four samples of MSAA.
     pub fn labels(
         &mut self,
-        labelled: &Snapshot,
-        view: &View,
+        Drawn { scene, view, own }: &Drawn,
         settings: &Settings,
         sample: Option<u32>,
     ) -> Frame {
-        let stage = Stage::new(labelled, view, settings, &mut self.flats);
-        let mut builder = Builder::new(labelled, view, settings, &mut self.resources);
+        let stage = Stage::new(scene, view, settings, &mut self.flats);
+        let mut builder = Builder::new(scene, view, settings, own.as_ref(), &mut self.resources);
         let queue = Queue::new(&mut builder, &stage, |_, _| true);
         let data = solids(&mut builder, &queue, features::TANGENTS, sample.map_or(1, |_| 4));
         if let Some(sample) = sample {
@@ -62,6 +42,6 @@ impl Passes {
             let pick = Filter::new(ShaderId::PickFrag, vec![Binding::Input(data)]);
             pick.constants([sample]).pass(&mut builder.frame, "one sample", output);
         }
-        builder.frame
+        builder.finish().0
     }
 }

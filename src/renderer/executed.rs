@@ -26,7 +26,7 @@ const VARIATIONS: [fn(&mut Settings); 6] = [
     |_| {},
     |settings| (settings.msaa, settings.background) = (1, Background::Environment),
     |settings| (settings.shadows.ground, settings.shadows.mirror) = (true, 0.5),
-    |settings| settings.style.wireframe = Some(Wireframe::NAMES[1].1),
+    |settings| settings.style.wireframe = Some(Wireframe::Overlay),
     |settings| settings.pass = Pass::Normal,
     |settings| settings.tone.glare = 0.1,
 ];

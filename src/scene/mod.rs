@@ -108,8 +108,8 @@ impl Scene {
         &self.camera
     }
 
-    /// Poses the scene at a time; a scene starts in its rest pose, unless it is a scene file with a `time`. Before an animation's first key
-    /// and after its last, that key holds.
+    /// Poses the scene at a time; a scene starts in its rest pose, unless it is a scene file with a
+    /// `time`. Before an animation's first key and after its last, that key holds.
     ///
     /// With no animation chosen, the first one plays, and with it each later one that moves none of
     /// the same nodes. After an error the pose is as it was.

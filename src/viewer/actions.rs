@@ -11,14 +11,6 @@ use super::pictures::SIDES;
 use crate::backend::vulkan::window::PresentMode;
 use crate::scene::Pass;
 
-pub const PASSES: [(&str, Pass); 5] = [
-    ("color", Pass::Color),
-    ("albedo", Pass::Albedo),
-    ("normal", Pass::Normal),
-    ("depth", Pass::Depth),
-    ("id", Pass::Id),
-];
-
 const HANDLES: [(&str, Handle); 3] =
     [("eye", Handle::Eye), ("target", Handle::Target), ("up direction", Handle::Up)];
 
@@ -83,7 +75,7 @@ impl App {
                 (shown.traces, shown.comparison) = (!shown.traces, Comparison::Off)
             }
             Action::NextPass => {
-                advance(&mut stage.settings.pass, PASSES);
+                advance(&mut stage.settings.pass, Pass::NAMES.iter().copied());
                 stage.is_changed = true;
             }
             Action::NextPresentMode if self.screen.swapchain().is_none() => {

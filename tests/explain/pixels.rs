@@ -1,7 +1,7 @@
 //! What each back end says of a pixel, against what geometry puts there.
 
 use serde_json::{Value, json};
-use twinframe::{PixelValues, Renderer, Scene, Settings, Swatch, ToneMap, Wireframe};
+use twinframe::{PixelValues, Renderer, Scene, Settings, Shader, Swatch, ToneMap, Wireframe};
 
 use crate::support::corpus;
 use crate::support::drivers::{cpu, each_backend};
@@ -148,4 +148,32 @@ fn the_copies_of_an_instanced_node_are_told_apart() {
     let copies: std::collections::BTreeSet<_> =
         surfaces.iter().map(|it| it.instance.unwrap()).collect();
     assert!(copies.len() > 60 && copies.last() == Some(&124), "{copies:?}");
+}
+
+#[test]
+fn a_triangle_is_found_where_own_shaders_put_it() {
+    let scene = Model::new().add(&grid(), unlit(WHITE), at(0.0, 0.0, 0.0)).scene();
+    let shader = |name, body: &str| {
+        Shader::from_bytes(name, format!("#version 450\n{body}").as_bytes()).unwrap()
+    };
+    let mut settings = settings();
+    settings.shaders = vec![
+        shader(
+            "one square to the right.vert",
+            "layout(location = 0) in vec3 from; layout(location = 0) out vec3 to;
+             void main() { to = from + vec3(0.5, 0.0, 0.0); }",
+        ),
+        shader(
+            "upper half.frag",
+            "layout(location = 0) in vec3 point; layout(location = 0) out vec3 color;
+             void main() { if (point.y < 0.0) discard; color = vec3(1.0); }",
+        ),
+    ];
+    for mut renderer in each_backend() {
+        let found =
+            values(&mut renderer, &scene, &settings, &[[2, 2], [10, 2], [21, 13], [10, 18]]);
+        let triangle = |number| Some((0, "triangle", Some(number)));
+        let expected = [None, triangle(0), triangle(11), None];
+        assert_eq!(found.iter().map(element).collect::<Vec<_>>(), expected);
+    }
 }

@@ -40,15 +40,11 @@ fn error_falls_at_least_as_the_root_of_the_samples() {
         (0..2).flat_map(errors).sum()
     };
     let by_chance = error(SamplePattern::Random, 64);
-    for &sampler in SamplePattern::ALL {
+    for &(name, sampler) in SamplePattern::NAMES {
         let (few, many) = (error(sampler, 4), error(sampler, 64));
         // Sixteen times the samples are to give a quarter of the error. Chance does just that, give or take.
-        assert!(
-            few / many > if sampler == SamplePattern::Jittered { 4.0 } else { 3.3 },
-            "{}",
-            sampler.name()
-        );
-        assert!(many <= by_chance, "{} is worse than chance", sampler.name());
+        assert!(few / many > if sampler == SamplePattern::Jittered { 4.0 } else { 3.3 }, "{name}");
+        assert!(many <= by_chance, "{name} is worse than chance");
     }
 }
 
@@ -59,7 +55,7 @@ fn every_instruction_set_and_thread_count_gives_the_same_bytes() {
          {{ shape = 'sphere', material = {{ transmission = 1, thickness = 1, roughness = 0.1 }},
             keyframes = [{{ time = 0, translate = [0, 0.5, 1] }}, {{ time = 1, translate = [1, 0.5, 1] }}] }}]"
     ));
-    for &integrator in Integrator::ALL {
+    for &(_, integrator) in Integrator::NAMES {
         let mut settings = scene.settings().clone();
         (settings.linear, settings.trace.integrator) = (true, integrator);
         let expected = tracer().render(&scene, scene.camera(), &settings).unwrap();

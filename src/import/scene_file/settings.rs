@@ -12,24 +12,6 @@ use crate::image::Region;
 use crate::import::shader;
 use crate::scene::settings::api::*;
 
-const PASSES: &[(&str, Pass)] = &[
-    ("color", Pass::Color),
-    ("albedo", Pass::Albedo),
-    ("normal", Pass::Normal),
-    ("depth", Pass::Depth),
-    ("id", Pass::Id),
-];
-
-const INTEGRATORS: &[(&str, Integrator)] =
-    &[("path", Integrator::Path), ("whitted", Integrator::Whitted)];
-
-const SAMPLERS: &[(&str, SamplePattern)] = &[
-    ("jittered", SamplePattern::Jittered),
-    ("grid", SamplePattern::Grid),
-    ("random", SamplePattern::Random),
-    ("poisson", SamplePattern::Poisson),
-];
-
 /// Settings, and the table that changes them.
 struct Keys<'t, 'a> {
     table: &'t mut Table<'a>,
@@ -81,7 +63,7 @@ impl<'a> Keys<'_, 'a> {
             (self.settings.width, self.settings.height) = (width, height);
         }
         self.set("msaa", |it| &mut it.msaa, count)?;
-        self.set("pass", |it| &mut it.pass, choice(PASSES))?;
+        self.set("pass", |it| &mut it.pass, choice(Pass::NAMES))?;
         self.set("background", |it| &mut it.background, background)
     }
 
@@ -160,8 +142,8 @@ impl<'a> Keys<'_, 'a> {
     fn trace(&mut self) -> Result<()> {
         self.set("samples", |it| &mut it.trace.samples, count)?;
         self.set("bounces", |it| &mut it.trace.bounces, count)?;
-        self.set("integrator", |it| &mut it.trace.integrator, choice(INTEGRATORS))?;
-        self.set("sampler", |it| &mut it.trace.sampler, choice(SAMPLERS))?;
+        self.set("integrator", |it| &mut it.trace.integrator, choice(Integrator::NAMES))?;
+        self.set("sampler", |it| &mut it.trace.sampler, choice(SamplePattern::NAMES))?;
         self.set("adaptive", |it| &mut it.trace.adaptive, Value::flag)?;
         self.set("seed", |it| &mut it.trace.seed, |value| count(value).map(u64::from))?;
         self.set("aperture", |it| &mut it.trace.aperture, double(ANY))?;

@@ -96,7 +96,7 @@ impl<'a> Findings<'a> {
         let evidence = pixels().zip(questions).map(start).collect();
 
         let is_traced = recipe.renderer.tracer.is_some();
-        let (drawn, _) = recipe.renderer.passes.as_drawn(scene.snapshot(), &views[0], &one_eye);
+        let drawn = recipe.renderer.passes.as_drawn(scene.snapshot(), &views[0], &one_eye).scene;
         let mut findings = Self {
             evidence,
             surfaces: Surfaces::new(scene, drawn.into_owned(), is_traced),
@@ -139,10 +139,10 @@ impl<'a> Findings<'a> {
             Layer::cut(traced.film.pixels(), *size, window)
         } else {
             let renderer = &mut *recipe.renderer;
-            let (_, view) = renderer.passes.as_drawn(recipe.scene.snapshot(), view, one_eye);
-            let labelled = surfaces.labelled();
+            let mut labelled = renderer.passes.as_drawn(recipe.scene.snapshot(), view, one_eye);
+            *labelled.scene.to_mut() = surfaces.labelled();
             let mut labels = |sample| -> Result<Layer> {
-                let frame = renderer.passes.labels(&labelled, &view, &settings(Pass::Id), sample);
+                let frame = renderer.passes.labels(&labelled, &settings(Pass::Id), sample);
                 frame.validate()?;
                 renderer.backend.draw(&frame)?;
                 let words = renderer.backend.read_output()?.words;

@@ -91,6 +91,17 @@ pub enum Pass {
     Id,
 }
 
+impl Pass {
+    /// Each with its name in flags and scene files.
+    pub const NAMES: &[(&str, Self)] = &[
+        ("color", Self::Color),
+        ("albedo", Self::Albedo),
+        ("normal", Self::Normal),
+        ("depth", Self::Depth),
+        ("id", Self::Id),
+    ];
+}
+
 /// What lies behind the scene.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]

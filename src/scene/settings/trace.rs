@@ -59,31 +59,18 @@ pub enum SamplePattern {
 }
 
 impl Integrator {
-    /// All that there are, the default first.
-    pub const ALL: &[Self] = &[Self::Path, Self::Whitted];
-
-    /// `path` or `whitted`.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Path => "path",
-            Self::Whitted => "whitted",
-        }
-    }
+    /// Each with its name in flags and scene files.
+    pub const NAMES: &[(&str, Self)] = &[("path", Self::Path), ("whitted", Self::Whitted)];
 }
 
 impl SamplePattern {
-    /// All that there are, the default first.
-    pub const ALL: &[Self] = &[Self::Jittered, Self::Grid, Self::Random, Self::Poisson];
-
-    /// `jittered`, `grid`, `random` or `poisson`.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Jittered => "jittered",
-            Self::Grid => "grid",
-            Self::Random => "random",
-            Self::Poisson => "poisson",
-        }
-    }
+    /// Each with its name in flags and scene files.
+    pub const NAMES: &[(&str, Self)] = &[
+        ("jittered", Self::Jittered),
+        ("grid", Self::Grid),
+        ("random", Self::Random),
+        ("poisson", Self::Poisson),
+    ];
 }
 
 impl Default for TraceSettings {

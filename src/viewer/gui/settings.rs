@@ -9,7 +9,6 @@ use super::form::{Form, or_none, section};
 use crate::error::Result;
 use crate::scene::environment::Environment;
 use crate::scene::settings::api::*;
-use crate::viewer::actions::PASSES;
 use crate::viewer::stage::Stage;
 
 /// Each is made once, since they are told apart by identity.
@@ -40,7 +39,7 @@ pub fn show(ui: &mut Ui, stage: &mut Stage) -> Result<()> {
 }
 
 fn picture(form: &mut Form<'_>, settings: &mut Settings) {
-    form.choice("Pass", &mut settings.pass, &PASSES);
+    form.choice("Pass", &mut settings.pass, Pass::NAMES);
     form.choice("MSAA", &mut settings.msaa, &[("4 samples", 4), ("1 sample", 1)]);
     let background = &mut settings.background;
     let plain =
@@ -147,13 +146,10 @@ fn tone(form: &mut Form<'_>, settings: &mut Settings) {
 
 /// `size` is the scene's.
 fn trace(form: &mut Form<'_>, trace: &mut TraceSettings, size: f64) {
-    fn named<T: Copy>(all: &[T], name: fn(T) -> &'static str) -> Vec<(&'static str, T)> {
-        all.iter().map(|&value| (name(value), value)).collect()
-    }
     form.slider("Samples", &mut trace.samples, 1..=4096);
     form.slider("Bounces", &mut trace.bounces, 0..=32);
-    form.choice("Integrator", &mut trace.integrator, &named(Integrator::ALL, Integrator::name));
-    form.choice("Sampler", &mut trace.sampler, &named(SamplePattern::ALL, SamplePattern::name));
+    form.choice("Integrator", &mut trace.integrator, Integrator::NAMES);
+    form.choice("Sampler", &mut trace.sampler, SamplePattern::NAMES);
     form.check("Adaptive", &mut trace.adaptive);
     form.slider("Aperture", &mut trace.aperture, 0.0..=size / 20.0);
     form.optional("Focus", &mut trace.focus, size, size / 20.0..=size * 4.0);

@@ -17,14 +17,6 @@ use super::trace::TraceFlags;
 use super::values::{self, EnvironmentChoice, choice};
 use crate::failure::{Failure, Result};
 
-const PASSES: [(&str, Pass); 5] = [
-    ("color", Pass::Color),
-    ("albedo", Pass::Albedo),
-    ("normal", Pass::Normal),
-    ("depth", Pass::Depth),
-    ("id", Pass::Id),
-];
-
 #[derive(Args)]
 pub struct ShotFlags {
     /// A glTF, GLB, OBJ, STL or PLY file, a TOML scene file, or - for standard input [default: the built-in scene]
@@ -65,7 +57,7 @@ struct PictureFlags {
     #[arg(long, value_name = "N", value_parser = choice([("4", 4_u32), ("1", 1)]))]
     msaa: Option<u32>,
     /// What the pixels hold [default: color]
-    #[arg(long, value_parser = choice(PASSES))]
+    #[arg(long, value_parser = choice(Pass::NAMES.to_vec()))]
     pass: Option<Pass>,
     /// transparent, env or '#rrggbb' [default: a neutral grey]
     #[arg(long, value_parser = values::background)]

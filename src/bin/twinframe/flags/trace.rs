@@ -16,10 +16,10 @@ pub struct TraceFlags {
     #[arg(long, value_name = "N")]
     bounces: Option<u32>,
     /// path follows all light; whitted only direct light, mirrors and glass [default: path]
-    #[arg(long, value_parser = choice(Integrator::ALL.iter().map(|&it| (it.name(), it))))]
+    #[arg(long, value_parser = choice(Integrator::NAMES.to_vec()))]
     integrator: Option<Integrator>,
     /// How a pixel's samples are spread [default: jittered]
-    #[arg(long, value_parser = choice(SamplePattern::ALL.iter().map(|&it| (it.name(), it))))]
+    #[arg(long, value_parser = choice(SamplePattern::NAMES.to_vec()))]
     sampler: Option<SamplePattern>,
     /// Stop sampling where the noise is too faint to see
     #[arg(long, num_args = 0..=1, require_equals = true, default_missing_value = "true", value_name = "BOOL")]
