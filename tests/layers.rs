@@ -14,7 +14,8 @@ const LAYERS: &[(&str, &str)] = &[
     ("import", "scene image color twinframe_shaders shaderc"),
     ("frame", "image twinframe_shaders"),
     ("shading", "scene image color twinframe_shaders"),
-    ("passes", "scene shading frame image color twinframe_shaders"),
+    ("passes", "passes::own scene shading frame image color twinframe_shaders"),
+    ("passes::own", "passes scene shading frame image color twinframe_shaders twinframe_executor"),
     ("bundles", "image color twinframe_compiler twinframe_simd"),
     (
         "trace",

@@ -37,7 +37,7 @@ fn what_does_not_fit_the_interface_is_named() {
         ("layout(push_constant) uniform B { float x; };", "", "push constants are not"),
         ("layout(binding = 0) buffer B { float x; };", "", "storage buffers are not"),
         ("", "gl_FragDepth = 0.5;", "gl_FragDepth"),
-        ("", "o.x = float(sqrt(double(gl_FragCoord.x)));", "64"),
+        ("", "o.x = float(sqrt(double(gl_FragCoord.x)));", "the type double is not"),
     ] {
         let source = format!(
             "#version 450\n{declaration} layout(location = 0) out vec4 o;\n\

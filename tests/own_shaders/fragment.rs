@@ -29,7 +29,8 @@ fn positions_normals_and_tangents_are_in_true_world_space() {
     // A quarter turn about Y has the plate face +X, with its u along -Z.
     let half = std::f64::consts::FRAC_1_SQRT_2;
     let node = merged(at(-30.0, 20.0, 10.0), json!({ "rotation": [0, half, 0, half] }));
-    let scene = Model::new().add(&Shape::plate(), unlit([1.0; 4]), node).scene();
+    let brushed = json!({ "KHR_materials_anisotropy": { "anisotropyStrength": 0.5 } });
+    let scene = Model::new().add(&Shape::plate(), json!({ "extensions": brushed }), node).scene();
     let camera =
         Camera::look_at([-25.0, 20.0, 10.0], [-30.0, 20.0, 10.0]).with_orthographic_height(2.0);
     let mut expect = |expression, at: fn(f32, f32) -> [f32; 4]| {

@@ -69,8 +69,10 @@ fn what_stands_still_in_a_gif_does_not_flicker() {
     assert!(pixels(0)[..half / 2].iter().all(|&pixel| pixel == BACKDROP));
     assert!((1..3).all(|frame| pixels(frame)[..half] == pixels(0)[..half]));
     let last = frames[2].to_srgb8();
-    let errors = last.as_flattened().iter().zip(&*decoded[2].buffer).map(|(a, b)| a.abs_diff(*b));
-    assert!(errors.max().unwrap() < 64);
+    let noise = last[half..].as_flattened().iter().zip(pixels(2)[half..].as_flattened());
+    let error: usize = noise.map(|(a, b)| usize::from(a.abs_diff(*b))).sum();
+    // An even palette has steps of 43, and a dither between two of them is a third of that off.
+    assert!(error / (3 * half) <= 43 / 3, "{}", error / (3 * half));
 }
 
 #[test]

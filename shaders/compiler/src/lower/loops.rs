@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::mem::{replace, take};
 use std::rc::Rc;
 
-use super::{Entity, LOOPED, Lowering, Origin, State};
+use super::{DISCARDED, Entity, LOOPED, Lowering, Origin, State};
 use crate::Result;
 use crate::ir::{Builder, Kind, Op, Slot, Step, Value};
 use crate::module::Id;
@@ -35,6 +35,12 @@ impl Lowering<'_> {
         self.build.graph.loops[of_loop].body = replace(&mut self.build.steps, outer_steps);
         self.build.steps.push(Step::Loop(of_loop));
         self.leave(of_loop, &carried, &before, first_defined)?;
+        if changed.contains(&(DISCARDED, 0)) {
+            // A fragment that is already discarded does not enter, and takes nothing from the loop.
+            let either = [before.variables[&DISCARDED][0], self.discarded()];
+            let discarded = self.build.apply(Op::Or, &either);
+            self.state.variables.insert(DISCARDED, Rc::new(vec![discarded]));
+        }
         if let Some(flag) = self.state.jumps.get_mut(&merge) {
             *flag = self.build.bool(true);
         }

@@ -6,9 +6,9 @@ use super::*;
 
 /// `F`, `I` and `U` hide a constant from the compilers, and `H` shows a word as its two halves.
 const HELPERS: &str = "
-#define F(x) ((x) + color.x)
-#define I(x) ((x) + int(color.x))
-#define U(x) ((x) + uint(color.x))
+#define F(x) ((x) + color.r)
+#define I(x) ((x) + int(color.r))
+#define U(x) ((x) + uint(color.r))
 #define H(x) vec2(uint(x) >> 16, uint(x) & 0xffffu)
 const float PI = 3.14159265, LN_2 = 0.69314718;
 const mat3 M = mat3(1, 0, 5, 2, 1, 6, 3, 4, 0);

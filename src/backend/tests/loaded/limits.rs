@@ -69,6 +69,21 @@ fn a_loop_need_not_end_for_pixels_that_never_reach_it() {
 }
 
 #[test]
+fn a_discarded_pixel_stays_so_through_a_later_loop_that_can_discard() {
+    let source = "void main() {
+            int x = int(gl_FragCoord.x);
+            if (x == 1) discard;
+            for (int i = 0; i <= x; i++) if (i == 3) discard;
+            result = vec4(1);
+        }";
+    let Some(shader) = load(COMPILERS[0], "twice.frag", &fragment(source)) else { return };
+    on_each_backend(|backend| {
+        let found = pixels(backend, &covered(&shader, [4, 1], &[]));
+        assert_eq!(found, [[1.0; 4], CLEAR, [1.0; 4], CLEAR]);
+    });
+}
+
+#[test]
 fn an_index_out_of_range_takes_the_last_element() {
     let source = "layout(binding = 0) uniform Block { vec4 rows[3]; vec4 after; };
         void main() {

@@ -30,7 +30,7 @@ const READS: Table = &[
     ("T(textureProjLod(map, vec4(MIDDLE, 9, 2), 0.0)).xyz", &[3.5, 1.5, 0.0]),
     ("T(textureOffset(map, MIDDLE + STEP * 2.0, ivec2(2, -1))).xyz", &[5.5, 0.5, 1.0]),
     ("T(textureOffset(map, MIDDLE + STEP, ivec2(2, -1), 1.0)).xyz", &[5.5, 0.5, 1.0]),
-    ("T(textureLodOffset(map, MIDDLE, 0.5, ivec2(2, -1))).xyz", &[7.5, 1.5, 0.5]),
+    ("T(textureLodOffset(map, MIDDLE, 1.0, ivec2(2, -1))).xyz", &[5.5, 0.5, 1.0]),
     ("T(textureLodOffset(blocky, MIDDLE + 0.01, 0.8, ivec2(2, -1))).xyz", &[6.0, 1.0, 1.0]),
     ("T(textureProjGradOffset(map, vec3(MIDDLE, 1) * 2.0, vec2(0), vec2(0, 0.25), ivec2(-1, 0))).xyz", &[2.5, 1.5, 1.0]),
     ("T(texelFetch(map, ivec2(color.xy) + ivec2(15, 2), 0)).xyz", &[15.0, 2.0, 0.0]),
@@ -51,6 +51,10 @@ const READS: Table = &[
     ("T(texelFetch(volume, ivec3(color.xyz) + ivec3(1, 2, 3), 0))", &[1.0, 2.0, 0.0, 3.0]),
     ("textureSize(volume, 0)", &[4.0, 4.0, 4.0]),
 ];
+
+/// An offset counts in each level's own texels, which the software drivers do not both keep to.
+const BETWEEN_LEVELS: Table =
+    &[("T(textureLodOffset(map, MIDDLE, 0.5, ivec2(2, -1))).xyz", &[7.5, 1.5, 0.5])];
 
 pub fn ramp(shape: TextureShape, size: [u32; 2], levels: u32, sampler: Sampler) -> Binding {
     let level = |level: u32| {
@@ -80,6 +84,10 @@ fn every_kind_of_read_finds_its_texels() {
     let mut cpu = EveryCpu::new();
     for shader in shaders.iter().flatten() {
         assert_table(&mut cpu, shader, &bindings, READS, 0.002);
+    }
+    let source = evaluating(DECLARATIONS, BETWEEN_LEVELS);
+    if let Some(shader) = load(COMPILERS[0], "offset.frag", &source) {
+        assert_table(&mut cpu, &shader, &bindings, BETWEEN_LEVELS, 0.002);
     }
     // Drivers filter with 8 bits, and estimate levels.
     on_each_driver(|driver| {

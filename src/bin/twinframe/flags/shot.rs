@@ -6,7 +6,9 @@ use std::sync::OnceLock;
 
 use clap::Args;
 use clap::builder::{PathBufValueParser, TypedValueParser};
-use twinframe::{Background, Camera, Environment, Pass, Scene, Settings, Sun, linear_from_srgb};
+use twinframe::{
+    Background, Camera, Environment, Pass, Scene, Settings, Shader, Sun, linear_from_srgb,
+};
 
 use super::camera::CameraFlags;
 use super::model::ModelFlags;
@@ -139,7 +141,8 @@ impl<'a> SetUp<'a> {
     pub fn load(&self, model: &ModelFlags, input: Option<&Path>, plays: bool) -> Result<Shot> {
         let scene = rayon::join(|| model.read(input), || self.environment()).0?;
         let (camera, settings) = self.of(Some(&scene))?;
-        let warnings = model.warnings(&scene, plays, false);
+        let warnings =
+            model.warnings(&scene, plays, settings.shaders.iter().any(Shader::reads_time));
         Ok(Shot { scene: ManuallyDrop::new(scene), camera, settings, warnings })
     }
 

@@ -22,7 +22,8 @@ fn texel(scene: &Scene, slot: Slot) -> &[u8] {
 #[test]
 fn an_empty_material_is_the_default_one() {
     let scene = File::painted(json!({"extensions": {"KHR_materials_volume": {}}})).load();
-    assert_eq!(format!("{:?}", material(&scene)), format!("{:?}", Material::default()));
+    let expected = Material { number: Some(0), ..Material::default() };
+    assert_eq!(format!("{:?}", material(&scene)), format!("{expected:?}"));
 }
 
 #[test]
@@ -72,6 +73,7 @@ fn every_factor_and_map_reaches_its_place() {
     let reds: Vec<_> = maps.keys().map(|&slot| texel(&scene, slot)[0]).collect();
     assert_eq!(reds, Vec::from_iter(1..=17));
     let expected = Material {
+        number: Some(0),
         maps,
         alpha_mode: AlphaMode::Mask { cutoff: 0.01 },
         double_sided: true,
