@@ -5,7 +5,7 @@ use std::hash::{Hash, Hasher};
 use std::sync::{Arc, Weak};
 
 use twinframe_compiler::interface::Interface;
-use twinframe_compiler::{Program, Result, Slice, load};
+use twinframe_compiler::{Program, Result, load};
 
 use crate::ShaderId;
 
@@ -74,11 +74,6 @@ impl Shader {
             Source::BuiltIn(id) => id.program(),
             Source::Loaded { code, .. } => &code.program,
         }
-    }
-
-    /// Whether any specialisation discards.
-    pub fn may_discard(&self) -> bool {
-        !self.program().demand(Slice::Discard, &[]).is_zero
     }
 
     /// Whether [`Self::spirv`] reports on its loops, through [`crate::FLAG_SET`].

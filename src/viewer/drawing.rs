@@ -40,16 +40,7 @@ impl App {
                 }
             }
             Ok(false) => self.pacing.retry_soon(),
-            Err(error) if self.shaders.fall_back(&error, &mut self.stage) => {
-                self.notices.fail(error);
-                self.request_redraw();
-            }
-            // The user can undo what they did, so the window stays open.
-            Err(error) if error.kind() == ErrorKind::Input && self.frames > 0 => {
-                self.notices.fail(self.fault.insert(error.to_string()));
-                self.frames += u64::from(self.show_blank()?);
-            }
-            Err(error) => return Err(error),
+            Err(error) => self.recover(error)?,
         }
         if is_new {
             self.frame_times.truncate(TIMED_FRAMES - 1);
@@ -59,6 +50,27 @@ impl App {
         self.pacing.needs_update |=
             is_new || self.picture.is_some() || self.options.frames.is_some();
         self.is_done |= self.options.frames.is_some_and(|frames| self.frames >= frames);
+        Ok(())
+    }
+
+    /// A device tells of an endless loop only once its frame is done, and there may be no next frame.
+    pub fn check_finished_frames(&mut self) -> Result<()> {
+        let Screen::Swapchain(swapchain) = &mut self.screen else { return Ok(()) };
+        swapchain.vulkan.check_finished().or_else(|error| self.recover(error))
+    }
+
+    fn recover(&mut self, error: Error) -> Result<()> {
+        if self.shaders.fall_back(&error, &mut self.stage) {
+            self.notices.fail(error);
+            self.request_redraw();
+        } else if error.kind() == ErrorKind::Input && self.frames > 0 {
+            // The user can undo what they did, so the window stays open.
+            self.notices.fail(self.fault.insert(error.to_string()));
+            self.frames += u64::from(self.show_blank()?);
+        } else {
+            return Err(error);
+        }
+        self.pacing.needs_update = true;
         Ok(())
     }
 

@@ -51,6 +51,7 @@ impl App {
         if now >= self.pacing.next_poll {
             self.pacing.next_poll = now + POLL_INTERVAL;
             self.poll();
+            self.check_finished_frames()?;
         }
         self.answer_click()?;
         let Pacing { needs_update, next_update, is_hidden, .. } = self.pacing;

@@ -92,6 +92,14 @@ impl Commands {
         Ok(())
     }
 
+    /// Whether work was submitted and is done, so that [`Self::wait`] would return at once.
+    #[cfg(feature = "viewer")]
+    pub fn has_just_finished(&self) -> bool {
+        // SAFETY: the fence is this device's.
+        let status = || unsafe { self.pool.device.raw.get_fence_status(*self.fence) };
+        self.phase == Phase::Pending && status() == Ok(true)
+    }
+
     pub fn wait(&mut self) -> Result<()> {
         if self.phase == Phase::Pending {
             let (device, fences) = (&self.pool.device.raw, [*self.fence]);

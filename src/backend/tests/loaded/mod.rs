@@ -26,12 +26,21 @@ const COMPILERS: [&[&str]; 5] = [
     &["glslangValidator", "-V"],
 ];
 
-/// `None` if the compiler is not installed.
+/// `None` if the compiler is not installed, or crashes.
 fn compile(compiler: &[&str], name: &str, source: &str) -> Option<Vec<u8>> {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join(name), format!("#version 450\n{source}")).unwrap();
     let mut command = Command::new(compiler[0]);
     match command.args(&compiler[1..]).args([name, "-o", "out.spv"]).current_dir(&folder).output() {
+        // Debian 12's optimiser crashes on a few of the random shaders.
+        Ok(output)
+            if output.status.code().is_none()
+                && name == "random.frag"
+                && compiler.contains(&"-O") =>
+        {
+            eprintln!("left out a random shader: {compiler:?} ended with {}", output.status);
+            None
+        }
         Ok(output) => {
             let said = [output.stdout, output.stderr].concat();
             assert!(output.status.success(), "{}\n{source}", String::from_utf8_lossy(&said));

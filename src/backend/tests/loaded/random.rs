@@ -16,11 +16,8 @@ fn random_shaders_agree_with_lavapipe() {
     let (mut cpu, mut drawn, mut colors) = (EveryCpu::new(), 0, std::collections::HashSet::new());
     for seed in seeds() {
         let source = fragment(&generator::shader(seed));
-        let [Some(plain), Some(optimised)] =
-            [0, 1].map(|index| load(COMPILERS[index], "random.frag", &source))
-        else {
-            return;
-        };
+        let Some(plain) = load(COMPILERS[0], "random.frag", &source) else { return };
+        let optimised = load(COMPILERS[1], "random.frag", &source).unwrap_or_else(|| plain.clone());
         // Lavapipe takes most of the time, so it gets the two in turn.
         let theirs =
             pixels(&mut lavapipe, &covered([&plain, &optimised][seed as usize % 2], SIZE, &[]));

@@ -32,7 +32,7 @@ pub const FRAMES_IN_FLIGHT: usize = 2;
 /// this often, with no frame shown between, will never work.
 const MOST_REBUILDS: u32 = 100;
 
-/// After an error it is fit only to be dropped.
+/// After an error of the system it is fit only to be dropped.
 pub struct VulkanWindow {
     /// The oldest first.
     slots: VecDeque<Slot>,
@@ -164,6 +164,12 @@ impl VulkanWindow {
             self.rebuilds = 0;
         }
         Ok(is_shown)
+    }
+
+    /// Reports what went wrong in the frames that have finished, without waiting for a next one.
+    pub fn check_finished(&mut self) -> Result<()> {
+        let frames = self.slots.iter_mut().map(|slot| &mut slot.in_flight);
+        frames.filter(|frame| frame.commands.has_just_finished()).try_for_each(InFlight::finish)
     }
 }
 
