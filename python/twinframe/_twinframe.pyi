@@ -14,6 +14,7 @@ __all__ = [
     "Pixels",
     "Renderer",
     "Scene",
+    "Shader",
     "resume",
     "suspend",
 ]
