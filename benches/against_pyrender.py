@@ -6,6 +6,7 @@
 pyrender draws on Mesa's llvmpipe through EGL (Debian: libegl1, libegl-mesa0 and libgl1-mesa-dri).
 Both get the same arrays, intrinsics and poses, take 4 samples a pixel, and cast no shadows. Both
 have one directional light; Twinframe has its studio's light as well, and pyrender an ambient term.
+pyrender leaves out back faces, so Twinframe is timed both with them, as by default, and without.
 """
 
 from __future__ import annotations
@@ -33,8 +34,10 @@ Array = NDArray[Any]
 Draw = Callable[[Array], tuple[Array, Array]]
 
 
-def with_twinframe(mesh: trimesh.Trimesh) -> tuple[str, Draw]:
-    scene = twinframe.Scene.from_arrays(mesh.vertices, mesh.faces, normals=mesh.vertex_normals)
+def with_twinframe(mesh: trimesh.Trimesh, one_sided: bool) -> tuple[str, Draw]:
+    scene = twinframe.Scene.from_arrays(
+        mesh.vertices, mesh.faces, normals=mesh.vertex_normals, one_sided=one_sided
+    )
     camera = twinframe.Camera.opencv(K, CAMERA_FROM_WORLD)
     renderer = twinframe.Renderer(backend="cpu")
 
@@ -43,7 +46,7 @@ def with_twinframe(mesh: trimesh.Trimesh) -> tuple[str, Draw]:
         out = renderer.render(scene, camera, SIZE, ["color", "depth"], sun=(0, 0, 1), shadows="off")
         return out["color"], out["depth"]
 
-    return f"Twinframe ({renderer.device})", draw
+    return f"Twinframe, {one_sided=} ({renderer.device})", draw
 
 
 def with_pyrender(mesh: trimesh.Trimesh) -> tuple[str, Draw]:
@@ -96,10 +99,12 @@ def main() -> None:
     mesh = trimesh.load_mesh(model)
     mesh.vertices = (mesh.vertices - mesh.bounds.mean(axis=0)) / mesh.extents.max()
     poses = [turned(angle) for angle in np.linspace(0, 2 * np.pi, arguments.frames, endpoint=False)]
-    contenders = dict([with_twinframe(mesh), with_pyrender(mesh)])
+    contenders = dict(
+        [with_twinframe(mesh, False), with_twinframe(mesh, True), with_pyrender(mesh)]
+    )
 
-    # This warms both up, and shows that they draw the same thing.
-    ours, theirs = (draw(turned(1.0))[1] for draw in contenders.values())
+    # This warms them up, and shows that they draw the same thing.
+    _, ours, theirs = (draw(turned(1.0))[1] for draw in contenders.values())
     both, either = (ours > 0) & (theirs > 0), (ours > 0) | (theirs > 0)
     overlap, gap = both.sum() / either.sum(), np.median(np.abs(ours - theirs)[both])
     if not (overlap > 0.95 and gap < 0.01):
@@ -115,7 +120,7 @@ def main() -> None:
     print(f"the masks overlap {overlap:.1%}\n")
     print("| renderer | ms a frame | frames a second | speed |\n| --- | --- | --- | --- |")
     for name, rate in zip(contenders, rates):
-        print(f"| {name} | {1000 / rate:.2f} | {rate:.1f} | {rate / rates[1]:.1f}x |")
+        print(f"| {name} | {1000 / rate:.2f} | {rate:.1f} | {rate / rates[-1]:.1f}x |")
 
 
 if __name__ == "__main__":

@@ -151,6 +151,7 @@ impl<K: Eq + Hash, V> Cache<K, V> {
     }
 }
 
+#[cfg(feature = "vulkan")]
 impl<T, V> Cache<Identity<T>, V> {
     /// Drops the values whose source is gone, and keeps the rest whether they are used or not.
     pub fn drop_orphans(&mut self) {

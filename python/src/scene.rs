@@ -127,6 +127,7 @@ impl Scene {
         metallic: Option<f32>,
         roughness: Option<f32>,
         emissive: Option<[f32; 3]>,
+        one_sided: bool,
     ) -> PyResult<Self> {
         let list = |key: &str| lists.get(key).map_or(&[][..], |bytes| bytes);
         let map = |key: &str| maps.get(key).map(|image| &image.get().0);
@@ -140,6 +141,7 @@ impl Scene {
             (arrays.vertex_colors, arrays.face_colors) = (&colors[0], &colors[1]);
             (arrays.color, arrays.emissive) = (color, emissive);
             (arrays.metallic, arrays.roughness) = (metallic, roughness);
+            arrays.one_sided = one_sided;
             arrays.texture = map("texture");
             arrays.normal_map = map("normal_map");
             arrays.metallic_roughness_map = map("metallic_roughness_map");

@@ -124,6 +124,16 @@ def test_given_normals_are_used(renderer):
     assert_allclose(quarters(renderer, scene, "normal")[0, 0], [0.6, 0, 0.8], atol=1e-5)
 
 
+@pytest.mark.parametrize(
+    ("face", "one_sided", "is_drawn"),
+    [([0, 1, 2], True, True), ([0, 2, 1], True, False), ([0, 2, 1], False, True)],
+)
+@pytest.mark.filterwarnings("ignore::twinframe.TwinframeWarning")
+def test_a_one_sided_mesh_has_no_back(renderer, face, one_sided, is_drawn):
+    scene = Scene.from_arrays([[-1, -1, 0], [1, -1, 0], [0, 1, 0]], [face], one_sided=one_sided)
+    assert renderer.render(scene, HEAD_ON, (10, 10), "id")["id"][5, 5] == is_drawn
+
+
 def test_without_faces_it_is_a_point_cloud(renderer):
     cloud = Scene.from_arrays([[-0.5, 0.5, 1], [0.5, -0.5, 2]], colors=[[255, 0, 0], [0, 0, 255]])
     out = renderer.render(cloud, HEAD_ON, (10, 10), ["depth", "albedo"], point_size=1)

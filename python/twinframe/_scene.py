@@ -84,6 +84,7 @@ class Scene:
         metallic_roughness_map: ArrayLike | None = None,
         occlusion_map: ArrayLike | None = None,
         emissive_map: ArrayLike | None = None,
+        one_sided: bool = False,
         name: str = "mesh",
     ) -> Scene:
         """A scene of one mesh or point cloud. The arrays are copied.
@@ -92,7 +93,7 @@ class Scene:
 
         Args:
             vertices: (n, 3).
-            faces: (m, 3) indices of vertices, drawn from both sides. Without them it is points.
+            faces: (m, 3) indices of vertices. Without them it is points.
             colors: One for each vertex or face, or one for the whole, which tints a texture.
             face_colors: One for each face, even where there are as many faces as vertices.
             normals: (n, 3). Without them, edges sharper than 40 degrees stay sharp.
@@ -102,6 +103,7 @@ class Scene:
             roughness: From 0 to 1; 0.5 by default.
             emissive: The linear light that it gives off.
             normal_map: This and the other maps are as in glTF.
+            one_sided: Leaves out the faces that are seen clockwise. That speeds up a closed mesh.
             name: Of its node, whose id is 1.
 
         Raises:
@@ -146,7 +148,9 @@ class Scene:
         maps = {key: _arrays.texture(key, it) for key, it in given.items() if it is not None}
         light = None if emissive is None else _arrays.vector("emissive", emissive)
         return cls._of(
-            _twinframe.Scene.from_arrays(name, lists, maps, color, metallic, roughness, light)
+            _twinframe.Scene.from_arrays(
+                name, lists, maps, color, metallic, roughness, light, one_sided
+            )
         )
 
     @classmethod

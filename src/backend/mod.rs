@@ -7,6 +7,7 @@ mod tests;
 #[cfg_attr(not(feature = "vulkan"), path = "no_vulkan.rs")]
 pub mod vulkan;
 
+use std::borrow::Cow;
 use std::time::Duration;
 
 use crate::error::Result;
@@ -19,8 +20,8 @@ pub trait Backend: Send {
     /// Draws a validated frame, and returns once its output is complete.
     fn draw(&mut self, frame: &Frame) -> Result<()>;
 
-    /// Copies out the output of the last frame.
-    fn read_output(&mut self) -> Result<Output>;
+    /// The output of the last frame. The CPU lends it, and a device copies it out.
+    fn read_output(&mut self) -> Result<Output<'_>>;
 
     /// Where the time of the last frame went.
     fn profile(&mut self) -> Result<Profile>;
@@ -33,11 +34,11 @@ pub trait Backend: Send {
 
 /// The pixels of a target, top row first, each as [`Format::words`] little-endian words.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Output {
+pub struct Output<'a> {
     pub width: u32,
     pub height: u32,
     pub format: Format,
-    pub words: Vec<u32>,
+    pub words: Cow<'a, [u32]>,
 }
 
 #[derive(Clone, Debug, Default)]

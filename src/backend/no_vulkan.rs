@@ -57,7 +57,7 @@ impl Backend for VulkanBackend {
         match *self {}
     }
 
-    fn read_output(&mut self) -> Result<Output> {
+    fn read_output(&mut self) -> Result<Output<'_>> {
         match *self {}
     }
 

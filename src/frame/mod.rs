@@ -133,6 +133,7 @@ pub struct Attachment<T> {
 #[derive(Clone, Copy, Debug)]
 pub enum Load<T> {
     Clear(T),
+    #[cfg_attr(not(any(test, feature = "viewer")), expect(dead_code, reason = "only the panel"))]
     Keep,
     /// The pass writes every pixel, without blending.
     Overwrite,

@@ -15,7 +15,7 @@ use crate::scene::{AlphaMode, Graph, Material, Mould, Node, Part, Scene, Setting
 use crate::shared::Shared;
 
 /// A mesh or a point cloud, for [`Scene::from_arrays`]. A list that is empty is one that it lacks.
-/// Colours are sRGB and alpha, from 0 to 1. Both sides of a face are drawn.
+/// Colours are sRGB and alpha, from 0 to 1.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct Arrays<'a> {
@@ -25,6 +25,8 @@ pub struct Arrays<'a> {
     pub vertices: &'a [[f64; 3]],
     /// Triangles, as indices of vertices. With none, the vertices are drawn as points.
     pub faces: &'a [[u32; 3]],
+    /// Leaves out the faces that are seen clockwise, which spares a closed mesh half its work.
+    pub one_sided: bool,
     /// One for each vertex. Without them, edges sharper than 40 degrees stay sharp.
     pub normals: &'a [[f32; 3]],
     /// One for each vertex, with the origin at the bottom left of a map, as in OBJ and OpenGL.
@@ -156,6 +158,7 @@ impl Arrays<'_> {
         if material.base_color.w < 1.0 {
             material.alpha_mode = AlphaMode::Blend;
         }
+        material.double_sided = !self.one_sided;
         material.metallic = self.metallic.unwrap_or(material.metallic);
         material.roughness = self.roughness.unwrap_or(material.roughness);
         material.emissive = self.emissive.map_or(material.emissive, Vec3::from);

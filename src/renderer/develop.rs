@@ -57,7 +57,7 @@ mod tests {
         (settings.tone.display, settings.tone.scrgb) = (DisplaySpace::Pq, true);
         let mut renderer = Renderer::new(&RendererOptions::with_backend(BackendKind::Cpu)).unwrap();
         renderer.backend.draw(&display::frame_for_picture(&light, &settings)).unwrap();
-        let words = renderer.backend.read_output().unwrap().words;
+        let words = renderer.backend.read_output().unwrap().words.into_owned();
         let expected = [812.0, 203.0, -20.3, 80.0].map(|nits| f16::from_f32(nits / 80.0));
         assert_eq!(bytemuck::cast_slice::<_, f16>(&words), expected);
     }

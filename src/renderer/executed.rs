@@ -63,10 +63,9 @@ fn whole_frames_have_the_same_bytes_on_every_instruction_set() {
         for backend in &mut backends {
             let [generated, executed] = [&frame, &loaded].map(|frame| {
                 backend.draw(frame).unwrap();
-                backend.read_output().unwrap()
+                backend.read_output().unwrap().words.into_owned()
             });
-            let differing =
-                generated.words.iter().zip(&executed.words).filter(|(a, b)| a != b).count();
+            let differing = generated.iter().zip(&executed).filter(|(a, b)| a != b).count();
             assert_eq!(differing, 0, "{name} on {}", backend.device());
         }
     }

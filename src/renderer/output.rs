@@ -18,7 +18,7 @@ pub fn image(Output { width, height, words, .. }: Output, settings: &Settings) -
             Pixels::Coded16(tone.display, floats(&words, |codes| codes.map(unorm16)))
         }
         Pass::Color | Pass::Albedo => {
-            Pixels::bytes(tone.display, words.into_iter().map(u32::to_le_bytes).collect())
+            Pixels::bytes(tone.display, words.iter().map(|word| word.to_le_bytes()).collect())
         }
         Pass::Normal => Pixels::Normal(floats(&words, |[x, y, z, _]| [x, y, z])),
         Pass::Depth => Pixels::Depth(floats(&words, |[depth, ..]| depth)),

@@ -79,6 +79,9 @@ impl Renderer {
             return self.develop(&Image::new(width, height, Pixels::Linear(pixels)), settings);
         }
         let words = bytemuck::cast_slice(&pixels).to_vec();
-        Ok(output::image(Output { width, height, format: Format::Rgba32Float, words }, settings))
+        Ok(output::image(
+            Output { width, height, format: Format::Rgba32Float, words: words.into() },
+            settings,
+        ))
     }
 }

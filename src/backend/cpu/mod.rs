@@ -100,6 +100,7 @@ impl Backend for CpuBackend {
         self.timeline.begin();
         self.bundles.drop_orphans();
         self.pipelines.drop_abandoned();
+        self.targets.begin(frame);
         // On a worker, so that no step has to wake this thread and then the workers again.
         self.workers.clone().install(|| {
             let usages = usage::of_frame(frame);
@@ -110,7 +111,7 @@ impl Backend for CpuBackend {
         Ok(())
     }
 
-    fn read_output(&mut self) -> Result<Output> {
+    fn read_output(&mut self) -> Result<Output<'_>> {
         self.output
             .and_then(|target| self.targets.read(target))
             .ok_or_else(|| Error::system("no frame has been drawn"))

@@ -24,12 +24,21 @@ pub struct Surface {
     pub depth: DepthTile,
 }
 
-#[derive(Default)]
-pub struct Targets(Vec<Stored>);
+/// A target is kept through this many frames that do not use it. Callers draw a view's colour,
+/// depth, normals and ids in turn, and fresh pages would cost half as much again as those frames.
+const MOST_IDLE_FRAMES: u32 = 4;
 
 #[derive(Default)]
+pub struct Targets {
+    /// By the frame's index.
+    current: Vec<Stored>,
+    idle: Vec<Stored>,
+    output_size: Option<[u32; 2]>,
+}
+
 struct Stored {
-    target: Option<Target>,
+    target: Target,
+    idle_frames: u32,
     /// For a later visit to draw over, or to read as an input.
     tiles: Vec<Mutex<Surface>>,
     /// In rows, for the output or to make a texture from.
@@ -65,14 +74,35 @@ impl Fate {
     }
 }
 
+impl Stored {
+    fn new(target: &Target) -> Self {
+        let (target, tiles) = (target.clone(), Vec::new());
+        Self { target, idle_frames: 0, tiles, picture: None, texture: None, finished: None }
+    }
+}
+
 impl Targets {
-    /// Makes room for what a visit leaves behind, unless the last frame had the same.
+    /// Takes over the memory of recent frames' targets.
+    pub fn begin(&mut self, frame: &Frame) {
+        let mut known = std::mem::take(&mut self.current);
+        known.append(&mut self.idle);
+        for target in &frame.targets {
+            let found = known.iter().position(|stored| stored.target == *target);
+            let stored = found.map_or_else(|| Stored::new(target), |index| known.remove(index));
+            self.current.push(Stored { idle_frames: 0, ..stored });
+        }
+        // A picture of another size is not likely to come back.
+        let size = frame.output().map(|id| &frame.targets[id.0]).map(|it| [it.width, it.height]);
+        if std::mem::replace(&mut self.output_size, size) == size {
+            known.iter_mut().for_each(|stored| stored.idle_frames += 1);
+            known.retain(|stored| stored.idle_frames <= MOST_IDLE_FRAMES);
+            self.idle = known;
+        }
+    }
+
+    /// Makes room for what a visit leaves behind, unless an earlier frame did.
     pub fn prepare(&mut self, frame: &Frame, usages: &[Usage], visit: Range<usize>) -> Result<()> {
-        self.0.resize_with(frame.targets.len(), Stored::default);
-        for (index, (stored, target)) in self.0.iter_mut().zip(&frame.targets).enumerate() {
-            if stored.target.as_ref() != Some(target) {
-                *stored = Stored { target: Some(target.clone()), ..Stored::default() };
-            }
+        for (index, (stored, target)) in self.current.iter_mut().zip(&frame.targets).enumerate() {
             let fate = Fate::of(frame, usages, visit.clone(), TargetId(index));
             if fate.keeps_tiles {
                 stored.tiles.resize_with(tile_grid(target).iter().product(), Mutex::default);
@@ -91,17 +121,17 @@ impl Targets {
 
     /// Exchanges a worker's tile with the one that is kept between visits.
     pub fn swap_tile(&self, target: TargetId, tile: usize, surface: &mut Surface) {
-        std::mem::swap(&mut *lock(&self.0[target.0].tiles[tile]), surface);
+        std::mem::swap(&mut *lock(&self.current[target.0].tiles[tile]), surface);
     }
 
     pub fn picture(&self, target: TargetId) -> Option<MutexGuard<'_, Memory>> {
-        self.0[target.0].picture.as_ref().map(lock)
+        self.current[target.0].picture.as_ref().map(lock)
     }
 
     pub fn map(&self, id: TargetId, sampler: Sampler) -> Map<'_> {
-        match &self.0[id.0] {
+        match &self.current[id.0] {
             Stored { texture: Some(bundle), .. } => Map::Floats(bundle, sampler),
-            Stored { target: Some(target), finished: Some(memory), .. } => {
+            Stored { target, finished: Some(memory), .. } => {
                 Map::Picture(Picture::Halves(memory.clone(), [target.width, target.height]))
             }
             _ => Map::Unused,
@@ -109,24 +139,25 @@ impl Targets {
     }
 
     pub fn depth_layers(&self, target: TargetId) -> Option<&[u32]> {
-        self.0[target.0].finished.as_deref().map(|memory| bytemuck::cast_slice(memory))
+        self.current[target.0].finished.as_deref().map(|memory| bytemuck::cast_slice(memory))
     }
 
-    pub fn read(&self, id: TargetId) -> Option<Output> {
-        let (target, picture) = (self.0[id.0].target.as_ref()?, self.picture(id)?);
-        let words = bytemuck::cast_slice(&picture)[..words(target)].to_vec();
+    pub fn read(&mut self, id: TargetId) -> Option<Output<'_>> {
+        let Stored { target, picture, .. } = &mut self.current[id.0];
+        let picture = picture.as_mut()?.get_mut().unwrap_or_else(PoisonError::into_inner);
+        let words = bytemuck::cast_slice(picture)[..words(target)].into();
         Some(Output { width: target.width, height: target.height, format: target.format, words })
     }
 
     /// Lets later visits sample what was drawn. A colour target gets its further levels.
     pub fn make_texture(&mut self, id: TargetId) -> Result<()> {
-        let stored = &mut self.0[id.0];
-        if let Some(Target { levels: 1, .. }) = stored.target {
+        let stored = &mut self.current[id.0];
+        if stored.target.levels == 1 {
             stored.finished =
                 stored.picture.take().and_then(|picture| picture.into_inner().ok()).map(Arc::new);
             return Ok(());
         }
-        let Stored { target: Some(target), picture: Some(picture), texture, .. } = stored else {
+        let Stored { target, picture: Some(picture), texture, .. } = stored else {
             return Ok(());
         };
         let bundle = match texture {

@@ -15,7 +15,8 @@ fn the_top_row_comes_first_in_every_format() {
             let draws = vec![rectangle(0, LEFT, 0.5, RED), rectangle(0, TOP, 0.5, GREEN)];
             let frame = frame(format, vec![plain()], draws);
             assert_quarters(backend, &frame, [GREEN, GREEN, RED, CLEAR]);
-            assert_eq!(backend.read_output().unwrap(), backend.read_output().unwrap());
+            let first = backend.read_output().unwrap().words.into_owned();
+            assert_eq!(*backend.read_output().unwrap().words, first);
         }
     });
 }

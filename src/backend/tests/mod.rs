@@ -65,10 +65,12 @@ impl Backend for EveryCpu {
         self.0.iter_mut().try_for_each(|backend| backend.draw(frame))
     }
 
-    fn read_output(&mut self) -> crate::error::Result<Output> {
-        let first = self.0[0].read_output()?;
-        for other in &mut self.0[1..] {
-            assert!(other.read_output()? == first, "{} gives other bits", other.device());
+    fn read_output(&mut self) -> crate::error::Result<Output<'_>> {
+        let (first, others) = self.0.split_first_mut().unwrap();
+        let first = first.read_output()?;
+        for other in others {
+            let device = other.device();
+            assert!(other.read_output()? == first, "{device} gives other bits");
         }
         Ok(first)
     }

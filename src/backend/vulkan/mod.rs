@@ -126,7 +126,7 @@ impl Backend for VulkanBackend {
         capture.map_or(Ok(()), Capture::save)
     }
 
-    fn read_output(&mut self) -> Result<Output> {
+    fn read_output(&mut self) -> Result<Output<'_>> {
         self.with_state(State::read_output)
     }
 
@@ -184,10 +184,10 @@ impl State {
         Ok(())
     }
 
-    fn read_output(&mut self) -> Result<Output> {
+    fn read_output(&mut self) -> Result<Output<'static>> {
         let (image, format) =
             self.output.as_ref().ok_or_else(|| Error::system("no frame has been drawn"))?;
-        let words = self.resources.assets.transfer.download(image, format.words())?;
+        let words = self.resources.assets.transfer.download(image, format.words())?.into();
         let vk::Extent2D { width, height } = image.description.extent;
         Ok(Output { width, height, format: *format, words })
     }

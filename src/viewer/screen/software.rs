@@ -50,7 +50,7 @@ impl Software {
         overlay::draw_over_output(&mut frame, size, layers);
         frame.validate()?;
         self.painter.draw(&frame)?;
-        Ok(self.painter.read_output()?.words)
+        Ok(self.painter.read_output()?.words.into_owned())
     }
 }
 
