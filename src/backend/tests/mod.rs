@@ -102,7 +102,7 @@ pub fn pixels(backend: &mut dyn Backend, frame: &Frame) -> Vec<[f32; 4]> {
         Format::Rgba16Float => {
             bytemuck::cast_slice(&words).iter().map(|half: &f16| half.to_f32()).collect()
         }
-        _ => bytemuck::cast_vec(words),
+        _ => bytemuck::cast_vec(words.into_owned()),
     };
     channels.as_chunks().0.to_vec()
 }
