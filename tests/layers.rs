@@ -32,7 +32,7 @@ const LAYERS: &[(&str, &str)] = &[
     ),
     (
         "backend::cpu",
-        "backend bundles frame image color twinframe_shaders twinframe_compiler \
+        "backend backend::tests bundles frame image color twinframe_shaders twinframe_compiler \
          twinframe_executor twinframe_simd",
     ),
     (

@@ -14,7 +14,10 @@ fn generated_scenes_agree() {
 
 #[test]
 fn corpus_models_agree() {
-    check(corpus::models().into_iter().map(|(name, path)| {
+    let mut panel = Panel::full();
+    // The generated scenes always have it.
+    panel.spares_swiftshader_msaa = std::env::var_os("TWINFRAME_THOROUGH").is_none();
+    panel.check(corpus::models().into_iter().map(|(name, path)| {
         let camera = match name.as_str() {
             "Sponza" => Camera::look_at([-9.0, 1.8, -0.3], [5.0, 3.0, 0.2]).with_fov(60.0),
             _ => Camera::default(),

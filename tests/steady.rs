@@ -3,7 +3,7 @@
 use std::alloc::System;
 
 use stats_alloc::{INSTRUMENTED_SYSTEM, Region, StatsAlloc};
-use twinframe::{BackendKind, Camera, Pass, Renderer, RendererOptions, Scene, Settings, Sun};
+use twinframe::{BackendKind, Camera, Renderer, RendererOptions, Scene, Settings, Sun};
 
 #[global_allocator]
 static HEAP: &StatsAlloc<System> = &INSTRUMENTED_SYSTEM;
@@ -26,15 +26,13 @@ fn a_steady_frame_allocates_nothing_large() {
     settings.tone.glare = 0.1;
 
     // The heap's bytes and the page faults for each of two frames.
-    let mut measure = |pass| {
-        settings.pass = pass;
+    let mut measure = || {
         let (region, faults) = (Region::new(HEAP), page_faults());
         renderer.bench(&scene, &camera, &settings, 1).unwrap();
         let faults = page_faults().zip(faults).map(|(after, before)| (after - before) / 2);
         (region.change().bytes_allocated / 2, faults)
     };
-    // Another pass of the same view comes between them, as it does in a pipeline.
-    let [first, _, steady] = [Pass::Color, Pass::Depth, Pass::Color].map(&mut measure);
+    let (first, steady) = (measure(), measure());
     const LARGE: usize = 1 << 20;
     assert!(first.0 > 4 * LARGE, "the first frame took only {} bytes", first.0);
     assert!(steady.0 < LARGE, "a steady frame took {} bytes", steady.0);

@@ -12,17 +12,14 @@ use super::scenes::Case;
 
 /// Holds each case to both drivers and every instruction set. None may give a warning.
 pub fn check(cases: impl IntoIterator<Item = Case>) {
-    let mut panel = Panel::full();
-    for mut case in cases {
-        panel.judge(&mut case);
-        assert_eq!(panel.cpu.warnings(), [""; 0], "{}", case.name);
-    }
-    panel.conclude();
+    Panel::full().check(cases);
 }
 
 /// The CPU back end as it comes, and all that it is held against.
 pub struct Panel {
     pub cpu: Renderer,
+    /// On large models, its MSAA takes longer than all the rest.
+    pub spares_swiftshader_msaa: bool,
     other_cpus: Vec<(String, Renderer)>,
     lavapipe: Option<Renderer>,
     swiftshader: Option<Renderer>,
@@ -46,8 +43,22 @@ impl Panel {
                 eprintln!("left out: this CPU has no {}", set.name());
             }
         }
-        let cpu = drivers::cpu();
-        Self { cpu, other_cpus, lavapipe: None, swiftshader: None, failures: Vec::new() }
+        Self {
+            cpu: drivers::cpu(),
+            spares_swiftshader_msaa: false,
+            other_cpus,
+            lavapipe: None,
+            swiftshader: None,
+            failures: Vec::new(),
+        }
+    }
+
+    pub fn check(mut self, cases: impl IntoIterator<Item = Case>) {
+        for mut case in cases {
+            self.judge(&mut case);
+            assert_eq!(self.cpu.warnings(), [""; 0], "{}", case.name);
+        }
+        self.conclude();
     }
 
     pub fn judge(&mut self, case: &mut Case) {
@@ -70,6 +81,7 @@ impl Panel {
             failures.extend(picture.fault("lavapipe", driver, Tolerance::STRICT));
         }
         if let Some(driver) = &mut self.swiftshader
+            && !(self.spares_swiftshader_msaa && case.settings.msaa > 1)
             && picture.fault("swiftshader", driver, Tolerance::DEFAULT).is_some()
         {
             // SwiftShader snaps vertices to a sixteenth of a pixel, which moves edges. A detailed

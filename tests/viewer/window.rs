@@ -20,6 +20,8 @@ impl<'a> Window<'a> {
         command.stderr(File::create(desktop.path("messages.txt")).unwrap());
         let mut window = Self { desktop, id: 0, process: Process(command.spawn().unwrap()) };
         window.id = window.wait("a window", || {
+            // Openbox, just started, can leave a request to show a window unread until its next event.
+            _ = desktop.command("xprop", "-root -f NUDGE 8s -set NUDGE 1").output();
             let mut search =
                 desktop.command("xdotool", "search --onlyvisible --name Twinframe.[(]");
             String::from_utf8(search.output().ok()?.stdout).ok()?.trim().parse().ok()

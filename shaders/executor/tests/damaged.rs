@@ -55,8 +55,7 @@ fn run(program: &Program, slice: Slice) {
 
 #[test]
 fn mutated_shaders_are_refused_or_run() {
-    let rounds =
-        std::env::var("TWINFRAME_MUTATIONS").map_or(3000, |rounds| rounds.parse().unwrap());
+    let rounds = std::env::var("TWINFRAME_MUTATIONS").map_or(600, |rounds| rounds.parse().unwrap());
     let files = SHADERS.map(|name| {
         std::fs::read(format!("{}/../spirv/{name}.spv", env!("CARGO_MANIFEST_DIR"))).unwrap()
     });

@@ -254,3 +254,29 @@ fn words(target: &Target) -> usize {
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::backend::tests::resized;
+    use crate::frame::fixtures::frame;
+    use crate::frame::usage;
+
+    #[test]
+    fn a_picture_waits_through_a_few_other_frames_of_its_size() {
+        let [color, data] = [Format::Rgba8Unorm, Format::Rgba32Float]
+            .map(|format| frame(format, Vec::new(), Vec::new()));
+        let larger = resized(data.clone(), [16, 16]);
+        let most = MOST_IDLE_FRAMES;
+        for (between, count, is_kept) in
+            [(&data, most, true), (&data, most + 1, false), (&larger, 1, false)]
+        {
+            let mut targets = Targets::default();
+            targets.begin(&color);
+            targets.prepare(&color, &usage::of_frame(&color), 0..1).unwrap();
+            (0..count).for_each(|_| targets.begin(between));
+            targets.begin(&color);
+            assert_eq!(targets.picture(TargetId(0)).is_some(), is_kept, "after {count}");
+        }
+    }
+}

@@ -166,10 +166,11 @@ impl VulkanWindow {
         Ok(is_shown)
     }
 
-    /// Reports what went wrong in the frames that have finished, without waiting for a next one.
+    /// Reports an endless loop in the frames that have finished, without waiting for a next one.
     pub fn check_finished(&mut self) -> Result<()> {
         let frames = self.slots.iter_mut().map(|slot| &mut slot.in_flight);
-        frames.filter(|frame| frame.commands.has_just_finished()).try_for_each(InFlight::finish)
+        let watched = frames.filter(|frame| frame.watch.is_some());
+        watched.filter(|frame| frame.commands.has_just_finished()).try_for_each(InFlight::finish)
     }
 }
 
