@@ -1,5 +1,8 @@
 //! Writes valid files for each target to start from, into `corpus/TARGET/`.
 
+// It is built with coverage like the targets, and libFuzzer has the functions that this calls.
+extern crate libfuzzer_sys;
+
 use std::fs;
 use std::path::Path;
 
