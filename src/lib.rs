@@ -1,32 +1,45 @@
 //! Twinframe draws the same frame twice: through Vulkan, and on the CPU with hand-written SIMD
 //! that runs the same SPIR-V.
 
-#![deny(unsafe_code)]
+#![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
-mod backend;
-mod bundles;
-mod color;
-mod compare;
-mod error;
-mod frame;
-mod image;
-mod import;
-mod passes;
 mod renderer;
 mod scene;
-mod shading;
-mod shared;
-mod trace;
 #[cfg(feature = "viewer")]
 mod viewer;
 
-pub use color::api::*;
-pub use compare::api::*;
-pub use error::{Error, ErrorKind, Result};
-pub use image::api::*;
-pub use import::api::*;
-pub use renderer::api::*;
-pub use scene::api::*;
+pub use renderer::{Recipe, Renderer};
+pub use scene::Scene;
+pub use twinframe_base::{Error, ErrorKind, Result};
+pub use twinframe_image::color::{
+    Chromaticity, Cmy, Cmyk, Curve, DisplaySpace, Dominant, EncodedRgb, Hls, Hsi, Hsv, Lab, LchAb,
+    LchUv, LinearRgb, Lms, Luv, RgbSpace, Spectrum, Xyy, Xyz, Yiq, linear_from_srgb,
+    srgb_from_linear,
+};
+pub use twinframe_image::compare::{
+    Cause, Comparison, DeltaE, PixelReport, PixelValues, SurfaceInfo, Tolerance, WorstRegion,
+    compare, compare_with_coverage,
+};
+pub use twinframe_image::{
+    AnimationEncoder, AnimationFormat, Image, ImageFormat, ImageView, Pixels, Region,
+    copy_atomically, write_atomically,
+};
+pub use twinframe_import::{Arrays, LoadOptions, UpAxis};
+pub use twinframe_render::renderer::{
+    BackendKind, Benchmark, Device, InstructionSet, Progress, RendererOptions, Span, Stage, devices,
+};
+pub use twinframe_scene::settings::{
+    Background, GamutMap, GlareSource, Integrator, Pass, SamplePattern, Settings, Shader, Shading,
+    ShadingRate, ShadowMethod, ShadowSettings, Style, Sun, Swatch, TextureFilter, Textures, Tone,
+    ToneMap, TraceSettings, Wireframe,
+};
+pub use twinframe_scene::{
+    AnimationInfo, BoundsInfo, Calibration, Camera, Environment, Intrinsics, Projection, SceneInfo,
+    Selector, Sequence, SequenceFrame, Stereo, StereoLayout,
+};
 #[cfg(feature = "viewer")]
-pub use viewer::api::*;
+pub use {
+    twinframe_viewer::{PresentMode, ViewOptions, ViewSummary},
+    viewer::{ViewHost, view, view_file},
+};

@@ -12,7 +12,7 @@ const LIGHTS: u32 = 5;
 pub fn of(shader: &str) -> Vec<Vec<Assumption>> {
     match shader {
         "surface.frag" => surface(),
-        "develop.frag" => vec![glare_alone()],
+        "post.frag" => vec![glare_alone()],
         _ => Vec::new(),
     }
 }

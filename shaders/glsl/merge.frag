@@ -1,5 +1,5 @@
 #version 450
-// Makes one premultiplied sample of four, for the passes that lead to develop.frag.
+// Makes one premultiplied sample of four, for the passes that lead to post.frag.
 
 #include "lib/math.glsl"
 #include "lib/coverage.glsl"

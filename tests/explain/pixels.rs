@@ -151,7 +151,7 @@ fn the_copies_of_an_instanced_node_are_told_apart() {
 }
 
 #[test]
-fn a_triangle_is_found_where_own_shaders_put_it() {
+fn a_triangle_is_found_where_custom_shaders_put_it() {
     let scene = Model::new().add(&grid(), unlit(WHITE), at(0.0, 0.0, 0.0)).scene();
     let shader = |name, body: &str| {
         Shader::from_bytes(name, format!("#version 450\n{body}").as_bytes()).unwrap()

@@ -1,4 +1,4 @@
-//! Own shaders that are saved while the window is open.
+//! Custom shaders that are saved while the window is open.
 
 use crate::desktop::*;
 use crate::window::Window;
@@ -11,9 +11,9 @@ fn shader(body: &str) -> String {
 #[test]
 fn a_saved_shader_is_shown_and_a_bad_one_keeps_the_last_good() {
     for (desktop, backend) in Desktop::each([LAVAPIPE, CPU]) {
-        let shot = format!("wedge.obj --size 300x300 --msaa 1 --shader own.frag {backend}");
+        let shot = format!("wedge.obj --size 300x300 --msaa 1 --shader custom.frag {backend}");
         desktop.write("tint.glsl", "const vec4 TINT = vec4(1, 0, 0, 1);\n");
-        desktop.write("own.frag", &shader("result = TINT;"));
+        desktop.write("custom.frag", &shader("result = TINT;"));
         let window = Window::open(&desktop, &format!("{shot} --no-panel --validate"));
         let red = window.shows(&shot);
         desktop.write("tint.glsl", "const vec4 TINT = vec4(0, 0.5, 0, 1);\n");
@@ -22,12 +22,12 @@ fn a_saved_shader_is_shown_and_a_bad_one_keeps_the_last_good() {
         assert!(green[top] != red[top]);
 
         let endless = "result = vec4(0); while (result.x >= frame.time) result.x += 1.0;";
-        for (body, error) in [("result = TYPO;", "own.frag:5"), (endless, "does not end")] {
-            desktop.write("own.frag", &shader(body));
+        for (body, error) in [("result = TYPO;", "custom.frag:5"), (endless, "does not end")] {
+            desktop.write("custom.frag", &shader(body));
             window.says(error);
             window.wait_for_picture("the reason", |it| it[top] == green[top] && *it != green);
         }
-        desktop.write("own.frag", &shader("result = TINT.rbga;"));
+        desktop.write("custom.frag", &shader("result = TINT.rbga;"));
         assert!(window.shows(&shot) != green);
         window.quit();
     }
@@ -36,9 +36,9 @@ fn a_saved_shader_is_shown_and_a_bad_one_keeps_the_last_good() {
 #[test]
 fn space_starts_the_clock_of_a_shader_in_a_still_scene() {
     let Some(desktop) = Desktop::with(CPU) else { return };
-    let shot = "wedge.obj --size 200x200 --shader own.frag";
+    let shot = "wedge.obj --size 200x200 --shader custom.frag";
     desktop.write("tint.glsl", "\n");
-    desktop.write("own.frag", &shader("result = vec4(vec3(step(0.1, frame.time)), 1);"));
+    desktop.write("custom.frag", &shader("result = vec4(vec3(step(0.1, frame.time)), 1);"));
     let window = Window::open(&desktop, &format!("{shot} --no-panel"));
     let dark = window.shows(shot);
     window.keys("space");

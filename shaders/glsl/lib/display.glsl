@@ -1,5 +1,5 @@
 // The short way from the scene's light to the finished picture, which the default settings take.
-// develop.frag has the long one.
+// post.frag has the long one.
 
 #include "math.glsl"
 #include "coverage.glsl"

@@ -1,4 +1,4 @@
-// What glare.frag and develop.frag must agree on: the exposure, and the light that glare takes.
+// What glare.frag and post.frag must agree on: the exposure, and the light that glare takes.
 
 #include "light_levels.glsl"
 

@@ -35,7 +35,7 @@ vec3 world_normal(vec3 n) {
 }
 
 #ifdef OWN_VERTEX
-// own_vertex.glsl has these.
+// custom_vertex.glsl has these.
 void move_vertex();
 vec3 moved_other_end();
 #endif

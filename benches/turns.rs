@@ -1,0 +1,3 @@
+//! Two scenes taking turns on one renderer.
+
+fn main() {}

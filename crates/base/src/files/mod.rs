@@ -1,0 +1,96 @@
+//! Reads files, and finds those that a model, a scene file or a shader names.
+
+mod journal;
+mod paths;
+mod read;
+pub mod text;
+
+use std::collections::BTreeSet;
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+pub use self::journal::Journal;
+use self::paths::Folder;
+pub use self::read::{Contents, placeholder, read_found};
+use crate::{Result, one_line};
+
+/// Different warnings kept for one model.
+const MAX_WARNINGS: usize = 100;
+
+/// One load: the model's name, the files beside it, and the warnings so far.
+pub struct Resolver {
+    name: String,
+    path: Option<PathBuf>,
+    folder: Folder,
+    journal: Journal,
+    /// Sorted, so that neither their order nor which are kept depends on the threads.
+    warnings: Mutex<BTreeSet<String>>,
+}
+
+impl Resolver {
+    /// `path` is where the model lies, unless it came as bytes.
+    pub fn new(name: &str, path: Option<&Path>, allow_outside_files: bool) -> Self {
+        Self {
+            name: name.to_owned(),
+            path: path.map(Path::to_owned),
+            folder: Folder::new(path, allow_outside_files),
+            journal: Journal::default(),
+            warnings: Mutex::default(),
+        }
+    }
+
+    /// Notes in `journal` each file that is found.
+    pub fn noting(self, journal: &Journal) -> Self {
+        Self { journal: journal.clone(), ..self }
+    }
+
+    pub fn journal(&self) -> &Journal {
+        &self.journal
+    }
+
+    /// Where the model lies, unless it came as bytes.
+    pub fn path(&self) -> Option<&Path> {
+        self.path.as_deref()
+    }
+
+    /// The model's name, as the caller gave it.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub fn allows_outside_files(&self) -> bool {
+        self.folder.allow_outside
+    }
+
+    /// Finds a file under the path rules, looking from the folder `near` before the model's own.
+    /// An error starts with the reference.
+    pub fn find(&self, reference: &str, near: Option<&Path>) -> Result<PathBuf> {
+        let found = self.folder.find(reference, near).map_err(|error| error.within(reference))?;
+        if let Some(cause) = found.stands_in {
+            self.warn(format!(
+                "{reference}: {cause}; a file of that name in the model's folder is used instead"
+            ));
+        }
+        self.journal.note(&found.path);
+        Ok(found.path)
+    }
+
+    /// Notes something that cannot be drawn as it was meant. Repeats are dropped.
+    pub fn warn(&self, message: impl Display) {
+        let mut warnings = self.warnings.lock().unwrap_or_else(PoisonError::into_inner);
+        warnings.insert(one_line(&message.to_string()));
+        if warnings.len() > MAX_WARNINGS + 1 {
+            warnings.pop_last();
+        }
+    }
+
+    pub fn into_warnings(self) -> Vec<String> {
+        let warnings = self.warnings.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let mut warnings = Vec::from_iter(warnings);
+        if let Some(last) = warnings.get_mut(MAX_WARNINGS) {
+            *last = "further warnings are left out".to_owned();
+        }
+        warnings
+    }
+}

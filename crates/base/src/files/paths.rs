@@ -1,0 +1,165 @@
+//! Finds the files that a model names, on a machine that is not its author's.
+
+use std::ffi::OsStr;
+use std::fs;
+use std::path::{Component, Path, PathBuf};
+
+use super::text;
+use crate::{Error, Result};
+
+const FLAG: &str = "--allow-outside-files";
+
+/// Where downloaded models tend to keep their maps, whatever their files say.
+const MAP_FOLDERS: [&str; 5] = ["textures", "texture", "tex", "maps", "images"];
+
+/// A path of more parts than this is only ever looked for by its last ones.
+const MAX_TAIL: usize = 8;
+
+/// The folder of a model, and the rules for leaving it.
+pub struct Folder {
+    /// Canonical. A model that came as bytes has none, unless it may read anywhere.
+    root: Option<PathBuf>,
+    pub allow_outside: bool,
+}
+
+pub struct Found {
+    /// Canonical.
+    pub path: PathBuf,
+    /// Why the named file was passed over, if this one merely has the same name.
+    pub stands_in: Option<Error>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Miss {
+    Absent,
+    Outside,
+}
+
+impl Folder {
+    pub fn new(model: Option<&Path>, allow_outside: bool) -> Self {
+        let root = match model {
+            Some(model) => model.parent().map(|parent| Path::new(".").join(parent)),
+            None => allow_outside.then(|| PathBuf::from(".")),
+        };
+        Self { root: root.and_then(|root| root.canonicalize().ok()), allow_outside }
+    }
+
+    /// Finds a file from the folder `near`, if there is one, or else from the model's.
+    pub fn find(&self, reference: &str, near: Option<&Path>) -> Result<Found> {
+        let reference = local_path(reference)?;
+        let Some(root) = self.root.as_deref() else {
+            return Err(Error::input(format!(
+                "a model given as bytes has no folder; {FLAG} looks in the current one"
+            )));
+        };
+        let bases = || near.into_iter().chain([root]);
+        let is_absolute = reference.starts_with('/') || has_drive(&reference);
+
+        let mut miss = Miss::Absent;
+        // On Windows, even asking about `//server/share` would go to the network.
+        if !reference.starts_with("//") {
+            for base in bases() {
+                match self.admit(root, &base.join(&reference)) {
+                    Ok(path) => return Ok(Found { path, stands_in: None }),
+                    Err(Miss::Outside) => miss = Miss::Outside,
+                    Err(Miss::Absent) => {}
+                }
+            }
+        }
+        let error = Error::input(if self.allow_outside || (miss == Miss::Absent && !is_absolute) {
+            "no such file".to_owned()
+        } else {
+            format!("lies outside the model's folder; {FLAG} allows reading it")
+        });
+
+        for guess in guesses(&reference) {
+            if let Some(path) = bases().find_map(|base| self.admit(root, &base.join(&guess)).ok()) {
+                return Ok(Found { path, stands_in: (!is_absolute).then_some(error) });
+            }
+        }
+        Err(error)
+    }
+
+    /// The canonical form of a path, if it is there and the model may read it.
+    fn admit(&self, root: &Path, path: &Path) -> std::result::Result<PathBuf, Miss> {
+        let is_allowed = |path: &Path| self.allow_outside || path.starts_with(root);
+        // Checked before looking, so that a warning never tells what lies outside.
+        let path = without_dots(path);
+        if !is_allowed(&path) {
+            return Err(Miss::Outside);
+        }
+        let path = in_any_case(&path).and_then(|path| path.canonicalize().ok());
+        match path {
+            Some(path) if is_allowed(&path) => Ok(path),
+            Some(_) => Err(Miss::Outside),
+            None => Err(Miss::Absent),
+        }
+    }
+}
+
+/// The reference with forward slashes and without `file:`. Any other URL is refused.
+fn local_path(reference: &str) -> Result<String> {
+    let path = reference.replace('\\', "/");
+    if path.is_empty() {
+        return Err(Error::input("the file name is empty"));
+    }
+    let is_scheme = |scheme: &str| {
+        scheme.len() > 1 && scheme.chars().all(|c| c.is_ascii_alphanumeric() || "+-.".contains(c))
+    };
+    match path.split_once(':') {
+        Some((scheme, rest)) if scheme.eq_ignore_ascii_case("file") => {
+            let rest = rest.strip_prefix("//").unwrap_or(rest);
+            Ok(rest.strip_prefix('/').filter(|rest| has_drive(rest)).unwrap_or(rest).to_owned())
+        }
+        Some((scheme, rest)) if is_scheme(scheme) && rest.starts_with("//") => {
+            Err(Error::input("is a URL, and a model never causes a network request"))
+        }
+        _ => Ok(path),
+    }
+}
+
+fn has_drive(path: &str) -> bool {
+    matches!(path.as_bytes(), [drive, b':', ..] if drive.is_ascii_alphabetic())
+}
+
+/// Where a file may have gone: ever shorter tails of its path, then the usual folders.
+fn guesses(reference: &str) -> Vec<String> {
+    let reference = if has_drive(reference) { &reference[2..] } else { reference };
+    let parts: Vec<_> =
+        reference.split('/').filter(|part| !matches!(*part, "" | "." | "..")).collect();
+    let Some(name) = parts.last() else { return vec![] };
+    let tails = (parts.len().saturating_sub(MAX_TAIL)..parts.len()).map(|at| parts[at..].join("/"));
+    tails.chain(MAP_FOLDERS.map(|folder| format!("{folder}/{name}"))).collect()
+}
+
+fn without_dots(path: &Path) -> PathBuf {
+    let mut plain = PathBuf::new();
+    for component in path.components() {
+        match component {
+            Component::ParentDir => _ = plain.pop(),
+            Component::CurDir => {}
+            _ => plain.push(component),
+        }
+    }
+    plain
+}
+
+/// Follows a path, and takes a name in another letter case or encoding where the exact one is absent.
+fn in_any_case(path: &Path) -> Option<PathBuf> {
+    if path.exists() {
+        return Some(path.to_owned());
+    }
+    let fold = |name: &OsStr| text::decode_narrow(name.as_encoded_bytes()).to_lowercase();
+    let mut found = PathBuf::new();
+    for component in path.components() {
+        found.push(component);
+        if matches!(component, Component::Normal(_)) && !found.exists() {
+            found.pop();
+            let wanted = fold(component.as_os_str());
+            let names = fs::read_dir(&found).ok()?.flatten().map(|entry| entry.file_name());
+            // The least, because the order of a listing varies.
+            found.push(names.filter(|name| fold(name) == wanted).min()?);
+        }
+    }
+    Some(found)
+}

@@ -1,0 +1,193 @@
+//! Settles, once for each pipeline and its binding sets, what the kernels read and from where.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+use twinframe_base::Result;
+use twinframe_compiler::{Demand, DepthHeader, FIRST_UNIFORM_BLOCK};
+use twinframe_shaders::Shader;
+use twinframe_simd::sampler::Group;
+use twinframe_simd::shader::BLOCKS;
+
+use super::extents;
+use super::pipelines::{Compiled, Pipelines};
+use super::targets::Targets;
+use crate::frame::{Binding, DrawState, Frame, usage};
+use crate::packed::{Bundles, Map, Picture, Reads};
+
+/// The two slices of a fragment shader. They share bundles, so the alpha test warms the cache for shading.
+pub const COLOR: usize = 0;
+pub const DISCARD: usize = 1;
+
+/// Those of a vertex shader.
+pub const VARYINGS: usize = 0;
+pub const POSITION: usize = 1;
+
+/// Fewer than this are not worth handing to another thread.
+pub const STATES_A_JOB: usize = 128;
+
+/// What each draw state of a visit reads.
+pub struct Plans {
+    /// By pipeline.
+    compiled: Vec<Arc<Compiled>>,
+    states: Vec<DrawState>,
+    /// By state. None is left `None`.
+    reads: Vec<Option<[Reads; 2]>>,
+    /// For the few states that have any.
+    extras: FxHashMap<DrawState, Extras>,
+    indices: FxHashMap<DrawState, usize>,
+}
+
+/// What only loaded shaders read.
+struct Extras {
+    vertex_reads: [Reads; 2],
+    /// For the vertex shader, and for the fragment shader.
+    extents: [Vec<u32>; 2],
+}
+
+/// A draw state, ready for the kernels.
+pub struct Bound<'a> {
+    pub pipeline: &'a Compiled,
+    pub constants: &'a [u32],
+    pub vertex_blocks: [&'a [u32]; BLOCKS],
+    pub fragment_blocks: [&'a [u32]; BLOCKS],
+    /// By slice.
+    pub textures: [Vec<Group<'a>>; 2],
+    pub vertex_textures: [Vec<Group<'a>>; 2],
+    /// For the vertex shader, and for the fragment shader.
+    pub extents: [&'a [u32]; 2],
+    pub instance_rows: usize,
+}
+
+impl Plans {
+    pub fn new(
+        frame: &Frame,
+        passes: Range<usize>,
+        pipelines: &mut Pipelines,
+        bundles: &Bundles,
+        targets: &Targets,
+    ) -> Result<Self> {
+        let compiled: Vec<_> = frame
+            .pipelines
+            .iter()
+            .map(|pipeline| pipelines.get(pipeline))
+            .collect::<Result<_>>()?;
+        let (mut states, mut indices) = (Vec::new(), FxHashMap::default());
+        for draw in frame.passes[passes].iter().flat_map(|pass| &pass.draws) {
+            indices.entry(draw.state()).or_insert_with(|| {
+                states.push(draw.state());
+                states.len() - 1
+            });
+        }
+        let demands = |state: DrawState| {
+            let Compiled { color_demand, discard_demand, .. } = &*compiled[state.pipeline.0];
+            [color_demand, discard_demand]
+        };
+        let fragment = |state: DrawState| &frame.pipelines[state.pipeline.0].fragment;
+        let plan = |&state: &DrawState| {
+            Reads::plan_if_ready(bundles, demands(state), |resource| {
+                map(frame, targets, state, fragment(state), resource)
+            })
+        };
+        let mut reads: Vec<_> = states.par_iter().with_min_len(STATES_A_JOB).map(plan).collect();
+        for (&state, reads) in states.iter().zip(&mut reads).filter(|(_, reads)| reads.is_none()) {
+            let map = |resource| map(frame, targets, state, fragment(state), resource);
+            *reads = Some(Reads::plan(bundles, demands(state), map)?);
+        }
+        let mut extras = FxHashMap::default();
+        for &state in &states {
+            let needs = |demand: &Demand| {
+                demand.reads_extents || demand.groups.iter().any(|reads| !reads.is_empty())
+            };
+            let vertex_demands = &compiled[state.pipeline.0].vertex_demands;
+            let vertex_demands = vertex_demands.as_ref().filter(|both| both.iter().any(needs));
+            if vertex_demands.is_none() && !demands(state).iter().any(|demand| demand.reads_extents)
+            {
+                continue;
+            }
+            let vertex = &frame.pipelines[state.pipeline.0].vertex;
+            let map = |resource| map(frame, targets, state, vertex, resource);
+            let vertex_reads =
+                vertex_demands.map(|both| Reads::plan(bundles, both.each_ref(), map));
+            let extents =
+                [vertex, fragment(state)].map(|shader| extents::words(frame, state, shader));
+            let vertex_reads = vertex_reads.transpose()?.unwrap_or_default();
+            extras.insert(state, Extras { vertex_reads, extents });
+        }
+        Ok(Self { compiled, states, reads, extras, indices })
+    }
+
+    /// Where a state comes in [`Plans::bind`].
+    pub fn index(&self, state: DrawState) -> usize {
+        self.indices[&state]
+    }
+
+    pub fn bind<'a>(&'a self, frame: &'a Frame, targets: &'a Targets) -> Vec<Bound<'a>> {
+        let bind = |(&state, reads): (&DrawState, &'a Option<[Reads; 2]>)| {
+            let pipeline = &frame.pipelines[state.pipeline.0];
+            let extras = self.extras.get(&state);
+            Bound {
+                pipeline: &self.compiled[state.pipeline.0],
+                constants: &pipeline.constants,
+                vertex_blocks: blocks(frame, targets, state, &pipeline.vertex),
+                fragment_blocks: blocks(frame, targets, state, &pipeline.fragment),
+                textures: reads
+                    .as_ref()
+                    .map(|reads| reads.each_ref().map(Reads::groups))
+                    .unwrap_or_default(),
+                vertex_textures: extras
+                    .map(|extras| extras.vertex_reads.each_ref().map(Reads::groups))
+                    .unwrap_or_default(),
+                extents: extras
+                    .map_or([&[]; 2], |extras| extras.extents.each_ref().map(Vec::as_slice)),
+                instance_rows: pipeline.vertex.interface().instance_rows() as usize,
+            }
+        };
+        self.states.par_iter().zip(&self.reads).with_min_len(STATES_A_JOB).map(bind).collect()
+    }
+}
+
+impl Drop for Plans {
+    fn drop(&mut self) {
+        std::mem::take(&mut self.reads).into_par_iter().with_min_len(STATES_A_JOB).for_each(drop);
+    }
+}
+
+fn map<'a>(
+    frame: &'a Frame,
+    targets: &'a Targets,
+    state: DrawState,
+    shader: &Shader,
+    resource: usize,
+) -> Map<'a> {
+    let resource = &shader.interface().resources[resource];
+    match usage::binding(frame, state, resource) {
+        Some(Binding::Texture(texture, sampler)) => Map::Texture(texture, *sampler),
+        Some(Binding::Pixels(pixels, width)) => {
+            Map::Picture(Picture::Floats(pixels.clone(), [*width, pixels.len() as u32 / width]))
+        }
+        Some(&Binding::Target(target, sampler)) => targets.map(target, sampler),
+        _ => Map::Unused,
+    }
+}
+
+fn blocks<'a>(
+    frame: &'a Frame,
+    targets: &'a Targets,
+    state: DrawState,
+    shader: &Shader,
+) -> [&'a [u32]; BLOCKS] {
+    let resources = shader.interface().resources.iter().filter(|resource| resource.kind.is_block());
+    let mut blocks = [&[][..]; BLOCKS];
+    for (block, resource) in blocks[FIRST_UNIFORM_BLOCK..].iter_mut().zip(resources) {
+        let words = match usage::binding(frame, state, resource) {
+            Some(Binding::Uniforms(words)) => Some(words.as_slice()),
+            Some(&Binding::DepthLayers(target)) => targets.depth_layers(target),
+            _ => None,
+        };
+        *block = words.unwrap_or(&[0; DepthHeader::WORDS]);
+    }
+    blocks
+}

@@ -1,0 +1,145 @@
+//! Runs a slice of a shader: as a generated kernel if it is built in, and otherwise in the executor.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, PoisonError};
+
+use twinframe_base::{Error, Result};
+use twinframe_compiler::Slice;
+use twinframe_executor::{Code, Job, Machine};
+use twinframe_shaders::Shader;
+use twinframe_simd::raster::Colors;
+use twinframe_simd::shader::{
+    Aims, ColorKernel, Corner, DiscardKernel, Fragments, Uniforms, VertexKernel,
+};
+use twinframe_simd::{Row, Token};
+
+pub enum Kernel<F> {
+    Generated(F),
+    Executed(Box<Executed>),
+}
+
+pub struct Executed {
+    name: String,
+    code: Code,
+}
+
+impl<F> Kernel<F> {
+    pub fn new(
+        generated: Option<F>,
+        shader: &Shader,
+        slice: Slice,
+        constants: &[u32],
+    ) -> Result<Self> {
+        if let Some(kernel) = generated {
+            return Ok(Self::Generated(kernel));
+        }
+        let code = Code::new(shader.program(), slice, constants)
+            .map_err(|cause| Error::input(cause).within(shader.name()))?;
+        Ok(Self::Executed(Executed { name: shader.name().to_owned(), code }.into()))
+    }
+}
+
+/// The shaders that have run out of rounds in a visit. They are not run again, so that it ends soon.
+#[derive(Default)]
+pub struct Overruns {
+    any: AtomicBool,
+    names: Mutex<Vec<String>>,
+}
+
+impl Overruns {
+    /// The error does not depend on which thread came first.
+    pub fn check(&self) -> Result<()> {
+        let names = self.names.lock().unwrap_or_else(PoisonError::into_inner);
+        names
+            .iter()
+            .min()
+            .map_or(Ok(()), |name| Err(Error::input(twinframe_shaders::Endless).within(name)))
+    }
+}
+
+/// What is the same for all the vertices, or all the fragments, of one instance of a draw.
+pub struct Call<'a> {
+    pub token: Token,
+    pub uniforms: Uniforms<'a>,
+    pub extents: &'a [u32],
+    pub overruns: &'a Overruns,
+}
+
+impl Call<'_> {
+    #[inline(never)]
+    fn execute(
+        &self,
+        executed: &Executed,
+        run: impl FnOnce(Job) -> twinframe_executor::Result<()>,
+    ) {
+        let (Self { token, uniforms, extents, overruns }, Executed { name, code }) =
+            (self, executed);
+        let names = || overruns.names.lock().unwrap_or_else(PoisonError::into_inner);
+        let has_overrun = overruns.any.load(Ordering::Relaxed) && names().contains(name);
+        if !has_overrun && run(Job { token: *token, code, uniforms, extents }).is_err() {
+            names().push(name.clone());
+            overruns.any.store(true, Ordering::Relaxed);
+        }
+    }
+}
+
+/// One thread's room for running kernels.
+#[derive(Default)]
+pub struct Runner {
+    aims: Aims,
+    machine: Box<Machine>,
+}
+
+impl Runner {
+    #[inline]
+    pub fn vertices(
+        &mut self,
+        kernel: &Kernel<VertexKernel>,
+        call: &Call,
+        indices: &[Row; 3],
+        corners: &mut [Corner; 3],
+    ) {
+        match kernel {
+            Kernel::Generated(kernel) => kernel(call.token, &call.uniforms, indices, corners),
+            Kernel::Executed(code) => {
+                call.execute(code, |job| self.machine.vertices(job, indices, corners))
+            }
+        }
+    }
+
+    #[inline]
+    pub fn colors(
+        &mut self,
+        kernel: &Kernel<ColorKernel>,
+        call: &Call,
+        fragments: &Fragments,
+        colors: &mut Colors,
+    ) {
+        match kernel {
+            Kernel::Generated(kernel) => {
+                kernel(call.token, &call.uniforms, fragments, &mut self.aims, colors)
+            }
+            Kernel::Executed(code) => {
+                call.execute(code, |job| self.machine.colors(job, fragments, colors))
+            }
+        }
+    }
+
+    #[inline]
+    pub fn discards(
+        &mut self,
+        kernel: &Kernel<DiscardKernel>,
+        call: &Call,
+        fragments: &Fragments,
+        lanes: &mut [u16],
+    ) {
+        match kernel {
+            Kernel::Generated(kernel) => {
+                kernel(call.token, &call.uniforms, fragments, &mut self.aims, lanes)
+            }
+            Kernel::Executed(code) => {
+                call.execute(code, |job| self.machine.discards(job, fragments, lanes))
+            }
+        }
+    }
+}

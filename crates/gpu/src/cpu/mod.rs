@@ -1,0 +1,123 @@
+//! Draws frames on the CPU.
+//!
+//! Passes are grouped into *visits*. A visit has two parallel steps: `geometry` bins the triangles
+//! of all its passes, and then each `tile` goes through all of them while it sits in the cache.
+
+mod bindings;
+mod depth_layers;
+mod extents;
+mod geometry;
+mod kernels;
+mod pipelines;
+mod shading;
+mod targets;
+mod tile;
+mod timing;
+mod visit;
+mod workers;
+
+use std::ops::Range;
+
+use twinframe_base::{Error, Result};
+use twinframe_simd::{Isa, Token};
+
+use super::{Backend, Output, Profile};
+use crate::frame::usage::{self, Usage};
+use crate::frame::{Frame, TargetId};
+use crate::packed::Bundles;
+use bindings::Plans;
+use geometry::Geometry;
+use pipelines::Pipelines;
+use targets::Targets;
+use tile::TileWorker;
+use timing::{Stage, Timeline};
+use visit::Visit;
+use workers::Workers;
+
+pub struct CpuBackend {
+    isa: Isa,
+    token: Token,
+    workers: Workers,
+    pipelines: Pipelines,
+    bundles: Bundles,
+    targets: Targets,
+    geometry: Geometry,
+    tile_workers: Vec<TileWorker>,
+    timeline: Timeline,
+    output: Option<TargetId>,
+}
+
+impl CpuBackend {
+    pub fn new(isa: Isa, threads: usize) -> Result<Self> {
+        let token = isa
+            .token()
+            .ok_or_else(|| Error::system(format_args!("this CPU does not have {}", isa.name())))?;
+        Ok(Self {
+            isa,
+            token,
+            workers: Workers::new(threads)?,
+            pipelines: Pipelines::default(),
+            bundles: Bundles::default(),
+            targets: Targets::default(),
+            geometry: Geometry::new(threads),
+            tile_workers: (0..threads).map(|_| TileWorker::default()).collect(),
+            timeline: Timeline::new(threads),
+            output: None,
+        })
+    }
+
+    fn run(&mut self, frame: &Frame, usages: &[Usage], passes: Range<usize>) -> Result<()> {
+        let Self { workers, targets, timeline, geometry, .. } = self;
+        targets.prepare(frame, usages, passes.clone())?;
+        let plans = Plans::new(frame, passes.clone(), &mut self.pipelines, &self.bundles, targets)?;
+        let visit = Visit::new(self.token, frame, usages, passes, &plans, targets);
+        geometry.plan(&visit);
+        timeline.serial(Stage::Preparation);
+
+        geometry.bin(&visit, workers, timeline);
+        visit.overruns.check()?;
+        tile::draw_all(&visit, geometry, workers, &mut self.tile_workers, timeline);
+        visit.overruns.check()?;
+
+        let sampled = visit.finish();
+        drop(plans);
+        for target in sampled {
+            targets.make_texture(target)?;
+        }
+        timeline.serial(Stage::Output);
+        Ok(())
+    }
+}
+
+impl Backend for CpuBackend {
+    fn device(&self) -> String {
+        let threads = self.tile_workers.len();
+        format!("{}, {threads} thread{}", self.isa.name(), if threads == 1 { "" } else { "s" })
+    }
+
+    fn draw(&mut self, frame: &Frame) -> Result<()> {
+        self.output = None;
+        self.timeline.begin();
+        self.bundles.drop_orphans();
+        self.pipelines.drop_abandoned();
+        self.targets.begin(frame);
+        // On a worker, so that no step has to wake this thread and then the workers again.
+        self.workers.clone().install(|| {
+            let usages = usage::of_frame(frame);
+            let visits = visit::schedule(frame, &usages);
+            visits.into_iter().try_for_each(|passes| self.run(frame, &usages, passes))
+        })?;
+        self.output = frame.output();
+        Ok(())
+    }
+
+    fn read_output(&mut self) -> Result<Output<'_>> {
+        self.output
+            .and_then(|target| self.targets.read(target))
+            .ok_or_else(|| Error::system("no frame has been drawn"))
+    }
+
+    fn profile(&mut self) -> Result<Profile> {
+        Ok(self.timeline.profile())
+    }
+}

@@ -1,0 +1,119 @@
+//! A pipeline's kernels and fixed-function state, and what its specialisation reads.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use twinframe_base::Result;
+use twinframe_compiler::{Demand, Slice};
+use twinframe_shaders::interface::ResourceKind;
+use twinframe_shaders::{Kernels, ShaderId};
+use twinframe_simd::raster::{self, Facing, Tests};
+use twinframe_simd::shader::{ColorKernel, DiscardKernel, VertexKernel};
+
+use super::kernels::Kernel;
+use crate::frame::{Blend, Compare, Cull, Pipeline, StencilFace, StencilOp, Winding};
+
+pub struct Compiled {
+    pub position: Kernel<VertexKernel>,
+    pub varyings: Kernel<VertexKernel>,
+    /// Of those two, if the shader is loaded. No built-in one reads textures.
+    pub vertex_demands: Option<[Demand; 2]>,
+    pub color: Kernel<ColorKernel>,
+    pub color_demand: Demand,
+    /// `None` if the specialisation never discards.
+    pub discard: Option<Kernel<DiscardKernel>>,
+    pub discard_demand: Demand,
+    pub reads_inputs: bool,
+    pub facing: Facing,
+    pub tests: Tests,
+    /// `None` leaves the colour alone.
+    pub blend: Option<raster::Blend>,
+}
+
+#[derive(Default)]
+pub struct Pipelines(FxHashMap<Pipeline, Arc<Compiled>>);
+
+impl Pipelines {
+    pub fn get(&mut self, pipeline: &Pipeline) -> Result<Arc<Compiled>> {
+        if !self.0.contains_key(pipeline) {
+            self.0.insert(pipeline.as_key(), Arc::new(compile(pipeline)?));
+        }
+        Ok(self.0[pipeline].clone())
+    }
+
+    pub fn drop_abandoned(&mut self) {
+        self.0.retain(|pipeline, _| !pipeline.is_abandoned());
+    }
+}
+
+fn compile(pipeline: &Pipeline) -> Result<Compiled> {
+    let Pipeline { vertex, fragment, constants, .. } = pipeline;
+    let [position, varyings] = match vertex.built_in().map(ShaderId::kernels) {
+        Some(Kernels::Vertex { position, outputs }) => [Some(position), Some(outputs)],
+        _ => [None; 2],
+    };
+    let (discard, color) = match fragment.built_in().map(ShaderId::kernels) {
+        Some(Kernels::Fragment { discard, color }) => (Some(discard), Some(color)),
+        _ => (None, None),
+    };
+    let [color_demand, discard_demand] =
+        [Slice::Outputs, Slice::Discard].map(|slice| fragment.program().demand(slice, constants));
+    let discard = (!discard_demand.is_zero)
+        .then(|| Kernel::new(discard, fragment, Slice::Discard, constants));
+    Ok(Compiled {
+        position: Kernel::new(position, vertex, Slice::Position, constants)?,
+        varyings: Kernel::new(varyings, vertex, Slice::Outputs, constants)?,
+        vertex_demands: vertex.built_in().is_none().then(|| {
+            [Slice::Outputs, Slice::Position].map(|slice| vertex.program().demand(slice, constants))
+        }),
+        color: Kernel::new(color, fragment, Slice::Outputs, constants)?,
+        color_demand,
+        discard: discard.transpose()?,
+        discard_demand,
+        reads_inputs: pipeline
+            .resources()
+            .any(|resource| matches!(resource.kind, ResourceKind::InputAttachment { .. })),
+        facing: Facing {
+            front_is_clockwise: pipeline.front == Winding::Clockwise,
+            draws_front: pipeline.cull != Cull::Front,
+            draws_back: pipeline.cull != Cull::Back,
+        },
+        tests: Tests {
+            depth: compare(pipeline.depth.compare),
+            writes_depth: pipeline.depth.write,
+            stencil: pipeline
+                .stencil
+                .map(|state| [state.back, state.front].map(|face| stencil(face, state.reference))),
+        },
+        blend: match pipeline.blend {
+            Blend::Replace => Some(raster::Blend::Replace),
+            Blend::Over => Some(raster::Blend::Over),
+            Blend::Add => Some(raster::Blend::Add),
+            Blend::Keep => None,
+        },
+    })
+}
+
+fn compare(compare: Compare) -> raster::Compare {
+    use Compare::*;
+    raster::Compare {
+        less: matches!(compare, Less | LessOrEqual | NotEqual | Always),
+        equal: matches!(compare, Equal | LessOrEqual | GreaterOrEqual | Always),
+        greater: matches!(compare, Greater | GreaterOrEqual | NotEqual | Always),
+    }
+}
+
+fn stencil(face: StencilFace, reference: u8) -> raster::StencilFace {
+    let [fail, depth_fail, pass] = [face.fail, face.depth_fail, face.pass].map(|op| {
+        let (keep, flip, add) = match op {
+            StencilOp::Keep => (0xff, 0, 0),
+            StencilOp::Zero => (0, 0, 0),
+            StencilOp::Replace => (0, 0, reference),
+            StencilOp::IncrementAndWrap => (0xff, 0, 1),
+            StencilOp::DecrementAndWrap => (0xff, 0, 0xff),
+            StencilOp::Invert => (0xff, 0xff, 0),
+        };
+        raster::StencilOp { keep, flip, add }
+    });
+    raster::StencilFace { reference, compare: compare(face.compare), fail, depth_fail, pass }
+}

@@ -1,0 +1,127 @@
+//! Where the time of a frame goes.
+
+use std::time::{Duration, Instant};
+
+use crate::{Profile, Span};
+
+#[derive(Clone, Copy)]
+pub enum Stage {
+    Preparation,
+    Geometry,
+    Visibility,
+    AlphaTest,
+    Attributes,
+    Shading,
+    /// Shading that reads an earlier pass's pixel.
+    Display,
+    Writing,
+    Output,
+}
+
+const NAMES: [&str; 9] = [
+    "preparation",
+    "geometry",
+    "visibility",
+    "alpha test",
+    "attributes",
+    "shading",
+    "display",
+    "writing",
+    "output",
+];
+
+/// One thread's time. Aligned so that no two threads write to one cache line.
+#[derive(Clone)]
+#[repr(align(128))]
+pub struct Clock {
+    last: Instant,
+    job_start: Instant,
+    totals: [Duration; NAMES.len()],
+    jobs: Vec<(&'static str, Instant, Instant)>,
+}
+
+impl Clock {
+    fn new() -> Self {
+        Self {
+            last: Instant::now(),
+            job_start: Instant::now(),
+            totals: Default::default(),
+            jobs: Vec::new(),
+        }
+    }
+
+    pub fn begin_job(&mut self) {
+        self.last = Instant::now();
+        self.job_start = self.last;
+    }
+
+    /// Charges the time since the last lap to a stage.
+    pub fn lap(&mut self, stage: Stage) {
+        let now = Instant::now();
+        self.totals[stage as usize] += now - std::mem::replace(&mut self.last, now);
+    }
+
+    pub fn end_job(&mut self, name: &'static str, stage: Stage) {
+        self.lap(stage);
+        self.jobs.push((name, self.job_start, self.last));
+    }
+}
+
+pub struct Timeline {
+    start: Instant,
+    caller: Clock,
+    workers: Vec<Clock>,
+}
+
+impl Timeline {
+    pub fn new(threads: usize) -> Self {
+        Self { start: Instant::now(), caller: Clock::new(), workers: vec![Clock::new(); threads] }
+    }
+
+    pub fn begin(&mut self) {
+        for clock in self.workers.iter_mut().chain([&mut self.caller]) {
+            clock.totals = Default::default();
+            clock.jobs.clear();
+        }
+        self.caller.begin_job();
+        self.start = self.caller.last;
+    }
+
+    /// Charges what the calling thread has done since the workers last finished.
+    pub fn serial(&mut self, stage: Stage) {
+        self.caller.end_job(NAMES[stage as usize], stage);
+        self.caller.begin_job();
+    }
+
+    pub fn parallel(&mut self, work: impl FnOnce(&mut [Clock])) {
+        work(&mut self.workers);
+        self.caller.begin_job();
+    }
+
+    pub fn profile(&self) -> Profile {
+        let shared =
+            |stage: usize| self.workers.iter().map(|clock| clock.totals[stage]).sum::<Duration>();
+        let elapsed =
+            |stage: usize| self.caller.totals[stage] + shared(stage) / self.workers.len() as u32;
+        let mut stages: Vec<_> = NAMES
+            .iter()
+            .enumerate()
+            .map(|(stage, name)| (name.to_string(), elapsed(stage)))
+            .collect();
+        let busy = stages.iter().map(|(_, duration)| *duration).sum();
+        stages.push(("waiting".into(), (self.caller.last - self.start).saturating_sub(busy)));
+        stages.retain(|(_, duration)| !duration.is_zero());
+
+        let mut spans = Vec::new();
+        for (track, clock) in [&self.caller].into_iter().chain(&self.workers).enumerate() {
+            let span = |&(name, start, end): &(&str, Instant, Instant)| Span {
+                name: name.into(),
+                track,
+                start: start - self.start,
+                duration: end - start,
+            };
+            spans.extend(clock.jobs.iter().map(span));
+        }
+        Profile { stages, spans }
+    }
+}

@@ -1,0 +1,337 @@
+//! Holds a frame to its shaders' interfaces, so that the back ends can trust it.
+//!
+//! This runs every frame. Pipelines and binding sets are checked once each, thousands of draws are
+//! shared among threads, and index data is never read.
+
+use rayon::prelude::*;
+use twinframe_base::{Error, Result};
+use twinframe_image::{Filter, Texels, Texture, TextureShape, Wrap};
+use twinframe_shaders::interface::{FIRST_INSTANCE_LOCATION, Resource, ResourceKind, Stage};
+
+use super::usage::{self, Usage};
+use super::{
+    Binding, BindingSet, Blend, DRAWS_A_JOB, Draw, DrawState, Format, Frame, Load, Mesh, Pass,
+    Pipeline, Target, TargetId,
+};
+
+/// A broken frame is a fault of the code that built it, not of the user's input.
+macro_rules! require {
+    ($condition:expr, $($message:tt)+) => {
+        if !$condition {
+            return Err(Error::system(format_args!($($message)+)));
+        }
+    };
+}
+
+impl Frame {
+    /// Names the first rule that the frame breaks, and where.
+    pub fn validate(&self) -> Result<()> {
+        check_frame(self).map_err(|error| error.within("invalid frame"))
+    }
+}
+
+fn check_frame(frame: &Frame) -> Result<()> {
+    for target in &frame.targets {
+        check_target(target).map_err(|error| error.within(format!("target `{}`", target.name)))?;
+    }
+    for pipeline in &frame.pipelines {
+        check_pipeline(pipeline).map_err(|error| error.within(shader_names(pipeline)))?;
+    }
+    let fault = frame.binding_sets.par_iter().with_min_len(DRAWS_A_JOB).find_map_first(|set| {
+        check_set(frame, set).err().map(|error| error.within(format!("set `{}`", set.name)))
+    });
+    fault.map_or(Ok(()), Err)?;
+    let mut usages = Vec::new();
+    for pass in &frame.passes {
+        let usage = check_pass(frame, pass, &usages);
+        usages.push(usage.map_err(|error| error.within(format!("pass `{}`", pass.name)))?);
+    }
+    let output = frame.output().map(|output| &frame.targets[output.0]);
+    require!(
+        output.is_some_and(|output| output.samples == 1),
+        "the last pass must draw to a colour target with one sample"
+    );
+    Ok(())
+}
+
+fn check_target(target: &Target) -> Result<()> {
+    let &Target { width, height, format, samples, levels, .. } = target;
+    require!(width > 0 && height > 0 && levels > 0, "it is empty");
+    require!(matches!(samples, 1 | 4), "it has {samples} samples, not 1 or 4");
+    if levels > 1 {
+        require!(
+            format == Format::Rgba16Float && samples == 1,
+            "mip levels need Rgba16Float and one sample"
+        );
+        require!(
+            width.is_power_of_two() && height.is_power_of_two(),
+            "mip levels need sides that are powers of two"
+        );
+        require!(levels <= width.max(height).ilog2() + 1, "{levels} levels are too many");
+    }
+    Ok(())
+}
+
+fn check_pipeline(pipeline: &Pipeline) -> Result<()> {
+    let (vertex, fragment) = (pipeline.vertex.interface(), pipeline.fragment.interface());
+    require!(
+        (vertex.stage, fragment.stage) == (Stage::Vertex, Stage::Fragment),
+        "these are not a vertex and a fragment shader"
+    );
+    for input in &fragment.inputs {
+        let output = vertex.outputs.iter().find(|output| output.location == input.location);
+        require!(
+            output.is_some_and(|output| output.components == input.components),
+            "no vertex output matches `{}`",
+            input.name
+        );
+    }
+    let (given, needed) =
+        (pipeline.constants.len(), vertex.constant_count.max(fragment.constant_count));
+    require!(given >= needed as usize, "{given} specialisation constants for {needed}");
+    Ok(())
+}
+
+fn check_set(frame: &Frame, set: &BindingSet) -> Result<()> {
+    for binding in &set.bindings {
+        match binding {
+            Binding::Texture(texture, _) => check_texture(texture)
+                .map_err(|error| error.within(format!("texture `{}`", texture.name)))?,
+            Binding::Pixels(pixels, width) => require!(
+                !pixels.is_empty() && pixels.len().is_multiple_of(*width as usize),
+                "its pixels are not whole rows"
+            ),
+            Binding::Target(id, sampler) => {
+                let Target { name, format, samples, levels, .. } = *target(frame, *id)?;
+                require!(
+                    format == Format::Rgba16Float && samples == 1,
+                    "sampling `{name}` needs Rgba16Float and one sample"
+                );
+                let is_plain = [sampler.magnify, sampler.minify] == [Filter::Linear; 2]
+                    && sampler.wrap == [Wrap::ClampToEdge; 2]
+                    && sampler.anisotropy == 1;
+                require!(levels > 1 || is_plain, "`{name}` must be read bilinearly, and clamped");
+            }
+            Binding::DepthLayers(id) => {
+                let Target { name, format, .. } = *target(frame, *id)?;
+                require!(matches!(format, Format::DepthLayers(1..)), "`{name}` has no layers");
+            }
+            Binding::Input(id) => _ = target(frame, *id)?,
+            Binding::Uniforms(_) | Binding::Unused => {}
+        }
+    }
+    Ok(())
+}
+
+fn check_texture(texture: &Texture) -> Result<()> {
+    require!(!texture.levels.is_empty(), "it has no levels");
+    let base = &texture.levels[0];
+    require!(base.width > 0 && base.height > 0, "it is empty");
+    let faces = texture.shape.faces() as usize;
+    let is_volume = matches!(texture.shape, TextureShape::Volume(_));
+    require!(!is_volume || (faces > 0 && texture.levels.len() == 1), "a volume has one level");
+    require!(
+        texture.shape != TextureShape::Cube || base.width == base.height,
+        "a cube's faces must be square"
+    );
+    let most_levels = base.width.max(base.height).ilog2() as usize + 1;
+    require!(texture.levels.len() <= most_levels, "it has too many levels");
+    for (level, bitmap) in texture.levels.iter().enumerate() {
+        let size = [base.width, base.height].map(|side| (side >> level).max(1));
+        require!([bitmap.width, bitmap.height] == size, "level {level} is not half the last");
+        let texels = size[0] as usize * size[1] as usize * faces;
+        let is_whole = match (&bitmap.texels, &base.texels) {
+            (Texels::Bytes { channels: channels @ 1..=4, data }, Texels::Bytes { .. }) => {
+                data.len() == texels * channels
+            }
+            (Texels::Half(data), Texels::Half(_)) => data.len() == texels,
+            _ => false,
+        };
+        require!(is_whole, "level {level} has the wrong kind or number of texels");
+    }
+    Ok(())
+}
+
+fn check_pass(frame: &Frame, pass: &Pass, earlier: &[Usage]) -> Result<Usage> {
+    let attachment = check_attachments(frame, pass)?;
+    let fault = pass
+        .draws
+        .par_chunks(DRAWS_A_JOB)
+        .find_map_first(|draws| check_draws(frame, pass, draws).err());
+    fault.map_or(Ok(()), Err)?;
+    if pass.color.as_ref().is_some_and(|color| matches!(color.load, Load::Overwrite)) {
+        let first_blend = pass.draws.first().map(|draw| frame.pipelines[draw.pipeline.0].blend);
+        require!(first_blend == Some(Blend::Replace), "its first draw does not overwrite");
+    }
+
+    let usage = usage::of_pass(frame, pass, earlier);
+    check_reads(frame, &usage, attachment, earlier)?;
+    if let Format::DepthLayers(layers) = attachment.format {
+        require!(usage.layer < layers && usage.keeps.is_empty(), "each layer is drawn once");
+    }
+    Ok(usage)
+}
+
+fn check_draws(frame: &Frame, pass: &Pass, draws: &[Draw]) -> Result<()> {
+    for run in draws.chunk_by(|a, b| a.state() == b.state()) {
+        let state = run[0].state();
+        require!(state.pipeline.0 < frame.pipelines.len(), "there is no {:?}", state.pipeline);
+        check_state(frame, pass, state)
+            .map_err(|error| error.within(shader_names(&frame.pipelines[state.pipeline.0])))?;
+    }
+    for run in draws.chunk_by(|a, b| a.pipeline == b.pipeline && a.mesh == b.mesh) {
+        let (pipeline, mesh) = (&frame.pipelines[run[0].pipeline.0], &run[0].mesh);
+        check_streams(pipeline, mesh)
+            .and_then(|()| run.iter().try_for_each(|draw| check_draw(frame, pipeline, draw)))
+            .map_err(|error| error.within(format!("mesh `{}`", mesh.name)))?;
+    }
+    Ok(())
+}
+
+/// Returns one of the attachments, which are all of a size.
+fn check_attachments<'a>(frame: &'a Frame, pass: &Pass) -> Result<&'a Target> {
+    let color = pass.color.as_ref().map(|color| target(frame, color.target)).transpose()?;
+    let depth = pass.depth_stencil.as_ref().map(|depth| target(frame, depth.target)).transpose()?;
+    require!(
+        color.is_none_or(|color| !color.format.is_depth())
+            && depth.is_none_or(|depth| match depth.format {
+                Format::DepthLayers(_) => color.is_none() && depth.samples == 1,
+                format => format == Format::DepthStencil,
+            }),
+        "an attachment has the wrong kind of format"
+    );
+    if let (Some(color), Some(depth)) = (color, depth) {
+        require!(
+            size(color) == size(depth) && color.samples == depth.samples,
+            "its attachments differ in size or samples"
+        );
+    }
+    color.or(depth).ok_or_else(|| Error::system("it has no attachment"))
+}
+
+fn check_reads(frame: &Frame, usage: &Usage, attachment: &Target, earlier: &[Usage]) -> Result<()> {
+    for (index, target) in frame.targets.iter().enumerate() {
+        let (id, name) = (TargetId(index), target.name);
+        let (is_texture, is_input) = (usage.samples(id), usage.has_input(id));
+        let writes = earlier.iter().filter(|other| other.writes.contains(&id)).count() as u32;
+        let writes_needed = match target.format {
+            Format::DepthLayers(layers) if is_texture => layers,
+            _ => u32::from(usage.needs(id)),
+        };
+        require!(writes >= writes_needed, "`{name}` is read before it is written");
+        require!(
+            !(usage.writes.contains(&id) && (is_texture || is_input)),
+            "`{name}` is read while it is being drawn to"
+        );
+        require!(!(is_texture && is_input), "`{name}` is both a texture and an input");
+        require!(!is_input || size(target) == size(attachment), "input `{name}` differs in size");
+    }
+    for (position, input) in usage.inputs.iter().enumerate() {
+        require!(
+            usage.inputs[..position]
+                .iter()
+                .all(|earlier| earlier.index != input.index && earlier.target != input.target),
+            "its inputs and their indices do not pair off"
+        );
+    }
+    Ok(())
+}
+
+fn check_state(frame: &Frame, pass: &Pass, state: DrawState) -> Result<()> {
+    let pipeline = &frame.pipelines[state.pipeline.0];
+    require!(
+        pass.depth_stencil.is_some() || !(pipeline.uses_depth() || pipeline.stencil.is_some()),
+        "depth and stencil tests need an attachment"
+    );
+    let outputs = &pipeline.fragment.interface().outputs;
+    require!(
+        pass.color.is_none()
+            || pipeline.blend == Blend::Keep
+            || outputs.iter().any(|output| (output.location, output.components) == (0, 4)),
+        "the fragment shader writes no colour"
+    );
+    for set in state.binding_sets.into_iter().flatten() {
+        require!(set.0 < frame.binding_sets.len(), "there is no {set:?}");
+    }
+    for shader in [&pipeline.vertex, &pipeline.fragment] {
+        let interface = shader.interface();
+        for resource in &interface.resources {
+            let binding = usage::binding(frame, state, resource);
+            let Resource { name, kind, .. } = resource;
+            require!(
+                binding.is_some_and(|binding| serves(frame, binding, *kind, interface.stage)),
+                "`{name}` is not bound to {kind:?}"
+            );
+        }
+    }
+    Ok(())
+}
+
+fn serves(frame: &Frame, binding: &Binding, kind: ResourceKind, stage: Stage) -> bool {
+    use ResourceKind::{DepthLayers, InputAttachment, Texture2d, Texture3d, TextureCube, Uniforms};
+    match (binding, kind) {
+        (Binding::Uniforms(words), Uniforms { bytes }) => words.len() * 4 >= bytes as usize,
+        (Binding::Texture(texture, _), Texture2d) => texture.shape == TextureShape::Flat,
+        (Binding::Texture(texture, _), TextureCube) => texture.shape == TextureShape::Cube,
+        (Binding::Texture(texture, sampler), Texture3d) => {
+            matches!(texture.shape, TextureShape::Volume(_)) && sampler.minify == sampler.magnify
+        }
+        // Geometry never waits for an earlier pass.
+        (Binding::Target(..), Texture2d) | (Binding::DepthLayers(_), DepthLayers) => {
+            stage == Stage::Fragment
+        }
+        (Binding::Input(id), InputAttachment { multisampled, .. }) => {
+            multisampled == (frame.targets[id.0].samples > 1)
+        }
+        (Binding::Pixels(..), Texture2d) => true,
+        (Binding::Unused, Texture2d | TextureCube | Texture3d | DepthLayers) => true,
+        _ => false,
+    }
+}
+
+fn check_streams(pipeline: &Pipeline, mesh: &Mesh) -> Result<()> {
+    let mut vertices = None;
+    let inputs = &pipeline.vertex.interface().inputs;
+    for input in inputs.iter().filter(|input| input.location < FIRST_INSTANCE_LOCATION) {
+        if let Some(Some(stream)) = mesh.streams.get(input.location as usize) {
+            let components = input.components as usize;
+            let vertices = *vertices.get_or_insert_with(|| stream.len() / components);
+            require!(
+                stream.len() == vertices * components,
+                "`{}` has {} floats for {vertices} vertices",
+                input.name,
+                stream.len()
+            );
+        }
+    }
+    Ok(())
+}
+
+fn check_draw(frame: &Frame, pipeline: &Pipeline, draw: &Draw) -> Result<()> {
+    let (range, indices) = (&draw.indices, draw.mesh.indices.len());
+    require!(
+        range.start <= range.end && range.end as usize <= indices && range.len().is_multiple_of(3),
+        "{range:?} is not whole triangles among {indices} indices"
+    );
+    let rows = u64::from(pipeline.vertex.interface().instance_rows());
+    let end = u64::from(draw.first_instance_row) + rows * u64::from(draw.instances);
+    require!(end <= frame.instance_data.len() as u64, "its instances run past the instance data");
+    let (given, needed) = (draw.push_constants.len() * 4, pipeline.push_constant_bytes());
+    require!(given >= needed as usize, "{given} bytes of push constants for {needed}");
+    Ok(())
+}
+
+fn target(frame: &Frame, id: TargetId) -> Result<&Target> {
+    frame.targets.get(id.0).ok_or_else(|| Error::system(format_args!("there is no {id:?}")))
+}
+
+fn size(target: &Target) -> [u32; 2] {
+    [target.width, target.height]
+}
+
+fn shader_names(pipeline: &Pipeline) -> String {
+    format!("{} with {}", pipeline.vertex.name(), pipeline.fragment.name())
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,184 @@
+//! Meshes and textures in device memory: uploaded on first use, and freed once their source is gone.
+
+use std::hash::Hash;
+use std::sync::Arc;
+
+use ash::vk;
+use gpu_allocator::MemoryLocation;
+use rustc_hash::FxHashMap;
+use twinframe_base::{Cache, Identity, Result, Shared};
+use twinframe_image::{Bitmap, Encoding, Texels, Texture, TextureShape};
+use twinframe_shaders::interface::ResourceKind;
+
+use super::device::Device;
+use super::memory::{Buffer, Image, ImageDescription};
+use super::samplers::Samplers;
+use super::transfer::Transfer;
+use crate::frame::Mesh;
+
+pub struct Assets {
+    device: Arc<Device>,
+    pub transfer: Transfer,
+    indices: Cache<Identity<Vec<u32>>, Indices>,
+    streams: Cache<Identity<Vec<f32>>, Buffer>,
+    textures: Cache<Identity<Texture>, Shared<Image>>,
+    pixels: Cache<Identity<Vec<[f32; 4]>>, Shared<Image>>,
+    pub samplers: Samplers,
+    /// One vertex of zeros, read with a stride of 0 in place of a missing stream.
+    pub zeros: Buffer,
+    unused: FxHashMap<TextureShape, Shared<Texture>>,
+    unused_layers: Shared<Image>,
+}
+
+struct Indices {
+    buffer: Buffer,
+    vertices: usize,
+}
+
+impl Assets {
+    pub fn new(device: &Arc<Device>) -> Result<Self> {
+        let mut transfer = Transfer::new(device)?;
+        let usage = vk::BufferUsageFlags::VERTEX_BUFFER;
+        let zeros = upload(device, &mut transfer, "missing stream", usage, &[0; 16])?;
+        let description = ImageDescription {
+            format: vk::Format::D32_SFLOAT,
+            view_type: vk::ImageViewType::TYPE_2D_ARRAY,
+            ..describe(&black(TextureShape::Flat))
+        };
+        let unused_layers = Image::new(device, "unused layers", description)?;
+        transfer.leave_undefined(&unused_layers)?;
+        Ok(Self {
+            device: Arc::clone(device),
+            transfer,
+            indices: Cache::default(),
+            streams: Cache::default(),
+            textures: Cache::default(),
+            pixels: Cache::default(),
+            samplers: Samplers::new(device)?,
+            zeros,
+            unused: FxHashMap::default(),
+            unused_layers: unused_layers.into(),
+        })
+    }
+
+    /// A mesh's index buffer, and how many vertices its streams need to have.
+    pub fn indices(&mut self, mesh: &Mesh) -> Result<(vk::Buffer, usize)> {
+        let make = || {
+            let (name, bytes) = (format!("{} indices", mesh.name), mesh.indices.as_slice());
+            let (usage, bytes) = (vk::BufferUsageFlags::INDEX_BUFFER, bytemuck::cast_slice(bytes));
+            Ok(Indices {
+                buffer: upload(&self.device, &mut self.transfer, &name, usage, bytes)?,
+                vertices: mesh.indices.iter().max().map_or(0, |&last| last as usize + 1),
+            })
+        };
+        cached(&mut self.indices, &mesh.indices.identity(), make, |found| {
+            (*found.buffer.raw, found.vertices)
+        })
+    }
+
+    pub fn stream(&mut self, stream: &Shared<Vec<f32>>, name: [&str; 2]) -> Result<vk::Buffer> {
+        let make = || {
+            let (usage, bytes) = (vk::BufferUsageFlags::VERTEX_BUFFER, stream.as_slice());
+            let bytes = bytemuck::cast_slice(bytes);
+            upload(&self.device, &mut self.transfer, &name.join(" "), usage, bytes)
+        };
+        cached(&mut self.streams, &stream.identity(), make, |buffer| *buffer.raw)
+    }
+
+    pub fn texture(&mut self, texture: &Shared<Texture>) -> Result<Shared<Image>> {
+        let make = || {
+            let image = Image::new(&self.device, &texture.name, describe(texture))?;
+            self.transfer.upload_texture(&image, texture)?;
+            Ok(Shared::new(image))
+        };
+        cached(&mut self.textures, &texture.identity(), make, Shared::clone)
+    }
+
+    pub fn pixels(&mut self, pixels: &Shared<Vec<[f32; 4]>>, width: u32) -> Result<Shared<Image>> {
+        let make = || {
+            let description = ImageDescription {
+                extent: vk::Extent2D { width, height: pixels.len() as u32 / width },
+                format: vk::Format::R32G32B32A32_SFLOAT,
+                ..describe(&black(TextureShape::Flat))
+            };
+            let image = Image::new(&self.device, "pixels", description)?;
+            self.transfer.upload_pixels(&image, pixels)?;
+            Ok(Shared::new(image))
+        };
+        cached(&mut self.pixels, &pixels.identity(), make, Shared::clone)
+    }
+
+    /// Something valid to bind where a texture is declared but never read.
+    pub fn unused(&mut self, kind: ResourceKind) -> Result<Shared<Image>> {
+        let shape = match kind {
+            ResourceKind::DepthLayers => return Ok(self.unused_layers.clone()),
+            ResourceKind::TextureCube => TextureShape::Cube,
+            ResourceKind::Texture3d => TextureShape::Volume(1),
+            _ => TextureShape::Flat,
+        };
+        let texture = self.unused.entry(shape).or_insert_with(|| black(shape)).clone();
+        self.texture(&texture)
+    }
+
+    pub fn end_frame(&mut self) {
+        self.indices.drop_orphans();
+        self.streams.drop_orphans();
+        self.textures.drop_orphans();
+        self.pixels.drop_orphans();
+    }
+}
+
+/// Views a cached value, making it first if need be. A failure caches nothing.
+pub fn cached<K: Clone + Eq + Hash, V, T>(
+    cache: &mut Cache<K, V>,
+    key: &K,
+    make: impl FnOnce() -> Result<V>,
+    view: impl FnOnce(&V) -> T,
+) -> Result<T> {
+    if let Some(value) = cache.get(key) {
+        return Ok(view(value));
+    }
+    let value = make()?;
+    Ok(view(cache.get_or_insert_with(key.clone(), || value)))
+}
+
+fn upload(
+    device: &Arc<Device>,
+    transfer: &mut Transfer,
+    name: &str,
+    usage: vk::BufferUsageFlags,
+    bytes: &[u8],
+) -> Result<Buffer> {
+    let usage = usage | vk::BufferUsageFlags::TRANSFER_DST;
+    let buffer = Buffer::new(device, name, bytes.len(), usage, MemoryLocation::GpuOnly)?;
+    transfer.upload_buffer(&buffer, bytes)?;
+    Ok(buffer)
+}
+
+/// Vulkan requires linear filtering of all three formats.
+fn describe(texture: &Texture) -> ImageDescription {
+    let base = &texture.levels[0];
+    ImageDescription {
+        extent: vk::Extent2D { width: base.width, height: base.height },
+        format: match (&base.texels, texture.encoding) {
+            (Texels::Bytes { .. }, Encoding::Linear) => vk::Format::R8G8B8A8_UNORM,
+            (Texels::Bytes { .. }, Encoding::Srgb) => vk::Format::R8G8B8A8_SRGB,
+            (Texels::Half(_), _) => vk::Format::R16G16B16A16_SFLOAT,
+        },
+        samples: vk::SampleCountFlags::TYPE_1,
+        levels: texture.levels.len() as u32,
+        view_type: match texture.shape {
+            TextureShape::Flat => vk::ImageViewType::TYPE_2D,
+            TextureShape::Cube => vk::ImageViewType::CUBE,
+            TextureShape::Volume(_) => vk::ImageViewType::TYPE_3D,
+        },
+        planes: texture.shape.faces(),
+        usage: vk::ImageUsageFlags::SAMPLED | vk::ImageUsageFlags::TRANSFER_DST,
+    }
+}
+
+fn black(shape: TextureShape) -> Shared<Texture> {
+    let texels = Texels::Bytes { channels: 1, data: vec![0; shape.faces() as usize] };
+    let levels = vec![Bitmap { width: 1, height: 1, texels }.into()];
+    Texture { name: "unused".into(), shape, encoding: Encoding::Linear, levels }.into()
+}

@@ -1,0 +1,77 @@
+//! Collects what the validation layer reports.
+
+use std::ffi::{CStr, c_void};
+use std::io::Write;
+use std::sync::{Mutex, PoisonError};
+
+use ash::vk;
+use twinframe_base::{Error, Result};
+
+#[derive(Default)]
+pub struct Findings(Mutex<Tally>);
+
+#[derive(Default)]
+struct Tally {
+    first: Option<String>,
+    count: usize,
+}
+
+impl Findings {
+    /// Fails if anything was found since the last call.
+    pub fn take(&self) -> Result<()> {
+        let tally = std::mem::take(&mut *self.0.lock().unwrap_or_else(PoisonError::into_inner));
+        match tally.first {
+            None => Ok(()),
+            Some(first) => Err(Error::system(format!(
+                "Vulkan validation, finding 1 of {}: {first}",
+                tally.count
+            ))),
+        }
+    }
+
+    /// Describes a messenger that reports here, and so must not outlive `self`.
+    pub fn messenger_info(&self) -> vk::DebugUtilsMessengerCreateInfoEXT<'_> {
+        use vk::{
+            DebugUtilsMessageSeverityFlagsEXT as Severity, DebugUtilsMessageTypeFlagsEXT as Type,
+        };
+        vk::DebugUtilsMessengerCreateInfoEXT::default()
+            .message_severity(Severity::WARNING | Severity::ERROR)
+            .message_type(Type::VALIDATION | Type::PERFORMANCE)
+            .pfn_user_callback(Some(report))
+            .user_data(std::ptr::from_ref(self).cast_mut().cast())
+    }
+
+    fn add(&self, message: &CStr) {
+        let mut tally = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        tally.first.get_or_insert_with(|| message.to_string_lossy().into_owned());
+        tally.count += 1;
+    }
+}
+
+impl Drop for Findings {
+    /// What is found during teardown has no caller left to go to.
+    fn drop(&mut self) {
+        if let Err(error) = self.take() {
+            _ = writeln!(std::io::stderr(), "error: {error}");
+        }
+    }
+}
+
+unsafe extern "system" fn report(
+    _: vk::DebugUtilsMessageSeverityFlagsEXT,
+    _: vk::DebugUtilsMessageTypeFlagsEXT,
+    data: *const vk::DebugUtilsMessengerCallbackDataEXT<'_>,
+    findings: *mut c_void,
+) -> vk::Bool32 {
+    // SAFETY: Vulkan passes valid data, whose strings are null or terminated, and the pointer from
+    // `messenger_info`, which outlives the messenger.
+    let (id, message, findings) = unsafe {
+        let data = &*data;
+        (data.message_id_name_as_c_str(), data.message_as_c_str(), &*findings.cast::<Findings>())
+    };
+    // An output that nothing reads is legal, and comes of sharing shaders between passes.
+    if !id.is_some_and(|id| id.to_string_lossy().ends_with("OutputNotConsumed")) {
+        findings.add(message.unwrap_or_default());
+    }
+    vk::FALSE
+}

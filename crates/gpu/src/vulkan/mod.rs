@@ -1,0 +1,206 @@
+//! Draws frames with Vulkan 1.2, which is loaded at run time.
+//!
+//! Two rules carry most of the `unsafe` here. Every object owns a share of the device, so none
+//! outlives it. And an object is dropped only when no submitted work uses it: what a cache
+//! gives up is kept until the fence of the frame that displaced it, a frame in flight holds its
+//! meshes and textures, and a failure waits for the device before anything is let go.
+
+mod adapter;
+mod assets;
+mod barriers;
+mod capture;
+mod commands;
+mod descriptors;
+mod device;
+mod findings;
+mod in_flight;
+mod instance;
+mod memory;
+mod pipelines;
+mod program;
+mod record;
+mod render_pass;
+mod samplers;
+mod targets;
+#[cfg(test)]
+mod tests;
+mod timestamps;
+mod transfer;
+mod watch;
+#[cfg(feature = "window")]
+pub mod window;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use ash::vk;
+
+pub use adapter::{VulkanDevice, devices, machine_may_have_gpu};
+
+use super::{Backend, Output, Profile};
+use crate::frame::{Format, Frame};
+use assets::Assets;
+use capture::Capture;
+use device::Device;
+use in_flight::InFlight;
+use instance::Instance;
+use memory::Image;
+use pipelines::Pipelines;
+use render_pass::RenderPasses;
+use targets::Targets;
+use twinframe_base::Shared;
+use twinframe_base::{Error, Result};
+
+#[derive(Clone, Debug, Default)]
+pub struct VulkanOptions {
+    /// An index into [`devices`], or part of a name. Without it, the most capable kind is taken.
+    pub device: Option<String>,
+    /// Runs under the Khronos layer with synchronisation checks; any finding is an error.
+    pub validate: bool,
+    /// Where RenderDoc is to save a capture of the first frame.
+    pub capture: Option<PathBuf>,
+}
+
+impl VulkanOptions {
+    /// RenderDoc's own calls would be reported, so a capture turns validation off.
+    fn validates(&self) -> bool {
+        self.validate && self.capture.is_none()
+    }
+}
+
+pub struct VulkanBackend {
+    device: Arc<Device>,
+    /// Made by the first frame, and dropped by a failure, which may leave it half updated.
+    state: Option<State>,
+    /// Where the next frame is to be captured.
+    capture: Option<PathBuf>,
+}
+
+struct State {
+    resources: Resources,
+    in_flight: InFlight,
+    output: Option<(Shared<Image>, Format)>,
+}
+
+/// What all frames in flight share.
+struct Resources {
+    assets: Assets,
+    targets: Targets,
+    render_passes: RenderPasses,
+    pipelines: Pipelines,
+}
+
+impl VulkanBackend {
+    pub fn new(options: &VulkanOptions) -> Result<Self> {
+        let instance = Instance::new(options, &[])?;
+        let adapter = adapter::choose(adapter::list(&instance)?, options.device.as_deref())?;
+        let device = Device::new(instance, adapter)?;
+        device.instance.findings.take()?;
+        Ok(Self { device, state: None, capture: options.capture.clone() })
+    }
+
+    fn with_state<T>(&mut self, work: impl FnOnce(&mut State) -> Result<T>) -> Result<T> {
+        let state = match &mut self.state {
+            Some(state) => state,
+            empty => empty.insert(State::new(&self.device)?),
+        };
+        let result = work(state);
+        if result.is_err() {
+            self.device.wait_idle();
+            self.state = None;
+        }
+        // A finding is likelier to be the cause than the failure that follows it.
+        self.device.instance.findings.take().and(result)
+    }
+}
+
+impl Backend for VulkanBackend {
+    fn device(&self) -> String {
+        self.device.adapter.info.name.clone()
+    }
+
+    fn draw(&mut self, frame: &Frame) -> Result<()> {
+        let capture = self.capture.take().map(|path| Capture::start(&self.device, path));
+        let capture = capture.transpose()?;
+        self.with_state(|state| state.draw(frame))?;
+        capture.map_or(Ok(()), Capture::save)
+    }
+
+    fn read_output(&mut self) -> Result<Output<'_>> {
+        self.with_state(State::read_output)
+    }
+
+    fn profile(&mut self) -> Result<Profile> {
+        self.with_state(|state| state.in_flight.timestamps.profile())
+    }
+
+    fn close(self: Box<Self>) -> Result<()> {
+        let findings = Arc::clone(&self.device.instance.findings);
+        drop(self);
+        findings.take()
+    }
+}
+
+impl Drop for VulkanBackend {
+    fn drop(&mut self) {
+        self.device.wait_idle();
+    }
+}
+
+impl Resources {
+    fn new(device: &Arc<Device>) -> Result<Self> {
+        Ok(Self {
+            assets: Assets::new(device)?,
+            targets: Targets::new(device),
+            render_passes: RenderPasses::new(device),
+            pipelines: Pipelines::new(device)?,
+        })
+    }
+
+    /// Sweeps the caches once a frame has been submitted from `in_flight`. The sources of every
+    /// frame that is not finished must still be alive.
+    fn end_frame(&mut self, in_flight: &mut InFlight) {
+        in_flight.descriptors.end_frame();
+        in_flight.retired =
+            (self.render_passes.end_frame(), self.targets.end_frame(), self.pipelines.end_frame());
+        self.assets.end_frame();
+    }
+}
+
+impl State {
+    fn new(device: &Arc<Device>) -> Result<Self> {
+        let resources = Resources::new(device)?;
+        Ok(Self { resources, in_flight: InFlight::new(device)?, output: None })
+    }
+
+    fn draw(&mut self, frame: &Frame) -> Result<()> {
+        self.output = None;
+        let output = record::frame(frame, &mut self.resources, &mut self.in_flight)?;
+        self.resources.assets.transfer.flush()?;
+        self.in_flight.commands.submit()?;
+        self.resources.end_frame(&mut self.in_flight);
+        self.in_flight.finish()?;
+        self.output = Some(output);
+        Ok(())
+    }
+
+    fn read_output(&mut self) -> Result<Output<'static>> {
+        let (image, format) =
+            self.output.as_ref().ok_or_else(|| Error::system("no frame has been drawn"))?;
+        let words = self.resources.assets.transfer.download(image, format.words())?.into();
+        let vk::Extent2D { width, height } = image.description.extent;
+        Ok(Output { width, height, format: *format, words })
+    }
+}
+
+/// Turns a Vulkan result into ours.
+trait During<T> {
+    /// `action` completes "Vulkan could not ...".
+    fn during(self, action: &str) -> Result<T>;
+}
+
+impl<T> During<T> for std::result::Result<T, vk::Result> {
+    fn during(self, action: &str) -> Result<T> {
+        self.map_err(|code| Error::system(format!("Vulkan could not {action}: {code:?}")))
+    }
+}

@@ -1,0 +1,254 @@
+//! Specialised pipelines. They are slow to make and small to hold, so they are kept for as long
+//! as their shaders are in use.
+
+use std::sync::Arc;
+
+use ash::vk;
+use rustc_hash::FxHashMap;
+use twinframe_base::{Result, Shared};
+use twinframe_shaders::Shader;
+use twinframe_shaders::interface::Variable;
+
+use super::device::{Device, Owned};
+use super::program::{INSTANCE_BINDING, Program, SetLayouts};
+use super::render_pass::Subpass;
+use crate::frame::{Blend, Compare, Cull, Pipeline, StencilFace, StencilOp, Winding};
+
+pub struct Pipelines {
+    cache: Owned<vk::PipelineCache>,
+    set_layouts: SetLayouts,
+    programs: FxHashMap<[Shader; 2], Shared<Program>>,
+    variants: FxHashMap<Variant, Owned<vk::Pipeline>>,
+}
+
+/// What was made for shaders that are no longer in use.
+pub type Abandoned = (Vec<Owned<vk::Pipeline>>, Vec<Shared<Program>>);
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Variant {
+    pub pipeline: Pipeline,
+    pub subpass: Subpass,
+    /// A bit for each location whose stream the mesh lacks.
+    pub missing_streams: u32,
+}
+
+impl Pipelines {
+    pub fn new(device: &Arc<Device>) -> Result<Self> {
+        let info = vk::PipelineCacheCreateInfo::default();
+        // SAFETY: the cache is new, and starts empty.
+        let cache =
+            unsafe { device.own("pipelines", device.raw.create_pipeline_cache(&info, None)) };
+        Ok(Self {
+            cache: cache?,
+            set_layouts: SetLayouts::default(),
+            programs: FxHashMap::default(),
+            variants: FxHashMap::default(),
+        })
+    }
+
+    pub fn program(&mut self, pipeline: &Pipeline) -> Result<Shared<Program>> {
+        let shaders = [pipeline.vertex.as_key(), pipeline.fragment.as_key()];
+        if let Some(program) = self.programs.get(&shaders) {
+            return Ok(program.clone());
+        }
+        let program = Program::new(&self.cache.device, pipeline, &mut self.set_layouts)?;
+        Ok(self.programs.entry(shaders).or_insert(program.into()).clone())
+    }
+
+    pub fn variant(&mut self, variant: Variant) -> Result<vk::Pipeline> {
+        if let Some(pipeline) = self.variants.get(&variant) {
+            return Ok(**pipeline);
+        }
+        let program = self.program(&variant.pipeline)?;
+        let created = create(&self.cache, &program, &variant)?;
+        let key = Variant { pipeline: variant.pipeline.as_key(), ..variant };
+        Ok(**self.variants.entry(key).or_insert(created))
+    }
+
+    pub fn end_frame(&mut self) -> Abandoned {
+        let variants = self.variants.extract_if(|variant, _| variant.pipeline.is_abandoned());
+        let programs =
+            self.programs.extract_if(|shaders, _| shaders.iter().any(Shader::is_abandoned));
+        (variants.map(|entry| entry.1).collect(), programs.map(|entry| entry.1).collect())
+    }
+}
+
+fn create(
+    cache: &Owned<vk::PipelineCache>,
+    program: &Program,
+    variant: &Variant,
+) -> Result<Owned<vk::Pipeline>> {
+    let (device, Variant { pipeline, subpass, missing_streams }) = (&cache.device, variant);
+    if let (Some(format), Blend::Over | Blend::Add) = (subpass.color_format, pipeline.blend)
+        && !device.format_features(format).contains(vk::FormatFeatureFlags::COLOR_ATTACHMENT_BLEND)
+    {
+        return Err(device.lacks(format!("blending in {format:?}")));
+    }
+
+    let entries: Vec<_> = (0..pipeline.constants.len() as u32)
+        .map(|id| vk::SpecializationMapEntry { constant_id: id, offset: id * 4, size: 4 })
+        .collect();
+    let specialization = vk::SpecializationInfo::default()
+        .map_entries(&entries)
+        .data(bytemuck::cast_slice(&pipeline.constants));
+    let stages = [
+        (vk::ShaderStageFlags::VERTEX, *program.vertex),
+        (vk::ShaderStageFlags::FRAGMENT, *program.fragment),
+    ]
+    .map(|(stage, module)| {
+        vk::PipelineShaderStageCreateInfo::default()
+            .stage(stage)
+            .module(module)
+            .name(c"main")
+            .specialization_info(&specialization)
+    });
+
+    let (bindings, attributes) = vertex_layout(program, *missing_streams);
+    let vertex_input = vk::PipelineVertexInputStateCreateInfo::default()
+        .vertex_binding_descriptions(&bindings)
+        .vertex_attribute_descriptions(&attributes);
+    let assembly = vk::PipelineInputAssemblyStateCreateInfo::default()
+        .topology(vk::PrimitiveTopology::TRIANGLE_LIST);
+    let viewport =
+        vk::PipelineViewportStateCreateInfo::default().viewport_count(1).scissor_count(1);
+    let dynamic = vk::PipelineDynamicStateCreateInfo::default()
+        .dynamic_states(&[vk::DynamicState::VIEWPORT, vk::DynamicState::SCISSOR]);
+    let multisample =
+        vk::PipelineMultisampleStateCreateInfo::default().rasterization_samples(subpass.samples);
+    let (rasterization, depth_stencil) = (rasterization(pipeline), depth_stencil(pipeline));
+    let color = subpass.color_format.map(|_| blending(pipeline.blend));
+    let blend = vk::PipelineColorBlendStateCreateInfo::default().attachments(color.as_slice());
+
+    let info = vk::GraphicsPipelineCreateInfo::default()
+        .stages(&stages)
+        .vertex_input_state(&vertex_input)
+        .input_assembly_state(&assembly)
+        .viewport_state(&viewport)
+        .dynamic_state(&dynamic)
+        .rasterization_state(&rasterization)
+        .multisample_state(&multisample)
+        .depth_stencil_state(&depth_stencil)
+        .color_blend_state(&blend)
+        .layout(*program.layout)
+        .render_pass(subpass.render_pass);
+    let name = format!("{} {:?}", program.name, pipeline.constants);
+    // The driver's cache never lets go.
+    let is_built_in = pipeline.vertex.built_in().and(pipeline.fragment.built_in()).is_some();
+    let cache = if is_built_in { **cache } else { vk::PipelineCache::null() };
+    // SAFETY: `info` borrows all that it points to, and a valid frame's shaders suit each other
+    // and the pass.
+    unsafe {
+        let created = device.raw.create_graphics_pipelines(cache, &[info], None);
+        device.own(&name, created.map(|pipelines| pipelines[0]).map_err(|(_, code)| code))
+    }
+}
+
+fn vertex_layout(
+    program: &Program,
+    missing_streams: u32,
+) -> (Vec<vk::VertexInputBindingDescription>, Vec<vk::VertexInputAttributeDescription>) {
+    let attribute = |input: &Variable, binding, offset| {
+        let format = match input.components {
+            1 => vk::Format::R32_SFLOAT,
+            2 => vk::Format::R32G32_SFLOAT,
+            3 => vk::Format::R32G32B32_SFLOAT,
+            _ => vk::Format::R32G32B32A32_SFLOAT,
+        };
+        vk::VertexInputAttributeDescription { location: input.location, binding, format, offset }
+    };
+    let (mut bindings, mut attributes) = (Vec::new(), Vec::new());
+    for input in &program.streams {
+        let is_missing = missing_streams & (1 << input.location) != 0;
+        bindings.push(vk::VertexInputBindingDescription {
+            binding: input.location,
+            stride: if is_missing { 0 } else { input.components * 4 },
+            input_rate: vk::VertexInputRate::VERTEX,
+        });
+        attributes.push(attribute(input, input.location, 0));
+    }
+    let row_offset = |location| (location - INSTANCE_BINDING) * size_of::<[f32; 4]>() as u32;
+    for input in &program.instance_inputs {
+        attributes.push(attribute(input, INSTANCE_BINDING, row_offset(input.location)));
+    }
+    if let Some(last) = program.instance_inputs.last() {
+        bindings.push(vk::VertexInputBindingDescription {
+            binding: INSTANCE_BINDING,
+            stride: row_offset(last.location + 1),
+            input_rate: vk::VertexInputRate::INSTANCE,
+        });
+    }
+    (bindings, attributes)
+}
+
+fn rasterization(pipeline: &Pipeline) -> vk::PipelineRasterizationStateCreateInfo<'static> {
+    vk::PipelineRasterizationStateCreateInfo::default()
+        .line_width(1.0)
+        .front_face(match pipeline.front {
+            Winding::CounterClockwise => vk::FrontFace::COUNTER_CLOCKWISE,
+            Winding::Clockwise => vk::FrontFace::CLOCKWISE,
+        })
+        .cull_mode(match pipeline.cull {
+            Cull::None => vk::CullModeFlags::NONE,
+            Cull::Front => vk::CullModeFlags::FRONT,
+            Cull::Back => vk::CullModeFlags::BACK,
+        })
+}
+
+fn depth_stencil(pipeline: &Pipeline) -> vk::PipelineDepthStencilStateCreateInfo<'static> {
+    let info = vk::PipelineDepthStencilStateCreateInfo::default()
+        .depth_test_enable(pipeline.uses_depth())
+        .depth_write_enable(pipeline.depth.write)
+        .depth_compare_op(compare_op(pipeline.depth.compare));
+    let Some(stencil) = pipeline.stencil else { return info };
+    let face = |face: StencilFace| vk::StencilOpState {
+        fail_op: stencil_op(face.fail),
+        pass_op: stencil_op(face.pass),
+        depth_fail_op: stencil_op(face.depth_fail),
+        compare_op: compare_op(face.compare),
+        compare_mask: 0xff,
+        write_mask: 0xff,
+        reference: stencil.reference.into(),
+    };
+    info.stencil_test_enable(true).front(face(stencil.front)).back(face(stencil.back))
+}
+
+fn blending(blend: Blend) -> vk::PipelineColorBlendAttachmentState {
+    let keep = vk::PipelineColorBlendAttachmentState::default();
+    let replace = keep.color_write_mask(vk::ColorComponentFlags::RGBA);
+    let stored_factor = match blend {
+        Blend::Keep => return keep,
+        Blend::Replace => return replace,
+        Blend::Over => vk::BlendFactor::ONE_MINUS_SRC_ALPHA,
+        Blend::Add => vk::BlendFactor::ONE,
+    };
+    replace
+        .blend_enable(true)
+        .src_color_blend_factor(vk::BlendFactor::ONE)
+        .src_alpha_blend_factor(vk::BlendFactor::ONE)
+        .dst_color_blend_factor(stored_factor)
+        .dst_alpha_blend_factor(stored_factor)
+}
+
+fn compare_op(compare: Compare) -> vk::CompareOp {
+    match compare {
+        Compare::Never => vk::CompareOp::NEVER,
+        Compare::Less => vk::CompareOp::LESS,
+        Compare::Equal => vk::CompareOp::EQUAL,
+        Compare::LessOrEqual => vk::CompareOp::LESS_OR_EQUAL,
+        Compare::Greater => vk::CompareOp::GREATER,
+        Compare::NotEqual => vk::CompareOp::NOT_EQUAL,
+        Compare::GreaterOrEqual => vk::CompareOp::GREATER_OR_EQUAL,
+        Compare::Always => vk::CompareOp::ALWAYS,
+    }
+}
+
+fn stencil_op(op: StencilOp) -> vk::StencilOp {
+    match op {
+        StencilOp::Keep => vk::StencilOp::KEEP,
+        StencilOp::Zero => vk::StencilOp::ZERO,
+        StencilOp::Replace => vk::StencilOp::REPLACE,
+        StencilOp::IncrementAndWrap => vk::StencilOp::INCREMENT_AND_WRAP,
+        StencilOp::DecrementAndWrap => vk::StencilOp::DECREMENT_AND_WRAP,
+        StencilOp::Invert => vk::StencilOp::INVERT,
+    }
+}

@@ -1,0 +1,165 @@
+//! The images behind a frame's targets, and the barriers that its passes need on them.
+
+use std::sync::Arc;
+
+use ash::vk;
+use twinframe_base::{Cache, Result, Shared};
+
+use super::assets::cached;
+use super::barriers::{Barriers, Use};
+use super::commands::Recording;
+use super::device::Device;
+use super::memory::{Image, ImageDescription, color_layer};
+use crate::frame::usage::Usage;
+use crate::frame::{Format, Frame, TargetId};
+
+pub struct Targets {
+    device: Arc<Device>,
+    images: Cache<(TargetId, ImageDescription), Shared<Image>>,
+}
+
+/// One frame's targets, followed from pass to pass. `None` for one that no pass draws to.
+pub struct FrameTargets(Vec<Option<Tracked>>);
+
+struct Tracked {
+    image: Shared<Image>,
+    /// Of the first level. While it is `Use::SAMPLED`, the other levels are up to date and so too.
+    last_use: Use,
+}
+
+impl Targets {
+    pub fn new(device: &Arc<Device>) -> Self {
+        Self { device: Arc::clone(device), images: Cache::default() }
+    }
+
+    pub fn begin_frame(&mut self, frame: &Frame, usages: &[Usage]) -> Result<FrameTargets> {
+        let track = |id: TargetId| {
+            if !usages.iter().any(|usage| usage.writes.contains(&id)) {
+                return Ok(None);
+            }
+            let description = describe(frame, usages, id);
+            let name = frame.targets[id.0].name;
+            let make = || Image::new(&self.device, name, description).map(Shared::new);
+            let image = cached(&mut self.images, &(id, description), make, Shared::clone)?;
+            Ok(Some(Tracked { last_use: Use::earlier_frame(&image), image }))
+        };
+        (0..frame.targets.len()).map(TargetId).map(track).collect::<Result<_>>().map(FrameTargets)
+    }
+
+    /// Hands back the images that the frame did not use, and that an earlier one still may.
+    pub fn end_frame(&mut self) -> Vec<Shared<Image>> {
+        self.images.end_frame()
+    }
+}
+
+impl FrameTargets {
+    pub fn image(&self, id: TargetId) -> &Shared<Image> {
+        &self.0[id.0].as_ref().expect("a valid frame reads only what it writes").image
+    }
+
+    /// Orders a pass after all that touched its targets, and brings their mip levels up to date.
+    pub fn prepare(&mut self, recording: Recording<'_>, usage: &Usage) {
+        let mut barriers = Barriers::default();
+        for (index, target) in self.0.iter_mut().enumerate() {
+            let (id, Some(Tracked { image, last_use })) = (TargetId(index), target) else {
+                continue;
+            };
+            let next_use = if usage.writes.contains(&id) {
+                Use::attachment(image)
+            } else if usage.has_input(id) {
+                Use::input(image)
+            } else if usage.samples(id) {
+                Use::SAMPLED
+            } else {
+                continue;
+            };
+            let levels = image.description.levels;
+            if next_use == Use::SAMPLED && *last_use != Use::SAMPLED && levels > 1 {
+                fill_levels(recording, image, *last_use);
+                barriers.add(image, 0..levels, Use::COPY_SOURCE, next_use);
+            } else {
+                let from = if usage.needs(id) { *last_use } else { last_use.discarded() };
+                #[cfg(test)]
+                let from = super::tests::sabotage(from);
+                barriers.add(image, 0..1, from, next_use);
+            }
+            *last_use = next_use;
+        }
+        barriers.record(recording);
+    }
+}
+
+/// Asks only for what the frame does with the target, which lets drivers compress it best.
+fn describe(frame: &Frame, usages: &[Usage], id: TargetId) -> ImageDescription {
+    use vk::ImageUsageFlags as Flags;
+    let target = &frame.targets[id.0];
+    let has_stencil = || frame.pipelines.iter().any(|pipeline| pipeline.stencil.is_some());
+    let format = match target.format {
+        Format::Rgba8Unorm => vk::Format::R8G8B8A8_UNORM,
+        Format::Rgba16Float => vk::Format::R16G16B16A16_SFLOAT,
+        Format::Rgba32Float => vk::Format::R32G32B32A32_SFLOAT,
+        Format::DepthStencil if has_stencil() => vk::Format::D32_SFLOAT_S8_UINT,
+        // Half the bytes, where a driver keeps depth and stencil together.
+        Format::DepthStencil | Format::DepthLayers(_) => vk::Format::D32_SFLOAT,
+    };
+    let (view_type, planes) = match target.format {
+        Format::DepthLayers(layers) => (vk::ImageViewType::TYPE_2D_ARRAY, layers),
+        _ => (vk::ImageViewType::TYPE_2D, 1),
+    };
+    let is_sampled = usages.iter().any(|usage| usage.samples(id));
+    let levels = if is_sampled { target.levels } else { 1 };
+    let needs = [
+        (!target.format.is_depth(), Flags::COLOR_ATTACHMENT),
+        (target.format.is_depth(), Flags::DEPTH_STENCIL_ATTACHMENT),
+        (usages.iter().any(|usage| usage.has_input(id)), Flags::INPUT_ATTACHMENT),
+        (is_sampled, Flags::SAMPLED),
+        (levels > 1, Flags::TRANSFER_SRC | Flags::TRANSFER_DST),
+        (frame.output() == Some(id), Flags::TRANSFER_SRC),
+    ];
+    ImageDescription {
+        extent: vk::Extent2D { width: target.width, height: target.height },
+        format,
+        samples: vk::SampleCountFlags::from_raw(target.samples),
+        levels,
+        view_type,
+        planes,
+        usage: needs.iter().filter(|need| need.0).fold(Flags::empty(), |all, need| all | need.1),
+    }
+}
+
+/// Halves each level into the next, and leaves all as copy sources. With sides that are powers of
+/// two, a linear blit is the mean of 2x2 texels.
+fn fill_levels(recording: Recording<'_>, image: &Image, first_level_use: Use) {
+    let ImageDescription { extent, levels, .. } = image.description;
+    let bounds = |level: u32| {
+        let [x, y] = [extent.width, extent.height].map(|side| (side >> level).max(1) as i32);
+        [vk::Offset3D::default(), vk::Offset3D { x, y, z: 1 }]
+    };
+    Barriers::default()
+        .add(image, 0..1, first_level_use, Use::COPY_SOURCE)
+        .add(image, 1..levels, Use::SAMPLED.discarded(), Use::COPY_DESTINATION)
+        .record(recording);
+    for level in 1..levels {
+        let blit = vk::ImageBlit {
+            src_subresource: color_layer(level - 1, 0),
+            src_offsets: bounds(level - 1),
+            dst_subresource: color_layer(level, 0),
+            dst_offsets: bounds(level),
+        };
+        // SAFETY: both levels are in these layouts, and Vulkan requires linear blits of RGBA16F.
+        unsafe {
+            recording.device.raw.cmd_blit_image(
+                recording.buffer,
+                *image.raw,
+                Use::COPY_SOURCE.layout,
+                *image.raw,
+                Use::COPY_DESTINATION.layout,
+                &[blit],
+                vk::Filter::LINEAR,
+            );
+        }
+        Barriers::default()
+            .add(image, level..level + 1, Use::COPY_DESTINATION, Use::COPY_SOURCE)
+            .record(recording);
+    }
+}

@@ -1,0 +1,234 @@
+//! A surface's images, and the way of a frame's output to one of them.
+
+use std::sync::Arc;
+
+use ash::prelude::VkResult;
+use ash::{khr, vk};
+use twinframe_base::Result;
+
+use super::choice::Request;
+use super::surface::Surface;
+use super::{Granted, semaphore};
+use crate::vulkan::During;
+use crate::vulkan::barriers::{Barriers, Use};
+use crate::vulkan::commands::{Commands, Recording};
+use crate::vulkan::device::{Device, Owned};
+use crate::vulkan::memory::{Image, color_layer};
+
+/// A hidden window may be given no image for good, and its events must still be heard.
+const ACQUIRE_TIMEOUT_NANOSECONDS: u64 = 250_000_000;
+
+pub struct Swapchain {
+    raw: vk::SwapchainKHR,
+    functions: khr::swapchain::Device,
+    /// Each with the semaphore that its present waits for. Only the image's coming back shows that
+    /// the wait is over, so the semaphores cannot go with the frames in flight.
+    images: Vec<(vk::Image, Owned<vk::Semaphore>)>,
+    extent: vk::Extent2D,
+    request: Request,
+    health: Health,
+    pub granted: Granted,
+    device: Arc<Device>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Health {
+    Good,
+    Stale,
+    Minimised,
+    SurfaceLost,
+}
+
+/// Sets apart the failures that a new swapchain or surface cures.
+fn triage<T>(result: VkResult<T>, action: &str) -> Result<std::result::Result<T, Health>> {
+    match result {
+        Err(vk::Result::ERROR_OUT_OF_DATE_KHR) => Ok(Err(Health::Stale)),
+        Err(vk::Result::ERROR_SURFACE_LOST_KHR) => Ok(Err(Health::SurfaceLost)),
+        result => result.during(action).map(Ok),
+    }
+}
+
+impl Swapchain {
+    /// The device is idle. The inner error says why there can be no swapchain just now.
+    pub fn new(
+        device: &Arc<Device>,
+        surface: &Surface,
+        request: Request,
+        old: Option<Self>,
+    ) -> Result<std::result::Result<Self, Health>> {
+        let offer = match triage(surface.offer(device.adapter.raw), "examine the window")? {
+            Ok(offer) => offer,
+            Err(health) => return Ok(Err(health)),
+        };
+        let (extent, usage) = (offer.extent(request), vk::ImageUsageFlags::TRANSFER_DST);
+        if extent.width == 0 || extent.height == 0 {
+            return Ok(Err(Health::Minimised));
+        }
+        let takes_blits = |format| {
+            offer.limits.supported_usage_flags.contains(usage)
+                && device.format_features(format).contains(vk::FormatFeatureFlags::BLIT_DST)
+        };
+        let (signal, format) = (offer.format(request))
+            .filter(|(_, format)| takes_blits(format.format))
+            .ok_or_else(|| device.lacks("copying a picture to this window"))?;
+        let mode = offer.mode(request);
+        let info = vk::SwapchainCreateInfoKHR::default()
+            .surface(surface.raw)
+            .min_image_count(offer.images(request))
+            .image_format(format.format)
+            .image_color_space(format.color_space)
+            .image_extent(extent)
+            .image_array_layers(1)
+            .image_usage(usage)
+            .pre_transform(offer.transform())
+            .composite_alpha(offer.alpha())
+            .present_mode(mode.raw())
+            .clipped(true)
+            .old_swapchain(old.as_ref().map_or(vk::SwapchainKHR::null(), |old| old.raw));
+        let functions = khr::swapchain::Device::new(&device.instance.raw, &device.raw);
+        // SAFETY: the surface has just offered all of this, and `old` is its only other swapchain.
+        let created = unsafe { functions.create_swapchain(&info, None) };
+        let raw = match triage(created, "make a swapchain")? {
+            Ok(raw) => raw,
+            Err(health) => return Ok(Err(health)),
+        };
+
+        let mut swapchain = Self {
+            raw,
+            functions,
+            images: Vec::new(),
+            extent,
+            request,
+            health: Health::Good,
+            granted: Granted { mode, images: 0, signal },
+            device: Arc::clone(device),
+        };
+        swapchain.adopt_images()?;
+        Ok(Ok(swapchain))
+    }
+
+    fn adopt_images(&mut self) -> Result<()> {
+        // SAFETY: the swapchain and its images are new, and this device's.
+        unsafe {
+            self.device.name(self.raw, "window");
+            let images = self.functions.get_swapchain_images(self.raw);
+            for (index, image) in images.during("list the window's images")?.into_iter().enumerate()
+            {
+                let name = format!("window image {index}");
+                self.device.name(image, &name);
+                self.images.push((image, semaphore(&self.device, &format!("{name} drawn"))?));
+            }
+        }
+        self.granted.images = self.images.len() as u32;
+        Ok(())
+    }
+
+    pub fn health_for(&self, request: Request) -> Health {
+        if self.health == Health::Good && self.request != request {
+            Health::Stale
+        } else {
+            self.health
+        }
+    }
+
+    /// The index of the next image, if one is to be had.
+    ///
+    /// # Safety
+    /// `acquired` is this device's, is not signalled, and has no pending work.
+    pub unsafe fn acquire(&mut self, acquired: vk::Semaphore) -> Result<Option<u32>> {
+        let (timeout, no_fence) = (ACQUIRE_TIMEOUT_NANOSECONDS, vk::Fence::null());
+        // SAFETY: the caller's promise, and every earlier image has been presented.
+        match unsafe { self.functions.acquire_next_image(self.raw, timeout, acquired, no_fence) } {
+            Err(vk::Result::TIMEOUT | vk::Result::NOT_READY) => Ok(None),
+            result => self.note(result, "get the window's next image"),
+        }
+    }
+
+    /// Ends `commands` with a blit of `output`, submits them, and presents. Returns whether the
+    /// image was taken.
+    ///
+    /// # Safety
+    /// Image `index` was acquired with `acquired`, and `commands` last drew to `output`.
+    pub unsafe fn present(
+        &mut self,
+        index: u32,
+        acquired: vk::Semaphore,
+        output: &Image,
+        commands: &mut Commands,
+    ) -> Result<bool> {
+        let (image, drawn) = &self.images[index as usize];
+        self.blit(commands.record()?, output, *image);
+
+        let (acquired, drawn, swapchains, indices) = ([acquired], [**drawn], [self.raw], [index]);
+        let semaphores = vk::SubmitInfo::default()
+            .wait_semaphores(&acquired)
+            .wait_dst_stage_mask(&[Use::COPY_DESTINATION.stages])
+            .signal_semaphores(&drawn);
+        let info = vk::PresentInfoKHR::default()
+            .wait_semaphores(&drawn)
+            .swapchains(&swapchains)
+            .image_indices(&indices);
+        // SAFETY: the image came back, so its last present has waited for `drawn`.
+        let presented = unsafe {
+            commands.submit_with(semaphores)?;
+            self.functions.queue_present(*self.device.queue(), &info)
+        };
+        let presented = presented.map(|is_suboptimal| ((), is_suboptimal));
+        Ok(self.note(presented, "present a frame")?.is_some())
+    }
+
+    fn blit(&self, recording: Recording<'_>, output: &Image, image: vk::Image) {
+        let Recording { device, buffer } = recording;
+        let whole = output.description.range(0..1);
+        // The change of layout has to come in the stage that waits for the image.
+        let acquired = Use { stages: Use::COPY_DESTINATION.stages, ..Use::NONE };
+        let presented = Use {
+            layout: vk::ImageLayout::PRESENT_SRC_KHR,
+            stages: vk::PipelineStageFlags::BOTTOM_OF_PIPE,
+            ..Use::NONE
+        };
+        // The two sizes differ only while the news of a resize is on its way.
+        let corners = |vk::Extent2D { width, height }| {
+            [vk::Offset3D::default(), vk::Offset3D { x: width as i32, y: height as i32, z: 1 }]
+        };
+        let region = vk::ImageBlit {
+            src_subresource: color_layer(0, 0),
+            src_offsets: corners(output.description.extent),
+            dst_subresource: color_layer(0, 0),
+            dst_offsets: corners(self.extent),
+        };
+        // SAFETY: the buffer is recording, and both images can be blitted and are in these layouts.
+        unsafe {
+            device.begin_label(buffer, "present");
+            Barriers::default()
+                .add(output, 0..1, Use::COLOR, Use::COPY_SOURCE)
+                .add_raw(image, whole, acquired, Use::COPY_DESTINATION)
+                .record(recording);
+            let (from, to) = (Use::COPY_SOURCE.layout, Use::COPY_DESTINATION.layout);
+            let filter = vk::Filter::NEAREST;
+            device.raw.cmd_blit_image(buffer, *output.raw, from, image, to, &[region], filter);
+            Barriers::default()
+                .add_raw(image, whole, Use::COPY_DESTINATION, presented)
+                .record(recording);
+            device.end_label(buffer);
+        }
+    }
+
+    /// Takes in what an acquire or a present says of the swapchain. A suboptimal one still works.
+    fn note<T>(&mut self, result: VkResult<(T, bool)>, action: &str) -> Result<Option<T>> {
+        let result = triage(result, action)?;
+        match result {
+            Ok((_, false)) => {}
+            Ok((_, true)) => self.health = Health::Stale,
+            Err(health) => self.health = health,
+        }
+        Ok(result.ok().map(|(value, _)| value))
+    }
+}
+
+impl Drop for Swapchain {
+    fn drop(&mut self) {
+        // SAFETY: the window waits for the device before it lets a swapchain go.
+        unsafe { self.functions.destroy_swapchain(self.raw, None) };
+    }
+}

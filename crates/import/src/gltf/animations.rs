@@ -1,0 +1,75 @@
+//! Animations. A broken channel is a warning, since the rest pose does not need it.
+
+use std::collections::BTreeMap;
+
+use twinframe_base::{Error, Result};
+use twinframe_scene::{Animation, Channel, Interpolation, Property};
+
+use super::vertices::Role;
+use super::{Model, item, label, schema};
+
+pub fn read(model: &Model) -> Vec<Animation> {
+    let animation = |(index, json): (usize, &schema::Animation)| {
+        let warn = |fault: &str| {
+            model.source.warn(format!("{}: {fault}", label("animation", index, &json.name)))
+        };
+        let mut channels: BTreeMap<u32, Vec<Channel>> = BTreeMap::new();
+        for one in &json.channels {
+            // A channel with no node belongs to an extension, which has been warned of.
+            let Some(node) = one.target.node else { continue };
+            let target = item(&model.document.nodes, node as usize, "node");
+            match target.and_then(|_| channel(model, json, one, &warn)) {
+                Ok(channel) => {
+                    let of_node = channels.entry(node).or_default();
+                    of_node.retain(|earlier| earlier.property != channel.property);
+                    of_node.push(channel);
+                }
+                Err(error) => warn(&format!("{error}; the channel is left out")),
+            }
+        }
+        Animation { name: json.name.clone(), channels }
+    };
+    model.document.animations.iter().enumerate().map(animation).collect()
+}
+
+fn channel(
+    model: &Model,
+    animation: &schema::Animation,
+    json: &schema::Channel,
+    warn: &impl Fn(&str),
+) -> Result<Channel> {
+    let (property, role) = match json.target.path.as_str() {
+        "translation" => (Property::Translation, Role::Vector(3)),
+        "rotation" => (Property::Rotation, Role::Fraction(4)),
+        "scale" => (Property::Scale, Role::Vector(3)),
+        "weights" => (Property::Weights, Role::Fraction(1)),
+        other => return Err(Error::input(format!("\"{other}\" cannot be animated"))),
+    };
+    let sampler = item(&animation.samplers, json.sampler, "sampler")?;
+    let (interpolation, values_per_key) = match sampler.interpolation.to_ascii_uppercase().as_str()
+    {
+        "STEP" => (Interpolation::Step, 1),
+        "" | "LINEAR" => (Interpolation::Linear, 1),
+        "CUBICSPLINE" => (Interpolation::Cubic, 3),
+        other => return Err(Error::input(format!("the interpolation \"{other}\" is unknown"))),
+    };
+    let (input, output) =
+        sampler.input.zip(sampler.output).ok_or_else(|| Error::input("a sampler has no data"))?;
+    let times = model.accessors.values(input, Role::Time)?;
+    let values = model.accessors.values(output, role)?;
+    let elements = times.numbers.len() * values_per_key;
+    let width = match property {
+        Property::Weights => values.numbers.len().checked_div(elements).unwrap_or(0).max(1),
+        _ => role.width(),
+    };
+    if elements == 0 || values.numbers.len() < elements * width {
+        return Err(Error::input(format!("accessor {output} has too few values for its keys")));
+    }
+    if !values.flaws.is_empty() || times.flaws.first() == Some(&0) {
+        return Err(Error::input("some keys are not finite"));
+    }
+    if !times.flaws.is_empty() {
+        warn("keys that are out of order take the time of the key before");
+    }
+    Ok(Channel { property, interpolation, times: times.numbers, values: values.numbers, width })
+}

@@ -1,0 +1,129 @@
+//! Finds the primitives and materials that the scene shows, and joins them once they are decoded.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+use twinframe_base::{Error, Result, Shared};
+use twinframe_scene::Material;
+
+use super::draft::Shape;
+use super::hierarchy::Hierarchy;
+use super::materials::{MaterialPlan, Needs};
+use super::primitive::{self, Decoded};
+use super::textures::Textures;
+use super::{Model, item, schema};
+
+/// By mesh index, the primitives that have something to draw.
+pub type Meshes<'a> = BTreeMap<usize, Vec<(&'a Shape, Shared<Material>)>>;
+
+pub struct MeshPlan<'a> {
+    /// `None` is the default material.
+    materials: BTreeMap<Option<usize>, MaterialPlan>,
+    /// Primitives that differ only in material are decoded once.
+    jobs: Vec<Job<'a>>,
+    uses: Vec<Use>,
+}
+
+struct Job<'a> {
+    /// Where it first occurs, for messages.
+    place: String,
+    primitive: &'a schema::Primitive,
+    needs: Needs,
+}
+
+struct Use {
+    mesh: usize,
+    job: usize,
+    material: Option<usize>,
+}
+
+impl<'a> MeshPlan<'a> {
+    pub fn new(model: &Model<'a>, hierarchy: &Hierarchy) -> Result<Self> {
+        let Model { document, source, .. } = *model;
+        let variant = source.options().variant.as_ref();
+        let variant =
+            variant.map(|one| one.find("variant", &document.variant_names())).transpose()?;
+        let mut plan = Self { materials: BTreeMap::new(), jobs: Vec::new(), uses: Vec::new() };
+        let mut known = FxHashMap::default();
+        for index in hierarchy.shown_meshes() {
+            let mesh = item(&document.meshes, index, "mesh")?;
+            for (number, primitive) in mesh.primitives.iter().enumerate() {
+                let material = chosen_material(primitive, variant);
+                let planned = plan.materials.entry(material);
+                let needs = planned.or_insert_with(|| MaterialPlan::new(model, material)).needs;
+                let schema::Primitive { attributes, indices, mode, targets, extensions, .. } =
+                    primitive;
+                let key = (attributes, indices, mode, targets, &extensions.draco, needs);
+                let job = *known.entry(key).or_insert_with(|| {
+                    let mut place = super::label("mesh", index, &mesh.name);
+                    if mesh.primitives.len() > 1 {
+                        place += &format!(", primitive {number}");
+                    }
+                    plan.jobs.push(Job { place, primitive, needs });
+                    plan.jobs.len() - 1
+                });
+                plan.uses.push(Use { mesh: index, job, material });
+            }
+        }
+        Ok(plan)
+    }
+
+    pub fn textures(&self) -> BTreeSet<usize> {
+        self.materials.values().flat_map(MaterialPlan::textures).collect()
+    }
+
+    pub fn decode(&self, model: &Model) -> Result<Vec<Decoded>> {
+        let decode = |job: &Job| {
+            primitive::decode(model, job.primitive, job.needs)
+                .map_err(|error| error.within(&job.place))
+        };
+        // Collected twice, so that the error is that of the first primitive and not of the quickest.
+        let results: Vec<_> = self.jobs.par_iter().with_max_len(1).map(decode).collect();
+        results.into_iter().collect()
+    }
+
+    pub fn finish<'s>(
+        self,
+        model: &Model,
+        decoded: &'s [Decoded],
+        textures: &Textures,
+    ) -> Result<Meshes<'s>> {
+        let faults = self.faults(decoded);
+        if decoded.iter().all(|one| one.shape.is_none()) {
+            let cause = faults.first().map_or("the scene shows no mesh", String::as_str);
+            return Err(Error::input(format!("has nothing to draw: {cause}")));
+        }
+        faults.iter().for_each(|fault| model.source.warn(fault));
+        let finish = |(index, plan): (_, MaterialPlan)| (index, Shared::new(plan.finish(textures)));
+        let materials: BTreeMap<_, _> = self.materials.into_iter().map(finish).collect();
+        let mut meshes = Meshes::new();
+        for Use { mesh, job, material } in self.uses {
+            if let Some(shape) = &decoded[job].shape {
+                meshes.entry(mesh).or_default().push((shape, materials[&material].clone()));
+            }
+        }
+        Ok(meshes)
+    }
+
+    /// One line for each kind of fault, since an exporter makes the same one in every mesh.
+    fn faults(&self, decoded: &[Decoded]) -> Vec<String> {
+        let mut places: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
+        for (job, decoded) in self.jobs.iter().zip(decoded) {
+            for fault in BTreeSet::from_iter(&decoded.faults) {
+                places.entry(fault).or_default().push(&job.place);
+            }
+        }
+        let line = |(fault, places): (&str, Vec<&str>)| match places.len() - 1 {
+            0 => format!("{} {fault}", places[0]),
+            others => format!("{} (like {others} more) {fault}", places[0]),
+        };
+        places.into_iter().map(line).collect()
+    }
+}
+
+fn chosen_material(primitive: &schema::Primitive, variant: Option<usize>) -> Option<usize> {
+    let mut mappings = primitive.extensions.variants.mappings.iter();
+    let mapping = variant.and_then(|variant| mappings.find(|one| one.variants.contains(&variant)));
+    mapping.and_then(|mapping| mapping.material).or(primitive.material)
+}

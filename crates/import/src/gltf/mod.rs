@@ -1,0 +1,97 @@
+//! glTF 2.0, as text or as GLB. What cannot be repaired with a warning is refused.
+
+mod accessors;
+mod animations;
+mod budget;
+mod buffers;
+mod container;
+mod draco;
+mod draft;
+mod extensions;
+mod hierarchy;
+mod json;
+mod materials;
+mod meshes;
+mod meshopt;
+mod nodes;
+mod optics;
+mod primitive;
+mod schema;
+#[cfg(test)]
+mod tests;
+mod textures;
+mod topology;
+mod uri;
+mod vertices;
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use twinframe_base::{Error, Result};
+use twinframe_scene::{Catalogue, Graph};
+
+use self::accessors::Accessors;
+use self::budget::Budget;
+use self::buffers::Buffers;
+use self::hierarchy::Hierarchy;
+use self::meshes::MeshPlan;
+use self::schema::Document;
+use crate::source::Source;
+
+/// What every stage of one load works from.
+struct Model<'a> {
+    document: &'a Document,
+    source: &'a Source,
+    buffers: &'a Buffers<'a>,
+    accessors: Accessors<'a>,
+    budget: &'a Budget,
+}
+
+pub fn read(bytes: &[u8], source: &Source) -> Result<Graph> {
+    let (text, binary) = container::split(bytes)?;
+    let document = &json::parse(text, source)?;
+    extensions::warn_of_unknown(document, source);
+    let buffers = &Buffers::load(document, binary, source);
+    let budget = &Budget::for_geometry(bytes.len() + buffers.bytes_from_files());
+    let accessors = Accessors::new(document, buffers, budget);
+    let graph = graph(&Model { document, source, buffers, accessors, budget }, bytes.len());
+    // Which thread met the limit is chance, so that error does not say where.
+    budget.check().and(graph)
+}
+
+fn graph(model: &Model, file_bytes: usize) -> Result<Graph> {
+    let document = model.document;
+    let hierarchy = Hierarchy::new(model)?;
+    let plan = MeshPlan::new(model, &hierarchy)?;
+    let refused = AtomicBool::new(false);
+    let (textures, shapes) = rayon::join(
+        || textures::decode(model, plan.textures(), file_bytes, &refused),
+        || plan.decode(model).inspect_err(|_| refused.store(true, Ordering::Relaxed)),
+    );
+    let shapes = shapes?;
+    let meshes = plan.finish(model, &shapes, &textures?)?;
+    let catalogue = Catalogue {
+        scenes: document.scenes.iter().map(|scene| scene.name.clone()).collect(),
+        variants: document.variant_names(),
+        extensions: extensions::named(document).into_iter().map(String::from).collect(),
+    };
+    let nodes = nodes::build(model, &hierarchy, &meshes)?;
+    Ok(Graph { animations: animations::read(model), catalogue, ..Graph::new(nodes) })
+}
+
+/// Follows an index from the file.
+fn item<'a, T>(list: &'a [T], index: usize, kind: &str) -> Result<&'a T> {
+    list.get(index).ok_or_else(|| {
+        Error::input(format!("{kind} {index} does not exist; the file has {}", list.len()))
+    })
+}
+
+/// How messages name an item of the file.
+fn label(kind: &str, index: usize, name: &str) -> String {
+    let name = shortened(name);
+    if name.is_empty() { format!("{kind} {index}") } else { format!("{kind} {index} \"{name}\"") }
+}
+
+/// A name is copied wherever its item is used, so its length is bounded.
+fn shortened(name: &str) -> String {
+    name.chars().take(200).collect()
+}

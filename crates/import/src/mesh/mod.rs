@@ -1,0 +1,172 @@
+//! What OBJ, STL and PLY have in common: one list of vertices, and faces that point into it.
+//! Their readers fill a [`Mesh`], and it does the rest.
+
+pub mod colors;
+mod corners;
+pub mod origin;
+mod parts;
+pub mod pictures;
+pub mod polygon;
+
+use std::ops::Range;
+
+use bytemuck::Pod;
+use glam::{DAffine3, DVec3, Vec2, Vec3, Vec4};
+use rayon::prelude::*;
+use twinframe_base::{Result, Shared};
+use twinframe_scene::normals::SmoothingGroup;
+use twinframe_scene::{Graph, Material, Node, Topology, used_vertices};
+
+use self::parts::{Cutter, Vertices};
+use super::limits::{self, MAX_TRIANGLES, MAX_VERTICES};
+use super::source::Source;
+
+/// The index of a value that a corner lacks.
+pub const ABSENT: u32 = u32::MAX;
+
+/// The fewest cheap items that are worth handing to another thread.
+pub const GRAIN: usize = 1 << 14;
+
+/// Every index is in range. Values need not be finite: NaN stands for one that is missing.
+#[derive(Default)]
+pub struct Mesh {
+    /// What has been subtracted from the positions.
+    pub origin: DVec3,
+    pub positions: Vec<Vec3>,
+    pub triangles: Vec<[u32; 3]>,
+    pub normals: Channel<Vec3>,
+    /// With the origin at the top left.
+    pub uvs: Channel<Vec2>,
+    /// Linear.
+    pub colors: Channel<Vec4>,
+    /// One for each triangle, or none.
+    pub smoothing: Vec<SmoothingGroup>,
+}
+
+/// An attribute, which has no values if the file lacks it.
+#[derive(Default)]
+pub struct Channel<T> {
+    pub values: Vec<T>,
+    /// For each triangle, where its corners' values are. Without this, there is one for each position.
+    pub corners: Option<Vec<[u32; 3]>>,
+}
+
+impl<T> Channel<T> {
+    pub fn by_vertex(values: Vec<T>) -> Self {
+        Self { values, corners: None }
+    }
+
+    pub fn by_corner(values: Vec<T>, corners: Vec<[u32; 3]>) -> Self {
+        Self { values, corners: Some(corners) }
+    }
+
+    fn vertex_values(&self) -> &[T] {
+        if self.corners.is_none() { &self.values } else { &[] }
+    }
+}
+
+/// The primitives of one object that share a material.
+pub struct Piece {
+    /// The pieces of an object follow one another.
+    pub object: String,
+    pub material: Shared<Material>,
+    /// Runs of the mesh's triangles.
+    pub triangles: Vec<Range<usize>>,
+    /// Pairs of vertices.
+    pub lines: Vec<u32>,
+    pub points: Vec<u32>,
+}
+
+impl Piece {
+    pub fn new(material: Shared<Material>) -> Self {
+        Self { object: String::new(), material, triangles: vec![], lines: vec![], points: vec![] }
+    }
+}
+
+/// For what has no material: light grey plastic.
+pub fn plain_material() -> Material {
+    Material {
+        base_color: colors::PLAIN,
+        metallic: 0.0,
+        roughness: 0.5,
+        double_sided: true,
+        ..Material::default()
+    }
+}
+
+impl Mesh {
+    pub fn into_graph(mut self, mut pieces: Vec<Piece>, source: &Source) -> Result<Graph> {
+        limits::check(self.triangles.len(), MAX_TRIANGLES, "triangles")?;
+        limits::check(self.positions.len(), MAX_VERTICES, "vertices")?;
+        let has_gaps = self.mark_gaps();
+        if has_gaps {
+            source.warn("some positions are not finite numbers; what uses them is left out");
+        }
+        let mut cutter = Cutter::new(source, has_gaps);
+
+        // Lines and points come first, while the vertices are still the file's own.
+        let mut parts = vec![vec![]; pieces.len()];
+        for (piece, parts) in pieces.iter_mut().zip(&mut parts) {
+            let lists =
+                [(Topology::Lines, &mut piece.lines), (Topology::Points, &mut piece.points)];
+            for (topology, indices) in lists {
+                let cut = cutter.cut(&self, topology, std::mem::take(indices));
+                parts.extend(cut.map(|cut| cutter.part(cut, &piece.material)));
+            }
+        }
+
+        if !self.triangles.is_empty() {
+            corners::give_vertices_everything(&mut self);
+        }
+        let origin = self.origin;
+        if let [piece] = &pieces[..]
+            && !has_gaps
+            && self.uses_every_vertex()
+        {
+            parts[0].push(cutter.part(Vertices::all_of(self), &piece.material));
+        } else {
+            for (piece, parts) in pieces.iter().zip(&mut parts) {
+                let runs =
+                    piece.triangles.iter().map(|run| self.triangles[run.clone()].as_flattened());
+                let cut = cutter.cut(&self, Topology::Triangles, Vec::from_iter(runs).concat());
+                parts.extend(cut.map(|cut| cutter.part(cut, &piece.material)));
+            }
+        }
+
+        let mut nodes: Vec<Node> = vec![];
+        for (piece, parts) in pieces.into_iter().zip(parts).filter(|(_, parts)| !parts.is_empty()) {
+            match nodes.last_mut() {
+                Some(node) if node.name == piece.object => node.parts.extend(parts),
+                _ => nodes
+                    .push(Node { origin, ..Node::new(piece.object, DAffine3::IDENTITY, parts) }),
+            }
+        }
+        Ok(Graph::new(nodes))
+    }
+
+    /// Makes NaN of every position that is not finite, so that it adds to no normal.
+    fn mark_gaps(&mut self) -> bool {
+        let gaps = self.positions.par_iter_mut().with_min_len(GRAIN).filter(|at| !at.is_finite());
+        gaps.map(|position| *position = Vec3::NAN).count() > 0
+    }
+
+    /// A vertex that no triangle uses must go: it may have no normal, and lie anywhere.
+    fn uses_every_vertex(&self) -> bool {
+        let used = used_vertices(self.triangles.as_flattened(), self.positions.len());
+        !used.is_empty() && !used.contains(&false)
+    }
+}
+
+/// Cuts a slice into pieces of the given lengths, for threads to fill.
+pub fn divide<T>(mut whole: &mut [T], lengths: impl IntoIterator<Item = usize>) -> Vec<&mut [T]> {
+    lengths.into_iter().map(|length| whole.split_off_mut(..length).unwrap_or_default()).collect()
+}
+
+/// Joins lists on all threads, converting each item. Most of the time goes on page faults.
+pub fn join<S: Send, T: Pod + Send>(lists: Vec<Vec<S>>, convert: impl Fn(S) -> T + Sync) -> Vec<T> {
+    let mut whole = bytemuck::zeroed_vec(lists.iter().map(Vec::len).sum());
+    divide(&mut whole, lists.iter().map(Vec::len)).into_par_iter().zip(lists).for_each(
+        |(piece, list)| piece.iter_mut().zip(list).for_each(|(to, from)| *to = convert(from)),
+    );
+    whole
+}

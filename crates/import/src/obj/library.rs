@@ -1,0 +1,143 @@
+//! Finds the libraries of an OBJ file, the materials that it uses, and their pictures.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+use twinframe_base::{Shared, files};
+use twinframe_scene::Material;
+
+use super::material::{self, Derived};
+use super::mtl::{self, Definition};
+use crate::mesh::{self, pictures};
+use crate::source::Source;
+
+/// A material for each of `names`, of which the empty one stands for faces before any `usemtl`.
+pub fn materials(statements: &[&str], names: &[&str], source: &Source) -> Vec<Shared<Material>> {
+    let is_unnamed = |name: &str| matches!(name, "" | "(null)");
+    let mut shelf = Shelf::default();
+    statements.iter().for_each(|statement| shelf.open_all(statement, source));
+    if shelf.opened.is_empty() && !names.iter().copied().all(is_unnamed) {
+        shelf.open_namesake(source);
+    }
+
+    let chosen: Vec<_> = match names {
+        // Scanners name a library of one material, and never say to use it.
+        [""] if shelf.entries.len() == 1 => vec![shelf.entries.first()],
+        _ => names.iter().map(|name| shelf.find(name)).collect(),
+    };
+    for (name, entry) in names.iter().zip(&chosen) {
+        match entry {
+            Some(entry) => (entry.definition.problems.iter())
+                .for_each(|problem| source.warn(format!("material \"{name}\": {problem}"))),
+            None if is_unnamed(name) || shelf.is_incomplete => {}
+            None => source.warn(format!("material \"{name}\" is in no library")),
+        }
+    }
+
+    let mut references = BTreeMap::new();
+    let mut find_pictures = |entry: &Entry| -> Vec<_> {
+        let found = entry.definition.maps.iter().filter_map(|(&role, map)| {
+            let path = source.find(&map.file, entry.library.parent());
+            let path = path.inspect_err(|error| source.warn(format!("texture {error}"))).ok()?;
+            references.entry(path.clone()).or_insert_with(|| map.file.clone());
+            Some((role, path))
+        });
+        found.collect()
+    };
+    let paths: Vec<_> =
+        chosen.iter().map(|entry| entry.map_or(vec![], &mut find_pictures)).collect();
+    let bitmaps: BTreeMap<_, _> = (references.par_iter())
+        .filter_map(|(path, reference)| Some((path, pictures::load(path, reference, source)?)))
+        .collect();
+
+    let plain = Shared::new(mesh::plain_material());
+    let mut derived = Derived::default();
+    let convert = |(entry, paths): (Option<&Entry>, Vec<_>)| {
+        let Some(entry) = entry else { return plain.clone() };
+        let loaded = |(role, path)| Some((role, bitmaps.get(&path)?.clone()));
+        let bitmaps = paths.into_iter().filter_map(loaded).collect();
+        material::convert(&entry.definition, &bitmaps, &mut derived).into()
+    };
+    chosen.into_iter().zip(paths).map(convert).collect()
+}
+
+struct Entry {
+    definition: Definition,
+    library: Shared<PathBuf>,
+}
+
+/// The definitions of all libraries. Of two with one name, the first counts.
+#[derive(Default)]
+struct Shelf {
+    entries: Vec<Entry>,
+    by_name: FxHashMap<String, usize>,
+    by_loose_name: FxHashMap<String, usize>,
+    opened: FxHashSet<PathBuf>,
+    /// A library could not be read, and that has been said.
+    is_incomplete: bool,
+}
+
+impl Shelf {
+    /// Opens what one `mtllib` names: a file with spaces in its name, or else several files.
+    fn open_all(&mut self, statement: &str, source: &Source) {
+        if statement.is_empty() || self.open(mtl::unquoted(statement), source).is_ok() {
+            return;
+        }
+        let mut name = String::new();
+        let mut words = statement.split_whitespace().take_while(|&word| word != "#").peekable();
+        while let Some(word) = words.next() {
+            name.extend([" ", word]);
+            let is_last = word.trim_matches('"').to_ascii_lowercase().ends_with(".mtl");
+            if is_last || words.peek().is_none() {
+                if let Err(error) = self.open(mtl::unquoted(name.trim_start()), source) {
+                    source.warn(format!("material library {error}"));
+                    self.is_incomplete = true;
+                }
+                name.clear();
+            }
+        }
+    }
+
+    /// People rename a model and its library together, and the name inside stays behind.
+    fn open_namesake(&mut self, source: &Source) {
+        let stem = Path::new(source.name()).file_stem().unwrap_or_default();
+        let name = format!("{}.mtl", stem.display());
+        if self.open(&name, source).is_ok() && self.is_incomplete {
+            source.warn(format!("material library {name} stands in for the missing one"));
+        }
+    }
+
+    fn open(&mut self, reference: &str, source: &Source) -> twinframe_base::Result<()> {
+        let path = source.find(reference, None)?;
+        if self.opened.contains(&path) {
+            return Ok(());
+        }
+        let bytes = files::read_found(&path).map_err(|error| error.within(reference))?;
+        let mut definitions = mtl::parse(&bytes);
+        // No one makes a whole model invisible: this exporter has `d` the wrong way round.
+        if definitions.iter().all(|definition| definition.number("d") == Some(0.0)) {
+            definitions.iter_mut().for_each(|definition| definition.forget("d"));
+        }
+        let library = Shared::new(path.clone());
+        for definition in definitions {
+            self.by_name.entry(definition.name.clone()).or_insert(self.entries.len());
+            self.by_loose_name.entry(loose(&definition.name)).or_insert(self.entries.len());
+            self.entries.push(Entry { definition, library: library.clone() });
+        }
+        self.opened.insert(path);
+        Ok(())
+    }
+
+    fn find(&self, name: &str) -> Option<&Entry> {
+        let index = self.by_name.get(name).or_else(|| self.by_loose_name.get(&loose(name)))?;
+        self.entries.get(*index)
+    }
+}
+
+/// A name without its letter case, quotes and comment, and with underscores for spaces.
+fn loose(name: &str) -> String {
+    let words = mtl::unquoted(name).split_whitespace().take_while(|&word| word != "#");
+    words.collect::<Vec<_>>().join("_").to_lowercase()
+}

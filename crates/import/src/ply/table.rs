@@ -1,0 +1,109 @@
+//! An element's records as columns of numbers, a block at a time, whichever way the file holds them.
+
+use twinframe_base::{Error, Result};
+
+use super::ascii::Spacing;
+use super::header::{Element, Encoding, Header};
+use super::{ascii, binary};
+
+/// Records in a block. Its columns stay in the cache while they are used.
+pub const BLOCK: usize = 4096;
+
+/// A run of records that is known to lie within the file.
+#[derive(Clone, Copy)]
+pub struct Block {
+    pub at: usize,
+    pub records: usize,
+    /// The size of each record, if they are binary and their lists all have the same lengths.
+    pub stride: Option<usize>,
+}
+
+/// One property over a block.
+#[derive(Clone, Default)]
+pub struct Column {
+    /// Values are kept only if this is set.
+    pub is_wanted: bool,
+    pub values: Vec<f64>,
+    /// For a list, its length in each record.
+    pub lengths: Vec<usize>,
+}
+
+#[derive(Clone, Copy)]
+enum Syntax {
+    Binary { is_big_endian: bool },
+    Ascii(Spacing),
+}
+
+pub struct Table<'a> {
+    pub element: &'a Element,
+    pub blocks: Vec<Block>,
+    bytes: &'a [u8],
+    syntax: Syntax,
+}
+
+/// Finds every element's records, which proves the header's counts before anything is allocated
+/// for them. Also gives the bytes that are left over.
+pub fn locate<'a>(
+    bytes: &'a [u8],
+    header: &'a Header,
+    spacing: Spacing,
+) -> Result<(Vec<Table<'a>>, &'a [u8])> {
+    let syntax = match header.encoding {
+        Encoding::Ascii => Syntax::Ascii(spacing),
+        encoding => Syntax::Binary { is_big_endian: encoding == Encoding::BigEndian },
+    };
+    let mut at = header.end;
+    let mut tables = vec![];
+    for element in header.elements.iter().filter(|element| !element.properties.is_empty()) {
+        let Element { name, count, properties } = element;
+        let cut_short = || {
+            Error::input(format!(
+                "holds fewer than the {count} \"{name}\" elements that it claims; it may be cut short"
+            ))
+        };
+        if count.saturating_mul(properties.len()) > bytes.len() - at {
+            return Err(cut_short());
+        }
+        let mut blocks = vec![];
+        for first in (0..*count).step_by(BLOCK) {
+            let mut block = Block { at, records: BLOCK.min(count - first), stride: None };
+            let end = match syntax {
+                Syntax::Binary { is_big_endian } => {
+                    binary::Reader { bytes, element, is_big_endian }.skip(&mut block)
+                }
+                Syntax::Ascii(spacing) => ascii::skip(bytes, element, block, spacing),
+            };
+            at = end.ok_or_else(cut_short)?;
+            blocks.push(block);
+        }
+        tables.push(Table { element, blocks, bytes, syntax });
+    }
+    Ok((tables, &bytes[at..]))
+}
+
+impl Table<'_> {
+    /// A column for each property, to keep the values of those in `wanted`.
+    pub fn columns(&self, wanted: impl IntoIterator<Item = usize>) -> Vec<Column> {
+        let mut columns = vec![Column::default(); self.element.properties.len()];
+        wanted.into_iter().for_each(|property| columns[property].is_wanted = true);
+        columns
+    }
+
+    pub fn read(&self, block: Block, columns: &mut [Column]) -> Result<()> {
+        for column in &mut *columns {
+            column.values.clear();
+            column.lengths.clear();
+        }
+        let Self { bytes, element, .. } = *self;
+        match self.syntax {
+            Syntax::Binary { is_big_endian } => {
+                binary::Reader { bytes, element, is_big_endian }.read(block, columns);
+                Ok(())
+            }
+            Syntax::Ascii(spacing) => match ascii::read(bytes, element, block, spacing, columns) {
+                Ok(_) => Ok(()),
+                Err(fault) => Err(fault.locate(bytes)),
+            },
+        }
+    }
+}

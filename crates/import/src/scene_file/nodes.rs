@@ -1,0 +1,153 @@
+//! Lists of nodes, as the file gives them: groups and copies are not yet spelt out.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use glam::DAffine3;
+use twinframe_base::{Result, Shared};
+use twinframe_scene::{Geometry, Lens, Light, Material, Shape};
+
+use super::budget::{MAX_NAME, Weight};
+use super::keyframes::{self, Motion};
+use super::models::Model;
+use super::table::Table;
+use super::value::{SHARE, Value, float};
+use super::{Loader, camera, placement};
+
+#[derive(Default)]
+pub struct List {
+    pub items: Vec<Item>,
+    /// The items that have no parent.
+    pub roots: Vec<usize>,
+    pub weight: Weight,
+}
+
+pub struct Item {
+    pub name: String,
+    pub motion: Motion,
+    /// Each is applied after the node's own transform.
+    pub copies: Option<Vec<DAffine3>>,
+    pub content: Content,
+    pub finish: Finish,
+    pub children: Vec<usize>,
+    /// How often it occurs in its list, through its own copies and its ancestors'.
+    count: usize,
+    depth: usize,
+}
+
+pub enum Content {
+    Nothing,
+    Surface(Shared<Geometry>, Option<Shape>),
+    Light(Light),
+    Camera(Lens),
+    Group(Rc<List>),
+    Model(Model),
+}
+
+/// What a node says of the surfaces that it holds. Within a group, the innermost word counts.
+#[derive(Clone, Default)]
+pub struct Finish {
+    pub material: Option<Shared<Material>>,
+    pub casts_shadows: Option<bool>,
+    pub is_receiver: Option<bool>,
+    pub mirror: Option<f32>,
+}
+
+impl Loader<'_> {
+    /// Appends nodes to a list. They can name only each other as parents.
+    pub(super) fn nodes(&mut self, mut list: List, values: &[Value]) -> Result<List> {
+        let mut names = BTreeMap::new();
+        for value in values {
+            value.table(|table| {
+                let index = list.items.len();
+                let parent = table.read("parent", |name| name.look_up("earlier node", &names))?;
+                if let Some(name) = table.get("name")
+                    && names.insert(name.text()?.to_owned(), index).is_some()
+                {
+                    return Err(name.expected("a name that no other node of the list has"));
+                }
+                let item = self.item(table)?;
+                list.push(item, parent).map_err(|error| table.error(error))
+            })?;
+        }
+        Ok(list)
+    }
+
+    fn item(&mut self, table: &mut Table) -> Result<Item> {
+        let name = table.or("name", String::new(), |value| match value.text()? {
+            name if name.len() <= MAX_NAME => Ok(name.to_owned()),
+            _ => Err(value.expected(format!("at most {MAX_NAME} bytes"))),
+        })?;
+        let content = match table.one_of(&["shape", "model", "group", "light", "camera"])? {
+            Some(("shape", kind)) => self.shape(kind, table)?,
+            Some(("model", file)) => self.model(file, table)?,
+            Some(("group", name)) => {
+                Content::Group(name.look_up("earlier group", &self.document.groups)?)
+            }
+            Some(("light", kind)) => Content::Light(self.light(kind, table)?),
+            Some((_, kind)) => {
+                self.camera_names.insert(name.clone(), ());
+                Content::Camera(camera::lens(kind, table)?)
+            }
+            None => Content::Nothing,
+        };
+        let finish = match content {
+            Content::Surface(..) | Content::Group(_) | Content::Model(_) => self.finish(table)?,
+            Content::Nothing | Content::Light(_) | Content::Camera(_) => Finish::default(),
+        };
+        let motion = keyframes::read(table)?;
+        let copies = placement::copies(table, &mut self.budget.copies)?;
+        let count = copies.as_ref().map_or(1, Vec::len);
+        Ok(Item { name, motion, copies, content, finish, children: Vec::new(), count, depth: 1 })
+    }
+
+    fn finish(&mut self, table: &mut Table) -> Result<Finish> {
+        let material = |value: Value| match value.is_table() {
+            true => value.table(|table| self.material("", table)).map(Shared::new),
+            false => value.look_up("material", &self.document.materials),
+        };
+        Ok(Finish {
+            material: table.read("material", material)?,
+            casts_shadows: table.read("casts_shadows", Value::flag)?,
+            is_receiver: table.read("receiver", Value::flag)?,
+            mirror: table.read("mirror", float(SHARE))?,
+        })
+    }
+}
+
+impl List {
+    fn push(&mut self, mut item: Item, parent: Option<usize>) -> Result<()> {
+        let index = self.items.len();
+        match parent.map(|parent| &mut self.items[parent]) {
+            Some(parent) => {
+                item.count = item.count.saturating_mul(parent.count);
+                item.depth += parent.depth;
+                parent.children.push(index);
+            }
+            None => self.roots.push(index),
+        }
+        let mut weight = match &item.content {
+            Content::Nothing | Content::Light(_) | Content::Camera(_) => Weight::default(),
+            Content::Surface(geometry, _) => Weight::of_geometry(geometry),
+            Content::Group(list) => list.weight,
+            Content::Model(model) => model.weight,
+        };
+        weight.nodes += 1 + usize::from(item.copies.is_some());
+        weight.depth += item.depth;
+        self.weight = self.weight.beside(weight.times(item.count));
+        self.items.push(item);
+        self.weight.check()
+    }
+}
+
+impl Finish {
+    /// Fills the gaps from the node that places the group.
+    pub fn within(&self, outer: &Self) -> Self {
+        Self {
+            material: self.material.clone().or_else(|| outer.material.clone()),
+            casts_shadows: self.casts_shadows.or(outer.casts_shadows),
+            is_receiver: self.is_receiver.or(outer.is_receiver),
+            mirror: self.mirror.or(outer.mirror),
+        }
+    }
+}

@@ -1,0 +1,182 @@
+//! Tables that notice the keys nobody asked for.
+
+use std::collections::BTreeMap;
+
+use toml::de::DeTable;
+use twinframe_base::{Error, Result};
+
+use super::value::{Read, Value};
+
+/// How many choices an error lists.
+const LISTED: usize = 80;
+
+pub struct Table<'a> {
+    whole: Value<'a>,
+    entries: &'a DeTable<'a>,
+    /// Every key that was asked for, whether it is there or not.
+    known: Vec<&'static str>,
+}
+
+impl<'a> Value<'a> {
+    /// Reads a table. Any key that `read` does not ask for is an error.
+    pub fn table<T>(self, read: impl FnOnce(&mut Table<'a>) -> Result<T>) -> Result<T> {
+        let mut table = Table { whole: self, entries: self.raw_table()?, known: Vec::new() };
+        let result = read(&mut table)?;
+        table.refuse_unknown_keys()?;
+        Ok(result)
+    }
+
+    /// The entries of a table whose keys are names that the author chose.
+    pub fn entries(self) -> Result<impl Iterator<Item = (&'a str, Value<'a>)>> {
+        let entry = move |(key, value)| (name(key), self.child(name(key), value));
+        Ok(self.raw_table()?.iter().map(entry))
+    }
+
+    /// What this name stands for. `kind` says what it names.
+    pub fn look_up<T: Clone>(self, kind: &str, names: &BTreeMap<String, T>) -> Result<T> {
+        let name = self.text()?;
+        names.get(name).cloned().ok_or_else(|| {
+            let advice = advise(name, "the names so far", names.keys().map(String::as_str));
+            self.error(format!("there is no {kind} \"{name}\"; {advice}"))
+        })
+    }
+}
+
+impl<'a> Table<'a> {
+    pub fn get(&mut self, key: &'static str) -> Option<Value<'a>> {
+        if !self.known.contains(&key) {
+            self.known.push(key);
+        }
+        self.entries.get(key).map(|value| self.whole.child(key, value))
+    }
+
+    pub fn read<T>(&mut self, key: &'static str, read: impl Read<'a, T>) -> Result<Option<T>> {
+        self.get(key).map(read).transpose()
+    }
+
+    pub fn or<T>(&mut self, key: &'static str, default: T, read: impl Read<'a, T>) -> Result<T> {
+        Ok(self.read(key, read)?.unwrap_or(default))
+    }
+
+    /// Overwrites `field` if the key is there.
+    pub fn set<T>(
+        &mut self,
+        key: &'static str,
+        field: &mut T,
+        read: impl Read<'a, T>,
+    ) -> Result<()> {
+        if let Some(value) = self.read(key, read)? {
+            *field = value;
+        }
+        Ok(())
+    }
+
+    pub fn need<T>(&mut self, key: &'static str, read: impl Read<'a, T>) -> Result<T> {
+        self.read(key, read)?.ok_or_else(|| self.missing(&[key]))
+    }
+
+    /// Whichever is there of some keys that exclude each other.
+    pub fn one_of(&mut self, keys: &[&'static str]) -> Result<Option<(&'static str, Value<'a>)>> {
+        let given: Vec<_> = keys.iter().filter_map(|&key| Some((key, self.get(key)?))).collect();
+        match given[..] {
+            [(first, _), (second, value), ..] => {
+                Err(value.error(format!("`{first}` and `{second}` cannot both be given; keep one")))
+            }
+            _ => Ok(given.first().copied()),
+        }
+    }
+
+    pub fn need_one_of(&mut self, keys: &[&'static str]) -> Result<(&'static str, Value<'a>)> {
+        self.one_of(keys)?.ok_or_else(|| self.missing(keys))
+    }
+
+    /// As [`Self::get`], for a key without which its `dependents` mean nothing.
+    pub fn lead(
+        &mut self,
+        key: &'static str,
+        dependents: &[&'static str],
+    ) -> Result<Option<Value<'a>>> {
+        let lead = self.get(key);
+        match dependents.iter().find_map(|&other| Some((other, self.get(other)?))) {
+            Some((other, value)) if lead.is_none() => {
+                let misspelt = self.misspelling(&[key]);
+                Err(misspelt.unwrap_or_else(|| value.error(format!("`{other}` needs `{key}`"))))
+            }
+            _ => Ok(lead),
+        }
+    }
+
+    /// An error at the table's first line.
+    pub fn error(&self, message: impl std::fmt::Display) -> Error {
+        self.whole.error(message)
+    }
+
+    fn missing(&self, keys: &[&str]) -> Error {
+        let names: Vec<_> = keys.iter().map(|key| format!("`{key}`")).collect();
+        self.misspelling(keys)
+            .unwrap_or_else(|| self.error(format!("{} is missing", names.join(" or "))))
+    }
+
+    /// Blames the key that is a slip away from one of these, if there is one.
+    fn misspelling(&self, keys: &[&str]) -> Option<Error> {
+        self.unknown().find_map(|(key, value)| {
+            let (_, meant) = closest(key, keys.iter().copied()).filter(|&(slips, _)| slips <= 2)?;
+            Some(value.error(format!("unknown key `{key}`; did you mean `{meant}`?")))
+        })
+    }
+
+    fn unknown(&self) -> impl Iterator<Item = (&'a str, Value<'a>)> {
+        self.whole.entries().into_iter().flatten().filter(|(key, _)| !self.known.contains(key))
+    }
+
+    fn refuse_unknown_keys(&self) -> Result<()> {
+        let known = || self.known.iter().copied();
+        // A misspelt `shape` makes `radius` unknown too, so the nearest miss is the one to report.
+        let rank = |key| closest(key, known()).map_or(usize::MAX, |(rank, _)| rank);
+        match self.unknown().take(LISTED).min_by_key(|(key, _)| rank(key)) {
+            Some((key, value)) => {
+                let advice = advise(key, "the keys here", known());
+                Err(value.error(format!("unknown key `{key}`; {advice}")))
+            }
+            None => Ok(()),
+        }
+    }
+}
+
+fn name<'a>(key: &'a toml::Spanned<std::borrow::Cow<'a, str>>) -> &'a str {
+    key.get_ref()
+}
+
+/// Suggests the choice that was probably meant, or else lists them all under the name `what`.
+pub fn advise<'c>(
+    given: &str,
+    what: &str,
+    choices: impl Iterator<Item = &'c str> + Clone,
+) -> String {
+    if let Some((_, choice)) = closest(given, choices.clone()) {
+        return format!("did you mean `{choice}`?");
+    }
+    match choices.take(LISTED).collect::<Vec<_>>()[..] {
+        [] => "none is defined so far".to_owned(),
+        ref choices => format!("{what} are {}", choices.join(", ")),
+    }
+}
+
+/// The choice that the fewest slips of the finger lead from, with a rank that is their number
+/// up to 2. Beyond that, it counts for more that one word holds the other, as `base_color` does `color`.
+fn closest<'c>(given: &str, choices: impl Iterator<Item = &'c str>) -> Option<(usize, &'c str)> {
+    const LONGEST: usize = 64;
+    let given = given.to_lowercase();
+    let rate = |choice: &'c str| {
+        let longer = given.len().max(choice.len());
+        if longer > LONGEST {
+            return None;
+        }
+        let distance = strsim::osa_distance(&given, &choice.to_lowercase());
+        let overlap = given.len().min(choice.len()) >= 3
+            && (given.contains(choice) || choice.contains(&given));
+        let rank = if distance <= 2 || overlap { distance } else { LONGEST + distance };
+        (distance <= (longer + 1) / 3 || overlap).then_some((rank, choice))
+    };
+    choices.filter_map(rate).min_by_key(|&(rank, _)| rank)
+}

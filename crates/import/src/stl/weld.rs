@@ -1,0 +1,198 @@
+//! Joins corners at the same position into one vertex.
+//!
+//! One hash table for a large mesh would miss the cache at every corner. So each block of triangles is
+//! welded by itself, which usually leaves a fifth of its corners, and those are matched across blocks
+//! in shards by their hash. Vertices are numbered as they first appear, whatever the threads do.
+
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+use glam::{DVec3, Vec3};
+use rayon::prelude::*;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use crate::mesh::{Mesh, divide};
+
+/// In triangles. Their corners fill at most three quarters of a table that 16 bits index.
+const BLOCK: usize = 1 << 14;
+const SHARDS: usize = 256;
+
+/// The bits of a position.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+struct Key([u32; 3]);
+
+impl Key {
+    #[inline]
+    fn new(position: Vec3) -> Self {
+        // Adding zero turns -0 into 0.
+        Self(bytemuck::cast(position + Vec3::ZERO))
+    }
+
+    /// The halves of a wide product, folded: round coordinates have nothing in their low bits.
+    #[inline]
+    fn mixed(self) -> u64 {
+        let [x, y, z] = self.0.map(u64::from);
+        let product = u128::from((x << 32 | y) ^ 0x243f_6a88_85a3_08d3)
+            * u128::from((z << 32 | z) ^ 0x9e37_79b9_7f4a_7c15);
+        (product as u64 ^ (product >> 64) as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+    }
+
+    #[inline]
+    fn shard(self) -> usize {
+        (self.mixed() >> 40) as usize % SHARDS
+    }
+}
+
+impl std::hash::Hash for Key {
+    fn hash<H: std::hash::Hasher>(&self, hasher: &mut H) {
+        hasher.write_u64(self.mixed());
+    }
+}
+
+/// The distinct positions of one block.
+struct Block {
+    /// Sorted by shard.
+    keys: Vec<Key>,
+    /// Where each shard starts in `keys`.
+    starts: [u16; SHARDS + 1],
+    /// Places in `keys`, in the order in which the positions first appear.
+    places: Vec<u16>,
+    /// For each key, the block (high half) and place (low half) where it first appears.
+    /// At that place itself, this later becomes `NUMBERED` plus the number of the vertex.
+    firsts: Vec<AtomicU32>,
+}
+
+/// A free bit: the limit on triangles keeps blocks under 2^15 and vertices under 2^31.
+const NUMBERED: u32 = 1 << 31;
+
+/// A mesh of `count` triangles, with `origin` subtracted from its positions.
+pub fn weld(count: usize, origin: DVec3, triangle: impl Fn(usize) -> [Vec3; 3] + Sync) -> Mesh {
+    let mut triangles: Vec<[u32; 3]> = bytemuck::zeroed_vec(count);
+    let blocks: Vec<_> = (triangles.par_chunks_mut(BLOCK).enumerate())
+        .map_init(Scratch::default, |scratch, (index, triangles)| {
+            scratch.weld(triangles, |at| triangle(index * BLOCK + at));
+            scratch.sort_by_shard()
+        })
+        .collect();
+    let shards = (0..SHARDS).into_par_iter().with_min_len(SHARDS / blocks.len().clamp(1, SHARDS));
+    shards.for_each(|shard| match_across(&blocks, shard));
+
+    let is_first = |index: usize, place: usize| {
+        blocks[index].firsts[place].load(Relaxed) as usize == index << 16 | place
+    };
+    let counts: Vec<_> = (blocks.par_iter().enumerate())
+        .map(|(index, block)| (0..block.keys.len()).filter(|&at| is_first(index, at)).count())
+        .collect();
+    let bases: Vec<_> =
+        counts.iter().scan(0, |sum, &count| Some(std::mem::replace(sum, *sum + count))).collect();
+    let mut positions: Vec<Vec3> = bytemuck::zeroed_vec(counts.iter().sum());
+    divide(&mut positions, counts).into_par_iter().enumerate().for_each(|(index, positions)| {
+        let block = &blocks[index];
+        let own = block.places.iter().map(|&at| usize::from(at)).filter(|&at| is_first(index, at));
+        for ((place, position), number) in own.zip(positions).zip(bases[index] as u32..) {
+            let stored: Vec3 = bytemuck::cast(block.keys[place].0);
+            *position = (stored.as_dvec3() - origin).as_vec3();
+            block.firsts[place].store(NUMBERED | number, Relaxed);
+        }
+    });
+
+    triangles.par_chunks_mut(BLOCK).zip(&blocks).for_each(|(triangles, block)| {
+        let number = |&place: &u16| {
+            let mut first = block.firsts[usize::from(place)].load(Relaxed);
+            if first < NUMBERED {
+                first = blocks[first as usize >> 16].firsts[first as usize & 0xffff].load(Relaxed);
+            }
+            first - NUMBERED
+        };
+        let numbers: Vec<_> = block.places.iter().map(number).collect();
+        triangles.as_flattened_mut().iter_mut().for_each(|index| *index = numbers[*index as usize]);
+    });
+    Mesh { origin, positions, triangles, ..Mesh::default() }
+}
+
+fn match_across(blocks: &[Block], shard: usize) {
+    let places = |block: &Block| usize::from(block.starts[shard])..block.starts[shard + 1].into();
+    let total = blocks.iter().map(|block| places(block).len()).sum();
+    let mut seen = FxHashMap::with_capacity_and_hasher(total, FxBuildHasher);
+    for (index, block) in blocks.iter().enumerate() {
+        for place in places(block) {
+            let first = seen.entry(block.keys[place]).or_insert((index << 16 | place) as u32);
+            block.firsts[place].store(*first, Relaxed);
+        }
+    }
+}
+
+#[derive(Default)]
+struct Scratch {
+    /// Open addressing: a place in `keys` plus 1, or 0.
+    table: Vec<u16>,
+    keys: Vec<Key>,
+}
+
+impl Scratch {
+    /// Fills `triangles` with places in `keys`.
+    fn weld(&mut self, triangles: &mut [[u32; 3]], triangle: impl Fn(usize) -> [Vec3; 3]) {
+        let Self { table, keys } = self;
+        let mask = (4 * triangles.len()).next_power_of_two() - 1;
+        table.clear();
+        table.resize(mask + 1, 0);
+        keys.clear();
+        for (at, indices) in triangles.iter_mut().enumerate() {
+            for (index, position) in indices.iter_mut().zip(triangle(at)) {
+                let key = Key::new(position);
+                let mut slot = (key.mixed() >> 48) as usize & mask;
+                while table[slot] != 0 && keys[usize::from(table[slot]) - 1] != key {
+                    slot = (slot + 1) & mask;
+                }
+                if table[slot] == 0 {
+                    keys.push(key);
+                    table[slot] = keys.len() as u16;
+                }
+                *index = u32::from(table[slot]) - 1;
+            }
+        }
+    }
+
+    fn sort_by_shard(&self) -> Block {
+        let mut starts = [0; SHARDS + 1];
+        self.keys.iter().for_each(|key| starts[key.shard() + 1] += 1);
+        (0..SHARDS).for_each(|shard| starts[shard + 1] += starts[shard]);
+        let mut next = starts;
+        let mut keys = vec![Key::default(); self.keys.len()];
+        let place = |&key: &Key| {
+            let next = &mut next[key.shard()];
+            keys[usize::from(*next)] = key;
+            *next += 1;
+            *next - 1
+        };
+        let places = self.keys.iter().map(place).collect();
+        let firsts = keys.iter().map(|_| AtomicU32::new(0)).collect();
+        Block { keys, starts, places, firsts }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn it_matches_one_plain_table() {
+        let mut random = fastrand::Rng::with_seed(2);
+        let mut corner = || Vec3::from([(); 3].map(|()| random.i32(-30..30) as f32));
+        let soup: Vec<_> = (0..3 * BLOCK + 17).map(|_| [(); 3].map(|()| corner())).collect();
+        let mesh = weld(soup.len(), DVec3::ZERO, |index| soup[index]);
+
+        let mut numbers = FxHashMap::default();
+        for (position, &index) in soup.as_flattened().iter().zip(mesh.triangles.as_flattened()) {
+            let next = numbers.len() as u32;
+            assert_eq!(index, *numbers.entry(position.as_ivec3()).or_insert(next));
+            assert_eq!(mesh.positions[index as usize], *position);
+        }
+        assert_eq!(mesh.positions.len(), numbers.len());
+    }
+
+    #[test]
+    fn both_zeros_are_one_position() {
+        let mesh = weld(1, DVec3::ZERO, |_| [Vec3::ZERO, Vec3::X, -Vec3::ZERO]);
+        assert_eq!(mesh.triangles, [[0, 1, 0]]);
+    }
+}

@@ -1,0 +1,101 @@
+//! Times whole frames, from the scene to the finished picture on the device.
+
+use std::ops::ControlFlow;
+use std::time::{Duration, Instant};
+
+use twinframe_base::{Error, Result};
+use twinframe_gpu::Profile;
+use twinframe_scene::camera::Camera;
+use twinframe_scene::{Scene, Settings};
+
+use super::progress::Progress;
+use super::traced::Eye;
+use super::{Renderer, stereo};
+use crate::trace::Tracer;
+
+/// What [`Renderer::bench`] measured.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Benchmark {
+    /// The first frame. On a new renderer it also makes mip chains, uploads and compiles pipelines.
+    pub first_frame: Duration,
+    /// The median of the frames after the first.
+    pub median: Duration,
+    /// The passes of a Vulkan frame, or the stages of a CPU frame averaged over its threads.
+    pub stages: Vec<Stage>,
+    /// The timeline of the median frame.
+    pub spans: Vec<Span>,
+}
+
+/// A part of the median frame.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Stage {
+    /// What was done.
+    pub name: String,
+    /// How long it took.
+    pub duration: Duration,
+}
+
+/// A stretch of work in the median frame.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Span {
+    /// What was done.
+    pub name: String,
+    /// The worker thread, or 0 for a device's queue.
+    pub track: usize,
+    /// When it began, after the back end started on the frame.
+    pub start: Duration,
+    /// How long it took.
+    pub duration: Duration,
+}
+
+impl Renderer {
+    pub fn bench(
+        &mut self,
+        scene: &Scene,
+        camera: &Camera,
+        settings: &Settings,
+        frames: usize,
+    ) -> Result<Benchmark> {
+        if frames == 0 {
+            return Err(Error::input("a benchmark needs at least one frame"));
+        }
+        let mut time_frame = || -> Result<(Duration, Profile)> {
+            let start = Instant::now();
+            settings.check()?;
+            let (views, settings) = &stereo::views(scene, camera, settings)?;
+            self.tracer.iter_mut().for_each(Tracer::forget_hierarchies);
+            let mut traced = None;
+            for view in views {
+                let eye = Eye { view, share: [0, 1] };
+                let watch = &mut |_: &mut Progress| ControlFlow::Continue(());
+                traced = self.trace((scene, camera, settings), eye, watch)?;
+                if traced.is_none() {
+                    self.draw(scene, view, settings)?;
+                }
+            }
+            let elapsed = start.elapsed();
+            match traced {
+                Some((_, profile)) => Ok((elapsed, profile)),
+                None => Ok((elapsed, self.backend.profile()?)),
+            }
+        };
+        let (first_frame, _) = time_frame()?;
+        let mut timed = (0..frames).map(|_| time_frame()).collect::<Result<Vec<_>>>()?;
+        timed.sort_by_key(|(duration, _)| *duration);
+        let (median, Profile { stages, spans }) = timed.swap_remove(frames / 2);
+
+        let stages = stages.into_iter().map(|(name, duration)| Stage { name, duration }).collect();
+        let spans = (spans.into_iter())
+            .map(|span| Span {
+                name: span.name,
+                track: span.track,
+                start: span.start,
+                duration: span.duration,
+            })
+            .collect();
+        Ok(Benchmark { first_frame, median, stages, spans })
+    }
+}

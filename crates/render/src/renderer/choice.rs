@@ -1,0 +1,193 @@
+//! The back ends that there are, and which of them to start.
+
+use std::path::PathBuf;
+
+use twinframe_base::{Error, Result};
+use twinframe_gpu::Backend;
+use twinframe_gpu::cpu::CpuBackend;
+use twinframe_gpu::vulkan::{self, VulkanBackend, VulkanOptions};
+use twinframe_simd::Isa;
+
+use crate::trace::Tracer;
+
+const MAX_THREADS: usize = 1024;
+
+/// Which back end draws.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum BackendKind {
+    /// A real GPU if there is one, and otherwise the CPU. Naming a device picks Vulkan, and naming
+    /// an instruction set picks the CPU.
+    #[default]
+    Auto,
+    /// Vulkan, even if its only device is a software driver.
+    Vulkan,
+    /// Twinframe's own rasteriser.
+    Cpu,
+    /// The ray tracer, on the CPU.
+    Trace,
+}
+
+impl BackendKind {
+    /// `auto`, `vulkan`, `cpu` or `trace`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Vulkan => "vulkan",
+            Self::Cpu => "cpu",
+            Self::Trace => "trace",
+        }
+    }
+}
+
+/// The vector instructions that the CPU back end and the ray tracer use. All give the same picture.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum InstructionSet {
+    /// AVX-512, on x86-64.
+    Avx512,
+    /// AVX2 with FMA, on x86-64.
+    Avx2,
+    /// Plain Rust, which runs anywhere.
+    Portable,
+    /// NEON, on 64-bit ARM.
+    Neon,
+}
+
+impl InstructionSet {
+    /// All that there are, the fastest first.
+    pub const ALL: &[Self] = &[Self::Avx512, Self::Avx2, Self::Neon, Self::Portable];
+
+    /// `avx512`, `avx2`, `neon` or `portable`.
+    pub fn name(self) -> &'static str {
+        self.isa().name()
+    }
+
+    /// Whether this machine can run it.
+    pub fn is_available(self) -> bool {
+        self.isa().is_available()
+    }
+
+    fn isa(self) -> Isa {
+        match self {
+            Self::Avx512 => Isa::Avx512,
+            Self::Avx2 => Isa::Avx2,
+            Self::Neon => Isa::Neon,
+            Self::Portable => Isa::Portable,
+        }
+    }
+}
+
+/// How to start a [`Renderer`](super::Renderer). Each back end ignores the other's options.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct RendererOptions {
+    /// Which back end draws.
+    pub backend: BackendKind,
+    /// A Vulkan device's index among [`devices`], or part of its name. By default, the most capable.
+    pub device: Option<String>,
+    /// Runs Vulkan under its validation layer, with synchronisation checks. Any finding is an error.
+    pub validate: bool,
+    /// Where RenderDoc is to save a capture of the first Vulkan frame.
+    pub capture: Option<PathBuf>,
+    /// The CPU's instruction set. By default, the fastest that is available.
+    pub instruction_set: Option<InstructionSet>,
+    /// The CPU's threads, from 1 to 1024. By default, one for each core.
+    pub threads: Option<usize>,
+}
+
+impl RendererOptions {
+    /// The default options for a back end.
+    pub fn with_backend(backend: BackendKind) -> Self {
+        Self { backend, ..Self::default() }
+    }
+
+    fn isa(&self) -> Isa {
+        self.instruction_set.map_or_else(Isa::best, InstructionSet::isa)
+    }
+
+    fn thread_count(&self) -> usize {
+        self.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
+    }
+
+    #[doc(hidden)]
+    pub fn vulkan(&self) -> VulkanOptions {
+        let Self { device, validate, capture, .. } = self.clone();
+        VulkanOptions { device, validate, capture }
+    }
+}
+
+/// A Vulkan device.
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Device {
+    /// Its place in the list, for [`RendererOptions::device`].
+    pub index: usize,
+    /// Its name, as its driver gives it.
+    pub name: String,
+    /// `discrete`, `integrated`, `virtual`, `software` or `other`.
+    pub kind: &'static str,
+    /// The driver's name and version.
+    pub driver: String,
+    /// The version of Vulkan that it supports.
+    pub api_version: String,
+}
+
+/// Lists the Vulkan devices.
+///
+/// # Errors
+///
+/// Vulkan cannot be loaded, or the library was built without the feature `vulkan`.
+pub fn devices() -> Result<Vec<Device>> {
+    let describe = |vulkan::VulkanDevice { index, name, kind, driver, api_version }| Device {
+        index,
+        name,
+        kind: kind.name(),
+        driver,
+        api_version,
+    };
+    Ok(vulkan::devices()?.into_iter().map(describe).collect())
+}
+
+type Started = (BackendKind, Box<dyn Backend>);
+
+pub fn start(options: &RendererOptions) -> Result<Started> {
+    if let Some(threads) = options.threads.filter(|count| !(1..=MAX_THREADS).contains(count)) {
+        let fault = format!("the number of threads must be from 1 to {MAX_THREADS}, not {threads}");
+        return Err(Error::input(fault));
+    }
+    match options.backend {
+        BackendKind::Vulkan => start_vulkan(options),
+        BackendKind::Cpu => start_cpu(options),
+        // The rasteriser runs the tracer's tone and output passes.
+        BackendKind::Trace => Ok((BackendKind::Trace, start_cpu(options)?.1)),
+        BackendKind::Auto if options.device.is_some() || options.capture.is_some() => {
+            start_vulkan(options)
+        }
+        BackendKind::Auto if options.instruction_set.is_none() && has_gpu() => {
+            // A GPU that will not start is no reason to go without a picture, but whoever asked
+            // for validation wants to hear of it.
+            start_vulkan(options)
+                .or_else(|error| if options.validate { Err(error) } else { start_cpu(options) })
+        }
+        BackendKind::Auto => start_cpu(options),
+    }
+}
+
+pub fn has_gpu() -> bool {
+    let is_real = |device: &vulkan::VulkanDevice| device.kind.name() != "software";
+    vulkan::machine_may_have_gpu() && vulkan::devices().is_ok_and(|all| all.iter().any(is_real))
+}
+
+fn start_vulkan(options: &RendererOptions) -> Result<Started> {
+    Ok((BackendKind::Vulkan, Box::new(VulkanBackend::new(&options.vulkan())?)))
+}
+
+fn start_cpu(options: &RendererOptions) -> Result<Started> {
+    Ok((BackendKind::Cpu, Box::new(CpuBackend::new(options.isa(), options.thread_count())?)))
+}
+
+pub fn tracer(options: &RendererOptions) -> Result<Option<Tracer>> {
+    let start = || Tracer::new(options.isa(), options.thread_count());
+    (options.backend == BackendKind::Trace).then(start).transpose()
+}

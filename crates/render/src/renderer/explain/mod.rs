@@ -1,0 +1,146 @@
+//! Finds out why two renders differ.
+//!
+//! `evidence` draws each side's linear light and data passes, and keeps what they hold at the pixels
+//! in question. `surfaces` tells which triangle is where, and `judge` names each pixel's cause.
+
+mod evidence;
+mod judge;
+mod surfaces;
+
+use glam::UVec2;
+use rayon::prelude::*;
+use twinframe_base::{Error, Result, update};
+use twinframe_image::compare::pixel::PixelReport;
+use twinframe_image::compare::{Comparison, Explain};
+use twinframe_image::{Image, Region};
+use twinframe_scene::camera::Camera;
+use twinframe_scene::{Scene, Settings};
+
+use self::evidence::{Findings, Question};
+use self::judge::Symptom;
+use super::Renderer;
+
+#[derive(Debug)]
+pub struct Recipe<'a> {
+    renderer: &'a mut Renderer,
+    scene: &'a Scene,
+    camera: &'a Camera,
+    settings: &'a Settings,
+}
+
+impl<'a> Recipe<'a> {
+    pub fn new(
+        renderer: &'a mut Renderer,
+        scene: &'a Scene,
+        camera: &'a Camera,
+        settings: &'a Settings,
+    ) -> Self {
+        Self { renderer, scene, camera, settings }
+    }
+
+    /// One pixel of its picture, with nothing to compare it with.
+    #[doc(hidden)]
+    pub fn values(
+        self,
+        picture: &Image,
+        pixel: [u32; 2],
+    ) -> Result<twinframe_image::compare::pixel::PixelValues> {
+        let question = Question { pixel: pixel.into(), is_about_red: true };
+        Ok(Findings::gather(self, &[question])?.values(0, picture, question.pixel))
+    }
+
+    fn check(&self, picture: &Image) -> Result<()> {
+        let Settings { width, height, tone, .. } = self.settings;
+        let size = tone.region.map_or([*width, *height], |region| [region.width, region.height]);
+        if size != [picture.width(), picture.height()] {
+            return Err(Error::input("the settings are not those that the picture was drawn with"));
+        }
+        self.settings.check()
+    }
+}
+
+impl Explain for Recipe<'_> {
+    fn explain(
+        comparison: &mut Comparison,
+        recipes: [Self; 2],
+        pixels: &[[u32; 2]],
+    ) -> Result<Vec<PixelReport>> {
+        recipes
+            .iter()
+            .zip(comparison.images)
+            .try_for_each(|(recipe, image)| recipe.check(image))?;
+        let asked =
+            pixels.iter().map(|&pixel| index(comparison, pixel)).collect::<Result<Vec<_>>>()?;
+        let differs = |index: &usize| comparison.differences[*index] > comparison.tolerance.channel;
+        let mut indices: Vec<_> = (0..comparison.differences.len()).filter(differs).collect();
+        let differing = indices.len();
+        indices.extend(asked);
+        if indices.is_empty() {
+            comparison.set_causes(Vec::new(), |_| None);
+            return Ok(Vec::new());
+        }
+
+        let shown = comparison.images.map(Image::to_srgb8);
+        let question = |&index: &usize| {
+            let gap = |channel: usize| shown[0][index][channel].abs_diff(shown[1][index][channel]);
+            Question {
+                pixel: comparison.place(index).into(),
+                is_about_red: gap(0) >= gap(1).max(gap(2)),
+            }
+        };
+        let questions: Vec<_> = indices.iter().map(question).collect();
+        let [a, b] = recipes;
+        let sides = [Findings::gather(a, &questions)?, Findings::gather(b, &questions)?];
+        let cause = |number: usize| {
+            let symptom = Symptom::new(comparison, &shown[1], questions[number].pixel);
+            judge::cause(&symptom, &sides, number)
+        };
+
+        let report = |number: usize| {
+            let (index, pixel @ UVec2 { x, y }) = (indices[number], questions[number].pixel);
+            let [a, b] =
+                [0, 1].map(|side| sides[side].values(number, comparison.images[side], pixel));
+            let cause = differs(&index).then(|| cause(number));
+            update!(PixelReport {
+                x,
+                y,
+                difference: comparison.differences[index],
+                cause,
+                a,
+                b,
+                ..Default::default()
+            })
+        };
+        let reports = (differing..indices.len()).map(report).collect();
+        let sorted = (0..differing).into_par_iter().map(|at| (indices[at], cause(at))).collect();
+        comparison.set_causes(sorted, |index| {
+            let number = indices[..differing].binary_search(&index).ok()?;
+            sides.iter().rev().find_map(|side| side.any_surface(number))
+        });
+        Ok(reports)
+    }
+}
+
+fn index(comparison: &Comparison, [x, y]: [u32; 2]) -> Result<usize> {
+    let (width, height) = (comparison.images[0].width(), comparison.images[0].height());
+    if x >= width || y >= height {
+        return Err(Error::input(format!(
+            "the pixel {x},{y} lies outside the {width}x{height} picture"
+        )));
+    }
+    Ok(y as usize * width as usize + x as usize)
+}
+
+/// The rectangle that holds some pixels and their neighbours, in a picture of this size.
+pub fn window_around(pixels: impl IntoIterator<Item = UVec2>, size: UVec2) -> Region {
+    let widen = |(min, max): (UVec2, UVec2), pixel| (min.min(pixel), max.max(pixel));
+    let (min, max) = pixels.into_iter().fold((UVec2::MAX, UVec2::ZERO), widen);
+    let (first, end) = (min.saturating_sub(UVec2::ONE), (max + 2).min(size));
+    Region::new(first.x, first.y, end.x - first.x, end.y - first.y)
+}
+
+/// A pixel and its neighbours.
+fn around(pixel: UVec2, size: UVec2) -> impl Iterator<Item = UVec2> {
+    let [columns, rows] = window_around([pixel], size).ranges();
+    rows.flat_map(move |y| columns.clone().map(move |x| UVec2::new(x, y)))
+}

@@ -1,0 +1,67 @@
+//! Lines and points have no area, so each becomes a quad that faces the camera and is as many
+//! pixels wide as the rasteriser draws it.
+
+use glam::{DAffine3, DVec3, Vec3};
+use twinframe_scene::camera::View;
+use twinframe_scene::{Geometry, Instance, Lens, Settings, Topology};
+
+use super::point::Placement;
+use crate::shading::strokes::{line_width, point_size};
+
+/// The same instance as triangles.
+pub fn widened(instance: &Instance, view: &View, settings: &Settings) -> Instance {
+    let Instance { geometry, material, world_from_object, .. } = instance;
+    let is_line = geometry.topology == Topology::Lines;
+    let (forced, default) = match is_line {
+        true => (settings.style.line_width, line_width(settings)),
+        false => (settings.style.point_size, point_size(settings)),
+    };
+    let pixels = f64::from(forced.or(material.technique.stroke_width).unwrap_or(default));
+    let half_width = pixels * view.half_size(1.0).y / f64::from(settings.height);
+    let [right, up, back] = [0, 1, 2].map(|axis| view.view_from_world.row(axis));
+    let is_parallel = matches!(view.lens, Lens::Orthographic { .. });
+    let half_width_at =
+        |point: DVec3| half_width * if is_parallel { 1.0 } else { back.dot(point).abs() };
+
+    let place = |vertex: u32| {
+        world_from_object.transform_point3(geometry.points()[vertex as usize].as_dvec3()) - view.eye
+    };
+    let (mut origins, mut corners) = (Vec::new(), Vec::new());
+    for stroke in geometry.indices.chunks_exact(if is_line { 2 } else { 1 }) {
+        let ends = [stroke[0], stroke[stroke.len() - 1]];
+        let [from, to] = ends.map(place);
+        let toward_eye = if is_parallel { view.backward() } else { -from };
+        let (across, along) = match (to - from).cross(toward_eye).try_normalize() {
+            Some(across) => (across, DVec3::ZERO),
+            None => (right, up),
+        };
+        for (vertex, end, ahead) in [(ends[0], from, -along), (ends[1], to, along)] {
+            origins.extend([vertex; 2]);
+            corners.extend(
+                [-across, across].map(|side| (end + (side + ahead) * half_width_at(end)).as_vec3()),
+            );
+        }
+    }
+
+    let quads = 0..origins.len() as u32 / 4;
+    let indices = quads.flat_map(|quad| [0, 1, 2, 2, 1, 3].map(|at| 4 * quad + at)).collect();
+    let mut quads =
+        Geometry { topology: Topology::Triangles, ..geometry.gather(&origins, indices) };
+    quads.positions = bytemuck::cast_vec(corners).into();
+    let cofactors = Placement::new(*world_from_object).cofactors;
+    quads.normals = quads.normals.map(|normals| {
+        let turn = |normal: &Vec3| (cofactors * normal.as_dvec3()).normalize_or_zero().as_vec3();
+        bytemuck::cast_slice(&normals)
+            .iter()
+            .map(turn)
+            .flat_map(<[f32; 3]>::from)
+            .collect::<Vec<_>>()
+            .into()
+    });
+    quads.tangents = None;
+    let mut widened = instance.clone();
+    (widened.geometry, widened.world_from_object) =
+        (quads.into(), DAffine3::from_translation(view.eye));
+    widened.role.casts_shadows = false;
+    widened
+}

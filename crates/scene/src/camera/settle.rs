@@ -1,0 +1,197 @@
+//! Turns what a camera was asked for into a view of one scene.
+
+use glam::{DMat3, DQuat, DVec2, DVec3};
+use twinframe_base::{Error, Result};
+
+use super::framing::Subject;
+use super::view::centred_from_view;
+use super::{Camera, Optics, Placement, Projection, View, depth, framing, opencv};
+use crate::{Lens, Snapshot};
+
+const DEFAULT_OPTICS: Optics = Optics::Perspective { degrees: 45.0 };
+
+/// From the model toward the automatic camera: 35 degrees round from the front, and 24 above.
+pub const THREE_QUARTERS_ABOVE: DVec3 = DVec3::new(0.524, 0.407, 0.748);
+
+/// Where a camera stands, as far as that is known before the scene is framed.
+struct Stance {
+    eye: Option<DVec3>,
+    /// The unit vector that points out of the picture.
+    back: DVec3,
+    /// What is up, unless the camera says.
+    up: DVec3,
+    /// The lens, unless the camera says.
+    optics: Optics,
+}
+
+impl Camera {
+    /// `aspect` is the picture's width over its height. A stereo camera gives the view from
+    /// between its eyes.
+    #[doc(hidden)]
+    pub fn view(&self, scene: &Snapshot, aspect: f64) -> Result<View> {
+        self.view_of(&|axes, slopes| self.outliner.outline(scene, axes, slopes), scene, aspect)
+    }
+
+    /// As [`Self::view`], but whatever the camera leaves open is chosen to frame `subject`.
+    pub(super) fn view_of(&self, subject: Subject, scene: &Snapshot, aspect: f64) -> Result<View> {
+        self.check()?;
+        let mut stance = self.stance(scene)?;
+        if let Some(projection) = self.projection {
+            stance = self.squared_up(stance, projection, scene);
+        }
+        let view_from_world = self.orient(stance.back, stance.up)?;
+        let slant = self.projection.map_or(DVec2::ZERO, Projection::slant);
+
+        let perspective = |fov: f64, pixel_aspect: f64, shift: DVec2| {
+            let half_size = DVec2::new(aspect * pixel_aspect, 1.0) * libm::tan(fov / 2.0);
+            let centred_from_world = centred_from_view(2.0 * shift * half_size) * view_from_world;
+            let framed = || framing::perspective(subject, centred_from_world, half_size);
+            (stance.eye.unwrap_or_else(framed), Lens::Perspective { fov }, pixel_aspect)
+        };
+        let (eye, lens, pixel_aspect) = match self.optics.unwrap_or(stance.optics) {
+            Optics::Perspective { degrees } => perspective(degrees.to_radians(), 1.0, DVec2::ZERO),
+            Optics::Pinhole(lens) => perspective(lens.fov(), lens.pixel_aspect(), lens.shift()),
+            Optics::Orthographic { height } => {
+                let (eye, height) = stance.eye.zip(height).unwrap_or_else(|| {
+                    let centred_from_world = centred_from_view(slant) * view_from_world;
+                    let (eye, fitted_height) =
+                        framing::orthographic(subject, centred_from_world, stance.eye, aspect);
+                    (eye, height.unwrap_or(fitted_height))
+                });
+                (eye, Lens::Orthographic { height }, 1.0)
+            }
+        };
+
+        let mut view =
+            View { eye, view_from_world, lens, slant, pixel_aspect, near: 1.0, far: 2.0 };
+        let shift = self.shift * 2.0 * view.half_size(aspect);
+        match lens {
+            Lens::Perspective { .. } => view.slant += shift,
+            Lens::Orthographic { .. } => {
+                view.eye += view_from_world.transpose() * shift.extend(0.0)
+            }
+        }
+        depth::fit(view, scene, aspect)
+    }
+
+    /// Moves a view as the scene's own camera moves between two moments. Any other camera stays put.
+    #[doc(hidden)]
+    pub fn carry(&self, view: &View, from: &Snapshot, to: &Snapshot) -> View {
+        let place = |scene| {
+            let stance = self.stance(scene).ok()?;
+            Some((stance.eye?, self.orient(stance.back, stance.up).ok()?))
+        };
+        let moves = matches!(self.placement, Placement::FromScene(_)) && self.projection.is_none();
+        match (place(from), place(to)) {
+            (Some((old_eye, old_from_world)), Some((new_eye, view_from_world))) if moves => {
+                let offset = view_from_world.transpose() * (old_from_world * (view.eye - old_eye));
+                View { eye: new_eye + offset, view_from_world, ..*view }
+            }
+            _ => *view,
+        }
+    }
+
+    /// The camera's target, or else the middle of the scene.
+    pub(super) fn subject(&self, scene: &Snapshot) -> DVec3 {
+        match self.placement {
+            Placement::LookAt { target, .. } => target,
+            _ => (scene.bounds.min + scene.bounds.max) / 2.0,
+        }
+    }
+
+    fn stance(&self, scene: &Snapshot) -> Result<Stance> {
+        let (eye, back, up, optics) = match &self.placement {
+            Placement::Framed => {
+                let back = (self.world_from_upright() * THREE_QUARTERS_ABOVE).normalize();
+                (None, back, DVec3::Y, DEFAULT_OPTICS)
+            }
+            Placement::LookAt { eye, target } => {
+                (Some(*eye), line_of_sight(*eye, *target)?, DVec3::Y, DEFAULT_OPTICS)
+            }
+            Placement::Pose(pose) => {
+                let (eye, axes) = opencv::place(pose)?;
+                (Some(eye), axes.z_axis.normalize(), axes.y_axis, DEFAULT_OPTICS)
+            }
+            Placement::FromScene(selector) => {
+                let names: Vec<_> = scene.cameras.iter().map(|camera| &camera.name).collect();
+                let camera = &scene.cameras[selector.find("camera", &names)?];
+                let axes = camera.world_from_camera.matrix3;
+                let back = unit(axes.z_axis).ok_or_else(|| {
+                    Error::input(format!("camera \"{}\" is scaled to nothing", camera.name))
+                })?;
+                let optics = match camera.lens {
+                    Lens::Perspective { fov } => Optics::Perspective { degrees: fov.to_degrees() },
+                    Lens::Orthographic { height } => Optics::Orthographic { height: Some(height) },
+                };
+                optics.check()?;
+                (Some(camera.world_from_camera.translation), back, axes.y_axis, optics)
+            }
+        };
+        Ok(Stance { eye, back, up, optics })
+    }
+
+    /// Turns a stance to the direction that a projection prescribes. A target stays in the middle of
+    /// the picture, and the eye draws back until it is clear of the scene. A pose is left as it is.
+    fn squared_up(&self, stance: Stance, projection: Projection, scene: &Snapshot) -> Stance {
+        let optics = Optics::Orthographic { height: None };
+        if let Placement::Pose(_) = self.placement {
+            return Stance { optics, ..stance };
+        }
+        let world_from_upright = self.world_from_upright();
+        let back = world_from_upright * projection.back(world_from_upright.inverse() * stance.back);
+        let eye = match (&self.placement, self.orient(back, DVec3::Y)) {
+            (&Placement::LookAt { eye, target }, Ok(view_from_world)) => {
+                let (min, max) = (scene.bounds.min - target, scene.bounds.max - target);
+                let clear =
+                    if min.is_finite() { 1.01 * min.abs().max(max.abs()).length() } else { 0.0 };
+                let offset = (-projection.slant()).extend(1.0) * eye.distance(target).max(clear);
+                Some(target + view_from_world.transpose() * offset)
+            }
+            _ => None,
+        };
+        Stance { eye, back, up: DVec3::Y, optics }
+    }
+
+    /// From a world whose Y is the camera's up.
+    fn world_from_upright(&self) -> DQuat {
+        DQuat::from_rotation_arc(DVec3::Y, self.up.and_then(unit).unwrap_or(DVec3::Y))
+    }
+
+    /// The view's rotation, from the unit vector that points out of the picture.
+    pub(super) fn orient(&self, back: DVec3, default_up: DVec3) -> Result<DMat3> {
+        let right = match self.up {
+            Some(up) => right_of(back, up).ok_or_else(|| {
+                Error::input(format!("the camera's up direction {up} lies along its line of sight"))
+            })?,
+            None => any_right_of(back, default_up),
+        };
+        Ok(DMat3::from_cols(right, back.cross(right), back).transpose())
+    }
+}
+
+/// The unit vector from the target to the eye.
+pub(super) fn line_of_sight(eye: DVec3, target: DVec3) -> Result<DVec3> {
+    unit(eye - target)
+        .ok_or_else(|| Error::input(format!("the camera's eye and target are both at {eye}")))
+}
+
+/// The rotation that turns -Z to `forward`, with +Y as near to `up` as can be.
+pub fn aim(forward: DVec3, up: DVec3) -> DQuat {
+    let back = unit(-forward).unwrap_or(DVec3::Z);
+    let right = any_right_of(back, up);
+    DQuat::from_mat3(&DMat3::from_cols(right, back.cross(right), back))
+}
+
+fn right_of(back: DVec3, up: DVec3) -> Option<DVec3> {
+    let right = unit(up)?.cross(back);
+    (right.length() > 1e-9).then(|| right.normalize())
+}
+
+fn any_right_of(back: DVec3, up: DVec3) -> DVec3 {
+    right_of(back, up).or_else(|| right_of(back, DVec3::Y)).unwrap_or(DVec3::X)
+}
+
+/// Normalises a vector of any length, even one whose square overflows or vanishes.
+pub(super) fn unit(vector: DVec3) -> Option<DVec3> {
+    (vector / vector.abs().max_element()).try_normalize()
+}

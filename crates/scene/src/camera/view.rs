@@ -1,0 +1,70 @@
+//! A camera, settled for one scene and one shape of picture.
+
+use glam::{DMat3, DVec2, DVec3};
+
+use super::depth;
+use crate::{Lens, Snapshot};
+
+/// A view. Its picture plane is square to its axis, but the picture need not be centred on it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct View {
+    pub eye: DVec3,
+    /// A rotation. The view's axis is -Z, with +Y up.
+    pub view_from_world: DMat3,
+    pub lens: Lens,
+    /// How far right and up the ray through the middle of the picture goes for each unit of depth.
+    /// Unless it is zero, a perspective view is off-axis and an orthographic one is oblique.
+    pub slant: DVec2,
+    /// How much wider than high the part of the scene is that a pixel sees.
+    pub pixel_aspect: f64,
+    /// Along the view axis, and less than `far`. Only an orthographic lens may have 0.
+    pub near: f64,
+    pub far: f64,
+}
+
+impl View {
+    /// The same view, with near and far planes that clip nothing of this scene.
+    pub fn fitted_to(self, scene: &Snapshot, aspect: f64) -> Self {
+        let (near, far) = depth::range(&self, scene, aspect);
+        Self { near, far, ..self }
+    }
+
+    /// Half the picture's width and height: at a depth of 1 in perspective, and else at any depth.
+    /// `aspect` is its width over its height.
+    pub fn half_size(&self, aspect: f64) -> DVec2 {
+        let half_height = match self.lens {
+            Lens::Perspective { fov } => libm::tan(fov / 2.0),
+            Lens::Orthographic { height } => height / 2.0,
+        };
+        DVec2::new(half_height * aspect * self.pixel_aspect, half_height)
+    }
+
+    /// Turns and shears the world, so that the ray through the middle of the picture runs down -Z.
+    /// Depths are kept.
+    pub fn centred_from_world(&self) -> DMat3 {
+        centred_from_view(self.slant) * self.view_from_world
+    }
+
+    /// The unit vector against the ray through the middle of the picture. In a parallel projection
+    /// it is the direction toward the eye from every point.
+    pub fn backward(&self) -> DVec3 {
+        (self.view_from_world.transpose() * (-self.slant).extend(1.0)).normalize()
+    }
+
+    /// The origin and the direction of the ray through a point of the picture, which runs from
+    /// (0, 0) at the top left to (1, 1). The origin is relative to the eye. The direction is as long
+    /// as gives one unit of depth. Both are linear in the point.
+    pub fn ray(&self, point: DVec2, aspect: f64) -> (DVec3, DVec3) {
+        let across = (point * 2.0 - 1.0) * DVec2::new(1.0, -1.0) * self.half_size(aspect);
+        let (origin, slope) = match self.lens {
+            Lens::Perspective { .. } => (DVec2::ZERO, self.slant + across),
+            Lens::Orthographic { .. } => (across, self.slant),
+        };
+        let world_from_view = self.view_from_world.transpose();
+        (world_from_view * origin.extend(0.0), world_from_view * slope.extend(-1.0))
+    }
+}
+
+pub(super) fn centred_from_view(slant: DVec2) -> DMat3 {
+    DMat3::from_cols(DVec3::X, DVec3::Y, slant.extend(1.0))
+}

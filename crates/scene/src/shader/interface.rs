@@ -1,0 +1,202 @@
+//! The inputs and outputs of a custom shader, as docs/custom-shaders.md fixes them. Holds a shader to
+//! them, and says what each of its variables is to be joined to.
+
+use std::ops::RangeInclusive;
+
+use rspirv::dr::{Instruction, Operand};
+use rspirv::spirv::{BuiltIn, Decoration, ExecutionModel, Op, StorageClass};
+use rustc_hash::FxHashMap;
+use twinframe_base::{Error, Result};
+
+use super::code::{Code, Global, Id, id_at};
+use super::resources;
+use super::types::{declared, spelling};
+use crate::settings::shader::{Stage, Traits, Varying};
+
+/// A location, its type, its name in the manual, and the built-in shader's variable for it.
+type Port = (u32, &'static str, &'static str, &'static str);
+
+const VERTEX_INPUTS: &[Port] = &[
+    (0, "vec3", "position", "given_position"),
+    (1, "vec3", "normal", "given_normal"),
+    (2, "vec2", "uv", "given_uv"),
+    (3, "vec4", "color", "given_color"),
+    (4, "vec3", "object_position", "given_object_position"),
+];
+const VERTEX_OUTPUTS: &[Port] = &[
+    (0, "vec3", "world_position", "made_position"),
+    (1, "vec3", "world_normal", "made_normal"),
+    (2, "vec2", "uv", "made_uv"),
+    (3, "vec4", "color", "made_color"),
+];
+const FRAGMENT_INPUTS: &[Port] = &[
+    (0, "vec3", "world_position", "given_position"),
+    (1, "vec3", "world_normal", "given_normal"),
+    (2, "vec2", "uv", "given_uv"),
+    (3, "vec4", "color", "given_color"),
+    (12, "vec4", "light_visibility", "given_visibility"),
+    (13, "vec4", "world_tangent", "given_tangent"),
+];
+const FRAGMENT_OUTPUTS: &[Port] =
+    &[(0, "vec4", "result", "made_color"), (0, "vec3", "result", "made_rgb")];
+
+/// What a pair of custom shaders may pass between them, and where that follows custom.vert's varyings.
+const FREE_LOCATIONS: RangeInclusive<u32> = 4..=11;
+const FIRST_FREE_VARYING: u32 = 8;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Wire {
+    /// A variable of the built-in shader.
+    Variable(&'static str),
+    Varying(u32),
+    Binding {
+        set: u32,
+        binding: u32,
+    },
+}
+
+pub struct Fit {
+    pub traits: Traits,
+    pub wires: Vec<(Id, Wire)>,
+}
+
+pub fn stage(code: &Code) -> Result<Stage> {
+    match code.module.entry_points[0].operands[0] {
+        Operand::ExecutionModel(ExecutionModel::Vertex) => Ok(Stage::Vertex),
+        Operand::ExecutionModel(ExecutionModel::Fragment) => Ok(Stage::Fragment),
+        ref other => Err(wrong_stage(&other.to_string())),
+    }
+}
+
+pub fn wrong_stage(stage: &str) -> Error {
+    Error::input(format!("is for the stage {stage}, and not a vertex or a fragment shader"))
+}
+
+/// Checks all that the shader declares, and then prunes what it does not use.
+pub fn fit(code: &mut Code, stage: Stage) -> Result<Fit> {
+    let mut wires = Vec::new();
+    for global in code.globals() {
+        let wire = match global.class {
+            StorageClass::Private => None,
+            StorageClass::Input | StorageClass::Output => port(code, global, stage)?,
+            _ => Some(resources::wire(code, global, stage)?),
+        };
+        wires.extend(wire.map(|wire| (global.id, wire)));
+    }
+    code.prune();
+
+    let discards = code.instructions().any(|instruction| instruction.class.opcode == Op::Kill);
+    let mut traits = Traits { discards, ..Traits::default() };
+    let mut has_result = false;
+    for global in code.globals() {
+        let wire = wires.iter().find(|(id, _)| *id == global.id).map(|(_, wire)| *wire);
+        match wire {
+            Some(Wire::Variable("made_color")) if stage == Stage::Vertex => traits.paints = true,
+            Some(Wire::Variable("made_color" | "made_rgb")) => has_result = true,
+            Some(Wire::Variable("given_visibility")) => traits.reads_shadows = true,
+            Some(Wire::Varying(_)) => traits.varyings.push(Varying {
+                location: code.number(global.id, None, Decoration::Location).unwrap_or_default(),
+                type_name: spelling(code, global.pointee),
+            }),
+            Some(Wire::Binding { .. }) => {
+                resources::check_use(code, global, stage)?;
+                traits.reads_time |= resources::reads_time(code, global);
+            }
+            _ => {}
+        }
+    }
+    if stage == Stage::Fragment && !has_result {
+        return Err(Error::input("writes no colour to location 0"));
+    }
+    Ok(Fit { traits, wires })
+}
+
+/// `None` for a built-in input that stays as it is.
+fn port(code: &mut Code, global: Global, stage: Stage) -> Result<Option<Wire>> {
+    let Some(location) = code.number(global.id, None, Decoration::Location) else {
+        return built_in(code, global);
+    };
+    let (ports, side, may_be_free) = match (stage, global.class == StorageClass::Input) {
+        (Stage::Vertex, true) => (VERTEX_INPUTS, "vertex input", false),
+        (Stage::Vertex, false) => (VERTEX_OUTPUTS, "vertex output", true),
+        (Stage::Fragment, true) => (FRAGMENT_INPUTS, "fragment input", true),
+        (Stage::Fragment, false) => (FRAGMENT_OUTPUTS, "fragment output", false),
+    };
+    if may_be_free && FREE_LOCATIONS.contains(&location) {
+        return Ok(Some(Wire::Varying(location - FREE_LOCATIONS.start() + FIRST_FREE_VARYING)));
+    }
+    let (found, variable) = (spelling(code, global.pointee), declared(code, global));
+    let here = || ports.iter().filter(|port| port.0 == location);
+    let Some(&(.., name)) = here().find(|port| port.1 == found) else {
+        return Err(Error::input(match here().next() {
+            Some((_, wanted, name, _)) => {
+                format!("the {side} at location {location} is `{wanted} {name}`, not {variable}")
+            }
+            None => format!("there is no {side} at location {location}, where it has {variable}"),
+        }));
+    };
+    use Decoration::{Centroid, Component, Flat, Index, NoPerspective, Sample};
+    let qualifiers = [Flat, NoPerspective, Centroid, Sample, Component, Index];
+    match qualifiers.iter().find(|&&kind| code.decoration(global.id, None, kind).is_some()) {
+        Some(kind) => Err(Error::input(format!("{kind:?} is not supported on {variable}"))),
+        None => Ok(Some(Wire::Variable(name))),
+    }
+}
+
+fn built_in(code: &mut Code, global: Global) -> Result<Option<Wire>> {
+    let kind = match code.decoration(global.id, None, Decoration::BuiltIn) {
+        Some(&[Operand::BuiltIn(kind)]) => kind,
+        _ if code.decoration(global.pointee, Some(0), Decoration::BuiltIn).is_some() => {
+            narrow_to_position(code, global)?;
+            BuiltIn::Position
+        }
+        _ => return Err(Error::input(format!("{} has no location", declared(code, global)))),
+    };
+    match kind {
+        BuiltIn::Position => Ok(Some(Wire::Variable("made_clip_position"))),
+        BuiltIn::VertexIndex => Ok(Some(Wire::Variable("given_index"))),
+        BuiltIn::FragCoord | BuiltIn::FrontFacing => Ok(None),
+        // Some compilers declare these whether or not they are used.
+        _ if users(code, global.id).next().is_none() => Ok(None),
+        _ => Err(unsupported(kind)),
+    }
+}
+
+fn unsupported(kind: BuiltIn) -> Error {
+    Error::input(format!("the built-in gl_{kind:?} is not supported"))
+}
+
+/// The instructions that name a variable.
+pub fn users(code: &Code, id: Id) -> impl Iterator<Item = &Instruction> {
+    code.instructions().filter(move |one| one.operands.contains(&Operand::IdRef(id)))
+}
+
+/// The member of a block that an instruction goes to, unless it takes the whole.
+pub fn member_used(code: &Code, user: &Instruction) -> Option<u32> {
+    let is_chain = matches!(user.class.opcode, Op::AccessChain | Op::InBoundsAccessChain);
+    code.constant(id_at(user, 1).filter(|_| is_chain)?)
+}
+
+/// Has the code use the block gl_PerVertex as if it were its member gl_Position.
+fn narrow_to_position(code: &mut Code, Global { id, pointee, .. }: Global) -> Result<()> {
+    for user in users(code, id) {
+        let member = member_used(code, user);
+        match member.and_then(|_| code.decoration(pointee, member, Decoration::BuiltIn)) {
+            Some([Operand::BuiltIn(BuiltIn::Position)]) => {}
+            Some(&[Operand::BuiltIn(other)]) => return Err(unsupported(other)),
+            _ => return Err(Error::input("using gl_PerVertex as a whole is not supported")),
+        }
+    }
+    let mut whole = FxHashMap::default();
+    code.edit(|instruction| {
+        if id_at(instruction, 0) != Some(id) {
+            return true;
+        }
+        instruction.operands.remove(1);
+        let is_whole = instruction.operands.len() == 1;
+        whole.extend(instruction.result_id.filter(|_| is_whole).map(|chain| (chain, id)));
+        !is_whole
+    });
+    code.replace(&whole);
+    Ok(())
+}

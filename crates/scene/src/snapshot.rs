@@ -1,0 +1,71 @@
+//! A scene at one moment, flattened into world space: all that drawing needs.
+
+use glam::{DAffine3, DVec3};
+use twinframe_base::Shared;
+
+use super::{Geometry, Material, PlacedLight, Role, Shape};
+
+/// An axis-aligned box.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Bounds {
+    pub min: DVec3,
+    pub max: DVec3,
+}
+
+impl Bounds {
+    pub const EMPTY: Self = Self { min: DVec3::INFINITY, max: DVec3::NEG_INFINITY };
+
+    pub fn including(self, point: DVec3) -> Self {
+        Self { min: self.min.min(point), max: self.max.max(point) }
+    }
+
+    pub fn union(self, other: Self) -> Self {
+        Self { min: self.min.min(other.min), max: self.max.max(other.max) }
+    }
+}
+
+/// One piece of posed geometry at one place.
+#[derive(Clone, Debug)]
+pub struct Instance {
+    /// The index of the node that it came from.
+    pub node: u32,
+    pub geometry: Shared<Geometry>,
+    pub material: Shared<Material>,
+    /// The exact form that the geometry stands for.
+    pub shape: Option<Shape>,
+    pub role: Role,
+    pub world_from_object: DAffine3,
+    /// Of its vertices, in world space.
+    pub bounds: Bounds,
+}
+
+/// A camera of the file. Its clipping planes are not kept: they are fitted to the scene.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Lens {
+    /// The vertical field of view, in radians.
+    Perspective {
+        fov: f64,
+    },
+    Orthographic {
+        height: f64,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub struct PlacedCamera {
+    pub name: String,
+    pub lens: Lens,
+    /// The camera looks down -Z, with +Y up.
+    pub world_from_camera: DAffine3,
+}
+
+#[derive(Clone, Debug)]
+pub struct Snapshot {
+    pub instances: Vec<Instance>,
+    pub lights: Vec<PlacedLight>,
+    pub cameras: Vec<PlacedCamera>,
+    /// Of all instances.
+    pub bounds: Bounds,
+    /// The scene's time in seconds, which is 0 in the rest pose.
+    pub time: f64,
+}

@@ -1,0 +1,242 @@
+//! What a material can ask for beyond glTF: the classic lighting models and kinds of texture.
+
+mod displacement;
+mod solids;
+mod swatch;
+
+use glam::{DAffine3, DMat3, DVec3, Vec2, Vec3};
+use twinframe_base::{Result, Shared};
+use twinframe_image::{Bitmap, Sampler, Wrap};
+
+use super::Map;
+use super::environment::Environment;
+
+pub use displacement::Displacement;
+pub use swatch::Swatch;
+
+/// A lighting model.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Shading {
+    /// glTF's physically based model.
+    #[default]
+    Pbr,
+    /// Blinn-Phong, once for each triangle.
+    Flat,
+    /// Blinn-Phong at the vertices, with the light interpolated between them.
+    Gouraud,
+    /// Matte, with no highlight.
+    Lambert,
+    /// Matte, with a highlight around the light's mirror direction.
+    Phong,
+    /// Matte, with a highlight where the normal lies halfway between the light and the eye.
+    BlinnPhong,
+    /// Ashikhmin and Shirley's anisotropic Phong model, which conserves energy.
+    Ashikhmin,
+    /// A few even bands of light, a hard highlight, and outlines.
+    Toon,
+    /// The base colour alone.
+    Unlit,
+}
+
+/// Where a lighting model is evaluated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ShadingRate {
+    /// At the centre of each triangle, with the triangle's own normal.
+    Face,
+    /// At the vertices, with the light interpolated between them.
+    Vertex,
+    /// At each pixel, with the normal interpolated.
+    Pixel,
+}
+
+/// What a wireframe's edges are drawn on. Edges behind a surface are hidden either way.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Wireframe {
+    /// The background, which shows where the surfaces would be.
+    Lines,
+    /// The shaded surfaces.
+    Overlay,
+}
+
+impl Shading {
+    /// Each, by its name on the command line and in scene files.
+    pub const NAMES: &[(&str, Self)] = &[
+        ("pbr", Self::Pbr),
+        ("flat", Self::Flat),
+        ("gouraud", Self::Gouraud),
+        ("lambert", Self::Lambert),
+        ("phong", Self::Phong),
+        ("blinn-phong", Self::BlinnPhong),
+        ("ashikhmin", Self::Ashikhmin),
+        ("toon", Self::Toon),
+        ("unlit", Self::Unlit),
+    ];
+}
+
+impl ShadingRate {
+    /// Each, by its name on the command line and in scene files.
+    pub const NAMES: &[(&str, Self)] =
+        &[("face", Self::Face), ("vertex", Self::Vertex), ("pixel", Self::Pixel)];
+}
+
+impl Wireframe {
+    /// Each, by its name on the command line and in scene files.
+    pub const NAMES: &[(&str, Self)] = &[("lines", Self::Lines), ("overlay", Self::Overlay)];
+}
+
+/// The defaults leave a material as glTF has it. Colours are linear.
+#[derive(Clone, Debug)]
+pub struct Technique {
+    pub shading: Shading,
+    /// `None` is the model's own.
+    pub rate: Option<ShadingRate>,
+    pub highlight: Vec3,
+    /// Along the tangent and across it. `None` follows from the roughness.
+    pub shininess: Option<Vec2>,
+    pub bands: u32,
+    pub wireframe: Option<Wireframe>,
+    /// `None` stands out from what the edges are drawn on.
+    pub wire_color: Option<Vec3>,
+    /// Of lines, wireframe edges and points, in pixels.
+    pub stroke_width: Option<f32>,
+    pub bump: Option<Bump>,
+    pub light_map: Option<LightMap>,
+    pub reflection: Option<Reflection>,
+    /// A 1D texture.
+    pub ramp: Option<Pattern>,
+    /// A 3D texture.
+    pub solid: Option<Pattern>,
+    /// Set on what is made at the time of drawing, and never by a file.
+    pub derived: Option<Derived>,
+}
+
+impl Default for Technique {
+    fn default() -> Self {
+        Self {
+            shading: Shading::Pbr,
+            rate: None,
+            highlight: Vec3::splat(0.25),
+            shininess: None,
+            bands: 3,
+            wireframe: None,
+            wire_color: None,
+            stroke_width: None,
+            bump: None,
+            light_map: None,
+            reflection: None,
+            ramp: None,
+            solid: None,
+            derived: None,
+        }
+    }
+}
+
+impl Technique {
+    /// Whether the material is glTF's, but perhaps for a wireframe or the width of its lines.
+    pub fn is_plain(&self) -> bool {
+        matches!(
+            self,
+            Self {
+                shading: Shading::Pbr,
+                rate: None,
+                bump: None,
+                light_map: None,
+                reflection: None,
+                ramp: None,
+                solid: None,
+                ..
+            }
+        )
+    }
+
+    pub fn rate(&self) -> ShadingRate {
+        self.rate.unwrap_or(match self.shading {
+            Shading::Flat => ShadingRate::Face,
+            Shading::Gouraud => ShadingRate::Vertex,
+            _ => ShadingRate::Pixel,
+        })
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Derived {
+    /// Lines whose normals and tangents are the normals of the faces on either side.
+    Edges,
+    /// The same, of which only silhouettes, creases and borders are drawn.
+    Outlines,
+    /// Triangles that only hide what is behind them.
+    Blank,
+    /// Points whose normals may point either way.
+    Cloud,
+}
+
+/// A height map. It takes the place of the normal map.
+#[derive(Clone, Debug)]
+pub struct Bump {
+    pub map: Map,
+    /// Of white, as a share of the map's width.
+    pub height: f32,
+}
+
+/// Light that adds to what the matte part of a surface receives: where the product is 1, the
+/// surface gains its base colour.
+#[derive(Clone, Debug)]
+pub struct LightMap {
+    /// Geometry without second coordinates is read at its first.
+    pub map: Map,
+    pub intensity: Vec3,
+}
+
+/// Mirror environment mapping.
+#[derive(Clone, Debug)]
+pub struct Reflection {
+    /// The share of each channel that the mirror returns. The rest of the material keeps what the
+    /// largest share leaves.
+    pub reflectance: Vec3,
+    /// `None` is the scene's environment.
+    pub map: Option<Environment>,
+}
+
+/// A texture that is read at a surface's position, and multiplies its base colour.
+#[derive(Clone, Debug)]
+pub struct Pattern {
+    /// A 3D texture's slices lie one under another.
+    pub bitmap: Shared<Bitmap>,
+    pub slices: u32,
+    pub sampler: Sampler,
+    pub map_from_point: DAffine3,
+    /// Whether the points are in world space, and not in each object's own.
+    pub is_in_world: bool,
+}
+
+impl Pattern {
+    /// Runs along a swatch between two different points of object space, and holds its ends beyond.
+    pub fn ramp(swatch: &Swatch, from: DVec3, to: DVec3) -> Self {
+        let gradient = (to - from) / from.distance_squared(to);
+        let matrix3 = DMat3::from_cols(gradient, DVec3::ZERO, DVec3::ZERO).transpose();
+        Self {
+            bitmap: swatch.bitmap.clone(),
+            slices: 1,
+            sampler: Sampler { wrap: [Wrap::ClampToEdge; 2], ..Sampler::default() },
+            map_from_point: DAffine3 { matrix3, translation: DVec3::NEG_X * gradient.dot(from) },
+            is_in_world: false,
+        }
+    }
+
+    /// Repeats a cube of this side, centred on a point of object space. Seen from +Z each slice is
+    /// upright, and the first is the furthest.
+    pub fn solid(swatch: &Swatch, centre: DVec3, side: f64) -> Result<Self> {
+        let scale = DVec3::new(1.0, -1.0, 1.0) / side;
+        let (matrix3, translation) = (DMat3::from_diagonal(scale), 0.5 - scale * centre);
+        Ok(Self {
+            bitmap: swatch.bitmap.clone(),
+            slices: swatch.slices()?,
+            sampler: Sampler::default(),
+            map_from_point: DAffine3 { matrix3, translation },
+            is_in_world: false,
+        })
+    }
+}

@@ -1,0 +1,88 @@
+//! When the app works, and when it sleeps.
+
+use std::time::{Duration, Instant};
+
+use twinframe_base::Result;
+
+use super::app::App;
+
+/// How often files and other threads are looked at.
+const POLL_INTERVAL: Duration = Duration::from_millis(100);
+const RETRY_INTERVAL: Duration = Duration::from_millis(15);
+
+pub struct Pacing {
+    pub needs_update: bool,
+    pub awaits_redraw: bool,
+    /// When an animation last moved on.
+    pub played: Option<Instant>,
+    is_hidden: bool,
+    next_poll: Instant,
+    next_update: Option<Instant>,
+    next_retry: Option<Instant>,
+}
+
+impl Pacing {
+    pub fn new() -> Self {
+        Self {
+            needs_update: true,
+            awaits_redraw: false,
+            played: None,
+            is_hidden: false,
+            next_poll: Instant::now(),
+            next_update: None,
+            next_retry: None,
+        }
+    }
+
+    /// For a frame that could not be shown. Asking the window for another will not do, since
+    /// Wayland may be waiting for this one.
+    pub fn retry_soon(&mut self) {
+        self.next_retry = Some(Instant::now() + RETRY_INTERVAL);
+    }
+}
+
+impl App {
+    /// Does what is due, and returns when it next has to be called if no event comes.
+    pub fn tick(&mut self) -> Result<Option<Instant>> {
+        let retry = self.pacing.next_retry.take_if(|due| *due <= Instant::now());
+        if retry.is_some() && !self.pacing.is_hidden {
+            self.redraw()?;
+        }
+        let now = Instant::now();
+        if now >= self.pacing.next_poll {
+            self.pacing.next_poll = now + POLL_INTERVAL;
+            self.poll();
+            self.check_finished_frames()?;
+        }
+        self.answer_click()?;
+        let Pacing { needs_update, next_update, is_hidden, .. } = self.pacing;
+        let is_due = needs_update || next_update.is_some_and(|due| due <= now);
+        let is_paused = is_hidden && self.options.frames.is_none();
+        if is_due && !self.pacing.awaits_redraw && !is_paused {
+            self.pacing.needs_update = false;
+            self.pacing.next_update = self.update(now);
+        }
+        let Pacing { awaits_redraw, next_poll, next_update, next_retry, .. } = self.pacing;
+        let poll = self.needs_polling().then_some(next_poll);
+        let update = next_update.filter(|_| !awaits_redraw && !is_paused);
+        Ok([poll, update, next_retry].into_iter().flatten().min())
+    }
+
+    pub fn set_hidden(&mut self, is_hidden: bool) {
+        (self.pacing.is_hidden, self.pacing.played) = (is_hidden, None);
+        if !is_hidden {
+            self.request_redraw();
+        }
+    }
+
+    /// Has the picture put together and shown again, from what the back ends have drawn.
+    pub fn refresh(&mut self) {
+        self.picture = None;
+        self.request_redraw();
+    }
+
+    pub fn request_redraw(&mut self) {
+        self.pacing.awaits_redraw = true;
+        self.window.request_redraw();
+    }
+}

@@ -1,0 +1,199 @@
+//! All that decides the picture: the scene, its pose, the camera and the settings.
+
+use std::path::{Path, PathBuf};
+
+use twinframe_base::{Result, update};
+use twinframe_image::color::DisplaySpace;
+use twinframe_scene::SceneInfo;
+use twinframe_scene::camera::{Camera, StereoLayout};
+use twinframe_scene::environment::Environment;
+use twinframe_scene::settings::shader::Shader;
+use twinframe_scene::{Scene, Selector, Settings};
+
+use super::camera::{Navigator, Pose};
+use super::loading::{Loaded, Model};
+use super::options::ViewOptions;
+
+pub struct Stage {
+    pub scene: Scene,
+    /// As of the load, with warnings for the settings that a window cannot follow.
+    pub info: SceneInfo,
+    pub path: Option<PathBuf>,
+    /// Its size is the window's.
+    pub settings: Settings,
+    pub navigator: Navigator,
+    pub playback: Playback,
+    /// The last environment that came from a file or a flag, for the panel to go back to.
+    pub given_environment: Environment,
+    /// Whether the picture that was last drawn is out of date.
+    pub is_changed: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Playback {
+    pub animation: Option<Selector>,
+    /// `None` until the scene is first posed.
+    pub time: Option<f64>,
+    pub is_playing: bool,
+    pub speed: f64,
+}
+
+impl Playback {
+    const AT_REST: Self = Self { animation: None, time: None, is_playing: false, speed: 1.0 };
+}
+
+impl Stage {
+    pub fn new(model: Model, options: &ViewOptions) -> Result<Self> {
+        let (animation, time) = (options.animation.clone(), options.time);
+        let mut stage = Self::of(model, Playback { animation, time, ..Playback::AT_REST })?;
+        if let Some(size) = options.size {
+            stage.resize(size);
+            stage.settings.check()?;
+        }
+        Ok(stage)
+    }
+
+    /// Fails if the model cannot be shown as it is set up.
+    fn of(model: Model, playback: Playback) -> Result<Self> {
+        let Model { mut scene, path, camera, mut settings } = model;
+        match (playback.time, playback.animation.as_ref()) {
+            (Some(seconds), animation) => scene.set_time(animation, seconds)?,
+            (None, None) => {}
+            (None, animation) => scene.clone().set_time(animation, 0.0)?,
+        }
+        let mut info = scene.info();
+        info.warnings.extend(fit_to_window(&mut settings));
+        settings.check()?;
+        camera.view(scene.snapshot(), settings.aspect())?;
+        Ok(Self {
+            info,
+            scene,
+            path,
+            given_environment: settings.environment.clone(),
+            settings,
+            navigator: Navigator::new(camera),
+            playback,
+            is_changed: true,
+        })
+    }
+
+    /// After an error, the stage is as it was.
+    pub fn take(&mut self, loaded: Loaded) -> Result<()> {
+        let (mut next, keeps_view) = match loaded {
+            Loaded::Another(model) => (Self::of(model, Playback::AT_REST)?, false),
+            Loaded::Again(model) => (Self::of(model, self.playback.clone())?, true),
+            Loaded::Panorama(environment) => {
+                self.settings.environment = environment.clone();
+                self.given_environment = environment;
+                self.is_changed = true;
+                return Ok(());
+            }
+        };
+        if keeps_view {
+            next.navigator.carry_on_from(&self.navigator);
+        }
+        // Only a scene file has settings of its own, and so a say over the panel's.
+        if !next.scene.is_scene_file() {
+            next.settings = self.settings.clone();
+            next.given_environment = self.given_environment.clone();
+        }
+        next.resize(self.size());
+        *self = next;
+        Ok(())
+    }
+
+    /// After an error, the stage is as it was.
+    pub fn set_shaders(&mut self, shaders: Vec<Shader>) -> Result<()> {
+        let settings = update!(Settings { shaders, ..self.settings.clone() });
+        settings.check()?;
+        (self.settings, self.is_changed) = (settings, true);
+        Ok(())
+    }
+
+    /// The file's name, as for a title.
+    pub fn name(&self) -> String {
+        let name = self.path.as_deref().and_then(Path::file_name);
+        name.map_or("twinframe".into(), |name| name.display().to_string())
+    }
+
+    pub fn camera(&self) -> &Camera {
+        self.navigator.camera()
+    }
+
+    pub fn size(&self) -> [u32; 2] {
+        [self.settings.width, self.settings.height]
+    }
+
+    /// A side-by-side pair needs an even width, so it may be a pixel narrower than the window.
+    pub fn resize(&mut self, [width, height]: [u32; 2]) {
+        let layout = self.camera().stereo().map(|stereo| stereo.layout);
+        let is_halved = layout == Some(StereoLayout::SideBySide);
+        let size = [if is_halved { (width / 2).max(1) * 2 } else { width }, height];
+        self.is_changed |= size != self.size();
+        [self.settings.width, self.settings.height] = size;
+    }
+
+    pub fn pose(&self) -> Option<Pose> {
+        self.navigator.pose(self.scene.snapshot(), self.settings.aspect())
+    }
+
+    pub fn steer(&mut self, change: impl FnOnce(&mut Pose)) {
+        if let Some(mut pose) = self.pose() {
+            change(&mut pose);
+            self.navigator.move_to(pose);
+            self.is_changed = true;
+        }
+    }
+
+    /// The index of the animation that is chosen, if one is.
+    pub fn animation(&self) -> Option<usize> {
+        let names: Vec<_> = self.info.animations.iter().map(|animation| &animation.name).collect();
+        self.playback.animation.as_ref()?.find("animation", &names).ok()
+    }
+
+    /// Of the animation that is chosen, or else of the longest.
+    pub fn duration(&self) -> f64 {
+        let mut durations = self.info.animations.iter().map(|animation| animation.duration);
+        match self.animation() {
+            Some(index) => durations.nth(index).unwrap_or(0.0),
+            None => durations.fold(0.0, f64::max),
+        }
+    }
+
+    pub fn changes_with_time(&self) -> bool {
+        self.duration() > 0.0 || self.settings.shaders.iter().any(Shader::reads_time)
+    }
+
+    pub fn set_time(&mut self, seconds: f64) -> Result<()> {
+        // A camera that frames the scene would follow its every move.
+        if self.navigator.is_framing() {
+            self.steer(|_| {});
+        }
+        self.scene.set_time(self.playback.animation.as_ref(), seconds)?;
+        self.playback.time = Some(seconds);
+        self.is_changed = true;
+        Ok(())
+    }
+
+    /// Plays on for some seconds, round and round. A shader's time alone has no end.
+    pub fn advance(&mut self, seconds: f64) -> Result<()> {
+        let Playback { time, speed, is_playing, .. } = self.playback;
+        self.playback.is_playing &= self.changes_with_time();
+        if is_playing && self.playback.is_playing {
+            let (next, duration) = (time.unwrap_or(0.0) + seconds * speed, self.duration());
+            let next = if duration > 0.0 { next.rem_euclid(duration) } else { next };
+            self.set_time(next).inspect_err(|_| self.playback.is_playing = false)?;
+        }
+        Ok(())
+    }
+}
+
+/// Takes out what is meant for a file, and returns a warning if that changes the picture.
+fn fit_to_window(settings: &mut Settings) -> Option<String> {
+    let tone = &mut settings.tone;
+    let is_whole = tone.region.take().is_none();
+    let is_srgb = std::mem::take(&mut tone.display) == DisplaySpace::Srgb;
+    (tone.bit_depth, settings.linear) = (8, false);
+    let warning = "a window shows the whole picture, in the colour space that its surface has";
+    (!is_whole || !is_srgb).then(|| warning.to_owned())
+}
