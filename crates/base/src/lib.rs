@@ -2,12 +2,14 @@
 
 #![forbid(unsafe_code)]
 
+mod cache;
 mod error;
 pub mod files;
 mod shared;
 
+pub use cache::{Cache, Cached};
 pub use error::{Error, ErrorKind, Result, one_line};
-pub use shared::{Cache, Identity, Shared, get_or_make};
+pub use shared::{Identity, Shared, get_or_make};
 
 /// Struct update syntax, which Rust does not allow on another crate's `#[non_exhaustive]` structs:
 /// `update!(Settings { width: 64, ..settings })`.

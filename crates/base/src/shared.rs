@@ -1,20 +1,24 @@
-//! Immutable shared data with an identity, and caches of what is derived from it.
+//! Immutable shared data with an identity.
 
-use std::collections::hash_map::Entry;
 use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::ops::Deref;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock, Weak};
-
-use rustc_hash::FxHashMap;
 
 /// Data that never changes. Two handles are equal when they share it, so changed data is a new
 /// resource and a cache keyed by handles cannot go stale.
-pub struct Shared<T>(Arc<T>);
+pub struct Shared<T>(Arc<Inner<T>>);
+
+struct Inner<T: ?Sized> {
+    /// How many of the handles belong to cache entries.
+    cache_handles: AtomicUsize,
+    value: T,
+}
 
 impl<T> Shared<T> {
     pub fn new(value: T) -> Self {
-        Self(Arc::new(value))
+        Self(Arc::new(Inner { cache_handles: 0.into(), value }))
     }
 
     pub fn identity(&self) -> Identity<T> {
@@ -22,12 +26,42 @@ impl<T> Shared<T> {
     }
 }
 
-/// Names shared data without keeping it alive.
-pub struct Identity<T>(Weak<T>);
+/// Counts one handle as a cache's for as long as it lives.
+pub struct CacheHandle(Weak<Inner<dyn Send + Sync>>);
+
+impl CacheHandle {
+    pub fn new<T: Send + Sync + 'static>(shared: &Shared<T>) -> Self {
+        shared.0.cache_handles.fetch_add(1, Relaxed);
+        Self(shared.identity().0)
+    }
+}
+
+impl Drop for CacheHandle {
+    fn drop(&mut self) {
+        if let Some(inner) = self.0.upgrade() {
+            inner.cache_handles.fetch_sub(1, Relaxed);
+        }
+    }
+}
+
+/// A weak handle: it names shared data without keeping it alive.
+pub struct Identity<T>(Weak<Inner<T>>);
 
 impl<T> Identity<T> {
     pub fn is_alive(&self) -> bool {
         self.0.strong_count() > 0
+    }
+
+    pub fn upgrade(&self) -> Option<Shared<T>> {
+        self.0.upgrade().map(Shared)
+    }
+
+    /// Whether anything but a cache holds the data.
+    pub fn is_in_use(&self) -> bool {
+        // The upgrade is one handle more.
+        self.0
+            .upgrade()
+            .is_some_and(|it| Arc::strong_count(&it) - 1 > it.cache_handles.load(Relaxed))
     }
 }
 
@@ -73,7 +107,7 @@ impl<T> Deref for Shared<T> {
     type Target = T;
 
     fn deref(&self) -> &T {
-        &self.0
+        &self.0.value
     }
 }
 
@@ -104,56 +138,4 @@ pub fn get_or_make<T>(cell: &OnceLock<T>, make: impl FnOnce() -> T) -> &T {
         let made = make();
         cell.get_or_init(|| made)
     })
-}
-
-/// Derived values, kept for as long as frames keep asking for them.
-pub struct Cache<K, V> {
-    entries: FxHashMap<K, Cached<V>>,
-    frame: u64,
-}
-
-struct Cached<V> {
-    value: V,
-    last_used: u64,
-}
-
-impl<K, V> Default for Cache<K, V> {
-    fn default() -> Self {
-        Self { entries: FxHashMap::default(), frame: 0 }
-    }
-}
-
-impl<K: Eq + Hash, V> Cache<K, V> {
-    /// Looks a value up, which counts as using it.
-    pub fn get(&mut self, key: &K) -> Option<&V> {
-        let entry = self.entries.get_mut(key)?;
-        entry.last_used = self.frame;
-        Some(&entry.value)
-    }
-
-    pub fn get_or_insert_with(&mut self, key: K, make: impl FnOnce() -> V) -> &V {
-        let entry = match self.entries.entry(key) {
-            Entry::Occupied(entry) => entry.into_mut(),
-            Entry::Vacant(entry) => entry.insert(Cached { value: make(), last_used: 0 }),
-        };
-        entry.last_used = self.frame;
-        &entry.value
-    }
-
-    /// Ends a frame, and hands back the values that it did not use.
-    pub fn end_frame(&mut self) -> Vec<V> {
-        let frame = self.frame;
-        self.frame += 1;
-        self.entries
-            .extract_if(|_, entry| entry.last_used != frame)
-            .map(|(_, entry)| entry.value)
-            .collect()
-    }
-}
-
-impl<T, V> Cache<Identity<T>, V> {
-    /// Drops the values whose source is gone, and keeps the rest whether they are used or not.
-    pub fn drop_orphans(&mut self) {
-        self.entries.retain(|source, _| source.is_alive());
-    }
 }
