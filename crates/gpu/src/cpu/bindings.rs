@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use twinframe_base::Result;
 use twinframe_compiler::{Demand, DepthHeader, FIRST_UNIFORM_BLOCK};
 use twinframe_shaders::Shader;
+use twinframe_simd::Token;
 use twinframe_simd::sampler::Group;
 use twinframe_simd::shader::BLOCKS;
 
@@ -63,6 +64,7 @@ pub struct Bound<'a> {
 
 impl Plans {
     pub fn new(
+        token: Token,
         frame: &Frame,
         passes: Range<usize>,
         pipelines: &mut Pipelines,
@@ -72,7 +74,7 @@ impl Plans {
         let compiled: Vec<_> = frame
             .pipelines
             .iter()
-            .map(|pipeline| pipelines.get(pipeline))
+            .map(|pipeline| pipelines.get(token, pipeline))
             .collect::<Result<_>>()?;
         let (mut states, mut indices) = (Vec::new(), FxHashMap::default());
         for draw in frame.passes[passes].iter().flat_map(|pass| &pass.draws) {

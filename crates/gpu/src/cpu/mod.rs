@@ -69,7 +69,14 @@ impl CpuBackend {
     fn run(&mut self, frame: &Frame, usages: &[Usage], passes: Range<usize>) -> Result<()> {
         let Self { workers, targets, timeline, geometry, .. } = self;
         targets.prepare(frame, usages, passes.clone())?;
-        let plans = Plans::new(frame, passes.clone(), &mut self.pipelines, &self.bundles, targets)?;
+        let plans = Plans::new(
+            self.token,
+            frame,
+            passes.clone(),
+            &mut self.pipelines,
+            &self.bundles,
+            targets,
+        )?;
         let visit = Visit::new(self.token, frame, usages, passes, &plans, targets);
         geometry.plan(&visit);
         timeline.serial(Stage::Preparation);

@@ -6,7 +6,8 @@ use rustc_hash::FxHashMap;
 use twinframe_base::Result;
 use twinframe_compiler::{Demand, Slice};
 use twinframe_shaders::interface::ResourceKind;
-use twinframe_shaders::{Kernels, ShaderId};
+use twinframe_shaders::{Kernels, Shader, ShaderId};
+use twinframe_simd::Token;
 use twinframe_simd::raster::{self, Facing, Tests};
 use twinframe_simd::shader::{ColorKernel, DiscardKernel, VertexKernel};
 
@@ -34,9 +35,9 @@ pub struct Compiled {
 pub struct Pipelines(FxHashMap<Pipeline, Arc<Compiled>>);
 
 impl Pipelines {
-    pub fn get(&mut self, pipeline: &Pipeline) -> Result<Arc<Compiled>> {
+    pub fn get(&mut self, token: Token, pipeline: &Pipeline) -> Result<Arc<Compiled>> {
         if !self.0.contains_key(pipeline) {
-            self.0.insert(pipeline.as_key(), Arc::new(compile(pipeline)?));
+            self.0.insert(pipeline.as_key(), Arc::new(compile(token, pipeline)?));
         }
         Ok(self.0[pipeline].clone())
     }
@@ -46,13 +47,16 @@ impl Pipelines {
     }
 }
 
-fn compile(pipeline: &Pipeline) -> Result<Compiled> {
+fn compile(token: Token, pipeline: &Pipeline) -> Result<Compiled> {
     let Pipeline { vertex, fragment, constants, .. } = pipeline;
-    let [position, varyings] = match vertex.built_in().map(ShaderId::kernels) {
+    // The portable path has no generated kernels: the executor runs its shaders.
+    let kernels =
+        |shader: &Shader| shader.built_in().filter(|_| token.has_vectors()).map(ShaderId::kernels);
+    let [position, varyings] = match kernels(vertex) {
         Some(Kernels::Vertex { position, outputs }) => [Some(position), Some(outputs)],
         _ => [None; 2],
     };
-    let (discard, color) = match fragment.built_in().map(ShaderId::kernels) {
+    let (discard, color) = match kernels(fragment) {
         Some(Kernels::Fragment { discard, color }) => (Some(discard), Some(color)),
         _ => (None, None),
     };
