@@ -74,6 +74,14 @@ impl std::error::Error for Error {
     }
 }
 
+/// Returns an [`ErrorKind::Input`] error, whose message is formatted as by `format!`.
+#[macro_export]
+macro_rules! bail {
+    ($($message:tt)+) => {
+        return Err($crate::Error::input(format!($($message)+)))
+    };
+}
+
 /// Escapes control characters, so that a name from a file cannot break the line or drive a terminal.
 pub fn one_line(text: &str) -> String {
     let mut line = String::with_capacity(text.len());

@@ -144,7 +144,7 @@ fn instances(
             });
             let only_copy = [DAffine3::from_translation(node.origin)];
             let copies = node.copies.as_deref().map_or(&only_copy[..], |copies| copies);
-            for &node_from_copy in copies {
+            for (copy, &node_from_copy) in (0..).zip(copies) {
                 let world_from_object = match world_from_posed {
                     Some(world_from_posed) => node_from_copy * world_from_posed,
                     None => world_from_nodes[index] * node_from_copy,
@@ -153,6 +153,8 @@ fn instances(
                 if world_from_object.matrix3 != DMat3::ZERO {
                     instances.push(Instance {
                         node: node.number_at(index),
+                        part: place as u32,
+                        copy: node.copies.is_some().then_some(copy),
                         geometry: geometry.clone(),
                         material: part.material.clone(),
                         shape: part.shape.clone(),

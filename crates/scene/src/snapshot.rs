@@ -29,6 +29,10 @@ impl Bounds {
 pub struct Instance {
     /// The index of the node that it came from.
     pub node: u32,
+    /// The index of its part in that node.
+    pub part: u32,
+    /// Its index among the node's copies, if the node is instanced.
+    pub copy: Option<u32>,
     pub geometry: Shared<Geometry>,
     pub material: Shared<Material>,
     /// The exact form that the geometry stands for.

@@ -24,19 +24,37 @@ pub fn fit(view: View, scene: &Snapshot, aspect: f64) -> Result<View> {
     Ok(view)
 }
 
-pub fn range(view: &View, scene: &Snapshot, aspect: f64) -> (f64, f64) {
+impl View {
+    /// The same view, with near and far planes that clip nothing of this scene.
+    pub fn fitted_to(self, scene: &Snapshot, aspect: f64) -> Self {
+        self.fitted_to_boxes(scene.bounds, scene.instances.iter().map(|one| one.bounds), aspect)
+    }
+
+    /// As [`Self::fitted_to`], given the bounds of `all` instances and of `each`.
+    pub fn fitted_to_boxes(
+        self,
+        all: Bounds,
+        each: impl Iterator<Item = Bounds>,
+        aspect: f64,
+    ) -> Self {
+        let (near, far) = range(&self, all, each, aspect);
+        Self { near, far, ..self }
+    }
+}
+
+fn range(view: &View, all: Bounds, each: impl Iterator<Item = Bounds>, aspect: f64) -> (f64, f64) {
     let (eye, forward) = (view.eye, -view.view_from_world.row(2));
     let depths = |bounds: Bounds| {
         let (low, high) = ((bounds.min - eye) * forward, (bounds.max - eye) * forward);
         (low.min(high).element_sum(), low.max(high).element_sum())
     };
     let in_front = |bounds: &Bounds| bounds.min.x <= bounds.max.x && depths(*bounds).1 > 0.0;
-    if !in_front(&scene.bounds) {
+    if !in_front(&all) {
         return (1.0, 2.0);
     }
-    let (nearest, furthest) = depths(scene.bounds);
+    let (nearest, furthest) = depths(all);
     // Rounding in the vertex stage grows with the scene's width, even where it has no depth.
-    let slack = SLACK * furthest + CLOSEST * scene.bounds.min.distance(scene.bounds.max);
+    let slack = SLACK * furthest + CLOSEST * all.min.distance(all.max);
     let far = furthest + slack;
     if let Lens::Orthographic { .. } = view.lens {
         return ((nearest - slack).max(0.0), far);
@@ -53,8 +71,7 @@ pub fn range(view: &View, scene: &Snapshot, aspect: f64) -> (f64, f64) {
     let nearest = if nearest > slack {
         nearest
     } else {
-        let boxes = scene.instances.iter().map(|instance| instance.bounds);
-        boxes.filter(in_front).map(first_visible).fold(furthest, f64::min)
+        each.filter(in_front).map(first_visible).fold(furthest, f64::min)
     };
     (nearest * 0.9, far)
 }

@@ -2,8 +2,7 @@
 
 use glam::{DMat3, DVec2, DVec3};
 
-use super::depth;
-use crate::{Lens, Snapshot};
+use crate::Lens;
 
 /// A view. Its picture plane is square to its axis, but the picture need not be centred on it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -23,12 +22,6 @@ pub struct View {
 }
 
 impl View {
-    /// The same view, with near and far planes that clip nothing of this scene.
-    pub fn fitted_to(self, scene: &Snapshot, aspect: f64) -> Self {
-        let (near, far) = depth::range(&self, scene, aspect);
-        Self { near, far, ..self }
-    }
-
     /// Half the picture's width and height: at a depth of 1 in perspective, and else at any depth.
     /// `aspect` is its width over its height.
     pub fn half_size(&self, aspect: f64) -> DVec2 {
