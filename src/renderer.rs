@@ -11,7 +11,7 @@ use crate::{
     Result, Scene, Settings,
 };
 
-/// Draws scenes. It keeps what it derives from a scene, so the pictures after the first come quicker.
+/// Draws scenes. It caches what it derives from them, so a scene is quicker after its first picture.
 ///
 /// ```
 /// use twinframe::{Camera, Renderer, RendererOptions, Scene, Settings};
@@ -33,7 +33,7 @@ impl Renderer {
         renderer::Renderer::new(options).map(Self)
     }
 
-    /// The back end that was taken; never [`BackendKind::Auto`].
+    /// The back end that was chosen; never [`BackendKind::Auto`].
     pub fn backend(&self) -> BackendKind {
         self.0.backend()
     }
@@ -52,7 +52,7 @@ impl Renderer {
         self.0.render(&scene.0, camera, settings)
     }
 
-    /// As [`Self::render`]. The ray tracer calls `watch` about ten times a second; if that breaks,
+    /// As [`Self::render`]. The ray tracer calls `on_progress` about ten times a second; if that breaks,
     /// it stops and returns the picture so far. The rasterisers never call it.
     ///
     /// ```
@@ -76,9 +76,9 @@ impl Renderer {
         scene: &Scene,
         camera: &Camera,
         settings: &Settings,
-        watch: impl FnMut(&mut Progress) -> ControlFlow<()>,
+        mut on_progress: impl FnMut(&mut Progress) -> ControlFlow<()>,
     ) -> Result<Image> {
-        self.0.render_progressively(&scene.0, camera, settings, watch)
+        self.0.render_progressively(&scene.0, camera, settings, &mut on_progress)
     }
 
     /// What the last picture left out, beyond [`Scene::warnings`].
@@ -86,7 +86,7 @@ impl Renderer {
         self.0.warnings()
     }
 
-    /// Takes an image's light through the passes that finish a render: exposure, glare, the tone
+    /// Post-processes an image as a render would be: exposure, bloom (glare), the tone
     /// map, the backdrop, the display's encoding and the region. The size in `settings` is ignored.
     /// Depths, normals and ids are only cropped.
     ///
@@ -104,8 +104,9 @@ impl Renderer {
     /// # Errors
     ///
     /// A setting is out of range, the image is too large, or the device failed.
+    #[doc(alias = "post_process", alias = "tone_map")]
     pub fn develop(&mut self, image: &Image, settings: &Settings) -> Result<Image> {
-        self.0.develop(image, settings)
+        self.0.post_process(image, settings)
     }
 
     /// Draws a first frame and then `frames` more, each of which redoes all its work. Copying the

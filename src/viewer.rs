@@ -36,7 +36,7 @@ pub fn view_file(
     twinframe_viewer::view_file(path.as_ref(), options, Arc::new(Host(host)))
 }
 
-/// The program around a window. `()` is one that keeps to the defaults.
+/// Callbacks from a window to the program that opened it. `()` has the defaults.
 pub trait ViewHost: Send + Sync + 'static {
     /// The camera and the settings for a scene that has just been read: by default, its own.
     ///
@@ -47,10 +47,10 @@ pub trait ViewHost: Send + Sync + 'static {
         Ok((scene.camera().clone(), scene.settings().clone()))
     }
 
-    /// Hears what the user asked for: a view as flags, or the name of a file that was saved.
+    /// Receives output that the user asked for: a view as flags, or the name of a file that was saved.
     fn tell(&self, _line: &str) {}
 
-    /// Hears of something that went wrong, and that the window has survived.
+    /// Receives a warning, or an error that the window has recovered from.
     fn warn(&self, _warning: &str) {}
 }
 

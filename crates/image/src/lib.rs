@@ -6,6 +6,7 @@ mod animation;
 mod codecs;
 pub mod color;
 pub mod compare;
+pub mod composite;
 mod convert;
 mod file;
 mod heights;

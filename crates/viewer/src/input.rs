@@ -12,7 +12,7 @@ use winit::keyboard::{KeyCode, ModifiersState};
 
 use super::camera::{Handle, Pose};
 use super::keys::Motion;
-use super::stage::Stage;
+use super::state::ViewState;
 
 /// A press moves at once as far as holding the key this long would. Holding it goes on from there.
 const TAP: Duration = Duration::from_millis(50);
@@ -20,9 +20,9 @@ const TAP: Duration = Duration::from_millis(50);
 const TURN_RATE: f64 = 1.2;
 /// For each notch of the wheel.
 const ZOOM_STEP: f64 = 1.15;
-const PIXELS_A_NOTCH: f64 = 50.0;
-/// The pixels that a hand may slip by in a click.
-const SLIP: f64 = 3.0;
+const PIXELS_PER_NOTCH: f64 = 50.0;
+/// How far the mouse may move during a click, in pixels.
+const CLICK_SLOP: f64 = 3.0;
 
 #[derive(Default)]
 pub struct Input {
@@ -34,7 +34,7 @@ pub struct Input {
     drag: Option<MouseButton>,
     /// Where the left button went down, until the mouse leaves that place.
     click: Option<DVec2>,
-    /// Each with the time up to which it has had its effect.
+    /// Each with the time up to which it has been applied.
     held: Vec<(KeyCode, Motion, Instant)>,
 }
 
@@ -52,85 +52,87 @@ impl Input {
         self.drag.get_or_insert(button);
     }
 
-    /// Returns the place of a click, if this ends one.
+    /// Returns the position of a click, if this ends one.
     pub fn release_button(&mut self, button: MouseButton) -> Option<DVec2> {
         self.drag.take_if(|dragging| *dragging == button).and(self.click.take())
     }
 
-    pub fn move_cursor(&mut self, to: DVec2, stage: &mut Stage) {
+    pub fn move_cursor(&mut self, to: DVec2, state: &mut ViewState) {
         let (Some(from), Some(button)) = (self.cursor.replace(to), self.drag) else { return };
-        if self.click.is_some_and(|pressed| pressed.distance(to) <= SLIP) {
+        if self.click.is_some_and(|pressed| pressed.distance(to) <= CLICK_SLOP) {
             return;
         }
         let from = self.click.take().unwrap_or(from);
         // The scene follows the mouse, so the camera goes against it.
-        let shares = (to - from) * DVec2::new(-1.0, 1.0) / f64::from(stage.settings.height);
-        if shares == DVec2::ZERO {
+        let offset = (to - from) * DVec2::new(-1.0, 1.0) / f64::from(state.settings.height);
+        if offset == DVec2::ZERO {
             return;
         }
-        stage.steer(|pose| match button {
-            MouseButton::Left if self.modifiers.shift_key() => pose.pan(shares),
+        state.move_camera(|pose| match button {
+            MouseButton::Left if self.modifiers.shift_key() => pose.pan(offset),
             MouseButton::Left if self.is_flying => {
-                pose.turn(DVec3::new(-shares.y, shares.x, 0.0) * pose.fov)
+                pose.turn(DVec3::new(-offset.y, offset.x, 0.0) * pose.fov)
             }
-            MouseButton::Left => pose.orbit(shares * PI),
-            _ => pose.pan(shares),
+            MouseButton::Left => pose.orbit(offset * PI),
+            _ => pose.pan(offset),
         });
     }
 
-    pub fn scroll(&self, delta: MouseScrollDelta, stage: &mut Stage) {
+    pub fn scroll(&self, delta: MouseScrollDelta, state: &mut ViewState) {
         let notches = match delta {
             MouseScrollDelta::LineDelta(_, lines) => f64::from(lines),
-            MouseScrollDelta::PixelDelta(pixels) => pixels.y / PIXELS_A_NOTCH,
+            MouseScrollDelta::PixelDelta(pixels) => pixels.y / PIXELS_PER_NOTCH,
         };
-        self.apply(Motion::Slide(DVec3::NEG_Z), notches * libm::log(ZOOM_STEP), stage);
+        self.apply(Motion::Translate(DVec3::NEG_Z), notches * libm::log(ZOOM_STEP), state);
     }
 
-    pub fn press_key(&mut self, place: KeyCode, motion: Motion, stage: &mut Stage) {
-        if self.held.iter().all(|held| held.0 != place) {
-            self.apply(motion, TAP.as_secs_f64(), stage);
-            self.held.push((place, motion, Instant::now() + TAP));
+    pub fn press_key(&mut self, code: KeyCode, motion: Motion, state: &mut ViewState) {
+        if self.held.iter().all(|held| held.0 != code) {
+            self.apply(motion, TAP.as_secs_f64(), state);
+            self.held.push((code, motion, Instant::now() + TAP));
         }
     }
 
-    pub fn release_key(&mut self, place: KeyCode) {
-        self.held.retain(|held| held.0 != place);
+    pub fn release_key(&mut self, code: KeyCode) {
+        self.held.retain(|held| held.0 != code);
     }
 
-    /// For when the window loses the keyboard, and so will not hear of releases.
+    /// For when the window loses the keyboard, and so gets no release events.
     pub fn release_all(&mut self) {
         (self.held, self.drag, self.click) = Default::default();
     }
 
-    /// Moves as the keys that are held have asked since the last call.
-    pub fn advance(&mut self, now: Instant, stage: &mut Stage) {
+    /// Applies the held keys for the time since the last call.
+    pub fn advance(&mut self, now: Instant, state: &mut ViewState) {
         for index in 0..self.held.len() {
             let (_, motion, since) = self.held[index];
             if now > since {
-                self.apply(motion, (now - since).as_secs_f64(), stage);
+                self.apply(motion, (now - since).as_secs_f64(), state);
                 self.held[index].2 = now;
             }
         }
     }
 
-    fn apply(&self, motion: Motion, seconds: f64, stage: &mut Stage) {
+    fn apply(&self, motion: Motion, seconds: f64, state: &mut ViewState) {
         // In flight, crossing the scene takes four seconds, or one with Shift.
-        let bounds = stage.scene.snapshot().bounds;
+        let bounds = state.scene.snapshot().bounds;
         let pace = if self.modifiers.shift_key() { 1.0 } else { 0.25 };
         let speed = bounds.min.distance(bounds.max) * pace;
-        stage.steer(|pose: &mut Pose| match motion {
-            Motion::Slide(way) if self.is_flying => pose.fly(way * speed * seconds),
-            Motion::Slide(way) => {
-                pose.pan(way.truncate() * seconds);
-                pose.zoom(libm::exp(-way.z * seconds));
+        state.move_camera(|pose: &mut Pose| match motion {
+            Motion::Translate(direction) if self.is_flying => pose.fly(direction * speed * seconds),
+            Motion::Translate(direction) => {
+                pose.pan(direction.truncate() * seconds);
+                pose.zoom(libm::exp(-direction.z * seconds));
             }
-            Motion::Turn(about) if self.is_flying || about.z != 0.0 => {
+            Motion::Rotate(about) if self.is_flying || about.z != 0.0 => {
                 pose.turn(about * TURN_RATE * seconds)
             }
-            Motion::Turn(about) => pose.orbit(DVec2::new(-about.y, about.x) * TURN_RATE * seconds),
-            Motion::Nudge(way) => {
+            Motion::Rotate(about) => {
+                pose.orbit(DVec2::new(-about.y, about.x) * TURN_RATE * seconds)
+            }
+            Motion::Nudge(direction) => {
                 let scale = if self.handle == Handle::Up { 1.0 } else { pose.distance };
-                pose.nudge(self.handle, way * scale * seconds);
+                pose.nudge(self.handle, direction * scale * seconds);
             }
         });
     }

@@ -3,16 +3,40 @@
 use glam::DVec3;
 use winit::keyboard::{Key, KeyCode, NamedKey};
 
-use super::actions::Action;
-use super::camera::Side;
+use super::camera::StandardView;
 
-/// Keys that act once, by what is printed on them.
-pub const PRESSES: &[(&str, Action, &str)] = &[
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Action {
+    ResetCamera,
+    LookFrom(StandardView),
+    ToggleOrthographic,
+    ToggleFlying,
+    NextHandle,
+    PrintView,
+    SwitchBackend,
+    NextComparison,
+    ToggleMagnifier,
+    ToggleTracing,
+    NextPass,
+    NextPresentMode,
+    TogglePlaying,
+    OpenFile,
+    TogglePanel,
+    ToggleHelp,
+    Screenshot,
+    Reload,
+    Capture,
+    ToggleFullScreen,
+    Quit,
+}
+
+/// Keys that act once, by their labels.
+pub const SHORTCUTS: &[(&str, Action, &str)] = &[
     ("Enter", Action::ResetCamera, "reset the camera"),
-    ("1", Action::LookFrom(Side::Front), "front view"),
-    ("3", Action::LookFrom(Side::Right), "side view"),
-    ("7", Action::LookFrom(Side::Top), "top view"),
-    ("9", Action::LookFrom(Side::Isometric), "isometric view"),
+    ("1", Action::LookFrom(StandardView::Front), "front view"),
+    ("3", Action::LookFrom(StandardView::Right), "side view"),
+    ("7", Action::LookFrom(StandardView::Top), "top view"),
+    ("9", Action::LookFrom(StandardView::Isometric), "isometric view"),
     ("5", Action::ToggleOrthographic, "orthographic or perspective"),
     ("F", Action::ToggleFlying, "fly or orbit"),
     ("G", Action::NextHandle, "X, Y and Z move the eye, the target or up"),
@@ -24,7 +48,7 @@ pub const PRESSES: &[(&str, Action, &str)] = &[
     ("N", Action::NextPass, "next pass"),
     ("V", Action::NextPresentMode, "next present mode"),
     ("Space", Action::TogglePlaying, "play or pause"),
-    ("O", Action::AskForFile, "open a model or a panorama"),
+    ("O", Action::OpenFile, "open a model or a panorama"),
     ("H", Action::TogglePanel, "hide or show the panel"),
     ("F1", Action::ToggleHelp, "these keys"),
     ("F2", Action::Screenshot, "save a screenshot"),
@@ -35,7 +59,7 @@ pub const PRESSES: &[(&str, Action, &str)] = &[
 ];
 
 /// What [`motion`] and the mouse do.
-pub const MOVES: &[(&str, &str)] = &[
+pub const NAVIGATION: &[(&str, &str)] = &[
     ("Click", "the pixel's triangle and values, on both back ends"),
     ("Drag", "orbit; in flight, look around"),
     ("Right drag", "pan; so do middle drag and Shift+drag"),
@@ -52,15 +76,15 @@ pub const MOVES: &[(&str, &str)] = &[
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Motion {
     /// Right, up and back in the view.
-    Slide(DVec3),
+    Translate(DVec3),
     /// Pitch, yaw and roll.
-    Turn(DVec3),
+    Rotate(DVec3),
     /// Along one of the world's axes.
     Nudge(DVec3),
 }
 
-pub fn action(key: &Key, place: KeyCode) -> Option<Action> {
-    let name = match (key, place) {
+pub fn action(key: &Key, code: KeyCode) -> Option<Action> {
+    let name = match (key, code) {
         // Some layouts need Shift for digits, and the number pad needs Num Lock.
         (_, KeyCode::Digit1 | KeyCode::Numpad1) => "1".to_owned(),
         (_, KeyCode::Digit3 | KeyCode::Numpad3) => "3".to_owned(),
@@ -71,25 +95,25 @@ pub fn action(key: &Key, place: KeyCode) -> Option<Action> {
         (Key::Named(named), _) => format!("{named:?}"),
         _ => return None,
     };
-    PRESSES.iter().find(|(known, ..)| *known == name).map(|&(_, action, _)| action)
+    SHORTCUTS.iter().find(|(known, ..)| *known == name).map(|&(_, action, _)| action)
 }
 
 pub fn motion(key: &Key, is_shifted: bool) -> Option<Motion> {
     let sign = if is_shifted { -1.0 } else { 1.0 };
     Some(match key {
-        Key::Named(NamedKey::ArrowUp) => Motion::Turn(DVec3::X),
-        Key::Named(NamedKey::ArrowDown) => Motion::Turn(DVec3::NEG_X),
-        Key::Named(NamedKey::ArrowLeft) => Motion::Turn(DVec3::Y),
-        Key::Named(NamedKey::ArrowRight) => Motion::Turn(DVec3::NEG_Y),
-        Key::Named(NamedKey::PageUp) => Motion::Slide(DVec3::Y),
-        Key::Named(NamedKey::PageDown) => Motion::Slide(DVec3::NEG_Y),
+        Key::Named(NamedKey::ArrowUp) => Motion::Rotate(DVec3::X),
+        Key::Named(NamedKey::ArrowDown) => Motion::Rotate(DVec3::NEG_X),
+        Key::Named(NamedKey::ArrowLeft) => Motion::Rotate(DVec3::Y),
+        Key::Named(NamedKey::ArrowRight) => Motion::Rotate(DVec3::NEG_Y),
+        Key::Named(NamedKey::PageUp) => Motion::Translate(DVec3::Y),
+        Key::Named(NamedKey::PageDown) => Motion::Translate(DVec3::NEG_Y),
         Key::Character(text) => match text.to_uppercase().as_str() {
-            "W" => Motion::Slide(DVec3::NEG_Z),
-            "S" => Motion::Slide(DVec3::Z),
-            "A" => Motion::Slide(DVec3::NEG_X),
-            "D" => Motion::Slide(DVec3::X),
-            "Q" => Motion::Turn(DVec3::Z),
-            "E" => Motion::Turn(DVec3::NEG_Z),
+            "W" => Motion::Translate(DVec3::NEG_Z),
+            "S" => Motion::Translate(DVec3::Z),
+            "A" => Motion::Translate(DVec3::NEG_X),
+            "D" => Motion::Translate(DVec3::X),
+            "Q" => Motion::Rotate(DVec3::Z),
+            "E" => Motion::Rotate(DVec3::NEG_Z),
             "X" => Motion::Nudge(DVec3::X * sign),
             "Y" => Motion::Nudge(DVec3::Y * sign),
             "Z" => Motion::Nudge(DVec3::Z * sign),
@@ -106,8 +130,8 @@ mod tests {
     #[test]
     fn the_manual_lists_every_key_as_the_window_does() {
         let manual = include_str!("../../../docs/viewer.md");
-        let presses = PRESSES.iter().map(|&(key, _, effect)| (key, effect));
-        for (key, effect) in presses.chain(MOVES.iter().copied()) {
+        let presses = SHORTCUTS.iter().map(|&(key, _, effect)| (key, effect));
+        for (key, effect) in presses.chain(NAVIGATION.iter().copied()) {
             assert!(manual.contains(&format!("| {key} | {effect} |")), "{key}: {effect}");
         }
     }

@@ -12,8 +12,8 @@ use twinframe_scene::camera::Camera;
 use twinframe_scene::environment::Environment;
 use twinframe_scene::{Scene, Settings};
 
+use super::file_watcher::FileWatcher;
 use super::options::ViewHost;
-use super::watch::Watch;
 
 const PANORAMA_EXTENSIONS: [&str; 8] = ["hdr", "exr", "png", "jpg", "jpeg", "webp", "tga", "bmp"];
 
@@ -25,8 +25,8 @@ pub struct Model {
 }
 
 pub enum Loaded {
-    Another(Model),
-    Again(Model),
+    Opened(Model),
+    Reloaded(Model),
     Panorama(Environment),
 }
 
@@ -34,7 +34,7 @@ pub struct Loader {
     pub host: Arc<dyn ViewHost>,
     /// Where the model that is shown came from.
     source: Option<Source>,
-    watched: Watch,
+    watched: FileWatcher,
     /// At most a model and a panorama.
     jobs: Vec<Job>,
 }
@@ -46,6 +46,8 @@ struct Source {
     /// The host's camera is meant for the first file only.
     is_first: bool,
 }
+
+type Read = dyn FnOnce(&Journal) -> Result<Loaded> + Send;
 
 struct Job {
     /// `None` for a panorama.
@@ -76,7 +78,7 @@ impl Source {
 
 impl Loader {
     pub fn new(host: Arc<dyn ViewHost>) -> Self {
-        Self { host, source: None, watched: Watch::default(), jobs: Vec::new() }
+        Self { host, source: None, watched: FileWatcher::default(), jobs: Vec::new() }
     }
 
     pub fn load_now(&mut self, path: &Path, options: &LoadOptions) -> Result<Model> {
@@ -87,24 +89,28 @@ impl Loader {
         Ok(model)
     }
 
-    /// Starts on a model or a panorama. One of the same kind that was being read is forgotten.
+    /// Starts to load a model or a panorama, and abandons a running load of the same kind.
     pub fn open(&mut self, path: PathBuf, allow_outside_files: bool) {
         let extension = path.extension().unwrap_or_default();
         if PANORAMA_EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known)) {
-            return self
-                .start(path.clone(), None, move |_| Environment::load(path).map(Loaded::Panorama));
+            let file = path.clone();
+            return self.start(
+                path,
+                None,
+                Box::new(|_| Environment::load(file).map(Loaded::Panorama)),
+            );
         }
         let options = update!(LoadOptions { allow_outside_files, ..LoadOptions::default() });
-        self.read_model(Source { path, options, is_first: false }, Loaded::Another);
+        self.read_model(Source { path, options, is_first: false }, Loaded::Opened);
     }
 
     pub fn reload(&mut self) {
         if let Some(source) = self.source.clone() {
-            self.read_model(source, Loaded::Again);
+            self.read_model(source, Loaded::Reloaded);
         }
     }
 
-    /// A line on the load that is running.
+    /// A status line for the running load.
     pub fn progress(&self) -> Option<String> {
         let Job { path, journal, started, .. } = self.jobs.first()?;
         let files = journal.files();
@@ -113,7 +119,7 @@ impl Loader {
         Some(format!("Reading {name} (file {number}, {seconds:.1} s)"))
     }
 
-    /// Whether [`Self::poll`] can ever have news.
+    /// Whether [`Self::poll`] has anything to wait for.
     pub fn needs_polling(&self) -> bool {
         !self.jobs.is_empty() || !self.watched.is_empty()
     }
@@ -127,7 +133,7 @@ impl Loader {
             self.jobs.extract_if(.., |job| job.thread.is_finished()).next()?;
         let crashed = |_| Err(Error::system("the reader crashed").within(path.display()));
         let result = thread.join().unwrap_or_else(crashed);
-        // A model that fails to reload is still watched, since it may be put right.
+        // A model that fails to reload is still watched, since it may be fixed.
         let is_shown = self.source.as_ref().is_some_and(|shown| shown.path == path);
         if let Some(source) = source.filter(|_| result.is_ok() || is_shown) {
             self.watch(source, &journal, started.1);
@@ -136,23 +142,20 @@ impl Loader {
     }
 
     fn watch(&mut self, source: Source, journal: &Journal, started: SystemTime) {
-        self.watched = Watch::new(journal.files(), started);
+        self.watched = FileWatcher::new(journal.files(), started);
         self.source = Some(source);
     }
 
-    fn read_model(&mut self, source: Source, wrap: fn(Model) -> Loaded) {
+    fn read_model(&mut self, source: Source, variant: fn(Model) -> Loaded) {
         let host = Arc::clone(&self.host);
-        self.start(source.path.clone(), Some(source.clone()), move |journal| {
-            source.read(journal, &*host).map(wrap)
-        });
+        self.start(
+            source.path.clone(),
+            Some(source.clone()),
+            Box::new(move |journal| source.read(journal, &*host).map(variant)),
+        );
     }
 
-    fn start(
-        &mut self,
-        path: PathBuf,
-        source: Option<Source>,
-        read: impl FnOnce(&Journal) -> Result<Loaded> + Send + 'static,
-    ) {
+    fn start(&mut self, path: PathBuf, source: Option<Source>, read: Box<Read>) {
         let (journal, started) = (Journal::default(), (Instant::now(), SystemTime::now()));
         let readers_journal = journal.clone();
         let thread = thread::spawn(move || read(&readers_journal));

@@ -1,8 +1,8 @@
-//! What a program says to the window, and hears from it.
+//! The viewer's options, its callbacks and its summary.
 
 use twinframe_gpu::vulkan::window::PresentMode;
 use twinframe_import::LoadOptions;
-use twinframe_render::renderer::choice::{BackendKind, RendererOptions};
+use twinframe_render::renderer::{BackendKind, RendererOptions};
 use twinframe_scene::camera::Camera;
 use twinframe_scene::{Scene, Selector, Settings};
 
@@ -56,7 +56,7 @@ pub trait ViewHost: Send + Sync + 'static {
     fn warn(&self, warning: &str);
 }
 
-/// How a window stood when it was closed.
+/// A window's state when it was closed.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct ViewSummary {

@@ -1,4 +1,4 @@
-//! Reads custom shaders again when they are saved, and keeps the last good ones.
+//! Reloads custom shaders when they are saved, and keeps the last good ones.
 
 use std::thread::{self, JoinHandle};
 use std::time::SystemTime;
@@ -8,14 +8,14 @@ use twinframe_base::{Error, Result};
 use twinframe_gpu::vulkan::window::FRAMES_IN_FLIGHT;
 use twinframe_scene::settings::shader::Shader;
 
-use super::stage::Stage;
-use super::watch::Watch;
+use super::file_watcher::FileWatcher;
+use super::state::ViewState;
 
 #[derive(Default)]
 pub struct ShaderReloader {
-    /// The stage's shaders, as last seen.
-    shown: Vec<Shader>,
-    watched: Watch,
+    /// The settings' shaders, as last seen.
+    current: Vec<Shader>,
+    watched: FileWatcher,
     job: Option<Job>,
     /// What was shown before the latest save.
     last_good: Vec<Shader>,
@@ -34,25 +34,28 @@ impl ShaderReloader {
         !self.watched.is_empty()
     }
 
-    /// Puts a reload that has ended on the stage and says how it went, or starts one if it is due.
-    pub fn poll(&mut self, stage: &mut Stage) -> Option<Result<()>> {
-        if self.shown != stage.settings.shaders {
-            let shown = stage.settings.shaders.clone();
-            let files = shown.iter().flat_map(Shader::files).cloned().collect();
-            *self =
-                Self { watched: Watch::new(files, SystemTime::now()), shown, ..Self::default() };
+    /// Applies a finished reload and returns its result, or starts one if a file has changed.
+    pub fn poll(&mut self, state: &mut ViewState) -> Option<Result<()>> {
+        if self.current != state.settings.shaders {
+            let current = state.settings.shaders.clone();
+            let files = current.iter().flat_map(Shader::files).cloned().collect();
+            *self = Self {
+                watched: FileWatcher::new(files, SystemTime::now()),
+                current,
+                ..Self::default()
+            };
         }
         if self.job.is_none() && self.watched.has_settled_change() {
             self.reload();
         }
         let Job { journal, started, thread } = self.job.take_if(|job| job.thread.is_finished())?;
         // After a failure the journal may stop short of the files that were read before.
-        let known = self.shown.iter().flat_map(Shader::files).cloned();
-        self.watched = Watch::new(known.chain(journal.files()).collect(), started);
+        let known = self.current.iter().flat_map(Shader::files).cloned();
+        self.watched = FileWatcher::new(known.chain(journal.files()).collect(), started);
         let loaded = thread.join().unwrap_or_else(|_| Err(Error::system("the compiler crashed")));
         Some(loaded.and_then(|shaders| {
-            stage.set_shaders(shaders.clone())?;
-            self.last_good = std::mem::replace(&mut self.shown, shaders);
+            state.set_shaders(shaders.clone())?;
+            self.last_good = std::mem::replace(&mut self.current, shaders);
             self.failures_left = FRAMES_IN_FLIGHT + 1;
             Ok(())
         }))
@@ -61,23 +64,25 @@ impl ShaderReloader {
     pub fn reload(&mut self) {
         if self.needs_polling() {
             let (shaders, journal, started) =
-                (self.shown.clone(), Journal::default(), SystemTime::now());
-            let noted = journal.clone();
-            let thread =
-                thread::spawn(move || shaders.iter().map(|it| it.reload(&noted)).collect());
+                (self.current.clone(), Journal::default(), SystemTime::now());
+            let readers_journal = journal.clone();
+            let thread = thread::spawn(move || {
+                shaders.iter().map(|it| it.reload(&readers_journal)).collect()
+            });
             self.job = Some(Job { journal, started, thread });
         }
     }
 
     /// Goes back to the last good shaders, if `error` blames one that compiled but cannot be drawn.
-    pub fn fall_back(&mut self, error: &Error, stage: &mut Stage) -> bool {
+    pub fn fall_back(&mut self, error: &Error, state: &mut ViewState) -> bool {
         let message = error.to_string();
-        let is_blamed = self.shown.iter().any(|shader| message.starts_with(&shader.linked().name));
+        let is_blamed =
+            self.current.iter().any(|shader| message.starts_with(&shader.linked().name));
         if !is_blamed || self.failures_left == 0 {
             return false;
         }
         self.failures_left -= 1;
-        self.shown = self.last_good.clone();
-        stage.set_shaders(self.shown.clone()).is_ok()
+        self.current = self.last_good.clone();
+        state.set_shaders(self.current.clone()).is_ok()
     }
 }

@@ -1,6 +1,5 @@
 //! Times whole frames, from the scene to the finished picture on the device.
 
-use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
 use twinframe_base::{Error, Result};
@@ -8,10 +7,8 @@ use twinframe_gpu::Profile;
 use twinframe_scene::camera::Camera;
 use twinframe_scene::{Scene, Settings};
 
-use super::progress::Progress;
-use super::traced::Eye;
+use super::engine::Request;
 use super::{Renderer, stereo};
-use crate::trace::Tracer;
 
 /// What [`Renderer::bench`] measured.
 #[derive(Clone, Debug)]
@@ -37,7 +34,7 @@ pub struct Stage {
     pub duration: Duration,
 }
 
-/// A stretch of work in the median frame.
+/// An interval of work in the median frame.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Span {
@@ -66,21 +63,10 @@ impl Renderer {
             let start = Instant::now();
             settings.check()?;
             let (views, settings) = &stereo::views(scene, camera, settings)?;
-            self.tracer.iter_mut().for_each(Tracer::forget_hierarchies);
-            let mut traced = None;
-            for view in views {
-                let eye = Eye { view, share: [0, 1] };
-                let watch = &mut |_: &mut Progress| ControlFlow::Continue(());
-                traced = self.trace((scene, camera, settings), eye, watch)?;
-                if traced.is_none() {
-                    self.draw(scene, view, settings)?;
-                }
-            }
-            let elapsed = start.elapsed();
-            match traced {
-                Some((_, profile)) => Ok((elapsed, profile)),
-                None => Ok((elapsed, self.backend.profile()?)),
-            }
+            let requests: Vec<_> =
+                views.iter().map(|view| Request { scene, camera, view, settings }).collect();
+            let (end, profile) = self.engine.bench(&mut self.context, &requests)?;
+            Ok((end - start, profile))
         };
         let (first_frame, _) = time_frame()?;
         let mut timed = (0..frames).map(|_| time_frame()).collect::<Result<Vec<_>>>()?;

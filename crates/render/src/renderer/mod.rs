@@ -1,48 +1,55 @@
-//! Picks a back end, and draws scenes with it.
+//! The [`Renderer`]: a cache of prepared scenes, a back end, and an engine that is either the
+//! rasteriser or the ray tracer.
 
 mod bench;
-pub mod choice;
-mod develop;
+mod engine;
 #[cfg(test)]
-mod executed;
+mod executor_tests;
 pub mod explain;
-pub mod output;
+mod options;
+mod output;
+mod post;
 mod progress;
+mod raster;
+mod ray_tracer;
 mod stereo;
-mod traced;
 
 use std::fmt;
 use std::ops::ControlFlow;
 
-pub use bench::{Benchmark, Span, Stage};
-pub use choice::{BackendKind, Device, InstructionSet, RendererOptions, devices};
-pub use explain::Recipe;
-pub use progress::Progress;
-use traced::Eye;
-
-use crate::passes::Passes;
-use crate::trace::Tracer;
 use twinframe_base::Result;
-use twinframe_gpu::Backend;
+use twinframe_gpu::frame::Frame;
 use twinframe_image::Image;
 use twinframe_scene::camera::{Camera, View};
 use twinframe_scene::{Scene, Settings};
 
-/// Draws scenes.
+pub use self::bench::{Benchmark, Span, Stage};
+use self::engine::{Context, Engine, OnProgress, Request};
+pub use self::explain::Recipe;
+pub use self::options::{
+    BackendKind, Device, InstructionSet, RendererOptions, cpu_backend, devices, try_vulkan,
+};
+pub use self::progress::Progress;
+use self::raster::Rasterizer;
+use crate::passes::{Drawn, Passes};
+use crate::trace::Tracer;
+
+/// `twinframe::Renderer` documents its methods.
 pub struct Renderer {
-    backend: Box<dyn Backend>,
     kind: BackendKind,
-    passes: Passes,
-    /// With it, the back end only runs the tone and output passes.
-    tracer: Option<Tracer>,
-    warnings: Vec<String>,
+    engine: Box<dyn Engine>,
+    context: Context,
 }
 
 impl Renderer {
     pub fn new(options: &RendererOptions) -> Result<Self> {
-        let (kind, backend) = choice::start(options)?;
-        let tracer = choice::tracer(options)?;
-        Ok(Self { backend, kind, passes: Passes::default(), tracer, warnings: Vec::new() })
+        let (kind, backend) = options::start(options)?;
+        let engine: Box<dyn Engine> = match kind {
+            BackendKind::Trace => Box::new(Tracer::new(options.isa(), options.thread_count())?),
+            _ => Box::new(Rasterizer),
+        };
+        let context = Context { scenes: Passes::default(), backend, warnings: Vec::new() };
+        Ok(Self { kind, engine, context })
     }
 
     pub fn backend(&self) -> BackendKind {
@@ -50,11 +57,11 @@ impl Renderer {
     }
 
     pub fn device(&self) -> String {
-        self.backend.device()
+        self.context.backend.device()
     }
 
     pub fn render(&mut self, scene: &Scene, camera: &Camera, settings: &Settings) -> Result<Image> {
-        self.render_progressively(scene, camera, settings, |_| ControlFlow::Continue(()))
+        self.render_progressively(scene, camera, settings, &mut |_| ControlFlow::Continue(()))
     }
 
     pub fn render_progressively(
@@ -62,49 +69,62 @@ impl Renderer {
         scene: &Scene,
         camera: &Camera,
         settings: &Settings,
-        mut watch: impl FnMut(&mut Progress) -> ControlFlow<()>,
+        on_progress: OnProgress,
     ) -> Result<Image> {
-        self.warnings.clear();
+        self.context.warnings.clear();
         settings.check()?;
-        let (mut eyes, count) = (0.., if camera.stereo().is_some() { 2 } else { 1 });
-        let image = stereo::compose(scene, camera, settings, |view, settings| {
-            let eye = Eye { view, share: [eyes.next().unwrap_or(0), count] };
-            self.render_eye((scene, camera, settings), eye, &mut watch)
-        })?;
-        if self.warnings.is_empty() && output::is_blank(&image, settings) {
-            self.warnings.push("the picture shows nothing but the background".to_owned());
+        let (views, one_eye) = &stereo::views(scene, camera, settings)?;
+        let mut images = Vec::new();
+        for (index, view) in views.iter().enumerate() {
+            let request = Request { scene, camera, view, settings: one_eye };
+            images.push(self.engine.render(&mut self.context, request, &mut |progress| {
+                progress.fraction = (index as f64 + progress.fraction) / views.len() as f64;
+                on_progress(progress)
+            })?);
+        }
+        let (image, warnings) =
+            (stereo::combine(images, camera, settings), &mut self.context.warnings);
+        if warnings.is_empty() && output::is_blank(&image, settings) {
+            warnings.push("the picture shows nothing but the background".to_owned());
         }
         Ok(image)
     }
 
+    pub fn post_process(&mut self, image: &Image, settings: &Settings) -> Result<Image> {
+        post::process(&mut *self.context.backend, image, settings)
+    }
+
     pub fn warnings(&self) -> &[String] {
-        &self.warnings
+        &self.context.warnings
     }
 
     pub fn close(self) -> Result<()> {
-        self.backend.close()
+        self.context.backend.close()
     }
 
-    /// The picture of one view.
-    fn render_eye(
+    /// The frame that a rasteriser runs for a camera without stereo, for a window to run instead.
+    /// `settings` must have been checked.
+    pub fn frame(&mut self, scene: &Scene, camera: &Camera, settings: &Settings) -> Result<Frame> {
+        let (views, settings) = &stereo::views(scene, camera, settings)?;
+        Ok(raster::frame(&mut self.context, Request { scene, camera, view: &views[0], settings }))
+    }
+
+    /// One view alone, for pixel explanations.
+    fn render_view(&mut self, request: Request) -> Result<Image> {
+        self.engine.render(&mut self.context, request, &mut |_| ControlFlow::Continue(()))
+    }
+
+    fn primitive_ids(
         &mut self,
-        shot @ (scene, _, settings): (&Scene, &Camera, &Settings),
-        eye @ Eye { view, .. }: Eye,
-        watch: &mut dyn FnMut(&mut Progress) -> ControlFlow<()>,
-    ) -> Result<Image> {
-        if let Some((image, _)) = self.trace(shot, eye, watch)? {
-            return Ok(image);
-        }
-        self.draw(scene, view, settings)?;
-        Ok(output::image(self.backend.read_output()?, settings))
+        request: Request,
+        labelled: &Drawn,
+        sample: Option<u32>,
+    ) -> Result<Vec<[f32; 4]>> {
+        self.engine.primitive_ids(&mut self.context, request, labelled, sample)
     }
 
-    /// Does all the work of a picture, short of copying it out.
-    fn draw(&mut self, scene: &Scene, view: &View, settings: &Settings) -> Result<()> {
-        let plan = self.passes.frame(scene.snapshot(), view, settings);
-        self.warnings = plan.warnings;
-        plan.frame.validate()?;
-        self.backend.draw(&plan.frame)
+    fn prepare<'a>(&mut self, scene: &'a Scene, view: &View, settings: &'a Settings) -> Drawn<'a> {
+        self.context.scenes.as_drawn(scene.snapshot(), view, settings)
     }
 }
 

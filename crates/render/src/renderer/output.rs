@@ -1,40 +1,47 @@
 //! Reads a frame's output as the picture that the settings asked for.
 
-use bytemuck::{Pod, cast_slice};
 use glam::{Vec3, Vec4};
-use twinframe_gpu::Output;
+use twinframe_base::Result;
+use twinframe_gpu::Backend;
 use twinframe_image::color::{RgbSpace, unorm16};
 use twinframe_image::{Image, Pixels};
 use twinframe_scene::{Background, Pass, Settings};
 
 use crate::passes::display;
 
-/// Only the region, if there is one.
-pub fn image(Output { width, height, words, .. }: Output, settings: &Settings) -> Image {
-    let tone = &settings.tone;
+/// The last frame's output, cropped to the settings' region.
+pub fn read(backend: &mut dyn Backend, settings: &Settings) -> Result<Image> {
+    let is_color = matches!(settings.pass, Pass::Color | Pass::Albedo);
+    if is_color && !settings.linear && settings.tone.bit_depth != 16 {
+        let codes = backend.read_output()?.words.iter().map(|word| word.to_le_bytes()).collect();
+        return Ok(image(Pixels::bytes(settings.tone.display, codes), settings));
+    }
+    Ok(from_floats(bytemuck::cast_slice(&backend.read_output()?.words), settings))
+}
+
+/// Converts the pixels of a float target, and crops them likewise.
+pub fn from_floats(floats: &[[f32; 4]], settings: &Settings) -> Image {
+    let all = floats.iter();
     let pixels = match settings.pass {
-        Pass::Color | Pass::Albedo if settings.linear => Pixels::Linear(floats(&words, |all| all)),
-        Pass::Color | Pass::Albedo if tone.bit_depth == 16 => {
-            Pixels::Coded16(tone.display, floats(&words, |codes| codes.map(unorm16)))
-        }
+        Pass::Color | Pass::Albedo if settings.linear => Pixels::Linear(floats.to_vec()),
         Pass::Color | Pass::Albedo => {
-            Pixels::bytes(tone.display, words.iter().map(|word| word.to_le_bytes()).collect())
+            Pixels::Coded16(settings.tone.display, all.map(|codes| codes.map(unorm16)).collect())
         }
-        Pass::Normal => Pixels::Normal(floats(&words, |[x, y, z, _]| [x, y, z])),
-        Pass::Depth => Pixels::Depth(floats(&words, |[depth, ..]| depth)),
-        Pass::Id => Pixels::Id(floats(&words, |[id, ..]| id as u32)),
+        Pass::Normal => Pixels::Normal(all.map(|&[x, y, z, _]| [x, y, z]).collect()),
+        Pass::Depth => Pixels::Depth(all.map(|&[depth, ..]| depth).collect()),
+        Pass::Id => Pixels::Id(all.map(|&[id, ..]| id as u32).collect()),
         _ => unreachable!(),
     };
+    image(pixels, settings)
+}
+
+fn image(pixels: Pixels, Settings { width, height, tone, .. }: &Settings) -> Image {
     let is_grey = tone.grey && pixels.is_color();
-    Image::new(width, height, pixels).marked_grey(is_grey).cropped_to(tone.region)
+    Image::new(*width, *height, pixels).marked_grey(is_grey).cropped_to(tone.region)
 }
 
-fn floats<T: Pod>(words: &[u32], pixel: impl Fn([f32; 4]) -> T) -> Vec<T> {
-    cast_slice(words).iter().copied().map(pixel).collect()
-}
-
-/// Whether no pixel differs from a plain background. What culling lets through may still face away,
-/// be cut out, or fall between the samples.
+/// Whether no pixel differs from a plain background. Geometry that survives frustum culling may
+/// still be back-facing, alpha-tested away or between the samples.
 pub fn is_blank(image: &Image, settings: &Settings) -> bool {
     let is_flat = match image.pixels() {
         Pixels::Srgb8(pixels) | Pixels::Coded8(_, pixels) => all_are(pixels, pixels[0]),
@@ -48,7 +55,7 @@ pub fn is_blank(image: &Image, settings: &Settings) -> bool {
     is_flat && starts_with_backdrop(image, settings)
 }
 
-/// Codes for another display only come near a colour that was typed in sRGB.
+/// The margin allows for the backdrop's sRGB colour being encoded for another display.
 fn starts_with_backdrop(image: &Image, settings: &Settings) -> bool {
     let mut backdrop = display::backdrop(settings);
     if settings.tone.grey {

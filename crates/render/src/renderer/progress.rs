@@ -9,11 +9,11 @@ use twinframe_image::Image;
 pub struct Progress<'a> {
     pub(super) fraction: f64,
     pub(super) samples: u32,
-    pub(super) develop: &'a mut dyn FnMut() -> Result<Image>,
+    pub(super) image: &'a mut dyn FnMut() -> Result<Image>,
 }
 
 impl Progress<'_> {
-    /// The share of the work that is done, from 0 to 1.
+    /// The fraction of the work that is done, from 0 to 1.
     pub fn fraction(&self) -> f64 {
         self.fraction
     }
@@ -23,13 +23,13 @@ impl Progress<'_> {
         self.samples
     }
 
-    /// The picture so far, finished as the last one will be. Of a stereo pair, it is one eye's.
+    /// The picture so far, post-processed as the final one will be. Of a stereo pair, it is one eye's.
     ///
     /// # Errors
     ///
-    /// The tone and output passes failed.
+    /// Post-processing failed.
     pub fn image(&mut self) -> Result<Image> {
-        (self.develop)()
+        (self.image)()
     }
 }
 

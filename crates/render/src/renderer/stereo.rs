@@ -1,27 +1,22 @@
-//! Makes one picture from the views that a camera has: one, or one for each eye.
+//! Splits a stereo camera into two views, and combines their images.
 
 use twinframe_base::{Error, Result, update};
 use twinframe_image::{Image, Pixels};
 use twinframe_scene::camera::{Camera, StereoLayout, View};
 use twinframe_scene::{Pass, Scene, Settings};
 
-pub fn compose(
-    scene: &Scene,
-    camera: &Camera,
-    settings: &Settings,
-    mut render: impl FnMut(&View, &Settings) -> Result<Image>,
-) -> Result<Image> {
-    let (views, one_eye) = views(scene, camera, settings)?;
-    let left = render(&views[0], &one_eye)?;
-    let (Some(stereo), Some(right)) = (camera.stereo(), views.get(1)) else { return Ok(left) };
-    let right = render(right, &one_eye)?;
+/// Takes an image for each of [`views`].
+pub fn combine(mut images: Vec<Image>, camera: &Camera, settings: &Settings) -> Image {
+    let (Some(stereo), [left, right]) = (camera.stereo(), &images[..]) else {
+        return images.remove(0);
+    };
     let is_grey = settings.tone.grey && left.pixels().is_color();
     let pair = match stereo.layout {
-        StereoLayout::SideBySide => side_by_side(&left, &right).marked_grey(is_grey),
-        StereoLayout::Anaglyph => anaglyph(&left, &right),
+        StereoLayout::SideBySide => side_by_side(left, right).marked_grey(is_grey),
+        StereoLayout::Anaglyph => anaglyph(left, right),
         _ => unreachable!(),
     };
-    Ok(pair.cropped_to(settings.tone.region))
+    pair.cropped_to(settings.tone.region)
 }
 
 /// The views, and the settings that each is drawn with.
@@ -84,8 +79,8 @@ fn anaglyph(left: &Image, right: &Image) -> Image {
                 (left.map(T::into), right.map(T::into));
             // Alpha is straight, so an eye that covers less of the pixel gives less of its colour.
             let alpha: f32 = left_alpha.max(right_alpha);
-            let share = |own: f32| if own == alpha { 1.0 } else { own / alpha };
-            let (left, right) = (share(left_alpha), share(right_alpha));
+            let weight = |own: f32| if own == alpha { 1.0 } else { own / alpha };
+            let (left, right) = (weight(left_alpha), weight(right_alpha));
             [red * left, green * right, blue * right, alpha].map(store)
         };
         left.iter().zip(right).map(pixel).collect()

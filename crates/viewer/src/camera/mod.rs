@@ -1,23 +1,23 @@
-//! The camera that the user steers.
+//! The interactive camera.
 
 mod pose;
 #[cfg(test)]
 mod tests;
 
 use glam::DVec3;
-
-pub use self::pose::{Handle, Pose, Side};
 use twinframe_scene::camera::{Camera, Intrinsics, Projection, StereoLayout};
 use twinframe_scene::{Lens, Scene, Snapshot};
 
+pub use self::pose::{Handle, Pose, StandardView};
+
 /// Holds the camera that it was given, untouched, until the user first moves it.
-pub struct Navigator {
+pub struct CameraController {
     home: Camera,
     camera: Camera,
     pose: Option<Pose>,
 }
 
-impl Navigator {
+impl CameraController {
     pub fn new(home: Camera) -> Self {
         Self { camera: home.clone(), home, pose: None }
     }
@@ -26,7 +26,7 @@ impl Navigator {
         &self.camera
     }
 
-    /// Whether the camera finds its place anew for each picture, from what the scene holds.
+    /// Whether the camera frames the scene automatically.
     pub fn is_framing(&self) -> bool {
         self.camera.is_framed()
     }
@@ -35,18 +35,18 @@ impl Navigator {
         self.replace(self.home.clone());
     }
 
-    /// Takes a camera that works out its own place.
+    /// Switches to another camera, and forgets the pose.
     pub fn replace(&mut self, camera: Camera) {
         (self.camera, self.pose) = (camera, None);
     }
 
-    /// Changes what the camera has besides its place, such as stereo.
+    /// Changes something other than the pose, such as stereo.
     pub fn adjust(&mut self, change: impl FnOnce(Camera) -> Camera) {
         self.camera = change(self.camera.clone());
     }
 
-    /// Stays where the user had moved another to.
-    pub fn carry_on_from(&mut self, other: &Self) {
+    /// Takes over another controller's pose, if the user has moved it.
+    pub fn inherit_pose(&mut self, other: &Self) {
         if other.pose.is_some() {
             (self.camera, self.pose) = (other.camera.clone(), other.pose);
         }
@@ -58,14 +58,14 @@ impl Navigator {
             // The camera keeps its shift, so the pose must not hold it too.
             let view = self.camera.clone().with_shift([0.0; 2]).view(scene, aspect).ok()?;
             let middle = (scene.bounds.min + scene.bounds.max) / 2.0;
-            let mut pose = Pose::of_view(&view, self.camera.target().unwrap_or(middle));
+            let mut pose = Pose::from_view(&view, self.camera.target().unwrap_or(middle));
             pose.projection = self.camera.projection();
             Some(pose)
         })
     }
 
     pub fn move_to(&mut self, pose: Pose) {
-        let Numbers { eye, target, up, degrees, height } = Numbers::of(&pose);
+        let RoundedPose { eye, target, up, degrees, height } = RoundedPose::new(&pose);
         let mut camera =
             self.camera.clone().with_look_at(eye, target).with_up(up).with_fov(degrees);
         if let Some(height) = height {
@@ -78,7 +78,7 @@ impl Navigator {
         if let Some(projection) = pose.projection {
             camera = camera.with_projection(projection);
         }
-        // Zooming without end runs out of numbers.
+        // Endless zooming overflows.
         if camera.check().is_ok() && (pose.eye.length() as f32).is_finite() {
             (self.camera, self.pose) = (camera, Some(pose));
         }
@@ -87,7 +87,7 @@ impl Navigator {
     /// The flags that give `render` this very camera, once it has been moved.
     pub fn flags(&self, scene: &Scene, size: [u32; 2]) -> Option<String> {
         let pose = self.pose.as_ref()?;
-        let Numbers { eye, target, up, degrees, height } = Numbers::of(pose);
+        let RoundedPose { eye, target, up, degrees, height } = RoundedPose::new(pose);
         let [eye, target, up] = [eye, target, up].map(|[x, y, z]| format!("{x},{y},{z}"));
         let mut flags = format!("--eye {eye} --target {target} --up {up}");
         // Only intrinsics can say that pixels are not square. They hold the shift too.
@@ -120,7 +120,7 @@ fn name_of<T: PartialEq>(value: T, names: &[(&'static str, T)]) -> &'static str 
 }
 
 /// A pose, rounded to far less than a pixel, so that it is both short and exact in print.
-struct Numbers {
+struct RoundedPose {
     eye: [f64; 3],
     target: [f64; 3],
     up: [f64; 3],
@@ -128,8 +128,8 @@ struct Numbers {
     height: Option<f64>,
 }
 
-impl Numbers {
-    fn of(pose: &Pose) -> Self {
+impl RoundedPose {
+    fn new(pose: &Pose) -> Self {
         let round = |value: f64, scale: f64| {
             let places = (5.0 - libm::log10(scale).floor()).max(0.0) as usize;
             // Adding zero turns -0 into 0.
@@ -144,7 +144,7 @@ impl Numbers {
         Self {
             eye: vector(pose.eye, scale),
             target: vector(pose.target(), scale),
-            up: vector(pose.plain_up(), 0.1),
+            up: vector(pose.simplest_up(), 0.1),
             degrees: round(pose.fov.to_degrees(), 10.0),
             height,
         }

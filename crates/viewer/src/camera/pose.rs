@@ -1,4 +1,4 @@
-//! Where a camera stands, and the moves that it can make. Angles are in radians.
+//! A camera's pose, and its orbit, pan, zoom and fly moves. Angles are in radians.
 
 use std::f64::consts::FRAC_PI_4;
 
@@ -6,7 +6,7 @@ use glam::{BVec3, DMat3, DQuat, DVec2, DVec3};
 use twinframe_scene::camera::{Projection, View};
 use twinframe_scene::{Bounds, Lens};
 
-/// The share of the picture that the scene's box takes in a standard view.
+/// The fraction of the picture that the scene's box takes in a standard view.
 const FILL: f64 = 0.9;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -16,7 +16,7 @@ pub struct Pose {
     world_from_view: DQuat,
     /// From the eye to the target, which is what it orbits.
     pub distance: f64,
-    /// What it orbits about, and keeps upright.
+    /// The turntable's axis, which is kept upright.
     axis: DVec3,
     /// Vertical. An orthographic pose keeps it to go back to.
     pub fov: f64,
@@ -29,7 +29,7 @@ pub struct Pose {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Side {
+pub enum StandardView {
     Front,
     Right,
     Top,
@@ -47,7 +47,7 @@ pub enum Handle {
 
 impl Pose {
     /// Its target is the point in the middle of the picture that is as deep as `subject`.
-    pub fn of_view(view: &View, subject: DVec3) -> Self {
+    pub fn from_view(view: &View, subject: DVec3) -> Self {
         let world_from_view = view.view_from_world.transpose();
         let depth = world_from_view.z_axis.dot(view.eye - subject);
         let distance = if depth > 0.0 { depth } else { (view.near + view.far) / 2.0 };
@@ -73,13 +73,13 @@ impl Pose {
         self.eye - self.back() * self.distance
     }
 
-    /// Square to the line of sight.
+    /// Perpendicular to the line of sight.
     pub fn up(&self) -> DVec3 {
         self.world_from_view * DVec3::Y
     }
 
-    /// An up direction that gives this view: the axis, where that serves, since it is plainer.
-    pub fn plain_up(&self) -> DVec3 {
+    /// An up direction that gives this view: the axis if possible, since it prints shorter.
+    pub fn simplest_up(&self) -> DVec3 {
         let axis = self.world_from_view.inverse() * self.axis;
         if axis.x.abs() < 1e-9 && axis.y > 0.1 { self.axis } else { self.up() }
     }
@@ -91,10 +91,10 @@ impl Pose {
 
     /// Of the picture, at the target.
     pub fn height(&self) -> f64 {
-        self.orthographic_height.unwrap_or(2.0 * self.distance * self.slope())
+        self.orthographic_height.unwrap_or(2.0 * self.distance * self.tan_half_fov())
     }
 
-    /// Goes round the target, to the right and up, as over a turntable.
+    /// A turntable orbit of the target, to the right and up.
     pub fn orbit(&mut self, angles: DVec2) {
         let target = self.target();
         // Upside down, the same drag has to turn the table the other way.
@@ -103,16 +103,16 @@ impl Pose {
         self.eye = target + self.back() * self.distance;
     }
 
-    /// Slides right and up, by shares of the picture's height.
-    pub fn pan(&mut self, shares: DVec2) {
-        self.fly((shares * self.height()).extend(0.0));
+    /// Slides right and up, by fractions of the picture's height.
+    pub fn pan(&mut self, offset: DVec2) {
+        self.fly((offset * self.height()).extend(0.0));
     }
 
     /// Makes what is at the target look `factor` times as large.
     pub fn zoom(&mut self, factor: f64) {
         match &mut self.orthographic_height {
             Some(height) => *height /= factor,
-            None => self.stand_off(self.distance / factor),
+            None => self.dolly_to(self.distance / factor),
         }
     }
 
@@ -138,7 +138,7 @@ impl Pose {
             Handle::Up => self.axis = (self.axis + offset).normalize_or(self.axis),
         }
         if let Some(back) = (eye - target).try_normalize() {
-            self.face(back, self.axis);
+            self.look_along(back, self.axis);
             (self.eye, self.distance) = (eye, eye.distance(target));
         }
     }
@@ -148,25 +148,25 @@ impl Pose {
         let height = self.height();
         self.projection = None;
         if self.orthographic_height.take().is_some() {
-            self.stand_off(height / (2.0 * self.slope()));
+            self.dolly_to(height / (2.0 * self.tan_half_fov()));
         } else {
             self.orthographic_height = Some(height);
         }
     }
 
-    /// Takes in the whole of a box from one side.
-    pub fn look_from(&mut self, side: Side, bounds: Bounds, aspect: f64) {
+    /// Frames a box from a standard direction.
+    pub fn look_from(&mut self, side: StandardView, bounds: Bounds, aspect: f64) {
         let (back, up) = match side {
-            Side::Front => (DVec3::Z, DVec3::Y),
-            Side::Right => (DVec3::X, DVec3::Y),
-            Side::Top => (DVec3::Y, DVec3::NEG_Z),
-            Side::Isometric => (DVec3::ONE.normalize(), DVec3::Y),
+            StandardView::Front => (DVec3::Z, DVec3::Y),
+            StandardView::Right => (DVec3::X, DVec3::Y),
+            StandardView::Top => (DVec3::Y, DVec3::NEG_Z),
+            StandardView::Isometric => (DVec3::ONE.normalize(), DVec3::Y),
         };
         let half = (bounds.max - bounds.min) / 2.0;
         if !(half.is_finite() && half.length() > 0.0) {
             return;
         }
-        self.face(back, up);
+        self.look_along(back, up);
         self.axis = DVec3::Y;
         // A box that is seen end on is still given some room.
         let (mut reach, mut distance) = (half.length() * 1e-3, 0.0_f64);
@@ -175,7 +175,8 @@ impl Pose {
             let corner = self.world_from_view.inverse() * DVec3::select(is_high, half, -half);
             let across = (corner.x.abs() / aspect).max(corner.y.abs()) / FILL;
             reach = reach.max(across);
-            distance = distance.max(corner.z + (across / self.slope()).max(half.length() * 0.1));
+            distance =
+                distance.max(corner.z + (across / self.tan_half_fov()).max(half.length() * 0.1));
         }
         self.orthographic_height = self.orthographic_height.map(|_| 2.0 * reach);
         (self.eye, self.distance) = (bounds.min + half + back * distance, distance);
@@ -185,15 +186,15 @@ impl Pose {
         self.world_from_view * DVec3::Z
     }
 
-    fn slope(&self) -> f64 {
+    fn tan_half_fov(&self) -> f64 {
         libm::tan(self.fov / 2.0)
     }
 
-    fn stand_off(&mut self, distance: f64) {
+    fn dolly_to(&mut self, distance: f64) {
         (self.eye, self.distance) = (self.target() + self.back() * distance, distance);
     }
 
-    fn face(&mut self, back: DVec3, up: DVec3) {
+    fn look_along(&mut self, back: DVec3, up: DVec3) {
         let old_right = self.world_from_view * DVec3::X;
         let right = Some(up.cross(back)).filter(|right| right.length() > 1e-9);
         let right = right.unwrap_or(old_right.reject_from(back));

@@ -10,7 +10,7 @@ use super::*;
 /// At z = 4, facing the origin, with a picture 8 high there.
 fn start() -> Pose {
     let camera = Camera::look_at([0.0, 0.0, 4.0], [0.0; 3]).with_fov(90.0);
-    Navigator::new(camera).pose(Scene::builtin().snapshot(), 1.0).unwrap()
+    CameraController::new(camera).pose(Scene::builtin().snapshot(), 1.0).unwrap()
 }
 
 #[track_caller]
@@ -72,8 +72,11 @@ fn orthographic_keeps_the_size_at_the_target() {
 fn a_standard_view_fits_the_box() {
     let bounds = Bounds { min: DVec3::splat(-0.9), max: DVec3::splat(0.9) };
     let top = [[0.0, 1.9, 0.0], ORIGIN, [0.0, 0.0, -1.0]];
-    assert_ends(|pose| pose.look_from(Side::Top, bounds, 2.0), top);
-    assert_ends(|pose| pose.look_from(Side::Right, bounds, 0.5), [[2.9, 0.0, 0.0], ORIGIN, UP]);
+    assert_ends(|pose| pose.look_from(StandardView::Top, bounds, 2.0), top);
+    assert_ends(
+        |pose| pose.look_from(StandardView::Right, bounds, 0.5),
+        [[2.9, 0.0, 0.0], ORIGIN, UP],
+    );
 }
 
 #[test]
@@ -94,11 +97,11 @@ fn taking_a_camera_over_does_not_move_the_picture() {
         framed().with_projection(Projection::Dimetric),
         framed().with_projection(Projection::Cavalier),
     ] {
-        let mut navigator = Navigator::new(camera.clone());
-        navigator.move_to(navigator.pose(scene.snapshot(), 1.5).unwrap());
-        assert!(navigator.flags(&scene, [300, 200]).is_some());
-        let [before, after] =
-            [&camera, navigator.camera()].map(|camera| camera.view(scene.snapshot(), 1.5).unwrap());
+        let mut controller = CameraController::new(camera.clone());
+        controller.move_to(controller.pose(scene.snapshot(), 1.5).unwrap());
+        assert!(controller.flags(&scene, [300, 200]).is_some());
+        let [before, after] = [&camera, controller.camera()]
+            .map(|camera| camera.view(scene.snapshot(), 1.5).unwrap());
         for corner in [DVec2::ZERO, DVec2::ONE] {
             let ((start, along), (other_start, other_along)) =
                 (before.ray(corner, 1.5), after.ray(corner, 1.5));

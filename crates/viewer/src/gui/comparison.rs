@@ -1,4 +1,4 @@
-//! The marks of a comparison: the divider, the heat map's legend and the magnifier.
+//! A comparison's overlays: the divider, the heat map's legend and the magnifier.
 
 use egui::{
     Align2, Area, Color32, Context, CursorIcon, FontId, Frame, Id, LayerId, Order, Rect, RichText,
@@ -6,41 +6,42 @@ use egui::{
 };
 use glam::{DVec2, IVec2};
 use twinframe_image::compare::Tolerance;
+use twinframe_image::composite::HEAT_STOPS;
 use twinframe_image::{Image, Pixels};
 
 use super::Status;
-use crate::choices::{Comparison, Shown};
-use crate::pictures::{HEAT, Pictures, SIDES};
+use crate::controls::{CompareMode, DisplayMode};
+use crate::renderers::{RASTERIZERS, Renderers};
 
-/// The pixels that the magnifier shows to each side of the cursor's, and the points that each takes.
-const REACH: i32 = 6;
+/// The magnifier's radius in pixels, and the size of each pixel in points.
+const RADIUS: i32 = 6;
 const CELL: f32 = 11.0;
 
-pub fn show(context: &Context, status: &Status<'_>, shown: &mut Shown) {
-    match shown.comparison {
-        Comparison::Off => {}
-        Comparison::Split => divider(context, &mut shown.divider),
-        Comparison::Difference => legend(context, status.pictures.verdict),
+pub fn show(context: &Context, status: &Status<'_>, display: &mut DisplayMode) {
+    match display.comparison {
+        CompareMode::Off => {}
+        CompareMode::Split => divider(context, &mut display.divider),
+        CompareMode::Difference => legend(context, status.renderers.difference_stats),
     }
-    if let Some(cursor) = status.cursor.filter(|_| shown.magnifies) {
-        magnifier(context, status.pictures, cursor);
+    if let Some(cursor) = status.cursor.filter(|_| display.has_magnifier) {
+        magnifier(context, status.renderers, cursor);
     }
 }
 
-fn divider(context: &Context, share: &mut f32) {
+fn divider(context: &Context, fraction: &mut f32) {
     let screen = context.viewport_rect();
     let grip = vec2(16.0, screen.height());
-    let left = screen.width() * *share - grip.x / 2.0;
+    let left = screen.width() * *fraction - grip.x / 2.0;
     let area = Area::new(Id::unique("divider")).fixed_pos([left, 0.0]).constrain(false);
     area.show(context, |ui| {
         let response = ui.allocate_response(grip, Sense::drag());
         if let Some(pointer) = response.interact_pointer_pos() {
-            *share = (pointer.x / screen.width()).clamp(0.0, 1.0);
+            *fraction = (pointer.x / screen.width()).clamp(0.0, 1.0);
         }
         response.on_hover_and_drag_cursor(CursorIcon::ResizeHorizontal);
     });
 
-    let (painter, x) = (context.layer_painter(LayerId::background()), screen.width() * *share);
+    let (painter, x) = (context.layer_painter(LayerId::background()), screen.width() * *fraction);
     painter.vline(x, screen.y_range(), Stroke::new(2.0, Color32::WHITE));
     painter.circle(
         pos2(x, screen.center().y),
@@ -48,7 +49,7 @@ fn divider(context: &Context, share: &mut f32) {
         Color32::WHITE,
         Stroke::new(1.0, Color32::BLACK),
     );
-    for (side, offset) in SIDES.into_iter().zip([-36.0, 36.0]) {
+    for (side, offset) in RASTERIZERS.into_iter().zip([-36.0, 36.0]) {
         let middle = pos2(x + offset, 18.0);
         let plate = Rect::from_center_size(middle, vec2(56.0, 20.0));
         painter.rect_filled(plate, 4.0, Color32::from_black_alpha(170));
@@ -62,7 +63,8 @@ fn legend(context: &Context, (largest, over): (f32, usize)) {
     area.interactable(false).show(context, |ui| {
         Frame::popup(ui.style()).show(ui, |ui| {
             ui.horizontal(|ui| {
-                for ([red, green, blue], label) in HEAT.into_iter().zip(["0", "1", "4", "16", "64"])
+                for ([red, green, blue], label) in
+                    HEAT_STOPS.into_iter().zip(["0", "1", "4", "16", "64"])
                 {
                     let color = Color32::from_rgb(red, green, blue);
                     ui.label(RichText::new("    ").background_color(color));
@@ -75,7 +77,7 @@ fn legend(context: &Context, (largest, over): (f32, usize)) {
     });
 }
 
-fn magnifier(context: &Context, pictures: &Pictures, cursor: DVec2) {
+fn magnifier(context: &Context, renderers: &Renderers, cursor: DVec2) {
     let [x, y] = (cursor.as_vec2() / context.pixels_per_point()).to_array();
     // It keeps to the side of the cursor that has more room.
     let is_low = y > context.viewport_rect().center().y;
@@ -86,11 +88,11 @@ fn magnifier(context: &Context, pictures: &Pictures, cursor: DVec2) {
         Frame::popup(ui.style()).show(ui, |ui| {
             let pixel = cursor.floor().as_ivec2();
             ui.horizontal(|ui| {
-                for side in SIDES {
-                    let Some((image, colors)) = pictures.colors(side) else { continue };
+                for side in RASTERIZERS {
+                    let Some((image, colors)) = renderers.colors(side) else { continue };
                     ui.vertical(|ui| {
                         ui.label(format!("{} at {}, {}", side.name(), pixel.x, pixel.y));
-                        loupe(ui, image, colors, pixel);
+                        magnified_pixels(ui, image, colors, pixel);
                         ui.monospace(
                             index(image, pixel).map_or_else(String::new, |at| value(image, at)),
                         );
@@ -101,15 +103,15 @@ fn magnifier(context: &Context, pictures: &Pictures, cursor: DVec2) {
     });
 }
 
-fn loupe(ui: &mut Ui, image: &Image, colors: &[[u8; 4]], middle: IVec2) {
-    let side = (2 * REACH + 1) as f32 * CELL;
+fn magnified_pixels(ui: &mut Ui, image: &Image, colors: &[[u8; 4]], middle: IVec2) {
+    let side = (2 * RADIUS + 1) as f32 * CELL;
     let (response, painter) = ui.allocate_painter(vec2(side, side), Sense::hover());
     let cell = |x: i32, y: i32| {
         let centre = response.rect.center() + vec2(x as f32, y as f32) * CELL;
         Rect::from_center_size(centre, vec2(CELL, CELL))
     };
     let mut mesh = egui::Mesh::default();
-    for (x, y) in (-REACH..=REACH).flat_map(|y| (-REACH..=REACH).map(move |x| (x, y))) {
+    for (x, y) in (-RADIUS..=RADIUS).flat_map(|y| (-RADIUS..=RADIUS).map(move |x| (x, y))) {
         if let Some(at) = index(image, middle + IVec2::new(x, y)) {
             let [red, green, blue, alpha] = colors[at];
             mesh.add_colored_rect(

@@ -4,7 +4,8 @@ use std::collections::VecDeque;
 
 use egui::{Align2, Color32, FontId, Rect, Sense, Ui, vec2};
 
-use crate::drawing::TIMED_FRAMES;
+/// How many frames the graph holds.
+pub const TIMED_FRAMES: usize = 120;
 
 /// `times` are in milliseconds, the newest first.
 pub fn show(ui: &mut Ui, times: &VecDeque<f32>) {
@@ -20,7 +21,7 @@ pub fn show(ui: &mut Ui, times: &VecDeque<f32>) {
     for (age, &time) in times.iter().enumerate() {
         let foot = area.right_bottom() - vec2(age as f32 * width, 0.0);
         let size = vec2(width, (time / top).min(1.0) * area.height());
-        let color = if time > top { SLOW } else { USUAL };
+        let color = if time > top { SLOW } else { NORMAL };
         painter.rect_filled(Rect::from_min_max(foot - size, foot), 0.0, color);
     }
     let label = format!("{:.1} ms, median {median:.1}", times[0]);
@@ -28,5 +29,5 @@ pub fn show(ui: &mut Ui, times: &VecDeque<f32>) {
     painter.text(corner, Align2::LEFT_TOP, label, font, ui.visuals().strong_text_color());
 }
 
-const USUAL: Color32 = Color32::from_rgb(70, 140, 200);
+const NORMAL: Color32 = Color32::from_rgb(70, 140, 200);
 const SLOW: Color32 = Color32::from_rgb(220, 130, 60);

@@ -1,13 +1,13 @@
-//! All that is drawn over the picture. egui lays it out, and `paint` turns that into layers for our
-//! own overlay pass, so it looks the same on both back ends.
+//! The GUI. egui lays it out, and `paint` turns that into layers for the
+//! overlay pass, so it looks the same on both back ends.
 
 mod comparison;
+mod dialogs;
 mod form;
 mod graph;
-mod inspection;
-mod messages;
 mod paint;
 mod panel;
+mod picking;
 mod settings;
 
 use std::collections::VecDeque;
@@ -21,24 +21,25 @@ use twinframe_render::passes::overlay::Layer;
 use winit::event::WindowEvent;
 use winit::window::Window;
 
-use self::paint::Canvas;
-use super::actions::Action;
-use super::choices::Choices;
-use super::inspection::Inspection;
-use super::notices::Notices;
-use super::pictures::Pictures;
-use super::refiner::Refined;
-use super::stage::Stage;
+pub use self::graph::TIMED_FRAMES;
+use self::paint::Painter;
+use super::controls::Controls;
+use super::keys::Action;
+use super::messages::Messages;
+use super::picking::PickedPixel;
+use super::renderers::Renderers;
+use super::state::ViewState;
+use super::tracer::TracedImage;
 
-/// The font atlas is uploaded whole when it gains a letter, so it is kept narrow.
+/// The font atlas is uploaded whole when it gains a glyph, so it is kept narrow.
 const ATLAS_SIDE: usize = 1024;
 /// egui may ask to run again at once while nothing changes, and so with no frame to pace it.
-const LEAST_DELAY: Duration = Duration::from_millis(8);
+const MIN_REPAINT_DELAY: Duration = Duration::from_millis(8);
 
 pub struct Gui {
     context: Context,
     input: egui_winit::State,
-    canvas: Canvas,
+    painter: Painter,
     typed_path: String,
 }
 
@@ -48,8 +49,8 @@ pub struct Status<'a> {
     pub granted: Option<Granted>,
     /// In milliseconds, the newest first.
     pub frame_times: &'a VecDeque<f32>,
-    pub pictures: &'a Pictures,
-    pub refined: Option<&'a Refined>,
+    pub renderers: &'a Renderers,
+    pub traced: Option<&'a TracedImage>,
     pub loading: Option<String>,
     pub cursor: Option<DVec2>,
     pub is_flying: bool,
@@ -62,8 +63,8 @@ pub struct Requests {
     pub file: Option<PathBuf>,
 }
 
-pub struct Painted {
-    /// Whether the layers are not those of the run before.
+pub struct GuiOutput {
+    /// Whether the layers changed.
     pub is_changed: bool,
     /// When it should run again, if no input comes first.
     pub due: Option<Instant>,
@@ -87,14 +88,14 @@ impl Gui {
         let (scale, side) = (Some(window.scale_factor() as f32), Some(ATLAS_SIDE));
         let input =
             egui_winit::State::new(context.clone(), ViewportId::ROOT, window, scale, None, side);
-        Self { context, input, canvas: Canvas::default(), typed_path: String::new() }
+        Self { context, input, painter: Painter::default(), typed_path: String::new() }
     }
 
-    pub fn hear(&mut self, window: &Window, event: &WindowEvent) {
+    pub fn handle_event(&mut self, window: &Window, event: &WindowEvent) {
         _ = self.input.on_window_event(window, event);
     }
 
-    /// Whether the mouse at this pixel is the panel's, and not the camera's.
+    /// Whether the GUI, and not the camera, takes mouse input at this pixel.
     pub fn covers(&self, pixel: DVec2) -> bool {
         let [x, y] = (pixel.as_vec2() / self.context.pixels_per_point()).to_array();
         let layer = self.context.layer_id_at(egui::pos2(x, y));
@@ -106,40 +107,40 @@ impl Gui {
     }
 
     pub fn layers(&self) -> &[Layer] {
-        &self.canvas.layers
+        &self.painter.layers
     }
 
     pub fn run(
         &mut self,
         window: &Window,
         status: &Status<'_>,
-        stage: &mut Stage,
-        choices: &mut Choices,
-        notices: &mut Notices,
-        inspection: &mut Option<Inspection>,
-    ) -> Painted {
+        state: &mut ViewState,
+        controls: &mut Controls,
+        messages: &mut Messages,
+        picked: &mut Option<PickedPixel>,
+    ) -> GuiOutput {
         let mut requests = Requests::default();
         let mut output = self.context.run_ui(self.input.take_egui_input(window), |ui| {
             let context = ui.ctx();
-            comparison::show(context, status, &mut choices.shown);
-            if choices.has_panel {
-                panel::show(context, status, stage, choices, notices, &mut requests.actions);
+            comparison::show(context, status, &mut controls.display);
+            if controls.has_panel {
+                panel::show(context, status, state, controls, messages, &mut requests.actions);
             }
-            inspection::show(context, inspection);
-            messages::help(context, &mut choices.has_help);
-            if choices.asks_for_file {
-                let (path, is_open) = (&mut self.typed_path, &mut choices.asks_for_file);
-                requests.file = messages::ask_for_file(context, path, is_open);
+            picking::show(context, picked);
+            dialogs::help(context, &mut controls.has_help);
+            if controls.has_file_prompt {
+                let (path, is_open) = (&mut self.typed_path, &mut controls.has_file_prompt);
+                requests.file = dialogs::file_prompt(context, path, is_open);
             }
-            messages::notices(context, status, notices);
+            dialogs::messages(context, status, messages);
         });
         self.input.handle_platform_output(window, std::mem::take(&mut output.platform_output));
         let shapes = std::mem::take(&mut output.shapes);
         let primitives = self.context.tessellate(shapes, output.pixels_per_point);
         let is_changed =
-            self.canvas.update(&mut output.textures_delta, primitives, output.pixels_per_point);
+            self.painter.update(&mut output.textures_delta, primitives, output.pixels_per_point);
         let delay = output.viewport_output.get(&ViewportId::ROOT).map(|root| root.repaint_delay);
-        let due = delay.and_then(|delay| Instant::now().checked_add(delay.max(LEAST_DELAY)));
-        Painted { is_changed, due, requests }
+        let due = delay.and_then(|delay| Instant::now().checked_add(delay.max(MIN_REPAINT_DELAY)));
+        GuiOutput { is_changed, due, requests }
     }
 }

@@ -9,17 +9,17 @@ use twinframe_gpu::frame::Mesh;
 use twinframe_image::{Filter, Texture};
 use twinframe_render::passes::overlay::Layer;
 
-use crate::pictures::{plain_texture, texels};
+use crate::renderers::{rgba_texture, texels};
 
 #[derive(Default)]
-pub struct Canvas {
+pub struct Painter {
     pub layers: Vec<Layer>,
     textures: FxHashMap<TextureId, Shared<Texture>>,
     /// What the layers were made from, each with its clip rectangle, and at what scale.
     source: (Vec<(Rect, egui::Mesh)>, f32),
 }
 
-impl Canvas {
+impl Painter {
     /// Returns whether anything changed. If not, the layers keep their mesh, and so its upload.
     pub fn update(
         &mut self,
@@ -86,12 +86,12 @@ fn patch(old: Option<&Texture>, delta: &ImageDelta) -> Texture {
     let ImageData::Color(image) = &delta.image;
     let (Some(old), Some([left, top])) = (old, delta.pos) else {
         let size = image.resolution().map(|side| side as u32);
-        return plain_texture("font", size, image.as_raw().to_vec());
+        return rgba_texture("font", size, image.as_raw().to_vec());
     };
     let (mut pixels, size) = (texels(old).to_vec(), [old.levels[0].width, old.levels[0].height]);
     let rows = image.as_raw().as_chunks().0.chunks(image.width().max(1));
     for (row, new) in pixels.chunks_mut(size[0] as usize).skip(top).zip(rows) {
         row[left..][..new.len()].copy_from_slice(new);
     }
-    plain_texture("font", size, pixels.into_flattened())
+    rgba_texture("font", size, pixels.into_flattened())
 }

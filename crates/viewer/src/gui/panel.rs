@@ -7,50 +7,54 @@ use twinframe_scene::{Lens, Selector};
 
 use super::form::{Form, or_none, section};
 use super::{Status, graph, settings};
-use crate::actions::Action;
-use crate::camera::Side;
-use crate::choices::{Choices, Comparison};
-use crate::notices::Notices;
-use crate::pictures::SIDES;
-use crate::stage::Stage;
+use crate::camera::StandardView;
+use crate::controls::{CompareMode, Controls};
+use crate::keys::Action;
+use crate::messages::Messages;
+use crate::renderers::RASTERIZERS;
+use crate::state::ViewState;
 
 const WIDTH: f32 = 288.0;
 
 pub fn show(
     context: &Context,
     status: &Status<'_>,
-    stage: &mut Stage,
-    choices: &mut Choices,
-    notices: &mut Notices,
+    state: &mut ViewState,
+    controls: &mut Controls,
+    messages: &mut Messages,
     actions: &mut Vec<Action>,
 ) {
-    let window = Window::new(stage.name()).id(egui::Id::unique("panel")).default_pos([8.0, 8.0]);
-    let room = (context.content_rect().height() - 64.0).max(32.0);
-    window.resizable(false).default_size([WIDTH, room]).show(context, |ui| {
+    let window = Window::new(state.name()).id(egui::Id::unique("panel")).default_pos([8.0, 8.0]);
+    let height = (context.content_rect().height() - 64.0).max(32.0);
+    window.resizable(false).default_size([WIDTH, height]).show(context, |ui| {
         ui.set_width(WIDTH);
-        ScrollArea::vertical().max_height(room).min_scrolled_height(room).show(ui, |ui| {
-            overview(ui, status, stage);
+        ScrollArea::vertical().max_height(height).min_scrolled_height(height).show(ui, |ui| {
+            overview(ui, status, state);
             ui.horizontal(|ui| {
-                use Action::{AskForFile, Capture, Screenshot, ToggleHelp};
+                use Action::{Capture, OpenFile, Screenshot, ToggleHelp};
                 let all = [
-                    ("Open", AskForFile),
+                    ("Open", OpenFile),
                     ("Screenshot", Screenshot),
                     ("Capture", Capture),
                     ("Keys", ToggleHelp),
                 ];
                 buttons(ui, &all, actions);
             });
-            section(ui, "Back ends", true, |form| back_ends(form, status, choices));
-            section(ui, "Camera", false, |form| camera(form, status, stage, actions));
-            if stage.changes_with_time() || stage.info.animations.len() > 1 {
-                section(ui, "Animation", true, |form| animation(form, stage, notices));
+            section(ui, "Back ends", true, |form| back_ends(form, status, controls));
+            section(ui, "Camera", false, |form| camera(form, status, state, actions));
+            if state.changes_with_time() || state.info.animations.len() > 1 {
+                section(ui, "Animation", true, |form| animation(form, state, messages));
             }
-            if let Err(error) = settings::show(ui, stage) {
-                notices.hint(error);
+            let bounds = state.scene.snapshot().bounds;
+            let size = bounds.min.distance(bounds.max).clamp(1e-30, 1e30);
+            match settings::show(ui, &state.settings, &state.loaded_environment, size) {
+                Ok(Some(changed)) => (state.settings, state.is_changed) = (changed, true),
+                Ok(None) => {}
+                Err(error) => messages.toast(error),
             }
-            if !notices.warnings.is_empty() {
+            if !messages.warnings.is_empty() {
                 ui.collapsing("Warnings", |ui| {
-                    notices.warnings.iter().for_each(|warning| _ = ui.label(warning));
+                    messages.warnings.iter().for_each(|warning| _ = ui.label(warning));
                 });
             }
         });
@@ -62,42 +66,47 @@ fn buttons(ui: &mut Ui, all: &[(&str, Action)], actions: &mut Vec<Action>) -> bo
     false
 }
 
-fn overview(ui: &mut Ui, status: &Status<'_>, stage: &Stage) {
+fn overview(ui: &mut Ui, status: &Status<'_>, state: &ViewState) {
     graph::show(ui, status.frame_times);
     ui.label(status.device);
     ui.label(status.granted.map_or("shown without a swapchain".to_owned(), |granted| {
         let (mode, images, signal) = (granted.mode.name(), granted.images, granted.signal.name());
         format!("{mode}, {images} images, {FRAMES_IN_FLIGHT} in flight, {signal}")
     }));
-    let [width, height] = stage.size();
-    ui.label(format!("{width}x{height}, {} triangles", stage.info.triangles));
-    if let Some(refined) = status.refined {
-        let bar = egui::ProgressBar::new(refined.fraction as f32);
-        ui.add(bar.text(format!("{} samples", refined.samples)));
+    let [width, height] = state.size();
+    ui.label(format!("{width}x{height}, {} triangles", state.info.triangles));
+    if let Some(traced) = status.traced {
+        let bar = egui::ProgressBar::new(traced.fraction as f32);
+        ui.add(bar.text(format!("{} samples", traced.samples)));
     }
 }
 
-fn back_ends(form: &mut Form<'_>, status: &Status<'_>, choices: &mut Choices) {
-    let shown = &mut choices.shown;
-    form.choice("Draw with", &mut shown.backend, &SIDES.map(|side| (side.name(), side)));
-    shown.traces &= !form.choice("Compare", &mut shown.comparison, &Comparison::NAMES);
-    form.check("Magnifier", &mut shown.magnifies);
-    if form.check("Ray trace", &mut shown.traces) {
-        shown.comparison = Comparison::Off;
+fn back_ends(form: &mut Form<'_>, status: &Status<'_>, controls: &mut Controls) {
+    let display = &mut controls.display;
+    form.choice("Draw with", &mut display.backend, &RASTERIZERS.map(|side| (side.name(), side)));
+    display.is_tracing &= !form.choice("Compare", &mut display.comparison, &CompareMode::NAMES);
+    form.check("Magnifier", &mut display.has_magnifier);
+    if form.check("Ray trace", &mut display.is_tracing) {
+        display.comparison = CompareMode::Off;
     }
     if status.granted.is_some() {
         let modes: Vec<_> = PresentMode::ALL.iter().map(|&mode| (mode.name(), mode)).collect();
-        form.choice("Present", &mut choices.present_mode, &modes);
-        form.check("HDR if offered", &mut choices.allows_hdr);
+        form.choice("Present", &mut controls.present_mode, &modes);
+        form.check("HDR if offered", &mut controls.allows_hdr);
     }
 }
 
-fn camera(form: &mut Form<'_>, status: &Status<'_>, stage: &mut Stage, actions: &mut Vec<Action>) {
+fn camera(
+    form: &mut Form<'_>,
+    status: &Status<'_>,
+    state: &mut ViewState,
+    actions: &mut Vec<Action>,
+) {
     let sides = [
-        ("Front", Side::Front),
-        ("Side", Side::Right),
-        ("Top", Side::Top),
-        ("Iso", Side::Isometric),
+        ("Front", StandardView::Front),
+        ("Side", StandardView::Right),
+        ("Top", StandardView::Top),
+        ("Iso", StandardView::Isometric),
     ];
     let sides = sides.map(|(name, side)| (name, Action::LookFrom(side)));
     form.row("Look from", |ui| buttons(ui, &sides, actions));
@@ -107,64 +116,64 @@ fn camera(form: &mut Form<'_>, status: &Status<'_>, stage: &mut Stage, actions: 
     if form.check("Fly", &mut { status.is_flying }) {
         actions.push(Action::ToggleFlying);
     }
-    if !stage.info.cameras.is_empty() {
+    if !state.info.cameras.is_empty() {
         let mut chosen = None;
-        form.choice("The file's", &mut chosen, &numbered("choose", stage.info.cameras.iter()));
+        form.choice("The file's", &mut chosen, &numbered("choose", state.info.cameras.iter()));
         if let Some(index) = chosen {
-            stage.navigator.replace(Camera::from_scene(Selector::Index(index)));
-            stage.is_changed = true;
+            state.controller.replace(Camera::from_scene(Selector::Index(index)));
+            state.is_changed = true;
         }
     }
 
-    let Some(pose) = stage.pose() else { return };
+    let Some(pose) = state.pose() else { return };
     let mut is_orthographic = matches!(pose.lens(), Lens::Orthographic { .. });
     if form.check("Orthographic", &mut is_orthographic) {
         actions.push(Action::ToggleOrthographic);
     }
     let mut degrees = pose.fov.to_degrees();
     if !is_orthographic && form.slider("Field of view", &mut degrees, 5.0..=140.0) {
-        stage.steer(|pose| pose.fov = degrees.to_radians());
+        state.move_camera(|pose| pose.fov = degrees.to_radians());
     }
     let mut projection = pose.projection;
     if form.choice("Projection", &mut projection, &or_none("free", Projection::NAMES)) {
         match projection {
             Some(projection) => {
-                stage.navigator.replace(Camera::default().with_projection(projection))
+                state.controller.replace(Camera::default().with_projection(projection))
             }
-            None => stage.steer(|pose| pose.projection = None),
+            None => state.move_camera(|pose| pose.projection = None),
         }
-        stage.is_changed = true;
+        state.is_changed = true;
     }
 
-    let mut shift = stage.camera().shift().to_array();
-    let mut layout = stage.camera().stereo().map(|stereo| stereo.layout);
+    let mut shift = state.camera().shift().to_array();
+    let mut layout = state.camera().stereo().map(|stereo| stereo.layout);
     if form.slider("Shift right", &mut shift[0], -1.0..=1.0)
         | form.slider("Shift up", &mut shift[1], -1.0..=1.0)
     {
-        stage.navigator.adjust(|camera| camera.with_shift(shift));
-        stage.is_changed = true;
+        state.controller.adjust(|camera| camera.with_shift(shift));
+        state.is_changed = true;
     }
     if form.choice("Stereo", &mut layout, &or_none("off", StereoLayout::NAMES)) {
-        stage.navigator.adjust(|camera| camera.with_stereo(layout.map(Stereo::new)));
-        stage.is_changed = true;
+        state.controller.adjust(|camera| camera.with_stereo(layout.map(Stereo::new)));
+        state.is_changed = true;
     }
 }
 
-fn animation(form: &mut Form<'_>, stage: &mut Stage, notices: &mut Notices) {
-    let (mut chosen, mut time) = (stage.animation(), stage.playback.time.unwrap_or(0.0));
-    let names = numbered("all that fit", stage.info.animations.iter().map(|one| &one.name));
-    let is_another = form.choice("Clip", &mut chosen, &names);
-    if is_another {
-        (stage.playback.animation, time) = (chosen.map(Selector::Index), 0.0);
+fn animation(form: &mut Form<'_>, state: &mut ViewState, messages: &mut Messages) {
+    let (mut chosen, mut time) = (state.animation(), state.playback.time.unwrap_or(0.0));
+    let names = numbered("all that fit", state.info.animations.iter().map(|one| &one.name));
+    let is_switched = form.choice("Clip", &mut chosen, &names);
+    if is_switched {
+        (state.playback.animation, time) = (chosen.map(Selector::Index), 0.0);
     }
-    form.check("Play", &mut stage.playback.is_playing);
-    let has_end = stage.duration() > 0.0;
-    if (has_end && form.slider("Seconds", &mut time, 0.0..=stage.duration()) || is_another)
-        && let Err(error) = stage.set_time(time)
+    form.check("Play", &mut state.playback.is_playing);
+    let has_end = state.duration() > 0.0;
+    if (has_end && form.slider("Seconds", &mut time, 0.0..=state.duration()) || is_switched)
+        && let Err(error) = state.set_time(time)
     {
-        notices.fail(error);
+        messages.fail(error);
     }
-    form.slider("Speed", &mut stage.playback.speed, -2.0..=4.0);
+    form.slider("Speed", &mut state.playback.speed, -2.0..=4.0);
 }
 
 /// A choice among things whose names may be empty or alike.

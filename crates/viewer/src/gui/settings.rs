@@ -9,7 +9,6 @@ use twinframe_scene::environment::Environment;
 use twinframe_scene::settings::*;
 
 use super::form::{Form, or_none, section};
-use crate::stage::Stage;
 
 /// Each is made once, since they are told apart by identity.
 static ENVIRONMENTS: LazyLock<[(&str, Environment); 3]> = LazyLock::new(|| {
@@ -22,20 +21,20 @@ static SOLIDS: LazyLock<Vec<(&str, Option<Swatch>)>> = LazyLock::new(|| {
 });
 
 /// A change that does not go with the other settings is refused.
-pub fn show(ui: &mut Ui, stage: &mut Stage) -> Result<()> {
-    let (mut new, bounds) = (stage.settings.clone(), stage.scene.snapshot().bounds);
-    let size = bounds.min.distance(bounds.max).clamp(1e-30, 1e30);
+pub fn show(
+    ui: &mut Ui,
+    settings: &Settings,
+    loaded_environment: &Environment,
+    size: f64,
+) -> Result<Option<Settings>> {
+    let mut new = settings.clone();
     let is_changed = section(ui, "Picture", false, |form| picture(form, &mut new))
-        | section(ui, "Light", false, |form| light(form, &mut new, &stage.given_environment))
+        | section(ui, "Light", false, |form| light(form, &mut new, loaded_environment))
         | section(ui, "Shadows", false, |form| shadows(form, &mut new.shadows))
         | section(ui, "Shading", false, |form| style(form, &mut new.style))
         | section(ui, "Tone", false, |form| tone(form, &mut new))
         | section(ui, "Ray tracer", false, |form| trace(form, &mut new.trace, size));
-    if is_changed {
-        new.check()?;
-        (stage.settings, stage.is_changed) = (new, true);
-    }
-    Ok(())
+    is_changed.then(|| new.check().map(|()| new)).transpose()
 }
 
 fn picture(form: &mut Form<'_>, settings: &mut Settings) {

@@ -1,7 +1,5 @@
 //! Draws the steps that lead to a picture, and keeps what they hold at some of its pixels.
 
-use std::ops::ControlFlow;
-
 use glam::{DVec2, UVec2, Vec3};
 use rayon::prelude::*;
 use twinframe_base::{Result, update};
@@ -15,8 +13,7 @@ use twinframe_scene::{Background, Pass, Settings};
 use super::surfaces::{Hit, Surfaces};
 use super::{Recipe, around, window_around};
 use crate::renderer::stereo;
-use crate::renderer::traced::Eye;
-use crate::trace::Job;
+use crate::renderer::{BackendKind, engine::Request};
 
 /// Between neighbours, a step in depth of this share is an outline.
 const DEPTH_STEP: f32 = 0.02;
@@ -95,8 +92,8 @@ impl<'a> Findings<'a> {
         };
         let evidence = pixels().zip(questions).map(start).collect();
 
-        let is_traced = recipe.renderer.tracer.is_some();
-        let drawn = recipe.renderer.passes.as_drawn(scene.snapshot(), &views[0], &one_eye).scene;
+        let is_traced = recipe.renderer.backend() == BackendKind::Trace;
+        let drawn = recipe.renderer.prepare(scene, &views[0], &one_eye).scene;
         let mut findings = Self {
             evidence,
             surfaces: Surfaces::new(scene, drawn.into_owned(), is_traced),
@@ -134,30 +131,29 @@ impl<'a> Findings<'a> {
             })
         };
 
-        let centres = if let Some(tracer) = &mut recipe.renderer.tracer {
-            let (scene, camera) = (&surfaces.with_a_node_each(), &Camera::default());
-            let job = Job { scene, camera, view, settings: &settings(Pass::Id), backdrop: None };
-            let traced = tracer.render(&job, |_| ControlFlow::Continue(()))?;
-            Layer::cut(traced.film.pixels(), *size, window)
-        } else {
-            let renderer = &mut *recipe.renderer;
-            let mut labelled = renderer.passes.as_drawn(recipe.scene.snapshot(), view, one_eye);
+        let mut labelled = recipe.renderer.prepare(recipe.scene, view, one_eye);
+        let numbered =
+            (recipe.renderer.backend() == BackendKind::Trace).then(|| surfaces.with_a_node_each());
+        if numbered.is_none() {
             *labelled.scene.to_mut() = surfaces.labelled();
-            let mut labels = |sample| -> Result<Layer> {
-                let frame = renderer.passes.labels(&labelled, &settings(Pass::Id), sample);
-                frame.validate()?;
-                renderer.backend.draw(&frame)?;
-                let words = renderer.backend.read_output()?.words;
-                Ok(Layer::cut(bytemuck::cast_slice(&words).to_vec(), *size, window))
-            };
-            for sample in (0..4).filter(|_| self.sampling == Sampling::Four) {
-                let layer = labels(Some(sample))?;
-                for evidence in &mut wanted {
-                    evidence.samples[sample as usize] = surfaces.hit(layer.at(evidence.pixel));
-                }
-            }
-            labels(None)?
+        }
+        let scene = numbered.as_ref().unwrap_or(recipe.scene);
+        let request =
+            Request { scene, camera: &Camera::default(), view, settings: &settings(Pass::Id) };
+        let mut ids = |sample| -> Result<Layer> {
+            Ok(Layer::cut(
+                recipe.renderer.primitive_ids(request, &labelled, sample)?,
+                *size,
+                window,
+            ))
         };
+        for sample in (0..4).filter(|_| self.sampling == Sampling::Four) {
+            let layer = ids(Some(sample))?;
+            for evidence in &mut wanted {
+                evidence.samples[sample as usize] = surfaces.hit(layer.at(evidence.pixel));
+            }
+        }
+        let centres = ids(None)?;
 
         let albedos = recipe.data(view, &settings(Pass::Albedo), window)?;
         let normals = recipe.data(view, &settings(Pass::Normal), window)?;
@@ -241,8 +237,8 @@ impl Recipe<'_> {
     }
 
     fn data(&mut self, view: &View, settings: &Settings, window: Region) -> Result<Layer> {
-        let (shot, eye) = ((self.scene, self.camera, settings), Eye { view, share: [0, 1] });
-        let image = self.renderer.render_eye(shot, eye, &mut |_| ControlFlow::Continue(()))?;
+        let request = Request { scene: self.scene, camera: self.camera, view, settings };
+        let image = self.renderer.render_view(request)?;
         Ok(Layer { image, window })
     }
 }

@@ -1,62 +1,62 @@
-//! What the user has chosen, beyond the stage.
+//! The window's own controls, as opposed to the render settings.
 
 use twinframe_gpu::vulkan::window::PresentMode;
-use twinframe_render::renderer::choice::BackendKind;
+use twinframe_render::renderer::BackendKind;
 
 use super::options::ViewOptions;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Choices {
-    pub shown: Shown,
+pub struct Controls {
+    pub display: DisplayMode,
     pub present_mode: PresentMode,
     pub allows_hdr: bool,
     pub has_panel: bool,
     pub has_help: bool,
-    pub asks_for_file: bool,
+    pub has_file_prompt: bool,
 }
 
-/// Whose picture is shown.
+/// Which image is shown.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Shown {
+pub struct DisplayMode {
     /// One of the two rasterisers.
     pub backend: BackendKind,
-    pub comparison: Comparison,
-    /// As a share of the width.
+    pub comparison: CompareMode,
+    /// As a fraction of the width.
     pub divider: f32,
-    pub magnifies: bool,
-    pub traces: bool,
+    pub has_magnifier: bool,
+    pub is_tracing: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Comparison {
+pub enum CompareMode {
     #[default]
     Off,
     Split,
     Difference,
 }
 
-impl Choices {
-    /// `backend` is the one that holds the window.
+impl Controls {
+    /// `backend` is the one that presents.
     pub fn new(options: &ViewOptions, backend: BackendKind) -> Self {
-        let shown = Shown {
+        let display = DisplayMode {
             backend,
-            comparison: Comparison::Off,
+            comparison: CompareMode::Off,
             divider: 0.5,
-            magnifies: false,
-            traces: options.renderer.backend == BackendKind::Trace,
+            has_magnifier: false,
+            is_tracing: options.renderer.backend == BackendKind::Trace,
         };
         Self {
-            shown,
+            display,
             present_mode: options.present_mode,
             allows_hdr: options.hdr,
             has_panel: options.panel,
             has_help: false,
-            asks_for_file: false,
+            has_file_prompt: false,
         }
     }
 }
 
-impl Comparison {
+impl CompareMode {
     pub const NAMES: [(&str, Self); 3] =
         [("off", Self::Off), ("split", Self::Split), ("difference", Self::Difference)];
 }

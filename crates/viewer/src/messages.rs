@@ -6,37 +6,37 @@ use std::time::{Duration, Instant};
 
 use super::options::ViewHost;
 
-const BRIEFLY: Duration = Duration::from_secs(4);
-const MOST_SHOWN: usize = 4;
+const TOAST_DURATION: Duration = Duration::from_secs(4);
+const MAX_SHOWN: usize = 4;
 
-pub struct Notices {
+pub struct Messages {
     host: Arc<dyn ViewHost>,
-    pub shown: Vec<Notice>,
+    pub shown: Vec<Message>,
     /// Each different warning so far.
     pub warnings: Vec<String>,
 }
 
-pub struct Notice {
+pub struct Message {
     pub text: String,
-    /// `None` for a failure, which stays until it is clicked or put right.
+    /// `None` for a failure, which stays until it is clicked or fixed.
     pub until: Option<Instant>,
 }
 
-impl Notices {
+impl Messages {
     pub fn new(host: Arc<dyn ViewHost>) -> Self {
         Self { host, shown: Vec::new(), warnings: Vec::new() }
     }
 
-    /// Answers a request.
+    /// Output that the user asked for, to the host and the window.
     pub fn tell(&mut self, text: String) {
         self.host.tell(&text);
-        self.hint(text);
+        self.toast(text);
     }
 
-    /// Confirms a key, in the window alone.
-    pub fn hint(&mut self, text: impl Display) {
-        self.shown.retain(|notice| notice.until.is_none());
-        self.show(text.to_string(), Some(Instant::now() + BRIEFLY));
+    /// DisplayMode briefly, in the window only.
+    pub fn toast(&mut self, text: impl Display) {
+        self.shown.retain(|message| message.until.is_none());
+        self.show(text.to_string(), Some(Instant::now() + TOAST_DURATION));
     }
 
     /// Passes on a warning, unless it has been given before. The panel lists them.
@@ -49,15 +49,19 @@ impl Notices {
         is_new
     }
 
+    pub fn warn_all(&mut self, warnings: &[String]) {
+        warnings.iter().for_each(|warning| _ = self.warn_once(warning));
+    }
+
     /// As [`Self::warn_once`], and shows it too.
     pub fn warn(&mut self, warning: String) {
         self.warn_once(&warning);
-        self.hint(warning);
+        self.toast(warning);
     }
 
     pub fn fail(&mut self, failure: impl Display) {
         let failure = failure.to_string();
-        if !self.shown.iter().any(|notice| notice.text == failure) {
+        if !self.shown.iter().any(|message| message.text == failure) {
             if !self.warn_once(&failure) {
                 self.host.warn(&failure);
             }
@@ -65,16 +69,16 @@ impl Notices {
         }
     }
 
-    /// Takes down what has had its time, and returns when the next will have.
+    /// Removes expired messages, and returns when the next one expires.
     pub fn expire(&mut self, now: Instant) -> Option<Instant> {
-        self.shown.retain(|notice| notice.until.is_none_or(|until| until > now));
-        self.shown.iter().filter_map(|notice| notice.until).min()
+        self.shown.retain(|message| message.until.is_none_or(|until| until > now));
+        self.shown.iter().filter_map(|message| message.until).min()
     }
 
     fn show(&mut self, text: String, until: Option<Instant>) {
-        if self.shown.len() == MOST_SHOWN {
+        if self.shown.len() == MAX_SHOWN {
             self.shown.remove(0);
         }
-        self.shown.push(Notice { text, until });
+        self.shown.push(Message { text, until });
     }
 }

@@ -1,4 +1,4 @@
-//! Traces the stage on another thread, and hands over each better picture.
+//! Ray is_tracing the scene on another thread, and hands over each refined image.
 
 use std::ops::ControlFlow;
 use std::sync::mpsc::{self, Receiver, Sender};
@@ -8,33 +8,32 @@ use std::time::{Duration, Instant};
 
 use twinframe_base::{Error, Result};
 use twinframe_image::Image;
-use twinframe_render::renderer::Renderer;
-use twinframe_render::renderer::choice::RendererOptions;
+use twinframe_render::renderer::{Renderer, RendererOptions};
 use twinframe_scene::camera::Camera;
 use twinframe_scene::{Scene, Settings};
 
-use super::stage::Stage;
+use super::state::ViewState;
 
-/// The stage must rest this long first, so that tracing does not slow a drag.
-const REST: Duration = Duration::from_millis(150);
-const BETWEEN_PICTURES: Duration = Duration::from_millis(300);
+/// The view must be still for this long first, so that tracing does not slow a drag.
+const DEBOUNCE: Duration = Duration::from_millis(150);
+const IMAGE_INTERVAL: Duration = Duration::from_millis(300);
 
-pub struct Refiner {
+pub struct BackgroundTracer {
     jobs: Sender<Job>,
     /// Dropping it cancels the job that writes to it.
     mailbox: Option<Arc<Mailbox>>,
     changed: Instant,
-    pub latest: Option<Refined>,
+    pub latest: Option<TracedImage>,
 }
 
-pub struct Refined {
+pub struct TracedImage {
     pub image: Image,
     pub samples: u32,
     /// Of the work, from 0 to 1.
     pub fraction: f64,
 }
 
-type Mailbox = Mutex<Option<Result<Refined>>>;
+type Mailbox = Mutex<Option<Result<TracedImage>>>;
 
 struct Job {
     scene: Scene,
@@ -43,7 +42,7 @@ struct Job {
     mailbox: Weak<Mailbox>,
 }
 
-impl Refiner {
+impl BackgroundTracer {
     /// The thread ends soon after this is dropped.
     pub fn new(options: &RendererOptions) -> Result<Self> {
         let (renderer, (jobs, queue)) = (Renderer::new(options)?, mpsc::channel());
@@ -59,25 +58,25 @@ impl Refiner {
         self.latest.as_ref().is_some_and(|latest| latest.fraction >= 1.0)
     }
 
-    /// Returns whether there is a better picture.
-    pub fn poll(&mut self, stage: &Stage) -> Result<bool> {
-        if self.mailbox.is_none() && self.changed.elapsed() >= REST {
+    /// Returns whether there is a new image.
+    pub fn poll(&mut self, state: &ViewState) -> Result<bool> {
+        if self.mailbox.is_none() && self.changed.elapsed() >= DEBOUNCE {
             let mailbox = Arc::downgrade(self.mailbox.insert(Arc::default()));
-            let (scene, settings) = (stage.scene.clone(), stage.settings.clone());
-            let job = Job { scene, camera: stage.camera().clone(), settings, mailbox };
+            let (scene, settings) = (state.scene.clone(), state.settings.clone());
+            let job = Job { scene, camera: state.camera().clone(), settings, mailbox };
             self.jobs.send(job).map_err(|_| Error::system("the tracer crashed"))?;
         }
         let Some(mailbox) = &self.mailbox else { return Ok(false) };
-        let news = mailbox.lock().unwrap_or_else(PoisonError::into_inner).take().transpose()?;
-        Ok(news.map(|refined| self.latest = Some(refined)).is_some())
+        let result = mailbox.lock().unwrap_or_else(PoisonError::into_inner).take().transpose()?;
+        Ok(result.map(|traced| self.latest = Some(traced)).is_some())
     }
 }
 
 fn work(mut renderer: Renderer, queue: &Receiver<Job>) {
     for Job { scene, camera, settings, mailbox } in queue {
-        let post = |news| {
+        let post = |result| {
             if let Some(mailbox) = mailbox.upgrade() {
-                *mailbox.lock().unwrap_or_else(PoisonError::into_inner) = Some(news);
+                *mailbox.lock().unwrap_or_else(PoisonError::into_inner) = Some(result);
             }
         };
         let is_wanted = || mailbox.strong_count() > 0;
@@ -85,15 +84,19 @@ fn work(mut renderer: Renderer, queue: &Receiver<Job>) {
             continue;
         }
         let (mut due, mut samples) = (Instant::now(), 0);
-        let image = renderer.render_progressively(&scene, &camera, &settings, |progress| {
+        let image = renderer.render_progressively(&scene, &camera, &settings, &mut |progress| {
             if progress.samples() > samples && Instant::now() >= due && progress.fraction() < 1.0 {
                 let fraction = progress.fraction();
                 samples = progress.samples();
-                post(progress.image().map(|image| Refined { image, samples, fraction }));
-                due = Instant::now() + BETWEEN_PICTURES;
+                post(progress.image().map(|image| TracedImage { image, samples, fraction }));
+                due = Instant::now() + IMAGE_INTERVAL;
             }
             if is_wanted() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         });
-        post(image.map(|image| Refined { image, samples: settings.trace.samples, fraction: 1.0 }));
+        post(image.map(|image| TracedImage {
+            image,
+            samples: settings.trace.samples,
+            fraction: 1.0,
+        }));
     }
 }

@@ -1,20 +1,20 @@
-//! When the app works, and when it sleeps.
+//! Frame pacing: when the app polls, updates, redraws and sleeps.
 
 use std::time::{Duration, Instant};
 
 use twinframe_base::Result;
 
-use super::app::App;
+use super::App;
 
-/// How often files and other threads are looked at.
+/// How often files and other threads are polled.
 const POLL_INTERVAL: Duration = Duration::from_millis(100);
 const RETRY_INTERVAL: Duration = Duration::from_millis(15);
 
 pub struct Pacing {
     pub needs_update: bool,
     pub awaits_redraw: bool,
-    /// When an animation last moved on.
-    pub played: Option<Instant>,
+    /// When the animation last advanced.
+    pub last_played: Option<Instant>,
     is_hidden: bool,
     next_poll: Instant,
     next_update: Option<Instant>,
@@ -26,7 +26,7 @@ impl Pacing {
         Self {
             needs_update: true,
             awaits_redraw: false,
-            played: None,
+            last_played: None,
             is_hidden: false,
             next_poll: Instant::now(),
             next_update: None,
@@ -54,7 +54,7 @@ impl App {
             self.poll();
             self.check_finished_frames()?;
         }
-        self.answer_click()?;
+        self.pick_clicked()?;
         let Pacing { needs_update, next_update, is_hidden, .. } = self.pacing;
         let is_due = needs_update || next_update.is_some_and(|due| due <= now);
         let is_paused = is_hidden && self.options.frames.is_none();
@@ -69,14 +69,14 @@ impl App {
     }
 
     pub fn set_hidden(&mut self, is_hidden: bool) {
-        (self.pacing.is_hidden, self.pacing.played) = (is_hidden, None);
+        (self.pacing.is_hidden, self.pacing.last_played) = (is_hidden, None);
         if !is_hidden {
             self.request_redraw();
         }
     }
 
-    /// Has the picture put together and shown again, from what the back ends have drawn.
-    pub fn refresh(&mut self) {
+    /// Composes and shows the image again, without redrawing the scene.
+    pub fn recompose(&mut self) {
         self.picture = None;
         self.request_redraw();
     }

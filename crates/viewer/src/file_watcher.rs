@@ -1,11 +1,11 @@
-//! Notices when files have been saved.
+//! Detects saved files by polling.
 
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 /// Files are looked up by name each time, so an editor may save by renaming.
 #[derive(Default)]
-pub struct Watch(Vec<Watched>);
+pub struct FileWatcher(Vec<Watched>);
 
 struct Watched {
     path: PathBuf,
@@ -16,7 +16,7 @@ struct Watched {
 /// A file's time and length, if it is there.
 type Stamp = Option<(SystemTime, u64)>;
 
-impl Watch {
+impl FileWatcher {
     /// For files that have been read since `started`.
     pub fn new(files: Vec<PathBuf>, started: SystemTime) -> Self {
         let during_load = started..SystemTime::now();

@@ -1,27 +1,27 @@
-//! The small windows: notices, the keys, and the question of which file to open.
+//! The small windows: messages, the key list and the file prompt.
 
 use std::path::PathBuf;
 
 use egui::{Align2, Area, Context, Frame, Grid, Id, Key, Label, RichText, Sense, TextEdit, Window};
 
 use super::Status;
-use crate::keys::{MOVES, PRESSES};
-use crate::notices::Notices;
+use crate::keys::{NAVIGATION, SHORTCUTS};
+use crate::messages::Messages;
 
-pub fn notices(context: &Context, status: &Status<'_>, notices: &mut Notices) {
+pub fn messages(context: &Context, status: &Status<'_>, messages: &mut Messages) {
     let is_hovered = context.input(|input| !input.raw.hovered_files.is_empty());
     let drop_hint = is_hovered.then_some("Drop a model or a panorama to open it");
     let activity = status.loading.as_deref().or(drop_hint);
-    if notices.shown.is_empty() && activity.is_none() {
+    if messages.shown.is_empty() && activity.is_none() {
         return;
     }
-    let area = Area::new(Id::unique("notices")).anchor(Align2::CENTER_BOTTOM, [0.0, -12.0]);
+    let area = Area::new(Id::unique("messages")).anchor(Align2::CENTER_BOTTOM, [0.0, -12.0]);
     area.show(context, |ui| {
         Frame::popup(ui.style()).show(ui, |ui| {
             ui.set_max_width((context.content_rect().width() - 40.0).clamp(40.0, 720.0));
-            notices.shown.retain(|notice| {
-                let mut text = RichText::new(&notice.text);
-                if notice.until.is_none() {
+            messages.shown.retain(|message| {
+                let mut text = RichText::new(&message.text);
+                if message.until.is_none() {
                     text = text.color(ui.visuals().warn_fg_color);
                 }
                 !ui.add(Label::new(text).sense(Sense::click())).clicked()
@@ -36,8 +36,8 @@ pub fn help(context: &Context, is_open: &mut bool) {
     let corner = window.anchor(Align2::RIGHT_TOP, [-8.0, 8.0]).default_size([360.0, 680.0]);
     corner.show(context, |ui| {
         Grid::new("keys").min_row_height(0.0).show(ui, |ui| {
-            let presses = PRESSES.iter().map(|&(key, _, effect)| (key, effect));
-            for (key, effect) in MOVES.iter().copied().chain(presses) {
+            let presses = SHORTCUTS.iter().map(|&(key, _, effect)| (key, effect));
+            for (key, effect) in NAVIGATION.iter().copied().chain(presses) {
                 ui.strong(key);
                 ui.label(effect);
                 ui.end_row();
@@ -46,7 +46,7 @@ pub fn help(context: &Context, is_open: &mut bool) {
     });
 }
 
-pub fn ask_for_file(context: &Context, typed: &mut String, is_open: &mut bool) -> Option<PathBuf> {
+pub fn file_prompt(context: &Context, typed: &mut String, is_open: &mut bool) -> Option<PathBuf> {
     let window = Window::new("Open a model or a panorama").collapsible(false).resizable(false);
     window.anchor(Align2::CENTER_CENTER, [0.0; 2]).show(context, |ui| {
         let field = TextEdit::singleline(typed).hint_text("Type its path and press Enter");

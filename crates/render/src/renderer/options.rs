@@ -1,4 +1,4 @@
-//! The back ends that there are, and which of them to start.
+//! A renderer's options, and the choice of a back end from them.
 
 use std::path::PathBuf;
 
@@ -7,8 +7,6 @@ use twinframe_gpu::Backend;
 use twinframe_gpu::cpu::CpuBackend;
 use twinframe_gpu::vulkan::{self, VulkanBackend, VulkanOptions};
 use twinframe_simd::Isa;
-
-use crate::trace::Tracer;
 
 const MAX_THREADS: usize = 1024;
 
@@ -55,7 +53,7 @@ pub enum InstructionSet {
 }
 
 impl InstructionSet {
-    /// All that there are, the fastest first.
+    /// All of them, the fastest first.
     pub const ALL: &[Self] = &[Self::Avx512, Self::Avx2, Self::Neon, Self::Portable];
 
     /// `avx512`, `avx2`, `neon` or `portable`.
@@ -102,11 +100,11 @@ impl RendererOptions {
         Self { backend, ..Self::default() }
     }
 
-    fn isa(&self) -> Isa {
+    pub(super) fn isa(&self) -> Isa {
         self.instruction_set.map_or_else(Isa::best, InstructionSet::isa)
     }
 
-    fn thread_count(&self) -> usize {
+    pub(super) fn thread_count(&self) -> usize {
         self.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
     }
 
@@ -121,7 +119,7 @@ impl RendererOptions {
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
 #[non_exhaustive]
 pub struct Device {
-    /// Its place in the list, for [`RendererOptions::device`].
+    /// Its index in the list, for [`RendererOptions::device`].
     pub index: usize,
     /// Its name, as its driver gives it.
     pub name: String,
@@ -149,45 +147,44 @@ pub fn devices() -> Result<Vec<Device>> {
     Ok(vulkan::devices()?.into_iter().map(describe).collect())
 }
 
-type Started = (BackendKind, Box<dyn Backend>);
-
-pub fn start(options: &RendererOptions) -> Result<Started> {
+/// The back end that runs the frames, and the kind of renderer that it serves.
+pub fn start(options: &RendererOptions) -> Result<(BackendKind, Box<dyn Backend>)> {
     if let Some(threads) = options.threads.filter(|count| !(1..=MAX_THREADS).contains(count)) {
         let fault = format!("the number of threads must be from 1 to {MAX_THREADS}, not {threads}");
         return Err(Error::input(fault));
     }
-    match options.backend {
-        BackendKind::Vulkan => start_vulkan(options),
-        BackendKind::Cpu => start_cpu(options),
-        // The rasteriser runs the tracer's tone and output passes.
-        BackendKind::Trace => Ok((BackendKind::Trace, start_cpu(options)?.1)),
-        BackendKind::Auto if options.device.is_some() || options.capture.is_some() => {
-            start_vulkan(options)
+    Ok(match try_vulkan(options, || VulkanBackend::new(&options.vulkan()), &mut drop)? {
+        Some(vulkan) => (BackendKind::Vulkan, Box::new(vulkan)),
+        None if options.backend == BackendKind::Trace => {
+            (BackendKind::Trace, cpu_backend(options)?)
         }
-        BackendKind::Auto if options.instruction_set.is_none() && has_gpu() => {
-            // A GPU that will not start is no reason to go without a picture, but whoever asked
-            // for validation wants to hear of it.
-            start_vulkan(options)
-                .or_else(|error| if options.validate { Err(error) } else { start_cpu(options) })
-        }
-        BackendKind::Auto => start_cpu(options),
-    }
+        None => (BackendKind::Cpu, cpu_backend(options)?),
+    })
 }
 
-pub fn has_gpu() -> bool {
+/// Calls `start` if the options call for Vulkan. `None` means that the CPU should draw.
+///
+/// If a GPU that was chosen automatically fails to start, the error goes to `on_fallback`, unless
+/// validation is on.
+pub fn try_vulkan<T>(
+    options: &RendererOptions,
+    start: impl FnOnce() -> Result<T>,
+    on_fallback: &mut dyn FnMut(Error),
+) -> Result<Option<T>> {
+    let is_required = match options.backend {
+        BackendKind::Vulkan => true,
+        BackendKind::Auto if options.device.is_some() || options.capture.is_some() => true,
+        BackendKind::Auto if options.instruction_set.is_none() && has_gpu() => options.validate,
+        _ => return Ok(None),
+    };
+    if is_required { start().map(Some) } else { Ok(start().map_err(on_fallback).ok()) }
+}
+
+pub fn cpu_backend(options: &RendererOptions) -> Result<Box<dyn Backend>> {
+    Ok(Box::new(CpuBackend::new(options.isa(), options.thread_count())?))
+}
+
+fn has_gpu() -> bool {
     let is_real = |device: &vulkan::VulkanDevice| device.kind.name() != "software";
     vulkan::machine_may_have_gpu() && vulkan::devices().is_ok_and(|all| all.iter().any(is_real))
-}
-
-fn start_vulkan(options: &RendererOptions) -> Result<Started> {
-    Ok((BackendKind::Vulkan, Box::new(VulkanBackend::new(&options.vulkan())?)))
-}
-
-fn start_cpu(options: &RendererOptions) -> Result<Started> {
-    Ok((BackendKind::Cpu, Box::new(CpuBackend::new(options.isa(), options.thread_count())?)))
-}
-
-pub fn tracer(options: &RendererOptions) -> Result<Option<Tracer>> {
-    let start = || Tracer::new(options.isa(), options.thread_count());
-    (options.backend == BackendKind::Trace).then(start).transpose()
 }

@@ -2,10 +2,10 @@
 
 use egui::{Align2, Color32, Context, Grid, Id, Label, LayerId, RichText, Window, pos2};
 
-use crate::inspection::Inspection;
+use crate::picking::PickedPixel;
 
-pub fn show(context: &Context, inspection: &mut Option<Inspection>) {
-    let Some(Inspection { pixel, table }) = inspection else { return };
+pub fn show(context: &Context, picked: &mut Option<PickedPixel>) {
+    let Some(PickedPixel { pixel, table }) = picked else { return };
     let [x, y] = ((pixel.as_vec2() + 0.5) / context.pixels_per_point()).to_array();
     let painter = context.layer_painter(LayerId::background());
     painter.circle_stroke(pos2(x, y), 6.0, (3.5, Color32::BLACK));
@@ -26,5 +26,5 @@ pub fn show(context: &Context, inspection: &mut Option<Inspection>) {
             }
         });
     });
-    inspection.take_if(|_| !is_open);
+    picked.take_if(|_| !is_open);
 }

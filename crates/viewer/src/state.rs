@@ -4,27 +4,26 @@ use std::path::{Path, PathBuf};
 
 use twinframe_base::{Result, update};
 use twinframe_image::color::DisplaySpace;
-use twinframe_scene::SceneInfo;
 use twinframe_scene::camera::{Camera, StereoLayout};
 use twinframe_scene::environment::Environment;
 use twinframe_scene::settings::shader::Shader;
-use twinframe_scene::{Scene, Selector, Settings};
+use twinframe_scene::{Scene, SceneInfo, Selector, Settings};
 
-use super::camera::{Navigator, Pose};
+use super::camera::{CameraController, Pose};
 use super::loading::{Loaded, Model};
 use super::options::ViewOptions;
 
-pub struct Stage {
+pub struct ViewState {
     pub scene: Scene,
     /// As of the load, with warnings for the settings that a window cannot follow.
     pub info: SceneInfo,
     pub path: Option<PathBuf>,
     /// Its size is the window's.
     pub settings: Settings,
-    pub navigator: Navigator,
+    pub controller: CameraController,
     pub playback: Playback,
     /// The last environment that came from a file or a flag, for the panel to go back to.
-    pub given_environment: Environment,
+    pub loaded_environment: Environment,
     /// Whether the picture that was last drawn is out of date.
     pub is_changed: bool,
 }
@@ -39,22 +38,22 @@ pub struct Playback {
 }
 
 impl Playback {
-    const AT_REST: Self = Self { animation: None, time: None, is_playing: false, speed: 1.0 };
+    const STOPPED: Self = Self { animation: None, time: None, is_playing: false, speed: 1.0 };
 }
 
-impl Stage {
+impl ViewState {
     pub fn new(model: Model, options: &ViewOptions) -> Result<Self> {
         let (animation, time) = (options.animation.clone(), options.time);
-        let mut stage = Self::of(model, Playback { animation, time, ..Playback::AT_REST })?;
+        let mut state = Self::from_model(model, Playback { animation, time, ..Playback::STOPPED })?;
         if let Some(size) = options.size {
-            stage.resize(size);
-            stage.settings.check()?;
+            state.resize(size);
+            state.settings.check()?;
         }
-        Ok(stage)
+        Ok(state)
     }
 
     /// Fails if the model cannot be shown as it is set up.
-    fn of(model: Model, playback: Playback) -> Result<Self> {
+    fn from_model(model: Model, playback: Playback) -> Result<Self> {
         let Model { mut scene, path, camera, mut settings } = model;
         match (playback.time, playback.animation.as_ref()) {
             (Some(seconds), animation) => scene.set_time(animation, seconds)?,
@@ -69,40 +68,40 @@ impl Stage {
             info,
             scene,
             path,
-            given_environment: settings.environment.clone(),
+            loaded_environment: settings.environment.clone(),
             settings,
-            navigator: Navigator::new(camera),
+            controller: CameraController::new(camera),
             playback,
             is_changed: true,
         })
     }
 
-    /// After an error, the stage is as it was.
-    pub fn take(&mut self, loaded: Loaded) -> Result<()> {
+    /// An error changes nothing.
+    pub fn apply(&mut self, loaded: Loaded) -> Result<()> {
         let (mut next, keeps_view) = match loaded {
-            Loaded::Another(model) => (Self::of(model, Playback::AT_REST)?, false),
-            Loaded::Again(model) => (Self::of(model, self.playback.clone())?, true),
+            Loaded::Opened(model) => (Self::from_model(model, Playback::STOPPED)?, false),
+            Loaded::Reloaded(model) => (Self::from_model(model, self.playback.clone())?, true),
             Loaded::Panorama(environment) => {
                 self.settings.environment = environment.clone();
-                self.given_environment = environment;
+                self.loaded_environment = environment;
                 self.is_changed = true;
                 return Ok(());
             }
         };
         if keeps_view {
-            next.navigator.carry_on_from(&self.navigator);
+            next.controller.inherit_pose(&self.controller);
         }
-        // Only a scene file has settings of its own, and so a say over the panel's.
+        // Only a scene file has settings, which then replace the panel's.
         if !next.scene.is_scene_file() {
             next.settings = self.settings.clone();
-            next.given_environment = self.given_environment.clone();
+            next.loaded_environment = self.loaded_environment.clone();
         }
         next.resize(self.size());
         *self = next;
         Ok(())
     }
 
-    /// After an error, the stage is as it was.
+    /// An error changes nothing.
     pub fn set_shaders(&mut self, shaders: Vec<Shader>) -> Result<()> {
         let settings = update!(Settings { shaders, ..self.settings.clone() });
         settings.check()?;
@@ -117,7 +116,7 @@ impl Stage {
     }
 
     pub fn camera(&self) -> &Camera {
-        self.navigator.camera()
+        self.controller.camera()
     }
 
     pub fn size(&self) -> [u32; 2] {
@@ -134,13 +133,13 @@ impl Stage {
     }
 
     pub fn pose(&self) -> Option<Pose> {
-        self.navigator.pose(self.scene.snapshot(), self.settings.aspect())
+        self.controller.pose(self.scene.snapshot(), self.settings.aspect())
     }
 
-    pub fn steer(&mut self, change: impl FnOnce(&mut Pose)) {
+    pub fn move_camera(&mut self, change: impl FnOnce(&mut Pose)) {
         if let Some(mut pose) = self.pose() {
             change(&mut pose);
-            self.navigator.move_to(pose);
+            self.controller.move_to(pose);
             self.is_changed = true;
         }
     }
@@ -166,8 +165,8 @@ impl Stage {
 
     pub fn set_time(&mut self, seconds: f64) -> Result<()> {
         // A camera that frames the scene would follow its every move.
-        if self.navigator.is_framing() {
-            self.steer(|_| {});
+        if self.controller.is_framing() {
+            self.move_camera(|_| {});
         }
         self.scene.set_time(self.playback.animation.as_ref(), seconds)?;
         self.playback.time = Some(seconds);
@@ -175,7 +174,7 @@ impl Stage {
         Ok(())
     }
 
-    /// Plays on for some seconds, round and round. A shader's time alone has no end.
+    /// Advances playback, looping. A shader's clock has no end, so it does not loop.
     pub fn advance(&mut self, seconds: f64) -> Result<()> {
         let Playback { time, speed, is_playing, .. } = self.playback;
         self.playback.is_playing &= self.changes_with_time();
@@ -188,7 +187,7 @@ impl Stage {
     }
 }
 
-/// Takes out what is meant for a file, and returns a warning if that changes the picture.
+/// Resets the settings that apply only to files, and returns a warning if that changes the picture.
 fn fit_to_window(settings: &mut Settings) -> Option<String> {
     let tone = &mut settings.tone;
     let is_whole = tone.region.take().is_none();

@@ -1,0 +1,52 @@
+//! The rasteriser: the passes make a frame, and the back end runs it.
+
+use std::time::Instant;
+
+use twinframe_base::Result;
+use twinframe_gpu::Profile;
+use twinframe_gpu::frame::Frame;
+use twinframe_image::Image;
+
+use super::engine::{Context, Engine, OnProgress, Request};
+use super::output;
+use crate::passes::Drawn;
+
+pub struct Rasterizer;
+
+/// The one way from a scene to a frame, for pictures and for the viewer's swapchain.
+pub fn frame(context: &mut Context, Request { scene, view, settings, .. }: Request) -> Frame {
+    let plan = context.scenes.frame(scene.snapshot(), view, settings);
+    context.warnings = plan.warnings;
+    plan.frame
+}
+
+fn draw(context: &mut Context, request: Request) -> Result<()> {
+    let frame = frame(context, request);
+    frame.validate()?;
+    context.backend.draw(&frame)
+}
+
+impl Engine for Rasterizer {
+    fn render(&mut self, context: &mut Context, request: Request, _: OnProgress) -> Result<Image> {
+        draw(context, request)?;
+        output::read(&mut *context.backend, request.settings)
+    }
+
+    fn bench(&mut self, context: &mut Context, requests: &[Request]) -> Result<(Instant, Profile)> {
+        requests.iter().try_for_each(|&request| draw(context, request))?;
+        Ok((Instant::now(), context.backend.profile()?))
+    }
+
+    fn primitive_ids(
+        &mut self,
+        context: &mut Context,
+        request: Request,
+        labelled: &Drawn,
+        sample: Option<u32>,
+    ) -> Result<Vec<[f32; 4]>> {
+        let frame = context.scenes.labels(labelled, request.settings, sample);
+        frame.validate()?;
+        context.backend.draw(&frame)?;
+        Ok(bytemuck::cast_slice(&context.backend.read_output()?.words).to_vec())
+    }
+}
