@@ -4,6 +4,8 @@ use std::hint::black_box;
 use std::time::{Duration, Instant};
 
 use twinframe_compiler::Slice;
+use twinframe_shaders::glsl::features::{NORMALS, TANGENTS};
+use twinframe_shaders::glsl::{display_frag, surface_frag, triangle_vert};
 use twinframe_shaders::{Kernels, ShaderId};
 use twinframe_simd::raster::*;
 use twinframe_simd::sampler::{
@@ -30,12 +32,19 @@ const CASES: [Case; 12] = [
     ("sampler, a pixel of 16 channels, trilinear", |token| sampler_time(token, 16, 0.5)),
     ("triangle.vert, a position", |token| vertex_time(token, Slice::Position)),
     ("triangle.vert, a whole vertex", |token| vertex_time(token, Slice::Outputs)),
-    // Normals, no maps, and one directional light.
     ("surface.frag without its texture reads, a pixel", |token| {
-        fragment_time(token, ShaderId::SurfaceFrag, &[2, 0, 0, 0, 1, 1])
+        let constants = surface_frag::Constants {
+            features: NORMALS,
+            directional_lights: 1,
+            lights: 1,
+            ..Default::default()
+        };
+        fragment_time(token, ShaderId::SurfaceFrag, &constants.words())
     }),
     // Tone-mapped and encoded.
-    ("display.frag, a pixel", |token| fragment_time(token, ShaderId::DisplayFrag, &[1, 1, 0])),
+    ("display.frag, a pixel", |token| {
+        fragment_time(token, ShaderId::DisplayFrag, &display_frag::Constants::default().words())
+    }),
 ];
 
 fn main() {
@@ -45,8 +54,11 @@ fn main() {
         " ---: |".repeat(Isa::ALL.len())
     );
     for (name, time) in CASES {
-        let cell = |isa: Isa| {
-            isa.token().map_or("not on this CPU".into(), |token| format!("{:.1}", time(token)))
+        let is_shader = name.contains(".vert") || name.contains(".frag");
+        let cell = |isa: Isa| match isa.token() {
+            None => "not on this CPU".into(),
+            Some(token) if is_shader && !token.has_vectors() => "no kernel".into(),
+            Some(token) => format!("{:.1}", time(token)),
         };
         println!("| {name} | {} |", Isa::ALL.map(cell).join(" | "));
     }
@@ -163,9 +175,9 @@ fn vertex_time(token: Token, slice: Slice) -> f64 {
     };
     let kernel = if slice == Slice::Position { position } else { outputs };
     let words = vec![0.5f32.to_bits(); 4096];
-    // Normals and tangents.
+    let constants = triangle_vert::Constants { features: NORMALS | TANGENTS, ..Default::default() };
     let uniforms = Uniforms {
-        constants: &[6, 0, 0, 0, 0, 0],
+        constants: &constants.words(),
         blocks: [&words; _],
         streams: &[&words; _],
         textures: &[],

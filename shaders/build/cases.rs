@@ -1,49 +1,76 @@
 //! The specialisations that most pixels are drawn with, which get CPU kernels of their own.
 
 use twinframe_compiler::Assumption;
+use twinframe_compiler::declarations::SpecConstant;
 
-// As lib/features.glsl numbers its constants.
-const FEATURES: u32 = 0;
-const MAPS: u32 = 1;
-const TRANSFORMED_MAPS: u32 = 2;
-const DIRECTIONAL_LIGHTS: u32 = 4;
-const LIGHTS: u32 = 5;
+use crate::constants::Constant;
 
-pub fn of(shader: &str) -> Vec<Vec<Assumption>> {
+type Case = Vec<Assumption>;
+
+/// Fails on a name that is neither among the shader's specialisation constants nor among `values`.
+pub fn of(shader: &str, ids: &[SpecConstant], values: &[Constant]) -> Result<Vec<Case>, String> {
+    let names = Names { ids, values };
     match shader {
-        "surface.frag" => surface(),
-        "post.frag" => vec![glare_alone()],
-        _ => Vec::new(),
+        "surface.frag" => surface(&names),
+        "post.frag" => Ok(vec![bloom_only(&names)?]),
+        _ => Ok(Vec::new()),
     }
 }
 
-/// With the neutral tone map, as 8-bit sRGB, over a backdrop.
-fn glare_alone() -> Vec<Assumption> {
-    let constants = [0, 1, 0, 1, 0, 0, 0, 1, 0];
-    (0..).zip(constants).map(|(constant, value)| Assumption::equal(constant, value)).collect()
+/// The default settings with bloom: the neutral tone map, as 8-bit sRGB, over a backdrop.
+fn bloom_only(names: &Names) -> Result<Case, String> {
+    let set = [
+        ("BLOOM", 1),
+        ("TONE_CURVE", names.bits(&["NEUTRAL"])?),
+        ("ENCODING", names.bits(&["QUICK_SRGB"])?),
+    ];
+    let off = [
+        "AUTO_EXPOSURE",
+        "WHITE_BALANCED",
+        "CONVERTS_GAMUT",
+        "KEEPS_HUE",
+        "TRANSPARENT",
+        "DITHERED",
+    ];
+    let all = set.into_iter().chain(off.map(|name| (name, 0)));
+    all.map(|(name, value)| Ok(Assumption::equal(names.id(name)?, value))).collect()
 }
 
-/// With maps and without, and with shadows and without.
-fn surface() -> Vec<Vec<Assumption>> {
-    let sunlit = |features: &[&str], optional: &[&str]| {
-        vec![
-            Assumption::Bits { constant: FEATURES, mask: !bits(optional), value: bits(features) },
-            Assumption::equal(TRANSFORMED_MAPS, 0),
-            Assumption::Same(DIRECTIONAL_LIGHTS, LIGHTS),
-        ]
+/// Only directional lights: with maps and without, and with shadows and without.
+fn surface(names: &Names) -> Result<Vec<Case>, String> {
+    let sunlit = |features: &[&str], optional: &[&str]| -> Result<Case, String> {
+        let (mask, value) = (!names.bits(optional)?, names.bits(features)?);
+        Ok(vec![
+            Assumption::Bits { constant: names.id("FEATURES")?, mask, value },
+            Assumption::equal(names.id("TRANSFORMED_MAPS")?, 0),
+            Assumption::Same(names.id("DIRECTIONAL_LIGHTS")?, names.id("LIGHTS")?),
+        ])
     };
-    let cases = |features: &[&str]| {
-        let plain = [sunlit(features, &["DOUBLE_SIDED"]), vec![Assumption::equal(MAPS, 0)]];
-        [plain.concat(), sunlit(features, &["DOUBLE_SIDED", "TANGENTS", "MASK"])]
-    };
-    [cases(&["NORMALS"]), cases(&["NORMALS", "SHADOWED"])].concat()
+    let mut cases = Vec::new();
+    for features in [&["NORMALS"][..], &["NORMALS", "SHADOWED"]] {
+        let no_maps = vec![Assumption::equal(names.id("MAPS")?, 0)];
+        cases.push([sunlit(features, &["DOUBLE_SIDED"])?, no_maps].concat());
+        cases.push(sunlit(features, &["DOUBLE_SIDED", "TANGENTS", "MASK"])?);
+    }
+    Ok(cases)
 }
 
-fn bits(features: &[&str]) -> u32 {
-    let bit = |name: &&str| {
-        let source = include_str!("../glsl/lib/features.glsl");
-        let (_, rest) = source.split_once(&format!("const uint {name} = 1u << "))?;
-        Some(1 << rest.split_once(';')?.0.parse::<u32>().ok()?)
-    };
-    features.iter().map(|name| bit(name).unwrap_or_else(|| panic!("no feature is {name}"))).sum()
+struct Names<'a> {
+    ids: &'a [SpecConstant],
+    values: &'a [Constant],
+}
+
+impl Names<'_> {
+    fn id(&self, name: &str) -> Result<u32, String> {
+        let found = self.ids.iter().find(|constant| constant.name == name);
+        Ok(found.ok_or_else(|| format!("there is no specialisation constant {name}"))?.id)
+    }
+
+    /// The union of some constants' bits.
+    fn bits(&self, names: &[&str]) -> Result<u32, String> {
+        names.iter().try_fold(0, |bits, name| {
+            let found = self.values.iter().find(|constant| constant.name == *name);
+            Ok(bits | found.ok_or_else(|| format!("there is no constant {name}"))?.bits)
+        })
+    }
 }

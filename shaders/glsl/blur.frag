@@ -1,16 +1,16 @@
 #version 450
-// Half of a Gaussian blur: the binomial weights 1 6 15 20 15 6 1, along one axis, in four reads.
+// One axis of a separable Gaussian blur: the binomial weights 1 6 15 20 15 6 1, in four bilinear reads.
 
-// Whether a smaller picture, already blurred, is mixed in first.
-layout(constant_id = 0) const bool MIXED = false;
+// Whether the next coarser bloom level, already blurred, is mixed in first.
+layout(constant_id = 0) const bool MIXES_COARSER = false;
 
 layout(set = 0, binding = 0) uniform sampler2D source;
-layout(set = 0, binding = 1) uniform sampler2D smaller;
+layout(set = 0, binding = 1) uniform sampler2D coarser;
 
 layout(push_constant) uniform Blur {
     vec2 size;
     vec2 axis;
-    float smaller_share;
+    float coarser_weight;
 };
 
 layout(location = 0) out vec4 result;
@@ -20,7 +20,7 @@ vec3 read(float offset) {
     // Edges mirror, so that no light leaves the picture.
     place = 1.0 - abs(1.0 - abs(place));
     vec3 light = textureLod(source, place, 0.0).rgb;
-    if (MIXED) light = mix(light, textureLod(smaller, place, 0.0).rgb, smaller_share);
+    if (MIXES_COARSER) light = mix(light, textureLod(coarser, place, 0.0).rgb, coarser_weight);
     return light;
 }
 

@@ -1,11 +1,11 @@
 #version 450
-// A shadow's caster: nothing but its place.
+// A shadow caster: position only.
 
-#include "lib/placement.glsl"
+#include "lib/instance.glsl"
 #include "lib/view.glsl"
 
 layout(location = 0) in vec3 vertex_position;
 
 void main() {
-    gl_Position = view.clip_from_world * vec4(placed(vertex_position), 1.0);
+    gl_Position = view.clip_from_world * vec4(world_from_object(vertex_position), 1.0);
 }

@@ -1,16 +1,16 @@
 #version 450
 // Triangles, lines and points, where either stage has a custom shader.
 
-#define OWN_VERTEX
+#define CUSTOM_VERTEX
 #include "lib/vertex.glsl"
 #include "lib/style.glsl"
-#include "lib/strokes.glsl"
+#include "lib/lines_and_points.glsl"
 #include "lib/custom_vertex.glsl"
 
-// The custom shaders' further varyings follow it.
+// The custom shaders' extra varyings take the locations after this one.
 layout(location = 7) out vec3 world_position;
 
 void main() {
-    gl_Position = styled(LINES) ? place_line() : styled(POINTS) ? place_point() : place_vertex();
-    world_position = made_position;
+    gl_Position = transform_and_expand();
+    world_position = custom_out_position;
 }

@@ -1,5 +1,5 @@
 #version 450
-// Finishes a scene that was drawn with one sample a pixel.
+// The fused tone map, without MSAA.
 
 #include "lib/display.glsl"
 
@@ -9,5 +9,5 @@ layout(location = 0) out vec4 result;
 
 void main() {
     vec4 pixel = subpassLoad(scene);
-    result = finish(straight(pixel), pixel.a);
+    result = fused_tone_map(unpremultiply(pixel), pixel.a);
 }

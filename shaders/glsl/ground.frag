@@ -1,5 +1,5 @@
 #version 450
-// A floor that shows only its shadows: black, as opaque as the share of its light that it loses.
+// A shadow catcher: black, with the blocked fraction of its light as alpha.
 
 layout(location = 0) in vec3 position;
 const vec3 normal = vec3(0.0, 1.0, 0.0);
@@ -13,24 +13,24 @@ const vec3 normal = vec3(0.0, 1.0, 0.0);
 
 layout(set = 1, binding = 1) uniform sampler2D occlusion_map;
 
-layout(push_constant) uniform Loss {
+layout(push_constant) uniform GroundShadow {
     // The light whose shadow the stencil holds; or -1, for the environment and the shadow maps.
     int stencilled_light;
-} loss;
+} shadow;
 
 layout(location = 0) out vec4 result;
 
 void main() {
-    bool is_stencilled = loss.stencilled_light >= 0;
-    vec2 uv = map_from_spot((position.xz - ground.centre.xz) / ground.radius);
-    float whole = brightness(environment_diffuse(normal));
+    bool is_stencilled = shadow.stencilled_light >= 0;
+    vec2 uv = uv_from_ground((position.xz - ground.centre.xz) / ground.radius);
+    float whole = luminance_of(ibl_diffuse(normal));
     float lost = is_stencilled ? 0.0 : whole * textureLod(occlusion_map, uv, 0.0).r;
     for (int i = 0; i < LIGHTS; i++) {
         vec3 l;
-        float light = brightness(punctual_light(i, position, l));
+        float light = luminance_of(punctual_light(i, position, l));
         light *= max(l.y, 0.0);
         whole += light;
-        if (i == loss.stencilled_light) lost += light;
+        if (i == shadow.stencilled_light) lost += light;
         if (light > 0.0) lost += light * (1.0 - light_visibility(i, l));
     }
     result = vec4(0.0, 0.0, 0.0, saturate(lost / max(whole, 1e-30)));

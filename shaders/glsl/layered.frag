@@ -15,13 +15,13 @@
 
 layout(location = 0) out vec4 result;
 
-// The light that leaves the surface whatever the punctual lights do.
+// Image-based lighting (IBL), transmission and emission.
 vec3 indirect_light(Surface surface, Sheen sheen, Coat coat, float occlusion, vec3 emission) {
     vec3 n = surface.n;
     vec3 v = surface.v;
     vec3 mirror_normal = has(ANISOTROPY) ? bent_normal(surface.grooves, n, v, surface.roughness) : n;
-    vec3 mirrored = environment_specular(mirror_normal, v, surface.roughness);
-    vec3 scattered = environment_diffuse(n);
+    vec3 mirrored = ibl_specular(mirror_normal, v, surface.roughness);
+    vec3 scattered = ibl_diffuse(n);
     vec3 light = surface.base.diffuse * scattered + reflected(surface.base.specular, surface.albedo) * mirrored;
     light *= occlusion;
     if (has(TRANSMISSION)) {
@@ -32,7 +32,7 @@ vec3 indirect_light(Surface surface, Sheen sheen, Coat coat, float occlusion, ve
     light = emission + from_sheen * scattered * occlusion + (1.0 - max3(from_sheen)) * light;
     if (has(CLEARCOAT)) {
         vec3 from_coat = coat_share(coat);
-        light = from_coat * environment_specular(coat.n, v, coat.roughness) * occlusion + (1.0 - from_coat.x) * light;
+        light = from_coat * ibl_specular(coat.n, v, coat.roughness) * occlusion + (1.0 - from_coat.x) * light;
     }
     return light;
 }
@@ -52,5 +52,5 @@ void main() {
     vec4 base_color = read_base_color();
     Surface surface = read_surface(base_color.rgb);
     vec3 light = shade(surface, read_sheen(), read_coat(surface.v), read_occlusion(), read_emission());
-    result = cover(storable(light), base_color.a);
+    result = apply_alpha_mode(clamp_to_half(light), base_color.a);
 }

@@ -2,8 +2,8 @@
 
 #include "lib/vertex.glsl"
 #include "lib/style.glsl"
-#include "lib/strokes.glsl"
+#include "lib/lines_and_points.glsl"
 
 void main() {
-    gl_Position = place_point();
+    gl_Position = expand_point(transform_vertex());
 }

@@ -11,5 +11,5 @@ layout(location = 0) in vec3 direction;
 layout(location = 0) out vec4 result;
 
 void main() {
-    result = vec4(storable(textureLod(environment, direction, 0.0).rgb * view.exposure), 1.0) * view.opacity;
+    result = vec4(clamp_to_half(textureLod(environment, direction, 0.0).rgb * view.exposure), 1.0) * view.opacity;
 }

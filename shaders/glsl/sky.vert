@@ -1,7 +1,7 @@
 #version 450
 // A triangle that covers the picture at the far plane, with the direction that each pixel looks in.
 
-layout(push_constant) uniform Rays {
+layout(push_constant) uniform SkyRays {
     vec3 right;
     vec3 down;
     vec3 forward;

@@ -19,13 +19,13 @@ vec3 shade(vec3 base_color, vec3 emission) {
     vec3 n = read_normal();
 
     vec3 v = toward_eye();
-    // Asked for first and used last, so that the CPU has work to do while its texels arrive.
-    vec3 mirrored = unexposed_reflection(n, v, roughness);
+    // Specular IBL is fetched first and used last, which hides its latency on the CPU.
+    vec3 mirrored = unexposed_ibl_specular(n, v, roughness);
     float nv = view_cosine(n, v);
     Albedo albedo = ggx_albedo(nv, roughness);
     Base base = mix_base(base_color, metallic, DIELECTRIC, Fresnel(base_color, vec3(1.0)), albedo);
 
-    vec3 light = emission + base.diffuse * environment_diffuse(n) * occlusion;
+    vec3 light = emission + base.diffuse * ibl_diffuse(n) * occlusion;
     if (has(DIRECT_ONLY)) {
         light = vec3(0.0);
         occlusion = 0.0;
@@ -36,7 +36,7 @@ vec3 shade(vec3 base_color, vec3 emission) {
         vec3 illuminance = punctual_light(i, position, l);
         float nl = dot(n, l);
         if (nl > 0.0 && (i < DIRECTIONAL_LIGHTS || max3(illuminance) > 0.0)) {
-            vec3 h = unit(v + l);
+            vec3 h = safe_normalize(v + l);
             vec3 specular = reflectance(base.specular, pow5(1.0 - dot(v, h))) * ggx(nv, nl, dot(n, h), roughness);
             light += (base.diffuse + specular) * (illuminance * (nl * light_visibility(i, l)));
         }
@@ -48,5 +48,5 @@ void main() {
     vec4 base_color = read_base_color();
     vec3 emission = read_emission();
     vec3 light = has(UNLIT) ? base_color.rgb * view.exposure + emission : shade(base_color.rgb, emission);
-    result = cover(storable(light), base_color.a);
+    result = apply_alpha_mode(clamp_to_half(light), base_color.a);
 }

@@ -3,5 +3,5 @@
 #include "lib/vertex.glsl"
 
 void main() {
-    gl_Position = place_vertex();
+    gl_Position = transform_vertex();
 }

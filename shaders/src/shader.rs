@@ -7,7 +7,7 @@ use std::sync::{Arc, Weak};
 use twinframe_compiler::interface::Interface;
 use twinframe_compiler::{Program, Result, load};
 
-use crate::ShaderId;
+use crate::built_in::ShaderId;
 
 /// Cheap to clone. A loaded shader equals only its own clones.
 #[derive(Clone)]
@@ -68,7 +68,7 @@ impl Shader {
         }
     }
 
-    /// What the CPU runs.
+    /// The IR, which the CPU runs.
     pub fn program(&self) -> &Program {
         match &self.0 {
             Source::BuiltIn(id) => id.program(),

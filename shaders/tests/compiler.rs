@@ -2,13 +2,16 @@
 
 use twinframe_compiler::{Demand, Error, Slice, lower};
 use twinframe_shaders::ShaderId;
+use twinframe_shaders::glsl::features::{MASK, NORMALS};
+use twinframe_shaders::glsl::material::{BASE_COLOR_MAP, NORMAL_MAP};
+use twinframe_shaders::glsl::{display_frag, surface_frag};
 
-const NORMALS: u32 = 1 << 1;
-const MASK: u32 = 1 << 5;
-const BASE_COLOR_AND_NORMAL_MAPS: u32 = 0b101;
+const BASE_COLOR_AND_NORMAL_MAPS: u32 = 1 << BASE_COLOR_MAP | 1 << NORMAL_MAP;
 
 fn surface(slice: Slice, features: u32, maps: u32, transformed_maps: u32) -> Demand {
-    ShaderId::SurfaceFrag.program().demand(slice, &[features, maps, transformed_maps, 0, 0, 0])
+    let constants =
+        surface_frag::Constants { features, maps, transformed_maps, ..Default::default() };
+    ShaderId::SurfaceFrag.program().demand(slice, &constants.words())
 }
 
 /// For each group that is read, its channels as `name.channel`.
@@ -30,7 +33,8 @@ fn maps_at_the_same_coordinates_are_one_group_without_unused_channels() {
         .map(|map| ["r", "g", "b"].map(|channel| format!("{map}.{channel}")).to_vec());
     assert_eq!(together, [[base.clone(), normal.clone()].concat(), environment.clone()]);
 
-    let apart = reads(&surface(Slice::Outputs, NORMALS, BASE_COLOR_AND_NORMAL_MAPS, 0b100));
+    let apart =
+        reads(&surface(Slice::Outputs, NORMALS, BASE_COLOR_AND_NORMAL_MAPS, 1 << NORMAL_MAP));
     assert_eq!(apart, [base, normal, environment]);
 }
 
@@ -44,8 +48,9 @@ fn the_discard_slice_needs_only_alpha_and_its_coordinates() {
 
 #[test]
 fn the_display_pass_does_not_depend_on_where_it_runs() {
-    for shader in [ShaderId::DisplayFrag, ShaderId::ResolveFrag] {
-        assert!(!shader.program().demand(Slice::Outputs, &[1, 1, 0]).depends_on_place);
+    let constants = display_frag::Constants::default().words();
+    for shader in [ShaderId::DisplayFrag, ShaderId::DisplayMsaaFrag] {
+        assert!(!shader.program().demand(Slice::Outputs, &constants).depends_on_place);
     }
     assert!(surface(Slice::Outputs, NORMALS, 0, 0).depends_on_place);
 }
@@ -61,7 +66,7 @@ fn an_unsupported_instruction_is_named() {
 
 #[test]
 fn a_module_that_is_cut_short_is_refused() {
-    let spirv = ShaderId::PlainFrag.spirv();
+    let spirv = ShaderId::FillFrag.spirv();
     for length in 0..spirv.len() {
         assert!(matches!(lower(&spirv[..length]), Err(Error::Malformed(_))), "{length} bytes");
     }

@@ -17,7 +17,7 @@ fn file_names(folder: &str) -> impl Iterator<Item = String> + use<> {
 }
 
 fn shader_names() -> BTreeSet<String> {
-    let sources = file_names("glsl").chain(file_names("glsl/probes"));
+    let sources = ["glsl", "glsl/linked", "glsl/probes"].into_iter().flat_map(file_names);
     sources
         .filter(|name| [".vert", ".frag", ".batch"].iter().any(|stage| name.ends_with(stage)))
         .collect()

@@ -1,4 +1,4 @@
-//! What a slice depends on, what is uniform, and what a specialisation still reads.
+//! Liveness and uniformity analysis, and what a specialised slice reads.
 
 use crate::case::Specialised;
 use crate::ir::{EXTENT_BLOCK, Filtering, Graph, Input, Node, Program, Slice, Value};

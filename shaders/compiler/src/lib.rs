@@ -3,9 +3,11 @@
 #![forbid(unsafe_code)]
 
 mod analysis;
+mod capabilities;
 mod case;
-mod check;
+pub mod declarations;
 mod emit;
+mod error;
 pub mod guard;
 pub mod interface;
 pub mod ir;
@@ -13,38 +15,17 @@ mod lower;
 mod module;
 mod reflect;
 
-use std::{fmt, thread};
+use std::thread;
 
 pub use analysis::{ChannelRead, Demand, reachable};
 pub use case::{Assumption, Specialised};
+pub use declarations::declarations;
+pub use error::{Error, Result};
 use interface::{Interface, Stage};
 pub use ir::{FIRST_UNIFORM_BLOCK, INSTANCE_BLOCK, PUSH_BLOCK, Program, Slice};
 use lower::Origin;
 pub use lower::{DepthHeader, Extent};
 use module::Module;
-
-/// Why a shader cannot be used.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Error {
-    Malformed(String),
-    /// Names the instruction, type or feature.
-    Unsupported(String),
-    System(String),
-}
-
-impl fmt::Display for Error {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Malformed(cause) => write!(formatter, "malformed SPIR-V: {cause}"),
-            Self::Unsupported(what) => write!(formatter, "{what} is not supported"),
-            Self::System(cause) => write!(formatter, "the compiler failed: {cause}"),
-        }
-    }
-}
-
-impl std::error::Error for Error {}
-
-pub type Result<T> = std::result::Result<T, Error>;
 
 /// Finds what a shader expects of a draw.
 pub fn reflect(spirv: &[u8]) -> Result<Interface> {
@@ -63,12 +44,12 @@ pub fn lower_batch(spirv: &[u8]) -> Result<Program> {
     lower::lower(&module, Origin::BuiltIn)
 }
 
-/// Lowers a shader that may hold anything, for the executor. Also gives the SPIR-V that is safe
+/// Lowers an untrusted shader, for the executor. Also gives the SPIR-V that is safe
 /// to hand to Vulkan: see [`guard`].
 pub fn load(spirv: &[u8]) -> Result<(Program, Vec<u8>)> {
     let work = || {
         let module = Module::parse(spirv)?;
-        check::features(&module)?;
+        capabilities::check(&module)?;
         let program = lower::lower(&module, Origin::Loaded)?;
         Ok((program, guard::add(module)?))
     };

@@ -2,15 +2,15 @@
 
 use rspirv::spirv::{Decoration, Dim, Op, StorageClass};
 
-use crate::Result;
+use crate::error::{Result, malformed, unsupported};
 use crate::interface::{Interface, Resource, ResourceKind, Stage, Variable};
 use crate::ir::{EXTENT_BLOCK, FIRST_UNIFORM_BLOCK, Kind};
-use crate::module::{Global, Id, Module, Operands, Type, malformed, unsupported};
+use crate::module::{Global, Id, Module, Operands, Type};
 
 const LOCATIONS: u32 = 16;
 const CONSTANTS: usize = 256;
 const INPUT_ATTACHMENTS: u32 = 8;
-const MOST_RESOURCES: usize = 64;
+const MAX_RESOURCES: usize = 64;
 
 pub fn interface(module: &Module) -> Result<Interface> {
     let constant_defaults = constant_defaults(module)?;
@@ -29,8 +29,8 @@ pub fn interface(module: &Module) -> Result<Interface> {
         match global.class {
             StorageClass::Input => interface.inputs.extend(variables(module, global)?),
             StorageClass::Output => interface.outputs.extend(variables(module, global)?),
-            _ if interface.resources.len() > MOST_RESOURCES => {
-                return Err(unsupported(format!("more than {MOST_RESOURCES} resources")));
+            _ if interface.resources.len() > MAX_RESOURCES => {
+                return Err(unsupported(format!("more than {MAX_RESOURCES} resources")));
             }
             StorageClass::Uniform | StorageClass::UniformConstant => {
                 interface.resources.push(resource(module, global)?)

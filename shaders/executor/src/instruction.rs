@@ -1,4 +1,4 @@
-//! What the machine runs.
+//! The executor's instruction set.
 
 use std::cell::Cell;
 
@@ -40,7 +40,7 @@ pub enum Action {
         term: u8,
     },
 
-    /// These four fill the bundle, and the `Component`s that follow empty it.
+    /// These four fill the staging rows, which the `Component`s that follow copy out.
     Words {
         block: u8,
     },
@@ -51,7 +51,7 @@ pub enum Action {
     Attachment {
         index: u8,
     },
-    /// Takes a list: the lanes that count, and then the coordinates.
+    /// Takes a list: the active lanes, and then the coordinates.
     Sample {
         kind: LookupKind,
         group: u32,
@@ -66,7 +66,7 @@ pub enum Action {
         is_set: bool,
         skip: u32,
     },
-    /// Counts a round for the lanes that are still running, and goes back if there are any.
+    /// Counts an iteration for the lanes that are still running, and goes back if there are any.
     Repeat {
         back: u32,
     },

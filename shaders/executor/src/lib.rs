@@ -1,7 +1,7 @@
-//! Internal to Twinframe: runs a shader that was loaded at run time, on SIMD vectors.
+//! Internal to Twinframe: a SIMD interpreter for custom shaders, and for the portable path.
 //!
 //! A slice of the compiler's graph becomes a list of instructions, each of which does one operation
-//! on several batches of 16 lanes. That spreads the cost of choosing the next instruction, and the
+//! on several batches of 16 lanes. That amortises the dispatch, and the
 //! operations are those of the generated kernels, so the bits are the same.
 //!
 //! `tasks` finds what has to be computed, `placement` in which loop and for which lanes, `schedule`
@@ -24,20 +24,20 @@ use instruction::{Instruction, Register};
 pub use machine::{Job, Machine, positions};
 use twinframe_compiler::Program;
 pub use twinframe_compiler::Slice;
-use twinframe_compiler::guard::Endless;
+use twinframe_compiler::guard::LoopLimitExceeded;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Error {
-    Endless,
-    /// Only damaged SPIR-V can be.
-    Tangled,
+    LoopLimitExceeded,
+    /// A value is used outside its loop, or depends on itself. Only malformed SPIR-V does that.
+    Malformed,
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Endless => Endless.fmt(formatter),
-            Self::Tangled => {
+            Self::LoopLimitExceeded => LoopLimitExceeded.fmt(formatter),
+            Self::Malformed => {
                 formatter.write_str("malformed SPIR-V: a value is used where it is not defined")
             }
         }
@@ -57,11 +57,11 @@ pub struct Code {
     lists: Vec<Register>,
     /// Each with its attribute or channel.
     results: Vec<(usize, Register)>,
-    /// Where the body is told which lanes count.
+    /// The mask of active lanes.
     lanes: Register,
     register_rows: usize,
     /// The most rows that a read gives for one batch.
-    bundle_rows: usize,
+    staging_rows: usize,
 }
 
 impl Code {

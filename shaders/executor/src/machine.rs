@@ -21,7 +21,7 @@ const _: () = assert!(BLOCKS == EXTENT_BLOCK);
 #[derive(Default)]
 pub struct Machine {
     rows: Vec<Row>,
-    bundle: Vec<Row>,
+    staging: Vec<Row>,
     aims: [Aim; WIDTH],
 }
 
@@ -80,11 +80,19 @@ impl Machine {
         mut finish: impl FnMut(Range<usize>, &[Cell<Row>]),
     ) -> Result<()> {
         self.rows.resize(self.rows.len().max(code.register_rows), Row::ZERO);
-        self.bundle.resize(self.bundle.len().max(WIDTH * code.bundle_rows), Row::ZERO);
+        self.staging.resize(self.staging.len().max(WIDTH * code.staging_rows), Row::ZERO);
         let rows = Cell::from_mut(self.rows.as_mut_slice()).as_slice_of_cells();
-        let (bundle, aims) = (&mut self.bundle, &mut self.aims);
-        let mut run =
-            Run { code, uniforms, extents, fragments, batches: [Row::ZERO; _], rows, bundle, aims };
+        let (staging, aims) = (&mut self.staging, &mut self.aims);
+        let mut run = Run {
+            code,
+            uniforms,
+            extents,
+            fragments,
+            batches: [Row::ZERO; _],
+            rows,
+            staging,
+            aims,
+        };
         execute(token, &mut run, &code.prologue)?;
         for (first, some) in (0..).step_by(WIDTH).zip(batches.chunks(WIDTH)) {
             for (batch, row) in run.batches.iter_mut().enumerate() {

@@ -1,5 +1,5 @@
-//! Where each task belongs: in the outermost loop that it can, and under every condition that all
-//! its uses share. The graph has no branches left, only selections, and this finds them again.
+//! Code motion: each task goes in the outermost loop that it can, and under every condition that all
+//! its uses share. The graph has no branches left, only selections, and this recovers them.
 
 use std::rc::Rc;
 
@@ -9,7 +9,7 @@ use crate::tasks::{Task, Tasks, Work};
 use crate::{Error, Result};
 
 /// Further conditions are left out, which only skips less.
-const MOST_CONDITIONS: usize = 24;
+const MAX_CONDITIONS: usize = 24;
 
 /// A task's result matters only where this boolean is set, or only where it is clear.
 pub type Condition = (Task, bool);
@@ -39,7 +39,7 @@ impl Placement {
         }
         for root in roots {
             if placement.innermost_loop(root).is_some() {
-                return Err(Error::Tangled);
+                return Err(Error::Malformed);
             }
             placement.conditions[root] = Some(Rc::new([]));
         }
@@ -79,7 +79,7 @@ impl Placement {
                 if loops.last() > Some(&index)
                     || before.any(|value| self.innermost_loop(tasks.of(value)) == Some(index))
                 {
-                    return Err(Error::Tangled);
+                    return Err(Error::Malformed);
                 }
             }
             _ => {}
@@ -104,7 +104,7 @@ impl Placement {
                 let is_new = own.iter().all(|&(other, _)| other != condition);
                 for (input, is_set) in [(set, true), (clear, false)] {
                     let added =
-                        (is_new && own.len() < MOST_CONDITIONS).then_some((condition, is_set));
+                        (is_new && own.len() < MAX_CONDITIONS).then_some((condition, is_set));
                     self.add_use(input, &own.iter().copied().chain(added).collect());
                 }
             }
@@ -114,7 +114,7 @@ impl Placement {
 
     fn add_use(&mut self, task: Task, under: &Rc<[Condition]>) {
         let so_far = self.conditions[task].as_ref().unwrap_or(under);
-        // What changes from round to round says nothing about a task outside that loop.
+        // What changes from iteration to iteration says nothing about a task outside that loop.
         let holds = |condition: &Condition| {
             under.contains(condition)
                 && self.innermost_loop(condition.0) <= self.innermost_loop(task)

@@ -1,4 +1,4 @@
-//! Gives each name a register. The one that was freed last is taken first, so few are ever touched.
+//! Linear-scan register allocation. The register freed last is reused first, so few are ever touched.
 
 use crate::Code;
 use crate::instruction::{Action, Instruction, Register, WIDTH};
@@ -47,7 +47,7 @@ pub fn allocate(schedule: Schedule) -> Code {
         Instruction { action: step.action, to: step.to.map(register).unwrap_or_default(), from }
     };
     // A read of floats fills all four of its rows.
-    let bundle_rows = body.iter().map(|step| match step.action {
+    let staging_rows = body.iter().map(|step| match step.action {
         Action::Component { row } => (row as usize + 1).next_multiple_of(4),
         _ => 0,
     });
@@ -58,11 +58,11 @@ pub fn allocate(schedule: Schedule) -> Code {
         results: results.iter().map(|&(index, name)| (index, register(name))).collect(),
         lanes: register(*lanes),
         register_rows: rows,
-        bundle_rows: bundle_rows.max().unwrap_or(0).max(4),
+        staging_rows: staging_rows.max().unwrap_or(0).max(4),
     }
 }
 
-/// For each name, the last step that needs it, unless it is a result or the body never has it.
+/// The end of each virtual register's live range. Results have none, nor does what the body never uses.
 fn ends(Schedule { body, results, names, .. }: &Schedule) -> Vec<Option<usize>> {
     let mut loop_ends = vec![None; body.len()];
     for (place, step) in body.iter().enumerate() {
@@ -76,7 +76,7 @@ fn ends(Schedule { body, results, names, .. }: &Schedule) -> Vec<Option<usize>> 
         open_loops.pop_if(|&mut (_, end)| end < place);
         open_loops.extend(loop_ends[place].map(|end| (place, end)));
         for &name in step.from.iter().chain(&step.to) {
-            // What comes from before a loop is needed again in its next round.
+            // What comes from before a loop is needed again in its next iteration.
             let start = *starts[name].get_or_insert(place);
             let outermost = open_loops.iter().find(|&&(first, _)| first > start);
             ends[name] = ends[name].max(Some(outermost.map_or(place, |&(_, end)| end)));

@@ -1,9 +1,9 @@
-//! The loop that runs instructions.
+//! The interpreter's dispatch loop.
 
 use std::array::from_fn;
 use std::cell::Cell;
 
-use twinframe_compiler::guard::MOST_ROUNDS;
+use twinframe_compiler::guard::MAX_ITERATIONS;
 use twinframe_compiler::ir::LookupKind;
 use twinframe_simd::sampler::{Aim, Coordinates, Group, aim, read};
 use twinframe_simd::shader::{Batch, Fragments, Uniforms, floats_at, vertex_input, word};
@@ -13,8 +13,8 @@ use twinframe_simd::{Floats, Ints, Mask, Row, Simd, Token, kernel};
 use crate::instruction::{Action, Instruction, Register, WIDTH};
 use crate::{Code, Error, Result, arithmetic};
 
-/// A round of a loop counts once more for this many instructions, so that a huge one also ends soon.
-const INSTRUCTIONS_A_ROUND: u32 = 1 << 13;
+/// An iteration of a loop counts once more for this many instructions, so that a huge one also ends soon.
+const INSTRUCTIONS_PER_ITERATION: u32 = 1 << 13;
 
 /// All that instructions read and write.
 pub struct Run<'a> {
@@ -26,14 +26,14 @@ pub struct Run<'a> {
     /// Vertex indices, or packed fragments.
     pub batches: [Row; WIDTH],
     pub rows: &'a [Cell<Row>],
-    /// For each batch, [`Code::bundle_rows`] rows.
-    pub bundle: &'a mut [Row],
+    /// For each batch, [`Code::staging_rows`] rows.
+    pub staging: &'a mut [Row],
     pub aims: &'a mut [Aim; WIDTH],
 }
 
 kernel! {
     pub fn execute(simd: S, run: &mut Run, instructions: &[Instruction]) -> Result<()> {
-        let (rows, mut next, mut rounds) = (run.rows, 0, [Row::ZERO; WIDTH]);
+        let (rows, mut next, mut iterations) = (run.rows, 0, [Row::ZERO; WIDTH]);
         let mut batches = [Batch::new(simd, &Row::ZERO); WIDTH];
         for (batch, packed) in batches.iter_mut().zip(&run.batches) {
             *batch = Batch::new(simd, packed);
@@ -59,15 +59,15 @@ kernel! {
                     }
                 }
                 Action::Repeat { back } => {
-                    let (lanes, cost) = (a.within(rows), simd.int(1 + (back / INSTRUCTIONS_A_ROUND) as i32));
+                    let (lanes, cost) = (a.within(rows), simd.int(1 + (back / INSTRUCTIONS_PER_ITERATION) as i32));
                     let (mut any, mut most) = (simd.int(0), simd.int(0));
-                    for (batch, rounds) in rounds.iter_mut().enumerate() {
+                    for (batch, iterations) in iterations.iter_mut().enumerate() {
                         let running = lanes.ints(simd, batch);
-                        let count = simd.load(rounds) + (running & cost);
-                        (*rounds, any, most) = (count.row(), any | running, most.max(count));
+                        let count = simd.load(iterations) + (running & cost);
+                        (*iterations, any, most) = (count.row(), any | running, most.max(count));
                     }
-                    if most.gt(simd.int(MOST_ROUNDS as i32)).any() {
-                        return Err(Error::Endless);
+                    if most.gt(simd.int(MAX_ITERATIONS as i32)).any() {
+                        return Err(Error::LoopLimitExceeded);
                     } else if any.is_negative().any() {
                         next -= back as usize;
                     }
@@ -80,10 +80,10 @@ kernel! {
 }
 
 impl<'a> Run<'a> {
-    /// Whatever moves values, and neither computes nor jumps.
+    /// The loads, copies and selections.
     #[inline(always)]
     fn fetch<S: Simd>(&mut self, simd: S, instruction: &Instruction, batches: &[Batch<S>; WIDTH]) {
-        let (rows, stride, [a, b, c]) = (self.rows, self.code.bundle_rows, instruction.from);
+        let (rows, stride, [a, b, c]) = (self.rows, self.code.staging_rows, instruction.from);
         let to = instruction.to.within(rows);
         macro_rules! each {
             ($batch:ident => $row:expr) => {
@@ -92,11 +92,11 @@ impl<'a> Run<'a> {
                 }
             };
         }
-        macro_rules! bundle {
+        macro_rules! staging {
             ($batch:ident => $floats:expr) => {
                 for $batch in 0..WIDTH {
                     let [x, y, z, w] = $floats;
-                    self.bundle[$batch * stride..][..4].copy_from_slice(&[
+                    self.staging[$batch * stride..][..4].copy_from_slice(&[
                         x.row(),
                         y.row(),
                         z.row(),
@@ -157,15 +157,15 @@ impl<'a> Run<'a> {
                 from_table!(attributes[usize::from(index)][usize::from(term)])
             }
             Action::Words { block } => {
-                bundle!(batch => floats_at(simd, self.block(block), a.within(rows).ints(simd, batch)))
+                staging!(batch => floats_at(simd, self.block(block), a.within(rows).ints(simd, batch)))
             }
             Action::Stream { location, components } => {
                 let stream = self.uniforms.streams[usize::from(location)];
-                bundle!(batch => vertex_input(simd, stream, components.into(), simd.load(&self.batches[batch])))
+                staging!(batch => vertex_input(simd, stream, components.into(), simd.load(&self.batches[batch])))
             }
             Action::Attachment { index } => {
                 let tile = self.fragments().inputs[usize::from(index)];
-                bundle!(batch => tile.load(simd, &self.batches[batch], a.within(rows).row(batch).0[0]))
+                staging!(batch => tile.load(simd, &self.batches[batch], a.within(rows).row(batch).0[0]))
             }
             Action::Sample { kind, group } => {
                 let (lanes, coordinates) = self.list(instruction);
@@ -177,13 +177,13 @@ impl<'a> Run<'a> {
                 self.sample(simd.token(), (group, kind), coordinates, is_wanted);
             }
             Action::Component { row } => {
-                each!(batch => simd.load(&self.bundle[batch * stride + row as usize]).row())
+                each!(batch => simd.load(&self.staging[batch * stride + row as usize]).row())
             }
             Action::Apply(_) | Action::Narrow { .. } | Action::Repeat { .. } => {}
         }
     }
 
-    /// Every batch is aimed before any is read, so that their waits for memory overlap.
+    /// Every batch is prefetched before any is read, so that their cache misses overlap.
     #[inline(never)]
     fn sample(
         &mut self,
@@ -208,7 +208,7 @@ impl<'a> Run<'a> {
                 token,
                 group,
                 &self.aims[batch],
-                &mut self.bundle[batch * self.code.bundle_rows..],
+                &mut self.staging[batch * self.code.staging_rows..],
             );
         }
     }
@@ -243,7 +243,7 @@ fn shared<S: Simd>(simd: S, register: Register, rows: &[Cell<Row>]) -> Option<i3
     (!(!differences.eq(simd.int(0))).any()).then_some(first)
 }
 
-/// A lane that does not count may hold any index.
+/// An inactive lane may hold any index.
 #[inline(always)]
 fn option(options: &[Register], index: i32) -> Register {
     options[(index as u32 as usize).min(options.len() - 1)]

@@ -24,7 +24,7 @@ pub struct Tasks<'a> {
     live: Vec<bool>,
     /// For each node, the task that has its bits.
     sources: Vec<Task>,
-    /// The live components and texels of each bundle.
+    /// The live components and texels of each tuple.
     parts: BTreeMap<Task, Vec<Task>>,
 }
 
@@ -38,8 +38,8 @@ impl<'a> Tasks<'a> {
             let same = match node {
                 _ if known.bits(Value(task)).is_some() => None,
                 Node::Apply(Op::AsFloat | Op::AsInt, operands) => Some(operands[0]),
-                Node::Component(bundle, _) | Node::Texel { lookup: bundle, .. } if live[task] => {
-                    parts.entry(bundle.0).or_default().push(task);
+                Node::Component(tuple, _) | Node::Texel { lookup: tuple, .. } if live[task] => {
+                    parts.entry(tuple.0).or_default().push(task);
                     None
                 }
                 _ => known.chosen(Value(task)),
@@ -71,11 +71,11 @@ impl<'a> Tasks<'a> {
         }
     }
 
-    pub fn parts(&self, bundle: Task) -> &[Task] {
-        self.parts.get(&bundle).map_or(&[], Vec::as_slice)
+    pub fn parts(&self, tuple: Task) -> &[Task] {
+        self.parts.get(&tuple).map_or(&[], Vec::as_slice)
     }
 
-    /// A loop's variables that one round hands to the next.
+    /// A loop's variables that one iteration hands to the next.
     pub fn carried(&self, of_loop: usize) -> impl Iterator<Item = &LoopVariable> {
         self.graph.loops[of_loop].variables.iter().filter(|variable| self.live[variable.carried.0])
     }
@@ -85,7 +85,7 @@ impl<'a> Tasks<'a> {
         self.graph.loops[of_loop].variables.iter().filter(|variable| self.live[variable.last.0])
     }
 
-    /// A loop takes in all that its body gives, so these never go round in a circle.
+    /// A loop takes in all that its body gives, so these never form a cycle.
     pub fn inputs(&self, task: Task) -> Vec<Task> {
         let values = match self.work(task) {
             Work::Constant(_) | Work::Node(Node::Carried(_)) => Vec::new(),
@@ -143,7 +143,7 @@ impl<'a> Tasks<'a> {
                     waiting.push((task, true));
                     waiting.extend(inputs(task).into_iter().rev().map(|input| (input, false)));
                 }
-                Progress::Begun => return Err(Error::Tangled),
+                Progress::Begun => return Err(Error::Malformed),
                 Progress::Done => {}
             }
         }

@@ -10,12 +10,12 @@ struct Anisotropy {
 Anisotropy read_anisotropy(vec3 n) {
     vec2 turn = layers.anisotropy_rotation;
     float strength = layers.anisotropy;
-    if (holds(MAPS, ANISOTROPY_MAP)) {
+    if (has_slot(MAPS, ANISOTROPY_MAP)) {
         vec3 texel = read_layer_map(anisotropy_map, ANISOTROPY_MAP).rgb;
         turn = mat2(turn, -turn.y, turn.x) * (texel.rg * 2.0 - 1.0);
         strength *= texel.b;
     }
-    vec3 across = unit(cross(n, tangent * turn.x + bitangent() * turn.y));
+    vec3 across = safe_normalize(cross(n, tangent * turn.x + bitangent() * turn.y));
     return Anisotropy(cross(across, n), across, strength);
 }
 
@@ -30,9 +30,9 @@ float anisotropic_ggx(Anisotropy grooves, vec3 n, vec3 v, vec3 l, vec3 h, float 
     return 0.5 / (alpha.x * alpha.y * square(dot(slope, slope)) * (masking + shadowing));
 }
 
-// McAuley's bent normal, which makes one read of the environment look stretched.
+// McAuley's bent normal, which makes a single IBL read look stretched.
 vec3 bent_normal(Anisotropy grooves, vec3 n, vec3 v, float roughness) {
     vec3 facing = v - grooves.across * dot(grooves.across, v);
     float keep = square(square(1.0 - grooves.strength * (1.0 - roughness)));
-    return unit(mix(facing, n, keep));
+    return safe_normalize(mix(facing, n, keep));
 }

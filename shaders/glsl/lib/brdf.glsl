@@ -1,4 +1,4 @@
-// Cook-Torrance reflection with the GGX distribution, over a matte base.
+// Cook-Torrance reflection with the GGX distribution, over a Lambertian base.
 // `roughness` is perceptual, and `alpha` is its square. n, v, l and h are the unit normal and the
 // view, light and half vectors; `nv` is the cosine between two of them.
 
@@ -20,7 +20,7 @@ float view_cosine(vec3 n, vec3 v) {
     return abs(dot(n, v)) + 1e-5;
 }
 
-// A lobe integrated over the hemisphere: the second sum of Karis's split.
+// A lobe's directional albedo: the DFG term of Karis's split sum.
 struct Albedo {
     // What leaves after one bounce when the reflectance is 1.
     float single;
@@ -48,7 +48,7 @@ Fresnel with_multiple_scattering(Fresnel fresnel, Albedo albedo) {
     return Fresnel(fresnel.f0 * gain, fresnel.f90 * gain);
 }
 
-// The share of even light that a lobe returns.
+// The fraction of uniform light that a lobe reflects.
 vec3 reflected(Fresnel fresnel, Albedo albedo) {
     return reflectance(fresnel, albedo.grazing) * albedo.single;
 }
@@ -59,13 +59,13 @@ struct Base {
     Fresnel specular;
 };
 
-// Mixes metal with a dielectric, whose matte base gets the light that its surface lets through.
+// Mixes metal with a dielectric, whose diffuse base gets the light that its surface lets through.
 Base mix_base(vec3 base_color, float metallic, Fresnel dielectric, Fresnel metal, Albedo albedo) {
     dielectric = with_multiple_scattering(dielectric, albedo);
     metal = with_multiple_scattering(metal, albedo);
-    float matte = (1.0 - metallic) * (1.0 - max3(reflected(dielectric, albedo)));
+    float diffuse_weight = (1.0 - metallic) * (1.0 - max3(reflected(dielectric, albedo)));
     Fresnel specular = Fresnel(mix(dielectric.f0, metal.f0, metallic), mix(dielectric.f90, metal.f90, metallic));
-    return Base(base_color * matte, specular);
+    return Base(base_color * diffuse_weight, specular);
 }
 
 // Pi times the Trowbridge-Reitz distribution and Heitz's height-correlated Smith visibility.

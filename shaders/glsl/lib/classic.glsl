@@ -10,7 +10,7 @@ struct Gloss {
 };
 
 // Light that leaves a surface. The diffuse part has yet to be multiplied by the base colour.
-struct Lit {
+struct Reflected {
     vec3 diffuse;
     vec3 specular;
 };
@@ -20,14 +20,14 @@ float lobe(float cosine, float exponent) {
 }
 
 // Ashikhmin and Shirley, "An Anisotropic Phong BRDF Model" (2000), times pi and the light's cosine.
-Lit ashikhmin_shirley(Gloss gloss, vec3 n, vec3 tangent, vec3 v, vec3 l) {
-    vec3 h = unit(v + l);
+Reflected ashikhmin_shirley(Gloss gloss, vec3 n, vec3 tangent, vec3 v, vec3 l) {
+    vec3 h = safe_normalize(v + l);
     float nl = saturate(dot(n, l));
     float nv = saturate(dot(n, v));
     float hl = max(dot(h, l), 1e-4);
 
     // The squared cosine of h's azimuth. At the peak it is 0 over 0, and has no effect.
-    vec3 along_surface = unit(h - n * dot(n, h));
+    vec3 along_surface = safe_normalize(h - n * dot(n, h));
     float along = saturate(square(dot(along_surface, tangent)));
     float peak = sqrt((gloss.exponents.x + 1.0) * (gloss.exponents.y + 1.0)) / 8.0;
     float spread = lobe(dot(n, h), mix(gloss.exponents.y, gloss.exponents.x, along));
@@ -35,31 +35,31 @@ Lit ashikhmin_shirley(Gloss gloss, vec3 n, vec3 tangent, vec3 v, vec3 l) {
     vec3 specular = fresnel * (peak * spread / (hl * max(max(nl, nv), 1e-4)));
 
     float entering = (1.0 - pow5(1.0 - 0.5 * nl)) * (1.0 - pow5(1.0 - 0.5 * nv));
-    return Lit((1.0 - gloss.color) * (28.0 / 23.0 * entering * nl), specular * nl);
+    return Reflected((1.0 - gloss.color) * (28.0 / 23.0 * entering * nl), specular * nl);
 }
 
-// What a surface returns of light from `l`, for each unit of illuminance over pi. The tangent is a
+// The BRDF times the cosine for light from `l`, scaled by pi. The tangent is a
 // unit vector at right angles to the normal.
-Lit classic_response(Gloss gloss, vec3 n, vec3 tangent, vec3 v, vec3 l) {
+Reflected classic_response(Gloss gloss, vec3 n, vec3 tangent, vec3 v, vec3 l) {
     if (is_model(ASHIKHMIN)) return ashikhmin_shirley(gloss, n, tangent, v, l);
 
     float nl = dot(n, l);
-    float matte = max(nl, 0.0);
+    float diffuse = max(nl, 0.0);
     float shine = 0.0;
     if (!is_model(LAMBERT)) {
-        float cosine = is_model(PHONG) ? dot(reflect(-l, n), v) : dot(n, unit(v + l));
+        float cosine = is_model(PHONG) ? dot(reflect(-l, n), v) : dot(n, safe_normalize(v + l));
         shine = nl > 0.0 ? lobe(cosine, gloss.exponents.x) : 0.0;
     }
     if (is_model(TOON)) {
         // Rounding must not decide the band of a face that lies exactly on a boundary.
-        matte = max(ceil(matte * gloss.bands - 1e-3), 0.0) / gloss.bands;
+        diffuse = max(ceil(diffuse * gloss.bands - 1e-3), 0.0) / gloss.bands;
         shine = step(0.5, shine);
     }
-    return Lit(vec3(matte), gloss.color * shine);
+    return Reflected(vec3(diffuse), gloss.color * shine);
 }
 
 // The direction of Ashikhmin and Shirley's first exponent. Without tangents it circles the Y axis.
-vec3 grain(vec3 n, vec3 tangent) {
+vec3 anisotropy_axis(vec3 n, vec3 tangent) {
     vec3 along = has(TANGENTS) ? tangent : vec3(n.z + 1e-4, 0.0, -n.x);
-    return unit(along - n * dot(n, along));
+    return safe_normalize(along - n * dot(n, along));
 }

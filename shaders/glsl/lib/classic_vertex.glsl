@@ -2,29 +2,29 @@
 
 #include "vertex.glsl"
 #include "style.glsl"
-#include "strokes.glsl"
+#include "lines_and_points.glsl"
 #include "lights.glsl"
 #include "classic.glsl"
-#include "technique.glsl"
+#include "classic_material.glsl"
 
 void light_side(vec3 point, vec3 n, out vec3 ambient, out vec3 diffuse, out vec3 specular) {
     vec3 v = toward_eye_from(point);
-    vec3 along = grain(n, tangent);
-    Lit surroundings = classic_surroundings(n, along, v);
-    ambient = surroundings.diffuse;
+    vec3 along = anisotropy_axis(n, tangent);
+    Reflected around = classic_ambient(n, along, v);
+    ambient = around.diffuse;
     diffuse = vec3(0.0);
-    specular = surroundings.specular;
+    specular = around.specular;
     for (int i = 0; i < LIGHTS; i++) {
         vec3 l;
         vec3 illuminance = punctual_light(i, point, l);
-        Lit returned = classic_response(gloss(), n, along, v, l);
+        Reflected returned = classic_response(gloss(), n, along, v, l);
         diffuse += returned.diffuse * illuminance;
         specular += returned.specular * illuminance;
     }
 }
 
 void main() {
-    gl_Position = styled(LINES) ? place_line() : styled(POINTS) ? place_point() : place_vertex();
+    gl_Position = transform_and_expand();
     object_position = vertex_position;
 
     front_ambient = front_diffuse = front_specular = vec3(0.0);

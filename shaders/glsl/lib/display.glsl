@@ -1,5 +1,5 @@
-// The short way from the scene's light to the finished picture, which the default settings take.
-// post.frag has the long one.
+// The fused tone map: tone curve, backdrop and encoding in one pass, for the default settings.
+// post.frag is the general path.
 
 #include "math.glsl"
 #include "coverage.glsl"
@@ -17,7 +17,7 @@ layout(push_constant) uniform Display {
 } display;
 
 // Takes and returns straight alpha.
-vec4 finish(vec3 light, float alpha) {
+vec4 fused_tone_map(vec3 light, float alpha) {
     if (TONE_MAPPED) {
         light = neutral_shoulder(neutral_toe(light));
     } else if (ENCODED) {

@@ -3,5 +3,5 @@
 // The unit vector from a point toward the eye.
 vec3 toward_eye_from(vec3 point) {
     if (has(ORTHOGRAPHIC)) return view.toward_eye;
-    return -unit(point);
+    return -safe_normalize(point);
 }

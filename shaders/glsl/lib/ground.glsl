@@ -1,4 +1,4 @@
-// The ground, and the map of how much of the environment it is denied.
+// The ground plane, and the parameterisation of its ambient occlusion map.
 
 layout(set = 1, binding = 0) uniform Ground {
     // The rectangle that shadows can reach, in x and z.
@@ -16,17 +16,17 @@ layout(set = 1, binding = 0) uniform Ground {
 // In radii: where the occlusion has faded away.
 const float OCCLUSION_REACH = 4.0;
 
-// The map holds the whole plane, with half of its texels on the footprint. A spot is in radii from
-// the centre.
-vec2 map_from_spot(vec2 spot) {
-    return 0.5 + 0.5 * spot * inversesqrt(1.0 + spot * spot);
+// The map holds the whole plane, with half of its texels on the footprint. A ground point is in radii
+// from the centre.
+vec2 uv_from_ground(vec2 point) {
+    return 0.5 + 0.5 * point * inversesqrt(1.0 + point * point);
 }
 
-vec2 spot_from_map(vec2 uv) {
+vec2 ground_from_uv(vec2 uv) {
     vec2 centred = 2.0 * uv - 1.0;
     return centred * inversesqrt(1.0 - centred * centred);
 }
 
-float brightness(vec3 light) {
+float luminance_of(vec3 light) {
     return dot(light, vec3(0.2126, 0.7152, 0.0722));
 }

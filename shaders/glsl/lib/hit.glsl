@@ -1,13 +1,14 @@
 // The material at a ray's hit. The tracer fills in the rasteriser's varyings, with `position` one
-// unit along the ray, and gives here what a rasteriser would derive. See src/trace/batch.rs.
+// unit along the ray, and supplies the derivatives and the facing in the inputs below.
 
 // The two axes of the ray cone's footprint, in each set of texture coordinates.
 layout(location = 10) in vec4 footprint0;
 layout(location = 11) in vec4 footprint1;
+// x is positive on a front face, y is the least roughness, and zw are random numbers.
 layout(location = 12) in vec4 arrival;
 
 #define gl_FrontFacing (arrival.x > 0.0)
-#define filtered(map, uv, is_second_set, map_from_uv) textureGrad(map, uv, \
+#define sample_map(map, uv, is_second_set, map_from_uv) textureGrad(map, uv, \
     (map_from_uv) * ((is_second_set) ? footprint1 : footprint0).xy, \
     (map_from_uv) * ((is_second_set) ? footprint1 : footprint0).zw)
 
@@ -21,7 +22,7 @@ layout(location = 12) in vec4 arrival;
 #include "transmission.glsl"
 #include "layered.glsl"
 
-// In place of VOLUME: rays bend at both sides, and the tracer measures the way between them.
+// In place of VOLUME: rays refract at both sides, and the tracer measures the distance between them.
 layout(constant_id = 16) const bool SOLID_GLASS = false;
 
 // The share of rays that the alpha mode stops.
@@ -32,7 +33,7 @@ float coverage(float alpha) {
 
 Surface read_traced_surface(vec3 base_color) {
     Surface surface = read_surface(base_color);
-    // Light crosses a solid's surface twice, and is to take on its colour once.
+    // Light crosses a solid's surface twice, but must be tinted only once.
     if (SOLID_GLASS) surface.transmitted *= inversesqrt(max(base_color, 1e-12));
     return surface;
 }

@@ -1,4 +1,4 @@
-// The layers of glTF's extended material: what they are at a point, and what they do with light.
+// The layers of glTF's extended material: their parameters at a point, and their BRDFs.
 
 struct Surface {
     vec3 n;
@@ -8,7 +8,7 @@ struct Surface {
     Albedo albedo;
     Base base;
     Anisotropy grooves;
-    // The share of the light from behind that comes through, and how it gets here.
+    // The transmittance, and the refracted path through the volume.
     vec3 transmitted;
     vec3 path;
     float transmitted_roughness;
@@ -73,7 +73,7 @@ Coat read_coat(vec3 v) {
     return coat;
 }
 
-// What the base returns of a punctual light, for each unit of illuminance over pi.
+// The base's BSDF times the cosine, scaled by pi.
 vec3 base_response(Surface surface, vec3 l, vec3 h, float grazing) {
     float nl = dot(surface.n, l);
     if (nl > 0.0) {
@@ -84,7 +84,7 @@ vec3 base_response(Surface surface, vec3 l, vec3 h, float grazing) {
     }
     if (!has(TRANSMISSION)) return vec3(0.0);
     // A light behind the surface shows through it as its mirror image would show in it.
-    float nh = dot(surface.n, unit(surface.v + reflect(l, surface.n)));
+    float nh = dot(surface.n, safe_normalize(surface.v + reflect(l, surface.n)));
     return surface.transmitted * (ggx(surface.nv, -nl, nh, surface.transmitted_roughness) * -nl);
 }
 
@@ -97,9 +97,9 @@ vec3 sheen_share(Sheen sheen, float nv) {
     return has(SHEEN) ? sheen.color * charlie_albedo(nv, sheen.roughness) : vec3(0.0);
 }
 
-// What all the layers return of light from `l`, for each unit of illuminance over pi.
+// The BSDF of all layers times the cosine, scaled by pi.
 vec3 layered_response(Surface surface, Sheen sheen, Coat coat, vec3 l) {
-    vec3 h = unit(surface.v + l);
+    vec3 h = safe_normalize(surface.v + l);
     float grazing = pow5(1.0 - dot(surface.v, h));
     vec3 light = base_response(surface, l, h, grazing);
     if (has(SHEEN)) {

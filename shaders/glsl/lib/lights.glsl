@@ -1,6 +1,7 @@
-// The light that arrives at a point. The exposure is multiplied in, which keeps bright scenes
+// Punctual lights and image-based lighting (IBL). Both are pre-exposed, which keeps bright scenes
 // within the range of 16-bit floats.
 
+// This keeps the block within the 16 KiB that every device can bind.
 const int MAX_LIGHTS = 128;
 
 struct Light {
@@ -20,7 +21,9 @@ struct Light {
 };
 
 layout(set = 0, binding = 1) uniform Lighting {
+    // Second-order spherical harmonics, as the coefficients of a polynomial in the normal.
     vec3 irradiance[9];
+    // The LOD of the prefiltered environment at a roughness of 1.
     float roughest_level;
     float opaque_scene_height;
     Light lights[MAX_LIGHTS];
@@ -28,7 +31,7 @@ layout(set = 0, binding = 1) uniform Lighting {
 
 layout(set = 0, binding = 2) uniform samplerCube environment;
 
-// Returns a light's illuminance over pi at a point, and the way toward it, as KHR_lights_punctual has them.
+// Returns a light's illuminance over pi at a point, and the direction to it, as KHR_lights_punctual has them.
 vec3 punctual_light(int i, vec3 point, out vec3 l) {
     if (i < DIRECTIONAL_LIGHTS) {
         l = lighting.lights[i].backward;
@@ -45,8 +48,8 @@ vec3 punctual_light(int i, vec3 point, out vec3 l) {
     return lighting.lights[i].intensity * (window * square(cone) / attenuation);
 }
 
-// What a white matte surface that faces `n` returns of the environment and the ambient light.
-vec3 environment_diffuse(vec3 n) {
+// Diffuse IBL: the irradiance over pi from the environment and the ambient light.
+vec3 ibl_diffuse(vec3 n) {
     vec3 light = lighting.irradiance[0]
         + lighting.irradiance[1] * n.x
         + lighting.irradiance[2] * n.y
@@ -60,13 +63,13 @@ vec3 environment_diffuse(vec3 n) {
     return max(light, 0.0);
 }
 
-// What a GGX lobe of full reflectance returns of the environment, before the exposure.
-vec3 unexposed_reflection(vec3 n, vec3 v, float roughness) {
+// Specular IBL: the GGX-prefiltered environment, before the exposure.
+vec3 unexposed_ibl_specular(vec3 n, vec3 v, float roughness) {
     // A rough lobe leans from the mirror direction toward the normal.
     vec3 direction = mix(n * (2.0 * dot(n, v)) - v, n, square(roughness));
     return textureLod(environment, direction, roughness * lighting.roughest_level).rgb;
 }
 
-vec3 environment_specular(vec3 n, vec3 v, float roughness) {
-    return unexposed_reflection(n, v, roughness) * view.exposure;
+vec3 ibl_specular(vec3 n, vec3 v, float roughness) {
+    return unexposed_ibl_specular(n, v, roughness) * view.exposure;
 }

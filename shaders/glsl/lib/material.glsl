@@ -17,7 +17,7 @@ const int CORE_MAPS = 5;
 
 layout(set = 1, binding = 0) uniform Material {
     vec4 base_color;
-    // With the exposure multiplied in.
+    // Pre-exposed.
     vec3 emissive;
     float alpha_cutoff;
     float metallic;
@@ -34,22 +34,22 @@ layout(set = 1, binding = 3) uniform sampler2D normal_map;
 layout(set = 1, binding = 4) uniform sampler2D occlusion_map;
 layout(set = 1, binding = 5) uniform sampler2D emissive_map;
 
-bool holds(uint slots, int slot) {
+bool has_slot(uint slots, int slot) {
     return (slots & (1u << slot)) != 0u;
 }
 
-// The ray tracer, which has no derivatives, defines this to use its ray cones.
-#ifndef filtered
-#define filtered(map, uv, is_second_set, map_from_uv) texture(map, uv)
+// The ray tracer has no derivatives, and defines this to take the LOD from its ray cones.
+#ifndef sample_map
+#define sample_map(map, uv, is_second_set, map_from_uv) texture(map, uv)
 #endif
 
 vec4 read_map(sampler2D map, int slot, vec3 u_row, vec3 v_row) {
-    if (!holds(MAPS, slot)) return vec4(1.0);
+    if (!has_slot(MAPS, slot)) return vec4(1.0);
     // The CPU fetches maps together when they are read at the very same coordinates.
-    if (!holds(TRANSFORMED_MAPS, slot)) return filtered(map, uv0, false, mat2(1.0));
-    vec3 uv = vec3(holds(SECOND_UV_MAPS, slot) ? uv1 : uv0, 1.0);
+    if (!has_slot(TRANSFORMED_MAPS, slot)) return sample_map(map, uv0, false, mat2(1.0));
+    vec3 uv = vec3(has_slot(SECOND_UV_MAPS, slot) ? uv1 : uv0, 1.0);
     vec2 place = vec2(dot(u_row, uv), dot(v_row, uv));
-    return filtered(map, place, holds(SECOND_UV_MAPS, slot), transpose(mat2(u_row.xy, v_row.xy)));
+    return sample_map(map, place, has_slot(SECOND_UV_MAPS, slot), transpose(mat2(u_row.xy, v_row.xy)));
 }
 
 vec4 read_core_map(sampler2D map, int slot) {
@@ -64,7 +64,7 @@ vec4 read_base_color() {
 }
 
 float read_occlusion() {
-    if (!holds(MAPS, OCCLUSION_MAP)) return 1.0;
+    if (!has_slot(MAPS, OCCLUSION_MAP)) return 1.0;
     return mix(1.0, read_core_map(occlusion_map, OCCLUSION_MAP).r, material.occlusion_strength);
 }
 
@@ -73,18 +73,18 @@ vec3 read_emission() {
 }
 
 vec3 bitangent() {
-    return cross(normal, tangent) * handedness_id_scale.x;
+    return cross(normal, tangent) * flat_data.x;
 }
 
 // The unit normal on the side that is seen. As MikkTSpace asks, the interpolated frame is used as
 // it comes, and only the result is normalised.
 vec3 shading_normal(int slot, vec3 texel, float scale) {
     vec3 n = normal;
-    if (holds(MAPS, slot)) {
+    if (has_slot(MAPS, slot)) {
         vec2 slope = texel.xy * (2.0 * scale) - scale;
         n = normal * (texel.z * 2.0 - 1.0) + tangent * slope.x + bitangent() * slope.y;
     }
-    n = unit(n);
+    n = safe_normalize(n);
     if (has(DOUBLE_SIDED)) n = gl_FrontFacing ? n : -n;
     return n;
 }
@@ -98,7 +98,7 @@ vec3 toward_eye() {
 }
 
 // Applies the alpha mode, and premultiplies. It may discard, so it comes after every map is read.
-vec4 cover(vec3 light, float alpha) {
+vec4 apply_alpha_mode(vec3 light, float alpha) {
     if (has(MASK)) {
         if (alpha < material.alpha_cutoff) discard;
     }

@@ -17,11 +17,11 @@ float max3(vec3 v) {
 }
 
 // Like normalize(), but zero stays zero.
-vec3 unit(vec3 v) {
+vec3 safe_normalize(vec3 v) {
     return v * inversesqrt(1e-36 + v.x * v.x + v.y * v.y + v.z * v.z);
 }
 
-// Keeps light within what a 16-bit float holds, and turns NaN, which fails the comparison, to black.
-vec3 storable(vec3 light) {
+// Clamps light to what a 16-bit float holds, and turns NaN, which fails the comparison, to black.
+vec3 clamp_to_half(vec3 light) {
     return mix(vec3(0.0), min(light, 65000.0), greaterThan(light, vec3(0.0)));
 }

@@ -1,6 +1,6 @@
-// Looks lights up in their shadow maps. Include it after varyings.glsl and lights.glsl.
+// Shadow mapping, with cascades and percentage-closer filtering (PCF). Include it after varyings.glsl and lights.glsl.
 //
-// A light has a frame of its own, and some layers. Each layer is a window on one face of a cube
+// A light has a coordinate frame and some array layers. Each layer is a window on one face of a cube
 // about the light; a directional light has only the first face, and its windows are cascades.
 
 const int MAX_SHADOW_FRAMES = 8;
@@ -43,8 +43,8 @@ layout(set = 0, binding = 5) uniform sampler2DArrayShadow shadow_maps;
 // Explicit gradients make a read valid where only some pixels take the branch.
 #define TAP(at, x, y) textureGradOffset(shadow_maps, at, vec2(0.0), vec2(0.0), ivec2(x, y))
 
-// Reeves, Salesin and Cook's percentage-closer filter. `at` holds u, v, the layer and the depth.
-float percentage_closer(vec4 at) {
+// Reeves, Salesin and Cook's PCF. `at` holds u, v, the layer and the depth.
+float pcf(vec4 at) {
     int radius = shadows.filter_radius;
     if (radius == 1) {
         // With constant offsets, the CPU loads these taps' 4x4 texels once.
@@ -63,7 +63,7 @@ float percentage_closer(vec4 at) {
 }
 
 // Turns a point and its normal so that the face that the point is seen through lies along +Z.
-float turn_to_face(inout vec3 point, inout vec3 n) {
+float rotate_to_cube_face(inout vec3 point, inout vec3 n) {
     vec3 size = abs(point);
     float face = 0.0;
     if (size.x > max(size.y, size.z)) {
@@ -83,8 +83,8 @@ float turn_to_face(inout vec3 point, inout vec3 n) {
     return face;
 }
 
-// The share of light `i`, which lies toward `l`, that reaches the fragment. Ask only where the
-// light would otherwise show.
+// The unshadowed fraction of light `i`, which lies toward `l`. Call it only where the light
+// would otherwise contribute.
 float light_visibility(int i, vec3 l) {
     if (!has(SHADOWED)) return 1.0;
     int index = lighting.lights[i].shadow_frame;
@@ -92,12 +92,12 @@ float light_visibility(int i, vec3 l) {
 
     ShadowFrame frame = shadows.frames[index];
     vec3 point = vec4(position, 1.0) * mat3x4(frame.x, frame.y, frame.z);
-    vec3 n = unit(dot(normal, l) < 0.0 ? -normal : normal) * mat3(frame.x.xyz, frame.y.xyz, frame.z.xyz);
-    bool spreads = i >= DIRECTIONAL_LIGHTS;
+    vec3 n = safe_normalize(dot(normal, l) < 0.0 ? -normal : normal) * mat3(frame.x.xyz, frame.y.xyz, frame.z.xyz);
+    bool is_perspective = i >= DIRECTIONAL_LIGHTS;
     float face = 0.0;
     vec2 on_face = point.xy;
-    if (spreads) {
-        face = turn_to_face(point, n);
+    if (is_perspective) {
+        face = rotate_to_cube_face(point, n);
         on_face = point.xy / point.z;
     }
 
@@ -118,16 +118,16 @@ float light_visibility(int i, vec3 l) {
     if (layer < 0.0) return 1.0;
 
     // Within the filter's reach, a plane through the point rises this far along its normal.
-    vec2 texel = spreads ? window.texel * point.z : window.texel;
+    vec2 texel = is_perspective ? window.texel * point.z : window.texel;
     float rise = reach * dot(abs(n.xy), texel);
-    float cosine = abs(spreads ? n.z + dot(n.xy, on_face) : n.z);
+    float cosine = abs(is_perspective ? n.z + dot(n.xy, on_face) : n.z);
     // Half a texel more covers rounding and curvature.
     float toward_light = shadows.slope_bias * (rise / max(cosine, 0.05) + 0.5 * max(texel.x, texel.y));
     point += n * (rise * shadows.normal_bias);
 
-    on_face = spreads ? point.xy / point.z : point.xy;
+    on_face = is_perspective ? point.xy / point.z : point.xy;
     float along = point.z - toward_light;
-    float depth = (spreads ? 1.0 / max(along, 1e-30) : along) * frame.depth_scale + frame.depth_offset;
+    float depth = (is_perspective ? 1.0 / max(along, 1e-30) : along) * frame.depth_scale + frame.depth_offset;
     vec2 uv = clamp(on_face * window.scale + window.offset, 0.5 - inner, 0.5 + inner);
-    return percentage_closer(vec4(uv, layer, clamp(depth, 0.0, 1.0)));
+    return pcf(vec4(uv, layer, clamp(depth, 0.0, 1.0)));
 }

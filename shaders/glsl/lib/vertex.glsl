@@ -31,30 +31,30 @@ vec3 world_from_object(vec3 point) {
 }
 
 vec3 world_normal(vec3 n) {
-    return unit(n * mat3(normal_x.xyz, normal_y.xyz, normal_z.xyz));
+    return safe_normalize(n * mat3(normal_x.xyz, normal_y.xyz, normal_z.xyz));
 }
 
-#ifdef OWN_VERTEX
-// custom_vertex.glsl has these.
-void move_vertex();
-vec3 moved_other_end();
+#ifdef CUSTOM_VERTEX
+// custom_vertex.glsl defines these.
+void apply_custom_shader();
+vec3 custom_other_end();
 #endif
 
 // Sets the varyings, and returns the vertex in clip space.
-vec4 place_vertex() {
+vec4 transform_vertex() {
     position = world_from_object(vertex_position);
     normal = world_normal(vertex_normal);
     tangent = vec3(0.0);
-    handedness_id_scale = vec3(normal_x.w, normal_y.w, normal_z.w);
+    flat_data = vec4(normal_x.w, normal_y.w, normal_z.w, label(gl_VertexIndex));
     if (has(TANGENTS)) {
-        tangent = unit(vertex_tangent.xyz * mat3(world_x.xyz, world_y.xyz, world_z.xyz));
-        handedness_id_scale.x *= vertex_tangent.w;
+        tangent = safe_normalize(vertex_tangent.xyz * mat3(world_x.xyz, world_y.xyz, world_z.xyz));
+        flat_data.x *= vertex_tangent.w;
     }
     uv0 = vertex_uv0;
     uv1 = vertex_uv1;
     color = vertex_color;
-#ifdef OWN_VERTEX
-    move_vertex();
+#ifdef CUSTOM_VERTEX
+    apply_custom_shader();
 #endif
     return view.clip_from_world * vec4(position, 1.0);
 }

@@ -1,4 +1,4 @@
-// In the shaders, world space keeps its axes but has its origin at the eye.
+// World space is camera-relative in the shaders: it keeps its axes, but its origin is the eye.
 
 layout(set = 0, binding = 0) uniform View {
     mat4 clip_from_world;

@@ -17,28 +17,28 @@ use crate::settings::shader::{Stage, Traits, Varying};
 type Port = (u32, &'static str, &'static str, &'static str);
 
 const VERTEX_INPUTS: &[Port] = &[
-    (0, "vec3", "position", "given_position"),
-    (1, "vec3", "normal", "given_normal"),
-    (2, "vec2", "uv", "given_uv"),
-    (3, "vec4", "color", "given_color"),
-    (4, "vec3", "object_position", "given_object_position"),
+    (0, "vec3", "position", "custom_in_position"),
+    (1, "vec3", "normal", "custom_in_normal"),
+    (2, "vec2", "uv", "custom_in_uv"),
+    (3, "vec4", "color", "custom_in_color"),
+    (4, "vec3", "object_position", "custom_in_object_position"),
 ];
 const VERTEX_OUTPUTS: &[Port] = &[
-    (0, "vec3", "world_position", "made_position"),
-    (1, "vec3", "world_normal", "made_normal"),
-    (2, "vec2", "uv", "made_uv"),
-    (3, "vec4", "color", "made_color"),
+    (0, "vec3", "world_position", "custom_out_position"),
+    (1, "vec3", "world_normal", "custom_out_normal"),
+    (2, "vec2", "uv", "custom_out_uv"),
+    (3, "vec4", "color", "custom_out_color"),
 ];
 const FRAGMENT_INPUTS: &[Port] = &[
-    (0, "vec3", "world_position", "given_position"),
-    (1, "vec3", "world_normal", "given_normal"),
-    (2, "vec2", "uv", "given_uv"),
-    (3, "vec4", "color", "given_color"),
-    (12, "vec4", "light_visibility", "given_visibility"),
-    (13, "vec4", "world_tangent", "given_tangent"),
+    (0, "vec3", "world_position", "custom_in_position"),
+    (1, "vec3", "world_normal", "custom_in_normal"),
+    (2, "vec2", "uv", "custom_in_uv"),
+    (3, "vec4", "color", "custom_in_color"),
+    (12, "vec4", "light_visibility", "custom_in_visibility"),
+    (13, "vec4", "world_tangent", "custom_in_tangent"),
 ];
 const FRAGMENT_OUTPUTS: &[Port] =
-    &[(0, "vec4", "result", "made_color"), (0, "vec3", "result", "made_rgb")];
+    &[(0, "vec4", "result", "custom_out_color"), (0, "vec3", "result", "custom_out_rgb")];
 
 /// What a pair of custom shaders may pass between them, and where that follows custom.vert's varyings.
 const FREE_LOCATIONS: RangeInclusive<u32> = 4..=11;
@@ -91,9 +91,11 @@ pub fn fit(code: &mut Code, stage: Stage) -> Result<Fit> {
     for global in code.globals() {
         let wire = wires.iter().find(|(id, _)| *id == global.id).map(|(_, wire)| *wire);
         match wire {
-            Some(Wire::Variable("made_color")) if stage == Stage::Vertex => traits.paints = true,
-            Some(Wire::Variable("made_color" | "made_rgb")) => has_result = true,
-            Some(Wire::Variable("given_visibility")) => traits.reads_shadows = true,
+            Some(Wire::Variable("custom_out_color")) if stage == Stage::Vertex => {
+                traits.paints = true
+            }
+            Some(Wire::Variable("custom_out_color" | "custom_out_rgb")) => has_result = true,
+            Some(Wire::Variable("custom_in_visibility")) => traits.reads_shadows = true,
             Some(Wire::Varying(_)) => traits.varyings.push(Varying {
                 location: code.number(global.id, None, Decoration::Location).unwrap_or_default(),
                 type_name: spelling(code, global.pointee),
@@ -153,8 +155,8 @@ fn built_in(code: &mut Code, global: Global) -> Result<Option<Wire>> {
         _ => return Err(Error::input(format!("{} has no location", declared(code, global)))),
     };
     match kind {
-        BuiltIn::Position => Ok(Some(Wire::Variable("made_clip_position"))),
-        BuiltIn::VertexIndex => Ok(Some(Wire::Variable("given_index"))),
+        BuiltIn::Position => Ok(Some(Wire::Variable("custom_out_clip_position"))),
+        BuiltIn::VertexIndex => Ok(Some(Wire::Variable("custom_in_index"))),
         BuiltIn::FragCoord | BuiltIn::FrontFacing => Ok(None),
         // Some compilers declare these whether or not they are used.
         _ if users(code, global.id).next().is_none() => Ok(None),

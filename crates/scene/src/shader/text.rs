@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use twinframe_base::files::{Resolver, read_found};
 use twinframe_base::{Error, Result};
 
-const BUILT_IN: (&str, &str) = ("twinframe.glsl", include_str!("twinframe.glsl"));
+const BUILT_IN: (&str, &str) = ("twinframe.glsl", twinframe_shaders::CUSTOM_HEADER);
 
 /// With all that it includes.
 pub const MOST_BYTES: usize = 16 << 20;

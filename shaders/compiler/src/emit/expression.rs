@@ -1,7 +1,7 @@
 //! Writes single values. One that is uniform is an `f32`, an `i32` or a `bool`, and the rest are vectors.
 
 use super::Emitter;
-use crate::Assumption;
+use crate::case::Assumption;
 use crate::ir::{Input, Kind, Node, Op, Value};
 
 impl Emitter<'_> {
@@ -9,7 +9,7 @@ impl Emitter<'_> {
         self.varying[value.0]
     }
 
-    /// Code for a value in its own form, after whatever it takes to compute it here.
+    /// Code for a value, as a scalar if it is uniform. Emits its computation first if it is not in scope.
     pub(super) fn operand(&mut self, value: Value) -> String {
         if let Some(bits) = self.known.bits(value) {
             return literal(self.graph.kind(value), bits);
@@ -104,7 +104,7 @@ impl Emitter<'_> {
                     self.vector(sample)
                 )
             }
-            Node::Component(bundle, index) => format!("{}[{index}]", self.operand(*bundle)),
+            Node::Component(tuple, index) => format!("{}[{index}]", self.operand(*tuple)),
             &Node::Texel { lookup, resource, channel } => {
                 self.operand(lookup);
                 let (group, row) = self.program.texel_row(lookup, resource, channel);

@@ -16,8 +16,8 @@ impl Emitter<'_> {
             match step {
                 Step::Compute(value) if !self.live[value.0] => {}
                 // The work between this and the first use of a texel hides the wait for it.
-                Step::Compute(value) if self.is_unaimed_lookup(*value) => {
-                    self.aim(*value, "index % 2")
+                Step::Compute(value) if self.needs_prefetch(*value) => {
+                    self.prefetch(*value, "index % 2")
                 }
                 Step::Compute(value) => drop(self.operand(*value)),
                 Step::Branch { condition, arms, .. }
@@ -71,10 +71,10 @@ impl Emitter<'_> {
         write: impl FnOnce(&mut Self) -> T,
     ) -> (Vec<String>, T) {
         let (lines, available) = (take(&mut self.lines), self.available.clone());
-        let (active, aimed) = (replace(&mut self.active, active), self.aimed.len());
+        let (active, prefetched) = (replace(&mut self.active, active), self.prefetched.len());
         let result = write(self);
         (self.available, self.active) = (available, active);
-        self.aimed.truncate(aimed);
+        self.prefetched.truncate(prefetched);
         (replace(&mut self.lines, lines), result)
     }
 
@@ -140,7 +140,7 @@ impl Emitter<'_> {
         splat(self.graph.kind(like), &literal(self.graph.kind(like), 0))
     }
 
-    /// Writes a loop, and binds its final values. Lanes that have finished run on unheeded, so
+    /// Writes a loop, and binds its final values. Lanes that have finished keep running with their results ignored, so
     /// that a counter stays scalar even when lanes leave at different times.
     pub(super) fn repeat(&mut self, of_loop: usize) {
         let the_loop = &self.graph.loops[of_loop];
@@ -203,8 +203,8 @@ impl Emitter<'_> {
 
     /// Reads all of a group's textures at once.
     pub(super) fn look_up(&mut self, lookup: Value) {
-        if !self.aimed.contains(&lookup) {
-            self.aim(lookup, "index % 2");
+        if !self.prefetched.contains(&lookup) {
+            self.prefetch(lookup, "index % 2");
         }
         let group = self.program.group_of(lookup);
         self.line(format!("if uniforms.textures[{group}].is_read() {{"));
@@ -212,8 +212,8 @@ impl Emitter<'_> {
         self.available.insert(lookup);
     }
 
-    /// The coordinates are computed only if the draw has a texture to read there.
-    pub(super) fn aim(&mut self, lookup: Value, turn: &str) {
+    /// Finds and prefetches a lookup's texels. Its coordinates are computed only if the draw has a texture there.
+    pub(super) fn prefetch(&mut self, lookup: Value, turn: &str) {
         let Node::Lookup(kind, _, coordinates) = self.graph.node(lookup) else { return };
         let group = self.program.group_of(lookup);
         let (lines, rows) = self.scoped(self.active.clone(), |this| {
@@ -227,11 +227,11 @@ impl Emitter<'_> {
         self.lines.extend(lines);
         self.line(format!("let coordinates = Coordinates::{kind:?}([{rows}]);"));
         self.line(format!("aim(simd.token(), &uniforms.textures[{group}], &coordinates, &mut aims[{group}][{turn}]);\n}}"));
-        self.aimed.push(lookup);
+        self.prefetched.push(lookup);
     }
 
-    fn is_unaimed_lookup(&self, value: Value) -> bool {
-        matches!(self.graph.node(value), Node::Lookup(..)) && !self.aimed.contains(&value)
+    fn needs_prefetch(&self, value: Value) -> bool {
+        matches!(self.graph.node(value), Node::Lookup(..)) && !self.prefetched.contains(&value)
     }
 
     /// Does a lookup ahead of a branch if the other arm, or later code, would do it again.

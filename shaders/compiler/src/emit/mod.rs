@@ -1,15 +1,15 @@
-//! Writes a program as Rust kernels, generic over the instruction set, with one vertex or fragment a lane.
+//! Writes a program as Rust kernels, generic over the instruction set, with one vertex or fragment per lane.
 
 mod expression;
 mod flow;
 
 use std::collections::HashSet;
 
-use crate::DepthHeader;
 use crate::analysis::{is_known_early, reachable, varying};
 use crate::case::{Assumption, Specialised};
 use crate::interface::{ResourceKind, Stage};
 use crate::ir::{Graph, Program, Slice, Value};
+use crate::lower::DepthHeader;
 
 const IMPORTS: &str = "\
 use twinframe_simd::raster::Colors;
@@ -22,19 +22,29 @@ use twinframe_simd::{Floats, Ints, Mask, Row, Token, kernel, math};
 const COLOR_PARAMETERS: &str = "fragments: &Fragments, aims: &mut Aims, colors: &mut Colors";
 
 impl Program {
-    /// The source of a module with two kernels: `position` and `outputs` for a vertex shader,
-    /// `discard` and `color` for a fragment shader. A batch shader has only `outputs`.
+    /// The source of a module that defines `KERNELS`, a `twinframe_shaders::Kernels`.
     /// Each of the `cases` gets a colour kernel of its own.
     pub fn to_rust(&self, cases: &[Vec<Assumption>]) -> String {
-        let kernels = match self.interface.stage {
-            Stage::Vertex => vec![
+        let (table, kernels) = match self.interface.stage {
+            Stage::Vertex if self.roots(Slice::Outputs) == self.roots(Slice::Position) => (
+                "Vertex { position, outputs: position }",
                 self.vertex_kernel(Slice::Position, "position"),
-                self.vertex_kernel(Slice::Outputs, "outputs"),
-            ],
-            Stage::Fragment => vec![self.discard_kernel(), self.color_kernels(cases)],
-            Stage::Batch => vec![self.batch_kernel()],
+            ),
+            Stage::Vertex => (
+                "Vertex { position, outputs }",
+                self.vertex_kernel(Slice::Position, "position")
+                    + &self.vertex_kernel(Slice::Outputs, "outputs"),
+            ),
+            Stage::Fragment if self.graph.constant(self.discarded) == Some(0) => (
+                "Fragment { discard: |_, _, _, _, lanes| lanes.fill(0), color }",
+                self.color_kernels(cases),
+            ),
+            Stage::Fragment => {
+                ("Fragment { discard, color }", self.discard_kernel() + &self.color_kernels(cases))
+            }
+            Stage::Batch => ("Batch(outputs)", self.batch_kernel()),
         };
-        indent(&format!("{IMPORTS}\n{}", kernels.join("\n")))
+        indent(&format!("{IMPORTS}\npub const KERNELS: Kernels = Kernels::{table};\n\n{kernels}"))
     }
 
     fn vertex_kernel(&self, slice: Slice, name: &str) -> String {
@@ -85,10 +95,7 @@ impl Program {
         for (index, case) in cases.iter().enumerate() {
             let name = format!("color_in_case_{index}");
             let tests: Vec<_> = case.iter().map(|assumption| assumption.to_rust()).collect();
-            choice += &format!(
-                "if token.has_vectors() && {} {{\nreturn {name}{ARGUMENTS};\n}}\n",
-                tests.join(" && ")
-            );
+            choice += &format!("if {} {{\nreturn {name}{ARGUMENTS};\n}}\n", tests.join(" && "));
             kernels += &self.color_kernel(case, &name);
         }
         format!("{choice}general_color{ARGUMENTS}\n}}\n\n{kernels}")
@@ -96,10 +103,6 @@ impl Program {
 
     fn color_kernel(&self, case: &[Assumption], name: &str) -> String {
         let mut emitter = Emitter::new(self, case, Slice::Outputs, name, COLOR_PARAMETERS);
-        if !case.is_empty() {
-            // The portable path is slow to compile, and is the better check for not having cases.
-            emitter.line("if const { !S::HAS_VECTORS } {\nreturn;\n}");
-        }
         emitter.fragment_loop();
         let mut channels: Vec<_> =
             emitter.body(Slice::Outputs).into_iter().map(|(_, value)| value).collect();
@@ -119,8 +122,8 @@ struct Emitter<'a> {
     lines: Vec<String>,
     /// The values that have a `let` in scope.
     available: HashSet<Value>,
-    /// The lookups that have been aimed at this batch, in this round or the one before.
-    aimed: Vec<Value>,
+    /// The lookups whose texels have been prefetched for this batch.
+    prefetched: Vec<Value>,
     /// The mask of the lanes whose results matter here, unless all do.
     active: Option<String>,
     names: usize,
@@ -150,7 +153,7 @@ impl<'a> Emitter<'a> {
                 "kernel! {{\npub fn {name}(simd: S, uniforms: &Uniforms, {parameters}) {{"
             )],
             available: HashSet::new(),
-            aimed: Vec::new(),
+            prefetched: Vec::new(),
             active: None,
             names: 0,
         };
@@ -173,7 +176,7 @@ impl<'a> Emitter<'a> {
         self.lines.join("\n")
     }
 
-    /// Opens a loop whose every round aims the texture reads of one batch, and shades the batch before.
+    /// Opens a loop whose every iteration prefetches the texels of one batch, and shades the batch before.
     fn fragment_loop(&mut self) {
         self.line(format!("let aims = aims.for_groups::<{}>();", self.program.groups.len()));
         self.line("for ahead in 0..fragments.batches.len() + 1 {");
@@ -181,7 +184,7 @@ impl<'a> Emitter<'a> {
         self.line("let batch = Batch::new(simd, packed);");
         for &(lookup, _) in &self.program.groups {
             if self.live[lookup.0] && is_known_early(self.graph, lookup) {
-                self.aim(lookup, "ahead % 2");
+                self.prefetch(lookup, "ahead % 2");
             }
         }
         self.line("}\nlet Some(index) = ahead.checked_sub(1) else { continue };");
@@ -199,6 +202,11 @@ impl<'a> Emitter<'a> {
 
     fn prologue(&mut self) {
         let interface = &self.program.interface;
+        if interface.stage != Stage::Batch {
+            // A constant condition keeps the body from being instantiated for the portable path.
+            self.line("if const { !S::HAS_VECTORS } {");
+            self.line("unreachable!(\"the executor runs this shader on the portable path\");\n}");
+        }
         self.line(format!(
             "let constants = words::<{}>(uniforms.constants);",
             interface.constant_count

@@ -7,8 +7,8 @@ use rspirv::dr::{Instruction, Operand};
 use rspirv::spirv::Op;
 
 use super::Editor;
-use crate::Result;
-use crate::module::{Id, Module, Operands, Type, malformed};
+use crate::error::{Result, malformed};
+use crate::module::{Id, Module, Operands, Type};
 
 pub fn clamp(editor: &mut Editor, module: &Module) -> Result<()> {
     let all = module.code.all_inst_iter();

@@ -1,4 +1,4 @@
-//! Counts the rounds of loops, and returns from whichever function is running once they are too many.
+//! Counts the iterations of loops, and returns from whichever function is running once they are too many.
 
 use std::collections::HashMap;
 use std::mem::take;
@@ -8,10 +8,10 @@ use rspirv::spirv::{
     Decoration, ExecutionMode, FunctionControl, Op, SelectionControl, StorageClass,
 };
 
-use super::{Editor, FLAG_SET, MOST_ROUNDS, act};
-use crate::Result;
+use super::{Editor, FLAG_SET, MAX_ITERATIONS, act};
+use crate::error::{Result, malformed};
 use crate::interface::Stage;
-use crate::module::{Id, Module, Operands, Type, malformed};
+use crate::module::{Id, Module, Operands, Type};
 
 /// The ids that the added code uses.
 struct Counter {
@@ -20,7 +20,7 @@ struct Counter {
     unsigned: Id,
     one: Id,
     limit: Id,
-    rounds: Id,
+    iterations: Id,
     buffer: Id,
     flag_pointer: Id,
     zero: Id,
@@ -46,11 +46,11 @@ pub fn count(editor: &mut Editor, module: &Module) -> Result<()> {
         }
     }
 
-    // Once the flag is set the frame is lost, so later invocations start with no rounds left.
+    // Once the flag is set the frame is lost, so later invocations start with no iterations left.
     let mut start = Vec::new();
     let flag = counter.flag(editor, &mut start);
     let spent = editor.compute(&mut start, Op::Load, counter.unsigned, &[flag]);
-    start.push(act(Op::Store, &[counter.rounds, spent]));
+    start.push(act(Op::Store, &[counter.iterations, spent]));
     for function in [module.entry, report_id] {
         editor.compute(&mut start, Op::FunctionCall, counter.void, &[function]);
     }
@@ -64,7 +64,9 @@ pub fn count(editor: &mut Editor, module: &Module) -> Result<()> {
     code.functions = functions;
     code.entry_points[0].operands[1] = entry_id.clone();
     if lists_all {
-        code.entry_points[0].operands.extend([counter.rounds, counter.buffer].map(Operand::IdRef));
+        code.entry_points[0]
+            .operands
+            .extend([counter.iterations, counter.buffer].map(Operand::IdRef));
     }
     code.execution_modes.iter_mut().for_each(|mode| mode.operands[0] = entry_id.clone());
     // A shader that writes memory would otherwise run for hidden fragments too.
@@ -87,7 +89,7 @@ impl Counter {
             editor.type_id(Op::TypePointer, &[Operand::StorageClass(class), Operand::IdRef(to)])
         };
         let flag_pointer = pointer(class, unsigned);
-        let [rounds, buffer] = [(StorageClass::Private, unsigned), (class, flags)]
+        let [iterations, buffer] = [(StorageClass::Private, unsigned), (class, flags)]
             .map(|(class, to)| (class, pointer(class, to)))
             .map(|(class, pointer)| {
                 editor.declare(Op::Variable, Some(pointer), &[Operand::StorageClass(class)])
@@ -109,8 +111,8 @@ impl Counter {
             boolean: editor.type_id(Op::TypeBool, &[]),
             unsigned,
             one: editor.constant(unsigned, 1),
-            limit: editor.constant(unsigned, MOST_ROUNDS),
-            rounds,
+            limit: editor.constant(unsigned, MAX_ITERATIONS),
+            iterations,
             buffer,
             flag_pointer,
             zero: editor.constant(unsigned, 0),
@@ -121,15 +123,15 @@ impl Counter {
         editor.compute(to, Op::AccessChain, self.flag_pointer, &[self.buffer, self.zero])
     }
 
-    /// Ends a block with a branch to `over` if the rounds are too many, and otherwise to `merge`.
+    /// Ends a block with a branch to `over` if the iterations are too many, and otherwise to `merge`.
     fn test(
         &self,
         editor: &mut Editor,
         to: &mut Vec<Instruction>,
-        rounds: Id,
+        iterations: Id,
         [over, merge]: [Id; 2],
     ) {
-        let is_over = editor.compute(to, Op::UGreaterThan, self.boolean, &[rounds, self.limit]);
+        let is_over = editor.compute(to, Op::UGreaterThan, self.boolean, &[iterations, self.limit]);
         let mut selection = act(Op::SelectionMerge, &[merge]);
         selection.operands.push(Operand::SelectionControl(SelectionControl::NONE));
         to.extend([selection, act(Op::BranchConditional, &[is_over, over, merge])]);
@@ -148,14 +150,14 @@ impl Counter {
         }
     }
 
-    /// A function that sets the flag if the rounds were too many. It keeps the store out of the loops.
+    /// A function that sets the flag if the iterations were too many. It keeps the store out of the loops.
     fn report(&self, editor: &mut Editor) -> Function {
         let [first, over, end] = [(); 3].map(|()| editor.id());
         let (mut test, mut store) = (Vec::new(), Vec::new());
-        let rounds = editor.compute(&mut test, Op::Load, self.unsigned, &[self.rounds]);
-        self.test(editor, &mut test, rounds, [over, end]);
+        let iterations = editor.compute(&mut test, Op::Load, self.unsigned, &[self.iterations]);
+        self.test(editor, &mut test, iterations, [over, end]);
         let (flag, spent) =
-            (self.flag(editor, &mut store), editor.constant(self.unsigned, MOST_ROUNDS + 1));
+            (self.flag(editor, &mut store), editor.constant(self.unsigned, MAX_ITERATIONS + 1));
         store.extend([act(Op::Store, &[flag, spent]), act(Op::Branch, &[end])]);
         let blocks =
             vec![block(first, test), block(over, store), block(end, vec![act(Op::Return, &[])])];
@@ -189,9 +191,9 @@ impl Counter {
             phis.extend([the_loop, act(Op::Branch, &[counting])]);
 
             let mut count = Vec::new();
-            let before = editor.compute(&mut count, Op::Load, self.unsigned, &[self.rounds]);
+            let before = editor.compute(&mut count, Op::Load, self.unsigned, &[self.iterations]);
             let after = editor.compute(&mut count, Op::IAdd, self.unsigned, &[before, self.one]);
-            count.push(act(Op::Store, &[self.rounds, after]));
+            count.push(act(Op::Store, &[self.iterations, after]));
             self.test(editor, &mut count, after, [over, merge]);
             let give_up = match module.type_of(result)? {
                 Type::Void => act(Op::Return, &[]),

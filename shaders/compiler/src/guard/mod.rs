@@ -1,8 +1,8 @@
 //! Makes a loaded shader as safe on Vulkan as it is on the CPU, by adding to its SPIR-V.
 //!
-//! An index past the end of an array could fault the device, and is clamped. An endless loop
-//! would lose the device, or be cut off in silence, so an invocation counts the rounds of all its
-//! loops. Past [`MOST_ROUNDS`] it gives up, and sets a flag in a buffer that the back end reads.
+//! An index past the end of an array could fault the device, and is clamped. An infinite loop
+//! would lose the device, or be cut off in silence, so an invocation counts the iterations of all its
+//! loops. Past [`MAX_ITERATIONS`] it gives up, and sets a flag in a buffer that the back end reads.
 
 mod indices;
 mod loops;
@@ -13,25 +13,25 @@ use rspirv::binary::Assemble;
 use rspirv::dr::{self, Instruction, Operand};
 use rspirv::spirv::Op;
 
-use crate::Result;
+use crate::error::Result;
 use crate::module::{Id, Module};
 
 /// For one vertex or fragment, on both back ends. Lavapipe stops by itself at twice as many.
-pub const MOST_ROUNDS: u32 = 1 << 15;
+pub const MAX_ITERATIONS: u32 = 1 << 15;
 
 /// A shader that has loops finds its flag, a storage buffer of one word, in this set: at binding 0
 /// if it is a vertex shader, and otherwise at 1.
 pub const FLAG_SET: u32 = 2;
 
-/// A vertex or a fragment took more than [`MOST_ROUNDS`].
+/// A vertex or a fragment took more than [`MAX_ITERATIONS`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Endless;
+pub struct LoopLimitExceeded;
 
-impl fmt::Display for Endless {
+impl fmt::Display for LoopLimitExceeded {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(
             formatter,
-            "a loop does not end: one vertex or pixel may take {MOST_ROUNDS} rounds in all"
+            "a loop does not end: one vertex or pixel may take {MAX_ITERATIONS} rounds in all"
         )
     }
 }

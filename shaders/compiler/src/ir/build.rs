@@ -1,4 +1,4 @@
-//! Adds nodes to a graph, simplifying them and merging equal ones.
+//! Adds nodes to a graph, with constant folding and value numbering.
 
 use std::collections::HashMap;
 
@@ -15,7 +15,7 @@ pub struct Builder {
 }
 
 impl Builder {
-    /// The value of a node exactly as given, with no advice on where to compute it.
+    /// The value of a node exactly as given, with no scheduling hint.
     pub fn intern(&mut self, node: Node) -> Value {
         if let Some(&value) = self.known.get(&node) {
             return value;
@@ -31,7 +31,7 @@ impl Builder {
             Node::Stream { .. }
             | Node::Words { .. }
             | Node::Attachment { .. }
-            | Node::Lookup(..) => Kind::Bundle,
+            | Node::Lookup(..) => Kind::Tuple,
             Node::Input(Input::Plane(_) | Input::Row(_) | Input::Attribute { .. })
             | Node::Component(..)
             | Node::Texel { .. } => Kind::Float,

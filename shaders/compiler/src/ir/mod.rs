@@ -1,4 +1,4 @@
-//! Our own form of a shader: a graph of pure operations on scalars.
+//! The intermediate representation (IR): an SSA graph of pure operations on scalars.
 //!
 //! Calls are inlined, variables are promoted, and control flow has become [`Node::Select`] and
 //! [`Loop`]. Nothing has a side effect or can fault, so a slice of the shader is just what some
@@ -33,7 +33,7 @@ pub enum Kind {
     Int,
     Bool,
     /// Several floats, which other nodes pick from.
-    Bundle,
+    Tuple,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -73,9 +73,9 @@ pub enum Node {
         index: u32,
         sample: Value,
     },
-    /// One float of a bundle.
+    /// One float of a tuple.
     Component(Value, usize),
-    /// Texture coordinates. It names no texture, so reads at the same place share it.
+    /// Texture coordinates. It names no texture, so reads at the same coordinates share it.
     Lookup(LookupKind, Filtering, Vec<Value>),
     /// `resource` indexes the interface's resources.
     Texel {
@@ -83,13 +83,13 @@ pub enum Node {
         resource: usize,
         channel: usize,
     },
-    /// A loop's variable at the start of a round.
+    /// A loop's variable at the start of an iteration.
     Carried(Slot),
-    /// A loop's variable after the last round.
+    /// A loop's variable after the last iteration.
     Final(Slot),
 }
 
-/// What differs from lane to lane by itself.
+/// A per-lane input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Input {
     VertexIndex,
@@ -153,7 +153,7 @@ pub struct LoopVariable {
     pub last: Value,
 }
 
-/// Where the source computed things.
+/// The source's control flow, as a hint for scheduling.
 #[derive(Clone, Debug)]
 pub enum Step {
     Compute(Value),
@@ -231,7 +231,7 @@ pub struct Program {
     /// Floats, by attribute in a vertex shader and by channel in a fragment shader.
     pub(crate) outputs: Vec<(usize, Value)>,
     pub(crate) discarded: Value,
-    /// In a loaded shader it depends on every loop, so that even a useless endless one is found.
+    /// In a loaded shader it depends on every loop, so that even a dead infinite one is found.
     pub(crate) looped: Option<Value>,
     /// The lookups that are used, and the textures read at each.
     pub(crate) groups: Vec<(Value, Vec<usize>)>,
@@ -240,7 +240,7 @@ pub struct Program {
 /// A part of a shader that can run by itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Slice {
-    /// Everything that a vertex shader gives, or a fragment shader's colour.
+    /// All of a vertex shader's outputs, or a fragment shader's colour.
     Outputs,
     Position,
     Discard,

@@ -4,10 +4,10 @@ use rspirv::dr::Instruction;
 use rspirv::spirv::{Decoration, Op as Code};
 
 use super::{Lowering, bits};
-use crate::Result;
+use crate::error::{Result, malformed};
 use crate::interface::Stage;
 use crate::ir::{Builder, Kind, Op, Value};
-use crate::module::{Operands, malformed};
+use crate::module::Operands;
 
 /// Builds an expression: `expression!(build, Add(a, Mul(b, 2.0)))`. A leaf is a name, a float, or `[an int]`.
 macro_rules! expression {

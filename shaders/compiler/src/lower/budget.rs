@@ -3,17 +3,16 @@
 use std::cell::Cell;
 
 use super::Lowering;
-use crate::module::unsupported;
-use crate::{Error, Result};
+use crate::error::{Error, Result, unsupported};
 
 /// Over ten times what the largest built-in shader takes.
-pub const MOST_NODES: usize = 1 << 20;
+pub const MAX_NODES: usize = 1 << 20;
 
 /// In scalars and instructions handled.
-const MOST_WORK: usize = 1 << 24;
+const MAX_WORK: usize = 1 << 24;
 
 /// A block counts until all that follows it in its construct has been run.
-const DEEPEST: usize = 4000;
+const MAX_DEPTH: usize = 4000;
 
 #[derive(Default)]
 pub struct Budget {
@@ -24,7 +23,7 @@ pub struct Budget {
 impl Budget {
     pub fn spend(&self, work: usize) -> Result<()> {
         self.work.set(self.work.get().saturating_add(work));
-        if self.work.get() > MOST_WORK { Err(too_large()) } else { Ok(()) }
+        if self.work.get() > MAX_WORK { Err(too_large()) } else { Ok(()) }
     }
 }
 
@@ -34,12 +33,12 @@ fn too_large() -> Error {
 
 impl Lowering<'_> {
     pub(super) fn check_size(&self) -> Result<()> {
-        let fits = self.build.graph.nodes.len() <= MOST_NODES && !self.shifts.has_failed;
+        let fits = self.build.graph.nodes.len() <= MAX_NODES && !self.shifts.has_failed;
         fits.then_some(()).ok_or_else(too_large)
     }
 
     pub(super) fn deeper(&mut self, run: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
-        if self.budget.depth == DEEPEST {
+        if self.budget.depth == MAX_DEPTH {
             return Err(unsupported("control flow that is this long or this deeply nested"));
         }
         self.budget.depth += 1;

@@ -1,4 +1,4 @@
-//! Comparisons against layers of depth, as ordinary arithmetic on a block of words.
+//! Shadow-map comparisons (bilinear PCF), as ordinary arithmetic on a block of words.
 //!
 //! Reads that differ only by a constant offset come out as equal expressions, so a filter of four
 //! overlapping reads finds one address, loads three rows and compares nine texels.
@@ -7,10 +7,10 @@ use rspirv::dr::{Instruction, Operand};
 use rspirv::spirv::ImageOperands;
 
 use super::Lowering;
-use crate::Result;
+use crate::error::{Result, malformed, unsupported};
 use crate::interface::ResourceKind;
 use crate::ir::{Builder, FIRST_UNIFORM_BLOCK, Kind, Node, Op, Value};
-use crate::module::{Operands, malformed, unsupported};
+use crate::module::Operands;
 
 /// The words that a block of depth layers starts with. The rest are floats.
 #[derive(Clone, Copy, Debug, Default)]

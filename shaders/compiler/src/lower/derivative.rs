@@ -6,14 +6,14 @@
 use std::collections::HashMap;
 
 use super::Lowering;
-use super::budget::MOST_NODES;
+use super::budget::MAX_NODES;
 use crate::ir::{Builder, Input, Node, Op, Slot, Value};
 
 /// Along x and y: the quad's first (0) or second (1) pixel, or else the fragment's own.
 type Place = [Option<i32>; 2];
 
 /// The longest chain of operations that a derivative can be taken of.
-const DEEPEST: usize = 50_000;
+const MAX_DEPTH: usize = 50_000;
 
 #[derive(Default)]
 pub struct Shifts {
@@ -50,7 +50,7 @@ impl Shifts {
         if let Some(&shifted) = self.values.get(&(value, place)) {
             return shifted;
         }
-        self.has_failed |= self.depth > DEEPEST || build.graph.nodes.len() > MOST_NODES;
+        self.has_failed |= self.depth > MAX_DEPTH || build.graph.nodes.len() > MAX_NODES;
         if self.has_failed {
             return value;
         }

@@ -1,4 +1,4 @@
-//! The sizes and levels of textures, which a shader reads from a block of their own.
+//! Texture size and LOD queries, which read a block of the textures' extents.
 
 use rspirv::dr::Instruction;
 use rspirv::spirv::Op as Code;
@@ -7,10 +7,10 @@ use super::arithmetic::{dot, expression};
 use super::cube::Face;
 use super::texture::Read;
 use super::{Lowering, Origin};
-use crate::Result;
+use crate::error::{Result, unsupported};
 use crate::interface::ResourceKind;
 use crate::ir::{EXTENT_BLOCK, Kind, LookupKind, Node, Op, Value};
-use crate::module::{Operands, unsupported};
+use crate::module::Operands;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Extent {
@@ -47,13 +47,8 @@ impl Lowering<'_> {
         Ok(expression!(build, IntMax(ShiftRightUnsigned(first, level), [1])))
     }
 
-    /// As the sampler estimates it, and before it is clamped.
-    pub(super) fn level_of_detail(
-        &mut self,
-        read: &Read,
-        at: &[Value],
-        gradients: &[Value],
-    ) -> Result<Value> {
+    /// The LOD as the sampler estimates it, before clamping.
+    pub(super) fn lod(&mut self, read: &Read, at: &[Value], gradients: &[Value]) -> Result<Value> {
         let sides = (0..read.axes).map(|axis| self.extent(read.resource, axis));
         let (sides, build) = (sides.collect::<Result<Vec<_>>>()?, &mut self.build);
         let face = (read.shape == LookupKind::Cube).then(|| Face::towards(build, at));
@@ -92,7 +87,7 @@ impl Lowering<'_> {
                 let read = self.read(query, 2)?;
                 let at = self.coordinates(query, Kind::Float, read.axes)?;
                 let gradients = self.gradients(&at);
-                let detail = self.level_of_detail(&read, &at, &gradients)?;
+                let detail = self.lod(&read, &at, &gradients)?;
                 Ok(vec![self.chosen_level(&read, detail)?, detail])
             }
         }

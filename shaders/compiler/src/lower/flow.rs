@@ -11,9 +11,9 @@ use rspirv::dr::{Block, Instruction};
 use rspirv::spirv::Op as Code;
 
 use super::{Entity, Lowering, State};
-use crate::Result;
+use crate::error::{Result, malformed};
 use crate::ir::{Kind, Op, Step, Value};
-use crate::module::{Id, Operands, malformed};
+use crate::module::{Id, Operands};
 
 pub struct Call {
     /// Its id is also the target of a return, and the variable that holds the result.
@@ -118,7 +118,7 @@ impl<'a> Lowering<'a> {
                 self.resume(merge)
             }
             Code::Kill | Code::TerminateInvocation => {
-                // The lane carries on, as a helper would. Its colour then does not depend on the test.
+                // The lane carries on, as a helper invocation would. Its colour then does not depend on the test.
                 self.set_discarded(true);
                 let call = self.current();
                 let target = call.merges.last().copied().unwrap_or(call.function);

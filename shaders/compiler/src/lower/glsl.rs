@@ -7,9 +7,9 @@ use rspirv::spirv::GlslStd450Op as Function;
 
 use super::arithmetic::{check_sizes, componentwise, dot, expression, members};
 use super::{Lowering, bits, packing};
-use crate::Result;
+use crate::error::{Result, unsupported};
 use crate::ir::{Builder, Op, Value};
-use crate::module::{Operands, unsupported};
+use crate::module::Operands;
 
 impl Lowering<'_> {
     pub(super) fn glsl(&mut self, call: &Instruction) -> Result<Vec<Value>> {

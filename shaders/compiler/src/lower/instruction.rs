@@ -4,9 +4,9 @@ use rspirv::dr::{Instruction, Operand};
 use rspirv::spirv::{Decoration, Op as Code};
 
 use super::{Entity, Lowering};
-use crate::Result;
+use crate::error::{Result, malformed};
 use crate::ir::{Kind, Node, Value};
-use crate::module::{MOST_SCALARS, Operands, malformed};
+use crate::module::{MAX_SCALARS, Operands};
 
 impl Lowering<'_> {
     /// An instruction outside any function.
@@ -135,7 +135,7 @@ impl Lowering<'_> {
         let operand = |id| {
             let values = self.data(id)?;
             scalars += values.len();
-            (scalars <= 3 * MOST_SCALARS).then_some(values).ok_or_else(|| instruction.unsupported())
+            (scalars <= 3 * MAX_SCALARS).then_some(values).ok_or_else(|| instruction.unsupported())
         };
         instruction.ids(first)?.into_iter().map(operand).collect()
     }

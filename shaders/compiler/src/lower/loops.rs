@@ -1,11 +1,11 @@
-//! Loops. The body is run twice: once to find the variables that it changes, and once for good.
+//! Loops. The body is run twice: once to find the variables that it changes, and once to lower it.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::mem::{replace, take};
 use std::rc::Rc;
 
 use super::{DISCARDED, Entity, LOOPED, Lowering, Origin, State};
-use crate::Result;
+use crate::error::Result;
 use crate::ir::{Builder, Kind, Op, Slot, Step, Value};
 use crate::module::Id;
 
@@ -20,7 +20,7 @@ impl Lowering<'_> {
         let (before, first_defined) = (self.state.clone(), self.defined.len());
         let outer_steps = take(&mut self.build.steps);
 
-        let (_, trial) = self.run_round(header, merge, continuing, |_| true)?;
+        let (_, trial) = self.run_iteration(header, merge, continuing, |_| true)?;
         let after = replace(&mut self.state, before.clone());
         let is_changed = |(&(id, index), &slot): (&(Id, usize), &Slot)| {
             (after.variables.get(&id)?[index] != self.build.graph.variable(slot).carried)
@@ -31,7 +31,7 @@ impl Lowering<'_> {
         self.defined.truncate(first_defined);
 
         let (of_loop, carried) =
-            self.run_round(header, merge, continuing, |scalar| changed.contains(&scalar))?;
+            self.run_iteration(header, merge, continuing, |scalar| changed.contains(&scalar))?;
         self.build.graph.loops[of_loop].body = replace(&mut self.build.steps, outer_steps);
         self.build.steps.push(Step::Loop(of_loop));
         self.leave(of_loop, &carried, &before, first_defined)?;
@@ -59,7 +59,7 @@ impl Lowering<'_> {
     }
 
     /// Runs the body of a new loop, in which the chosen scalars are loop variables.
-    fn run_round(
+    fn run_iteration(
         &mut self,
         header: Id,
         merge: Id,
@@ -106,7 +106,7 @@ impl Lowering<'_> {
         Ok((of_loop, carried))
     }
 
-    /// Replaces whatever the body computed by its value in the last round.
+    /// Replaces whatever the body computed by its value in the last iteration.
     fn leave(
         &mut self,
         of_loop: usize,

@@ -6,9 +6,9 @@ use rspirv::dr::{Instruction, Operand};
 use rspirv::spirv::{Decoration, StorageClass};
 
 use super::{Entity, Lowering, Origin};
-use crate::Result;
+use crate::error::{Result, malformed};
 use crate::ir::{FIRST_UNIFORM_BLOCK, Kind, Node, Op, PUSH_BLOCK, Value};
-use crate::module::{Id, Operands, Type, malformed};
+use crate::module::{Id, Operands, Type};
 
 /// For the executor, selecting among more elements than this is slower than picking one.
 const LONGEST_CHAIN: usize = 4;

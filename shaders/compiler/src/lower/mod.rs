@@ -26,10 +26,11 @@ pub use depth::DepthHeader;
 pub use extent::Extent;
 
 use crate::analysis::reachable;
+use crate::error::{Result, malformed};
 use crate::interface::Interface;
 use crate::ir::{Builder, Graph, Kind, Node, Program, Value};
-use crate::module::{Id, Module, Type, malformed};
-use crate::{Result, reflect};
+use crate::module::{Id, Module, Type};
+use crate::reflect;
 
 /// The variable that says whether the fragment was discarded. No SPIR-V id is zero.
 const DISCARDED: Id = 0;
@@ -45,7 +46,7 @@ pub enum Origin {
     Loaded,
 }
 
-/// What a SPIR-V id stands for.
+/// The symbolic value of a SPIR-V id.
 #[derive(Clone)]
 enum Entity {
     /// Composites are flattened, matrices by columns.
@@ -55,7 +56,7 @@ enum Entity {
     Image(usize),
 }
 
-/// What is known along one way through the control flow.
+/// What is known along one path through the control flow.
 #[derive(Clone, Default)]
 struct State {
     /// Also the values on their way to an `OpPhi`, and a function's result, under their ids.
@@ -119,7 +120,7 @@ pub fn lower(module: &Module, origin: Origin) -> Result<Program> {
     let roots = outputs.iter().map(|&(_, value)| value).chain([discarded]).chain(looped);
     let (groups, mut graph) = (groups(&graph, roots), graph);
     if origin == Origin::Loaded {
-        // The executor takes no advice, and dropping deeply nested steps needs this thread's stack.
+        // The executor needs no scheduling hints, and dropping deeply nested steps needs this thread's stack.
         steps.clear();
         graph.loops.iter_mut().for_each(|the_loop| the_loop.body.clear());
     }

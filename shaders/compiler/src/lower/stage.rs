@@ -1,12 +1,13 @@
-//! What enters and leaves a stage. Interpolation is ordinary arithmetic on the triangle's table.
+//! A stage's inputs and outputs. Interpolation is ordinary arithmetic on the triangle's table.
 
 use rspirv::spirv::{BuiltIn, StorageClass};
 
 use super::Lowering;
+use crate::error::{Result, malformed, unsupported};
 use crate::interface::{FIRST_INSTANCE_LOCATION, Stage, Variable};
 use crate::ir::{FIRST_VARYING, INSTANCE_BLOCK, Input, Kind, Node, Op, Value};
-use crate::module::{Global, Id, malformed, unsupported};
-use crate::{Result, reflect};
+use crate::module::{Global, Id};
+use crate::reflect;
 
 /// The attribute that holds the clip position's w.
 const W: usize = 3;

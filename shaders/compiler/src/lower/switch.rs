@@ -7,7 +7,7 @@ use rspirv::dr::{Instruction, Operand};
 use rspirv::spirv::Op as Code;
 
 use super::Lowering;
-use crate::Result;
+use crate::error::Result;
 use crate::ir::{Kind, Op, Value};
 use crate::module::{Id, Operands};
 

@@ -9,10 +9,10 @@ use rspirv::spirv::{ImageOperands, Op as Code};
 use super::arithmetic::expression;
 use super::cube::Face;
 use super::{Entity, Lowering};
-use crate::Result;
+use crate::error::{Result, malformed, unsupported};
 use crate::interface::ResourceKind;
 use crate::ir::{Builder, Filtering, Kind, LookupKind, Node, Op, Value};
-use crate::module::{Operands, malformed, unsupported};
+use crate::module::Operands;
 
 /// The texture that an instruction reads, and its optional operands.
 pub struct Read {
@@ -98,7 +98,7 @@ impl Lowering<'_> {
         filtering: Filtering,
         at: Vec<Value>,
     ) -> Vec<Value> {
-        // The lookup is aimed here, and its texels are read where they are first needed.
+        // The texels are prefetched here, and are read where they are first needed.
         let (lookup, resource) =
             (self.build.compute(Node::Lookup(kind, filtering, at)), read.resource);
         (0..4).map(|channel| self.build.intern(Node::Texel { lookup, resource, channel })).collect()
@@ -141,7 +141,7 @@ impl Lowering<'_> {
                         at,
                     ));
                 }
-                self.level_of_detail(&read, &at, &gradients)?
+                self.lod(&read, &at, &gradients)?
             }
         };
         if let Some(bias) = read.bias {

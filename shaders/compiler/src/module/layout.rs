@@ -1,9 +1,9 @@
-//! Where the scalars of a block lie.
+//! The byte offsets of a block's scalars.
 
 use rspirv::spirv::Decoration;
 
 use super::{Id, Module, Type};
-use crate::Result;
+use crate::error::Result;
 
 impl Module {
     /// The byte offset of each scalar of a type in a uniform or push-constant block.

@@ -1,5 +1,6 @@
 //! A parsed SPIR-V module, with its types and decorations indexed.
 
+mod check;
 mod layout;
 mod operands;
 
@@ -10,9 +11,9 @@ use rspirv::spirv::{BuiltIn, Decoration, Dim, ExecutionModel, Op, StorageClass};
 
 pub use operands::Operands;
 
+use crate::error::{Error, Result, malformed, unsupported};
 use crate::interface::Stage;
 use crate::ir::Kind;
-use crate::{Error, Result, check};
 
 pub type Id = u32;
 
@@ -20,9 +21,9 @@ pub type Id = u32;
 type Decorations = HashMap<(Id, Option<u32>, Decoration), Option<Operand>>;
 
 /// Bounds the scalars that one value may have, since each becomes a value of its own.
-pub const MOST_SCALARS: usize = 1 << 16;
-const MOST_MEMBERS: usize = 1 << 10;
-const DEEPEST_TYPE: usize = 32;
+pub const MAX_SCALARS: usize = 1 << 16;
+const MAX_MEMBERS: usize = 1 << 10;
+const MAX_TYPE_DEPTH: usize = 32;
 
 #[derive(Clone, Debug)]
 pub enum Type {
@@ -177,9 +178,9 @@ impl Module {
             scalars = scalars.saturating_add(inner.saturating_mul(count as usize));
             depth = depth.max(below + 1);
         }
-        if scalars > MOST_SCALARS {
-            Err(unsupported(format!("a type of more than {MOST_SCALARS} scalars")))
-        } else if depth > DEEPEST_TYPE || parts.len() > MOST_MEMBERS {
+        if scalars > MAX_SCALARS {
+            Err(unsupported(format!("a type of more than {MAX_SCALARS} scalars")))
+        } else if depth > MAX_TYPE_DEPTH || parts.len() > MAX_MEMBERS {
             Err(unsupported("a type that nests so deeply or has so many members"))
         } else {
             Ok((scalars, depth))
@@ -301,12 +302,4 @@ fn names(code: &dr::Module) -> HashMap<Id, String> {
         _ => None,
     };
     code.debug_names.iter().filter_map(named).collect()
-}
-
-pub fn malformed(cause: impl Into<String>) -> Error {
-    Error::Malformed(cause.into())
-}
-
-pub fn unsupported(what: impl Into<String>) -> Error {
-    Error::Unsupported(what.into())
 }

@@ -2,8 +2,8 @@
 
 use rspirv::dr::{Instruction, Operand};
 
-use super::{Id, malformed, unsupported};
-use crate::{Error, Result};
+use super::Id;
+use crate::error::{Error, Result, malformed, unsupported};
 
 pub trait Operands {
     fn id(&self, index: usize) -> Result<Id>;

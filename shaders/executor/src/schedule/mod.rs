@@ -1,5 +1,5 @@
 //! Lists the steps of a slice. Tasks under the same conditions form an arm, which is skipped when
-//! no lane wants it. Its registers then hold anything, and no selection picks them.
+//! no lane wants it. Its registers are then undefined, and no selection picks them.
 
 mod loops;
 mod nodes;
@@ -15,17 +15,17 @@ use crate::tasks::{Task, Tasks, Work};
 /// An arm that costs no more than this is quicker to run than to test for.
 const SHORT_ARM: usize = 4;
 
-/// A register of which there are any number. A task's result is in the one of its own index.
-pub type Name = usize;
+/// A virtual register. A task's result is in the one of its own index.
+pub type Virtual = usize;
 
 pub struct Step {
     pub action: Action,
-    pub to: Option<Name>,
-    pub from: Vec<Name>,
+    pub to: Option<Virtual>,
+    pub from: Vec<Virtual>,
 }
 
 impl Step {
-    fn new(action: Action, to: Name, from: &[Name]) -> Self {
+    fn new(action: Action, to: Virtual, from: &[Virtual]) -> Self {
         Self { action, to: Some(to), from: from.to_vec() }
     }
 
@@ -43,8 +43,8 @@ impl Step {
 pub struct Schedule {
     pub prologue: Vec<Step>,
     pub body: Vec<Step>,
-    pub results: Vec<(usize, Name)>,
-    pub lanes: Name,
+    pub results: Vec<(usize, Virtual)>,
+    pub lanes: Virtual,
     pub names: usize,
 }
 
@@ -57,13 +57,13 @@ struct Scheduler<'a> {
     listed: Vec<(usize, usize)>,
     clock: usize,
     names: usize,
-    /// Uniform, and no lane.
-    zero: Name,
+    /// A uniform zero, which is also the empty mask.
+    zero: Virtual,
 }
 
 struct Arm {
     condition: Condition,
-    lanes: Name,
+    lanes: Virtual,
     steps: Vec<Step>,
     opened: usize,
 }
@@ -94,13 +94,13 @@ pub fn schedule(tasks: &Tasks, placement: &Placement) -> Schedule {
 }
 
 impl Scheduler<'_> {
-    fn name(&mut self) -> Name {
+    fn name(&mut self) -> Virtual {
         self.names += 1;
         self.names - 1
     }
 
     /// The steps of a loop's body, or of what is in no loop. The `given` conditions hold in `lanes`.
-    fn block(&mut self, of_loop: Option<usize>, given: &[Condition], lanes: Name) -> Vec<Step> {
+    fn block(&mut self, of_loop: Option<usize>, given: &[Condition], lanes: Virtual) -> Vec<Step> {
         let mut arms = vec![Arm { condition: (0, true), lanes, steps: Vec::new(), opened: 0 }];
         for task in self.by_loop.remove(&of_loop).unwrap_or_default() {
             let work = self.tasks.work(task);

@@ -2,11 +2,11 @@
 
 use twinframe_compiler::ir::{Input, Kind, Node, Value};
 
-use super::{Name, Step};
+use super::{Step, Virtual};
 use crate::instruction::Action;
 use crate::tasks::{Task, Tasks, Work};
 
-pub fn add(tasks: &Tasks, task: Task, lanes: Name, steps: &mut Vec<Step>) {
+pub fn add(tasks: &Tasks, task: Task, lanes: Virtual, steps: &mut Vec<Step>) {
     let (kind, mut from) = (tasks.graph.kind(Value(task)), tasks.inputs(task));
     let action = match tasks.work(task) {
         Work::Constant(bits) if kind == Kind::Bool => Action::Constant(bits.wrapping_neg()),
@@ -17,14 +17,14 @@ pub fn add(tasks: &Tasks, task: Task, lanes: Name, steps: &mut Vec<Step>) {
     if let Action::Sample { .. } = action {
         from.insert(0, lanes);
     }
-    steps.push(Step { action, to: (kind != Kind::Bundle).then_some(task), from });
+    steps.push(Step { action, to: (kind != Kind::Tuple).then_some(task), from });
     for &part in tasks.parts(task) {
         let row = match *tasks.graph.node(Value(part)) {
             Node::Texel { lookup, resource, channel } => {
                 tasks.program.texel_row(lookup, resource, channel).1
             }
             Node::Component(_, index) => index,
-            _ => unreachable!("a bundle has no other parts"),
+            _ => unreachable!("a tuple has no other parts"),
         };
         steps.push(Step::new(Action::Component { row: row as u32 }, part, &[]));
     }

@@ -1,6 +1,0 @@
-#version 450
-// classic.vert, with a custom vertex shader.
-
-#define OWN_VERTEX
-#include "lib/classic_vertex.glsl"
-#include "lib/custom_vertex.glsl"
