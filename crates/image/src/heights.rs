@@ -1,9 +1,8 @@
-//! Bitmaps read as heights: the mean of red, green and blue as they are stored, with white at 1.
+//! Height maps. A height is the mean of red, green and blue as they are stored, with white at 1.
 
 use glam::{Vec2, Vec3};
-use rayon::prelude::*;
 
-use crate::{Bitmap, Filter, Sampler, Texels, Wrap};
+use crate::{Bitmap, Filter, Sampler, Texels, Wrap, parallel};
 
 impl Bitmap {
     /// The height at texture coordinates, from the first level.
@@ -14,33 +13,41 @@ impl Bitmap {
                 .texel_height(point.floor().as_ivec2().to_array().map(i64::from), sampler.wrap);
         }
         let corner = (point - 0.5).floor();
-        let ([x, y], share) = (corner.as_ivec2().to_array().map(i64::from), point - 0.5 - corner);
+        let ([x, y], fraction) =
+            (corner.as_ivec2().to_array().map(i64::from), point - 0.5 - corner);
         let [top, bottom] = [y, y + 1].map(|y| {
             let [left, right] = [x, x + 1].map(|x| self.texel_height([x, y], sampler.wrap));
-            left + (right - left) * share.x
+            left + (right - left) * fraction.x
         });
-        top + (bottom - top) * share.y
+        top + (bottom - top) * fraction.y
     }
 
-    /// No height is further from 0 than this.
+    /// An upper bound on the absolute height.
     pub fn peak(&self) -> f32 {
         let Texels::Half(texels) = &self.texels else { return 1.0 };
-        let colors = texels.par_iter().flat_map_iter(|texel| &texel[..3]);
-        colors.map(|value| value.to_f32().abs()).reduce(|| 0.0, f32::max)
+        let peaks = parallel::run(texels.chunks(1 << 14), |texels| {
+            let colors = texels.iter().flat_map(|texel| &texel[..3]);
+            colors.map(|value| value.to_f32().abs()).fold(0.0, f32::max)
+        });
+        peaks.into_iter().fold(0.0, f32::max)
     }
 
-    /// The tangent-space normal map of these heights, if white is this share of the width.
-    pub fn normals_from_heights(&self, white: f32, wrap: [Wrap; 2]) -> Self {
+    /// The tangent-space normal map of these heights. `height_scale` is the height of white, as a
+    /// fraction of the map's width.
+    pub fn normals_from_heights(&self, height_scale: f32, wrap: [Wrap; 2]) -> Self {
         let Self { width, height, .. } = *self;
         // Central differences span two texels.
-        let steepness = white * width as f32 / 2.0;
+        let scale = height_scale * width as f32 / 2.0;
         let mut data = vec![0; 3 * width as usize * height as usize];
-        data.par_chunks_mut(3 * width as usize).enumerate().for_each(|(y, row)| {
+        parallel::run(data.chunks_mut(3 * width as usize).enumerate(), |(y, row)| {
             for (x, texel) in (0_i64..).zip(row.as_chunks_mut().0) {
-                let beside = |dx, dy| self.texel_height([x + dx, y as i64 + dy], wrap);
+                let height_at = |dx, dy| self.texel_height([x + dx, y as i64 + dy], wrap);
                 // The bitangent points up the picture.
-                let rise = Vec2::new(beside(1, 0) - beside(-1, 0), beside(0, -1) - beside(0, 1));
-                let normal = (-rise * steepness).extend(1.0).normalize_or(Vec3::Z);
+                let gradient = Vec2::new(
+                    height_at(1, 0) - height_at(-1, 0),
+                    height_at(0, -1) - height_at(0, 1),
+                );
+                let normal = (-gradient * scale).extend(1.0).normalize_or(Vec3::Z);
                 *texel = normal.to_array().map(|part| (part * 127.5 + 128.0) as u8);
             }
         });

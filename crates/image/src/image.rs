@@ -1,10 +1,9 @@
-//! A finished picture.
+//! An image in memory, and its pixel formats.
 
 use std::fmt;
 
 use twinframe_base::{Error, Result};
 
-use super::convert::depth_range;
 use crate::color::DisplaySpace;
 
 /// A picture in memory: a render, or the contents of an image file.
@@ -15,7 +14,7 @@ pub struct Image {
     pixels: Pixels,
     /// Whether it was made grey, so that files need only one colour channel.
     pub(super) is_grey: bool,
-    /// For a part of a depth image, the nearest and farthest of the whole, which its greys span.
+    /// For a crop of a depth image, the whole image's range, so that its greys do not change.
     pub(super) depth_range: Option<[f32; 2]>,
 }
 
@@ -95,14 +94,14 @@ impl Image {
         Self { width, height, pixels, is_grey: false, depth_range: None }
     }
 
-    /// Says whether the three colour channels are all the same by design.
+    /// Marks the image as greyscale, which is saved with one colour channel.
     #[doc(hidden)]
     pub fn marked_grey(self, is_grey: bool) -> Self {
         Self { is_grey, ..self }
     }
 
-    /// An image of some of this one's pixels, which files show just as they show them here.
-    pub(super) fn part(&self, width: u32, height: u32, pixels: Pixels) -> Self {
+    /// A crop that inherits this image's grey flag and depth range.
+    pub(super) fn with_pixels(&self, width: u32, height: u32, pixels: Pixels) -> Self {
         let depth_range = match &self.pixels {
             Pixels::Depth(depths) => self.depth_range.or_else(|| Some(depth_range(depths))),
             _ => None,
@@ -136,7 +135,7 @@ impl Image {
         &self.pixels
     }
 
-    /// Gives up the pixels without copying them.
+    /// Returns the pixels without copying them.
     pub fn into_pixels(self) -> Pixels {
         self.pixels
     }
@@ -154,6 +153,16 @@ impl Image {
             Pixels::Id(ids) => ids.iter().map(|&id| id != 0).collect(),
         }
     }
+}
+
+pub fn is_hit(depth: f32) -> bool {
+    depth != 0.0 && depth.is_finite()
+}
+
+/// The nearest and farthest depths that are hits.
+pub fn depth_range(depths: &[f32]) -> [f32; 2] {
+    let hits = depths.iter().copied().filter(|&depth| is_hit(depth));
+    hits.fold([f32::MAX, f32::MIN], |[near, far], depth| [near.min(depth), far.max(depth)])
 }
 
 impl PartialEq for Image {

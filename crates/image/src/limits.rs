@@ -1,4 +1,4 @@
-//! What a file may claim, checked before anything is allocated for it.
+//! Image size limits, checked before allocating.
 
 use bytemuck::Zeroable;
 use twinframe_base::{Error, Result};
@@ -30,15 +30,15 @@ impl Size {
     }
 
     /// Refuses a file that is too short for this size even at its format's best compression.
-    pub fn check_against(self, bytes: &[u8], most_pixels_per_byte: usize) -> Result<()> {
-        if self.pixels() > bytes.len().saturating_mul(most_pixels_per_byte) {
+    pub fn check_file_length(self, bytes: &[u8], max_pixels_per_byte: usize) -> Result<()> {
+        if self.pixels() > bytes.len().saturating_mul(max_pixels_per_byte) {
             let Self { width, height } = self;
             return Err(Error::input(format!("too short to hold {width}x{height} pixels")));
         }
         Ok(())
     }
 
-    /// Zeroed room for `per_pixel` values a pixel, or an error where `vec!` would abort.
+    /// A zeroed buffer of `per_pixel` values a pixel, or an error where `vec!` would abort.
     pub fn allocate<T: Zeroable>(self, per_pixel: usize) -> Result<Vec<T>> {
         let Self { width, height } = self;
         (self.pixels().checked_mul(per_pixel))

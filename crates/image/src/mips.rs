@@ -6,11 +6,10 @@ use std::array;
 use std::sync::LazyLock;
 
 use half::f16;
-use rayon::prelude::*;
 use twinframe_base::Shared;
 
 use crate::color::linear_from_srgb;
-use crate::{Bitmap, Encoding, Texels, Texture, TextureShape};
+use crate::{Bitmap, Encoding, Texels, Texture, TextureShape, parallel};
 
 /// Linear light is averaged in 14 bits: five steps to the darkest sRGB code, and tables that fit L1.
 const LINEAR_STEPS: usize = 1 << 14;
@@ -18,26 +17,26 @@ const LINEAR_STEPS: usize = 1 << 14;
 const TEXELS_PER_TASK: usize = 1 << 14;
 
 impl Texture {
-    /// A flat texture with every level down to one texel.
+    /// A 2D texture with a full mip chain.
     pub fn with_mips(name: String, base: Shared<Bitmap>, encoding: Encoding) -> Self {
         let next = |level: &Shared<Bitmap>| {
-            (level.width.max(level.height) > 1).then(|| Shared::new(halve(level, encoding)))
+            (level.width.max(level.height) > 1).then(|| Shared::new(downsample(level, encoding)))
         };
         let levels = std::iter::successors(Some(base), next).collect();
         Self { name, shape: TextureShape::Flat, encoding, levels }
     }
 }
 
-fn halve(level: &Bitmap, encoding: Encoding) -> Bitmap {
+fn downsample(level: &Bitmap, encoding: Encoding) -> Bitmap {
     let axes = [Axis(level.width as usize), Axis(level.height as usize)];
     let texels = match &level.texels {
-        Texels::Half(texels) => Texels::Half(halve_floats(texels, axes)),
+        Texels::Half(texels) => Texels::Half(downsample_floats(texels, axes)),
         Texels::Bytes { channels, data } => {
             let data = match channels {
-                1 => halve_bytes::<1>(data, axes, encoding),
-                2 => halve_bytes::<2>(data, axes, encoding),
-                3 => halve_bytes::<3>(data, axes, encoding),
-                _ => halve_bytes::<4>(data, axes, encoding),
+                1 => downsample_bytes::<1>(data, axes, encoding),
+                2 => downsample_bytes::<2>(data, axes, encoding),
+                3 => downsample_bytes::<3>(data, axes, encoding),
+                _ => downsample_bytes::<4>(data, axes, encoding),
             };
             Texels::Bytes { channels: *channels, data }
         }
@@ -87,21 +86,24 @@ const fn is_alpha(channel: usize, channels: usize) -> bool {
     channels.is_multiple_of(2) && channel == channels - 1
 }
 
-fn halve_bytes<const N: usize>(data: &[u8], [x, y]: [Axis; 2], encoding: Encoding) -> Vec<u8> {
+fn downsample_bytes<const N: usize>(data: &[u8], [x, y]: [Axis; 2], encoding: Encoding) -> Vec<u8> {
     let srgb = (encoding == Encoding::Srgb).then(|| &*SRGB);
     let row = |index: usize| &data[index * x.0 * N..][..x.0 * N];
     let is_even = x.0.is_multiple_of(2) && y.0.is_multiple_of(2);
 
     let mut halved = vec![0; x.halved() * y.halved() * N];
-    let rows = halved.par_chunks_mut(x.halved() * N).with_min_len(TEXELS_PER_TASK.div_ceil(x.0));
-    rows.enumerate().for_each_init(Vec::new, |scratch, (index, out)| {
-        let taps = y.taps(index).map(|(index, weight)| (row(index), weight));
-        let [(top, _), (bottom, _), _] = taps;
-        let out = out.as_chunks_mut::<N>().0;
-        match srgb {
-            Some(srgb) if is_even => even_srgb_row(top, bottom, srgb, out),
-            None if is_even => even_linear_row(top, bottom, scratch, out),
-            _ => uneven_row(taps, [x, y], srgb, out),
+    let (stride, rows_per_task) = (x.halved() * N, TEXELS_PER_TASK.div_ceil(x.0));
+    parallel::run(halved.chunks_mut(rows_per_task * stride).enumerate(), |(task, rows)| {
+        let scratch = &mut Vec::new();
+        for (index, out) in (task * rows_per_task..).zip(rows.chunks_mut(stride)) {
+            let taps = y.taps(index).map(|(index, weight)| (row(index), weight));
+            let [(top, _), (bottom, _), _] = taps;
+            let out = out.as_chunks_mut::<N>().0;
+            match srgb {
+                Some(srgb) if is_even => even_srgb_row(top, bottom, srgb, out),
+                None if is_even => even_linear_row(top, bottom, scratch, out),
+                _ => odd_size_row(taps, [x, y], srgb, out),
+            }
         }
     });
     halved
@@ -151,7 +153,7 @@ fn even_linear_row<const N: usize>(
 }
 
 /// Values have 14 bits and each axis's weights add up to at most 2^14, so sums fit in 42 bits.
-fn uneven_row<const N: usize>(
+fn odd_size_row<const N: usize>(
     rows: [(&[u8], u32); 3],
     [x, y]: [Axis; 2],
     srgb: Option<&SrgbTables>,
@@ -176,7 +178,7 @@ fn uneven_row<const N: usize>(
     }
 }
 
-fn halve_floats(texels: &[[f16; 4]], [x, y]: [Axis; 2]) -> Vec<[f16; 4]> {
+fn downsample_floats(texels: &[[f16; 4]], [x, y]: [Axis; 2]) -> Vec<[f16; 4]> {
     let mean = |index: usize| {
         let mut mean = [0.0; 4];
         for (row, row_weight) in y.taps(index / x.halved()) {
@@ -189,7 +191,9 @@ fn halve_floats(texels: &[[f16; 4]], [x, y]: [Axis; 2]) -> Vec<[f16; 4]> {
         }
         mean.map(f16::from_f32)
     };
-    (0..x.halved() * y.halved()).into_par_iter().with_min_len(TEXELS_PER_TASK).map(mean).collect()
+    let mut halved = vec![[f16::ZERO; 4]; x.halved() * y.halved()];
+    parallel::for_each_mut(&mut halved, |index, texel| *texel = mean(index));
+    halved
 }
 
 #[cfg(test)]
@@ -209,8 +213,8 @@ mod tests {
     #[test]
     fn black_and_white_average_to_half_the_light_but_alpha_stays_linear() {
         let checker = bitmap(2, 2, 2, vec![0, 0, 255, 255, 255, 255, 0, 0]);
-        assert_eq!(bytes(&halve(&checker, Encoding::Srgb)), [188, 128]);
-        assert_eq!(bytes(&halve(&checker, Encoding::Linear)), [128, 128]);
+        assert_eq!(bytes(&downsample(&checker, Encoding::Srgb)), [188, 128]);
+        assert_eq!(bytes(&downsample(&checker, Encoding::Linear)), [128, 128]);
     }
 
     #[test]
@@ -239,18 +243,18 @@ mod tests {
             let encoding = if random.bool() { Encoding::Srgb } else { Encoding::Linear };
             let data = (0..(width * height) as usize * channels).map(|_| random.u8(..)).collect();
             let base = bitmap(width, height, channels, data);
-            let next = halve(&base, encoding);
+            let next = downsample(&base, encoding);
             for (index, &actual) in bytes(&next).iter().enumerate() {
                 let (texel, channel) = ((index / channels) as u32, index % channels);
-                let curved = encoding == Encoding::Srgb && !is_alpha(channel, channels);
+                let is_srgb = encoding == Encoding::Srgb && !is_alpha(channel, channels);
                 let term = |from: u32| {
                     let value = f32::from(bytes(&base)[from as usize * channels + channel]) / 255.0;
                     share(width, from % width, texel % next.width)
                         * share(height, from / width, texel / next.width)
-                        * if curved { linear_from_srgb(value) } else { value }
+                        * if is_srgb { linear_from_srgb(value) } else { value }
                 };
                 let mean: f32 = (0..width * height).map(term).sum();
-                let exact = 255.0 * if curved { srgb_from_linear(mean) } else { mean };
+                let exact = 255.0 * if is_srgb { srgb_from_linear(mean) } else { mean };
                 assert!((f32::from(actual) - exact).abs() < 0.7, "{actual} for {exact}");
             }
         }
@@ -259,7 +263,7 @@ mod tests {
     #[test]
     fn floats_are_averaged_too() {
         let texels = Texels::Half([1.0, 2.0, 9.0].map(|value| [f16::from_f32(value); 4]).to_vec());
-        let next = halve(&Bitmap { width: 3, height: 1, texels }, Encoding::Linear);
+        let next = downsample(&Bitmap { width: 3, height: 1, texels }, Encoding::Linear);
         assert!(matches!(next.texels, Texels::Half(mean) if mean == [[f16::from_f32(4.0); 4]]));
     }
 }

@@ -13,7 +13,7 @@ pub struct Bitmap {
 }
 
 impl Bitmap {
-    /// A picture that is one texel wide is taken to lie on its side.
+    /// The middle row, as a 1D texture. A bitmap that is one texel wide gives its column.
     pub fn middle_row(&self) -> Self {
         let (width, row) =
             if self.width == 1 { (self.height, 0) } else { (self.width, self.height / 2) };
@@ -49,7 +49,7 @@ pub enum Encoding {
 pub enum TextureShape {
     Flat,
     Cube,
-    /// That many slices, which lie one after another like a cube's faces. It has one level, and
+    /// A 3D texture of that many slices, which lie one after another like a cube's faces. It has one level, and
     /// wraps in depth as it does across.
     Volume(u32),
 }
@@ -96,7 +96,7 @@ pub struct Sampler {
     /// `None` reads only the first level.
     pub mip: Option<Filter>,
     pub wrap: [Wrap; 2],
-    /// The most reads along a slanted footprint, from 1 to 16.
+    /// The maximum anisotropy, from 1 to 16.
     pub anisotropy: u8,
 }
 

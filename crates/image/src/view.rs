@@ -1,4 +1,4 @@
-//! Parts of an image, without a copy.
+//! Borrowed crops of an image.
 
 use std::any::Any;
 use std::fmt;
@@ -70,9 +70,9 @@ pub struct ImageView<'a> {
     image: &'a Image,
     width: u32,
     height: u32,
-    /// Where the top left pixel is among the image's.
+    /// The image's index of the top left pixel.
     first: usize,
-    /// From a pixel to the one on its right, and to the one below it.
+    /// The index steps to the next column and the next row.
     strides: [usize; 2],
 }
 
@@ -83,10 +83,10 @@ impl Image {
         ImageView { image: self, width, height, first: 0, strides: [1, width as usize] }
     }
 
-    /// Only a region that has been checked, if there is one.
+    /// Crops to `region`, if there is one. It must have passed `Region::check`.
     #[doc(hidden)]
     pub fn cropped_to(self, region: Option<Region>) -> Self {
-        region.map(|region| self.view().part(region).to_image()).unwrap_or(self)
+        region.map(|region| self.view().crop_unchecked(region).to_image()).unwrap_or(self)
     }
 }
 
@@ -107,7 +107,7 @@ impl<'a> ImageView<'a> {
     ///
     /// The region is empty, or not all within the view.
     pub fn cropped(self, region: Region) -> Result<Self> {
-        region.check(self.width, self.height).map(|()| self.part(region))
+        region.check(self.width, self.height).map(|()| self.crop_unchecked(region))
     }
 
     /// Every so many columns and rows of this view, starting with the first.
@@ -133,7 +133,7 @@ impl<'a> ImageView<'a> {
 
     /// The pixels in rows from the top, if `T` is what the image's [`Pixels`] hold.
     pub fn pixels<T: 'static>(&self) -> Option<impl Iterator<Item = &'a T> + use<'a, T>> {
-        Some(self.among(self.all()?))
+        Some(self.select(self.all()?))
     }
 
     /// Copies the pixels into an image of their own.
@@ -147,10 +147,10 @@ impl<'a> ImageView<'a> {
             Pixels::Normal(all) => Pixels::Normal(self.copy(all)),
             Pixels::Id(all) => Pixels::Id(self.copy(all)),
         };
-        self.image.part(self.width, self.height, pixels)
+        self.image.with_pixels(self.width, self.height, pixels)
     }
 
-    fn part(self, Region { x, y, width, height }: Region) -> Self {
+    fn crop_unchecked(self, Region { x, y, width, height }: Region) -> Self {
         Self { width, height, first: self.index(x, y), ..self }
     }
 
@@ -158,12 +158,12 @@ impl<'a> ImageView<'a> {
         self.first + x as usize * self.strides[0] + y as usize * self.strides[1]
     }
 
-    fn among<T>(self, all: &'a [T]) -> impl Iterator<Item = &'a T> {
+    fn select<T>(self, all: &'a [T]) -> impl Iterator<Item = &'a T> {
         (0..self.height).flat_map(move |y| (0..self.width).map(move |x| &all[self.index(x, y)]))
     }
 
     fn copy<T: Copy>(self, all: &'a [T]) -> Vec<T> {
-        self.among(all).copied().collect()
+        self.select(all).copied().collect()
     }
 
     fn all<T: 'static>(&self) -> Option<&'a [T]> {

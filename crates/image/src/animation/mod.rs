@@ -9,6 +9,7 @@ use std::fmt;
 use std::fs::File;
 use std::io::Seek;
 use std::ops::RangeInclusive;
+use std::panic::AssertUnwindSafe;
 use std::path::Path;
 
 use twinframe_base::{Error, Result};
@@ -16,12 +17,13 @@ use twinframe_base::{Error, Result};
 use self::gif::Gif;
 use super::Image;
 use super::codecs::Apng;
+use crate::error::system_error;
 
 /// A file format for animations. They loop for ever.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum AnimationFormat {
-    /// 256 sRGB colours, the same for all frames. A pixel is either opaque or clear.
+    /// 256 sRGB colours, the same for all frames. A pixel is either opaque or transparent.
     Gif,
     /// APNG, whose frames hold all that a PNG does. Some programs show only the first.
     Png,
@@ -40,9 +42,9 @@ impl AnimationFormat {
             Self::Png => ("an animated PNG", 0.01..=1000.0),
         };
         if !rates.contains(&fps) {
-            let (least, most) = rates.into_inner();
-            let fault = format!("{name} shows from {least} to {most} frames a second, not {fps}");
-            return Err(Error::input(fault));
+            let (min, max) = rates.into_inner();
+            let message = format!("{name} shows from {min} to {max} frames a second, not {fps}");
+            return Err(Error::input(message));
         }
         Ok(())
     }
@@ -68,17 +70,18 @@ pub struct AnimationEncoder {
     codec: Codec,
     frames: u32,
     pushed: u32,
-    /// What the first frame is, which the rest must be too.
-    form: Option<String>,
+    /// The first frame's size and format, which the others must match.
+    layout: Option<String>,
 }
 
 enum Codec {
     Gif(Box<Gif>),
-    Png(Box<Apng>),
+    /// Its boxed writer is a buffered file, which is unwind safe.
+    Png(AssertUnwindSafe<Box<Apng>>),
 }
 
 impl AnimationEncoder {
-    /// Starts an animation of so many frames. The temporary files take their room in `folder`.
+    /// Starts an animation of so many frames. The temporary files are created in `folder`.
     ///
     /// # Errors
     ///
@@ -90,18 +93,19 @@ impl AnimationEncoder {
         }
         let temporary = || {
             tempfile::tempfile_in(folder).map_err(|error| {
-                Error::input(error.kind()).within(format!("cannot write in {}", folder.display()))
+                let place = format!("cannot write in {}", folder.display());
+                Error::input(error.kind()).caused_by(error).within(place)
             })
         };
         let file = temporary()?;
         let codec = match format {
             AnimationFormat::Gif => Codec::Gif(Box::new(Gif::new(temporary()?, fps))),
             AnimationFormat::Png => {
-                let file = file.try_clone().map_err(Error::system)?;
-                Codec::Png(Box::new(Apng::new(file, frames, fps)))
+                let file = file.try_clone().map_err(system_error)?;
+                Codec::Png(AssertUnwindSafe(Box::new(Apng::new(file, frames, fps))))
             }
         };
-        Ok(Self { file, codec, frames, pushed: 0, form: None })
+        Ok(Self { file, codec, frames, pushed: 0, layout: None })
     }
 
     /// Adds the next frame.
@@ -112,10 +116,10 @@ impl AnimationEncoder {
     pub fn push(&mut self, image: &Image) -> Result<()> {
         let (width, height, pixels) = (image.width(), image.height(), image.pixels());
         let display = pixels.display().unwrap_or_default();
-        let form = format!("{width}x{height} {} for {display:?}", pixels.kind());
-        let first = self.form.get_or_insert_with(|| form.clone());
-        if *first != form {
-            return Err(Error::input(format!("a frame is {form}, but the first is {first}")));
+        let layout = format!("{width}x{height} {} for {display:?}", pixels.kind());
+        let first = self.layout.get_or_insert_with(|| layout.clone());
+        if *first != layout {
+            return Err(Error::input(format!("a frame is {layout}, but the first is {first}")));
         }
         if self.pushed == self.frames {
             return Err(Error::input(format!("all {} frames are there already", self.frames)));
@@ -140,9 +144,9 @@ impl AnimationEncoder {
         }
         match codec {
             Codec::Gif(gif) => gif.finish(&file)?,
-            Codec::Png(png) => png.finish()?,
+            Codec::Png(png) => png.0.finish()?,
         }
-        file.rewind().map_err(Error::system)?;
+        file.rewind().map_err(system_error)?;
         Ok(file)
     }
 }

@@ -1,10 +1,11 @@
-//! Picks 256 colours for a whole animation, and draws each frame with them.
+//! Colour quantisation: one palette of 256 colours for a whole animation.
 //!
-//! The dither is an ordered one. Diffused errors would make what stands still shimmer.
+//! Dithering is ordered, because error diffusion would make static areas shimmer.
 
 use glam::{DVec3, IVec3};
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
+
+use crate::parallel;
 
 type Color = [u8; 3];
 /// A colour, and how many pixels have it.
@@ -13,33 +14,33 @@ type Entry = (Color, u64);
 const COLORS: usize = 256;
 
 /// Past this many, new colours are counted coarsely, which adds at most as many again.
-const MOST_EXACT: usize = 1 << 18;
+const MAX_EXACT_COLORS: usize = 1 << 18;
 
-/// A colour that one pixel in so many has, such as the backdrop, is kept exactly.
-const COMMON: u64 = 32;
+/// A colour that one pixel in so many has, such as the background, is kept exactly.
+const COMMON_ONE_IN: u64 = 32;
 
 const BAYER: [[u8; 4]; 4] = [[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 7, 13, 5]];
 
 #[derive(Default)]
 pub struct Histogram {
     counts: FxHashMap<Color, u64>,
-    has_clear: bool,
+    has_transparent: bool,
 }
 
 pub struct Palette {
     pub colors: Vec<Color>,
     /// The index of transparent pixels, if there are any.
-    pub clear: Option<u8>,
+    pub transparent: Option<u8>,
     /// For each colour of the histogram.
-    mixes: FxHashMap<Color, Mix>,
+    dithers: FxHashMap<Color, Dither>,
 }
 
-/// Two colours of the palette that stand for one between them.
-#[derive(Clone, Copy)]
-struct Mix {
+/// Two palette colours whose dithered mix approximates another colour.
+#[derive(Clone, Copy, Default)]
+struct Dither {
     nearest: u8,
     other: u8,
-    /// The other's share.
+    /// The fraction of pixels that get `other`.
     sixteenths: u8,
 }
 
@@ -47,10 +48,10 @@ impl Histogram {
     pub fn count(&mut self, pixels: &[[u8; 4]]) {
         for run in pixels.chunk_by(PartialEq::eq) {
             let Some(color) = opaque(run[0]) else {
-                self.has_clear = true;
+                self.has_transparent = true;
                 continue;
             };
-            let has_room = self.counts.len() < MOST_EXACT || self.counts.contains_key(&color);
+            let has_room = self.counts.len() < MAX_EXACT_COLORS || self.counts.contains_key(&color);
             let counted_as = if has_room { color } else { coarse(color) };
             *self.counts.entry(counted_as).or_default() += run.len() as u64;
         }
@@ -63,37 +64,40 @@ impl Palette {
         entries.sort_unstable();
         let total: u64 = entries.iter().map(|entry| entry.1).sum();
         let (common, mut rest): (Vec<Entry>, Vec<Entry>) =
-            entries.iter().partition(|entry| entry.1 * COMMON >= total);
+            entries.iter().partition(|entry| entry.1 * COMMON_ONE_IN >= total);
         let mut colors: Vec<_> = common.iter().map(|entry| entry.0).collect();
-        colors.extend(means(&mut rest, COLORS - usize::from(histogram.has_clear) - common.len()));
+        colors.extend(quantize(
+            &mut rest,
+            COLORS - usize::from(histogram.has_transparent) - common.len(),
+        ));
 
         let points: Vec<_> = colors.iter().map(|&color| point(color)).collect();
-        let mixes: Vec<_> = entries.par_iter().map(|it| (it.0, Mix::of(it.0, &points))).collect();
-        let clear = histogram.has_clear.then_some(colors.len() as u8);
-        colors.extend(clear.map(|_| [0; 3]));
-        Self { colors, clear, mixes: mixes.into_iter().collect() }
+        let dithers = parallel::map(&entries, |it| (it.0, Dither::of(it.0, &points)));
+        let transparent = histogram.has_transparent.then_some(colors.len() as u8);
+        colors.extend(transparent.map(|_| [0; 3]));
+        Self { colors, transparent, dithers: dithers.into_iter().collect() }
     }
 
-    /// Of pixels that the histogram has counted.
+    /// The palette index of each pixel. The histogram must have counted them.
     pub fn indices(&self, pixels: &[[u8; 4]], width: usize) -> Vec<u8> {
         let mut indices = Vec::with_capacity(pixels.len());
         for run in pixels.chunk_by(PartialEq::eq) {
             let places = indices.len()..indices.len() + run.len();
             let Some(color) = opaque(run[0]) else {
-                indices.resize(places.end, self.clear.unwrap_or_default());
+                indices.resize(places.end, self.transparent.unwrap_or_default());
                 continue;
             };
-            let mix = *self.mixes.get(&color).unwrap_or_else(|| &self.mixes[&coarse(color)]);
+            let dither = *self.dithers.get(&color).unwrap_or_else(|| &self.dithers[&coarse(color)]);
             indices.extend(places.map(|at| {
-                let is_other = mix.sixteenths > BAYER[at / width % 4][at % width % 4];
-                if is_other { mix.other } else { mix.nearest }
+                let is_other = dither.sixteenths > BAYER[at / width % 4][at % width % 4];
+                if is_other { dither.other } else { dither.nearest }
             }));
         }
         indices
     }
 }
 
-impl Mix {
+impl Dither {
     fn of(color: Color, palette: &[IVec3]) -> Self {
         let nearest_to = |wanted: IVec3| {
             let distance = |&index: &usize| palette[index].distance_squared(wanted);
@@ -126,8 +130,8 @@ impl<'a> Cluster<'a> {
         Self { entries, mean, errors }
     }
 
-    /// At the mean of the channel that varies most.
-    fn halves(self) -> [Self; 2] {
+    /// Splits at the mean of the channel that varies most.
+    fn split(self) -> [Self; 2] {
         let channel = self.errors.max_position();
         self.entries.sort_by_key(|entry| entry.0[channel]);
         let low = self.entries.partition_point(|it| f64::from(it.0[channel]) < self.mean[channel]);
@@ -136,8 +140,8 @@ impl<'a> Cluster<'a> {
     }
 }
 
-/// Halves the cluster with the greatest error until there are enough, and gives their means.
-fn means(entries: &mut [Entry], wanted: usize) -> Vec<Color> {
+/// Splits the cluster with the greatest error until there are enough, and gives their means.
+fn quantize(entries: &mut [Entry], wanted: usize) -> Vec<Color> {
     if entries.len() <= wanted {
         return entries.iter().map(|entry| entry.0).collect();
     }
@@ -146,8 +150,8 @@ fn means(entries: &mut [Entry], wanted: usize) -> Vec<Color> {
         let error = |&at: &usize| clusters[at].errors.element_sum();
         let divisible = (0..clusters.len()).filter(|&at| clusters[at].entries.len() > 1);
         let Some(worst) = divisible.max_by(|a, b| error(a).total_cmp(&error(b))) else { break };
-        let halves = clusters.swap_remove(worst).halves();
-        clusters.extend(halves);
+        let split = clusters.swap_remove(worst).split();
+        clusters.extend(split);
     }
     clusters.iter().map(|cluster| cluster.mean.to_array().map(|code| code.round() as u8)).collect()
 }

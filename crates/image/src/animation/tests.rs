@@ -4,7 +4,7 @@ use super::*;
 use crate::Pixels;
 use crate::color::DisplaySpace;
 
-const BACKDROP: [u8; 4] = [51, 102, 153, 255];
+const BACKGROUND: [u8; 4] = [51, 102, 153, 255];
 
 fn picture(side: u32, pixel: impl FnMut(u32) -> [u8; 4]) -> Image {
     Image::new(side, side, Pixels::Srgb8((0..side * side).map(pixel).collect()))
@@ -36,7 +36,7 @@ fn through_gif(fps: f64, frames: &[Image]) -> Vec<::gif::Frame<'static>> {
 
 #[test]
 fn a_gif_keeps_time_in_hundredths() {
-    let frames = vec![picture(1, |_| BACKDROP); 30];
+    let frames = vec![picture(1, |_| BACKGROUND); 30];
     for (fps, total) in [(30.0, 100), (24.0, 125), (50.0, 60), (0.5, 6000)] {
         let delays: Vec<_> = through_gif(fps, &frames).iter().map(|frame| frame.delay).collect();
         assert_eq!(delays.iter().sum::<u16>(), total);
@@ -53,20 +53,20 @@ fn a_gif_of_few_colours_is_exact() {
 }
 
 #[test]
-fn what_stands_still_in_a_gif_does_not_flicker() {
+fn static_areas_of_a_gif_do_not_flicker() {
     // The noise has more colours than are counted exactly.
     let (side, mut random) = (512, fastrand::Rng::with_seed(1));
     let half = (side * side / 2) as usize;
     let frames = [(); 3].map(|()| {
         picture(side, |at| match at / side / 128 {
-            0 => BACKDROP,
+            0 => BACKGROUND,
             1 => [(at % side / 2) as u8, (at / side) as u8, 40, 255],
             _ => [random.u8(..), random.u8(..), random.u8(..), 255],
         })
     });
     let decoded = through_gif(25.0, &frames);
     let pixels = |frame: usize| decoded[frame].buffer.as_chunks::<4>().0;
-    assert!(pixels(0)[..half / 2].iter().all(|&pixel| pixel == BACKDROP));
+    assert!(pixels(0)[..half / 2].iter().all(|&pixel| pixel == BACKGROUND));
     assert!((1..3).all(|frame| pixels(frame)[..half] == pixels(0)[..half]));
     let last = frames[2].to_srgb8();
     let noise = last[half..].as_flattened().iter().zip(pixels(2)[half..].as_flattened());
@@ -113,8 +113,8 @@ fn frames_that_do_not_make_an_animation_are_refused() {
         refused(encoder(format, 1, f64::NAN).unwrap_err(), "not NaN");
         refused(encoder(format, 2, 25.0).unwrap().finish().unwrap_err(), "0 of 2");
         let mut encoder = encoder(format, 1, 25.0).unwrap();
-        encoder.push(&picture(2, |_| BACKDROP)).unwrap();
-        refused(encoder.push(&picture(3, |_| BACKDROP)).unwrap_err(), "3x3");
-        refused(encoder.push(&picture(2, |_| BACKDROP)).unwrap_err(), "already");
+        encoder.push(&picture(2, |_| BACKGROUND)).unwrap();
+        refused(encoder.push(&picture(3, |_| BACKGROUND)).unwrap_err(), "3x3");
+        refused(encoder.push(&picture(2, |_| BACKGROUND)).unwrap_err(), "already");
     }
 }

@@ -3,17 +3,18 @@
 use std::fs::File;
 use std::io::BufWriter;
 
-use twinframe_base::{Error, Result};
+use twinframe_base::Result;
 
-use super::png::{Samples, start};
+use super::png::{Output, Samples, write_header};
 use crate::Image;
+use crate::error::system_error;
 
 pub struct Apng {
     file: File,
     frames: u32,
     fps: f64,
     /// The header waits for the first frame.
-    writer: Option<png::Writer<BufWriter<File>>>,
+    writer: Option<png::Writer<Output<'static>>>,
 }
 
 impl Apng {
@@ -28,20 +29,23 @@ impl Apng {
         let writer = match &mut self.writer {
             Some(writer) => writer,
             none => {
-                let file = BufWriter::new(self.file.try_clone().map_err(Error::system)?);
-                none.insert(start(file, image, &samples, |encoder| {
-                    // The delay is a fraction of two 16-bit numbers.
-                    let fits = |seconds: &f64| self.fps * seconds <= u16::MAX.into();
-                    let seconds = [1000.0, 100.0].into_iter().find(fits).unwrap_or(10.0);
-                    encoder.set_animated(self.frames, 0)?;
-                    encoder.set_frame_delay(seconds as u16, (self.fps * seconds).round() as u16)
-                })?)
+                let file = BufWriter::new(self.file.try_clone().map_err(system_error)?);
+                // The delay is a fraction of two 16-bit numbers.
+                let fits = |seconds: &f64| self.fps * seconds <= u16::MAX.into();
+                let seconds = [1000.0, 100.0].into_iter().find(fits).unwrap_or(10.0);
+                let delay = [seconds as u16, (self.fps * seconds).round() as u16];
+                none.insert(write_header(
+                    Box::new(file),
+                    image,
+                    &samples,
+                    Some((self.frames, delay)),
+                )?)
             }
         };
-        writer.write_image_data(&samples.data).map_err(Error::system)
+        writer.write_image_data(&samples.data).map_err(system_error)
     }
 
     pub fn finish(self) -> Result<()> {
-        self.writer.map_or(Ok(()), png::Writer::finish).map_err(Error::system)
+        self.writer.map_or(Ok(()), png::Writer::finish).map_err(system_error)
     }
 }

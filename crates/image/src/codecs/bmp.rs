@@ -2,19 +2,19 @@
 
 use twinframe_base::{Error, Result};
 
-use super::Raster;
 use super::cursor::Cursor;
+use super::raster::Raster;
 use crate::limits::Size;
 
 const FILE_HEADER_LENGTH: usize = 14;
 const OS2_HEADER_LENGTH: usize = 12;
 const MASKS_OFFSET: usize = 54;
 
-const PLAIN: u32 = 0;
-const RUNS_OF_8_BITS: u32 = 1;
-const RUNS_OF_4_BITS: u32 = 2;
-const MASKS: u32 = 3;
-const MASKS_WITH_ALPHA: u32 = 6;
+const BI_RGB: u32 = 0;
+const BI_RLE8: u32 = 1;
+const BI_RLE4: u32 = 2;
+const BI_BITFIELDS: u32 = 3;
+const BI_ALPHABITFIELDS: u32 = 6;
 
 type Palette = [[u8; 3]; 256];
 
@@ -25,7 +25,7 @@ pub fn decode(bytes: &[u8]) -> Result<Raster> {
     let mut side = || if is_os2 { header.u16().map(u32::from) } else { header.u32() };
     let (width, height) = (side()?, side()?.cast_signed());
     let (_planes, bits) = (header.u16()?, usize::from(header.u16()?));
-    let compression = if is_os2 { PLAIN } else { header.u32()? };
+    let compression = if is_os2 { BI_RGB } else { header.u32()? };
     let size = Size::new(width.into(), height.unsigned_abs().into())?;
     let data = Cursor::at(bytes, data_offset)?;
 
@@ -37,17 +37,17 @@ pub fn decode(bytes: &[u8]) -> Result<Raster> {
         palette
     };
     let mut raster = match (compression, bits) {
-        (PLAIN, 1 | 2 | 4 | 8) => read_indexed(data, size, bits, &palette())?,
-        (RUNS_OF_8_BITS, 8) | (RUNS_OF_4_BITS, 4) => read_runs(data, size, bits, &palette())?,
-        (PLAIN, 16) => read_masked(data, size, bits, &[0x7c00, 0x3e0, 0x1f])?,
-        (PLAIN, 24 | 32) => read_masked(data, size, bits, &[0xff_0000, 0xff00, 0xff])?,
-        (MASKS | MASKS_WITH_ALPHA, 16 | 32) => {
+        (BI_RGB, 1 | 2 | 4 | 8) => read_indexed(data, size, bits, &palette())?,
+        (BI_RLE8, 8) | (BI_RLE4, 4) => read_rle(data, size, bits, &palette())?,
+        (BI_RGB, 16) => read_bitfields(data, size, bits, &[0x7c00, 0x3e0, 0x1f])?,
+        (BI_RGB, 24 | 32) => read_bitfields(data, size, bits, &[0xff_0000, 0xff00, 0xff])?,
+        (BI_BITFIELDS | BI_ALPHABITFIELDS, 16 | 32) => {
             let mut stored = Cursor::at(bytes, MASKS_OFFSET)?;
             let mut masks = vec![stored.u32()?, stored.u32()?, stored.u32()?];
-            if compression == MASKS_WITH_ALPHA || header_length >= 56 {
+            if compression == BI_ALPHABITFIELDS || header_length >= 56 {
                 masks.push(stored.u32()?);
             }
-            read_masked(data, size, bits, &masks)?
+            read_bitfields(data, size, bits, &masks)?
         }
         _ => {
             let form = format!("compression {compression} at {bits} bits a pixel");
@@ -84,7 +84,7 @@ fn read_indexed(data: Cursor, size: Size, bits: usize, palette: &Palette) -> Res
     Ok(raster)
 }
 
-fn read_masked(data: Cursor, size: Size, bits: usize, masks: &[u32]) -> Result<Raster> {
+fn read_bitfields(data: Cursor, size: Size, bits: usize, masks: &[u32]) -> Result<Raster> {
     let rows = rows(data, size, bits)?;
     let mut raster = Raster::new(size, masks.len())?;
     for (stored, row) in rows.zip(raster.rows_mut()) {
@@ -99,9 +99,9 @@ fn read_masked(data: Cursor, size: Size, bits: usize, masks: &[u32]) -> Result<R
     Ok(raster)
 }
 
-fn read_runs(mut data: Cursor, size: Size, bits: usize, palette: &Palette) -> Result<Raster> {
+fn read_rle(mut data: Cursor, size: Size, bits: usize, palette: &Palette) -> Result<Raster> {
     let (width, height) = (size.width as usize, size.height as usize);
-    size.check_against(data.rest, 128)?;
+    size.check_file_length(data.rest, 128)?;
     let mut raster = Raster::new(size, 3)?;
     let pixels = raster.data.as_chunks_mut().0;
     let (mut x, mut y) = (0, 0);

@@ -6,21 +6,21 @@ pub struct Cursor<'a> {
     pub rest: &'a [u8],
 }
 
-pub fn cut_short() -> Error {
+pub fn truncated() -> Error {
     Error::input("the file is cut short")
 }
 
 impl<'a> Cursor<'a> {
     pub fn at(bytes: &'a [u8], offset: usize) -> Result<Self> {
-        Ok(Self { rest: bytes.get(offset..).ok_or_else(cut_short)? })
+        Ok(Self { rest: bytes.get(offset..).ok_or_else(truncated)? })
     }
 
     pub fn take(&mut self, count: usize) -> Result<&'a [u8]> {
-        self.rest.split_off(..count).ok_or_else(cut_short)
+        self.rest.split_off(..count).ok_or_else(truncated)
     }
 
     pub fn array<const N: usize>(&mut self) -> Result<[u8; N]> {
-        let (array, rest) = self.rest.split_first_chunk().ok_or_else(cut_short)?;
+        let (array, rest) = self.rest.split_first_chunk().ok_or_else(truncated)?;
         self.rest = rest;
         Ok(*array)
     }
@@ -43,7 +43,7 @@ impl<'a> Cursor<'a> {
 
     /// The next line, without the white space around it.
     pub fn line(&mut self) -> Result<&'a [u8]> {
-        let end = memchr::memchr(b'\n', self.rest).ok_or_else(cut_short)?;
+        let end = memchr::memchr(b'\n', self.rest).ok_or_else(truncated)?;
         self.take(end + 1).map(<[u8]>::trim_ascii)
     }
 }

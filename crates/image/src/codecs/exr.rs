@@ -2,28 +2,29 @@
 
 use std::io::Cursor;
 
-use exr::meta::MetaData;
 use exr::meta::attribute::Chromaticities;
 use exr::prelude::traits::{ReadChannels, ReadLayers, WritableImage, read};
 use exr::prelude::{AnyChannel, AnyChannels, Encoding, FlatSamples, Vec2};
 use twinframe_base::{Error, Result};
 
 use crate::color::RgbSpace;
-use crate::convert::{adopt_primaries, coordinates};
+use crate::convert::{chromaticities, convert_to_rec_709};
+use crate::error::{input_error, system_error};
 use crate::limits::Size;
 use crate::{Image, Pixels};
 
 pub fn decode(bytes: &[u8]) -> Result<Image> {
-    for header in MetaData::read_from_buffered(bytes, false).map_err(Error::input)?.headers {
+    let chunks = exr::block::read(Cursor::new(bytes), false).map_err(input_error)?;
+    for header in chunks.headers() {
         let size = Size::new(header.layer_size.0 as u64, header.layer_size.1 as u64)?;
         size.check_memory(header.channels.bytes_per_pixel)?;
     }
     let reader = read().no_deep_data().largest_resolution_level().all_channels();
-    let file = reader.first_valid_layer().all_attributes().from_buffered(Cursor::new(bytes));
-    let exr::image::Image { attributes, layer_data: layer } = file.map_err(Error::input)?;
+    let file = reader.first_valid_layer().all_attributes().from_chunks(chunks);
+    let exr::image::Image { attributes, layer_data: layer } = file.map_err(input_error)?;
     let size = Size::new(layer.size.0 as u64, layer.size.1 as u64)?;
 
-    // Of `R` and `diffuse.R`, the shorter name is the picture itself.
+    // Of `R` and `diffuse.R`, the shorter name is the main layer.
     let channel = |wanted: &str| {
         let named = layer.channel_data.list.iter().filter(|channel| {
             channel.name.as_slice().rsplit(|&byte| byte == b'.').next() == Some(wanted.as_bytes())
@@ -36,7 +37,7 @@ pub fn decode(bytes: &[u8]) -> Result<Image> {
             if let Some(Chromaticities { red: r, green: g, blue: b, white: w }) =
                 attributes.chromaticities
             {
-                adopt_primaries(&mut pixels, [r.0, r.1, g.0, g.1, b.0, b.1, w.0, w.1]);
+                convert_to_rec_709(&mut pixels, [r.0, r.1, g.0, g.1, b.0, b.1, w.0, w.1]);
             }
             Pixels::Linear(pixels)
         }
@@ -89,11 +90,11 @@ pub fn encode(image: &Image) -> Result<Vec<u8>> {
     let mut file =
         exr::image::Image::from_encoded_channels(size, Encoding::SMALL_LOSSLESS, channels);
     if image.pixels().is_color() {
-        let stated = coordinates(RgbSpace::REC_709);
+        let stated = chromaticities(RgbSpace::REC_709);
         let [red, green, blue, white] = [0, 2, 4, 6].map(|x| Vec2(stated[x], stated[x + 1]));
         file.attributes.chromaticities = Some(Chromaticities { red, green, blue, white });
     }
     let mut bytes = Vec::new();
-    file.write().to_buffered(Cursor::new(&mut bytes)).map_err(Error::system)?;
+    file.write().to_buffered(Cursor::new(&mut bytes)).map_err(system_error)?;
     Ok(bytes)
 }

@@ -6,14 +6,14 @@ use twinframe_base::{Error, Result};
 
 use super::cursor::Cursor;
 use crate::color::RgbSpace;
-use crate::convert::{adopt_primaries, coordinates};
+use crate::convert::{chromaticities, convert_to_rec_709};
 use crate::limits::Size;
 use crate::{Image, Pixels};
 
 /// The widths at which a row may be stored as four run-length coded planes.
-const PLANAR_WIDTHS: RangeInclusive<usize> = 8..=0x7fff;
+const RLE_WIDTHS: RangeInclusive<usize> = 8..=0x7fff;
 /// Two bytes give 127 values of one of the four planes.
-const MOST_PIXELS_PER_BYTE: usize = 16;
+const MAX_PIXELS_PER_BYTE: usize = 16;
 
 pub fn decode(bytes: &[u8]) -> Result<Image> {
     let mut file = Cursor::at(bytes, 0)?;
@@ -33,7 +33,7 @@ pub fn decode(bytes: &[u8]) -> Result<Image> {
     };
     let side = |word: &str| word.parse().map_err(|_| bad_resolution());
     let size = Size::new(side(width)?, side(height)?)?;
-    size.check_against(file.rest, MOST_PIXELS_PER_BYTE)?;
+    size.check_file_length(file.rest, MAX_PIXELS_PER_BYTE)?;
 
     let mut pixels = size.allocate(1)?;
     let mut stored = vec![[0; 4]; size.width as usize];
@@ -49,7 +49,7 @@ pub fn decode(bytes: &[u8]) -> Result<Image> {
         pixels.reverse();
     }
     if let Some(primaries) = primaries {
-        adopt_primaries(&mut pixels, primaries);
+        convert_to_rec_709(&mut pixels, primaries);
     }
     Ok(Image::new(size.width, size.height, Pixels::Linear(pixels)))
 }
@@ -61,11 +61,11 @@ fn stated_primaries(line: &[u8]) -> Option<[f32; 8]> {
 
 fn read_row(file: &mut Cursor, row: &mut [[u8; 4]]) -> Result<()> {
     let damaged = || Error::input("a row's length is wrong");
-    if !(PLANAR_WIDTHS.contains(&row.len()) && matches!(file.rest, [2, 2, 0..128, ..])) {
+    if !(RLE_WIDTHS.contains(&row.len()) && matches!(file.rest, [2, 2, 0..128, ..])) {
         row.copy_from_slice(file.take(row.len() * 4)?.as_chunks().0);
         return Ok(());
     }
-    if file.array()? != planar_marker(row.len()) {
+    if file.array()? != rle_marker(row.len()) {
         return Err(damaged());
     }
     for plane in 0..4 {
@@ -83,7 +83,7 @@ fn read_row(file: &mut Cursor, row: &mut [[u8; 4]]) -> Result<()> {
     Ok(())
 }
 
-fn planar_marker(width: usize) -> [u8; 4] {
+fn rle_marker(width: usize) -> [u8; 4] {
     [2, 2, (width >> 8) as u8, width as u8]
 }
 
@@ -93,7 +93,7 @@ pub fn encode(image: &Image) -> Result<Vec<u8>> {
         return Err(Error::input(format!("Radiance HDR cannot hold {kind}; use .npy or .exr")));
     }
     let (width, height) = (image.width() as usize, image.height());
-    let primaries = coordinates(RgbSpace::REC_709).map(|value| value.to_string()).join(" ");
+    let primaries = chromaticities(RgbSpace::REC_709).map(|value| value.to_string()).join(" ");
     // Some readers take the format for the header's last line.
     let header = format!(
         "#?RADIANCE\nPRIMARIES={primaries}\nFORMAT=32-bit_rle_rgbe\n\n-Y {height} +X {width}\n"
@@ -101,10 +101,10 @@ pub fn encode(image: &Image) -> Result<Vec<u8>> {
     let mut bytes = header.into_bytes();
     for row in image.to_linear().chunks_exact(width) {
         let row: Vec<_> = row.iter().map(to_rgbe).collect();
-        if PLANAR_WIDTHS.contains(&width) {
-            bytes.extend(planar_marker(width));
+        if RLE_WIDTHS.contains(&width) {
+            bytes.extend(rle_marker(width));
             for plane in 0..4 {
-                write_runs(&row.iter().map(|rgbe| rgbe[plane]).collect::<Vec<_>>(), &mut bytes);
+                write_rle(&row.iter().map(|rgbe| rgbe[plane]).collect::<Vec<_>>(), &mut bytes);
             }
         } else {
             bytes.extend(row.as_flattened());
@@ -113,7 +113,7 @@ pub fn encode(image: &Image) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-fn write_runs(mut values: &[u8], bytes: &mut Vec<u8>) {
+fn write_rle(mut values: &[u8], bytes: &mut Vec<u8>) {
     while let Some(&first) = values.first() {
         let next_run = values.windows(3).take(128).position(|three| three == [three[0]; 3]);
         let count = if next_run == Some(0) {

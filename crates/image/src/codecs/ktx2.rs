@@ -4,8 +4,8 @@
 use basisu::{DecodeFlags, TargetFormat, Transcoder};
 use twinframe_base::{Error, Result};
 
-use super::Raster;
-use super::cursor::{Cursor, cut_short};
+use super::cursor::{Cursor, truncated};
+use super::raster::Raster;
 use crate::limits::Size;
 
 pub const MAGIC: &[u8] = b"\xabKTX 20\xbb\r\n\x1a\n";
@@ -22,7 +22,7 @@ pub fn decode(bytes: &[u8]) -> Result<Raster> {
     }
 
     let mut index = Cursor::at(bytes, LEVEL_INDEX_OFFSET)?;
-    let mut length = || usize::try_from(index.u64()?).map_err(|_| cut_short());
+    let mut length = || usize::try_from(index.u64()?).map_err(|_| truncated());
     let (offset, stored_length, inflated_length) = (length()?, length()?, length()?);
     let level = Cursor::at(bytes, offset)?.take(stored_length)?;
 
@@ -37,7 +37,7 @@ pub fn decode(bytes: &[u8]) -> Result<Raster> {
     if supercompression != 0 {
         return Err(Error::input("supercompression is supported only for Basis Universal data"));
     }
-    let data = level.get(..size.pixels() * channels).ok_or_else(cut_short)?.to_vec();
+    let data = level.get(..size.pixels() * channels).ok_or_else(truncated)?.to_vec();
     Ok(Raster { size, channels, data })
 }
 
@@ -47,7 +47,8 @@ fn transcode(bytes: &[u8], size: Size, inflated_length: usize) -> Result<Raster>
     if inflated_length > 16 * size.width.div_ceil(4) as usize * size.height.div_ceil(4) as usize {
         return Err(damaged());
     }
-    let transcoder = Transcoder::new(bytes).map_err(|_| damaged())?;
+    let transcoder =
+        Transcoder::new(bytes).map_err(|source| damaged().caused_by(format!("{source:?}")))?;
     if !transcoder.supports(TargetFormat::Rgba32) {
         return Err(Error::input("HDR Basis Universal data is not supported"));
     }
@@ -55,7 +56,7 @@ fn transcode(bytes: &[u8], size: Size, inflated_length: usize) -> Result<Raster>
     size.check_memory(2)?;
     transcoder
         .transcode_into(0, TargetFormat::Rgba32, DecodeFlags::NONE, &mut raster.data)
-        .map_err(|_| damaged())?;
+        .map_err(|source| damaged().caused_by(format!("{source:?}")))?;
     if !transcoder.has_alpha() {
         raster.drop_alpha();
     }

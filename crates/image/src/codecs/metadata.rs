@@ -1,12 +1,12 @@
-//! What cameras and phones say about a picture: which way is up, and whether it is Display P3.
+//! Exif orientation, and detection of Display P3 ICC profiles.
 
 use crate::color::DisplaySpace;
 use crate::limits::Size;
 
 const ORIENTATION_TAG: u16 = 0x0112;
 
-/// Turns pixels the way that Exif data asks.
-pub fn upright<T: Copy>(size: Size, pixels: Vec<T>, exif: &[u8]) -> (Size, Vec<T>) {
+/// Rotates and flips pixels by the Exif orientation tag.
+pub fn apply_orientation<T: Copy>(size: Size, pixels: Vec<T>, exif: &[u8]) -> (Size, Vec<T>) {
     let Some(orientation @ 2..=8) = orientation(exif) else { return (size, pixels) };
     let Size { width, height } = size;
     let is_transposed = orientation >= 5;
@@ -34,8 +34,8 @@ fn orientation(exif: &[u8]) -> Option<u16> {
     short(entries.find(|&entry| short(entry) == Some(ORIENTATION_TAG))? + 8)
 }
 
-/// Knows Display P3 by its red and green. Any other ICC profile is taken for sRGB.
-pub fn profiled_display(profile: Option<&[u8]>) -> DisplaySpace {
+/// Recognises Display P3 by its red and green colorants. Any other ICC profile is taken for sRGB.
+pub fn icc_display(profile: Option<&[u8]>) -> DisplaySpace {
     let has = |tag, expected: f32| {
         profile.and_then(|it| colorant_x(it, tag)).is_some_and(|x| (x - expected).abs() < 0.003)
     };

@@ -2,8 +2,8 @@
 
 use twinframe_base::{Error, Result};
 
-use super::Raster;
 use super::cursor::Cursor;
+use super::raster::Raster;
 use crate::limits::Size;
 use crate::{Image, Pixels};
 
@@ -58,7 +58,7 @@ pub fn decode(bytes: &[u8]) -> Result<Image> {
     Ok(Image::new(size.width, size.height, pixels))
 }
 
-/// The type and the shape.
+/// The dtype and the shape.
 fn parse(header: &str) -> Option<(&str, Vec<u64>)> {
     let field = |key, open, close| {
         let (_, value) = header.split_once(key)?.1.split_once(open)?;

@@ -5,6 +5,7 @@ use std::process::Command;
 use zune_jpeg::zune_core::options::DecoderOptions;
 
 use super::*;
+use crate::Pixels;
 
 const FORMATS: [ImageFormat; 4] =
     [ImageFormat::Png, ImageFormat::Exr, ImageFormat::Hdr, ImageFormat::Npy];
@@ -252,6 +253,39 @@ fn ktx2_holds_uastc_with_or_without_alpha() {
 }
 
 #[test]
+fn jpeg_rows_encode_as_the_librarys_own_layouts_do() {
+    use jpeg_encoder::{ColorType, Encoder, SamplingFactor};
+
+    let opaque: Vec<_> = gradient().to_srgb8().iter().map(|&[r, g, b, _]| [r, g, b, 255]).collect();
+    let greens: Vec<_> = opaque.iter().map(|pixel| pixel[1]).collect();
+    for (layout, samples) in [(ColorType::Rgba, opaque.as_flattened()), (ColorType::Luma, &greens)]
+    {
+        let mut expected = Vec::new();
+        let mut encoder = Encoder::new(&mut expected, jpeg::QUALITY);
+        encoder.set_sampling_factor(SamplingFactor::R_4_4_4);
+        encoder.encode(samples, 37, 21, layout).unwrap();
+        let image = Image::new(37, 21, Pixels::Srgb8(opaque.clone()));
+        assert_eq!(jpeg::encode(&image.marked_grey(layout == ColorType::Luma)).unwrap(), expected);
+    }
+}
+
+#[test]
+fn errors_keep_their_source() {
+    use std::error::Error;
+
+    let folder = tempfile::tempdir().unwrap();
+    let absent = folder.path().join("absent/image.png");
+    for error in [Image::load(&absent).unwrap_err(), gradient().save(&absent).unwrap_err()] {
+        let source: &std::io::Error = error.source().unwrap().downcast_ref().unwrap();
+        assert_eq!(source.kind(), std::io::ErrorKind::NotFound);
+    }
+    for format in [ImageFormat::Png, ImageFormat::Jpeg, ImageFormat::Exr] {
+        let error = decode_image(&gradient().encode(format).unwrap()[..20]).unwrap_err();
+        assert!(error.source().is_some(), "{error}");
+    }
+}
+
+#[test]
 fn refusals_say_why() {
     let huge_tga = [0, 0, 10, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0x40, 0, 0x40, 32, 0, 0xff, 1, 2, 3, 4];
     for (file, cause) in [
@@ -267,6 +301,7 @@ fn refusals_say_why() {
         let message = decode_image(file).unwrap_err().to_string();
         assert!(message.contains(cause), "{message}");
     }
-    let message = guarded::<()>("PNG", || panic!("a library's fault")).unwrap_err().to_string();
+    let message =
+        catch_panics::<()>("PNG", || panic!("a library's fault")).unwrap_err().to_string();
     assert_eq!(message, "cannot read PNG: the data is damaged");
 }

@@ -2,8 +2,8 @@
 
 use twinframe_base::{Error, Result};
 
-use super::Raster;
 use super::cursor::Cursor;
+use super::raster::Raster;
 use crate::limits::Size;
 
 const MAPPED: u8 = 1;
@@ -50,7 +50,7 @@ pub fn decode(bytes: &[u8]) -> Result<Raster> {
         _ => Ok(rgba(stored)),
     };
 
-    size.check_against(file.rest, if has_runs { 64 } else { 1 })?;
+    size.check_file_length(file.rest, if has_runs { 64 } else { 1 })?;
     let mut raster = Raster::new(size, channels)?;
     let mut pixels = raster.data.chunks_exact_mut(channels);
     while pixels.len() > 0 {

@@ -1,4 +1,4 @@
-//! What a display's code values mean.
+//! Display colour spaces: primaries and a transfer function.
 
 use glam::DVec3;
 use libm::pow;
@@ -7,7 +7,7 @@ use super::{Curve, EncodedRgb, LinearRgb, RgbSpace, Xyz};
 
 /// The display that HLG is defined on, in cd/m². Others scale the signal to their own peak.
 const HLG_PEAK: f64 = 1000.0;
-/// The contrast that such a display adds to the scene's luminance.
+/// The exponent of the OOTF at that peak.
 const HLG_SYSTEM_GAMMA: f64 = 1.2;
 /// From ITU-R BT.2100.
 const REC_2020_LUMINANCE: DVec3 = DVec3::new(0.2627, 0.6780, 0.0593);
@@ -58,17 +58,16 @@ impl DisplaySpace {
 
     /// The code values that show a colour. They pass 0 or 1 if the display cannot.
     pub fn encode(self, color: Xyz) -> EncodedRgb {
-        let light = self.gamut().from_xyz(color.scaled(1.0 / self.highest_light()));
-        self.with_contrast(light, 1.0 / HLG_SYSTEM_GAMMA).encode(self.curve())
+        let light = self.gamut().from_xyz(color.scaled(1.0 / peak_light(self)));
+        self.hlg_ootf(light, 1.0 / HLG_SYSTEM_GAMMA).encode(self.curve())
     }
 
     /// The colour that code values show.
     pub fn decode(self, codes: EncodedRgb) -> Xyz {
-        self.gamut().to_xyz(self.shown(codes.decode(self.curve())))
+        self.gamut().to_xyz(self.to_display_light(codes.decode(self.curve())))
     }
 
-    #[doc(hidden)]
-    pub fn curve(self) -> Curve {
+    pub(crate) fn curve(self) -> Curve {
         match self {
             Self::Srgb | Self::P3 => Curve::Srgb,
             Self::Gamma22 => Curve::Gamma(2.2),
@@ -77,30 +76,34 @@ impl DisplaySpace {
         }
     }
 
-    /// The light of the highest code value, where white is 1.
     #[doc(hidden)]
     pub fn highest_light(self) -> f64 {
-        match self {
-            Self::Srgb | Self::Gamma22 | Self::P3 => 1.0,
-            Self::Pq => Curve::PQ_PEAK / Self::HDR_WHITE,
-            Self::Hlg => HLG_PEAK / Self::HDR_WHITE,
-        }
+        peak_light(self)
     }
 
-    /// The light, in its own primaries, that it makes of what its curve has decoded.
-    #[doc(hidden)]
-    pub fn shown(self, decoded: LinearRgb) -> LinearRgb {
-        let light = <[f64; 3]>::from(self.with_contrast(decoded, HLG_SYSTEM_GAMMA));
-        light.map(|channel| channel * self.highest_light()).into()
+    /// From decoded code values to displayed light in the same primaries, where white is 1.
+    pub(crate) fn to_display_light(self, decoded: LinearRgb) -> LinearRgb {
+        let light = <[f64; 3]>::from(self.hlg_ootf(decoded, HLG_SYSTEM_GAMMA));
+        light.map(|channel| channel * peak_light(self)).into()
     }
 
-    /// On HLG, raises luminance to a power and keeps chromaticity.
-    fn with_contrast(self, color: LinearRgb, gamma: f64) -> LinearRgb {
+    /// HLG's OOTF: raises luminance to a power and keeps chromaticity. Other displays have none.
+    fn hlg_ootf(self, color: LinearRgb, gamma: f64) -> LinearRgb {
         let channels = DVec3::from_array(color.into());
         let luminance = channels.dot(REC_2020_LUMINANCE).abs();
         if self != Self::Hlg || luminance == 0.0 {
             return color;
         }
         (channels * pow(luminance, gamma - 1.0)).to_array().into()
+    }
+}
+
+/// The linear light of a display's highest code value, where white is 1.
+pub fn peak_light(display: DisplaySpace) -> f64 {
+    use DisplaySpace::*;
+    match display {
+        Srgb | Gamma22 | P3 => 1.0,
+        Pq => Curve::PQ_PEAK / DisplaySpace::HDR_WHITE,
+        Hlg => HLG_PEAK / DisplaySpace::HDR_WHITE,
     }
 }

@@ -1,4 +1,4 @@
-//! The CIE 1931 observer, and the horseshoe that single wavelengths make on its diagram.
+//! The CIE 1931 observer, its spectral locus, and dominant wavelengths.
 
 use std::ops::RangeInclusive;
 use std::sync::LazyLock;
@@ -24,12 +24,13 @@ static OBSERVER: LazyLock<Vec<DVec3>> = LazyLock::new(|| {
 impl Xyz {
     /// The observer's response to one wavelength, in nanometres. Luminance peaks at 1, at 555 nm.
     pub fn of_wavelength(wavelength: f64) -> Self {
-        let place = wavelength - f64::from(*VISIBLE.start());
-        if !(0.0..=(OBSERVER.len() - 1) as f64).contains(&place) {
+        let row_index = wavelength - f64::from(*VISIBLE.start());
+        if !(0.0..=(OBSERVER.len() - 1) as f64).contains(&row_index) {
             return Self::default();
         }
-        let [below, above] = [place.floor(), place.ceil()].map(|row| OBSERVER[row as usize]);
-        below.lerp(above, place.fract()).to_array().into()
+        let [below, above] =
+            [row_index.floor(), row_index.ceil()].map(|row| OBSERVER[row as usize]);
+        below.lerp(above, row_index.fract()).to_array().into()
     }
 }
 
@@ -50,27 +51,28 @@ impl Chromaticity {
     pub fn dominant(self, white: Self) -> Option<Dominant> {
         let point = |Self { x, y }| DVec2::new(x - white.x, y - white.y);
         let locus = |wavelength: u32| point(Xyz::of_wavelength(wavelength.into()).chromaticity());
-        let meet_locus = |direction| {
+        let intersect_locus = |direction| {
             (*VISIBLE.start()..LAST_HUE).rev().find_map(|wavelength| {
-                let (along, reach) = meet(direction, locus(wavelength), locus(wavelength + 1))?;
-                Some((f64::from(wavelength) + along, reach))
+                let (along, distance) =
+                    intersect(direction, locus(wavelength), locus(wavelength + 1))?;
+                Some((f64::from(wavelength) + along, distance))
             })
         };
         // Whites are quoted to four places, and nothing closer than that has a direction.
         let direction = Some(point(self)).filter(|direction| direction.length() > 1e-4)?;
-        if let Some((wavelength, reach)) = meet_locus(direction) {
-            return Some(Dominant { wavelength, is_complementary: false, purity: 1.0 / reach });
+        if let Some((wavelength, distance)) = intersect_locus(direction) {
+            return Some(Dominant { wavelength, is_complementary: false, purity: 1.0 / distance });
         }
-        let (_, reach) = meet(direction, locus(*VISIBLE.start()), locus(LAST_HUE))?;
-        let (wavelength, _) = meet_locus(-direction)?;
-        Some(Dominant { wavelength, is_complementary: true, purity: 1.0 / reach })
+        let (_, distance) = intersect(direction, locus(*VISIBLE.start()), locus(LAST_HUE))?;
+        let (wavelength, _) = intersect_locus(-direction)?;
+        Some(Dominant { wavelength, is_complementary: true, purity: 1.0 / distance })
     }
 }
 
-/// Where a ray from the origin crosses a segment: the share of the segment, and the ray's multiple.
-fn meet(direction: DVec2, start: DVec2, end: DVec2) -> Option<(f64, f64)> {
+/// Where a ray from the origin crosses a segment: the parameter along each.
+fn intersect(direction: DVec2, start: DVec2, end: DVec2) -> Option<(f64, f64)> {
     let [before, after] = [start, end].map(|point| direction.perp_dot(point));
     let along = before / (before - after);
-    let reach = start.lerp(end, along).dot(direction) / direction.length_squared();
-    ((0.0..=1.0).contains(&along) && reach > 0.0).then_some((along, reach))
+    let distance = start.lerp(end, along).dot(direction) / direction.length_squared();
+    ((0.0..=1.0).contains(&along) && distance > 0.0).then_some((along, distance))
 }

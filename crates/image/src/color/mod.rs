@@ -4,7 +4,7 @@
 //! that measure colour, and [`EncodedRgb`] of those that only rearrange a display's code values.
 
 /// Declares a colour with three named components.
-macro_rules! triple {
+macro_rules! color_struct {
     ($(#[$about:meta])* $name:ident { $($(#[$meaning:meta])* $component:ident,)* }) => {
         $(#[$about])*
         #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -37,16 +37,18 @@ mod spreadsheet;
 mod xyz;
 
 pub use curves::{Curve, LINEAR_FROM_SRGB8, linear_from_srgb, srgb_from_linear, unorm8, unorm16};
-pub use display::DisplaySpace;
+pub use display::{DisplaySpace, peak_light};
 pub use locus::Dominant;
 pub use models::{Cmy, Cmyk, Hls, Hsi, Hsv, Yiq};
 pub use perceptual::{Lab, LchAb, LchUv, Luv};
-pub use rgb::{EncodedRgb, LinearRgb, RgbSpace};
-pub use spectrum::Spectrum;
+pub use rgb::{
+    EncodedRgb, LinearRgb, RgbSpace, luminance_weights, rgb_matrix, white_balance_matrix,
+};
+pub use spectrum::{Spectrum, light_color};
 pub use xyz::{Chromaticity, Lms, Xyy, Xyz};
 
-/// A matrix as it is printed.
-const fn by_rows([a, b, c]: [[f64; 3]; 3]) -> glam::DMat3 {
+/// A matrix from its rows.
+const fn from_rows([a, b, c]: [[f64; 3]; 3]) -> glam::DMat3 {
     glam::DMat3::from_cols_array(&[a[0], b[0], c[0], a[1], b[1], c[1], a[2], b[2], c[2]])
 }
 

@@ -1,18 +1,18 @@
-//! Other coordinates for a display's code values: those of pickers, television and print.
+//! Colour models derived from RGB code values: HSV, HLS, HSI, YIQ, CMY and CMYK.
 
 use glam::DMat3;
 use libm::{atan2, cos};
 
-use super::{EncodedRgb, by_rows, transform};
+use super::{EncodedRgb, from_rows, transform};
 
 /// The FCC's form of NTSC.
 const YIQ_FROM_RGB: DMat3 =
-    by_rows([[0.299, 0.587, 0.114], [0.5959, -0.2746, -0.3213], [0.2115, -0.5227, 0.3112]]);
+    from_rows([[0.299, 0.587, 0.114], [0.5959, -0.2746, -0.3213], [0.2115, -0.5227, 0.3112]]);
 
 /// Channels that are this close differ by rounding alone, and make a grey.
-const ROUNDING: f64 = 1e-12;
+const EPSILON: f64 = 1e-12;
 
-triple! {
+color_struct! {
     /// Smith's hexcone.
     Hsv {
         /// In degrees: red is 0, green 120 and blue 240.
@@ -24,7 +24,7 @@ triple! {
     }
 }
 
-triple! {
+color_struct! {
     /// The double hexcone, which CSS has in another order as HSL.
     Hls {
         /// In degrees: red is 0, green 120 and blue 240.
@@ -36,7 +36,7 @@ triple! {
     }
 }
 
-triple! {
+color_struct! {
     /// Hue, saturation and intensity, as image analysis has them.
     Hsi {
         /// The true angle round the grey axis, in degrees: red is 0, green 120 and blue 240.
@@ -48,7 +48,7 @@ triple! {
     }
 }
 
-triple! {
+color_struct! {
     /// The signals of NTSC television.
     Yiq {
         /// Luma, with the weights of Rec. 601.
@@ -60,7 +60,7 @@ triple! {
     }
 }
 
-triple! {
+color_struct! {
     /// Ideal inks, each of which takes one channel away.
     Cmy {
         /// 1 less red.
@@ -90,7 +90,7 @@ impl EncodedRgb {
         (self.red.min(self.green).min(self.blue), self.red.max(self.green).max(self.blue))
     }
 
-    /// The way round the hexagon's edge.
+    /// The hue of HSV and HLS, measured along the hexagon's edge.
     fn hexagonal_hue(self) -> f64 {
         let (Self { red, green, blue }, (lowest, highest)) = (self, self.lowest_and_highest());
         let (corner, along) = match highest {
@@ -98,7 +98,7 @@ impl EncodedRgb {
             _ if highest == green => (2.0, blue - red),
             _ => (4.0, red - green),
         };
-        (60.0 * (corner + share(along, highest - lowest))).rem_euclid(360.0)
+        (60.0 * (corner + ratio(along, highest - lowest))).rem_euclid(360.0)
     }
 
     fn from_hexagonal_hue(hue: f64, lowest: f64, highest: f64) -> Self {
@@ -109,27 +109,27 @@ impl EncodedRgb {
         [0.0, 120.0, 240.0].map(channel).into()
     }
 
-    /// Without the rounding errors that would give a grey or a primary some other hue.
-    fn tidied(self) -> Self {
+    /// Makes nearly equal channels equal, so that rounding cannot give a grey a hue.
+    fn snapped(self) -> Self {
         let Self { red, green, blue } = self;
-        let like =
-            |value: f64, other: f64| if (value - other).abs() < ROUNDING { other } else { value };
-        let green = like(green, red);
-        Self { red, green, blue: like(like(blue, red), green) }
+        let snap =
+            |value: f64, other: f64| if (value - other).abs() < EPSILON { other } else { value };
+        let green = snap(green, red);
+        Self { red, green, blue: snap(snap(blue, red), green) }
     }
 }
 
 /// Black and white have no saturation, where the formulas divide 0 by 0.
-fn share(part: f64, whole: f64) -> f64 {
-    if whole.abs() < ROUNDING { 0.0 } else { part / whole }
+fn ratio(part: f64, whole: f64) -> f64 {
+    if whole.abs() < EPSILON { 0.0 } else { part / whole }
 }
 
 impl From<EncodedRgb> for Hsv {
     fn from(color: EncodedRgb) -> Self {
         let (lowest, value) = color.lowest_and_highest();
         Self {
-            hue: color.tidied().hexagonal_hue(),
-            saturation: share(value - lowest, value),
+            hue: color.snapped().hexagonal_hue(),
+            saturation: ratio(value - lowest, value),
             value,
         }
     }
@@ -145,8 +145,8 @@ impl From<EncodedRgb> for Hls {
     fn from(color: EncodedRgb) -> Self {
         let (lowest, highest) = color.lowest_and_highest();
         let lightness = (lowest + highest) / 2.0;
-        let saturation = share(highest - lightness, lightness.min(1.0 - lightness));
-        Self { hue: color.tidied().hexagonal_hue(), lightness, saturation }
+        let saturation = ratio(highest - lightness, lightness.min(1.0 - lightness));
+        Self { hue: color.snapped().hexagonal_hue(), lightness, saturation }
     }
 }
 
@@ -159,10 +159,10 @@ impl From<Hls> for EncodedRgb {
 
 impl From<EncodedRgb> for Hsi {
     fn from(color: EncodedRgb) -> Self {
-        let EncodedRgb { red, green, blue } = color.tidied();
+        let EncodedRgb { red, green, blue } = color.snapped();
         let intensity = (red + green + blue) / 3.0;
         let angle = atan2(3f64.sqrt() * (green - blue), (red - green) + (red - blue));
-        let saturation = share(intensity - color.lowest_and_highest().0, intensity);
+        let saturation = ratio(intensity - color.lowest_and_highest().0, intensity);
         Self { hue: angle.to_degrees().rem_euclid(360.0), saturation, intensity }
     }
 }
@@ -203,7 +203,7 @@ impl From<EncodedRgb> for Cmyk {
     fn from(color: EncodedRgb) -> Self {
         let (_, highest) = color.lowest_and_highest();
         let [cyan, magenta, yellow] =
-            <[f64; 3]>::from(color).map(|channel| share(highest - channel, highest));
+            <[f64; 3]>::from(color).map(|channel| ratio(highest - channel, highest));
         Self { cyan, magenta, yellow, black: 1.0 - highest }
     }
 }

@@ -3,10 +3,10 @@
 use glam::{DMat3, DVec3};
 use twinframe_base::{Error, Result};
 
-use super::xyz::adaptation;
+use super::xyz::bradford_matrix;
 use super::{Chromaticity, Curve, Xyz, transform};
 
-triple! {
+color_struct! {
     /// Amounts of three primaries, in proportion to light. An [`RgbSpace`] says which primaries.
     LinearRgb {
         /// From 0 to 1 within the gamut.
@@ -18,7 +18,7 @@ triple! {
     }
 }
 
-triple! {
+color_struct! {
     /// Code values: [`LinearRgb`] after a [`Curve`].
     EncodedRgb {
         /// From 0 to 1 within the gamut.
@@ -91,7 +91,7 @@ impl RgbSpace {
     /// The white does not lie within the primaries' triangle.
     pub fn new(primaries: [Chromaticity; 3], white: Chromaticity) -> Result<Self> {
         let space = Self { primaries, white };
-        let amounts = space.amounts_in_white();
+        let amounts = space.primary_scales();
         if !(amounts.is_finite() && amounts.min_element() > 0.0 && white.y > 0.0) {
             return Err(Error::input("the primaries must make a triangle round the white"));
         }
@@ -118,36 +118,50 @@ impl RgbSpace {
         transform(self.xyz_from_rgb().inverse(), color)
     }
 
-    /// The matrix from another space to this one, which takes that white to this one.
     #[doc(hidden)]
     pub fn matrix_from(&self, source: &Self) -> DMat3 {
-        if self == source {
-            return DMat3::IDENTITY;
-        }
-        self.xyz_from_rgb().inverse() * adaptation(source.white, self.white) * source.xyz_from_rgb()
+        rgb_matrix(source, self)
     }
 
-    /// The matrix within this space that makes light of the chromaticity `light` white.
     #[doc(hidden)]
     pub fn white_balance(&self, light: Chromaticity) -> DMat3 {
-        self.xyz_from_rgb().inverse() * adaptation(light, self.white) * self.xyz_from_rgb()
+        white_balance_matrix(self, light)
     }
 
-    /// Of each primary, as a share of white's.
     #[doc(hidden)]
     pub fn luminances(&self) -> DVec3 {
-        self.xyz_from_rgb().row(1)
+        luminance_weights(self)
     }
 
     fn xyz_from_rgb(&self) -> DMat3 {
-        self.unscaled() * DMat3::from_diagonal(self.amounts_in_white())
+        self.primaries_matrix() * DMat3::from_diagonal(self.primary_scales())
     }
 
-    fn amounts_in_white(&self) -> DVec3 {
-        transform(self.unscaled().inverse(), self.white.to_xyz())
+    fn primary_scales(&self) -> DVec3 {
+        transform(self.primaries_matrix().inverse(), self.white.to_xyz())
     }
 
-    fn unscaled(&self) -> DMat3 {
+    fn primaries_matrix(&self) -> DMat3 {
         DMat3::from_cols_array_2d(&self.primaries.map(|Chromaticity { x, y }| [x, y, 1.0 - x - y]))
     }
+}
+
+/// The matrix that converts linear RGB between spaces, adapting one white to the other.
+pub fn rgb_matrix(source: &RgbSpace, target: &RgbSpace) -> DMat3 {
+    if target == source {
+        return DMat3::IDENTITY;
+    }
+    target.xyz_from_rgb().inverse()
+        * bradford_matrix(source.white, target.white)
+        * source.xyz_from_rgb()
+}
+
+/// The matrix within a space that makes light of the chromaticity `light` white.
+pub fn white_balance_matrix(space: &RgbSpace, light: Chromaticity) -> DMat3 {
+    space.xyz_from_rgb().inverse() * bradford_matrix(light, space.white) * space.xyz_from_rgb()
+}
+
+/// The luminance of each primary. They add up to 1.
+pub fn luminance_weights(space: &RgbSpace) -> DVec3 {
+    space.xyz_from_rgb().row(1)
 }

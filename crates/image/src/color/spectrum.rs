@@ -7,13 +7,14 @@ use twinframe_base::{Error, Result};
 
 use super::locus::VISIBLE;
 use super::{Lab, RgbSpace, Xyz, spreadsheet};
+use crate::error::input_error;
 
 /// The second radiation constant as the CIE takes it, in nanometre kelvins.
 const C2: f64 = 1.4388e7;
 
 /// A light's power, or a surface's reflectance, at each wavelength.
 ///
-/// It runs straight from each sample to the next. Beyond its ends a light is dark, and a
+/// It is interpolated linearly between samples. Beyond its ends a light is dark, and a
 /// reflectance keeps its last value. A light with one sample is a single line, as a laser's.
 ///
 /// ```
@@ -41,7 +42,7 @@ impl Spectrum {
         let mut samples: Vec<_> = samples.into_iter().collect();
         samples.sort_by(|a, b| a.0.total_cmp(&b.0));
         let spectrum = Self { samples };
-        spectrum.fault().map_or(Ok(spectrum), |fault| Err(Error::input(fault)))
+        spectrum.validation_error().map_or(Ok(spectrum), |fault| Err(Error::input(fault)))
     }
 
     /// Reads a CSV file of wavelengths in nanometres and values, as spreadsheets save it.
@@ -51,7 +52,7 @@ impl Spectrum {
     /// The file cannot be read, a row is not two numbers, or as for [`Spectrum::new`].
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let bytes = std::fs::read(path).map_err(Error::input);
+        let bytes = std::fs::read(path).map_err(input_error);
         bytes.and_then(|bytes| Self::from_csv(&bytes)).map_err(|error| error.within(path.display()))
     }
 
@@ -100,7 +101,7 @@ impl Spectrum {
     /// The colour of this light, or of a surface in it, on the scale where the light itself has a
     /// luminance of 1. Darkness is black.
     pub fn color(&self, reflectance: Option<&Self>) -> Xyz {
-        self.response(reflectance).scaled(self.normaliser())
+        self.response(reflectance).scaled(self.luminance_scale())
     }
 
     /// The observer's response to this light, or to a surface in it, in the units of its values.
@@ -124,26 +125,18 @@ impl Spectrum {
 
     /// Whether two lights, in the same units, look alike: less than 1 apart by CIEDE2000.
     pub fn is_metamer_of(&self, other: &Self) -> bool {
-        let scale = self.normaliser().max(other.normaliser());
+        let scale = self.luminance_scale().max(other.luminance_scale());
         let [ours, theirs] =
             [self, other].map(|light| Lab::from(light.response(None).scaled(scale)));
         ours.delta_e_2000(theirs) < 1.0
     }
 
-    /// The colour of a lamp with this spectrum: linear Rec. 709 with a luminance of 1. One that
-    /// lies outside the gamut is mixed with just enough white.
     #[doc(hidden)]
     pub fn light_color(&self) -> Result<glam::Vec3> {
-        let color = self.color(None);
-        if color.y <= 0.0 {
-            return Err(Error::input("the spectrum has no visible light"));
-        }
-        let rgb = DVec3::from_array(RgbSpace::REC_709.from_xyz(color).into());
-        let white = (-rgb.min_element()).max(0.0);
-        Ok(((rgb + white) / (1.0 + white)).as_vec3())
+        light_color(self)
     }
 
-    fn normaliser(&self) -> f64 {
+    fn luminance_scale(&self) -> f64 {
         let luminance = self.response(None).y;
         if luminance > 0.0 { 1.0 / luminance } else { 0.0 }
     }
@@ -158,7 +151,7 @@ impl Spectrum {
         }
     }
 
-    fn fault(&self) -> Option<String> {
+    fn validation_error(&self) -> Option<String> {
         let samples = &self.samples;
         let (Some(&(first, _)), Some(&(last, _))) = (samples.first(), samples.last()) else {
             return Some("there are no rows with a wavelength and a value".to_owned());
@@ -187,4 +180,16 @@ impl Spectrum {
 
 fn is_visible(nm: f64) -> bool {
     (f64::from(*VISIBLE.start())..=f64::from(*VISIBLE.end())).contains(&nm)
+}
+
+/// A light's colour in linear Rec. 709, at a luminance of 1. A colour outside the gamut is mixed
+/// with just enough white.
+pub fn light_color(spectrum: &Spectrum) -> Result<glam::Vec3> {
+    let color = spectrum.color(None);
+    if color.y <= 0.0 {
+        return Err(Error::input("the spectrum has no visible light"));
+    }
+    let rgb = DVec3::from_array(RgbSpace::REC_709.from_xyz(color).into());
+    let white = (-rgb.min_element()).max(0.0);
+    Ok(((rgb + white) / (1.0 + white)).as_vec3())
 }

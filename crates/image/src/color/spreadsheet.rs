@@ -1,9 +1,14 @@
 //! Reads two columns of numbers, as spreadsheets and instruments save them.
 //!
-//! The text may be UTF-8, UTF-16 or a Windows code page, with any line ending. Columns are parted
+//! The text may be in any encoding that models may, with any line ending. Columns are separated
 //! by commas, semicolons, tabs or spaces. Headings come first, and comments start with `#`.
 
+use std::borrow::Cow;
+
+use twinframe_base::files::text;
 use twinframe_base::{Error, Result};
+
+use crate::error::input_error;
 
 /// The cells of a line that are not empty, as far as any comment.
 struct Row {
@@ -11,9 +16,9 @@ struct Row {
     cells: Vec<String>,
 }
 
-/// The wavelength comes first in each, wherever the heading puts it.
+/// Pairs of wavelength and value. A heading may swap the columns.
 pub fn pairs(bytes: &[u8]) -> Result<Vec<(f64, f64)>> {
-    let mut rows = rows(&text(bytes)?)?;
+    let mut rows = rows(&decode_text(bytes)?)?;
     let start = rows.iter().position(|row| !row.is_heading()).unwrap_or(rows.len());
     let (headings, rows) = rows.split_at_mut(start);
     if let Some(Row { line, cells }) = headings.last()
@@ -52,7 +57,7 @@ fn rows(text: &str) -> Result<Vec<Row>> {
         .delimiter(delimiter(&text))
         .from_reader(text.as_bytes());
     let (mut rows, mut record) = (Vec::new(), csv::StringRecord::new());
-    while reader.read_record(&mut record).map_err(Error::input)? {
+    while reader.read_record(&mut record).map_err(input_error)? {
         // The reader leaves the quotes on a cell that has a space before it.
         let cells = record.iter().map(|cell| cell.trim().trim_matches('"').trim());
         let cells: Vec<_> = cells
@@ -100,10 +105,7 @@ impl Row {
     }
 }
 
-fn text(bytes: &[u8]) -> Result<String> {
-    let wide = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
-        String::from_utf16_lossy(&bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<_>>())
-    };
+fn decode_text(bytes: &[u8]) -> Result<Cow<'_, str>> {
     let text = match bytes {
         [] => return Err(Error::input("the file is empty")),
         [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
@@ -112,16 +114,12 @@ fn text(bytes: &[u8]) -> Result<String> {
         _ if bytes.starts_with(b"version https://git-lfs") => {
             return Err(Error::input("this is a Git LFS pointer; run `git lfs pull`"));
         }
-        [0xff, 0xfe, rest @ ..] => wide(rest, u16::from_le_bytes),
-        [0xfe, 0xff, rest @ ..] => wide(rest, u16::from_be_bytes),
-        // Only headings have letters that a code page would spell otherwise.
-        [0xef, 0xbb, 0xbf, rest @ ..] | rest => String::from_utf8_lossy(rest).into_owned(),
+        _ => text::decode(bytes),
     };
     if text.contains('\0') { Err(Error::input("this is not a text file")) } else { Ok(text) }
 }
 
-/// Judged by the middle row of numbers. A comma comes after the others, beside which it is a decimal
-/// mark.
+/// Guesses from the middle row of numbers. Beside a semicolon or a tab, a comma is a decimal mark.
 fn delimiter(text: &str) -> u8 {
     let lines = text.lines().map(|line| line.trim_matches([' ', '\t', '"', ',', ';']));
     let rows: Vec<_> = lines.filter(|line| starts_like_number(line)).collect();
@@ -143,7 +141,7 @@ fn names_wavelength(heading: &str) -> bool {
     is_in_nanometres || ["wavelength", "lambda", "λ"].iter().any(|name| heading.contains(name))
 }
 
-/// Whether the table itself shows what the comma of `1,250` is.
+/// Whether the table shows that the comma of `1,250` is a decimal mark.
 fn commas_are_decimal(rows: &[Row]) -> bool {
     let mut cells = rows.iter().flat_map(|row| row.cells.iter().take(2));
     let has_fixed_places =

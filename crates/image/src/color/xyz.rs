@@ -1,18 +1,18 @@
-//! CIE XYZ, chromaticity, the cones' responses, and adaptation from one white to another.
+//! CIE XYZ, chromaticity, LMS cone responses, and chromatic adaptation.
 
 use glam::{DMat3, DVec3};
 
-use super::{by_rows, transform};
+use super::{from_rows, transform};
 
 /// Hunt, Pointer and Estévez's cones, scaled so that D65 excites the three alike.
 const LMS_FROM_XYZ: DMat3 =
-    by_rows([[0.40024, 0.7076, -0.08081], [-0.2263, 1.16532, 0.0457], [0.0, 0.0, 0.91822]]);
+    from_rows([[0.40024, 0.7076, -0.08081], [-0.2263, 1.16532, 0.0457], [0.0, 0.0, 0.91822]]);
 
 /// Lam's sharpened cones, which predict adaptation better than the real ones.
 const BRADFORD_FROM_XYZ: DMat3 =
-    by_rows([[0.8951, 0.2664, -0.1614], [-0.7502, 1.7135, 0.0367], [0.0389, -0.0685, 1.0296]]);
+    from_rows([[0.8951, 0.2664, -0.1614], [-0.7502, 1.7135, 0.0367], [0.0389, -0.0685, 1.0296]]);
 
-triple! {
+color_struct! {
     /// The tristimulus values of the CIE 1931 observer.
     Xyz {
         /// Mostly the long wavelengths.
@@ -24,7 +24,7 @@ triple! {
     }
 }
 
-triple! {
+color_struct! {
     /// Chromaticity and luminance.
     Xyy {
         /// X's share of X + Y + Z.
@@ -36,7 +36,7 @@ triple! {
     }
 }
 
-triple! {
+color_struct! {
     /// The responses of the eye's cones, after Hunt, Pointer and Estévez. D65 gives 1 in each.
     Lms {
         /// The cones for long wavelengths.
@@ -75,7 +75,7 @@ impl Chromaticity {
 }
 
 impl Xyz {
-    /// Black, which has none, is given that of D65.
+    /// Its chromaticity. Black has none, and is given that of D65.
     pub fn chromaticity(self) -> Chromaticity {
         let sum = self.x + self.y + self.z;
         if sum == 0.0 { Chromaticity::D65 } else { Chromaticity::new(self.x / sum, self.y / sum) }
@@ -84,7 +84,7 @@ impl Xyz {
     /// The colour that looks under the white `to` as this one does under `from`, by the Bradford
     /// transform.
     pub fn adapted(self, from: Chromaticity, to: Chromaticity) -> Self {
-        transform(adaptation(from, to), self)
+        transform(bradford_matrix(from, to), self)
     }
 
     /// This colour with `factor` times the light.
@@ -93,8 +93,8 @@ impl Xyz {
     }
 }
 
-/// Von Kries's rule: each kind of cone scales its response so that white stays white.
-pub(super) fn adaptation(from: Chromaticity, to: Chromaticity) -> DMat3 {
+/// Von Kries adaptation in the Bradford cone space, which maps the white `from` to `to`.
+pub(super) fn bradford_matrix(from: Chromaticity, to: Chromaticity) -> DMat3 {
     if from == to {
         return DMat3::IDENTITY;
     }

@@ -1,17 +1,16 @@
-//! How far apart two pictures' colours are, by the CIE's measures.
+//! CIE delta E between two pictures.
 
 use glam::{DVec3, Vec3};
-use rayon::prelude::*;
 use serde::Serialize;
 
 use super::difference::BLOCK;
-use crate::Image;
 use crate::color::{Lab, RgbSpace};
+use crate::{Image, parallel};
 
 /// What shows through a translucent pixel: the grey whose lightness is 50.
-const BEHIND: f64 = 0.184;
+const BACKGROUND: f64 = 0.184;
 /// Stands in for infinite light.
-const BRIGHTEST: f32 = 65504.0;
+const MAX_LIGHT: f32 = 65504.0;
 
 /// A colour difference between two pictures, pixel by pixel, in CIELAB under D65.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
@@ -23,7 +22,7 @@ pub struct DeltaE {
     pub max: f64,
 }
 
-/// By the measure of 1976, and by that of 2000.
+/// Delta E 76 and CIEDE2000.
 pub fn measure(a: &Image, b: &Image) -> (DeltaE, DeltaE) {
     let (a, b) = (a.to_linear(), b.to_linear());
     let join = |sums: [DeltaE; 2], more: [DeltaE; 2]| {
@@ -40,14 +39,14 @@ pub fn measure(a: &Image, b: &Image) -> (DeltaE, DeltaE) {
     let block = |(a, b): (&[[f32; 4]], &[[f32; 4]])| {
         a.iter().zip(b).filter(|(a, b)| a != b).map(pixel).fold(Default::default(), join)
     };
-    let blocks: Vec<_> = a.par_chunks(BLOCK).zip(b.par_chunks(BLOCK)).map(block).collect();
+    let blocks = parallel::run(a.chunks(BLOCK).zip(b.chunks(BLOCK)), block);
     blocks.into_iter().fold(Default::default(), join).into()
 }
 
 fn lab(pixel: [f32; 4]) -> Lab {
     let [red, green, blue, alpha] =
-        pixel.map(|value| if value.is_nan() { 0.0 } else { value.clamp(-BRIGHTEST, BRIGHTEST) });
+        pixel.map(|value| if value.is_nan() { 0.0 } else { value.clamp(-MAX_LIGHT, MAX_LIGHT) });
     let light = Vec3::new(red, green, blue).as_dvec3();
-    let seen = DVec3::splat(BEHIND).lerp(light, alpha.clamp(0.0, 1.0).into());
+    let seen = DVec3::splat(BACKGROUND).lerp(light, alpha.clamp(0.0, 1.0).into());
     RgbSpace::REC_709.to_xyz(seen.to_array().into()).into()
 }

@@ -2,20 +2,19 @@
 
 use std::array;
 
-use rayon::prelude::*;
 use twinframe_base::{Error, Result};
 
 use crate::color::srgb_from_linear;
-use crate::{Image, Pixels};
+use crate::{Image, Pixels, parallel};
 
-/// The difference between values that have nothing in common.
-const UNRELATED: f32 = 255.0;
+/// The cap, which is also the difference between unrelated values.
+const MAX_DIFFERENCE: f32 = 255.0;
 /// Sums are taken over blocks of a fixed size, so that threads cannot change their order.
 pub const BLOCK: usize = 1 << 14;
 
 /// Each pixel's largest difference, and the mean square over all channels.
 ///
-/// The data passes are measured on their values: their pictures hide a depth's scale. Colours for
+/// The data passes are measured on their values: their visualisations hide a depth's scale. Colours for
 /// one display are measured on its code values, and any others on their light.
 pub fn measure(a: &Image, b: &Image) -> Result<(Vec<f32>, f64)> {
     use Pixels::{Coded8, Coded16, Depth, Id, Linear, Normal, Srgb8};
@@ -23,26 +22,28 @@ pub fn measure(a: &Image, b: &Image) -> Result<(Vec<f32>, f64)> {
     let narrowed = |code: u16| f32::from(code) / 257.0;
     Ok(match (a.pixels(), b.pixels()) {
         (Srgb8(a) | Coded8(_, a), Srgb8(b) | Coded8(_, b)) if is_one_display => {
-            each(a, b, |a, b| channels(a, b, f32::from))
+            per_pixel(a, b, |a, b| channels(a, b, f32::from))
         }
         (Coded16(_, a), Coded16(_, b)) if is_one_display => {
-            each(a, b, |a, b| channels(a, b, narrowed))
+            per_pixel(a, b, |a, b| channels(a, b, narrowed))
         }
         (Srgb8(bytes) | Coded8(_, bytes), Coded16(_, wide))
         | (Coded16(_, wide), Srgb8(bytes) | Coded8(_, bytes))
             if is_one_display =>
         {
-            each(bytes, wide, |a, b| channels(a.map(f32::from), b.map(narrowed), |code| code))
+            per_pixel(bytes, wide, |a, b| channels(a.map(f32::from), b.map(narrowed), |code| code))
         }
         (Srgb8(bytes), Linear(light)) | (Linear(light), Srgb8(bytes)) => {
-            each(bytes, light, |a, b| channels(a.map(f32::from), codes(b), |code| code))
+            per_pixel(bytes, light, |a, b| channels(a.map(f32::from), codes(b), |code| code))
         }
         (first, second) if first.is_color() && second.is_color() => {
-            each(&a.to_linear(), &b.to_linear(), |a, b| channels(codes(a), codes(b), |code| code))
+            per_pixel(&a.to_linear(), &b.to_linear(), |a, b| {
+                channels(codes(a), codes(b), |code| code)
+            })
         }
-        (Normal(a), Normal(b)) => each(a, b, axes),
-        (Depth(a), Depth(b)) => each(a, b, |a, b| [relative(a, b)]),
-        (Id(a), Id(b)) => each(a, b, |a, b| [if a == b { 0.0 } else { UNRELATED }]),
+        (Normal(a), Normal(b)) => per_pixel(a, b, normal_channels),
+        (Depth(a), Depth(b)) => per_pixel(a, b, |a, b| [relative(a, b)]),
+        (Id(a), Id(b)) => per_pixel(a, b, |a, b| [if a == b { 0.0 } else { MAX_DIFFERENCE }]),
         (a, b) => {
             return Err(Error::input(format!("cannot compare {} with {}", a.kind(), b.kind())));
         }
@@ -56,21 +57,21 @@ pub fn of_colors(a: [f32; 4], b: [f32; 4]) -> f32 {
 
 /// The largest difference between the components of two normals.
 pub fn of_normals(a: [f32; 3], b: [f32; 3]) -> f32 {
-    axes(a, b).into_iter().fold(0.0, f32::max)
+    normal_channels(a, b).into_iter().fold(0.0, f32::max)
 }
 
-fn axes(a: [f32; 3], b: [f32; 3]) -> [f32; 3] {
+fn normal_channels(a: [f32; 3], b: [f32; 3]) -> [f32; 3] {
     channels(a, b, |axis| axis * 127.5)
 }
 
-fn each<A: Copy + Sync, B: Copy + Sync, const N: usize>(
+fn per_pixel<A: Copy + Sync, B: Copy + Sync, const N: usize>(
     a: &[A],
     b: &[B],
     difference: impl Fn(A, B) -> [f32; N] + Sync,
 ) -> (Vec<f32>, f64) {
     let mut largest = vec![0.0; a.len()];
-    let blocks = (largest.par_chunks_mut(BLOCK), a.par_chunks(BLOCK), b.par_chunks(BLOCK));
-    let sum_of_squares = |(largest, a, b): (&mut [f32], &[A], &[B])| {
+    let blocks = largest.chunks_mut(BLOCK).zip(a.chunks(BLOCK).zip(b.chunks(BLOCK)));
+    let sum_of_squares = |(largest, (a, b)): (&mut [f32], (&[A], &[B]))| {
         let mut sum = 0.0;
         for (largest, (&a, &b)) in largest.iter_mut().zip(a.iter().zip(b)) {
             for channel in difference(a, b) {
@@ -80,7 +81,7 @@ fn each<A: Copy + Sync, B: Copy + Sync, const N: usize>(
         }
         sum
     };
-    let sums: Vec<f64> = blocks.into_par_iter().map(sum_of_squares).collect();
+    let sums = parallel::run(blocks, sum_of_squares);
     (largest, sums.iter().sum::<f64>() / (a.len() * N) as f64)
 }
 
@@ -94,14 +95,18 @@ fn codes([red, green, blue, alpha]: [f32; 4]) -> [f32; 4] {
     [red, green, blue, alpha].map(|value| value * 255.0)
 }
 
-/// The distance between two depths as a share of the greater, so a hit and a miss are unrelated.
+/// The distance between two depths as a share of the greater, so a hit against a miss is the maximum.
 fn relative(a: f32, b: f32) -> f32 {
-    if distance(a, b) == 0.0 { 0.0 } else { (255.0 * ((a - b) / a.max(b)).abs()).min(UNRELATED) }
+    if distance(a, b) == 0.0 {
+        0.0
+    } else {
+        (255.0 * ((a - b) / a.max(b)).abs()).min(MAX_DIFFERENCE)
+    }
 }
 
 /// Never NaN, which would slip under any tolerance: `min` turns it into the cap.
 fn distance(a: f32, b: f32) -> f32 {
-    if a == b || (a.is_nan() && b.is_nan()) { 0.0 } else { (a - b).abs().min(UNRELATED) }
+    if a == b || (a.is_nan() && b.is_nan()) { 0.0 } else { (a - b).abs().min(MAX_DIFFERENCE) }
 }
 
 #[cfg(test)]

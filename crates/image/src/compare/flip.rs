@@ -7,9 +7,8 @@
 use std::array;
 use std::f32::consts::{FRAC_1_SQRT_2, PI};
 
-use rayon::prelude::*;
-
 use crate::color::LINEAR_FROM_SRGB8;
+use crate::parallel;
 
 /// The paper's observer sits 0.7 m from a screen that is 0.7 m and 3840 pixels wide.
 const PIXELS_PER_DEGREE: f32 = 3840.0 * PI / 180.0;
@@ -20,7 +19,7 @@ const TAPS: usize = 2 * RADIUS + 1;
 /// Rows are worked on in bands, so that the planes of a large picture never exist whole.
 const BAND_ROWS: usize = 64;
 /// FLIP knows no alpha, so pictures are laid over this grey.
-const BACKDROP: f32 = 0.18;
+const BACKGROUND: f32 = 0.18;
 
 /// The width of an edge as the eye's detectors see it, in degrees (w).
 const FEATURE_WIDTH: f32 = 0.082;
@@ -46,11 +45,11 @@ const RGB_FROM_XYZ: [[f32; 3]; 3] = [
 pub fn error_map(pictures: [&[[u8; 4]]; 2], width: usize) -> Vec<f32> {
     let filters = Filters::new();
     let [green, blue] = [[0.0, 1.0, 0.0], [0.0, 0.0, 1.0]].map(hunt_lab);
-    let widest_distance = color_distance(green, blue);
+    let max_distance = color_distance(green, blue);
     let height = pictures[0].len() / width;
 
     let mut errors = vec![0.0; width * height];
-    errors.par_chunks_mut(BAND_ROWS * width).enumerate().for_each(|(band, errors)| {
+    parallel::run(errors.chunks_mut(BAND_ROWS * width).enumerate(), |(band, errors)| {
         let top = band * BAND_ROWS;
         let rows = (top..top + errors.len() / width + 2 * RADIUS)
             .map(|y| y.saturating_sub(RADIUS).min(height - 1) * width);
@@ -62,7 +61,7 @@ pub fn error_map(pictures: [&[[u8; 4]]; 2], width: usize) -> Vec<f32> {
         for (y, errors) in errors.chunks_mut(width).enumerate() {
             let [a, b] = bands.each_ref().map(|band| band.perceive(y, &filters));
             for (error, (a, b)) in errors.iter_mut().zip(a.iter().zip(&b)) {
-                let color = color_error(color_distance(a.lab, b.lab) / widest_distance);
+                let color = color_error(color_distance(a.lab, b.lab) / max_distance);
                 let feature = (a.edge - b.edge).abs().max((a.point - b.point).abs());
                 *error = libm::powf(color, 1.0 - (feature * FRAC_1_SQRT_2).sqrt().min(1.0));
             }
@@ -92,28 +91,28 @@ impl Filters {
         // Contrast sensitivity, a * sqrt(pi / b) * exp(-(pi * degrees)^2 / b), and its volume.
         let sensitivity = |a: f32, b: f32| {
             let gaussian = kernel(&|x| libm::expf(-square(PI * x / PIXELS_PER_DEGREE) / b));
-            (balanced(gaussian), a * (PI / b).sqrt() * square(gaussian.iter().sum()))
+            (normalized(gaussian), a * (PI / b).sqrt() * square(gaussian.iter().sum()))
         };
         let blue_yellow = [sensitivity(34.1, 0.04), sensitivity(13.5, 0.025)];
         let volume = blue_yellow[0].1 + blue_yellow[1].1;
 
         let sigma = 0.5 * FEATURE_WIDTH * PIXELS_PER_DEGREE;
-        let bell = |x: f32| {
+        let gaussian = |x: f32| {
             if x.abs() > FEATURE_RADIUS { 0.0 } else { libm::expf(-0.5 * square(x / sigma)) }
         };
         Self {
             achromatic: sensitivity(1.0, 0.0047).0,
             red_green: sensitivity(1.0, 0.0053).0,
             blue_yellow: blue_yellow.map(|(kernel, share)| (kernel, share / volume)),
-            smooth: balanced(kernel(&bell)),
-            edge: balanced(kernel(&|x| -x * bell(x))),
-            point: balanced(kernel(&|x| (square(x / sigma) - 1.0) * bell(x))),
+            smooth: normalized(kernel(&gaussian)),
+            edge: normalized(kernel(&|x| -x * gaussian(x))),
+            point: normalized(kernel(&|x| (square(x / sigma) - 1.0) * gaussian(x))),
         }
     }
 }
 
 /// Scales the positive weights to add up to 1, and the negative ones to -1.
-fn balanced(kernel: Kernel) -> Kernel {
+fn normalized(kernel: Kernel) -> Kernel {
     kernel.map(|weight| {
         let same_sign: f32 = kernel.iter().filter(|&&other| other * weight.signum() > 0.0).sum();
         if weight == 0.0 { 0.0 } else { weight / same_sign.abs() }
@@ -127,7 +126,7 @@ struct Band {
     width: usize,
 }
 
-/// What the eye makes of a pixel.
+/// A pixel's filtered colour, and its edge and point feature strengths.
 struct Percept {
     lab: [f32; 3],
     edge: f32,
@@ -139,8 +138,9 @@ impl Band {
         let mut planes: [Vec<f32>; 3] = Default::default();
         for &[red, green, blue, alpha] in pixels {
             let opacity = f32::from(alpha) / 255.0;
-            let over =
-                |code| LINEAR_FROM_SRGB8[usize::from(code)] * opacity + BACKDROP * (1.0 - opacity);
+            let over = |code| {
+                LINEAR_FROM_SRGB8[usize::from(code)] * opacity + BACKGROUND * (1.0 - opacity)
+            };
             let [x, y, z] = transform(XYZ_FROM_RGB, [red, green, blue].map(over));
             planes.iter_mut().zip([y, x - y, y - z]).for_each(|(plane, value)| plane.push(value));
         }
@@ -206,7 +206,7 @@ fn color_distance(a: [f32; 3], b: [f32; 3]) -> f32 {
     libm::powf((a[0] - b[0]).abs() + length(a[1] - b[1], a[2] - b[2]), COLOR_EXPONENT)
 }
 
-/// From a distance as a share of the widest, to an error.
+/// Maps a distance, relative to the maximum, to an error.
 fn color_error(distance: f32) -> f32 {
     if distance < KNEE_DISTANCE {
         distance * (KNEE_ERROR / KNEE_DISTANCE)

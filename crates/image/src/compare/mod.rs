@@ -3,6 +3,7 @@
 pub mod causes;
 mod delta_e;
 pub mod difference;
+mod explain;
 mod flip;
 pub mod pixel;
 mod report;
@@ -11,12 +12,13 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use serde::Serialize;
+use twinframe_base::{Error, Result};
 
-pub use self::causes::{Cause, Explain, WorstRegion};
+pub use self::causes::Cause;
 pub use self::delta_e::DeltaE;
+pub use self::explain::{Explain, WorstRegion};
 pub use self::pixel::{PixelReport, PixelValues, SurfaceInfo};
 use crate::Image;
-use twinframe_base::{Error, Result};
 
 /// How far two pictures may be apart and still pass.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
@@ -56,7 +58,7 @@ pub struct Comparison<'a> {
     pub passed: bool,
     /// The tolerance that they were held to.
     pub tolerance: Tolerance,
-    /// The pixels that are not backdrop. A pixel that differs is always one of them.
+    /// The pixels that are not background. A pixel that differs is always one of them.
     pub covered_pixels: usize,
     /// The pixels, anywhere in the picture, that are further off than the tolerance.
     pub differing_pixels: usize,
@@ -75,7 +77,7 @@ pub struct Comparison<'a> {
     /// The differing pixels of each cause, once [`Self::explain`] has sorted them.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub causes: Option<BTreeMap<Cause, usize>>,
-    /// Where they weigh most, the worst first, once [`Self::explain`] has sorted them.
+    /// The regions that differ most, the worst first, once [`Self::explain`] has sorted them.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub worst_regions: Option<Vec<WorstRegion>>,
     #[serde(skip)]
@@ -90,12 +92,12 @@ pub struct Comparison<'a> {
     flip: Vec<f32>,
     /// Each differing pixel, by its index, and its cause.
     #[serde(skip)]
-    sorted: Vec<(usize, Cause)>,
+    pixel_causes: Vec<(usize, Cause)>,
 }
 
-/// Compares two pictures of the same size, telling the backdrop from their pixels alone.
+/// Compares two pictures of the same size, telling the background from their pixels alone.
 ///
-/// A pixel is backdrop when it is empty in both pictures, or when both have there the colour that
+/// A pixel is background when it is empty in both pictures, or when both have there the colour that
 /// all their corners share.
 pub fn compare<'a>(a: &'a Image, b: &'a Image, tolerance: Tolerance) -> Result<Comparison<'a>> {
     compare_with_coverage(a, b, tolerance, &guess_coverage(a, b))
@@ -103,7 +105,7 @@ pub fn compare<'a>(a: &'a Image, b: &'a Image, tolerance: Tolerance) -> Result<C
 
 /// Compares two pictures, given for each pixel whether the subject covers it in either.
 ///
-/// [`Image::coverage`] of an id pass gives that for a render. Differences in the backdrop count too.
+/// [`Image::coverage`] of an id pass gives that for a render. Differences in the background count too.
 pub fn compare_with_coverage<'a>(
     a: &'a Image,
     b: &'a Image,
@@ -141,18 +143,18 @@ pub fn compare_with_coverage<'a>(
         images: [a, b],
         differences,
         flip,
-        sorted: Vec::new(),
+        pixel_causes: Vec::new(),
     })
 }
 
 fn guess_coverage(a: &Image, b: &Image) -> Vec<bool> {
     let mut coverage: Vec<_> = a.coverage().iter().zip(b.coverage()).map(|(a, b)| a | b).collect();
     if a.pixels().is_color() {
-        let backdrop = corner_color(a).filter(|&color| Some(color) == corner_color(b));
-        if let Some(backdrop) = backdrop {
+        let background = corner_color(a).filter(|&color| Some(color) == corner_color(b));
+        if let Some(background) = background {
             let (a, b) = (a.to_srgb8(), b.to_srgb8());
             for (covered, pair) in coverage.iter_mut().zip(a.iter().zip(b.iter())) {
-                *covered &= pair != (&backdrop, &backdrop);
+                *covered &= pair != (&background, &background);
             }
         }
     }
@@ -167,7 +169,7 @@ fn corner_color(image: &Image) -> Option<[u8; 4]> {
 }
 
 /// A number with at most `places` decimals, and no zeros at the end.
-fn trimmed(value: impl Into<f64>, places: usize) -> String {
+fn format_decimal(value: impl Into<f64>, places: usize) -> String {
     let text = format!("{:.places$}", value.into());
     text.trim_end_matches('0').trim_end_matches('.').to_owned()
 }
@@ -180,9 +182,9 @@ impl fmt::Display for Comparison<'_> {
             if self.passed { "passed" } else { "failed" },
             self.differing_pixels,
             self.covered_pixels,
-            trimmed(self.differing_fraction * 100.0, 3),
-            trimmed(self.tolerance.channel, 3),
-            trimmed(self.tolerance.max_differing * 100.0, 3),
+            format_decimal(self.differing_fraction * 100.0, 3),
+            format_decimal(self.tolerance.channel, 3),
+            format_decimal(self.tolerance.max_differing * 100.0, 3),
         )
     }
 }

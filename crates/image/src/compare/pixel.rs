@@ -1,11 +1,11 @@
-//! All that two back ends have at one pixel.
+//! The report on one pixel: what each back end drew there.
 
 use std::fmt;
 
 use serde::Serialize;
 
 use super::causes::Cause;
-use super::trimmed;
+use super::format_decimal;
 
 /// One pixel of both pictures. It prints as a heading and a table, on several lines.
 #[derive(Clone, Debug, Default, Serialize)]
@@ -141,7 +141,7 @@ impl Table {
 impl PixelReport {
     #[doc(hidden)]
     pub fn table(&self) -> Table {
-        let by = trimmed(self.difference, 3);
+        let by = format_decimal(self.difference, 3);
         let verdict = match self.cause {
             Some(cause) => format!("differs by {by}/255: {cause}"),
             None if self.difference > 0.0 => format!("is {by}/255 off, within the tolerance"),

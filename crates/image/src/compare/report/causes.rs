@@ -3,22 +3,21 @@
 use twinframe_base::Result;
 
 use super::{data_url, escape, fill};
-use crate::compare::causes::{Cause, WorstRegion};
-use crate::compare::{Comparison, trimmed};
+use crate::compare::{Cause, Comparison, WorstRegion, format_decimal};
 use crate::{Image, Region};
 
 const SECTION: &str = include_str!("causes.html");
 const REGION: &str = include_str!("region.html");
 
-/// Empty unless some pixels have been sorted. `pictures` are as the page shows them.
+/// Empty unless some pixels have causes. `pictures` are as the page shows them.
 pub fn section(comparison: &Comparison, pictures: [&[[u8; 4]]; 2]) -> Result<String> {
-    if comparison.sorted.is_empty() {
+    if comparison.pixel_causes.is_empty() {
         return Ok(String::new());
     }
     let [a, b] = pictures.map(|pixels| comparison.picture(pixels.to_vec()));
     let map = comparison.picture(map(comparison, pictures[1]));
     let count = |(&cause, &pixels): (&Cause, &usize)| {
-        let percent = trimmed(100.0 * pixels as f64 / comparison.differing_pixels as f64, 1);
+        let percent = format_decimal(100.0 * pixels as f64 / comparison.differing_pixels as f64, 1);
         format!(
             "      <li>{}<span class=\"number\">{pixels}</span>\
              <span class=\"number\">{percent}%</span><span class=\"note\">{}</span></li>\n",
@@ -43,7 +42,7 @@ fn map(comparison: &Comparison, picture: &[[u8; 4]]) -> Vec<[u8; 4]> {
         [grey, grey, grey, 255]
     };
     let mut map: Vec<_> = picture.iter().map(dim).collect();
-    for &(index, cause) in &comparison.sorted {
+    for &(index, cause) in &comparison.pixel_causes {
         map[index][..3].copy_from_slice(&color(cause));
     }
     map

@@ -5,7 +5,7 @@ mod causes;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use twinframe_base::Result;
 
-use super::{Comparison, DeltaE, trimmed};
+use super::{Comparison, DeltaE, format_decimal};
 use crate::color::unorm8;
 use crate::{Image, ImageFormat, Pixels};
 
@@ -32,12 +32,12 @@ impl Comparison<'_> {
             ("verdict", if self.passed { "Passed" } else { "Failed" }.to_owned()),
             ("width", self.images[0].width().to_string()),
             ("height", self.images[0].height().to_string()),
-            ("differing_percent", trimmed(self.differing_fraction * 100.0, 3)),
-            ("allowed_percent", trimmed(self.tolerance.max_differing * 100.0, 3)),
+            ("differing_percent", format_decimal(self.differing_fraction * 100.0, 3)),
+            ("allowed_percent", format_decimal(self.tolerance.max_differing * 100.0, 3)),
             ("differing_pixels", self.differing_pixels.to_string()),
             ("covered_pixels", self.covered_pixels.to_string()),
-            ("tolerance", trimmed(self.tolerance.channel, 3)),
-            ("max_difference", trimmed(self.max_difference, 3)),
+            ("tolerance", format_decimal(self.tolerance.channel, 3)),
+            ("max_difference", format_decimal(self.max_difference, 3)),
             ("psnr", psnr),
             ("mean_flip", format!("{:.4}", self.mean_flip)),
             ("delta_e_76", delta_e(self.delta_e_76)),
@@ -60,7 +60,7 @@ impl Comparison<'_> {
             [difference.ceil() as u8, unorm8(flip), u8::from(differs), 255]
         };
         let mut measures: Vec<_> = self.differences.iter().zip(&self.flip).map(pixel).collect();
-        self.sorted.iter().for_each(|&(index, cause)| measures[index][2] = 2 + cause as u8);
+        self.pixel_causes.iter().for_each(|&(index, cause)| measures[index][2] = 2 + cause as u8);
         measures
     }
 
