@@ -22,7 +22,7 @@ pub fn pick(renderers: &mut Renderers, state: &ViewState, pixel: UVec2) -> Resul
     settings.tone.region = Some(region);
     let within = [pixel.x - region.x, pixel.y - region.y];
 
-    let [vulkan, cpu] = renderers.renderers();
+    let [vulkan, cpu] = renderers.both();
     let cpu = cpu?;
     let on_cpu = cpu.render(scene, camera, &settings)?;
     let cpu_recipe = Recipe::new(cpu, scene, camera, &settings);

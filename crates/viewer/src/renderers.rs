@@ -44,15 +44,15 @@ impl Renderers {
     }
 
     pub fn invalidate(&mut self) {
-        self.slots.iter_mut().for_each(|side| (side.image, side.colors) = Default::default());
+        self.slots.iter_mut().for_each(|slot| (slot.image, slot.colors) = Default::default());
     }
 
     pub fn renderer(&self, backend: BackendKind) -> Option<&Renderer> {
-        self.slots[side(backend)].renderer.as_ref()
+        self.slots[index(backend)].renderer.as_ref()
     }
 
     /// Both renderers, started if need be.
-    pub fn renderers(&mut self) -> [Result<&mut Renderer>; 2] {
+    pub fn both(&mut self) -> [Result<&mut Renderer>; 2] {
         let [vulkan, cpu] = RASTERIZERS.map(|backend| self.options(backend));
         let [left, right] = &mut self.slots;
         [left.started(&vulkan), right.started(&cpu)]
@@ -60,7 +60,7 @@ impl Renderers {
 
     /// A back end's picture and its colours, if it has been drawn.
     pub fn colors(&self, backend: BackendKind) -> Option<(&Image, &[[u8; 4]])> {
-        let Slot { image, colors, .. } = &self.slots[side(backend)];
+        let Slot { image, colors, .. } = &self.slots[index(backend)];
         let image = image.as_ref()?;
         match image.pixels() {
             Pixels::Srgb8(pixels) => Some((image, pixels)),
@@ -71,13 +71,13 @@ impl Renderers {
     /// Draws a back end's picture, unless it is there. A renderer whose device fails is dropped.
     pub fn draw(&mut self, backend: BackendKind, state: &ViewState) -> Result<&Image> {
         let options = self.options(backend);
-        let side = &mut self.slots[side(backend)];
-        let drawn = match side.image.take() {
+        let slot = &mut self.slots[index(backend)];
+        let drawn = match slot.image.take() {
             Some(image) => Ok(image),
-            None => side.started(&options)?.render(&state.scene, state.camera(), &state.settings),
+            None => slot.started(&options)?.render(&state.scene, state.camera(), &state.settings),
         };
-        side.renderer.take_if(|_| drawn.as_ref().is_err_and(|it| it.kind() != ErrorKind::Input));
-        Ok(side.image.insert(drawn?))
+        slot.renderer.take_if(|_| drawn.as_ref().is_err_and(|it| it.kind() != ErrorKind::Input));
+        Ok(slot.image.insert(drawn?))
     }
 
     /// The frame that [`Self::draw`] would run, for the swapchain; in scRGB if `is_hdr`. A frame is
@@ -94,7 +94,7 @@ impl Renderers {
             (tone.display, tone.bit_depth, tone.scrgb) = (DisplaySpace::Pq, 16, true);
         }
         let options = self.options(BackendKind::Cpu);
-        let renderer = self.slots[side(BackendKind::Cpu)].started(&options)?;
+        let renderer = self.slots[index(BackendKind::Cpu)].started(&options)?;
         let frame = renderer.frame(&state.scene, state.camera(), &settings)?;
         messages.warn_all(renderer.warnings());
         Ok(frame)
@@ -122,7 +122,7 @@ impl Renderers {
     }
 
     pub fn close(self) -> Result<()> {
-        self.slots.into_iter().filter_map(|side| side.renderer).try_for_each(Renderer::close)
+        self.slots.into_iter().filter_map(|slot| slot.renderer).try_for_each(Renderer::close)
     }
 }
 
@@ -133,7 +133,7 @@ impl Slot {
     }
 }
 
-fn side(backend: BackendKind) -> usize {
+fn index(backend: BackendKind) -> usize {
     usize::from(backend != RASTERIZERS[0])
 }
 
@@ -151,7 +151,7 @@ pub fn rgba_texture(name: &str, [width, height]: [u32; 2], data: Vec<u8>) -> Tex
     Texture { name: name.to_owned(), shape: TextureShape::Flat, encoding: Encoding::Linear, levels }
 }
 
-/// The pixels of a [`rgba_texture`].
+/// The pixels of an [`rgba_texture`].
 pub fn texels(texture: &Texture) -> &[[u8; 4]] {
     match &texture.levels[0].texels {
         Texels::Bytes { data, .. } => data.as_chunks().0,

@@ -88,10 +88,10 @@ impl App {
             }
             Action::Quit => self.is_done = true,
         }
-        self.choose(controls);
+        self.set_controls(controls);
     }
 
-    pub fn choose(&mut self, controls: Controls) {
+    pub fn set_controls(&mut self, controls: Controls) {
         let old = std::mem::replace(&mut self.controls, controls);
         if old.display != controls.display {
             self.recompose();

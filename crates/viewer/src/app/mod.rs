@@ -182,7 +182,7 @@ impl App {
         };
         let Self { gui, window, state, messages, picked, .. } = self;
         let mut output = gui.run(window, &status, state, &mut controls, messages, picked);
-        self.choose(controls);
+        self.set_controls(controls);
         output.requests.actions.drain(..).for_each(|action| self.perform(action));
         if let Some(path) = output.requests.file.take() {
             self.open(path);
