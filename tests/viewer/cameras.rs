@@ -5,7 +5,7 @@ use glam::DVec3;
 use crate::desktop::*;
 use crate::window::Window;
 
-const SHOT: &str = "wedge.obj --size 600x300 --msaa 1 --eye 0,0,8 --target 0,0,0";
+const COMMON: &str = "wedge.obj --size 600x300 --msaa 1 --eye 0,0,8 --target 0,0,0";
 
 /// The eye, the target and the up direction.
 fn vectors(window: &Window) -> [DVec3; 3] {
@@ -24,8 +24,8 @@ fn assert_near(found: DVec3, expected: DVec3) {
 #[test]
 fn the_mouse_orbits_pans_and_zooms_and_the_printed_flags_render_that_view() {
     let Some(desktop) = Desktop::with(CPU) else { return };
-    let window = Window::open(&desktop, &format!("{SHOT} --no-panel"));
-    let home = window.shows(SHOT);
+    let window = Window::open(&desktop, &format!("{COMMON} --no-panel"));
+    let home = window.shows(COMMON);
     // Half the picture's height is a quarter turn.
     window.drag(1, [250, 100], [100, 100]);
     assert_near(vectors(&window)[0], DVec3::X * 8.0);
@@ -46,7 +46,7 @@ fn the_mouse_orbits_pans_and_zooms_and_the_printed_flags_render_that_view() {
 #[test]
 fn the_digits_give_the_standard_views() {
     let Some(desktop) = Desktop::with(CPU) else { return };
-    let window = Window::open(&desktop, &format!("{SHOT} --no-panel"));
+    let window = Window::open(&desktop, &format!("{COMMON} --no-panel"));
     for (key, back) in [("1", DVec3::Z), ("3", DVec3::X), ("7", DVec3::Y), ("KP_9", DVec3::ONE)] {
         window.keys(key);
         let [eye, target, _] = vectors(&window);
@@ -63,7 +63,7 @@ fn the_digits_give_the_standard_views() {
 #[test]
 fn flight_follows_the_view_and_x_y_and_z_move_one_vector() {
     let Some(desktop) = Desktop::with(CPU) else { return };
-    let window = Window::open(&desktop, &format!("{SHOT} --no-panel"));
+    let window = Window::open(&desktop, &format!("{COMMON} --no-panel"));
     window.keys("f q Up Left");
     let [eye, target, up] = vectors(&window);
     assert_near(eye, DVec3::Z * 8.0);

@@ -3,7 +3,7 @@
 use crate::desktop::*;
 use crate::window::Window;
 
-const SHOT: &str = "wedge.obj --size 64x64 --device llvmpipe";
+const COMMON: &str = "wedge.obj --size 64x64 --device llvmpipe";
 
 fn desktop() -> Option<Desktop> {
     has_tools(&["renderdoccmd"]).and_then(|()| Desktop::with(LAVAPIPE))
@@ -24,16 +24,17 @@ fn labels(desktop: &Desktop, capture: &str) -> Vec<String> {
 #[test]
 fn render_captures_its_frame_with_no_display_and_no_launcher() {
     let Some(desktop) = desktop() else { return };
-    let mut render = desktop.twinframe(&format!("render {SHOT} --capture frame.rdc -o frame.png"));
+    let mut render =
+        desktop.twinframe(&format!("render {COMMON} --capture frame.rdc -o frame.png"));
     assert!(render.env_remove("DISPLAY").output().unwrap().status.success());
     assert_eq!(labels(&desktop, "frame.rdc"), ["scene", "display"]);
-    assert!(desktop.picture("frame.png") == desktop.render(SHOT));
+    assert!(desktop.picture("frame.png") == desktop.render(COMMON));
 }
 
 #[test]
 fn the_window_captures_its_first_frame_and_the_next_after_a_key() {
     let Some(desktop) = desktop() else { return };
-    let window = Window::open(&desktop, &format!("{SHOT} --capture frame.rdc"));
+    let window = Window::open(&desktop, &format!("{COMMON} --capture frame.rdc"));
     window.says("wrote frame.rdc");
     window.keys("F9");
     window.says("wrote frame-1.rdc");
@@ -45,7 +46,7 @@ fn the_window_captures_its_first_frame_and_the_next_after_a_key() {
 #[test]
 fn the_key_works_without_the_flag() {
     let Some(desktop) = desktop() else { return };
-    let window = Window::open(&desktop, SHOT);
+    let window = Window::open(&desktop, COMMON);
     window.keys("F9");
     window.says("wrote wedge-1.rdc");
     window.quit();
@@ -61,10 +62,10 @@ fn without_renderdoc_the_message_says_what_to_install() {
     desktop.variables.extend(folders.map(|name| (name, nowhere.clone())));
     for command in ["render", "view"] {
         let message =
-            refusal(&mut desktop.twinframe(&format!("{command} {SHOT} --capture a.rdc")), 3);
+            refusal(&mut desktop.twinframe(&format!("{command} {COMMON} --capture a.rdc")), 3);
         assert!(message.contains("install") && message.contains("librenderdoc"), "{message}");
     }
-    let window = Window::open(&desktop, SHOT);
+    let window = Window::open(&desktop, COMMON);
     window.keys("F9");
     window.says("a capture needs RenderDoc");
     window.quit();

@@ -3,7 +3,7 @@
 use crate::desktop::*;
 use crate::window::Window;
 
-const SHOT: &str = "wedge.obj --size 600x400 --eye 3,2,6 --target 0,0,0";
+const COMMON: &str = "wedge.obj --size 600x400 --eye 3,2,6 --target 0,0,0";
 
 /// The lines about a pixel.
 fn answer(text: &str, [x, y]: [usize; 2]) -> Option<Vec<&str>> {
@@ -15,14 +15,14 @@ fn answer(text: &str, [x, y]: [usize; 2]) -> Option<Vec<&str>> {
 #[test]
 fn a_click_tells_what_compare_does_and_a_drag_does_not() {
     let Some(desktop) = Desktop::with(LAVAPIPE) else { return };
-    let shot = format!("{SHOT} {LAVAPIPE}");
-    let window = Window::open(&desktop, &format!("{shot} --no-panel --validate"));
-    let plain = window.shows(&shot);
+    let common = format!("{COMMON} {LAVAPIPE}");
+    let window = Window::open(&desktop, &format!("{common} --no-panel --validate"));
+    let plain = window.shows(&common);
 
-    // The hand slips by a pixel, which must not turn the camera.
+    // The mouse slips by a pixel, which must not turn the camera.
     window.drag(1, [300, 180], [301, 180]);
     window.wait("the answer", || answer(&window.messages(), [300, 180]).map(|_| ()));
-    let line = format!("compare {SHOT} --device llvmpipe --strict --pixel 300,180");
+    let line = format!("compare {COMMON} --device llvmpipe --strict --pixel 300,180");
     let compared = String::from_utf8(desktop.twinframe(&line).output().unwrap().stdout).unwrap();
     assert!(compared.contains("3 of primitive 0"), "{compared}");
     assert_eq!(answer(&window.messages(), [300, 180]), answer(&compared, [300, 180]));
@@ -45,8 +45,8 @@ fn a_click_tells_what_compare_does_and_a_drag_does_not() {
 fn with_no_driver_a_click_gives_the_cpus_values_alone() {
     let Some(mut desktop) = Desktop::with(CPU) else { return };
     desktop.hide_drivers();
-    let window = Window::open(&desktop, &format!("{SHOT} --no-panel"));
-    let [red, green, blue] = window.shows(SHOT)[600 * 180 + 300];
+    let window = Window::open(&desktop, &format!("{COMMON} --no-panel"));
+    let [red, green, blue] = window.shows(COMMON)[600 * 180 + 300];
     window.drag(1, [300, 180], [300, 180]);
     let words = window.wait("the answer", || {
         let lines = answer(&window.messages(), [300, 180])?.join(" ");

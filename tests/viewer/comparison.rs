@@ -5,10 +5,10 @@ use crate::window::Window;
 
 const WIDTH: usize = 240;
 /// Of the built-in scene, whose textures the back ends filter a little differently.
-const SHOT: &str = "--size 240x160 --msaa 1 --fov 30 --device llvmpipe";
+const COMMON: &str = "--size 240x160 --msaa 1 --fov 30 --device llvmpipe";
 
 fn both_pictures(desktop: &Desktop) -> [Picture; 2] {
-    let pictures = ["vulkan", "cpu"].map(|it| desktop.render(&format!("{SHOT} --backend {it}")));
+    let pictures = ["vulkan", "cpu"].map(|it| desktop.render(&format!("{COMMON} --backend {it}")));
     assert!(pictures[0] != pictures[1]);
     pictures
 }
@@ -18,7 +18,7 @@ fn a_key_switches_back_end_whichever_the_window_started_on() {
     let Some(desktop) = Desktop::with(LAVAPIPE) else { return };
     let [vulkan, cpu] = both_pictures(&desktop);
     for order in [[("vulkan", &vulkan), ("cpu", &cpu)], [("cpu", &cpu), ("vulkan", &vulkan)]] {
-        let flags = format!("{SHOT} --backend {} --no-panel --validate", order[0].0);
+        let flags = format!("{COMMON} --backend {} --no-panel --validate", order[0].0);
         let window = Window::open(&desktop, &flags);
         for (name, expected) in order {
             window.is_titled(&format!("({name})"));
@@ -33,7 +33,7 @@ fn a_key_switches_back_end_whichever_the_window_started_on() {
 fn the_split_the_heat_map_and_the_magnifier_show_both_pictures() {
     let Some(desktop) = Desktop::with(LAVAPIPE) else { return };
     let [vulkan, cpu] = both_pictures(&desktop);
-    let window = Window::open(&desktop, &format!("{SHOT} --no-panel --validate"));
+    let window = Window::open(&desktop, &format!("{COMMON} --no-panel --validate"));
     // Labels lie above these rows.
     let below_labels = || WIDTH * 64..vulkan.len();
     let is_split_at = |divider: usize, picture: &Picture| {
@@ -72,26 +72,26 @@ fn the_split_the_heat_map_and_the_magnifier_show_both_pictures() {
 #[test]
 fn a_key_refines_the_picture_to_the_ray_tracers() {
     let Some(desktop) = Desktop::with(CPU) else { return };
-    let shot = "wedge.obj --size 64x48 --samples 4 --sun 1,2,1";
-    let window = Window::open(&desktop, &format!("{shot} --no-panel"));
-    let rasterised = window.shows(shot);
+    let common = "wedge.obj --size 64x48 --samples 4 --sun 1,2,1";
+    let window = Window::open(&desktop, &format!("{common} --no-panel"));
+    let rasterised = window.shows(common);
     window.keys("t");
-    assert!(window.shows(&format!("{shot} --backend trace")) != rasterised);
+    assert!(window.shows(&format!("{common} --backend trace")) != rasterised);
     window.is_titled("(traced)");
     window.keys("n");
-    window.shows(&format!("{shot} --backend trace --pass albedo"));
+    window.shows(&format!("{common} --backend trace --pass albedo"));
     window.keys("n n n n t");
-    window.shows(shot);
+    window.shows(common);
     window.quit();
 }
 
 #[test]
 fn a_long_trace_shows_better_and_better_pictures_and_can_be_left() {
     let Some(desktop) = Desktop::with(CPU) else { return };
-    let shot = "wedge.obj --size 24x16 --sun 1,2,1";
-    let rasterised = desktop.render(shot);
+    let common = "wedge.obj --size 24x16 --sun 1,2,1";
+    let rasterised = desktop.render(common);
     let window =
-        Window::open(&desktop, &format!("{shot} --backend trace --samples 1000000 --no-panel"));
+        Window::open(&desktop, &format!("{common} --backend trace --samples 1000000 --no-panel"));
     let is_traced = |picture: &Picture| picture[0] == rasterised[0] && *picture != rasterised;
     let first = window.wait_for_picture("a traced picture", is_traced);
     window.wait_for_picture("a better one", |picture| is_traced(picture) && *picture != first);

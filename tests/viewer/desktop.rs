@@ -13,7 +13,7 @@ use twinframe::Image;
 use crate::support::lacking;
 
 /// Long enough for a software driver on a busy machine. Only a test that fails waits this long.
-const PATIENCE: Duration = Duration::from_secs(90);
+const TIMEOUT: Duration = Duration::from_secs(90);
 
 /// A wedge with a colour at each corner, which looks different from every side.
 pub const WEDGE: &str = "v -1 -1 -1 1 0 0\nv 2 -1 -1 0 1 0\nv -1 1 -1 0 0 1\nv -1 -1 1 1 1 0\n\
@@ -128,7 +128,7 @@ impl Desktop {
 }
 
 impl Drop for Process {
-    /// Asked politely, an X server takes its socket with it.
+    /// On SIGTERM, an X server removes its socket.
     fn drop(&mut self) {
         if let Ok(None) = self.0.try_wait() {
             _ = Command::new("sh").args(["-c", &format!("kill {}", self.0.id())]).status();
@@ -164,9 +164,9 @@ pub fn has_tools(tools: &[&str]) -> Option<()> {
 }
 
 /// Tries until there is an answer. `None` if none comes.
-pub fn patiently<T>(mut attempt: impl FnMut() -> Option<T>) -> Option<T> {
+pub fn poll_until<T>(mut attempt: impl FnMut() -> Option<T>) -> Option<T> {
     let start = Instant::now();
-    while start.elapsed() < PATIENCE {
+    while start.elapsed() < TIMEOUT {
         if let Some(answer) = attempt() {
             return Some(answer);
         }

@@ -11,7 +11,7 @@ const OUT_OF_DATE: i32 = -1_000_001_004;
 const SUBOPTIMAL: i32 = 1_000_001_003;
 const TIMEOUT: i32 = 2;
 
-const SHOT: &str = "wedge.obj --size 80x60 --msaa 1";
+const COMMON: &str = "wedge.obj --size 80x60 --msaa 1";
 
 /// Each fault is a call, which of them counting from 1, and what it returns.
 fn mocked(faults: &[(&str, u32, i32)]) -> Option<Desktop> {
@@ -34,7 +34,7 @@ fn mocked(faults: &[(&str, u32, i32)]) -> Option<Desktop> {
 fn a_frame_is_recorded_while_the_last_is_drawn_and_nothing_is_read_back() {
     let Some(desktop) = mocked(&[]) else { return };
     // With the panel, each frame has an upload too.
-    desktop.json(&format!("{SHOT} {LAVAPIPE} --frames 30"));
+    desktop.json(&format!("{COMMON} {LAVAPIPE} --frames 30"));
     let calls = desktop.read("calls.txt");
     assert!(!calls.contains("read-back"));
     let frames: Vec<_> = calls.split("present").collect();
@@ -58,7 +58,7 @@ fn a_stale_swapchain_and_a_lost_surface_are_replaced() {
         ("present", 12, SURFACE_LOST),
     ];
     let Some(desktop) = mocked(&faults) else { return };
-    let summary = desktop.json(&format!("{SHOT} {LAVAPIPE} --frames 20 --validate --no-panel"));
+    let summary = desktop.json(&format!("{COMMON} {LAVAPIPE} --frames 20 --validate --no-panel"));
     assert_eq!((&summary["backend"], &summary["warnings"]), (&json!("vulkan"), &json!([])));
     let calls = desktop.read("calls.txt");
     // Only the timeout needs no new swapchain.
@@ -70,8 +70,8 @@ fn a_frame_that_was_out_of_date_is_drawn_again_unasked() {
     let Some(desktop) = mocked(&[1, 2, 3, 4].map(|count| ("acquire", count, OUT_OF_DATE))) else {
         return;
     };
-    let window = Window::open(&desktop, &format!("{SHOT} {LAVAPIPE} --no-panel"));
-    window.shows(&format!("{SHOT} {LAVAPIPE}"));
+    let window = Window::open(&desktop, &format!("{COMMON} {LAVAPIPE} --no-panel"));
+    window.shows(&format!("{COMMON} {LAVAPIPE}"));
     window.quit();
 }
 
@@ -79,15 +79,15 @@ fn a_frame_that_was_out_of_date_is_drawn_again_unasked() {
 fn after_the_device_is_lost_the_cpu_carries_on() {
     for call in ["acquire", "submit", "present"] {
         let Some(desktop) = mocked(&[(call, 6, DEVICE_LOST)]) else { return };
-        let shot = "wedge.obj --size 300x300 --msaa 1";
-        let window = Window::open(&desktop, &format!("{shot} {LAVAPIPE} --no-panel"));
+        let common = "wedge.obj --size 300x300 --msaa 1";
+        let window = Window::open(&desktop, &format!("{common} {LAVAPIPE} --no-panel"));
         window.wait("the loss", || {
             window.keys("Left");
             window.messages().contains("DEVICE_LOST; carrying on with the CPU").then_some(())
         });
         window.keys("Return");
-        // The notice stays, at the bottom.
-        let expected = desktop.render(&format!("{shot} {CPU}"));
+        // The message stays, at the bottom.
+        let expected = desktop.render(&format!("{common} {CPU}"));
         let top = ..300 * 200;
         window.wait_for_picture("the CPU's", |it| it[top] == expected[top] && *it != expected);
         assert_eq!(window.quit()["backend"], "cpu");
@@ -100,11 +100,11 @@ fn an_hdr_swapchain_is_taken_where_offered_and_gets_the_right_signal() {
     for (name, format, grey) in [("hdr10", "64 1000104008", 109), ("scrgb", "97 1000104002", 140)] {
         let Some(mut desktop) = mocked(&[]) else { return };
         desktop.variables.push(("MOCK_FORMAT", format.into()));
-        let flags = format!("{SHOT} {LAVAPIPE} --background #808080 --no-panel");
+        let flags = format!("{COMMON} {LAVAPIPE} --background #808080 --no-panel");
         let window = Window::open(&desktop, &flags);
         let is_grey = |picture: &Picture| picture[0].iter().all(|code| code.abs_diff(grey) <= 1);
         let direct = window.wait_for_picture(name, is_grey);
-        // The CPU's picture is 8-bit sRGB, and takes the panel's way.
+        // The CPU's picture is 8-bit sRGB, and goes through the overlay pass.
         window.keys("b n");
         window.wait_for_picture(name, |picture| is_grey(picture) && *picture != direct);
         assert_eq!(window.quit()["color_space"], name);

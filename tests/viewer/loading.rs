@@ -37,14 +37,14 @@ fn a_dropped_model_or_panorama_is_shown_and_a_bad_one_keeps_the_scene() {
 #[test]
 fn a_model_is_read_again_when_it_or_its_materials_change() {
     let Some(desktop) = Desktop::with(CPU) else { return };
-    let shot = format!("model.obj {SIZE}");
+    let common = format!("model.obj {SIZE}");
     let painted = format!("mtllib paint.mtl\nusemtl paint\n{SQUARE}");
     desktop.write("model.obj", &painted);
     desktop.write("paint.mtl", "newmtl paint\nKd 1 0 0\n");
-    let window = Window::open(&desktop, &format!("{shot} --no-panel"));
-    let red = window.shows(&shot);
+    let window = Window::open(&desktop, &format!("{common} --no-panel"));
+    let red = window.shows(&common);
     desktop.write("paint.mtl", "newmtl paint\nKd 0 0.5 0\n");
-    assert!(window.shows(&shot) != red);
+    assert!(window.shows(&common) != red);
 
     // The user's view outlasts a save that is broken, and the one that mends it.
     window.keys("3");

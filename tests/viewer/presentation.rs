@@ -14,8 +14,8 @@ fn validation_stays_clean_through_fifty_resizes_and_the_exit() {
     let mut random = fastrand::Rng::with_seed(5);
     for (desktop, backend) in Desktop::each([LAVAPIPE, SWIFTSHADER]) {
         for mode in ["fifo", "mailbox"] {
-            let shot = format!("wedge.obj {backend} --msaa 1 --background #204060");
-            let flags = format!("{shot} --size 64x64 --present {mode} --validate");
+            let common = format!("wedge.obj {backend} --msaa 1 --background #204060");
+            let flags = format!("{common} --size 64x64 --present {mode} --validate");
             let window = Window::open(&desktop, &flags);
             for step in 0..50 {
                 // The panel is in the top left, so only a frame of the new size fills this corner.
@@ -27,7 +27,7 @@ fn validation_stays_clean_through_fifty_resizes_and_the_exit() {
             }
             window.keys("h");
             window.xdotool("windowsize ID 1 1 windowsize ID 500 9 windowsize ID 90 70");
-            window.shows(&format!("{shot} --size 90x70"));
+            window.shows(&format!("{common} --size 90x70"));
             let summary = window.quit();
             assert!(summary["frames"].as_u64() > Some(50), "{summary}");
             assert_eq!(summary["present_mode"], mode);
@@ -42,12 +42,12 @@ fn validation_stays_clean_through_fifty_resizes_and_the_exit() {
 #[test]
 fn the_window_shows_what_render_writes() {
     for (desktop, backend) in Desktop::each([LAVAPIPE, CPU]) {
-        let shot = format!("{backend} --size 161x97 --sun 0.4,0.8,0.5 --glare 0.2");
-        let window = Window::open(&desktop, &format!("view {shot} --no-panel"));
-        window.shows(&shot);
+        let common = format!("{backend} --size 161x97 --sun 0.4,0.8,0.5 --glare 0.2");
+        let window = Window::open(&desktop, &format!("view {common} --no-panel"));
+        window.shows(&common);
         for pass in ["albedo", "normal", "depth", "id"] {
             window.keys("n");
-            window.shows(&format!("{shot} --pass {pass}"));
+            window.shows(&format!("{common} --pass {pass}"));
         }
         window.quit();
     }
@@ -56,16 +56,16 @@ fn the_window_shows_what_render_writes() {
 #[test]
 fn stereo_and_a_transparent_background_are_shown_too() {
     let Some(desktop) = Desktop::with(LAVAPIPE) else { return };
-    let shot = format!("wedge.obj {LAVAPIPE} --size 61x40 --msaa 1");
-    let stereo = format!("{shot} --stereo side-by-side");
+    let common = format!("wedge.obj {LAVAPIPE} --size 61x40 --msaa 1");
+    let stereo = format!("{common} --stereo side-by-side");
     let window = Window::open(&desktop, &format!("{stereo} --no-panel"));
     window.shows(&format!("{stereo} --size 60x40"));
     window.quit();
 
-    let window = Window::open(&desktop, &format!("{shot} --background transparent --no-panel"));
+    let window = Window::open(&desktop, &format!("{common} --background transparent --no-panel"));
     let picture =
         window.wait_for_picture("a chequer", |it| [it[0], it[12]] == [[0x70; 3], [0x90; 3]]);
-    let mut pairs = picture.iter().zip(desktop.render(&shot));
+    let mut pairs = picture.iter().zip(desktop.render(&common));
     assert!(pairs.all(|(found, opaque)| opaque == [0x60; 3] || *found == opaque));
     window.quit();
 }
@@ -74,9 +74,9 @@ fn stereo_and_a_transparent_background_are_shown_too() {
 fn the_present_mode_changes_while_running_and_falls_back_to_fifo() {
     for (desktop, backend) in Desktop::each([LAVAPIPE, SWIFTSHADER]) {
         for (presses, wanted) in [("v", "mailbox"), ("v v", "immediate"), ("v v v", "relaxed")] {
-            let shot = format!("wedge.obj {backend} --size 48x48 --msaa 1");
-            let window = Window::open(&desktop, &format!("{shot} --no-panel --validate"));
-            let before = window.shows(&shot);
+            let common = format!("wedge.obj {backend} --size 48x48 --msaa 1");
+            let window = Window::open(&desktop, &format!("{common} --no-panel --validate"));
+            let before = window.shows(&common);
             window.keys(presses);
             window.wait_for_picture("a notice of the mode", |picture| *picture != before);
             // Every key before this one has had its frame once this has.
@@ -155,23 +155,23 @@ fn minimising_and_a_change_of_scale_are_survived() {
         let _manager =
             Process(manager.stderr(Stdio::null()).stdout(Stdio::null()).spawn().unwrap());
         let root = || String::from_utf8(desktop.tool("xprop", "-root")).unwrap();
-        patiently(|| root().contains("_NET_CLIENT_LIST").then_some(())).unwrap();
+        poll_until(|| root().contains("_NET_CLIENT_LIST").then_some(())).unwrap();
 
-        let shot = format!("wedge.obj {backend}");
+        let common = format!("wedge.obj {backend}");
         let mut window =
-            Window::open(&desktop, &format!("{shot} --size 150x60 --no-panel --validate"));
-        window.shows(&format!("{shot} --size 150x60"));
+            Window::open(&desktop, &format!("{common} --size 150x60 --no-panel --validate"));
+        window.shows(&format!("{common} --size 150x60"));
         window.xdotool("windowminimize --sync ID windowactivate --sync ID");
-        window.shows(&format!("{shot} --size 150x60"));
+        window.shows(&format!("{common} --size 150x60"));
         // The scale is the root's, and a desktop's settings daemon would announce the change.
         for place in ["-root".to_owned(), format!("-id {}", window.id)] {
             let change = "-f RESOURCE_MANAGER 8s -set RESOURCE_MANAGER Xft.dpi:192";
             desktop.tool("xprop", &format!("{place} {change}"));
         }
-        window.shows(&format!("{shot} --size 300x120"));
+        window.shows(&format!("{common} --size 300x120"));
         // On a busy machine, Openbox can be left with no active window. Once this one has gone,
         // xdotool fails, which does no harm.
-        patiently(|| {
+        poll_until(|| {
             let close = format!("windowactivate {} sleep 0.1 key alt+F4", window.id);
             desktop.command("xdotool", &close).output().unwrap();
             window.process.0.try_wait().unwrap()
@@ -183,9 +183,9 @@ fn minimising_and_a_change_of_scale_are_survived() {
 #[test]
 fn when_nothing_moves_nothing_is_drawn() {
     for (desktop, backend) in Desktop::each([LAVAPIPE, CPU]) {
-        let shot = format!("wedge.obj {backend} --size 64x64");
-        let window = Window::open(&desktop, &format!("{shot} --no-panel"));
-        window.shows(&shot);
+        let common = format!("wedge.obj {backend} --size 64x64");
+        let window = Window::open(&desktop, &format!("{common} --no-panel"));
+        window.shows(&common);
         for step in 0..20 {
             window.point_at([step, step]);
             sleep(Duration::from_millis(20));

@@ -11,13 +11,13 @@ fn shader(body: &str) -> String {
 #[test]
 fn a_saved_shader_is_shown_and_a_bad_one_keeps_the_last_good() {
     for (desktop, backend) in Desktop::each([LAVAPIPE, CPU]) {
-        let shot = format!("wedge.obj --size 300x300 --msaa 1 --shader custom.frag {backend}");
+        let common = format!("wedge.obj --size 300x300 --msaa 1 --shader custom.frag {backend}");
         desktop.write("tint.glsl", "const vec4 TINT = vec4(1, 0, 0, 1);\n");
         desktop.write("custom.frag", &shader("result = TINT;"));
-        let window = Window::open(&desktop, &format!("{shot} --no-panel --validate"));
-        let red = window.shows(&shot);
+        let window = Window::open(&desktop, &format!("{common} --no-panel --validate"));
+        let red = window.shows(&common);
         desktop.write("tint.glsl", "const vec4 TINT = vec4(0, 0.5, 0, 1);\n");
-        let green = window.shows(&shot);
+        let green = window.shows(&common);
         let top = ..300 * 160;
         assert!(green[top] != red[top]);
 
@@ -28,7 +28,7 @@ fn a_saved_shader_is_shown_and_a_bad_one_keeps_the_last_good() {
             window.wait_for_picture("the reason", |it| it[top] == green[top] && *it != green);
         }
         desktop.write("custom.frag", &shader("result = TINT.rbga;"));
-        assert!(window.shows(&shot) != green);
+        assert!(window.shows(&common) != green);
         window.quit();
     }
 }
@@ -36,11 +36,11 @@ fn a_saved_shader_is_shown_and_a_bad_one_keeps_the_last_good() {
 #[test]
 fn space_starts_the_clock_of_a_shader_in_a_still_scene() {
     let Some(desktop) = Desktop::with(CPU) else { return };
-    let shot = "wedge.obj --size 200x200 --shader custom.frag";
+    let common = "wedge.obj --size 200x200 --shader custom.frag";
     desktop.write("tint.glsl", "\n");
     desktop.write("custom.frag", &shader("result = vec4(vec3(step(0.1, frame.time)), 1);"));
-    let window = Window::open(&desktop, &format!("{shot} --no-panel"));
-    let dark = window.shows(shot);
+    let window = Window::open(&desktop, &format!("{common} --no-panel"));
+    let dark = window.shows(common);
     window.keys("space");
     let lit = window.wait_for_picture("a later time", |it| *it != dark);
     assert!(lit[200 * 100 + 100] > dark[200 * 100 + 100]);

@@ -4,7 +4,7 @@ use std::fs::File;
 
 use serde_json::Value;
 
-use crate::desktop::{Desktop, Picture, Process, patiently};
+use crate::desktop::{Desktop, Picture, Process, poll_until};
 
 pub struct Window<'a> {
     pub desktop: &'a Desktop,
@@ -69,7 +69,7 @@ impl<'a> Window<'a> {
     #[track_caller]
     pub fn wait<T>(&self, what: &str, mut attempt: impl FnMut() -> Option<T>) -> T {
         let has_failed = || self.messages().lines().any(|line| line.starts_with("error: "));
-        let answer = patiently(|| if has_failed() { Some(None) } else { attempt().map(Some) });
+        let answer = poll_until(|| if has_failed() { Some(None) } else { attempt().map(Some) });
         let Some(Some(answer)) = answer else { panic!("{what} never came\n{}", self.messages()) };
         answer
     }
@@ -116,7 +116,7 @@ impl<'a> Window<'a> {
     /// Waits for a clean end.
     #[track_caller]
     pub fn summary(mut self) -> Value {
-        let status = patiently(|| self.process.0.try_wait().unwrap());
+        let status = poll_until(|| self.process.0.try_wait().unwrap());
         assert!(status.is_some_and(|it| it.success()), "{status:?}\n{}", self.messages());
         assert!(!self.messages().contains("error: "), "{}", self.messages());
         serde_json::from_str(&self.desktop.read("summary.json")).unwrap()

@@ -48,9 +48,8 @@ pub fn run(state: ViewState, loader: Loader, options: &ViewOptions) -> Result<Vi
 impl Handler<'_> {
     fn open(&self, event_loop: &ActiveEventLoop, state: ViewState, loader: Loader) -> Result<App> {
         let unset = Settings::default();
-        let size: Size = if self.options.size.is_some()
-            || state.size() != [unset.width, unset.height]
-        {
+        let is_given = self.options.size.is_some() || state.size() != [unset.width, unset.height];
+        let size: Size = if is_given {
             PhysicalSize::<u32>::from(state.size()).into()
         } else {
             let room = event_loop.primary_monitor().map(|monitor| {

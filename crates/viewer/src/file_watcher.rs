@@ -1,7 +1,36 @@
-//! Detects saved files by polling.
+//! Reads files in the background, and detects by polling when they are saved again.
 
 use std::path::{Path, PathBuf};
+use std::thread::{self, JoinHandle};
 use std::time::SystemTime;
+
+use twinframe_base::files::Journal;
+use twinframe_base::{Error, Result};
+
+/// A thread that reads files, and notes them in its journal.
+pub struct Reader<T> {
+    pub journal: Journal,
+    pub started: SystemTime,
+    pub thread: JoinHandle<Result<T>>,
+}
+
+impl<T: Send + 'static> Reader<T> {
+    pub fn spawn(read: Box<dyn FnOnce(&Journal) -> Result<T> + Send>) -> Self {
+        let journal = Journal::default();
+        Self {
+            journal: journal.clone(),
+            started: SystemTime::now(),
+            thread: thread::spawn(move || read(&journal)),
+        }
+    }
+
+    /// The result, and a watcher of the files that were read and of `others`.
+    pub fn join(self, others: Vec<PathBuf>) -> (Result<T>, FileWatcher) {
+        let result =
+            self.thread.join().unwrap_or_else(|_| Err(Error::system("the reader crashed")));
+        (result, FileWatcher::new([others, self.journal.files()].concat(), self.started))
+    }
+}
 
 /// Files are looked up by name each time, so an editor may save by renaming.
 #[derive(Default)]

@@ -2,8 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::thread::{self, JoinHandle};
-use std::time::{Instant, SystemTime};
+use std::time::SystemTime;
 
 use twinframe_base::files::Journal;
 use twinframe_base::{Error, Result, update};
@@ -12,7 +11,7 @@ use twinframe_scene::camera::Camera;
 use twinframe_scene::environment::Environment;
 use twinframe_scene::{Scene, Settings};
 
-use super::file_watcher::FileWatcher;
+use super::file_watcher::{FileWatcher, Reader};
 use super::options::ViewHost;
 
 const PANORAMA_EXTENSIONS: [&str; 8] = ["hdr", "exr", "png", "jpg", "jpeg", "webp", "tga", "bmp"];
@@ -47,15 +46,11 @@ struct Source {
     is_first: bool,
 }
 
-type Read = dyn FnOnce(&Journal) -> Result<Loaded> + Send;
-
 struct Job {
     /// `None` for a panorama.
     source: Option<Source>,
     path: PathBuf,
-    journal: Journal,
-    started: (Instant, SystemTime),
-    thread: JoinHandle<Result<Loaded>>,
+    reader: Reader<Loaded>,
 }
 
 impl Model {
@@ -85,7 +80,7 @@ impl Loader {
         let source = Source { path: path.to_owned(), options: options.clone(), is_first: true };
         let (journal, started) = (Journal::default(), SystemTime::now());
         let model = source.read(&journal, &*self.host)?;
-        self.watch(source, &journal, started);
+        (self.source, self.watched) = (Some(source), FileWatcher::new(journal.files(), started));
         Ok(model)
     }
 
@@ -94,11 +89,8 @@ impl Loader {
         let extension = path.extension().unwrap_or_default();
         if PANORAMA_EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known)) {
             let file = path.clone();
-            return self.start(
-                path,
-                None,
-                Box::new(|_| Environment::load(file).map(Loaded::Panorama)),
-            );
+            let read = Box::new(|_: &_| Environment::load(file).map(Loaded::Panorama));
+            return self.start(Job { source: None, path, reader: Reader::spawn(read) });
         }
         let options = update!(LoadOptions { allow_outside_files, ..LoadOptions::default() });
         self.read_model(Source { path, options, is_first: false }, Loaded::Opened);
@@ -112,10 +104,11 @@ impl Loader {
 
     /// A status line for the running load.
     pub fn progress(&self) -> Option<String> {
-        let Job { path, journal, started, .. } = self.jobs.first()?;
-        let files = journal.files();
+        let Job { path, reader, .. } = self.jobs.first()?;
+        let (files, elapsed) =
+            (reader.journal.files(), reader.started.elapsed().unwrap_or_default());
         let name = files.last().unwrap_or(path).file_name().unwrap_or_default().display();
-        let (number, seconds) = (files.len().max(1), started.0.elapsed().as_secs_f32());
+        let (number, seconds) = (files.len().max(1), elapsed.as_secs_f32());
         Some(format!("Reading {name} (file {number}, {seconds:.1} s)"))
     }
 
@@ -129,37 +122,25 @@ impl Loader {
         if self.jobs.is_empty() && self.watched.has_settled_change() {
             self.reload();
         }
-        let Job { source, path, journal, started, thread } =
-            self.jobs.extract_if(.., |job| job.thread.is_finished()).next()?;
-        let crashed = |_| Err(Error::system("the reader crashed").within(path.display()));
-        let result = thread.join().unwrap_or_else(crashed);
+        let Job { source, path, reader } =
+            self.jobs.extract_if(.., |job| job.reader.thread.is_finished()).next()?;
+        let (result, watcher) = reader.join(Vec::new());
         // A model that fails to reload is still watched, since it may be fixed.
         let is_shown = self.source.as_ref().is_some_and(|shown| shown.path == path);
-        if let Some(source) = source.filter(|_| result.is_ok() || is_shown) {
-            self.watch(source, &journal, started.1);
+        if source.is_some() && (result.is_ok() || is_shown) {
+            (self.source, self.watched) = (source, watcher);
         }
         Some(result)
     }
 
-    fn watch(&mut self, source: Source, journal: &Journal, started: SystemTime) {
-        self.watched = FileWatcher::new(journal.files(), started);
-        self.source = Some(source);
-    }
-
     fn read_model(&mut self, source: Source, variant: fn(Model) -> Loaded) {
-        let host = Arc::clone(&self.host);
-        self.start(
-            source.path.clone(),
-            Some(source.clone()),
-            Box::new(move |journal| source.read(journal, &*host).map(variant)),
-        );
+        let (host, copy) = (Arc::clone(&self.host), source.clone());
+        let reader = Reader::spawn(Box::new(move |it| copy.read(it, &*host).map(variant)));
+        self.start(Job { path: source.path.clone(), source: Some(source), reader });
     }
 
-    fn start(&mut self, path: PathBuf, source: Option<Source>, read: Box<Read>) {
-        let (journal, started) = (Journal::default(), (Instant::now(), SystemTime::now()));
-        let readers_journal = journal.clone();
-        let thread = thread::spawn(move || read(&readers_journal));
-        self.jobs.retain(|job| job.source.is_some() != source.is_some());
-        self.jobs.push(Job { source, path, journal, started, thread });
+    fn start(&mut self, job: Job) {
+        self.jobs.retain(|running| running.source.is_some() != job.source.is_some());
+        self.jobs.push(job);
     }
 }

@@ -49,7 +49,7 @@ impl Default for ViewOptions {
     }
 }
 
-/// The program around a window. The public trait of this name describes the methods.
+/// Callbacks to the program that opened the window. The public trait of this name describes the methods.
 pub trait ViewHost: Send + Sync + 'static {
     fn set_up(&self, scene: &Scene) -> Result<(Camera, Settings), String>;
     fn tell(&self, line: &str);

@@ -1,14 +1,13 @@
 //! Reloads custom shaders when they are saved, and keeps the last good ones.
 
-use std::thread::{self, JoinHandle};
+use std::path::PathBuf;
 use std::time::SystemTime;
 
-use twinframe_base::files::Journal;
 use twinframe_base::{Error, Result};
 use twinframe_gpu::vulkan::window::FRAMES_IN_FLIGHT;
 use twinframe_scene::settings::shader::Shader;
 
-use super::file_watcher::FileWatcher;
+use super::file_watcher::{FileWatcher, Reader};
 use super::state::ViewState;
 
 #[derive(Default)]
@@ -16,17 +15,11 @@ pub struct ShaderReloader {
     /// The settings' shaders, as last seen.
     current: Vec<Shader>,
     watched: FileWatcher,
-    job: Option<Job>,
+    job: Option<Reader<Vec<Shader>>>,
     /// What was shown before the latest save.
     last_good: Vec<Shader>,
     /// A device reports a frame late, so a bad shader can fail again once it has been replaced.
     failures_left: usize,
-}
-
-struct Job {
-    journal: Journal,
-    started: SystemTime,
-    thread: JoinHandle<Result<Vec<Shader>>>,
 }
 
 impl ShaderReloader {
@@ -37,22 +30,16 @@ impl ShaderReloader {
     /// Applies a finished reload and returns its result, or starts one if a file has changed.
     pub fn poll(&mut self, state: &mut ViewState) -> Option<Result<()>> {
         if self.current != state.settings.shaders {
-            let current = state.settings.shaders.clone();
-            let files = current.iter().flat_map(Shader::files).cloned().collect();
-            *self = Self {
-                watched: FileWatcher::new(files, SystemTime::now()),
-                current,
-                ..Self::default()
-            };
+            *self = Self { current: state.settings.shaders.clone(), ..Self::default() };
+            self.watched = FileWatcher::new(self.files(), SystemTime::now());
         }
         if self.job.is_none() && self.watched.has_settled_change() {
             self.reload();
         }
-        let Job { journal, started, thread } = self.job.take_if(|job| job.thread.is_finished())?;
+        let job = self.job.take_if(|job| job.thread.is_finished())?;
         // After a failure the journal may stop short of the files that were read before.
-        let known = self.current.iter().flat_map(Shader::files).cloned();
-        self.watched = FileWatcher::new(known.chain(journal.files()).collect(), started);
-        let loaded = thread.join().unwrap_or_else(|_| Err(Error::system("the compiler crashed")));
+        let (loaded, watcher) = job.join(self.files());
+        self.watched = watcher;
         Some(loaded.and_then(|shaders| {
             state.set_shaders(shaders.clone())?;
             self.last_good = std::mem::replace(&mut self.current, shaders);
@@ -63,14 +50,14 @@ impl ShaderReloader {
 
     pub fn reload(&mut self) {
         if self.needs_polling() {
-            let (shaders, journal, started) =
-                (self.current.clone(), Journal::default(), SystemTime::now());
-            let readers_journal = journal.clone();
-            let thread = thread::spawn(move || {
-                shaders.iter().map(|it| it.reload(&readers_journal)).collect()
-            });
-            self.job = Some(Job { journal, started, thread });
+            let shaders = self.current.clone();
+            let read = move |journal: &_| shaders.iter().map(|it| it.reload(journal)).collect();
+            self.job = Some(Reader::spawn(Box::new(read)));
         }
+    }
+
+    fn files(&self) -> Vec<PathBuf> {
+        self.current.iter().flat_map(Shader::files).cloned().collect()
     }
 
     /// Goes back to the last good shaders, if `error` blames one that compiled but cannot be drawn.

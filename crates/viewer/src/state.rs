@@ -116,7 +116,13 @@ impl ViewState {
     }
 
     pub fn camera(&self) -> &Camera {
-        self.controller.camera()
+        &self.controller.camera
+    }
+
+    /// Marks the picture as out of date.
+    pub fn controller_mut(&mut self) -> &mut CameraController {
+        self.is_changed = true;
+        &mut self.controller
     }
 
     pub fn size(&self) -> [u32; 2] {
@@ -139,8 +145,7 @@ impl ViewState {
     pub fn move_camera(&mut self, change: impl FnOnce(&mut Pose)) {
         if let Some(mut pose) = self.pose() {
             change(&mut pose);
-            self.controller.move_to(pose);
-            self.is_changed = true;
+            self.controller_mut().move_to(pose);
         }
     }
 
@@ -165,7 +170,7 @@ impl ViewState {
 
     pub fn set_time(&mut self, seconds: f64) -> Result<()> {
         // A camera that frames the scene would follow its every move.
-        if self.controller.is_framing() {
+        if self.camera().is_framed() {
             self.move_camera(|_| {});
         }
         self.scene.set_time(self.playback.animation.as_ref(), seconds)?;

@@ -23,10 +23,7 @@ impl App {
         let (mut controls, state) = (self.controls, &mut self.state);
         let display = &mut controls.display;
         match action {
-            Action::ResetCamera => {
-                state.controller.reset();
-                state.is_changed = true;
-            }
+            Action::ResetCamera => state.controller_mut().reset(),
             Action::LookFrom(side) => {
                 let (bounds, aspect) = (state.scene.snapshot().bounds, state.settings.aspect());
                 state.move_camera(|pose| pose.look_from(side, bounds, aspect));

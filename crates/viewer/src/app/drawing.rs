@@ -140,16 +140,16 @@ impl App {
             allows_hdr: controls.allows_hdr,
         };
         let mut capture = None;
-        let shown = swapchain.prepare(request, messages).and_then(|granted| {
-            let Some(granted) = granted else { return Ok(false) };
+        let shown = swapchain.prepare(request, messages).and_then(|signal| {
+            let Some(signal) = signal else { return Ok(false) };
             let frame = if is_direct {
                 capture = self.capture.clone().map(|path| swapchain.vulkan.start_capture(path));
-                renderers.frame(state, granted.signal != Signal::Srgb, messages)?
+                renderers.frame(state, signal != Signal::Srgb, messages)?
             } else {
                 Frame::default()
             };
             let layers: Vec<_> = picture.into_iter().chain(gui.layers()).cloned().collect();
-            swapchain.show(frame, state.size(), &layers, granted)
+            swapchain.show(frame, state.size(), &layers)
         });
         if let (Some(capture), Ok(true)) = (capture, &shown)
             && let Some(path) = self.capture.take()

@@ -20,7 +20,7 @@ use winit::window::Window;
 
 use self::pacing::Pacing;
 use crate::controls::{CompareMode, Controls, DisplayMode};
-use crate::gui::{Gui, GuiOutput, Status};
+use crate::gui::{Gui, GuiOutput, GuiState};
 use crate::input::Input;
 use crate::loading::Loader;
 use crate::messages::Messages;
@@ -103,7 +103,7 @@ impl App {
             draw_error: None,
             clicked: None,
             picked: None,
-            pacing: Pacing::new(),
+            pacing: Pacing { needs_update: true, ..Pacing::default() },
             is_done: false,
             title: String::new(),
         })
@@ -170,7 +170,12 @@ impl App {
 
     fn run_gui(&mut self) -> GuiOutput {
         let (mut controls, device) = (self.controls, self.device());
-        let status = Status {
+        let gui = GuiState {
+            state: &mut self.state,
+            controls: &mut controls,
+            messages: &mut self.messages,
+            picked: &mut self.picked,
+            actions: Vec::new(),
             device: &device,
             granted: self.presenter.granted(),
             frame_times: &self.frame_times,
@@ -180,11 +185,10 @@ impl App {
             cursor: self.input.cursor,
             is_flying: self.input.is_flying,
         };
-        let Self { gui, window, state, messages, picked, .. } = self;
-        let mut output = gui.run(window, &status, state, &mut controls, messages, picked);
+        let mut output = self.gui.run(&self.window, gui);
         self.set_controls(controls);
-        output.requests.actions.drain(..).for_each(|action| self.perform(action));
-        if let Some(path) = output.requests.file.take() {
+        output.actions.drain(..).for_each(|action| self.perform(action));
+        if let Some(path) = output.file.take() {
             self.open(path);
         }
         output

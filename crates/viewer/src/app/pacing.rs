@@ -10,30 +10,19 @@ use super::App;
 const POLL_INTERVAL: Duration = Duration::from_millis(100);
 const RETRY_INTERVAL: Duration = Duration::from_millis(15);
 
+#[derive(Default)]
 pub struct Pacing {
     pub needs_update: bool,
     pub awaits_redraw: bool,
     /// When the animation last advanced.
     pub last_played: Option<Instant>,
-    is_hidden: bool,
-    next_poll: Instant,
-    next_update: Option<Instant>,
-    next_retry: Option<Instant>,
+    pub is_hidden: bool,
+    pub next_poll: Option<Instant>,
+    pub next_update: Option<Instant>,
+    pub next_retry: Option<Instant>,
 }
 
 impl Pacing {
-    pub fn new() -> Self {
-        Self {
-            needs_update: true,
-            awaits_redraw: false,
-            last_played: None,
-            is_hidden: false,
-            next_poll: Instant::now(),
-            next_update: None,
-            next_retry: None,
-        }
-    }
-
     /// For a frame that could not be shown. Asking the window for another will not do, since
     /// Wayland may be waiting for this one.
     pub fn retry_soon(&mut self) {
@@ -49,8 +38,8 @@ impl App {
             self.redraw()?;
         }
         let now = Instant::now();
-        if now >= self.pacing.next_poll {
-            self.pacing.next_poll = now + POLL_INTERVAL;
+        if self.pacing.next_poll.is_none_or(|due| due <= now) {
+            self.pacing.next_poll = Some(now + POLL_INTERVAL);
             self.poll();
             self.check_finished_frames()?;
         }
@@ -63,7 +52,7 @@ impl App {
             self.pacing.next_update = self.update(now);
         }
         let Pacing { awaits_redraw, next_poll, next_update, next_retry, .. } = self.pacing;
-        let poll = self.needs_polling().then_some(next_poll);
+        let poll = next_poll.filter(|_| self.needs_polling());
         let update = next_update.filter(|_| !awaits_redraw && !is_paused);
         Ok([poll, update, next_retry].into_iter().flatten().min())
     }

@@ -13,22 +13,14 @@ pub use self::pose::{Handle, Pose, StandardView};
 /// Holds the camera that it was given, untouched, until the user first moves it.
 pub struct CameraController {
     home: Camera,
-    camera: Camera,
+    /// Change only what the pose does not hold, such as stereo.
+    pub camera: Camera,
     pose: Option<Pose>,
 }
 
 impl CameraController {
     pub fn new(home: Camera) -> Self {
         Self { camera: home.clone(), home, pose: None }
-    }
-
-    pub fn camera(&self) -> &Camera {
-        &self.camera
-    }
-
-    /// Whether the camera frames the scene automatically.
-    pub fn is_framing(&self) -> bool {
-        self.camera.is_framed()
     }
 
     pub fn reset(&mut self) {
@@ -38,11 +30,6 @@ impl CameraController {
     /// Switches to another camera, and forgets the pose.
     pub fn replace(&mut self, camera: Camera) {
         (self.camera, self.pose) = (camera, None);
-    }
-
-    /// Changes something other than the pose, such as stereo.
-    pub fn adjust(&mut self, change: impl FnOnce(Camera) -> Camera) {
-        self.camera = change(self.camera.clone());
     }
 
     /// Takes over another controller's pose, if the user has moved it.

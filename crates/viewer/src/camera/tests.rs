@@ -100,8 +100,8 @@ fn taking_a_camera_over_does_not_move_the_picture() {
         let mut controller = CameraController::new(camera.clone());
         controller.move_to(controller.pose(scene.snapshot(), 1.5).unwrap());
         assert!(controller.flags(&scene, [300, 200]).is_some());
-        let [before, after] = [&camera, controller.camera()]
-            .map(|camera| camera.view(scene.snapshot(), 1.5).unwrap());
+        let [before, after] =
+            [&camera, &controller.camera].map(|camera| camera.view(scene.snapshot(), 1.5).unwrap());
         for corner in [DVec2::ZERO, DVec2::ONE] {
             let ((start, along), (other_start, other_along)) =
                 (before.ray(corner, 1.5), after.ray(corner, 1.5));

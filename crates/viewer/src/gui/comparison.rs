@@ -9,22 +9,23 @@ use twinframe_image::compare::Tolerance;
 use twinframe_image::composite::HEAT_STOPS;
 use twinframe_image::{Image, Pixels};
 
-use super::Status;
-use crate::controls::{CompareMode, DisplayMode};
+use super::GuiState;
+use crate::controls::CompareMode;
 use crate::renderers::{RASTERIZERS, Renderers};
 
 /// The magnifier's radius in pixels, and the size of each pixel in points.
 const RADIUS: i32 = 6;
 const CELL: f32 = 11.0;
 
-pub fn show(context: &Context, status: &Status<'_>, display: &mut DisplayMode) {
+pub fn show(context: &Context, gui: &mut GuiState<'_>) {
+    let display = &mut gui.controls.display;
     match display.comparison {
         CompareMode::Off => {}
         CompareMode::Split => divider(context, &mut display.divider),
-        CompareMode::Difference => legend(context, status.renderers.difference_stats),
+        CompareMode::Difference => legend(context, gui.renderers.difference_stats),
     }
-    if let Some(cursor) = status.cursor.filter(|_| display.has_magnifier) {
-        magnifier(context, status.renderers, cursor);
+    if let Some(cursor) = gui.cursor.filter(|_| display.has_magnifier) {
+        magnifier(context, gui.renderers, cursor);
     }
 }
 

@@ -4,14 +4,13 @@ use std::path::PathBuf;
 
 use egui::{Align2, Area, Context, Frame, Grid, Id, Key, Label, RichText, Sense, TextEdit, Window};
 
-use super::Status;
 use crate::keys::{NAVIGATION, SHORTCUTS};
 use crate::messages::Messages;
 
-pub fn messages(context: &Context, status: &Status<'_>, messages: &mut Messages) {
+pub fn messages(context: &Context, loading: Option<&str>, messages: &mut Messages) {
     let is_hovered = context.input(|input| !input.raw.hovered_files.is_empty());
     let drop_hint = is_hovered.then_some("Drop a model or a panorama to open it");
-    let activity = status.loading.as_deref().or(drop_hint);
+    let activity = loading.or(drop_hint);
     if messages.shown.is_empty() && activity.is_none() {
         return;
     }

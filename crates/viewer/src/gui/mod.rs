@@ -43,8 +43,14 @@ pub struct Gui {
     typed_path: String,
 }
 
-/// What the panel reports, and cannot change.
-pub struct Status<'a> {
+/// What the GUI shows and edits during one run.
+pub struct GuiState<'a> {
+    pub state: &'a mut ViewState,
+    pub controls: &'a mut Controls,
+    pub messages: &'a mut Messages,
+    pub picked: &'a mut Option<PickedPixel>,
+    /// Requests that the app performs afterwards.
+    pub actions: Vec<Action>,
     pub device: &'a str,
     pub granted: Option<Granted>,
     /// In milliseconds, the newest first.
@@ -56,19 +62,14 @@ pub struct Status<'a> {
     pub is_flying: bool,
 }
 
-/// What the user asked for that the panel cannot do itself.
-#[derive(Default)]
-pub struct Requests {
-    pub actions: Vec<Action>,
-    pub file: Option<PathBuf>,
-}
-
 pub struct GuiOutput {
     /// Whether the layers changed.
     pub is_changed: bool,
     /// When it should run again, if no input comes first.
     pub due: Option<Instant>,
-    pub requests: Requests,
+    pub actions: Vec<Action>,
+    /// From the file prompt.
+    pub file: Option<PathBuf>,
 }
 
 impl Gui {
@@ -110,29 +111,20 @@ impl Gui {
         &self.painter.layers
     }
 
-    pub fn run(
-        &mut self,
-        window: &Window,
-        status: &Status<'_>,
-        state: &mut ViewState,
-        controls: &mut Controls,
-        messages: &mut Messages,
-        picked: &mut Option<PickedPixel>,
-    ) -> GuiOutput {
-        let mut requests = Requests::default();
+    pub fn run(&mut self, window: &Window, mut gui: GuiState<'_>) -> GuiOutput {
+        let mut file = None;
         let mut output = self.context.run_ui(self.input.take_egui_input(window), |ui| {
             let context = ui.ctx();
-            comparison::show(context, status, &mut controls.display);
-            if controls.has_panel {
-                panel::show(context, status, state, controls, messages, &mut requests.actions);
+            comparison::show(context, &mut gui);
+            if gui.controls.has_panel {
+                panel::show(context, &mut gui);
             }
-            picking::show(context, picked);
-            dialogs::help(context, &mut controls.has_help);
-            if controls.has_file_prompt {
-                let (path, is_open) = (&mut self.typed_path, &mut controls.has_file_prompt);
-                requests.file = dialogs::file_prompt(context, path, is_open);
+            picking::show(context, gui.picked);
+            dialogs::help(context, &mut gui.controls.has_help);
+            if let is_open @ true = &mut gui.controls.has_file_prompt {
+                file = dialogs::file_prompt(context, &mut self.typed_path, is_open);
             }
-            dialogs::messages(context, status, messages);
+            dialogs::messages(context, gui.loading.as_deref(), gui.messages);
         });
         self.input.handle_platform_output(window, std::mem::take(&mut output.platform_output));
         let shapes = std::mem::take(&mut output.shapes);
@@ -141,6 +133,6 @@ impl Gui {
             self.painter.update(&mut output.textures_delta, primitives, output.pixels_per_point);
         let delay = output.viewport_output.get(&ViewportId::ROOT).map(|root| root.repaint_delay);
         let due = delay.and_then(|delay| Instant::now().checked_add(delay.max(MIN_REPAINT_DELAY)));
-        GuiOutput { is_changed, due, requests }
+        GuiOutput { is_changed, due, actions: gui.actions, file }
     }
 }

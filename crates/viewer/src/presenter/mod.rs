@@ -30,12 +30,10 @@ impl Presenter {
         messages: &mut Messages,
     ) -> Result<Self> {
         let on_failure = &mut |error| messages.warn(format!("{error}; drawing on the CPU"));
-        if let Some(swapchain) =
-            try_vulkan(options, || Swapchain::new(window, options), on_failure)?
-        {
-            return Ok(Self::Swapchain(swapchain.into()));
+        match try_vulkan(options, || Swapchain::new(window, options), on_failure)? {
+            Some(swapchain) => Ok(Self::Swapchain(swapchain.into())),
+            None => Self::software(window, options),
         }
-        Self::software(window, options)
     }
 
     pub fn software(window: &Arc<Window>, options: &RendererOptions) -> Result<Self> {

@@ -45,11 +45,7 @@ impl Swapchain {
     }
 
     /// `None` if no frame can be shown now. Warns of what the surface would not grant.
-    pub fn prepare(
-        &mut self,
-        request: Request,
-        messages: &mut Messages,
-    ) -> Result<Option<Granted>> {
+    pub fn prepare(&mut self, request: Request, messages: &mut Messages) -> Result<Option<Signal>> {
         let prepared = self.vulkan.prepare(request);
         let Some(granted) = self.findings.take().and(prepared)? else { return Ok(None) };
         self.granted = Some(granted);
@@ -63,17 +59,12 @@ impl Swapchain {
             let (images, wanted) = (granted.images, request.images);
             messages.warn_once(&format!("this surface takes {images} images, not {wanted}"));
         }
-        Ok(Some(granted))
+        Ok(Some(granted.signal))
     }
 
     /// Draws `layers` over the frame and presents it. Returns false if it has to be shown again.
-    pub fn show(
-        &mut self,
-        mut frame: Frame,
-        size: [u32; 2],
-        layers: &[Layer],
-        Granted { mode, signal, .. }: Granted,
-    ) -> Result<bool> {
+    pub fn show(&mut self, mut frame: Frame, size: [u32; 2], layers: &[Layer]) -> Result<bool> {
+        let Some(Granted { mode, signal, .. }) = self.granted else { return Ok(false) };
         match signal {
             Signal::Srgb => overlay::draw_over_output(&mut frame, size, layers),
             _ => overlay::draw_for_hdr(&mut frame, size, layers, signal == Signal::Hdr10),
