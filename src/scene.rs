@@ -5,10 +5,10 @@ use std::path::Path;
 
 use twinframe_scene::AsScene;
 
-use crate::{Arrays, Camera, LoadOptions, Result, SceneInfo, Selector, Settings};
+use crate::{Camera, LoadOptions, Result, SceneInfo, Selector, Settings};
 
 /// A model with its materials, lights and cameras, ready to draw. The default is an empty one, to
-/// [add](Self::add) others to. Clones share their meshes and textures.
+/// add [nodes](Self::add_node) or [other scenes](Self::add) to. Clones share their meshes and textures.
 #[derive(Clone, Debug, Default)]
 pub struct Scene(pub(crate) twinframe_scene::Scene);
 
@@ -27,27 +27,6 @@ impl Scene {
     /// other files only under [`LoadOptions::allow_outside_files`], from the current folder.
     pub fn from_bytes(name: &str, bytes: &[u8], options: &LoadOptions) -> Result<Self> {
         twinframe_import::from_bytes(name, bytes, options).map(Self)
-    }
-
-    /// A scene of one node, whose id is 1.
-    ///
-    /// ```
-    /// use twinframe::{Arrays, Scene};
-    ///
-    /// let mut arrays = Arrays::default();
-    /// arrays.vertices = &[[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]];
-    /// arrays.faces = &[[0, 1, 2]];
-    /// let mut scene = Scene::from_arrays(&arrays)?;
-    /// scene.set_vertices(1, &[[0.0, 0.0, 0.0], [2.0, 0.0, 0.0], [0.0, 1.0, 0.0]], &[])?;
-    /// assert_eq!(scene.info().bounds.max, [2.0, 1.0, 0.0]);
-    /// # Ok::<(), twinframe::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    ///
-    /// A list has the wrong length, or a number or an index is out of range.
-    pub fn from_arrays(arrays: &Arrays) -> Result<Self> {
-        twinframe_import::from_arrays(arrays).map(Self)
     }
 
     /// A still life made in code: a gold knot on a plinth, among ceramic, copper, glass and a lantern.
@@ -149,7 +128,7 @@ impl Scene {
     }
 
     /// The vertices of a node, or of the only mesh under it, in the mesh's own coordinates. Those
-    /// from [arrays](Self::from_arrays) are as they were given. Those of a file are as it is drawn:
+    /// of a [`Mesh`](crate::Mesh) or [arrays](Self::from_arrays) are as they were given. Those of a file are as it is drawn:
     /// one that lies on a crease or a seam comes once for each side, and the order may be another.
     pub fn vertices(&self, id: u32) -> Result<Vec<[f64; 3]>> {
         self.0.vertices(id)

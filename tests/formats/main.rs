@@ -7,6 +7,7 @@ mod obj;
 mod paths;
 mod ply;
 mod samples;
+mod sources;
 mod square;
 mod stl;
 mod support;

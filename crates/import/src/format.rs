@@ -1,11 +1,11 @@
-//! Tells formats apart by what files hold. The name only decides which reader explains a damaged one.
+//! Detects a file's format by its content. The extension only picks the reader for a damaged file.
 
 use std::path::Path;
 
 use twinframe_base::files::text;
-use twinframe_base::{Error, Result};
+use twinframe_base::{Error, Result, bail};
 
-use super::{foreign, obj, ply, scene_file, stl};
+use super::{magic, obj, ply, stl};
 
 /// How far into a text its first known statement may lie.
 const HEAD_BYTES: usize = 1 << 16;
@@ -28,7 +28,7 @@ impl Format {
         }
         let head = text::narrow(&bytes[..bytes.len().min(HEAD_BYTES)]);
         if bytes.len() <= HEAD_BYTES && head.trim_ascii().is_empty() {
-            return Err(Error::input("is empty"));
+            bail!("is empty");
         }
         if bytes.starts_with(b"glTF") || head.trim_ascii_start().starts_with(b"{") {
             return Ok(Self::Gltf);
@@ -40,20 +40,20 @@ impl Format {
             return Ok(Self::AsciiStl);
         }
         let is_text = is_text(&head);
-        if is_text && scene_file::recognises(&head) && !head.trim_ascii_start().starts_with(b"<") {
+        if is_text && is_scene_file(&head) && !head.trim_ascii_start().starts_with(b"<") {
             return Ok(Self::SceneFile);
         }
         if stl::binary::is_plausible(bytes) {
             return Ok(Self::BinaryStl);
         }
-        if let Some(what) = foreign::describe(&head[..head.len().min(1024)]) {
+        if let Some(what) = magic::describe(&head[..head.len().min(1024)]) {
             return Err(Error::input(what));
         }
         if is_text && obj::recognises(&head) {
             return Ok(Self::Obj);
         }
         if is_text && obj::is_material_library(&head) {
-            return Err(Error::input("is a material library; give the OBJ file that names it"));
+            bail!("is a material library; give the OBJ file that names it");
         }
         let extension = Path::new(name).extension().unwrap_or_default().to_ascii_lowercase();
         match extension.to_str() {
@@ -65,6 +65,15 @@ impl Format {
             _ => Err(Error::input("is not a glTF, GLB, OBJ, STL or PLY file, nor a scene file")),
         }
     }
+}
+
+/// Whether a text has a line that sets `version`.
+pub fn is_scene_file(head: &[u8]) -> bool {
+    let sets_version = |line: &[u8]| {
+        let rest = line.trim_ascii_start().strip_prefix(b"version");
+        rest.is_some_and(|rest| rest.trim_ascii_start().starts_with(b"="))
+    };
+    head.split(|byte| b"\r\n".contains(byte)).any(sets_version)
 }
 
 /// Allows for a few zeros: some exporters end a name with one, or pad the file.

@@ -2,11 +2,10 @@
 
 #![forbid(unsafe_code)]
 
-mod arrays;
-mod foreign;
 mod format;
 mod gltf;
 mod limits;
+mod magic;
 mod mesh;
 mod obj;
 mod options;
@@ -20,13 +19,14 @@ use std::path::Path;
 
 use glam::{DAffine3, DVec3};
 
-pub use self::arrays::{Arrays, from_arrays};
 use self::format::Format;
+pub use self::mesh::pictures::alpha_mode as guess_alpha_mode;
+pub use self::mesh::{Primitives, plain_material};
 pub use self::options::{LoadOptions, UpAxis};
 use self::scene_file::Shot;
 use self::source::Source;
 use twinframe_base::files::{Contents, Journal};
-use twinframe_base::{Error, Result};
+use twinframe_base::{Result, bail};
 use twinframe_scene::{Graph, Scene};
 
 const Y_UP_FROM_Z_UP: DAffine3 = DAffine3::from_cols(DVec3::X, DVec3::NEG_Z, DVec3::Y, DVec3::ZERO);
@@ -55,7 +55,7 @@ fn import(bytes: &[u8], source: Source) -> Result<Scene> {
     Ok(scene)
 }
 
-/// Only a scene file gives a shot.
+/// Only a scene file has settings and a camera.
 fn read(bytes: &[u8], format: Format, source: &Source) -> Result<(Graph, Option<Shot>)> {
     let (mut graph, shot) = match format {
         Format::Gltf => (gltf::read(bytes, source)?, None),
@@ -68,7 +68,7 @@ fn read(bytes: &[u8], format: Format, source: &Source) -> Result<(Graph, Option<
         }
     };
     if graph.nodes.iter().all(|node| node.parts.is_empty()) {
-        return Err(Error::input("holds nothing to draw"));
+        bail!("holds nothing to draw");
     }
 
     let options = source.options();

@@ -1,4 +1,4 @@
-//! The caller's say in how a model is read.
+//! Options for reading a model.
 
 use std::str::FromStr;
 

@@ -1,20 +1,20 @@
-//! Words and numbers from text that may be gigabytes long, without decoding it or allocating.
+//! A tokeniser for text that may be gigabytes long. It neither decodes nor allocates.
 
 use std::fmt::Display;
 
 use twinframe_base::Error;
 use twinframe_base::files::text;
 
-/// The size of the pieces of text that threads take.
+/// The size of the chunks that are parsed in parallel.
 pub const CHUNK_BYTES: usize = 1 << 19;
 
-/// What is wrong at one place in a text. Its line is counted only if it gets reported.
-pub struct Fault {
+/// An error at a byte offset. Its line number is computed only if it is reported.
+pub struct ParseError {
     at: usize,
     message: String,
 }
 
-impl Fault {
+impl ParseError {
     pub fn locate(self, text: &[u8]) -> Error {
         let before = &text[..self.at];
         let count = |end| memchr::memchr_iter(end, before).count();
@@ -22,13 +22,13 @@ impl Fault {
     }
 }
 
-impl Display for Fault {
+impl Display for ParseError {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         formatter.write_str(&self.message)
     }
 }
 
-/// A place in a text. Lines end with LF, CR or both, and go on after a backslash.
+/// A cursor in a text. Lines end with LF, CR or both, and continue after a backslash.
 #[derive(Clone, Copy)]
 pub struct Scanner<'a> {
     text: &'a [u8],
@@ -75,9 +75,9 @@ impl<'a> Scanner<'a> {
     #[inline]
     pub fn seek_word(&mut self) -> bool {
         while let Some(&byte) = self.text.get(self.at) {
-            if byte == 0xef && self.rest().starts_with(text::UTF8_MARK) {
-                // Left by joining files.
-                self.at += text::UTF8_MARK.len();
+            if byte == 0xef && self.rest().starts_with(text::UTF8_BOM) {
+                // A BOM left by concatenating files.
+                self.at += text::UTF8_BOM.len();
             } else if byte > b' ' {
                 return true;
             } else {
@@ -138,7 +138,7 @@ impl<'a> Scanner<'a> {
 
     /// The next number on this line.
     #[inline]
-    pub fn number(&mut self) -> Result<f64, Fault> {
+    pub fn number(&mut self) -> Result<f64, ParseError> {
         if !self.has_more() {
             return Err(self.missing("a number"));
         }
@@ -153,7 +153,7 @@ impl<'a> Scanner<'a> {
         unusual_number(self.word()).ok_or_else(|| start.unexpected("a number"))
     }
 
-    /// The whole number that starts here. One beyond 2^59 is given as that.
+    /// The integer that starts here, saturated at 2^59.
     #[inline]
     pub fn integer(&mut self) -> Option<i64> {
         let is_negative = self.peek() < b'0' && !self.eat(b'+') && self.eat(b'-');
@@ -167,23 +167,23 @@ impl<'a> Scanner<'a> {
     }
 
     #[cold]
-    pub fn fault(&self, message: impl Display) -> Fault {
-        Fault { at: self.at, message: message.to_string() }
+    pub fn error(&self, message: impl Display) -> ParseError {
+        ParseError { at: self.at, message: message.to_string() }
     }
 
     #[cold]
-    pub fn missing(&self, what: &str) -> Fault {
+    pub fn missing(&self, what: &str) -> ParseError {
         if self.rest().trim_ascii_start().is_empty() {
-            self.fault(format!("{what} is missing; the file may be cut short"))
+            self.error(format!("{what} is missing; the file may be cut short"))
         } else {
-            self.fault(format!("{what} is missing"))
+            self.error(format!("{what} is missing"))
         }
     }
 
     #[cold]
-    pub fn unexpected(mut self, what: &str) -> Fault {
+    pub fn unexpected(mut self, what: &str) -> ParseError {
         let word = self.word();
-        self.fault(format!("\"{}\" is not {what}", excerpt(word)))
+        self.error(format!("\"{}\" is not {what}", excerpt(word)))
     }
 }
 
@@ -220,7 +220,7 @@ mod tests {
         let mut scanner = Scanner::new(line.as_bytes(), 0);
         std::iter::from_fn(|| scanner.has_more().then(|| scanner.number()))
             .collect::<Result<_, _>>()
-            .map_err(|fault| fault.locate(line.as_bytes()).to_string())
+            .map_err(|error| error.locate(line.as_bytes()).to_string())
     }
 
     #[test]

@@ -1,11 +1,11 @@
-//! Keyframes, and the values between them.
+//! Keyframe animation and its interpolation.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use glam::{DAffine3, DMat3, DQuat, DVec3, EulerRot};
 use twinframe_base::Result;
 
-use super::camera::aim;
+use super::orientation::aim;
 use super::{Attribute, Selector};
 
 /// A transform that scales, then shears, then rotates, then translates.
@@ -13,7 +13,7 @@ use super::{Attribute, Selector};
 pub struct Trs {
     pub translation: DVec3,
     pub rotation: DQuat,
-    /// What x gains for each unit of y and of z, y for each of x and z, and z for each of x and y.
+    /// The off-diagonal terms xy, xz, yx, yz, zx and zy, where xy is added to x for each unit of y.
     pub shear: [f64; 6],
     pub scale: DVec3,
 }
@@ -26,7 +26,7 @@ impl Trs {
         scale: DVec3::ONE,
     };
 
-    /// The rotation need not be of unit length; one of no length is no rotation.
+    /// The rotation is normalised first; a zero quaternion is the identity.
     pub fn affine(&self) -> DAffine3 {
         let [xy, xz, yx, yz, zx, zy] = self.shear;
         let shear = DMat3::from_cols_array(&[1.0, yx, zx, xy, 1.0, zy, xz, yz, 1.0]);
@@ -35,7 +35,7 @@ impl Trs {
         DAffine3::from_mat3_translation(linear, self.translation)
     }
 
-    /// Sets one factor. `value` has as many numbers as the property takes.
+    /// Sets one component. `value` has as many numbers as the property takes.
     pub fn set(&mut self, property: Property, value: &[f64]) {
         let vector = |start: usize| DVec3::from_slice(&value[start..]);
         match property {
@@ -66,8 +66,7 @@ pub enum Property {
     Angles,
     /// A rotation as an axis, and degrees about it.
     AxisAndAngle,
-    /// A rotation as the point that -Z turns to, and the direction that is up. It is set after the
-    /// translation.
+    /// A look-at rotation: the target of -Z, then the up vector. Applied after the translation.
     Target,
     Shear,
     Scale,
@@ -83,12 +82,12 @@ pub enum Interpolation {
     Cubic,
 }
 
-/// The course of one property of one node.
+/// The keyframes of one property of one node.
 #[derive(Clone, Debug)]
 pub struct Channel {
     pub property: Property,
     pub interpolation: Interpolation,
-    /// In seconds: at least one, finite, and never falling.
+    /// In seconds. Not empty, finite, and sorted.
     pub times: Attribute,
     pub values: Attribute,
     /// How many numbers make one value.
@@ -107,7 +106,7 @@ impl Channel {
 
     /// The first and the last key hold for all time before and after them.
     fn sample(&self, seconds: f64) -> Vec<f64> {
-        // Compared as stored, so that a step at 0.1 has been taken at 0.1.
+        // Compare in f32, as keys are stored, so that a step at 0.1 has been taken at 0.1.
         let next = self.times.partition_point(|&time| time <= seconds as f32);
         let previous = next.saturating_sub(1);
         if next == 0 || next == self.times.len() || self.interpolation == Interpolation::Step {
@@ -149,7 +148,7 @@ fn unit(rotation: DQuat) -> DQuat {
 #[derive(Clone, Debug)]
 pub struct Animation {
     pub name: String,
-    /// By the number of the node that they move.
+    /// Keyed by the number of the target node.
     pub channels: BTreeMap<u32, Vec<Channel>>,
 }
 

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::geometry::gather;
 use super::{Attribute, Geometry};
 
-/// Fewer vertices than this are not worth a task of their own.
+/// The minimum size of a parallel task.
 const VERTICES_PER_TASK: usize = 4096;
 
 #[derive(Clone, Debug)]
@@ -22,7 +22,7 @@ pub struct Skin {
     pub joints: Vec<Joint>,
 }
 
-/// Offsets, each laid out like the attribute of [`Geometry`] that it is added to.
+/// Per-vertex deltas, each laid out like the [`Geometry`] attribute that it is added to.
 #[derive(Clone, Debug, Default)]
 pub struct MorphTarget {
     pub positions: Option<Attribute>,
@@ -39,20 +39,20 @@ pub struct Influences {
     pub weights: Attribute,
 }
 
-/// How each vertex of one geometry answers to morph weights and joints.
+/// The morph targets and skin weights of one geometry.
 #[derive(Clone, Debug, Default)]
 pub struct Deformation {
     pub targets: Vec<MorphTarget>,
     pub influences: Vec<Influences>,
-    /// No two triangles share a vertex, and the normals follow the faces.
+    /// Flat shading: no two triangles share a vertex, and normals are recomputed from the faces.
     pub flat: bool,
 }
 
-/// A skin's joints at one moment.
+/// A skin's joint matrices in one pose.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Skeleton {
-    /// Where skinned vertices are stored: near the first joint, so that they fit 32-bit floats far
-    /// from the origin, and mirrored if it is, so that front faces stay in front.
+    /// The space of the skinned vertices. It is centred on the first joint, to keep f32 precision
+    /// far from the origin, and mirrored if that joint is, to keep the winding order.
     pub world_from_posed: DAffine3,
     posed_from_mesh: Vec<Affine3A>,
 }
@@ -73,7 +73,8 @@ impl Skeleton {
         }
     }
 
-    /// Weights are scaled to sum to one. A vertex with none follows the first joint that it lists.
+    /// Linear blend skinning, with normalised weights. A vertex with no weight follows its first
+    /// joint.
     fn blend(&self, influences: &[Influences], vertex: usize) -> Affine3A {
         let (mut sum, mut total) = (Affine3A::ZERO, 0.0);
         for set in influences {
@@ -97,7 +98,7 @@ impl Skeleton {
 }
 
 impl Deformation {
-    /// The same for a geometry whose vertices are copies of those at `origins`.
+    /// Remaps the vertices, as [`Geometry::gather`] does.
     pub fn gather(&self, origins: &[u32]) -> Self {
         let pick = |offsets: &Option<Attribute>, width| {
             offsets.as_ref().map(|offsets| gather(offsets, width, origins))
@@ -205,13 +206,13 @@ fn transform<T: bytemuck::Pod + Send + Sync>(
     values.into()
 }
 
-/// Carries normals as the inverse transpose does, but also exists for a joint scaled flat.
+/// Transforms normals as the inverse transpose does, but also exists for a singular matrix.
 fn cofactor(matrix: Mat3A) -> Mat3A {
     let [x, y, z]: [Vec3A; 3] = [matrix.x_axis, matrix.y_axis, matrix.z_axis];
     Mat3A::from_cols(y.cross(z), z.cross(x), x.cross(y))
 }
 
-/// Scales the first three of each `width` numbers to unit length.
+/// Normalises the first three of each `width` numbers.
 fn unit_directions(values: &[f32], width: usize) -> Attribute {
     let mut values = values.to_vec();
     values.par_chunks_exact_mut(width).with_min_len(VERTICES_PER_TASK).for_each(|value| {

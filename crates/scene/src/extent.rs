@@ -40,7 +40,7 @@ impl Extent {
     }
 }
 
-/// For each of `count` vertices, whether an index names it.
+/// For each of `count` vertices, whether any index refers to it.
 pub fn used_vertices(indices: &[u32], count: usize) -> Vec<bool> {
     let used: Vec<_> = (0..count).map(|_| AtomicBool::new(false)).collect();
     indices.par_chunks(POINTS_PER_TASK).for_each(|indices| {

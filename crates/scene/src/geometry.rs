@@ -1,6 +1,6 @@
 //! Vertices and the primitives that join them.
 
-use glam::Vec3;
+use glam::{DVec3, Vec3};
 use rustc_hash::FxHashMap;
 use twinframe_base::Shared;
 
@@ -12,6 +12,13 @@ pub enum Topology {
     Points,
     Lines,
     Triangles,
+}
+
+impl Topology {
+    /// The vertices of one primitive.
+    pub fn corners(self) -> usize {
+        self as usize + 1
+    }
 }
 
 /// A list of points, lines or counter-clockwise triangles. Positions are finite, every attribute
@@ -50,7 +57,8 @@ impl Geometry {
         bytemuck::cast_slice(&self.positions)
     }
 
-    /// Geometry whose vertices are copies of those at `origins`, joined by `indices`.
+    /// Remaps the vertices: new vertex `i` is a copy of `origins[i]`, and `indices` refer to the
+    /// new ones.
     pub fn gather(&self, origins: &[u32], indices: Vec<u32>) -> Self {
         let pick = |values: &Option<Attribute>, width| {
             values.as_ref().map(|values| gather(values, width, origins))
@@ -66,7 +74,7 @@ impl Geometry {
         }
     }
 
-    /// For each vertex, the first one that lies at the same place.
+    /// For each vertex, the index of the first vertex with the same position.
     pub fn welded(&self) -> Vec<u32> {
         let mut firsts =
             FxHashMap::with_capacity_and_hasher(self.points().len(), Default::default());
@@ -76,8 +84,8 @@ impl Geometry {
         (0..).zip(self.points()).map(first).collect()
     }
 
-    /// The same geometry with a copy of each vertex for each label that its indices are given, and
-    /// the label of each copy.
+    /// Splits vertices so that corners with different labels share none. Takes a label for each
+    /// index, and also returns the label of each new vertex.
     pub fn split_by(&self, labels: impl IntoIterator<Item = u32>) -> (Self, Vec<u32>) {
         let (mut origins, mut labels_of_copies) = (Vec::new(), Vec::new());
         let mut copies = FxHashMap::default();
@@ -96,6 +104,17 @@ impl Geometry {
     pub fn face_normal(&self, triangle: [u32; 3]) -> Option<Vec3> {
         let [a, b, c] = triangle.map(|index| self.points()[index as usize].as_dvec3());
         (b - a).cross(c - a).try_normalize().map(|normal| normal.as_vec3())
+    }
+
+    /// For each vertex, the area-weighted sum of the normals of the faces whose corners map to it.
+    pub fn area_normals(&self, target: impl Fn(u32) -> u32) -> Vec<DVec3> {
+        let mut sums = vec![DVec3::ZERO; self.points().len()];
+        let indices = if self.topology == Topology::Triangles { &self.indices[..] } else { &[] };
+        for triangle in indices.as_chunks::<3>().0 {
+            let [a, b, c] = triangle.map(|index| self.points()[index as usize].as_dvec3());
+            triangle.iter().for_each(|&index| sums[target(index) as usize] += (b - a).cross(c - a));
+        }
+        sums
     }
 
     /// The unit normal of each vertex's triangle, for triangles that share no vertex.

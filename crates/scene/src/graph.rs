@@ -1,18 +1,19 @@
-//! The node hierarchy as a file describes it, before it is posed.
+//! The scene graph, before it is posed.
 
 use glam::{DAffine3, DVec3};
+use rustc_hash::FxHashSet;
 use twinframe_base::Shared;
 
 use super::{
-    Animation, Deformation, Geometry, Joint, Lens, Light, Material, Moulding, Shape, Skin, Trs,
+    Animation, DeformableMesh, Deformation, Geometry, Joint, Light, Material, Shape, Skin, Trs,
 };
 
-/// Geometry, and what it is made of.
+/// A submesh: geometry with one material.
 #[derive(Clone, Debug)]
 pub struct Part {
     pub geometry: Shared<Geometry>,
     pub material: Shared<Material>,
-    /// The exact form that the geometry stands for.
+    /// The analytic shape that the geometry approximates.
     pub shape: Option<Shape>,
 }
 
@@ -22,13 +23,13 @@ impl Part {
     }
 }
 
-/// The part that a node's surfaces play in shadows and reflections.
+/// How a node's surfaces take part in shadows and reflections.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Role {
     pub casts_shadows: bool,
-    /// The scene names it as the surface that planar and projective shadows fall on.
+    /// Planar and projective shadows fall on it.
     pub is_receiver: bool,
-    /// The share of the light that it reflects as a planar mirror, from 0 to 1.
+    /// Its reflectance as a planar mirror, from 0 to 1.
     pub mirror: f32,
 }
 
@@ -38,26 +39,38 @@ impl Default for Role {
     }
 }
 
-/// What bends a node's parts.
+/// A node's skin and morph targets.
 #[derive(Clone, Debug)]
 pub struct Rig {
     /// One for each part.
     pub deformations: Vec<Shared<Deformation>>,
     pub skin: Option<Shared<Skin>>,
-    /// Of the morph targets, at rest.
+    /// The morph weights of the rest pose.
     pub weights: Vec<f32>,
+}
+
+/// The projection of a file's camera. Its clipping planes are dropped, and fitted to the scene.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Lens {
+    /// The vertical field of view, in radians.
+    Perspective {
+        fov: f64,
+    },
+    Orthographic {
+        height: f64,
+    },
 }
 
 #[derive(Clone, Debug)]
 pub struct NodeCamera {
-    /// Its place in the file's list of cameras.
+    /// Its index in the file's list of cameras.
     pub number: usize,
     pub name: String,
     pub lens: Lens,
 }
 
 impl NodeCamera {
-    /// The name that it is chosen by: its own, or else its node's.
+    /// The name that selects it: its own, or else its node's.
     pub fn label<'a>(&'a self, node: &'a Node) -> &'a str {
         if self.name.is_empty() { &node.name } else { &self.name }
     }
@@ -66,23 +79,26 @@ impl NodeCamera {
 #[derive(Clone, Debug, Default)]
 pub struct Node {
     pub name: String,
-    /// Its place in the file's list of nodes, if the file has one. Animations name it by this.
+    /// Its id minus 1, by which animations target it. `None` means its index in the graph. A glTF
+    /// node with several parents occurs once under each, with the same number.
     pub number: Option<u32>,
     pub parent: Option<usize>,
     pub parent_from_node: DAffine3,
-    /// The factors of `parent_from_node`, which an animated node needs.
+    /// `parent_from_node` decomposed. Only an animated node has it.
     pub rest: Option<Box<Trs>>,
     pub parts: Vec<Part>,
-    /// What has been subtracted from the parts' positions. A node with copies or a rig has none.
+    /// The offset subtracted from the parts' positions, for precision. Zero with `copies` or a `rig`.
     pub origin: DVec3,
-    /// How the parts were made, if their vertices came from the caller.
-    pub moulding: Option<Shared<Moulding>>,
+    /// The source of the parts, if the caller supplied their vertices.
+    pub deformable: Option<Shared<DeformableMesh>>,
     pub role: Role,
-    /// Draws the parts once for each `node_from_copy`. Children are not copied.
+    /// Instancing: the parts are drawn once for each `node_from_copy`. Children are not copied.
     pub copies: Option<Shared<Vec<DAffine3>>>,
     pub rig: Option<Box<Rig>>,
     pub light: Option<Light>,
     pub camera: Option<Box<NodeCamera>>,
+    /// A tombstone, which has no id and holds nothing.
+    pub is_removed: bool,
 }
 
 impl Node {
@@ -91,27 +107,50 @@ impl Node {
         Self { name: name.into(), parent_from_node, parts, ..Self::default() }
     }
 
-    /// What its instances are numbered, if it is the graph's node of this index.
+    /// Its number, given its index in the graph.
     pub fn number_at(&self, index: usize) -> u32 {
         self.number.unwrap_or(index as u32)
     }
 
-    /// The same node in a larger graph, where its own graph's nodes start at `first` and hang
-    /// from `root`.
+    /// A copy for a larger graph, in which this graph's nodes start at `first` and hang from `root`.
     pub fn grafted(&self, root: usize, first: usize) -> Self {
-        let parent = Some(self.parent.map_or(root, |parent| first + parent));
-        let mut node = Self { parent, ..self.clone() };
-        if let Some(skin) = node.rig.as_mut().and_then(|rig| rig.skin.as_mut()) {
-            let moved = |joint: &Joint| Joint { node: first + joint.node, ..*joint };
+        let mut node = self.clone();
+        node.relink(|index| first + index);
+        node.parent.get_or_insert(root);
+        node
+    }
+
+    /// Replaces the parts with those of a mesh, each with the next of `materials`.
+    pub(crate) fn with_mesh(
+        self,
+        mesh: &Shared<DeformableMesh>,
+        materials: impl Iterator<Item = Shared<Material>>,
+    ) -> Self {
+        let part = |(geometry, material)| Part { geometry, material, shape: None };
+        let parts = mesh.geometries.iter().cloned().zip(materials).map(part).collect();
+        Self { parts, origin: mesh.origin, deformable: Some(mesh.clone()), ..self }
+    }
+
+    /// Leaves a tombstone: only the transform, which a skin may still need.
+    pub(crate) fn remove(&mut self) {
+        let Self { number, parent, parent_from_node, rest, .. } = std::mem::take(self);
+        *self =
+            Self { number, parent, parent_from_node, rest, is_removed: true, ..Self::default() };
+    }
+
+    /// Maps each index of a node that it holds.
+    fn relink(&mut self, new_index: impl Fn(usize) -> usize) {
+        self.parent = self.parent.map(&new_index);
+        if let Some(skin) = self.rig.as_mut().and_then(|rig| rig.skin.as_mut()) {
+            let moved = |joint: &Joint| Joint { node: new_index(joint.node), ..*joint };
             *skin = Skin { joints: skin.joints.iter().map(moved).collect() }.into();
         }
-        node
     }
 }
 
-/// Names from the file that do not affect the picture, but that a user chooses from or asks about.
+/// Names from the file that `info` lists. They do not affect the picture.
 #[derive(Clone, Debug, Default)]
-pub struct Catalogue {
+pub struct FileMetadata {
     pub scenes: Vec<String>,
     pub variants: Vec<String>,
     pub extensions: Vec<String>,
@@ -121,10 +160,10 @@ pub struct Catalogue {
 pub struct Graph {
     /// Parents come before their children.
     pub nodes: Vec<Node>,
-    /// Stands above the root nodes, where no animation can overwrite it.
+    /// A transform above the root nodes, where no animation can overwrite it.
     pub world_from_root: DAffine3,
     pub animations: Vec<Animation>,
-    pub catalogue: Catalogue,
+    pub metadata: FileMetadata,
 }
 
 impl Graph {
@@ -135,5 +174,53 @@ impl Graph {
     /// Moves everything, cameras and lights included.
     pub fn transform(&mut self, new_from_old: DAffine3) {
         self.world_from_root = new_from_old * self.world_from_root;
+    }
+
+    /// Drops the tombstones that no skin needs, and their animation channels.
+    pub(crate) fn compact(&mut self) {
+        let mut is_kept: Vec<_> = self.nodes.iter().map(|node| !node.is_removed).collect();
+        let skins = self.nodes.iter().filter_map(|node| node.rig.as_ref()?.skin.as_ref());
+        skins.flat_map(|skin| &skin.joints).for_each(|joint| is_kept[joint.node] = true);
+        for (index, node) in self.nodes.iter().enumerate().rev() {
+            if let Some(parent) = node.parent {
+                is_kept[parent] |= is_kept[index];
+            }
+        }
+        let (kept, dropped): (Vec<_>, Vec<_>) = (0..is_kept.len()).partition(|&at| is_kept[at]);
+        if dropped.is_empty() {
+            return;
+        }
+        // A number goes only with the last node that has it.
+        let number = |&index: &usize| self.nodes[index].number_at(index);
+        let mut gone: FxHashSet<_> = dropped.iter().map(number).collect();
+        kept.iter().for_each(|index| _ = gone.remove(&number(index)));
+        for animation in &mut self.animations {
+            animation.channels.retain(|number, _| !gone.contains(number));
+        }
+        self.reorder(&kept);
+    }
+
+    /// Moves a node and its descendants behind all others, so that it can have any as its parent.
+    pub(crate) fn move_to_end(&mut self, root: usize) {
+        let mut is_moved = vec![false; self.nodes.len()];
+        for (index, node) in self.nodes.iter().enumerate().skip(root) {
+            is_moved[index] = index == root || node.parent.is_some_and(|parent| is_moved[parent]);
+        }
+        let mut order: Vec<_> = (0..self.nodes.len()).collect();
+        order.sort_by_key(|&index| is_moved[index]);
+        self.reorder(&order);
+    }
+
+    /// Keeps these nodes, in this order, with the numbers that they had.
+    fn reorder(&mut self, order: &[usize]) {
+        let mut new_indices = vec![0; self.nodes.len()];
+        order.iter().enumerate().for_each(|(new, &old)| new_indices[old] = new);
+        let moved = order.iter().map(|&index| {
+            let mut node = std::mem::take(&mut self.nodes[index]);
+            node.number = Some(node.number_at(index));
+            node.relink(|index| new_indices[index]);
+            node
+        });
+        self.nodes = moved.collect();
     }
 }

@@ -18,9 +18,9 @@ pub struct Light {
     pub kind: LightKind,
     /// Linear colour times intensity: lux for a directional light, candela for the others.
     pub intensity: Vec3,
-    /// Where the light has faded to nothing; infinite if it never does.
+    /// The distance at which it has faded to zero; may be infinite.
     pub range: f32,
-    /// The constant, linear and quadratic terms of what a point or spot light is divided by at a distance.
+    /// The constant, linear and quadratic terms of a point or spot light's distance attenuation.
     pub attenuation: Vec3,
     /// For the ray tracer's soft shadows: in scene units, or in radians for a directional light.
     pub radius: f32,
@@ -39,6 +39,6 @@ impl Light {
 pub struct PlacedLight {
     pub light: Light,
     pub position: DVec3,
-    /// The way the light travels, of unit length.
+    /// The unit direction in which the light travels.
     pub direction: Vec3,
 }

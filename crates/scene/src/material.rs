@@ -1,12 +1,11 @@
-//! What a surface is made of: glTF's metallic-roughness model and its extensions.
+//! Materials: glTF's metallic-roughness model and its extensions.
 
-use glam::{Affine2, Vec3, Vec4};
-use twinframe_base::Shared;
-use twinframe_image::{Bitmap, Sampler};
+use glam::{Vec3, Vec4};
 
+use super::map::Map;
 use super::technique::Technique;
 
-/// The places where a material can take a map. Each reads the channels that glTF gives it.
+/// A material's texture slots. Each reads the channels that glTF gives it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Slot {
     /// Also the diffuse map of a specular-glossiness material.
@@ -30,19 +29,17 @@ pub enum Slot {
     Thickness,
 }
 
-#[derive(Clone, Debug)]
-pub struct Map {
-    pub bitmap: Shared<Bitmap>,
-    pub sampler: Sampler,
-    /// Which of the geometry's two coordinate sets it reads.
-    pub uv_set: usize,
-    pub map_from_uv: Affine2,
-}
-
+/// What a material's alpha does, as in glTF.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum AlphaMode {
+    /// Nothing.
     Opaque,
-    Mask { cutoff: f32 },
+    /// It cuts holes.
+    Mask {
+        /// The least alpha that is drawn.
+        cutoff: f32,
+    },
+    /// It blends the surface with what lies behind.
     Blend,
 }
 
@@ -56,7 +53,7 @@ pub struct SpecularGlossiness {
 #[derive(Clone, Debug)]
 pub struct Material {
     pub name: String,
-    /// Its place in the file's list of materials, if the file has one.
+    /// Its index in the file's list of materials, if the file has one.
     pub number: Option<u32>,
     pub maps: std::collections::BTreeMap<Slot, Map>,
     pub base_color: Vec4,
@@ -92,6 +89,18 @@ pub struct Material {
     pub attenuation_color: Vec3,
     pub attenuation_distance: f32,
     pub technique: Technique,
+}
+
+impl Material {
+    /// White plastic.
+    pub fn plastic() -> Self {
+        Self { metallic: 0.0, roughness: 0.5, ..Self::default() }
+    }
+
+    /// The UV set of its normal map, which tangents must follow.
+    pub fn normal_uv_set(&self) -> Option<usize> {
+        self.maps.get(&Slot::Normal).map(|map| map.uv_set)
+    }
 }
 
 impl Default for Material {

@@ -1,4 +1,4 @@
-//! Flattens a graph into a snapshot, at rest or at a moment of its animations.
+//! Flattens a graph into a snapshot, in its rest pose or at an animation time.
 
 use glam::{DAffine3, DMat3, DVec3};
 use rayon::prelude::*;
@@ -12,30 +12,30 @@ use super::{
     Snapshot, Trs,
 };
 
-/// A graph at one moment.
+/// A posed graph, with the caches that the next pose reuses.
 #[derive(Clone, Debug)]
 pub struct Pose {
     pub snapshot: Shared<Snapshot>,
-    /// The number of the first node that was left out because it is nowhere finite.
-    pub lost: Option<u32>,
-    /// By node index. The next pose reuses what has not moved, so back ends keep their copies.
+    /// The number of the first node that was left out because its transform or bounds are not finite.
+    pub non_finite: Option<u32>,
+    /// By node index. Reusing what has not moved lets back ends keep their buffers.
     deformed: FxHashMap<usize, Deformed>,
-    /// Of the geometries in use, which the next pose need not measure again.
+    /// The extent of each geometry in use.
     extents: FxHashMap<Shared<Geometry>, Extent>,
 }
 
-/// The animations that play, and the time that they have come to. The default is the rest pose.
+/// The playing animations and their time. The default is the rest pose.
 #[derive(Default)]
-pub struct Moment<'a> {
-    /// By the number of the node that they move.
+pub struct Playback<'a> {
+    /// Keyed by the number of the target node.
     channels: FxHashMap<u32, &'a [Channel]>,
     seconds: f64,
 }
 
-/// A node at one moment.
-pub struct Stance {
+/// A node's local transform and morph weights at one time.
+pub struct LocalPose {
     pub parent_from_node: DAffine3,
-    /// Its factors, if it is animated.
+    /// The transform decomposed, if the node is animated.
     pub trs: Option<Trs>,
     pub weights: Vec<f32>,
 }
@@ -43,36 +43,41 @@ pub struct Stance {
 /// The parts of a rigged node, deformed.
 #[derive(Clone, Debug)]
 struct Deformed {
+    rest: Vec<Shared<Geometry>>,
     weights: Vec<f32>,
     skeleton: Option<Skeleton>,
     geometries: Vec<Shared<Geometry>>,
 }
 
 impl Pose {
-    /// `earlier` is a pose of the same graph, which may have been edited since.
-    pub fn new(graph: &Graph, moment: &Moment, earlier: Option<&Self>) -> Self {
+    /// `previous` is a pose of the same graph, which may have been edited since.
+    pub fn new(graph: &Graph, playback: &Playback, previous: Option<&Self>) -> Self {
         let mut world_from_nodes: Vec<DAffine3> = Vec::with_capacity(graph.nodes.len());
         let mut rigged = Vec::new();
         for (index, node) in graph.nodes.iter().enumerate() {
-            let Stance { parent_from_node, weights, .. } = moment.stance(node);
+            let LocalPose { parent_from_node, weights, .. } = playback.local_pose(node);
             let parent = node.parent.map(|parent| world_from_nodes[parent]);
             world_from_nodes.push(parent.unwrap_or(graph.world_from_root) * parent_from_node);
             rigged.extend(node.rig.as_deref().map(|rig| (index, rig, weights)));
         }
         let deform = |(index, rig, weights): (usize, &Rig, Vec<f32>)| {
             let skeleton = rig.skin.as_ref().map(|skin| Skeleton::new(skin, &world_from_nodes));
-            match earlier.and_then(|earlier| earlier.deformed.get(&index)) {
-                Some(old) if old.weights == weights && old.skeleton == skeleton => {
+            let rest: Vec<_> =
+                graph.nodes[index].parts.iter().map(|it| it.geometry.clone()).collect();
+            match previous.and_then(|previous| previous.deformed.get(&index)) {
+                Some(old)
+                    if (&old.rest, &old.weights, &old.skeleton) == (&rest, &weights, &skeleton) =>
+                {
                     (index, old.clone())
                 }
-                _ => (index, Deformed::new(&graph.nodes[index], rig, weights, skeleton)),
+                _ => (index, Deformed::new(rest, rig, weights, skeleton)),
             }
         };
         let deformed = rigged.into_par_iter().map(deform).collect();
 
         let mut instances = instances(graph, &world_from_nodes, &deformed);
-        let extents = measure(&mut instances, earlier);
-        let lost = instances.iter().find(|one| !is_finite(one)).map(|one| one.node);
+        let extents = measure(&mut instances, previous);
+        let non_finite = instances.iter().find(|one| !is_finite(one)).map(|one| one.node);
         instances.retain(is_finite);
         let placed = || {
             let nodes = graph.nodes.iter().zip(world_from_nodes.iter().copied());
@@ -83,20 +88,20 @@ impl Pose {
             instances,
             lights: lights(placed()),
             cameras: cameras(placed()),
-            time: moment.seconds,
+            time: playback.seconds,
         };
-        Self { snapshot: snapshot.into(), lost, deformed, extents }
+        Self { snapshot: snapshot.into(), non_finite, deformed, extents }
     }
 }
 
-impl<'a> Moment<'a> {
+impl<'a> Playback<'a> {
     /// No two of the animations may move the same node.
     pub fn new(playing: impl Iterator<Item = &'a Animation>, seconds: f64) -> Self {
         let channels = playing.flat_map(|animation| &animation.channels);
         Self { channels: channels.map(|(&node, list)| (node, &list[..])).collect(), seconds }
     }
 
-    pub fn stance(&self, node: &Node) -> Stance {
+    pub fn local_pose(&self, node: &Node) -> LocalPose {
         let rest = node.rest.as_deref().copied();
         let mut trs = rest.unwrap_or(Trs::IDENTITY);
         let mut weights = node.rig.as_ref().map_or(Vec::new(), |rig| rig.weights.clone());
@@ -104,28 +109,33 @@ impl<'a> Moment<'a> {
         for channel in channels.unwrap_or_default() {
             channel.apply(self.seconds, &mut trs, &mut weights);
         }
-        // A matrix with shear has no exact factors, so it is kept for as long as it can be.
+        // A sheared matrix has no exact decomposition, so keep it until a channel changes it.
         let has_moved = rest.is_some_and(|rest| rest != trs);
         let parent_from_node = if has_moved { trs.affine() } else { node.parent_from_node };
-        Stance { parent_from_node, trs: rest.and(Some(trs)), weights }
+        LocalPose { parent_from_node, trs: rest.and(Some(trs)), weights }
     }
 }
 
 impl Deformed {
-    fn new(node: &Node, rig: &Rig, weights: Vec<f32>, skeleton: Option<Skeleton>) -> Self {
-        let geometries = node.parts.par_iter().zip(&rig.deformations).map(|(part, deformation)| {
-            match deformation.apply(&part.geometry, &weights, skeleton.as_ref()) {
+    fn new(
+        rest: Vec<Shared<Geometry>>,
+        rig: &Rig,
+        weights: Vec<f32>,
+        skeleton: Option<Skeleton>,
+    ) -> Self {
+        let geometries = rest.par_iter().zip(&rig.deformations).map(|(rest, deformation)| {
+            match deformation.apply(rest, &weights, skeleton.as_ref()) {
                 Some(posed) if posed.positions.iter().all(|x| x.is_finite()) => posed.into(),
-                // With no vertices it has no bounds, and is reported as lost.
+                // Empty geometry has no bounds, and so is reported as not finite.
                 Some(posed) => Geometry::new(posed.topology, Vec::new(), Vec::new()).into(),
-                None => part.geometry.clone(),
+                None => rest.clone(),
             }
         });
-        Self { geometries: geometries.collect(), weights, skeleton }
+        Self { geometries: geometries.collect(), rest, weights, skeleton }
     }
 }
 
-/// Every part at every place, with bounds still to be measured.
+/// An instance for each part and copy. Their bounds are left empty.
 fn instances(
     graph: &Graph,
     world_from_nodes: &[DAffine3],
@@ -133,12 +143,12 @@ fn instances(
 ) -> Vec<Instance> {
     let mut instances = Vec::new();
     for (index, node) in graph.nodes.iter().enumerate() {
-        let bent = deformed.get(&index);
+        let posed = deformed.get(&index);
         for (place, part) in node.parts.iter().enumerate() {
-            let geometry = bent.map_or(&part.geometry, |bent| &bent.geometries[place]);
+            let geometry = posed.map_or(&part.geometry, |posed| &posed.geometries[place]);
             // Joints alone place a skinned part: its node's transform does not count.
-            let world_from_posed = bent.zip(node.rig.as_ref()).and_then(|(bent, rig)| {
-                let skeleton = bent.skeleton.as_ref()?;
+            let world_from_posed = posed.zip(node.rig.as_ref()).and_then(|(posed, rig)| {
+                let skeleton = posed.skeleton.as_ref()?;
                 let skinned = !rig.deformations[place].influences.is_empty();
                 skinned.then_some(skeleton.world_from_posed)
             });
@@ -149,7 +159,7 @@ fn instances(
                     Some(world_from_posed) => node_from_copy * world_from_posed,
                     None => world_from_nodes[index] * node_from_copy,
                 };
-                // Scaling to nothing is how animations hide things.
+                // Animations hide things by scaling them to zero.
                 if world_from_object.matrix3 != DMat3::ZERO {
                     instances.push(Instance {
                         node: node.number_at(index),
@@ -169,19 +179,19 @@ fn instances(
     instances
 }
 
-/// Gives instances their bounds, and visits the vertices only of those that are new or have moved.
+/// Fills in the bounds. Only instances that are new or have moved have their vertices visited.
 fn measure(
     instances: &mut [Instance],
-    earlier: Option<&Pose>,
+    previous: Option<&Pose>,
 ) -> FxHashMap<Shared<Geometry>, Extent> {
     let geometries: FxHashSet<_> = instances.iter().map(|one| one.geometry.clone()).collect();
     let extent = |geometry: Shared<Geometry>| {
-        let known = earlier.and_then(|earlier| earlier.extents.get(&geometry));
+        let known = previous.and_then(|previous| previous.extents.get(&geometry));
         let extent = known.cloned().unwrap_or_else(|| Extent::of(&geometry));
         (geometry, extent)
     };
     let extents: FxHashMap<_, _> = geometries.into_par_iter().map(extent).collect();
-    let before = earlier.map_or(&[][..], |earlier| &earlier.snapshot.instances);
+    let before = previous.map_or(&[][..], |previous| &previous.snapshot.instances);
     instances.par_iter_mut().enumerate().for_each(|(index, new)| {
         let is_same = |old: &&Instance| {
             old.geometry == new.geometry && old.world_from_object == new.world_from_object

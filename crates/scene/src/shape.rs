@@ -1,4 +1,4 @@
-//! Shapes that have an exact form, which the ray tracer draws in place of their triangles.
+//! Analytic shapes, which the ray tracer intersects in place of their triangles.
 
 use glam::{Vec2, Vec3};
 use twinframe_base::Shared;

@@ -1,9 +1,9 @@
-//! A scene at one moment, flattened into world space: all that drawing needs.
+//! A posed scene, flattened into world space: all that drawing needs.
 
 use glam::{DAffine3, DVec3};
 use twinframe_base::Shared;
 
-use super::{Geometry, Material, PlacedLight, Role, Shape};
+use super::{Geometry, Lens, Material, PlacedLight, Role, Shape};
 
 /// An axis-aligned box.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -24,10 +24,10 @@ impl Bounds {
     }
 }
 
-/// One piece of posed geometry at one place.
+/// One posed part with its world transform.
 #[derive(Clone, Debug)]
 pub struct Instance {
-    /// The index of the node that it came from.
+    /// The number of its node: the id minus 1.
     pub node: u32,
     /// The index of its part in that node.
     pub part: u32,
@@ -35,24 +35,12 @@ pub struct Instance {
     pub copy: Option<u32>,
     pub geometry: Shared<Geometry>,
     pub material: Shared<Material>,
-    /// The exact form that the geometry stands for.
+    /// The analytic shape that the geometry approximates.
     pub shape: Option<Shape>,
     pub role: Role,
     pub world_from_object: DAffine3,
-    /// Of its vertices, in world space.
+    /// The exact bounds of its vertices, in world space.
     pub bounds: Bounds,
-}
-
-/// A camera of the file. Its clipping planes are not kept: they are fitted to the scene.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Lens {
-    /// The vertical field of view, in radians.
-    Perspective {
-        fov: f64,
-    },
-    Orthographic {
-        height: f64,
-    },
 }
 
 #[derive(Clone, Debug)]
@@ -68,7 +56,7 @@ pub struct Snapshot {
     pub instances: Vec<Instance>,
     pub lights: Vec<PlacedLight>,
     pub cameras: Vec<PlacedCamera>,
-    /// Of all instances.
+    /// The union of the instances' bounds.
     pub bounds: Bounds,
     /// The scene's time in seconds, which is 0 in the rest pose.
     pub time: f64,

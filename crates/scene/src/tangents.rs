@@ -9,13 +9,13 @@ use super::{Geometry, Topology};
 /// in time. Triangles around a busier vertex than this each get the tangent of their own face.
 const MAX_VALENCE: u32 = 256;
 
-/// Gives triangles tangents along the u axis of a coordinate set. Anything else, and geometry
-/// without normals or that set, comes back as it was.
+/// Generates tangents along the u axis of a UV set. Points, lines, and geometry without normals or
+/// that set are returned unchanged.
 pub fn generate(geometry: Geometry, uv_set: usize) -> Geometry {
     generate_with_origins(geometry, uv_set).0
 }
 
-/// Also tells, if vertices had to be split, which old vertex each new one is a copy of.
+/// As [`generate`]. If vertices were split, also returns the old index of each new vertex.
 pub fn generate_with_origins(geometry: Geometry, uv_set: usize) -> (Geometry, Option<Vec<u32>>) {
     let (Topology::Triangles, Some(normals), Some(uvs)) =
         (geometry.topology, &geometry.normals, &geometry.uvs[uv_set])
@@ -25,6 +25,7 @@ pub fn generate_with_origins(geometry: Geometry, uv_set: usize) -> (Geometry, Op
     let surface = Surface {
         triangles: geometry.indices.as_chunks().0,
         points: geometry.points(),
+        welded: geometry.welded(),
         normals: bytemuck::cast_slice(normals),
         uvs: bytemuck::cast_slice(uvs),
     };
@@ -37,7 +38,7 @@ pub fn generate_with_origins(geometry: Geometry, uv_set: usize) -> (Geometry, Op
     let mut copies = FxHashMap::default();
     let mut indices = geometry.indices.to_vec();
     for (corner, (index, tangent)) in indices.iter_mut().zip(corners).enumerate() {
-        if surface.is_collapsed(corner / 3) {
+        if surface.is_degenerate(corner / 3) {
             continue;
         }
         let claimed = &mut tangents[*index as usize];
@@ -63,57 +64,56 @@ pub fn generate_with_origins(geometry: Geometry, uv_set: usize) -> (Geometry, Op
 struct Surface<'a> {
     triangles: &'a [[u32; 3]],
     points: &'a [Vec3],
+    welded: Vec<u32>,
     normals: &'a [Vec3],
     uvs: &'a [Vec2],
 }
 
 impl Surface<'_> {
     fn corner_tangents(&self) -> Vec<[f32; 4]> {
-        let crowded = self.crowded_vertices();
-        let is_calm = |&face: &u32| {
-            !self.is_collapsed(face as usize)
-                && self.triangles[face as usize].iter().all(|&vertex| !crowded[vertex as usize])
+        let high_valence = self.high_valence_vertices();
+        let is_regular = |&face: &u32| {
+            !self.is_degenerate(face as usize)
+                && self.triangles[face as usize]
+                    .iter()
+                    .all(|&vertex| !high_valence[vertex as usize])
         };
-        let mut job = Job {
+        let mut mesh = MikkMesh {
             surface: self,
-            faces: (0..self.triangles.len() as u32).filter(is_calm).collect(),
+            faces: (0..self.triangles.len() as u32).filter(is_regular).collect(),
             corners: vec![[0.0; 4]; 3 * self.triangles.len()],
         };
-        // Whatever it cannot do is left at zero, and filled in below.
-        let _ = bevy_mikktspace::generate_tangents::<_, Libm>(&mut job);
-        for (corner, tangent) in job.corners.iter_mut().enumerate() {
+        // Corners that it fails on stay zero, and are filled in below.
+        let _ = bevy_mikktspace::generate_tangents::<_, Libm>(&mut mesh);
+        for (corner, tangent) in mesh.corners.iter_mut().enumerate() {
             if !Vec3::from_slice(tangent).is_normalized() {
                 *tangent = self.face_tangent(corner);
             }
         }
-        job.corners
+        mesh.corners
     }
 
-    /// Such a triangle shows nothing, and MikkTSpace would search the whole mesh for each one.
-    fn is_collapsed(&self, face: usize) -> bool {
+    /// A degenerate triangle is invisible, and MikkTSpace would search the whole mesh for each one.
+    fn is_degenerate(&self, face: usize) -> bool {
         let [a, b, c] = self.triangles[face].map(|vertex| self.points[vertex as usize]);
         a == b || b == c || c == a
     }
 
-    /// Counts by position, since MikkTSpace welds equal vertices before it starts.
-    fn crowded_vertices(&self) -> Vec<bool> {
-        let mut uses = vec![0u32; self.points.len()];
-        self.triangles.as_flattened().iter().for_each(|&vertex| uses[vertex as usize] += 1);
-        // Adding zero turns -0 into +0.
-        let key = |point: &Vec3| (*point + 0.0).to_array().map(f32::to_bits);
-        let mut valences: FxHashMap<_, u32> = FxHashMap::default();
-        valences.reserve(self.points.len());
-        for (point, uses) in self.points.iter().zip(uses) {
-            *valences.entry(key(point)).or_default() += uses;
-        }
-        self.points.iter().map(|point| valences[&key(point)] > MAX_VALENCE).collect()
+    /// Counts valence by position, since MikkTSpace welds equal vertices before it starts.
+    fn high_valence_vertices(&self) -> Vec<bool> {
+        let mut valences = vec![0u32; self.points.len()];
+        self.triangles
+            .iter()
+            .flatten()
+            .for_each(|&at| valences[self.welded[at as usize] as usize] += 1);
+        self.welded.iter().map(|&first| valences[first as usize] > MAX_VALENCE).collect()
     }
 
-    /// From the corner's triangle alone; any tangent will do where its coordinates have no area.
+    /// The tangent of the corner's triangle alone, or an arbitrary one if its UVs have no area.
     fn face_tangent(&self, corner: usize) -> [f32; 4] {
         let triangle = self.triangles[corner / 3].map(|vertex| vertex as usize);
         let [p0, p1, p2] = triangle.map(|vertex| self.points[vertex]);
-        let [t0, t1, t2] = triangle.map(|vertex| self.upright_uv(vertex));
+        let [t0, t1, t2] = triangle.map(|vertex| self.flipped_uv(vertex));
         let sign = if (t1 - t0).perp_dot(t2 - t0) < 0.0 { -1.0 } else { 1.0 };
         let along_u = ((p1 - p0) * (t2.y - t0.y) - (p2 - p0) * (t1.y - t0.y)) * sign;
         let normal = self.normals[triangle[corner % 3]];
@@ -122,25 +122,25 @@ impl Surface<'_> {
     }
 
     /// Our v runs down the image, while a normal map's green points up it.
-    fn upright_uv(&self, vertex: usize) -> Vec2 {
+    fn flipped_uv(&self, vertex: usize) -> Vec2 {
         self.uvs[vertex] * Vec2::new(1.0, -1.0)
     }
 }
 
 /// The triangles that MikkTSpace is given, and the tangents of all corners.
-struct Job<'a> {
+struct MikkMesh<'a> {
     surface: &'a Surface<'a>,
     faces: Vec<u32>,
     corners: Vec<[f32; 4]>,
 }
 
-impl Job<'_> {
+impl MikkMesh<'_> {
     fn vertex(&self, face: usize, corner: usize) -> usize {
         self.surface.triangles[self.faces[face] as usize][corner] as usize
     }
 }
 
-impl bevy_mikktspace::Geometry<Libm> for Job<'_> {
+impl bevy_mikktspace::Geometry<Libm> for MikkMesh<'_> {
     fn num_faces(&self) -> usize {
         self.faces.len()
     }
@@ -158,7 +158,7 @@ impl bevy_mikktspace::Geometry<Libm> for Job<'_> {
     }
 
     fn tex_coord(&self, face: usize, corner: usize) -> [f32; 2] {
-        self.surface.upright_uv(self.vertex(face, corner)).into()
+        self.surface.flipped_uv(self.vertex(face, corner)).into()
     }
 
     fn set_tangent(

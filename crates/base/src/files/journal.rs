@@ -1,14 +1,14 @@
-//! Lets another thread follow a load.
+//! Records the files that a load reads, for progress reports and for reloading on change.
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
-/// The files that a load has turned to. Clones share one list, which outlasts a load that fails.
+/// The paths so far. Clones share one list, which outlasts a load that fails.
 #[derive(Clone, Debug, Default)]
 pub struct Journal(Arc<Mutex<Vec<PathBuf>>>);
 
 impl Journal {
-    /// The model first, and last the file that was begun most lately.
+    /// In the order in which they were opened, so the model comes first.
     pub fn files(&self) -> Vec<PathBuf> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }

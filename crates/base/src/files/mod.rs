@@ -29,7 +29,7 @@ pub struct Resolver {
 }
 
 impl Resolver {
-    /// `path` is where the model lies, unless it came as bytes.
+    /// `path` is `None` for a model that came as bytes.
     pub fn new(name: &str, path: Option<&Path>, allow_outside_files: bool) -> Self {
         Self {
             name: name.to_owned(),
@@ -40,7 +40,7 @@ impl Resolver {
         }
     }
 
-    /// Notes in `journal` each file that is found.
+    /// Records each file that is found.
     pub fn noting(self, journal: &Journal) -> Self {
         Self { journal: journal.clone(), ..self }
     }
@@ -49,7 +49,7 @@ impl Resolver {
         &self.journal
     }
 
-    /// Where the model lies, unless it came as bytes.
+    /// The model's path, unless it came as bytes.
     pub fn path(&self) -> Option<&Path> {
         self.path.as_deref()
     }
@@ -67,7 +67,7 @@ impl Resolver {
     /// An error starts with the reference.
     pub fn find(&self, reference: &str, near: Option<&Path>) -> Result<PathBuf> {
         let found = self.folder.find(reference, near).map_err(|error| error.within(reference))?;
-        if let Some(cause) = found.stands_in {
+        if let Some(cause) = found.fallback_reason {
             self.warn(format!(
                 "{reference}: {cause}; a file of that name in the model's folder is used instead"
             ));

@@ -1,8 +1,8 @@
-//! Finds the files that a model names, on a machine that is not its author's.
+//! Resolves a model's file references, repairing foreign paths and keeping within its folder.
 
 use std::ffi::OsStr;
-use std::fs;
 use std::path::{Component, Path, PathBuf};
+use std::{fs, io};
 
 use super::text;
 use crate::{Error, Result};
@@ -12,10 +12,10 @@ const FLAG: &str = "--allow-outside-files";
 /// Where downloaded models tend to keep their maps, whatever their files say.
 const MAP_FOLDERS: [&str; 5] = ["textures", "texture", "tex", "maps", "images"];
 
-/// A path of more parts than this is only ever looked for by its last ones.
+/// The most trailing path components that a guess keeps.
 const MAX_TAIL: usize = 8;
 
-/// The folder of a model, and the rules for leaving it.
+/// A model's folder, and whether references may leave it.
 pub struct Folder {
     /// Canonical. A model that came as bytes has none, unless it may read anywhere.
     root: Option<PathBuf>,
@@ -25,8 +25,8 @@ pub struct Folder {
 pub struct Found {
     /// Canonical.
     pub path: PathBuf,
-    /// Why the named file was passed over, if this one merely has the same name.
-    pub stands_in: Option<Error>,
+    /// Why the exact path failed, if this is a fallback with the same file name.
+    pub fallback_reason: Option<Error>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -59,36 +59,37 @@ impl Folder {
         // On Windows, even asking about `//server/share` would go to the network.
         if !reference.starts_with("//") {
             for base in bases() {
-                match self.admit(root, &base.join(&reference)) {
-                    Ok(path) => return Ok(Found { path, stands_in: None }),
+                match self.resolve(root, &base.join(&reference)) {
+                    Ok(path) => return Ok(Found { path, fallback_reason: None }),
                     Err(Miss::Outside) => miss = Miss::Outside,
                     Err(Miss::Absent) => {}
                 }
             }
         }
-        let error = Error::input(if self.allow_outside || (miss == Miss::Absent && !is_absolute) {
-            "no such file".to_owned()
+        let error = if self.allow_outside || (miss == Miss::Absent && !is_absolute) {
+            Error::input("no such file").caused_by(io::Error::from(io::ErrorKind::NotFound))
         } else {
-            format!("lies outside the model's folder; {FLAG} allows reading it")
-        });
+            Error::input(format!("lies outside the model's folder; {FLAG} allows reading it"))
+        };
 
         for guess in guesses(&reference) {
-            if let Some(path) = bases().find_map(|base| self.admit(root, &base.join(&guess)).ok()) {
-                return Ok(Found { path, stands_in: (!is_absolute).then_some(error) });
+            if let Some(path) = bases().find_map(|base| self.resolve(root, &base.join(&guess)).ok())
+            {
+                return Ok(Found { path, fallback_reason: (!is_absolute).then_some(error) });
             }
         }
         Err(error)
     }
 
     /// The canonical form of a path, if it is there and the model may read it.
-    fn admit(&self, root: &Path, path: &Path) -> std::result::Result<PathBuf, Miss> {
+    fn resolve(&self, root: &Path, path: &Path) -> std::result::Result<PathBuf, Miss> {
         let is_allowed = |path: &Path| self.allow_outside || path.starts_with(root);
         // Checked before looking, so that a warning never tells what lies outside.
-        let path = without_dots(path);
+        let path = normalize(path);
         if !is_allowed(&path) {
             return Err(Miss::Outside);
         }
-        let path = in_any_case(&path).and_then(|path| path.canonicalize().ok());
+        let path = find_ignoring_case(&path).and_then(|path| path.canonicalize().ok());
         match path {
             Some(path) if is_allowed(&path) => Ok(path),
             Some(_) => Err(Miss::Outside),
@@ -122,7 +123,7 @@ fn has_drive(path: &str) -> bool {
     matches!(path.as_bytes(), [drive, b':', ..] if drive.is_ascii_alphabetic())
 }
 
-/// Where a file may have gone: ever shorter tails of its path, then the usual folders.
+/// Fallback locations: ever shorter suffixes of the path, then the usual texture folders.
 fn guesses(reference: &str) -> Vec<String> {
     let reference = if has_drive(reference) { &reference[2..] } else { reference };
     let parts: Vec<_> =
@@ -132,7 +133,7 @@ fn guesses(reference: &str) -> Vec<String> {
     tails.chain(MAP_FOLDERS.map(|folder| format!("{folder}/{name}"))).collect()
 }
 
-fn without_dots(path: &Path) -> PathBuf {
+fn normalize(path: &Path) -> PathBuf {
     let mut plain = PathBuf::new();
     for component in path.components() {
         match component {
@@ -145,7 +146,7 @@ fn without_dots(path: &Path) -> PathBuf {
 }
 
 /// Follows a path, and takes a name in another letter case or encoding where the exact one is absent.
-fn in_any_case(path: &Path) -> Option<PathBuf> {
+fn find_ignoring_case(path: &Path) -> Option<PathBuf> {
     if path.exists() {
         return Some(path.to_owned());
     }
@@ -157,7 +158,7 @@ fn in_any_case(path: &Path) -> Option<PathBuf> {
             found.pop();
             let wanted = fold(component.as_os_str());
             let names = fs::read_dir(&found).ok()?.flatten().map(|entry| entry.file_name());
-            // The least, because the order of a listing varies.
+            // Take the minimum, because the order of a listing varies.
             found.push(names.filter(|name| fold(name) == wanted).min()?);
         }
     }

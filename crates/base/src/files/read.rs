@@ -1,4 +1,4 @@
-//! Reads whole files, and only files: opening a pipe or a device could wait for ever.
+//! Reads regular files whole. Pipes and devices are refused, since opening one could block for ever.
 
 use std::fs::{self, File};
 use std::io::{self, Read};
@@ -39,7 +39,8 @@ impl Contents {
         if size < 2 * PIECE {
             return read_to_end(file, size).map(Self::Small);
         }
-        let mut bytes = MmapMut::map_anon(size).map_err(|_| too_large(size))?;
+        let mut bytes =
+            MmapMut::map_anon(size).map_err(|error| too_large(size).caused_by(error))?;
         // Only a hint. It saves 511 page faults in 512, which cost more than the copying does.
         #[cfg(target_os = "linux")]
         let _ = bytes.advise(memmap2::Advice::HugePage);
@@ -55,7 +56,7 @@ pub fn read_found(path: &Path) -> Result<Vec<u8>> {
     placeholder(&bytes).map_or(Ok(bytes), |what| Err(Error::input(what)))
 }
 
-/// Recognises the small files that version control leaves in place of large ones.
+/// Recognises Git LFS and git-annex pointers.
 pub fn placeholder(head: &[u8]) -> Option<&'static str> {
     if head.starts_with(b"version https://git-lfs") {
         Some("is a Git LFS pointer, not the file itself; fetch that with `git lfs pull`")
@@ -83,7 +84,7 @@ fn open(path: &Path) -> Result<(File, usize)> {
 
 fn read_to_end(file: File, size: usize) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    bytes.try_reserve_exact(size).map_err(|_| too_large(size))?;
+    bytes.try_reserve_exact(size).map_err(|error| too_large(size).caused_by(error))?;
     file.take(size as u64).read_to_end(&mut bytes).map_err(describe)?;
     Ok(bytes)
 }

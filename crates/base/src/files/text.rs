@@ -1,22 +1,22 @@
-//! Text as people save it: with byte-order marks, in UTF-16 or UTF-32, or in a Western code page.
+//! Text encodings: UTF-8, UTF-16 and UTF-32, with or without a BOM, and Windows-1252.
 
 use std::borrow::Cow;
 
 /// Decodes text in any encoding that we know. What is not Unicode is read as Windows-1252, which
 /// includes Latin-1.
 pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
-    match widely_encoded(bytes) {
+    match decode_wide(bytes) {
         Some(text) => Cow::Owned(text),
-        None => decode_narrow(without_mark(bytes)),
+        None => decode_narrow(without_bom(bytes)),
     }
 }
 
-/// Text in which ASCII stands for itself. Unlike [`decode`] it does not look through a narrow file,
-/// so readers of large files call this, and [`decode_narrow`] on the few names in them.
+/// Transcodes UTF-16 and UTF-32 to UTF-8, and strips a BOM. Unlike [`decode`] it does not scan
+/// 8-bit text, so readers of large files call this, and [`decode_narrow`] on the few names in them.
 pub fn narrow(bytes: &[u8]) -> Cow<'_, [u8]> {
-    match widely_encoded(bytes) {
+    match decode_wide(bytes) {
         Some(text) => Cow::Owned(text.into_bytes()),
-        None => Cow::Borrowed(without_mark(bytes)),
+        None => Cow::Borrowed(without_bom(bytes)),
     }
 }
 
@@ -33,17 +33,17 @@ pub fn decode_narrow(bytes: &[u8]) -> Cow<'_, str> {
     Cow::Owned(text)
 }
 
-pub const UTF8_MARK: &[u8] = b"\xef\xbb\xbf";
+pub const UTF8_BOM: &[u8] = b"\xef\xbb\xbf";
 
-fn without_mark(mut bytes: &[u8]) -> &[u8] {
-    while let Some(rest) = bytes.strip_prefix(UTF8_MARK) {
+fn without_bom(mut bytes: &[u8]) -> &[u8] {
+    while let Some(rest) = bytes.strip_prefix(UTF8_BOM) {
         bytes = rest;
     }
     bytes
 }
 
-/// Decodes UTF-16 and UTF-32, told by their mark or by the zeros in their first two characters.
-fn widely_encoded(bytes: &[u8]) -> Option<String> {
+/// Decodes UTF-16 and UTF-32, detected by their BOM or by the zeros in their first two characters.
+fn decode_wide(bytes: &[u8]) -> Option<String> {
     let mut text = match bytes {
         [0xff, 0xfe, 0, 0, ..] | [1..=255, 0, 0, 0, 1..=255, 0, 0, 0, ..] => {
             utf32(bytes, u32::from_le_bytes)

@@ -4,64 +4,13 @@ use std::hash::Hash;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use rustc_hash::FxHashMap;
-use twinframe_base::{Error, Result, Shared};
+use twinframe_base::{Error, Result, Shared, bail};
 
 use super::budget::Budget;
 use super::buffers::Buffers;
 use super::item;
 use super::schema::{Accessor, Document, Sparse};
-use super::vertices::{Role, Values};
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Component {
-    I8,
-    U8,
-    I16,
-    U16,
-    I32,
-    U32,
-    F32,
-    F64,
-}
-
-impl Component {
-    /// From OpenGL's code. Signed and 64-bit words are not in glTF 2.0, but they do get written.
-    pub fn new(code: u32) -> Result<Self> {
-        Ok(match code {
-            5120 => Self::I8,
-            5121 => Self::U8,
-            5122 => Self::I16,
-            5123 => Self::U16,
-            5124 => Self::I32,
-            5125 => Self::U32,
-            5126 => Self::F32,
-            5130 => Self::F64,
-            _ => return Err(Error::input(format!("{code} is not a component type"))),
-        })
-    }
-
-    fn size(self) -> usize {
-        match self {
-            Self::I8 | Self::U8 => 1,
-            Self::I16 | Self::U16 => 2,
-            Self::I32 | Self::U32 | Self::F32 => 4,
-            Self::F64 => 8,
-        }
-    }
-
-    /// The integer that stands for 1 when normalised.
-    pub fn one(self) -> Option<f32> {
-        match self {
-            Self::I8 => Some(127.0),
-            Self::U8 => Some(255.0),
-            Self::I16 => Some(32767.0),
-            Self::U16 => Some(65535.0),
-            Self::I32 => Some(i32::MAX as f32),
-            Self::U32 => Some(u32::MAX as f32),
-            Self::F32 | Self::F64 => None,
-        }
-    }
-}
+use super::vertices::{Component, Semantic, Values};
 
 /// What a component is read as. Every component type is exact in an `f64`.
 trait Number: Copy + Default {
@@ -120,8 +69,8 @@ impl Elements<'_> {
     }
 }
 
-/// Results that many threads ask for. Making one must not use rayon: a thread that waits for its
-/// own tasks runs others meanwhile, and one of those could ask for the same result.
+/// A thread-safe memo table. Computing a value must not use rayon: a thread that waits for its own
+/// tasks runs others meanwhile, and one of those could ask for the same value and deadlock.
 struct Memo<K, V>(Mutex<FxHashMap<K, Arc<OnceLock<V>>>>);
 
 impl<K: Eq + Hash, V: Clone> Memo<K, V> {
@@ -137,7 +86,7 @@ pub struct Accessors<'a> {
     document: &'a Document,
     buffers: &'a Buffers<'a>,
     budget: &'a Budget,
-    values: Memo<(usize, Role), Result<Values>>,
+    values: Memo<(usize, Semantic), Result<Values>>,
     indices: Memo<usize, Result<Shared<Vec<u32>>>>,
 }
 
@@ -147,11 +96,11 @@ impl<'a> Accessors<'a> {
         Self { document, buffers, budget, values, indices }
     }
 
-    pub fn values(&self, index: usize, role: Role) -> Result<Values> {
+    pub fn values(&self, index: usize, semantic: Semantic) -> Result<Values> {
         let accessor = item(&self.document.accessors, index, "accessor")?;
         let read =
-            || Values::new(self.read(accessor)?, width(accessor)?, accessor, role, self.budget);
-        let values = self.values.get((index, role), read);
+            || Values::new(self.read(accessor)?, width(accessor)?, accessor, semantic, self.budget);
+        let values = self.values.get((index, semantic), read);
         values.map_err(|error| error.within(format!("accessor {index}")))
     }
 
@@ -213,7 +162,7 @@ impl<'a> Accessors<'a> {
         let size = width * component.size();
         let stride = stride.unwrap_or(size);
         if stride < size {
-            return Err(Error::input(format!("a stride of {stride} is less than {size} bytes")));
+            bail!("a stride of {stride} is less than {size} bytes");
         }
         let length =
             count.checked_sub(1).map_or(0, |last| last.saturating_mul(stride).saturating_add(size));

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use twinframe_base::{Error, Result};
+use twinframe_base::{Error, Result, bail};
 use twinframe_scene::{Animation, Channel, Interpolation, Property};
 
-use super::vertices::Role;
+use super::vertices::Semantic;
 use super::{Model, item, label, schema};
 
 pub fn read(model: &Model) -> Vec<Animation> {
@@ -38,12 +38,12 @@ fn channel(
     json: &schema::Channel,
     warn: &impl Fn(&str),
 ) -> Result<Channel> {
-    let (property, role) = match json.target.path.as_str() {
-        "translation" => (Property::Translation, Role::Vector(3)),
-        "rotation" => (Property::Rotation, Role::Fraction(4)),
-        "scale" => (Property::Scale, Role::Vector(3)),
-        "weights" => (Property::Weights, Role::Fraction(1)),
-        other => return Err(Error::input(format!("\"{other}\" cannot be animated"))),
+    let (property, semantic) = match json.target.path.as_str() {
+        "translation" => (Property::Translation, Semantic::Vector(3)),
+        "rotation" => (Property::Rotation, Semantic::Fraction(4)),
+        "scale" => (Property::Scale, Semantic::Vector(3)),
+        "weights" => (Property::Weights, Semantic::Fraction(1)),
+        other => bail!("\"{other}\" cannot be animated"),
     };
     let sampler = item(&animation.samplers, json.sampler, "sampler")?;
     let (interpolation, values_per_key) = match sampler.interpolation.to_ascii_uppercase().as_str()
@@ -51,24 +51,24 @@ fn channel(
         "STEP" => (Interpolation::Step, 1),
         "" | "LINEAR" => (Interpolation::Linear, 1),
         "CUBICSPLINE" => (Interpolation::Cubic, 3),
-        other => return Err(Error::input(format!("the interpolation \"{other}\" is unknown"))),
+        other => bail!("the interpolation \"{other}\" is unknown"),
     };
     let (input, output) =
         sampler.input.zip(sampler.output).ok_or_else(|| Error::input("a sampler has no data"))?;
-    let times = model.accessors.values(input, Role::Time)?;
-    let values = model.accessors.values(output, role)?;
+    let times = model.accessors.values(input, Semantic::Time)?;
+    let values = model.accessors.values(output, semantic)?;
     let elements = times.numbers.len() * values_per_key;
     let width = match property {
         Property::Weights => values.numbers.len().checked_div(elements).unwrap_or(0).max(1),
-        _ => role.width(),
+        _ => semantic.width(),
     };
     if elements == 0 || values.numbers.len() < elements * width {
-        return Err(Error::input(format!("accessor {output} has too few values for its keys")));
+        bail!("accessor {output} has too few values for its keys");
     }
-    if !values.flaws.is_empty() || times.flaws.first() == Some(&0) {
-        return Err(Error::input("some keys are not finite"));
+    if !values.invalid.is_empty() || times.invalid.first() == Some(&0) {
+        bail!("some keys are not finite");
     }
-    if !times.flaws.is_empty() {
+    if !times.invalid.is_empty() {
         warn("keys that are out of order take the time of the key before");
     }
     Ok(Channel { property, interpolation, times: times.numbers, values: values.numbers, width })

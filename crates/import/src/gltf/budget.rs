@@ -1,4 +1,4 @@
-//! Limits on what a small file may unfold into. Each is listed in docs/gltf.md.
+//! Memory limits against decompression bombs. Each is listed in docs/gltf.md.
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -48,9 +48,9 @@ impl Budget {
     pub fn reserve<T>(&self, count: usize, width: usize) -> Result<Vec<T>> {
         self.spend(count, width.saturating_mul(size_of::<T>()))?;
         let mut values = Vec::new();
-        values
-            .try_reserve_exact(count.saturating_mul(width))
-            .map_err(|_| Error::input(format!("its {count} elements do not fit in memory")))?;
+        values.try_reserve_exact(count.saturating_mul(width)).map_err(|error| {
+            Error::input(format!("its {count} elements do not fit in memory")).caused_by(error)
+        })?;
         Ok(values)
     }
 

@@ -1,4 +1,4 @@
-//! Buffers and the views into them. A fault in one counts only once something reads it.
+//! Buffers and buffer views. An error in one is reported only if something reads it.
 
 use std::path::PathBuf;
 use std::sync::OnceLock;
@@ -50,7 +50,7 @@ impl<'a> Buffers<'a> {
         self.bytes_from_files
     }
 
-    /// A view's bytes, and the step from one element to the next if it gives one.
+    /// A view's bytes, and its stride if it has one.
     pub fn view(&self, index: usize, budget: &Budget) -> Result<(&[u8], Option<usize>)> {
         let view = item(&self.document.buffer_views, index, "buffer view")?;
         let bytes = match view.extensions.meshopt() {
@@ -88,7 +88,7 @@ impl<'a> Buffers<'a> {
             Err(error) => return Err(error.clone().within(format!("buffer {index}"))),
         };
         let schema::Buffer { uri, byte_length } = &self.document.buffers[index];
-        // The claim may include padding that was never written.
+        // `byteLength` may include padding that was never written.
         if *byte_length <= bytes.len().next_multiple_of(4) {
             return Ok(bytes);
         }

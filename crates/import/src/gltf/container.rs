@@ -1,6 +1,6 @@
 //! Finds the JSON and the binary chunk in a file.
 
-use twinframe_base::{Error, Result};
+use twinframe_base::{Error, Result, bail};
 
 const MAGIC: &[u8] = b"glTF";
 const HEADER_BYTES: usize = 12;
@@ -13,11 +13,11 @@ pub fn split(bytes: &[u8]) -> Result<(&[u8], Option<&[u8]>)> {
     }
     let version = word(bytes, 4)?;
     if version != 2 {
-        return Err(Error::input(format!("is GLB version {version}; only version 2 is supported")));
+        bail!("is GLB version {version}; only version 2 is supported");
     }
     let json = chunk(bytes, HEADER_BYTES)?;
     if !has_type(bytes, HEADER_BYTES, b"JSON") {
-        return Err(Error::input("the first chunk of the GLB is not JSON"));
+        bail!("the first chunk of the GLB is not JSON");
     }
     // Exporters get the total length wrong, and leave the padding out of a chunk's own.
     let mut end = HEADER_BYTES + CHUNK_HEADER_BYTES + json.len();

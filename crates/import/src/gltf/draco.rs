@@ -6,7 +6,7 @@ use draco_core::{DecodeLimits, DecoderBuffer, Mesh, MeshDecoder};
 use twinframe_base::{Error, Result};
 
 use super::schema::{Accessor, Draco};
-use super::vertices::{Role, Values};
+use super::vertices::{Semantic, Values};
 use super::{Model, accessors};
 use crate::limits::MAX_DECOMPRESSED_BYTES;
 
@@ -35,7 +35,9 @@ impl<'a> DracoMesh<'a> {
         };
         let mesh = catch_unwind(decode)
             .map_err(|_| Error::input("the Draco data is damaged"))?
-            .map_err(|error| Error::input(format!("the Draco data cannot be decoded: {error}")))?;
+            .map_err(|error| {
+                Error::input(format!("the Draco data cannot be decoded: {error}")).caused_by(error)
+            })?;
         model.budget.spend(mesh.num_faces(), size_of::<[u32; 3]>())?;
         Ok(Self { extension, mesh })
     }
@@ -52,7 +54,7 @@ impl<'a> DracoMesh<'a> {
         model: &Model,
         name: &str,
         accessor: &Accessor,
-        role: Role,
+        semantic: Semantic,
     ) -> Result<Option<Values>> {
         let Some(&id) = self.extension.attributes.get(name) else { return Ok(None) };
         let attribute = u32::try_from(id).ok().and_then(|id| self.mesh.attribute_by_unique_id(id));
@@ -64,6 +66,6 @@ impl<'a> DracoMesh<'a> {
         // Some encoders store floats under an accessor that still describes the integers before.
         let as_floats = Accessor { component_type: 5126, ..Accessor::default() };
         let stored = if attribute.data_type().is_integral() { accessor } else { &as_floats };
-        Values::new(numbers, width, stored, role, model.budget).map(Some)
+        Values::new(numbers, width, stored, semantic, model.budget).map(Some)
     }
 }

@@ -12,24 +12,24 @@ use crate::limits::{self, MAX_NODES};
 use crate::source::Source;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Presence {
-    /// Not in the scene, or nowhere finite. It may still be a joint.
+pub enum Visibility {
+    /// Not in the scene, or with a transform that is not finite. It may still be a joint.
     Absent,
     /// Only its camera counts.
     Invisible,
     Shown,
 }
 
-/// A node of the file at one place in the tree.
+/// One occurrence of a file's node in the tree.
 pub struct Entry {
     /// `None` stands in for a node in a file that has only meshes.
     pub node: Option<usize>,
     /// An index into the entries.
     pub parent: Option<usize>,
-    pub presence: Presence,
+    pub visibility: Visibility,
     /// The mesh that it shows.
     pub mesh: Option<usize>,
-    /// At rest.
+    /// In the rest pose.
     pub world_from_node: DAffine3,
 }
 
@@ -42,7 +42,7 @@ impl Hierarchy {
         let Model { document, source, budget, .. } = *model;
         let nodes = &document.nodes;
         let order = parents_first(nodes)?;
-        let parentless = tops(nodes, &order, 0..nodes.len());
+        let parentless = topmost(nodes, &order, 0..nodes.len());
         let roots = match chosen_scene(document, source)? {
             Some(scene) => {
                 let listed = &document.scenes[scene].nodes;
@@ -50,7 +50,7 @@ impl Hierarchy {
                     item(nodes, root, "node")
                         .map_err(|error| error.within(format!("scene {scene}")))?;
                 }
-                tops(nodes, &order, listed.iter().copied())
+                topmost(nodes, &order, listed.iter().copied())
             }
             None if nodes.is_empty() => return Ok(Self::of_meshes(document, source)),
             None => parentless.clone(),
@@ -59,13 +59,13 @@ impl Hierarchy {
         let in_scene = BTreeSet::from_iter(&roots);
         let others =
             parentless.iter().filter(|root| !in_scene.contains(root) && !document.skins.is_empty());
-        let roots = roots.iter().map(|&root| (root, Presence::Shown));
-        let roots: Vec<_> = roots.chain(others.map(|&root| (root, Presence::Absent))).collect();
+        let roots = roots.iter().map(|&root| (root, Visibility::Shown));
+        let roots: Vec<_> = roots.chain(others.map(|&root| (root, Visibility::Absent))).collect();
         let sizes = tree_sizes(nodes, &order);
         let total = roots.iter().fold(0, |total, &(root, _)| sizes[root].saturating_add(total));
         limits::check(total, MAX_NODES, "nodes")?;
         budget.spend(total, size_of::<(Entry, Node, DAffine3)>())?;
-        Self::unfold(nodes, &roots, source)
+        Self::flatten(nodes, &roots, source)
     }
 
     pub fn shown_meshes(&self) -> BTreeSet<usize> {
@@ -77,29 +77,29 @@ impl Hierarchy {
         let entry = |mesh| Entry {
             node: None,
             parent: None,
-            presence: Presence::Shown,
+            visibility: Visibility::Shown,
             mesh: Some(mesh),
             world_from_node: DAffine3::IDENTITY,
         };
         Self { entries: (0..document.meshes.len()).map(entry).collect() }
     }
 
-    fn unfold(
+    fn flatten(
         nodes: &[schema::Node],
-        roots: &[(usize, Presence)],
+        roots: &[(usize, Visibility)],
         source: &Source,
     ) -> Result<Self> {
         let mut entries: Vec<Entry> = Vec::new();
         let mut lost = None;
         let mut pending: Vec<_> =
-            roots.iter().rev().map(|&(root, presence)| (root, None, presence)).collect();
-        while let Some((index, parent, mut presence)) = pending.pop() {
+            roots.iter().rev().map(|&(root, visibility)| (root, None, visibility)).collect();
+        while let Some((index, parent, mut visibility)) = pending.pop() {
             let node = &nodes[index];
             let above =
                 parent.map_or(DAffine3::IDENTITY, |parent: usize| entries[parent].world_from_node);
             let world_from_node = above * transform(node).0;
-            if presence != Presence::Absent && !world_from_node.as_affine3a().is_finite() {
-                presence = Presence::Absent;
+            if visibility != Visibility::Absent && !world_from_node.as_affine3a().is_finite() {
+                visibility = Visibility::Absent;
                 let fault = format!(
                     "{} has a transform that is not finite, or of the wrong length",
                     label("node", index, &node.name)
@@ -108,14 +108,14 @@ impl Hierarchy {
                 lost.get_or_insert(fault);
             }
             if node.extensions.as_ref().is_some_and(|one| one.visibility.visible == Some(false)) {
-                presence = presence.min(Presence::Invisible);
+                visibility = visibility.min(Visibility::Invisible);
             }
             // A child that is listed twice is still one child.
             let mut seen = BTreeSet::new();
             let children = node.children.iter().rev().filter(|&child| seen.insert(child));
-            pending.extend(children.map(|&child| (child, Some(entries.len()), presence)));
-            let mesh = node.mesh.filter(|_| presence == Presence::Shown);
-            entries.push(Entry { node: Some(index), parent, presence, mesh, world_from_node });
+            pending.extend(children.map(|&child| (child, Some(entries.len()), visibility)));
+            let mesh = node.mesh.filter(|_| visibility == Visibility::Shown);
+            entries.push(Entry { node: Some(index), parent, visibility, mesh, world_from_node });
         }
         match lost {
             Some(fault) if entries.iter().all(|entry| entry.mesh.is_none()) => {
@@ -126,11 +126,11 @@ impl Hierarchy {
     }
 }
 
-/// A node's `parent_from_node`, and its factors.
+/// A node's `parent_from_node`, and its decomposition.
 pub fn transform(node: &schema::Node) -> (DAffine3, Trs) {
     let identity = DMat4::IDENTITY.to_cols_array();
     let matrix = node.matrix.exactly(identity);
-    // Some exporters write an identity matrix beside the factors that they mean.
+    // Some exporters write an identity matrix beside the TRS that they mean.
     if matrix == identity {
         let trs = Trs {
             translation: node.translation.exactly([0.0; 3]).into(),
@@ -162,7 +162,7 @@ fn chosen_scene(document: &Document, source: &Source) -> Result<Option<usize>> {
     Ok(chosen)
 }
 
-/// Every node, after all of its parents.
+/// A topological order of the nodes. Fails on a cycle.
 fn parents_first(nodes: &[schema::Node]) -> Result<Vec<usize>> {
     limits::check(nodes.len(), MAX_NODES, "nodes")?;
     let mut parents_left = vec![0usize; nodes.len()];
@@ -186,7 +186,7 @@ fn parents_first(nodes: &[schema::Node]) -> Result<Vec<usize>> {
     }
     let is_stuck = |&index: &usize| parents_left[index] > 0;
     let Some(stuck) = (0..nodes.len()).find(is_stuck) else { return Ok(order) };
-    // It may only hang below the cycle; climbing for long enough ends inside.
+    // The node may be below the cycle; following parents for long enough ends inside it.
     let mut parents = vec![0; nodes.len()];
     for index in (0..nodes.len()).filter(is_stuck) {
         nodes[index].children.iter().for_each(|&child| parents[child] = index);
@@ -196,7 +196,7 @@ fn parents_first(nodes: &[schema::Node]) -> Result<Vec<usize>> {
 }
 
 /// Those of the listed nodes that are not below another of them, each once.
-fn tops(
+fn topmost(
     nodes: &[schema::Node],
     order: &[usize],
     listed: impl Iterator<Item = usize> + Clone,
@@ -212,7 +212,7 @@ fn tops(
     listed.filter(|&index| !std::mem::replace(&mut is_covered[index], true)).collect()
 }
 
-/// How many entries each node unfolds into, at most.
+/// An upper bound on the entries in each node's subtree.
 fn tree_sizes(nodes: &[schema::Node], order: &[usize]) -> Vec<usize> {
     let mut sizes = vec![0; nodes.len()];
     for &index in order.iter().rev() {

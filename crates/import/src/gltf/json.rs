@@ -1,8 +1,8 @@
-//! Parses the JSON: strictly at first, which is quick, and then as its exporter meant it.
+//! Parses the JSON: strictly at first, which is quick, and after repairs if that fails.
 
 use serde::Deserialize;
 use twinframe_base::files::text;
-use twinframe_base::{Error, Result};
+use twinframe_base::{Error, Result, bail};
 
 use super::budget::MAX_JSON_OBJECTS;
 use super::extensions;
@@ -32,7 +32,7 @@ const INDICES: &[&str] = &[
 const BOOLEANS: &[&str] = &["doubleSided", "normalized", "visible"];
 const STRINGS: &[&str] = &["name", "version"];
 
-/// What tells whether the rest of the file is for us at all.
+/// The version and the required extensions, which are checked even if the rest does not parse.
 #[derive(Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
 struct Header {
@@ -45,33 +45,35 @@ pub fn parse(bytes: &[u8], source: &Source) -> Result<Document> {
     let text = text.trim_end_matches(['\0', '\x1a', ' ', '\r', '\n']);
     let objects = memchr::memchr_iter(b'{', text.as_bytes()).count();
     limits::check(objects, MAX_JSON_OBJECTS, "JSON objects")?;
-    let document = serde_json::from_str(text).or_else(|_| parse_mended(text, source))?;
+    let document = serde_json::from_str(text).or_else(|_| parse_repaired(text, source))?;
     let Document { asset, extensions_required, .. } = &document;
     check_header(asset, extensions_required)?;
     if asset.version.is_empty() && document.meshes.is_empty() {
-        return Err(Error::input("is JSON, but not glTF"));
+        bail!("is JSON, but not glTF");
     }
     Ok(document)
 }
 
-fn parse_mended(text: &str, source: &Source) -> Result<Document> {
-    let mended = Mender::mend(text);
-    if mended.lost_numbers {
+fn parse_repaired(text: &str, source: &Source) -> Result<Document> {
+    let repaired = JsonRepairer::repair(text);
+    if repaired.has_non_finite {
         source.warn("the JSON holds numbers that are not finite; they are ignored");
     }
-    serde_json::from_str(&mended.output).or_else(|error| {
-        if let Ok(header) = serde_json::from_str::<Header>(&mended.output) {
+    serde_json::from_str(&repaired.output).or_else(|error| {
+        if let Ok(header) = serde_json::from_str::<Header>(&repaired.output) {
             check_header(&header.asset, &header.extensions_required)?;
         }
         if error.is_eof() {
-            return Err(Error::input("is cut short: the JSON does not end"));
+            return Err(Error::input("is cut short: the JSON does not end").caused_by(error));
         }
         let refusal = Error::input(format!("is not valid glTF: {}", shortened(&error)));
         if !error.to_string().starts_with("duplicate field") {
-            return Err(refusal);
+            return Err(refusal.caused_by(error));
         }
         // By way of a map, in which the last of two members wins.
-        serde_json::from_str(&mended.output).and_then(serde_json::from_value).map_err(|_| refusal)
+        serde_json::from_str(&repaired.output)
+            .and_then(serde_json::from_value)
+            .map_err(|_| refusal.caused_by(error))
     })
 }
 
@@ -87,7 +89,7 @@ fn shortened(error: &serde_json::Error) -> String {
 fn check_header(asset: &Asset, required: &[String]) -> Result<()> {
     let version = asset.version.trim();
     if !matches!(version.split('.').next(), Some("" | "2")) {
-        return Err(Error::input(format!("is glTF {version}; only glTF 2 is supported")));
+        bail!("is glTF {version}; only glTF 2 is supported");
     }
     extensions::check_required(required)
 }
@@ -95,9 +97,9 @@ fn check_header(asset: &Asset, required: &[String]) -> Result<()> {
 /// Rewrites lax JSON as strict JSON, line for line. It drops comments, trailing commas and members
 /// that are null or not finite, writes whole numbers without a point, and escapes what strings should.
 #[derive(Default)]
-struct Mender<'a> {
+struct JsonRepairer<'a> {
     output: String,
-    lost_numbers: bool,
+    has_non_finite: bool,
     /// The last string, and where it starts in the output.
     string: (&'a str, usize),
     /// Whether that string is the key of the value that comes next.
@@ -110,27 +112,27 @@ struct Mender<'a> {
     comma_before_string: Option<usize>,
 }
 
-impl<'a> Mender<'a> {
-    fn mend(text: &'a str) -> Self {
-        let mut mender = Self { output: String::with_capacity(text.len()), ..Self::default() };
+impl<'a> JsonRepairer<'a> {
+    fn repair(text: &'a str) -> Self {
+        let mut repairer = Self { output: String::with_capacity(text.len()), ..Self::default() };
         let mut rest = text;
         while let Some(first) = rest.chars().next() {
             let length = match first {
-                '"' => mender.string(rest),
-                '{' | '}' | '[' | ']' | ':' | ',' => mender.punctuation(first),
+                '"' => repairer.string(rest),
+                '{' | '}' | '[' | ']' | ':' | ',' => repairer.punctuation(first),
                 '/' if rest.starts_with("//") => rest.find('\n').unwrap_or(rest.len()),
                 '/' if rest.starts_with("/*") => {
-                    mender.blank(&rest[..rest.find("*/").map_or(rest.len(), |end| end + 2)])
+                    repairer.blank(&rest[..rest.find("*/").map_or(rest.len(), |end| end + 2)])
                 }
-                _ if is_blank(first) => mender.blank(&rest[..first.len_utf8()]),
+                _ if is_blank(first) => repairer.blank(&rest[..first.len_utf8()]),
                 _ => {
                     let ends = |next: char| is_blank(next) || "\"{}[]:,/".contains(next);
-                    mender.word(&rest[..rest.find(ends).unwrap_or(rest.len()).max(1)])
+                    repairer.word(&rest[..rest.find(ends).unwrap_or(rest.len()).max(1)])
                 }
             };
             rest = &rest[length..];
         }
-        mender
+        repairer
     }
 
     fn blank(&mut self, text: &str) -> usize {
@@ -159,7 +161,7 @@ impl<'a> Mender<'a> {
         while let Some(special) = rest.find(|next| matches!(next, '"' | '\\' | ..' ')) {
             self.output.push_str(&rest[..special]);
             rest = &rest[special..];
-            let (mended, length) = match rest.as_bytes() {
+            let (repaired, length) = match rest.as_bytes() {
                 [b'"', ..] => {
                     self.output.push('"');
                     self.string = (&text[1..text.len() - rest.len()], start);
@@ -178,7 +180,7 @@ impl<'a> Mender<'a> {
                 },
                 _ => (" ", 1),
             };
-            self.output.push_str(mended);
+            self.output.push_str(repaired);
             rest = &rest[length..];
         }
         text.len()
@@ -193,8 +195,8 @@ impl<'a> Mender<'a> {
             word.parse::<f64>().ok()
         };
         let is_lost = number.is_some_and(|number| !number.is_finite());
-        // Nothing is lost by leaving out a distance without end, or bounds that we never read.
-        self.lost_numbers |= is_lost
+        // No warning for an infinite distance, which is the default, or for bounds that we never read.
+        self.has_non_finite |= is_lost
             && !matches!(self.string.0, "attenuationDistance" | "range" | "zfar" | "min" | "max");
         let is_absent =
             is_lost || word == "null" || (number == Some(-1.0) && INDICES.contains(&key));
@@ -235,15 +237,15 @@ mod tests {
 
     use super::*;
 
-    fn mended(text: &str) -> Value {
-        serde_json::from_str(&Mender::mend(text).output).unwrap()
+    fn repaired(text: &str) -> Value {
+        serde_json::from_str(&JsonRepairer::repair(text).output).unwrap()
     }
 
     #[test]
     fn absent_members_go_wherever_they_stand() {
         let text = r#"{"a":null,"b":1,"c":NaN,"mesh":-1,"d":{"e":null,"f":null},"g":-1,"h":1e999}"#;
-        assert_eq!(mended(text), json!({"b": 1, "d": {}, "g": -1}));
-        assert_eq!(mended("[1, -Infinity, null, 1.#QNAN, ]"), json!([1, null, null, null]));
+        assert_eq!(repaired(text), json!({"b": 1, "d": {}, "g": -1}));
+        assert_eq!(repaired("[1, -Infinity, null, 1.#QNAN, ]"), json!([1, null, null, null]));
     }
 
     #[test]
@@ -251,12 +253,15 @@ mod tests {
         let text =
             r#"{"count": 3.0, "x": [1e2, .5, +2], "name": 7, "doubleSided": 1 /* yes */,} // end"#;
         let meant = json!({"count": 3, "x": [100, 0.5, 2], "name": "7", "doubleSided": true});
-        assert_eq!(mended(text), meant);
+        assert_eq!(repaired(text), meant);
     }
 
     #[test]
     fn strings_keep_what_looks_like_syntax() {
         let text = r#"["a\"//,]: null", "maps\wood\uv.png", "\ud83d\ude00\ud83d", "\\"]"#;
-        assert_eq!(mended(text), json!(["a\"//,]: null", r"maps\wood\uv.png", "😀\u{fffd}", "\\"]));
+        assert_eq!(
+            repaired(text),
+            json!(["a\"//,]: null", r"maps\wood\uv.png", "😀\u{fffd}", "\\"])
+        );
     }
 }

@@ -1,4 +1,4 @@
-//! Materials and their extensions. Factors are brought into range, and maps that cannot show are dropped.
+//! Materials and their extensions. Factors are clamped, and maps that have no effect are dropped.
 
 use glam::{Affine2, Vec3, Vec4};
 use twinframe_scene::{AlphaMode, Map, Material, Slot, SpecularGlossiness};
@@ -13,31 +13,31 @@ const HIGHEST_IOR: f32 = 1000.0;
 /// Keeps products of factors finite.
 const HIGHEST_FACTOR: f32 = 1e9;
 
-/// What a material asks of the geometry that it is on.
+/// The vertex attributes that a material requires.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub struct Needs {
+pub struct Requirements {
     /// The `TEXCOORD_n` that fills each of the geometry's two sets.
     pub uv_sets: [Option<usize>; 2],
-    /// The set of the geometry that tangents follow.
+    /// The geometry's UV set that tangents follow.
     pub tangent_set: Option<usize>,
 }
 
 /// A material whose images are not decoded yet.
 #[derive(Default)]
-pub struct MaterialPlan {
+pub struct PendingMaterial {
     material: Material,
-    maps: Vec<MapPlan>,
-    pub needs: Needs,
+    maps: Vec<PendingMap>,
+    pub requirements: Requirements,
 }
 
-struct MapPlan {
+struct PendingMap {
     slot: Slot,
     texture: usize,
     uv_set: usize,
     map_from_uv: Affine2,
 }
 
-impl MaterialPlan {
+impl PendingMaterial {
     pub fn new(model: &Model, index: Option<usize>) -> Self {
         let Some(index) = index else { return Self::default() };
         let json = match item(&model.document.materials, index, "material") {
@@ -64,20 +64,21 @@ impl MaterialPlan {
             }
         };
         let shown = maps(json, extensions).into_iter().filter(|&(slot, _)| shows(&material, slot));
-        let maps = shown.filter_map(|(slot, info)| MapPlan::new(slot, info.as_deref()?)).collect();
-        let mut plan = Self { material, maps, needs: Needs::default() };
+        let maps =
+            shown.filter_map(|(slot, info)| PendingMap::new(slot, info.as_deref()?)).collect();
+        let mut plan = Self { material, maps, requirements: Requirements::default() };
         if !plan.assign_uv_sets() {
             warn(
                 "reads more than two sets of texture coordinates; maps on the others are left out",
             );
         }
-        plan.needs.tangent_set = plan.tangent_set();
+        plan.requirements.tangent_set = plan.tangent_set();
         plan
     }
 
     /// Sets 0 and 1 keep their places, and higher ones take a free place. False if there was none.
     fn assign_uv_sets(&mut self) -> bool {
-        let sets = &mut self.needs.uv_sets;
+        let sets = &mut self.requirements.uv_sets;
         let mut wanted = Vec::new();
         for map in &self.maps {
             if !wanted.contains(&map.uv_set) {
@@ -102,7 +103,7 @@ impl MaterialPlan {
         let mapped =
             [Slot::Normal, Slot::ClearcoatNormal, Slot::Anisotropy].into_iter().find_map(along);
         if mapped.is_none() && shows(&self.material, Slot::Anisotropy) {
-            self.needs.uv_sets[0].get_or_insert(0);
+            self.requirements.uv_sets[0].get_or_insert(0);
             return Some(0);
         }
         mapped
@@ -114,7 +115,7 @@ impl MaterialPlan {
 
     pub fn finish(self, textures: &Textures) -> Material {
         let mut material = self.material;
-        for MapPlan { slot, texture, uv_set, map_from_uv } in self.maps {
+        for PendingMap { slot, texture, uv_set, map_from_uv } in self.maps {
             if let Some((bitmap, sampler)) = textures.get(&texture).cloned() {
                 material.maps.insert(slot, Map { bitmap, sampler, uv_set, map_from_uv });
             } else if slot == Slot::Emissive {
@@ -126,7 +127,7 @@ impl MaterialPlan {
     }
 }
 
-impl MapPlan {
+impl PendingMap {
     fn new(slot: Slot, info: &TextureInfo) -> Option<Self> {
         let transform = &info.extensions.transform;
         // With v running down, glTF's counter-clockwise angle is a negative one.

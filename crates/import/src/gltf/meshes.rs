@@ -4,22 +4,22 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
-use twinframe_base::{Error, Result, Shared};
+use twinframe_base::{Result, Shared, bail};
 use twinframe_scene::Material;
 
-use super::draft::Shape;
+use super::builder::PrimitiveData;
 use super::hierarchy::Hierarchy;
-use super::materials::{MaterialPlan, Needs};
+use super::materials::{PendingMaterial, Requirements};
 use super::primitive::{self, Decoded};
 use super::textures::Textures;
 use super::{Model, item, schema};
 
 /// By mesh index, the primitives that have something to draw.
-pub type Meshes<'a> = BTreeMap<usize, Vec<(&'a Shape, Shared<Material>)>>;
+pub type Meshes<'a> = BTreeMap<usize, Vec<(&'a PrimitiveData, Shared<Material>)>>;
 
 pub struct MeshPlan<'a> {
     /// `None` is the default material.
-    materials: BTreeMap<Option<usize>, MaterialPlan>,
+    materials: BTreeMap<Option<usize>, PendingMaterial>,
     /// Primitives that differ only in material are decoded once.
     jobs: Vec<Job<'a>>,
     uses: Vec<Use>,
@@ -29,7 +29,7 @@ struct Job<'a> {
     /// Where it first occurs, for messages.
     place: String,
     primitive: &'a schema::Primitive,
-    needs: Needs,
+    requirements: Requirements,
 }
 
 struct Use {
@@ -51,16 +51,17 @@ impl<'a> MeshPlan<'a> {
             for (number, primitive) in mesh.primitives.iter().enumerate() {
                 let material = chosen_material(primitive, variant);
                 let planned = plan.materials.entry(material);
-                let needs = planned.or_insert_with(|| MaterialPlan::new(model, material)).needs;
+                let requirements =
+                    planned.or_insert_with(|| PendingMaterial::new(model, material)).requirements;
                 let schema::Primitive { attributes, indices, mode, targets, extensions, .. } =
                     primitive;
-                let key = (attributes, indices, mode, targets, &extensions.draco, needs);
+                let key = (attributes, indices, mode, targets, &extensions.draco, requirements);
                 let job = *known.entry(key).or_insert_with(|| {
                     let mut place = super::label("mesh", index, &mesh.name);
                     if mesh.primitives.len() > 1 {
                         place += &format!(", primitive {number}");
                     }
-                    plan.jobs.push(Job { place, primitive, needs });
+                    plan.jobs.push(Job { place, primitive, requirements });
                     plan.jobs.len() - 1
                 });
                 plan.uses.push(Use { mesh: index, job, material });
@@ -70,12 +71,12 @@ impl<'a> MeshPlan<'a> {
     }
 
     pub fn textures(&self) -> BTreeSet<usize> {
-        self.materials.values().flat_map(MaterialPlan::textures).collect()
+        self.materials.values().flat_map(PendingMaterial::textures).collect()
     }
 
     pub fn decode(&self, model: &Model) -> Result<Vec<Decoded>> {
         let decode = |job: &Job| {
-            primitive::decode(model, job.primitive, job.needs)
+            primitive::decode(model, job.primitive, job.requirements)
                 .map_err(|error| error.within(&job.place))
         };
         // Collected twice, so that the error is that of the first primitive and not of the quickest.
@@ -89,28 +90,29 @@ impl<'a> MeshPlan<'a> {
         decoded: &'s [Decoded],
         textures: &Textures,
     ) -> Result<Meshes<'s>> {
-        let faults = self.faults(decoded);
-        if decoded.iter().all(|one| one.shape.is_none()) {
-            let cause = faults.first().map_or("the scene shows no mesh", String::as_str);
-            return Err(Error::input(format!("has nothing to draw: {cause}")));
+        let warnings = self.warnings(decoded);
+        if decoded.iter().all(|one| one.data.is_none()) {
+            let cause = warnings.first().map_or("the scene shows no mesh", String::as_str);
+            bail!("has nothing to draw: {cause}");
         }
-        faults.iter().for_each(|fault| model.source.warn(fault));
-        let finish = |(index, plan): (_, MaterialPlan)| (index, Shared::new(plan.finish(textures)));
+        warnings.iter().for_each(|fault| model.source.warn(fault));
+        let finish =
+            |(index, plan): (_, PendingMaterial)| (index, Shared::new(plan.finish(textures)));
         let materials: BTreeMap<_, _> = self.materials.into_iter().map(finish).collect();
         let mut meshes = Meshes::new();
         for Use { mesh, job, material } in self.uses {
-            if let Some(shape) = &decoded[job].shape {
-                meshes.entry(mesh).or_default().push((shape, materials[&material].clone()));
+            if let Some(data) = &decoded[job].data {
+                meshes.entry(mesh).or_default().push((data, materials[&material].clone()));
             }
         }
         Ok(meshes)
     }
 
-    /// One line for each kind of fault, since an exporter makes the same one in every mesh.
-    fn faults(&self, decoded: &[Decoded]) -> Vec<String> {
+    /// One line for each kind of warning, since an exporter makes the same mistake in every mesh.
+    fn warnings(&self, decoded: &[Decoded]) -> Vec<String> {
         let mut places: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
         for (job, decoded) in self.jobs.iter().zip(decoded) {
-            for fault in BTreeSet::from_iter(&decoded.faults) {
+            for fault in BTreeSet::from_iter(&decoded.warnings) {
                 places.entry(fault).or_default().push(&job.place);
             }
         }

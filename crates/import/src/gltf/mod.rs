@@ -4,9 +4,10 @@ mod accessors;
 mod animations;
 mod budget;
 mod buffers;
+mod builder;
+mod cameras_lights;
 mod container;
 mod draco;
-mod draft;
 mod extensions;
 mod hierarchy;
 mod json;
@@ -14,7 +15,6 @@ mod materials;
 mod meshes;
 mod meshopt;
 mod nodes;
-mod optics;
 mod primitive;
 mod schema;
 #[cfg(test)]
@@ -27,7 +27,7 @@ mod vertices;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use twinframe_base::{Error, Result};
-use twinframe_scene::{Catalogue, Graph};
+use twinframe_scene::{FileMetadata, Graph};
 
 use self::accessors::Accessors;
 use self::budget::Budget;
@@ -37,7 +37,7 @@ use self::meshes::MeshPlan;
 use self::schema::Document;
 use crate::source::Source;
 
-/// What every stage of one load works from.
+/// The state that every step of one load shares.
 struct Model<'a> {
     document: &'a Document,
     source: &'a Source,
@@ -63,22 +63,22 @@ fn graph(model: &Model, file_bytes: usize) -> Result<Graph> {
     let hierarchy = Hierarchy::new(model)?;
     let plan = MeshPlan::new(model, &hierarchy)?;
     let refused = AtomicBool::new(false);
-    let (textures, shapes) = rayon::join(
+    let (textures, decoded) = rayon::join(
         || textures::decode(model, plan.textures(), file_bytes, &refused),
         || plan.decode(model).inspect_err(|_| refused.store(true, Ordering::Relaxed)),
     );
-    let shapes = shapes?;
-    let meshes = plan.finish(model, &shapes, &textures?)?;
-    let catalogue = Catalogue {
+    let decoded = decoded?;
+    let meshes = plan.finish(model, &decoded, &textures?)?;
+    let metadata = FileMetadata {
         scenes: document.scenes.iter().map(|scene| scene.name.clone()).collect(),
         variants: document.variant_names(),
         extensions: extensions::named(document).into_iter().map(String::from).collect(),
     };
     let nodes = nodes::build(model, &hierarchy, &meshes)?;
-    Ok(Graph { animations: animations::read(model), catalogue, ..Graph::new(nodes) })
+    Ok(Graph { animations: animations::read(model), metadata, ..Graph::new(nodes) })
 }
 
-/// Follows an index from the file.
+/// Looks up an index from the file, with an error if it is out of range.
 fn item<'a, T>(list: &'a [T], index: usize, kind: &str) -> Result<&'a T> {
     list.get(index).ok_or_else(|| {
         Error::input(format!("{kind} {index} does not exist; the file has {}", list.len()))

@@ -1,19 +1,19 @@
-//! Builds the graph's nodes, with their parts, skins and copies.
+//! Builds the graph's nodes, with their parts, skins and instancing.
 
 use glam::{DAffine3, DMat3, DQuat, Mat4, Vec3, Vec4};
 use rustc_hash::{FxHashMap, FxHashSet};
-use twinframe_base::{Error, Result, Shared};
+use twinframe_base::{Error, Result, Shared, bail};
 use twinframe_scene::{Instance, Joint, Material, Node, Part, Rig, Skin, Trs};
 
-use super::draft::Shape;
-use super::hierarchy::{self, Entry, Hierarchy, Presence};
+use super::builder::PrimitiveData;
+use super::hierarchy::{self, Entry, Hierarchy, Visibility};
 use super::meshes::Meshes;
 use super::schema::{self, Attributes};
-use super::vertices::Role;
-use super::{Model, item, label, optics, shortened, topology};
+use super::vertices::Semantic;
+use super::{Model, cameras_lights, item, label, shortened};
 use crate::limits::{self, MAX_DRAWN, MAX_INSTANCES};
 
-type Primitives<'a> = [(&'a Shape, Shared<Material>)];
+type Primitives<'a> = [(&'a PrimitiveData, Shared<Material>)];
 
 pub fn build(model: &Model, hierarchy: &Hierarchy, meshes: &Meshes) -> Result<Vec<Node>> {
     let document = model.document;
@@ -42,7 +42,7 @@ pub fn build(model: &Model, hierarchy: &Hierarchy, meshes: &Meshes) -> Result<Ve
     });
     let nodes = nodes.collect::<Result<_>>()?;
     if builder.instances == 0 {
-        return Err(Error::input("has nothing to draw: its meshes have no instances"));
+        bail!("has nothing to draw: its meshes have no instances");
     }
     let has_size =
         |entry: &Entry| entry.mesh.is_some() && entry.world_from_node.matrix3 != DMat3::ZERO;
@@ -50,7 +50,7 @@ pub fn build(model: &Model, hierarchy: &Hierarchy, meshes: &Meshes) -> Result<Ve
         && builder.skins.is_empty()
         && !hierarchy.entries.iter().any(has_size)
     {
-        return Err(Error::input("has nothing to draw: every mesh is scaled to zero"));
+        bail!("has nothing to draw: every mesh is scaled to zero");
     }
     Ok(nodes)
 }
@@ -77,16 +77,18 @@ impl Builder<'_> {
         let is_animated = number.is_some_and(|number| self.animated.contains(&number));
         let extensions = json.extensions.as_deref();
         let light = extensions.and_then(|extensions| extensions.punctual.light);
-        let light = light.filter(|_| entry.presence == Presence::Shown);
-        let camera = json.camera.filter(|_| entry.presence != Presence::Absent);
+        let light = light.filter(|_| entry.visibility == Visibility::Shown);
+        let camera = json.camera.filter(|_| entry.visibility != Visibility::Absent);
         let mut node = Node {
             name: shortened(&json.name),
             number,
             parent: entry.parent,
             parent_from_node,
             rest: is_animated.then(|| Box::new(rest)),
-            light: light.and_then(|light| optics::light(self.model, light)),
-            camera: camera.and_then(|camera| optics::camera(self.model, camera)).map(Box::new),
+            light: light.and_then(|light| cameras_lights::light(self.model, light)),
+            camera: camera
+                .and_then(|camera| cameras_lights::camera(self.model, camera))
+                .map(Box::new),
             ..Node::default()
         };
         let Some(mesh) = entry.mesh.filter(|_| !primitives.is_empty()) else { return Ok(node) };
@@ -95,8 +97,8 @@ impl Builder<'_> {
         }
         self.count(primitives, node.copies.as_ref().map_or(1, |copies| copies.len()))?;
         node.rig = self.rig(json, &self.model.document.meshes[mesh], primitives)?.map(Box::new);
-        let part = |(shape, material): &(&Shape, Shared<Material>)| Part {
-            geometry: shape.geometry.clone(),
+        let part = |(data, material): &(&PrimitiveData, Shared<Material>)| Part {
+            geometry: data.geometry.clone(),
             material: material.clone(),
             shape: None,
         };
@@ -105,9 +107,8 @@ impl Builder<'_> {
     }
 
     fn count(&mut self, primitives: &Primitives, copies: usize) -> Result<()> {
-        let geometries = primitives.iter().map(|(shape, _)| &shape.geometry);
-        let drawn: usize =
-            geometries.map(|one| one.indices.len() / topology::corners(one.topology)).sum();
+        let geometries = primitives.iter().map(|(data, _)| &data.geometry);
+        let drawn: usize = geometries.map(|one| one.indices.len() / one.topology.corners()).sum();
         self.instances = self.instances.saturating_add(primitives.len().saturating_mul(copies));
         self.drawn = self.drawn.saturating_add(drawn.saturating_mul(copies));
         limits::check(self.instances, MAX_INSTANCES, "instances")?;
@@ -117,30 +118,33 @@ impl Builder<'_> {
 
     /// EXT_mesh_gpu_instancing.
     fn copies(&self, attributes: &Attributes) -> Result<Option<Shared<Vec<DAffine3>>>> {
-        let roles = [
-            ("TRANSLATION", Role::Vector(3)),
-            ("ROTATION", Role::Fraction(4)),
-            ("SCALE", Role::Vector(3)),
+        let semantics = [
+            ("TRANSLATION", Semantic::Vector(3)),
+            ("ROTATION", Semantic::Fraction(4)),
+            ("SCALE", Semantic::Vector(3)),
         ];
         let mut arrays = [None, None, None];
         let mut counts = Vec::new();
-        for (array, (name, role)) in arrays.iter_mut().zip(roles) {
+        for (array, (name, semantic)) in arrays.iter_mut().zip(semantics) {
             let Some(&accessor) = attributes.get(name) else { continue };
-            let values =
-                self.model.accessors.values(accessor, role).map_err(|error| error.within(name))?;
-            counts.push(values.numbers.len() / role.width());
+            let values = self
+                .model
+                .accessors
+                .values(accessor, semantic)
+                .map_err(|error| error.within(name))?;
+            counts.push(values.numbers.len() / semantic.width());
             *array = Some(values);
         }
         let Some(&count) = counts.first() else { return Ok(None) };
         if counts.iter().any(|&other| other != count) {
-            return Err(Error::input("its instancing attributes differ in length"));
+            bail!("its instancing attributes differ in length");
         }
         limits::check(count, MAX_INSTANCES, "instances")?;
-        let is_sound = |&copy: &usize| {
+        let is_valid = |&copy: &usize| {
             arrays
                 .iter()
                 .flatten()
-                .all(|values| values.flaws.binary_search(&(copy as u32)).is_err())
+                .all(|values| values.invalid.binary_search(&(copy as u32)).is_err())
         };
         let [translations, rotations, scales] = arrays.each_ref().map(Option::as_ref);
         let node_from_copy = |copy: usize| {
@@ -156,7 +160,7 @@ impl Builder<'_> {
             trs.affine()
         };
         let mut copies = self.model.budget.reserve(count, 1)?;
-        copies.extend((0..count).filter(is_sound).map(node_from_copy));
+        copies.extend((0..count).filter(is_valid).map(node_from_copy));
         if copies.len() < count {
             self.model.source.warn("instances with a transform that is not finite are left out");
         }
@@ -169,17 +173,17 @@ impl Builder<'_> {
         mesh: &schema::Mesh,
         primitives: &Primitives,
     ) -> Result<Option<Rig>> {
-        let shapes = || primitives.iter().map(|&(shape, _)| shape);
-        let is_skinned = shapes().any(|shape| !shape.deformation.influences.is_empty());
+        let decoded = || primitives.iter().map(|&(data, _)| data);
+        let is_skinned = decoded().any(|data| !data.deformation.influences.is_empty());
         let skin_index = json.skin.filter(|_| is_skinned);
-        let targets = shapes().map(|shape| shape.deformation.targets.len()).max().unwrap_or(0);
+        let targets = decoded().map(|data| data.deformation.targets.len()).max().unwrap_or(0);
         if skin_index.is_none() && targets == 0 {
             return Ok(None);
         }
         let skin = skin_index.map(|index| self.skin(index)).transpose()?;
         let joints = skin.as_ref().map_or(0, |skin| skin.joints.len());
         if let Some(index) =
-            skin_index.filter(|_| shapes().any(|shape| shape.joints_needed > joints))
+            skin_index.filter(|_| decoded().any(|data| data.joints_needed > joints))
         {
             self.model
                 .source
@@ -189,10 +193,10 @@ impl Builder<'_> {
         let weight =
             |target| weights.get(target).filter(|weight| weight.is_finite()).unwrap_or(0.0);
         // Each rigged node gets a posed copy of its mesh.
-        let posed_bytes: usize = shapes().map(|shape| shape.posed_bytes).sum();
+        let posed_bytes: usize = decoded().map(|data| data.posed_bytes).sum();
         self.model.budget.spend(posed_bytes + size_of::<Mat4>() * (joints + targets), 1)?;
         Ok(Some(Rig {
-            deformations: shapes().map(|shape| shape.deformation.clone()).collect(),
+            deformations: decoded().map(|data| data.deformation.clone()).collect(),
             skin,
             weights: (0..targets).map(weight).collect(),
         }))
@@ -209,14 +213,14 @@ impl Builder<'_> {
 
     fn joints(&self, skin: &schema::Skin) -> Result<Vec<Joint>> {
         if skin.joints.is_empty() {
-            return Err(Error::input("it has no joints"));
+            bail!("it has no joints");
         }
-        let read = |accessor| self.model.accessors.values(accessor, Role::Vector(16));
+        let read = |accessor| self.model.accessors.values(accessor, Semantic::Vector(16));
         let matrices = skin.inverse_bind_matrices.map(read).transpose()?;
         if let Some(matrices) = &matrices
-            && (matrices.numbers.len() / 16 < skin.joints.len() || !matrices.flaws.is_empty())
+            && (matrices.numbers.len() / 16 < skin.joints.len() || !matrices.invalid.is_empty())
         {
-            return Err(Error::input("its inverse bind matrices are too few, or not finite"));
+            bail!("its inverse bind matrices are too few, or not finite");
         }
         let joint = |(joint, &node): (usize, &usize)| {
             let matrix =

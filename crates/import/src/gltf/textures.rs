@@ -1,4 +1,4 @@
-//! Decodes the images of the textures in use: each once, and all at the same time.
+//! Decodes the images of the textures in use, each once and in parallel.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
@@ -11,7 +11,7 @@ use twinframe_image::{Bitmap, Filter, Sampler, Texels, Wrap};
 use super::budget::Budget;
 use super::{Model, item, label, schema, uri};
 
-/// By texture index. Those that could not be had are absent, and have been warned of.
+/// By texture index. Those that failed to load are absent, and have been warned of.
 pub type Textures = BTreeMap<usize, (Shared<Bitmap>, Sampler)>;
 
 /// Where an image's bytes are. Images with the same origin are one image.
@@ -22,8 +22,8 @@ enum Origin<'a> {
     File(PathBuf),
 }
 
-/// One of the images that a texture offers.
-struct Offer<'a> {
+/// One of a texture's alternative images.
+struct Candidate<'a> {
     name: String,
     origin: Origin<'a>,
 }
@@ -36,8 +36,9 @@ pub fn decode(
     refused: &AtomicBool,
 ) -> Result<Textures> {
     let mut waiting: Vec<_> =
-        wanted.into_iter().map(|index| (index, offers(model, index))).collect();
-    let origins = waiting.iter().flat_map(|(_, offers)| offers).map(|offer| &offer.origin);
+        wanted.into_iter().map(|index| (index, candidates(model, index))).collect();
+    let origins =
+        waiting.iter().flat_map(|(_, candidates)| candidates).map(|candidate| &candidate.origin);
     let image_bytes: usize = BTreeSet::from_iter(origins).into_iter().map(Origin::file_size).sum();
     let budget = Budget::for_images(file_bytes + model.buffers.bytes_from_files() + image_bytes);
 
@@ -45,8 +46,10 @@ pub fn decode(
     let mut textures = Textures::new();
     // A second round is needed only where an image fails and its texture has a fallback.
     while !waiting.is_empty() {
-        let next =
-            waiting.iter().filter_map(|(_, offers)| offers.last()).map(|offer| &offer.origin);
+        let next = waiting
+            .iter()
+            .filter_map(|(_, candidates)| candidates.last())
+            .map(|candidate| &candidate.origin);
         let new: BTreeSet<_> = next.filter(|&origin| !bitmaps.contains_key(origin)).collect();
         let decoded = Vec::from_iter(new).into_par_iter().with_max_len(1).map(|origin| {
             let is_wanted = !refused.load(Ordering::Relaxed);
@@ -55,15 +58,17 @@ pub fn decode(
         let Some(decoded) = decoded.collect::<Option<Vec<_>>>() else { break };
         bitmaps.extend(decoded);
         budget.check()?;
-        waiting.retain_mut(|(index, offers)| {
-            let Some(offer) = offers.pop() else { return false };
-            match &bitmaps[&offer.origin] {
+        waiting.retain_mut(|(index, candidates)| {
+            let Some(candidate) = candidates.pop() else { return false };
+            match &bitmaps[&candidate.origin] {
                 Ok(bitmap) => {
                     textures.insert(*index, (bitmap.clone(), sampler(model, *index)));
                     false
                 }
                 Err(error) => {
-                    model.source.warn(format!("{}: {error}; the image is left out", offer.name));
+                    model
+                        .source
+                        .warn(format!("{}: {error}; the image is left out", candidate.name));
                     true
                 }
             }
@@ -73,31 +78,31 @@ pub fn decode(
 }
 
 /// The images that can be found for a texture, with the preferred one last.
-fn offers<'a>(model: &Model<'a>, index: usize) -> Vec<Offer<'a>> {
+fn candidates<'a>(model: &Model<'a>, index: usize) -> Vec<Candidate<'a>> {
     let images = item(&model.document.textures, index, "texture").map(|texture| {
         [texture.source, texture.extensions.basisu.source, texture.extensions.webp.source]
     });
-    let offers: Vec<_> = match images {
+    let candidates: Vec<_> = match images {
         Ok([None, None, None]) => {
             vec![Err(Error::input(format!("texture {index} has no image in a supported format")))]
         }
-        Ok(images) => images.into_iter().flatten().map(|image| offer(model, image)).collect(),
+        Ok(images) => images.into_iter().flatten().map(|image| candidate(model, image)).collect(),
         Err(error) => vec![Err(error)],
     };
     let warn = |error: &Error| model.source.warn(format!("{error}; the image is left out"));
-    offers.into_iter().filter_map(|offer| offer.inspect_err(warn).ok()).collect()
+    candidates.into_iter().filter_map(|candidate| candidate.inspect_err(warn).ok()).collect()
 }
 
-fn offer<'a>(model: &Model<'a>, index: usize) -> Result<Offer<'a>> {
+fn candidate<'a>(model: &Model<'a>, index: usize) -> Result<Candidate<'a>> {
     let image = item(&model.document.images, index, "image")?;
     let name = label("image", index, &image.name);
     match (image.buffer_view, image.uri.as_str()) {
-        (Some(view), _) => Ok(Offer { name, origin: Origin::View(view) }),
+        (Some(view), _) => Ok(Candidate { name, origin: Origin::View(view) }),
         (None, "") => Err(Error::input(format!("{name} has no data"))),
-        (None, uri) if uri::is_data(uri) => Ok(Offer { name, origin: Origin::Data(uri) }),
+        (None, uri) if uri::is_data(uri) => Ok(Candidate { name, origin: Origin::Data(uri) }),
         (None, uri) => {
             let origin = Origin::File(uri::find(uri, model.source)?);
-            Ok(Offer { name: uri::file_name(uri), origin })
+            Ok(Candidate { name: uri::file_name(uri), origin })
         }
     }
 }

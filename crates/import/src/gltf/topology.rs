@@ -1,6 +1,6 @@
 //! Turns strips, fans and loops into lists.
 
-use twinframe_base::{Error, Result};
+use twinframe_base::{Result, bail};
 use twinframe_scene::Topology;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -22,7 +22,7 @@ impl Mode {
             Some(4) | None => Self::List(Topology::Triangles),
             Some(5) => Self::TriangleStrip,
             Some(6) => Self::TriangleFan,
-            Some(other) => return Err(Error::input(format!("{other} is not a primitive mode"))),
+            Some(other) => bail!("{other} is not a primitive mode"),
         })
     }
 
@@ -59,15 +59,6 @@ impl Mode {
                 }
             }
         }
-    }
-}
-
-/// The vertices of one point, line or triangle.
-pub fn corners(topology: Topology) -> usize {
-    match topology {
-        Topology::Points => 1,
-        Topology::Lines => 2,
-        Topology::Triangles => 3,
     }
 }
 

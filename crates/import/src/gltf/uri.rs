@@ -36,7 +36,9 @@ pub fn data(uri: &str) -> Result<Vec<u8>> {
             _ => (!u8::is_ascii_whitespace(&byte)).then_some(byte),
         };
         let body: Vec<_> = unescape(body).into_iter().filter_map(standard).collect();
-        BASE64.decode(body).map_err(|_| Error::input("its data URI is not valid base64"))
+        BASE64
+            .decode(body)
+            .map_err(|error| Error::input("its data URI is not valid base64").caused_by(error))
     })
 }
 

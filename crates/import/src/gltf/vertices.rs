@@ -1,17 +1,67 @@
-//! Brings the numbers of an accessor into the form that their use calls for.
+//! Normalises, resizes and repairs an accessor's values according to their semantic.
 
 use glam::Vec3;
-use twinframe_base::{Error, Result, Shared};
+use twinframe_base::{Result, Shared, bail};
 use twinframe_scene::Attribute;
 
-use super::accessors::Component;
 use super::budget::Budget;
 use super::schema::Accessor;
 use crate::limits;
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Component {
+    I8,
+    U8,
+    I16,
+    U16,
+    I32,
+    U32,
+    F32,
+    F64,
+}
+
+impl Component {
+    /// From OpenGL's code. Signed and 64-bit words are not in glTF 2.0, but they do get written.
+    pub fn new(code: u32) -> Result<Self> {
+        Ok(match code {
+            5120 => Self::I8,
+            5121 => Self::U8,
+            5122 => Self::I16,
+            5123 => Self::U16,
+            5124 => Self::I32,
+            5125 => Self::U32,
+            5126 => Self::F32,
+            5130 => Self::F64,
+            _ => bail!("{code} is not a component type"),
+        })
+    }
+
+    pub fn size(self) -> usize {
+        match self {
+            Self::I8 | Self::U8 => 1,
+            Self::I16 | Self::U16 => 2,
+            Self::I32 | Self::U32 | Self::F32 => 4,
+            Self::F64 => 8,
+        }
+    }
+
+    /// The integer that stands for 1 when normalised.
+    pub fn one(self) -> Option<f32> {
+        match self {
+            Self::I8 => Some(127.0),
+            Self::U8 => Some(255.0),
+            Self::I16 => Some(32767.0),
+            Self::U16 => Some(65535.0),
+            Self::I32 => Some(i32::MAX as f32),
+            Self::U32 => Some(u32::MAX as f32),
+            Self::F32 | Self::F64 => None,
+        }
+    }
+}
+
 /// What an accessor is used for.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Role {
+pub enum Semantic {
     Position,
     Normal,
     Tangent,
@@ -20,11 +70,11 @@ pub enum Role {
     Vector(usize),
     /// The same, but integers stand for fractions even where the file forgets to say so.
     Fraction(usize),
-    /// Of key frames.
+    /// Keyframe times.
     Time,
 }
 
-impl Role {
+impl Semantic {
     pub fn width(self) -> usize {
         match self {
             Self::Time => 1,
@@ -35,12 +85,12 @@ impl Role {
     }
 }
 
-/// Finite numbers, of the width of their role.
+/// Finite numbers, of the width of their semantic.
 #[derive(Clone)]
 pub struct Values {
     pub numbers: Attribute,
-    /// The elements that made no sense, in order. Directions among them are left at zero.
-    pub flaws: Shared<Vec<u32>>,
+    /// The sorted indices of invalid elements. Directions among them are left at zero.
+    pub invalid: Shared<Vec<u32>>,
 }
 
 impl Values {
@@ -49,27 +99,30 @@ impl Values {
         mut numbers: Vec<f32>,
         stored_width: usize,
         accessor: &Accessor,
-        role: Role,
+        semantic: Semantic,
         budget: &Budget,
     ) -> Result<Self> {
-        let width = role.width();
-        let is_normalised = accessor.normalized || matches!(role, Role::Color | Role::Fraction(_));
+        let width = semantic.width();
+        let is_normalised =
+            accessor.normalized || matches!(semantic, Semantic::Color | Semantic::Fraction(_));
         if let Some(one) = Component::new(accessor.component_type)?.one().filter(|_| is_normalised)
         {
             numbers.iter_mut().for_each(|number| *number = (*number / one).max(-1.0));
         }
         if stored_width != width && width != 1 {
-            let is_direction = matches!(role, Role::Position | Role::Normal | Role::Tangent);
+            let is_direction =
+                matches!(semantic, Semantic::Position | Semantic::Normal | Semantic::Tangent);
             if stored_width.max(width) > 4 || (is_direction && stored_width == 1) {
                 let name = &accessor.r#type;
-                return Err(Error::input(format!("a {name} cannot stand for {width} numbers")));
+                bail!("a {name} cannot stand for {width} numbers");
             }
-            let fill = if matches!(role, Role::Tangent | Role::Color) { 1.0 } else { 0.0 };
+            let fill =
+                if matches!(semantic, Semantic::Tangent | Semantic::Color) { 1.0 } else { 0.0 };
             numbers = resized(&numbers, stored_width, width, fill, budget)?;
         }
         limits::check(numbers.len() / width, limits::MAX_VERTICES, "elements")?;
-        let flaws = mend(&mut numbers, role);
-        Ok(Self { numbers: numbers.into(), flaws: flaws.into() })
+        let invalid = repair(&mut numbers, semantic);
+        Ok(Self { numbers: numbers.into(), invalid: invalid.into() })
     }
 }
 
@@ -87,42 +140,46 @@ fn resized(
     Ok(resized)
 }
 
-fn mend(numbers: &mut [f32], role: Role) -> Vec<u32> {
-    let width = role.width();
-    match role {
-        Role::Normal => flawed(numbers, 3, normalise),
-        Role::Tangent => flawed(numbers, 4, |tangent| {
+fn repair(numbers: &mut [f32], semantic: Semantic) -> Vec<u32> {
+    let width = semantic.width();
+    match semantic {
+        Semantic::Normal => invalid_elements(numbers, 3, normalise),
+        Semantic::Tangent => invalid_elements(numbers, 4, |tangent| {
             tangent[3] = if tangent[3] < 0.0 { -1.0 } else { 1.0 };
             normalise(tangent)
         }),
-        Role::Color => flawed(numbers, 4, |color| {
-            let is_sound = color.iter().all(|channel| (-0.01..1.01).contains(channel));
+        Semantic::Color => invalid_elements(numbers, 4, |color| {
+            let is_valid = color.iter().all(|channel| (-0.01..1.01).contains(channel));
             color.iter_mut().for_each(|x| *x = if x.is_nan() { 1.0 } else { x.clamp(0.0, 1.0) });
-            is_sound
+            is_valid
         }),
-        Role::Time => {
+        Semantic::Time => {
             let mut latest = f32::MIN;
-            flawed(numbers, 1, |time| {
-                let is_sound = time[0].is_finite() && time[0] >= latest;
-                latest = if is_sound { time[0] } else { latest };
+            invalid_elements(numbers, 1, |time| {
+                let is_valid = time[0].is_finite() && time[0] >= latest;
+                latest = if is_valid { time[0] } else { latest };
                 time[0] = latest;
-                is_sound
+                is_valid
             })
         }
         // The fold has no early exit, so that it is vectorised.
         _ if numbers.iter().fold(true, |finite, number| finite & number.is_finite()) => Vec::new(),
-        _ => flawed(numbers, width, |element| {
-            let is_sound = element.iter().all(|number| number.is_finite());
+        _ => invalid_elements(numbers, width, |element| {
+            let is_valid = element.iter().all(|number| number.is_finite());
             element.iter_mut().filter(|number| !number.is_finite()).for_each(|x| *x = 0.0);
-            is_sound
+            is_valid
         }),
     }
 }
 
-/// Lets `mend` change each element, and lists those for which it returns false.
-fn flawed(numbers: &mut [f32], width: usize, mut mend: impl FnMut(&mut [f32]) -> bool) -> Vec<u32> {
+/// Runs `repair` on each element, and lists those for which it returns false.
+fn invalid_elements(
+    numbers: &mut [f32],
+    width: usize,
+    mut repair: impl FnMut(&mut [f32]) -> bool,
+) -> Vec<u32> {
     let elements = numbers.chunks_exact_mut(width).zip(0..);
-    elements.filter_map(|(element, index)| (!mend(element)).then_some(index)).collect()
+    elements.filter_map(|(element, index)| (!repair(element)).then_some(index)).collect()
 }
 
 fn normalise(element: &mut [f32]) -> bool {

@@ -1,26 +1,21 @@
 //! Colours of vertices and faces. All three formats hold them as a screen shows them, in sRGB.
 
-use std::sync::LazyLock;
-
 use glam::Vec4;
 use rayon::prelude::*;
-use twinframe_image::color::linear_from_srgb;
+use twinframe_image::color::{LINEAR_FROM_SRGB8, linear_from_srgb};
 
 use super::GRAIN;
 
-/// The colour of what has none.
+/// The default base colour.
 pub const PLAIN: Vec4 = Vec4::new(0.6, 0.6, 0.6, 1.0);
 
-static LINEAR_FROM_BYTE: LazyLock<[f32; 256]> =
-    LazyLock::new(|| std::array::from_fn(|byte| linear_from_srgb(byte as f32 / 255.0)));
-
 pub fn from_bytes(rgb: [u8; 3]) -> Vec4 {
-    let [red, green, blue] = rgb.map(|byte| LINEAR_FROM_BYTE[usize::from(byte)]);
+    let [red, green, blue] = rgb.map(|byte| LINEAR_FROM_SRGB8[usize::from(byte)]);
     Vec4::new(red, green, blue, 1.0)
 }
 
-/// Makes linear colours of a file's numbers, which run to 1, 255 or 65,535 whatever their type says.
-/// `least_white` rules out the scales below it. A NaN alpha is opaque, and so are alphas that are all 0.
+/// Converts a file's colours to linear. White is 1, 255 or 65,535, guessed from the values and at
+/// least `least_white`. A NaN alpha is opaque, and so are alphas that are all 0.
 pub fn decode(colors: &mut [Vec4], least_white: f32) {
     let larger = |most: Vec4, color: Vec4| Vec4::select(color.cmpgt(most), color, most);
     let most = colors.par_iter().with_min_len(GRAIN).copied();
@@ -32,7 +27,7 @@ pub fn decode(colors: &mut [Vec4], least_white: f32) {
         _ => 65535.0,
     };
     let white = scale(most.truncate().max_element().max(least_white));
-    let table = &*LINEAR_FROM_BYTE;
+    let table = &*LINEAR_FROM_SRGB8;
     let linear = |value: f32| match value as u8 {
         byte if white == 255.0 && f32::from(byte) == value => table[usize::from(byte)],
         _ => linear_from_srgb((value / white).clamp(0.0, 1.0)),

@@ -1,14 +1,14 @@
-//! Moves attributes from the corners of faces to vertices, and makes the normals that are missing.
+//! Converts per-corner attributes to per-vertex ones, and generates missing normals.
 
 use glam::{Vec2, Vec3, Vec4};
 use rayon::prelude::*;
-use twinframe_scene::normals::split::{self, Rule, Split};
+use twinframe_scene::normals::split::{self, MergeRule, Split};
 use twinframe_scene::normals::{self, CREASE_ANGLE};
 
-use super::{Channel, GRAIN, Mesh};
+use super::{Channel, GRAIN, RawMesh};
 
-/// Afterwards every channel is by vertex, and every vertex of a triangle has a unit normal.
-pub fn give_vertices_everything(mesh: &mut Mesh) {
+/// Afterwards all channels share one index, and every vertex of a triangle has a unit normal.
+pub fn unify_indices(mesh: &mut RawMesh) {
     if mesh.normals.values.is_empty() {
         let mut triangles = std::mem::take(&mut mesh.triangles);
         let generated = generate_normals(mesh, &mut triangles);
@@ -27,12 +27,12 @@ pub fn give_vertices_everything(mesh: &mut Mesh) {
     let Split { states, originals } =
         split::split(&mut mesh.triangles, mesh.positions.len(), &rule);
     mesh.copy_vertices(&originals);
-    mesh.normals.settle(&states, 0, Vec3::Z);
-    mesh.uvs.settle(&states, 1, Vec2::NAN);
-    mesh.colors.settle(&states, 2, Vec4::NAN);
+    mesh.normals.make_per_vertex(&states, 0, Vec3::Z);
+    mesh.uvs.make_per_vertex(&states, 1, Vec2::NAN);
+    mesh.colors.make_per_vertex(&states, 2, Vec4::NAN);
 }
 
-fn generate_normals(mesh: &Mesh, triangles: &mut [[u32; 3]]) -> Split<Vec3> {
+fn generate_normals(mesh: &RawMesh, triangles: &mut [[u32; 3]]) -> Split<Vec3> {
     if mesh.smoothing.is_empty() {
         normals::generate(&mesh.positions, triangles, CREASE_ANGLE)
     } else {
@@ -41,7 +41,7 @@ fn generate_normals(mesh: &Mesh, triangles: &mut [[u32; 3]]) -> Split<Vec3> {
 }
 
 /// Normalises the file's normals, and generates one for each corner whose own is absent or zero.
-fn repair_normals(mesh: &mut Mesh) {
+fn repair_normals(mesh: &mut RawMesh) {
     let normals = mesh.normals.values.par_iter_mut().with_min_len(GRAIN);
     normals.for_each(|normal| *normal = normal.normalize_or_zero());
     let values = &mesh.normals.values;
@@ -60,7 +60,7 @@ fn repair_normals(mesh: &mut Mesh) {
     mesh.normals.corners = Some(repaired);
 }
 
-impl Mesh {
+impl RawMesh {
     /// Appends a copy of each of these vertices.
     pub fn copy_vertices(&mut self, originals: &[u32]) {
         split::extend(&mut self.positions, originals);
@@ -84,12 +84,12 @@ impl<T: Copy + PartialEq + Send + Sync> Channel<T> {
         self.corners.as_ref().map_or([0; 3], |corners| corners[triangle])
     }
 
-    /// By value too, because many exporters write one for each corner.
+    /// Compares values as well as indices, because many exporters write a value for each corner.
     fn is_same(&self, a: u32, b: u32) -> bool {
         a == b || self.values.get(a as usize) == self.values.get(b as usize)
     }
 
-    fn settle(&mut self, keys: &[Key], place: usize, absent: T) {
+    fn make_per_vertex(&mut self, keys: &[Key], place: usize, absent: T) {
         if self.corners.take().is_some() {
             let value = |key: &Key| self.values.get(key[place] as usize).copied().unwrap_or(absent);
             self.values = keys.par_iter().with_min_len(GRAIN).map(value).collect();
@@ -103,7 +103,7 @@ struct SameValues<'a> {
     colors: &'a Channel<Vec4>,
 }
 
-impl Rule for SameValues<'_> {
+impl MergeRule for SameValues<'_> {
     type Corner = Key;
     type State = Key;
 

@@ -1,5 +1,4 @@
-//! What OBJ, STL and PLY have in common: one list of vertices, and faces that point into it.
-//! Their readers fill a [`Mesh`], and it does the rest.
+//! The indexed mesh that the OBJ, STL and PLY readers fill, and its conversion to a graph.
 
 pub mod colors;
 mod corners;
@@ -7,6 +6,7 @@ pub mod origin;
 mod parts;
 pub mod pictures;
 pub mod polygon;
+mod template;
 
 use std::ops::Range;
 
@@ -17,19 +17,20 @@ use twinframe_base::{Result, Shared};
 use twinframe_scene::normals::SmoothingGroup;
 use twinframe_scene::{Graph, Material, Node, Topology, used_vertices};
 
-use self::parts::{Cutter, Vertices};
+use self::parts::{PartBuilder, Vertices};
+pub use self::template::Primitives;
 use super::limits::{self, MAX_TRIANGLES, MAX_VERTICES};
 use super::source::Source;
 
 /// The index of a value that a corner lacks.
 pub const ABSENT: u32 = u32::MAX;
 
-/// The fewest cheap items that are worth handing to another thread.
+/// The grain size: the minimum number of items in a parallel task.
 pub const GRAIN: usize = 1 << 14;
 
 /// Every index is in range. Values need not be finite: NaN stands for one that is missing.
 #[derive(Default)]
-pub struct Mesh {
+pub struct RawMesh {
     /// What has been subtracted from the positions.
     pub origin: DVec3,
     pub positions: Vec<Vec3>,
@@ -66,8 +67,8 @@ impl<T> Channel<T> {
 }
 
 /// The primitives of one object that share a material.
-pub struct Piece {
-    /// The pieces of an object follow one another.
+pub struct Submesh {
+    /// The object's name. Submeshes of one object are adjacent.
     pub object: String,
     pub material: Shared<Material>,
     /// Runs of the mesh's triangles.
@@ -77,77 +78,76 @@ pub struct Piece {
     pub points: Vec<u32>,
 }
 
-impl Piece {
+impl Submesh {
     pub fn new(material: Shared<Material>) -> Self {
         Self { object: String::new(), material, triangles: vec![], lines: vec![], points: vec![] }
     }
 }
 
-/// For what has no material: light grey plastic.
+/// The default material: light grey plastic.
 pub fn plain_material() -> Material {
-    Material {
-        base_color: colors::PLAIN,
-        metallic: 0.0,
-        roughness: 0.5,
-        double_sided: true,
-        ..Material::default()
-    }
+    Material { base_color: colors::PLAIN, double_sided: true, ..Material::plastic() }
 }
 
-impl Mesh {
-    pub fn into_graph(mut self, mut pieces: Vec<Piece>, source: &Source) -> Result<Graph> {
+impl RawMesh {
+    pub fn into_graph(mut self, mut submeshes: Vec<Submesh>, source: &Source) -> Result<Graph> {
         limits::check(self.triangles.len(), MAX_TRIANGLES, "triangles")?;
         limits::check(self.positions.len(), MAX_VERTICES, "vertices")?;
-        let has_gaps = self.mark_gaps();
-        if has_gaps {
+        let has_non_finite = self.mark_non_finite();
+        if has_non_finite {
             source.warn("some positions are not finite numbers; what uses them is left out");
         }
-        let mut cutter = Cutter::new(source, has_gaps);
+        let mut builder = PartBuilder::new(source, has_non_finite);
 
         // Lines and points come first, while the vertices are still the file's own.
-        let mut parts = vec![vec![]; pieces.len()];
-        for (piece, parts) in pieces.iter_mut().zip(&mut parts) {
+        let mut parts = vec![vec![]; submeshes.len()];
+        for (submesh, parts) in submeshes.iter_mut().zip(&mut parts) {
             let lists =
-                [(Topology::Lines, &mut piece.lines), (Topology::Points, &mut piece.points)];
+                [(Topology::Lines, &mut submesh.lines), (Topology::Points, &mut submesh.points)];
             for (topology, indices) in lists {
-                let cut = cutter.cut(&self, topology, std::mem::take(indices));
-                parts.extend(cut.map(|cut| cutter.part(cut, &piece.material)));
+                let vertices = builder.extract(&self, topology, std::mem::take(indices));
+                parts.extend(vertices.map(|it| builder.part(it, &submesh.material)));
             }
         }
 
         if !self.triangles.is_empty() {
-            corners::give_vertices_everything(&mut self);
+            corners::unify_indices(&mut self);
         }
         let origin = self.origin;
-        if let [piece] = &pieces[..]
-            && !has_gaps
+        if let [submesh] = &submeshes[..]
+            && !has_non_finite
             && self.uses_every_vertex()
         {
-            parts[0].push(cutter.part(Vertices::all_of(self), &piece.material));
+            parts[0].push(builder.part(Vertices::all_of(self), &submesh.material));
         } else {
-            for (piece, parts) in pieces.iter().zip(&mut parts) {
+            for (submesh, parts) in submeshes.iter().zip(&mut parts) {
                 let runs =
-                    piece.triangles.iter().map(|run| self.triangles[run.clone()].as_flattened());
-                let cut = cutter.cut(&self, Topology::Triangles, Vec::from_iter(runs).concat());
-                parts.extend(cut.map(|cut| cutter.part(cut, &piece.material)));
+                    submesh.triangles.iter().map(|run| self.triangles[run.clone()].as_flattened());
+                let vertices =
+                    builder.extract(&self, Topology::Triangles, Vec::from_iter(runs).concat());
+                parts.extend(vertices.map(|it| builder.part(it, &submesh.material)));
             }
         }
 
         let mut nodes: Vec<Node> = vec![];
-        for (piece, parts) in pieces.into_iter().zip(parts).filter(|(_, parts)| !parts.is_empty()) {
+        for (submesh, parts) in
+            submeshes.into_iter().zip(parts).filter(|(_, parts)| !parts.is_empty())
+        {
             match nodes.last_mut() {
-                Some(node) if node.name == piece.object => node.parts.extend(parts),
+                Some(node) if node.name == submesh.object => node.parts.extend(parts),
                 _ => nodes
-                    .push(Node { origin, ..Node::new(piece.object, DAffine3::IDENTITY, parts) }),
+                    .push(Node { origin, ..Node::new(submesh.object, DAffine3::IDENTITY, parts) }),
             }
         }
         Ok(Graph::new(nodes))
     }
 
-    /// Makes NaN of every position that is not finite, so that it adds to no normal.
-    fn mark_gaps(&mut self) -> bool {
-        let gaps = self.positions.par_iter_mut().with_min_len(GRAIN).filter(|at| !at.is_finite());
-        gaps.map(|position| *position = Vec3::NAN).count() > 0
+    /// Sets each position that is not finite to NaN, so that it adds to no normal. True if there is
+    /// any.
+    fn mark_non_finite(&mut self) -> bool {
+        let invalid =
+            self.positions.par_iter_mut().with_min_len(GRAIN).filter(|at| !at.is_finite());
+        invalid.map(|position| *position = Vec3::NAN).count() > 0
     }
 
     /// A vertex that no triangle uses must go: it may have no normal, and lie anywhere.
@@ -157,16 +157,19 @@ impl Mesh {
     }
 }
 
-/// Cuts a slice into pieces of the given lengths, for threads to fill.
-pub fn divide<T>(mut whole: &mut [T], lengths: impl IntoIterator<Item = usize>) -> Vec<&mut [T]> {
+/// Splits a slice into subslices of the given lengths, for threads to fill.
+pub fn split_lengths<T>(
+    mut whole: &mut [T],
+    lengths: impl IntoIterator<Item = usize>,
+) -> Vec<&mut [T]> {
     lengths.into_iter().map(|length| whole.split_off_mut(..length).unwrap_or_default()).collect()
 }
 
-/// Joins lists on all threads, converting each item. Most of the time goes on page faults.
+/// Concatenates lists in parallel, converting each item. Most of the time goes on page faults.
 pub fn join<S: Send, T: Pod + Send>(lists: Vec<Vec<S>>, convert: impl Fn(S) -> T + Sync) -> Vec<T> {
     let mut whole = bytemuck::zeroed_vec(lists.iter().map(Vec::len).sum());
-    divide(&mut whole, lists.iter().map(Vec::len)).into_par_iter().zip(lists).for_each(
-        |(piece, list)| piece.iter_mut().zip(list).for_each(|(to, from)| *to = convert(from)),
+    split_lengths(&mut whole, lists.iter().map(Vec::len)).into_par_iter().zip(lists).for_each(
+        |(slice, list)| slice.iter_mut().zip(list).for_each(|(to, from)| *to = convert(from)),
     );
     whole
 }

@@ -1,4 +1,4 @@
-//! Cuts a mesh into parts that hold only their own vertices, and fits the material to each.
+//! Splits a mesh into parts that hold only their own vertices, and adapts the material to each.
 
 use bytemuck::Pod;
 use glam::{Vec2, Vec3, Vec4};
@@ -7,10 +7,10 @@ use rustc_hash::FxHashMap;
 use twinframe_base::Shared;
 use twinframe_scene::{AlphaMode, Attribute, Geometry, Material, Part, Slot, Topology, tangents};
 
-use super::{ABSENT, GRAIN, Mesh, colors};
+use super::{ABSENT, GRAIN, RawMesh, colors};
 use crate::source::Source;
 
-/// Geometry whose attributes may still have gaps. An absent attribute is empty.
+/// Geometry whose attributes may still hold NaN for missing values. An absent attribute is empty.
 pub struct Vertices {
     topology: Topology,
     indices: Vec<u32>,
@@ -21,7 +21,7 @@ pub struct Vertices {
 }
 
 impl Vertices {
-    pub fn all_of(mesh: Mesh) -> Self {
+    pub fn all_of(mesh: RawMesh) -> Self {
         Self {
             topology: Topology::Triangles,
             indices: mesh.triangles.into_flattened(),
@@ -33,42 +33,39 @@ impl Vertices {
     }
 }
 
-/// What a part's vertices change about its material.
+/// How a part's vertex attributes alter its material.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-struct Fit {
+struct Variant {
     without_maps: bool,
     has_colors: bool,
     is_translucent: bool,
 }
 
-pub struct Cutter<'a> {
+pub struct PartBuilder<'a> {
     source: &'a Source,
-    has_gaps: bool,
-    /// Each vertex's number in the part that is being cut; all `ABSENT` between parts.
+    has_non_finite: bool,
+    /// Each vertex's index in the part that is being extracted; all `ABSENT` between parts.
     numbers: Vec<u32>,
-    fitted: FxHashMap<(Shared<Material>, Fit), Shared<Material>>,
+    variants: FxHashMap<(Shared<Material>, Variant), Shared<Material>>,
 }
 
-impl<'a> Cutter<'a> {
-    pub fn new(source: &'a Source, has_gaps: bool) -> Self {
-        Self { source, has_gaps, numbers: vec![], fitted: FxHashMap::default() }
+impl<'a> PartBuilder<'a> {
+    pub fn new(source: &'a Source, has_non_finite: bool) -> Self {
+        Self { source, has_non_finite, numbers: vec![], variants: FxHashMap::default() }
     }
 
     /// Gathers the vertices that `indices` use, if there is anything to draw.
-    pub fn cut(
+    pub fn extract(
         &mut self,
-        mesh: &Mesh,
+        mesh: &RawMesh,
         topology: Topology,
         mut indices: Vec<u32>,
     ) -> Option<Vertices> {
-        if self.has_gaps {
-            let corners = match topology {
-                Topology::Points => 1,
-                Topology::Lines => 2,
-                Topology::Triangles => 3,
-            };
+        if self.has_non_finite {
             let is_there = |&vertex: &u32| mesh.positions[vertex as usize].is_finite();
-            let whole = indices.chunks(corners).filter(|primitive| primitive.iter().all(is_there));
+            let whole = indices
+                .chunks(topology.corners())
+                .filter(|primitive| primitive.iter().all(is_there));
             indices = whole.flatten().copied().collect();
         }
         if indices.is_empty() {
@@ -97,7 +94,7 @@ impl<'a> Cutter<'a> {
 
     pub fn part(&mut self, vertices: Vertices, material: &Shared<Material>) -> Part {
         let Vertices { topology, indices, positions, mut normals, mut uvs, mut colors } = vertices;
-        fill_gaps(&mut uvs, |uv| uv.is_finite(), Vec2::ZERO);
+        fill_missing(&mut uvs, |uv| uv.is_finite(), Vec2::ZERO);
         let without_maps = uvs.is_empty() && !material.maps.is_empty();
         if without_maps && topology == Topology::Triangles {
             self.source.warn(format!(
@@ -109,18 +106,18 @@ impl<'a> Cutter<'a> {
         if !without_maps && material.maps.contains_key(&Slot::BaseColor) {
             colors.clear();
         }
-        fill_gaps(&mut colors, |color| color.is_finite(), colors::PLAIN);
+        fill_missing(&mut colors, |color| color.is_finite(), colors::PLAIN);
         if topology != Topology::Triangles {
             normals.par_iter_mut().with_min_len(GRAIN).for_each(|n| *n = n.normalize_or_zero());
-            fill_gaps(&mut normals, |&normal| normal != Vec3::ZERO, Vec3::Y);
+            fill_missing(&mut normals, |&normal| normal != Vec3::ZERO, Vec3::Y);
             // A scan's colours already hold its light.
             if topology == Topology::Lines || !colors.is_empty() {
                 normals.clear();
             }
         }
         let is_translucent = colors.par_chunks(GRAIN).any(|some| some.iter().any(|c| c.w < 1.0));
-        let fit = Fit { without_maps, has_colors: !colors.is_empty(), is_translucent };
-        let material = self.fit(material, fit);
+        let variant = Variant { without_maps, has_colors: !colors.is_empty(), is_translucent };
+        let material = self.variant(material, variant);
 
         let mut geometry = Geometry::new(topology, indices, bytemuck::cast_vec(positions));
         geometry.normals = attribute(normals);
@@ -133,24 +130,24 @@ impl<'a> Cutter<'a> {
         Part::new(geometry, material)
     }
 
-    fn fit(&mut self, material: &Shared<Material>, fit: Fit) -> Shared<Material> {
-        if fit == Fit::default() {
+    fn variant(&mut self, material: &Shared<Material>, variant: Variant) -> Shared<Material> {
+        if variant == Variant::default() {
             return material.clone();
         }
-        let fitted = self.fitted.entry((material.clone(), fit)).or_insert_with(|| {
+        let variants = self.variants.entry((material.clone(), variant)).or_insert_with(|| {
             let mut material = Material::clone(material);
-            if fit.without_maps {
+            if variant.without_maps {
                 material.maps.clear();
             }
-            if fit.has_colors {
+            if variant.has_colors {
                 material.base_color = colors::as_tint(material.base_color);
             }
-            if fit.is_translucent {
+            if variant.is_translucent {
                 material.alpha_mode = AlphaMode::Blend;
             }
             material.into()
         });
-        fitted.clone()
+        variants.clone()
     }
 }
 
@@ -161,14 +158,14 @@ fn gather<T: Copy + Send + Sync>(values: &[T], used: &[u32]) -> Vec<T> {
     used.par_iter().with_min_len(GRAIN).map(|&vertex| values[vertex as usize]).collect()
 }
 
-/// Replaces the values that are not good, or drops them all if none is.
-fn fill_gaps<T: Copy + Send + Sync>(
+/// Replaces the invalid values, or drops the attribute if none is valid.
+fn fill_missing<T: Copy + Send + Sync>(
     values: &mut Vec<T>,
-    is_good: impl Fn(&T) -> bool + Sync,
+    is_valid: impl Fn(&T) -> bool + Sync,
     filler: T,
 ) {
-    let gaps = values.par_iter_mut().with_min_len(GRAIN).filter(|value| !is_good(value));
-    if gaps.map(|value| *value = filler).count() == values.len() {
+    let invalid = values.par_iter_mut().with_min_len(GRAIN).filter(|value| !is_valid(value));
+    if invalid.map(|value| *value = filler).count() == values.len() {
         *values = vec![];
     }
 }

@@ -1,11 +1,11 @@
-//! The pictures that OBJ and PLY files name, and the maps that are put together from them.
+//! Loads the textures of OBJ and PLY files, and repacks them into glTF's channel layouts.
 
 use std::path::Path;
 
-use glam::{Affine2, Vec3};
+use glam::Vec3;
 use rayon::prelude::*;
 use twinframe_base::{Shared, files};
-use twinframe_image::{Bitmap, Sampler, Texels};
+use twinframe_image::{Bitmap, Texels};
 use twinframe_scene::{AlphaMode, Map};
 
 use crate::source::Source;
@@ -21,17 +21,17 @@ pub enum Component {
     Darkness,
 }
 
-/// One quantity over a picture.
+/// One scalar channel of a bitmap.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Plane(pub Shared<Bitmap>, pub Component);
+pub struct ScalarMap(pub Shared<Bitmap>, pub Component);
 
-/// A map that has to be made from others, because the shaders read glTF's channels.
+/// A texture that is derived from others, because the shaders read glTF's channels.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub enum Recipe {
+pub enum DerivedTexture {
     /// Red, green, blue and alpha. Those that are not given are 1.
-    Packed([Option<Plane>; 4]),
+    Packed([Option<ScalarMap>; 4]),
     /// With the bits of an f32 that scales the heights: in 8 bits, a gentle slope cannot be scaled later.
-    NormalsFromHeight(Plane, u32),
+    NormalsFromHeight(ScalarMap, u32),
 }
 
 /// Reads a picture that [`Source::find`] gave for `reference`. Failure is a warning.
@@ -44,10 +44,10 @@ pub fn load(path: &Path, reference: &str, source: &Source) -> Option<Shared<Bitm
 }
 
 pub fn plain_map(bitmap: Shared<Bitmap>) -> Map {
-    Map { bitmap, sampler: Sampler::default(), uv_set: 0, map_from_uv: Affine2::IDENTITY }
+    Map::new(bitmap)
 }
 
-/// What a picture's alpha is for: nothing (it is all 1, or all 0), cutting out, or blending.
+/// Guesses the alpha mode from a texture's alpha. All 1 or all 0 is opaque.
 pub fn alpha_mode(bitmap: &Bitmap) -> AlphaMode {
     if matches!(bitmap.texels, Texels::Bytes { channels: 1 | 3, .. }) {
         return AlphaMode::Opaque;
@@ -91,8 +91,8 @@ fn texel(bitmap: &Bitmap, index: usize) -> [u8; 4] {
     }
 }
 
-impl Plane {
-    /// The nearest value, were the picture stretched to `size`.
+impl ScalarMap {
+    /// Samples the nearest texel, with the bitmap stretched to `size`.
     #[inline]
     fn at(&self, x: usize, y: usize, size: [usize; 2]) -> u8 {
         let scale = |at: usize, own: u32, size: usize| {
@@ -111,21 +111,22 @@ impl Plane {
     }
 }
 
-impl Recipe {
+impl DerivedTexture {
     pub fn make(&self) -> Bitmap {
         match self {
-            Self::Packed(planes) => {
-                let sizes = planes.iter().flatten().map(|plane| size_of(&plane.0));
+            Self::Packed(scalar_maps) => {
+                let sizes = scalar_maps.iter().flatten().map(|scalar_map| size_of(&scalar_map.0));
                 let size = sizes.max_by_key(|size| size[0] * size[1]).unwrap_or([1, 1]);
                 paint(size, |x, y| {
-                    planes
+                    scalar_maps
                         .each_ref()
-                        .map(|plane| plane.as_ref().map_or(255, |it| it.at(x, y, size)))
+                        .map(|scalar_map| scalar_map.as_ref().map_or(255, |it| it.at(x, y, size)))
                 })
             }
-            Self::NormalsFromHeight(plane, scale) => {
-                let size @ [width, height] = size_of(&plane.0);
-                let level = |x: usize, y: usize| f32::from(plane.at(x % width, y % height, size));
+            Self::NormalsFromHeight(scalar_map, scale) => {
+                let size @ [width, height] = size_of(&scalar_map.0);
+                let level =
+                    |x: usize, y: usize| f32::from(scalar_map.at(x % width, y % height, size));
                 let slope = f32::from_bits(*scale) * BUMP_HEIGHT * width as f32 / (2.0 * 255.0);
                 paint(size, |x, y| {
                     let right = level(x + 1, y) - level(x + width - 1, y);

@@ -1,4 +1,4 @@
-//! Cuts faces into triangles.
+//! Triangulates polygons: a fan where that is valid, and otherwise by ear clipping.
 
 use earcut::Earcut;
 use glam::{DVec2, DVec3};
@@ -34,7 +34,7 @@ impl Triangulator {
         }
     }
 
-    /// Looks at the face along the axis nearest its normal, from the side where it runs anticlockwise.
+    /// Projects the face along its normal's dominant axis, so that it runs counter-clockwise.
     fn flatten(&mut self, count: usize, corner: impl Fn(usize) -> DVec3) {
         let corner = |index: usize| corner(index) - corner(0);
         let normal: DVec3 = (2..count).map(|index| corner(index - 1).cross(corner(index))).sum();
@@ -50,7 +50,8 @@ impl Triangulator {
         let count = outline.len();
         let turn =
             |[a, b, c]: [usize; 3]| (outline[b] - outline[a]).perp_dot(outline[c] - outline[a]);
-        // Not the turn at each corner, which a repeated corner would hide.
+        // Test the fan's triangles. A convexity test at each corner would be fooled by repeated
+        // corners.
         let fan_folds = (2..count).any(|index| turn([0, index - 1, index]) < 0.0);
         corners.clear();
         if fan_folds && outline.iter().all(|point| point.as_vec2().is_finite()) {
@@ -61,7 +62,7 @@ impl Triangulator {
                     triangle.swap(1, 2);
                 }
             }
-            // Corners on a straight line are dropped; triangles with no area keep the count.
+            // Collinear corners are dropped; degenerate triangles keep the count.
             corners.resize(3 * (count - 2), 0);
         } else {
             corners.extend((2..count as u32).flat_map(|index| [0, index - 1, index]));

@@ -1,4 +1,4 @@
-//! The second pass: faces, lines and points, and the statements that say how they look.
+//! The second pass: faces, lines and points, and the statements that change state.
 
 use std::collections::BTreeSet;
 
@@ -7,7 +7,7 @@ use twinframe_scene::normals::SmoothingGroup;
 use super::vertices::{Summary, Vertices};
 use crate::mesh::ABSENT;
 use crate::mesh::polygon::Triangulator;
-use crate::scan::{Fault, Scanner};
+use crate::scan::{ParseError, Scanner};
 
 /// What one chunk holds.
 #[derive(Default)]
@@ -18,19 +18,19 @@ pub struct Elements {
     pub normals: Vec<[u32; 3]>,
     pub lines: Vec<u32>,
     pub points: Vec<u32>,
-    pub changes: Vec<(Mark, Change)>,
+    pub changes: Vec<(Offsets, StateChange)>,
     pub warnings: BTreeSet<&'static str>,
 }
 
-/// A place among a chunk's elements, as the lengths of their lists.
+/// A position in a chunk's elements, as the lengths of their lists.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub struct Mark {
+pub struct Offsets {
     pub triangles: usize,
     pub lines: usize,
     pub points: usize,
 }
 
-pub enum Change {
+pub enum StateChange {
     Library(String),
     Material(String),
     Object(String),
@@ -39,11 +39,15 @@ pub enum Change {
 }
 
 impl Elements {
-    pub fn end(&self) -> Mark {
-        Mark { triangles: self.triangles.len(), lines: self.lines.len(), points: self.points.len() }
+    pub fn end(&self) -> Offsets {
+        Offsets {
+            triangles: self.triangles.len(),
+            lines: self.lines.len(),
+            points: self.points.len(),
+        }
     }
 
-    fn change(&mut self, change: Change) {
+    fn change(&mut self, change: StateChange) {
         self.changes.push((self.end(), change));
     }
 }
@@ -62,7 +66,11 @@ struct Reader<'a> {
     elements: Elements,
 }
 
-pub fn read(scanner: Scanner, summary: Summary, vertices: &Vertices) -> Result<Elements, Fault> {
+pub fn read(
+    scanner: Scanner,
+    summary: Summary,
+    vertices: &Vertices,
+) -> Result<Elements, ParseError> {
     let mut reader = Reader {
         scanner,
         vertices,
@@ -83,7 +91,7 @@ pub fn read(scanner: Scanner, summary: Summary, vertices: &Vertices) -> Result<E
 
 impl Reader<'_> {
     #[inline]
-    fn statement(&mut self) -> Result<(), Fault> {
+    fn statement(&mut self) -> Result<(), ParseError> {
         match self.scanner.word() {
             b"f" | b"F" | b"fo" => self.face()?,
             b"v" | b"V" => self.so_far[0] += 1,
@@ -94,7 +102,7 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn rare_statement(&mut self, keyword: &[u8]) -> Result<(), Fault> {
+    fn rare_statement(&mut self, keyword: &[u8]) -> Result<(), ParseError> {
         let is = |name: &[u8]| keyword.eq_ignore_ascii_case(name);
         if is(b"l") {
             self.read_corners()?;
@@ -109,15 +117,15 @@ impl Reader<'_> {
                 Some(number) => number as u32,
                 None => self.scanner.word().eq_ignore_ascii_case(b"on").into(),
             };
-            self.elements.change(Change::Smoothing(SmoothingGroup(group)));
+            self.elements.change(StateChange::Smoothing(SmoothingGroup(group)));
         } else if is(b"usemtl") {
-            self.elements.change(Change::Material(self.scanner.name()));
+            self.elements.change(StateChange::Material(self.scanner.name()));
         } else if is(b"mtllib") {
-            self.elements.change(Change::Library(self.scanner.name()));
+            self.elements.change(StateChange::Library(self.scanner.name()));
         } else if is(b"o") {
-            self.elements.change(Change::Object(self.scanner.name()));
+            self.elements.change(StateChange::Object(self.scanner.name()));
         } else if is(b"g") {
-            self.elements.change(Change::Group(self.scanner.name()));
+            self.elements.change(StateChange::Group(self.scanner.name()));
         } else if is(b"curv") || is(b"surf") {
             self.elements.warnings.insert("free-form curves and surfaces are not drawn");
         }
@@ -125,7 +133,7 @@ impl Reader<'_> {
     }
 
     #[inline]
-    fn face(&mut self) -> Result<(), Fault> {
+    fn face(&mut self) -> Result<(), ParseError> {
         self.read_corners()?;
         let Self { scanner, vertices, corners, triangulator, elements, .. } = self;
         if corners.len() < 3 {
@@ -136,7 +144,7 @@ impl Reader<'_> {
         }
         let position = |index: usize| vertices.positions[corners[index][0] as usize].as_dvec3();
         let cut =
-            triangulator.cut(corners.len(), position).map_err(|error| scanner.fault(error))?;
+            triangulator.cut(corners.len(), position).map_err(|error| scanner.error(error))?;
         for triangle in cut {
             let [a, b, c] = triangle.map(|index| corners[index as usize]);
             for (kind, list) in [(1, &mut elements.uvs), (2, &mut elements.normals)] {
@@ -151,7 +159,7 @@ impl Reader<'_> {
     }
 
     #[inline]
-    fn read_corners(&mut self) -> Result<(), Fault> {
+    fn read_corners(&mut self) -> Result<(), ParseError> {
         self.corners.clear();
         // A copy stays in registers.
         let mut scanner = self.scanner;
@@ -203,8 +211,8 @@ impl Reader<'_> {
     }
 
     #[cold]
-    fn no_vertex(&self, place: Scanner, number: i64) -> Fault {
-        place.fault(match number {
+    fn no_vertex(&self, place: Scanner, number: i64) -> ParseError {
+        place.error(match number {
             0 => "there is no vertex 0: they are counted from 1".to_owned(),
             ..0 => format!("there is no vertex {number}: {} come before it", self.so_far[0]),
             _ => format!("there is no vertex {number}: the file has {}", self.total[0]),

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use twinframe_base::{Shared, files};
 use twinframe_scene::Material;
 
-use super::material::{self, Derived};
+use super::material::{self, TextureCache};
 use super::mtl::{self, Definition};
 use crate::mesh::{self, pictures};
 use crate::source::Source;
@@ -16,33 +16,33 @@ use crate::source::Source;
 /// A material for each of `names`, of which the empty one stands for faces before any `usemtl`.
 pub fn materials(statements: &[&str], names: &[&str], source: &Source) -> Vec<Shared<Material>> {
     let is_unnamed = |name: &str| matches!(name, "" | "(null)");
-    let mut shelf = Shelf::default();
-    statements.iter().for_each(|statement| shelf.open_all(statement, source));
-    if shelf.opened.is_empty() && !names.iter().copied().all(is_unnamed) {
-        shelf.open_namesake(source);
+    let mut libraries = Libraries::default();
+    statements.iter().for_each(|statement| libraries.open_all(statement, source));
+    if libraries.opened.is_empty() && !names.iter().copied().all(is_unnamed) {
+        libraries.open_by_model_name(source);
     }
 
     let chosen: Vec<_> = match names {
         // Scanners name a library of one material, and never say to use it.
-        [""] if shelf.entries.len() == 1 => vec![shelf.entries.first()],
-        _ => names.iter().map(|name| shelf.find(name)).collect(),
+        [""] if libraries.entries.len() == 1 => vec![libraries.entries.first()],
+        _ => names.iter().map(|name| libraries.find(name)).collect(),
     };
     for (name, entry) in names.iter().zip(&chosen) {
         match entry {
             Some(entry) => (entry.definition.problems.iter())
                 .for_each(|problem| source.warn(format!("material \"{name}\": {problem}"))),
-            None if is_unnamed(name) || shelf.is_incomplete => {}
+            None if is_unnamed(name) || libraries.is_incomplete => {}
             None => source.warn(format!("material \"{name}\" is in no library")),
         }
     }
 
     let mut references = BTreeMap::new();
     let mut find_pictures = |entry: &Entry| -> Vec<_> {
-        let found = entry.definition.maps.iter().filter_map(|(&role, map)| {
+        let found = entry.definition.maps.iter().filter_map(|(&kind, map)| {
             let path = source.find(&map.file, entry.library.parent());
             let path = path.inspect_err(|error| source.warn(format!("texture {error}"))).ok()?;
             references.entry(path.clone()).or_insert_with(|| map.file.clone());
-            Some((role, path))
+            Some((kind, path))
         });
         found.collect()
     };
@@ -53,12 +53,12 @@ pub fn materials(statements: &[&str], names: &[&str], source: &Source) -> Vec<Sh
         .collect();
 
     let plain = Shared::new(mesh::plain_material());
-    let mut derived = Derived::default();
+    let mut cache = TextureCache::default();
     let convert = |(entry, paths): (Option<&Entry>, Vec<_>)| {
         let Some(entry) = entry else { return plain.clone() };
-        let loaded = |(role, path)| Some((role, bitmaps.get(&path)?.clone()));
+        let loaded = |(kind, path)| Some((kind, bitmaps.get(&path)?.clone()));
         let bitmaps = paths.into_iter().filter_map(loaded).collect();
-        material::convert(&entry.definition, &bitmaps, &mut derived).into()
+        material::convert(&entry.definition, &bitmaps, &mut cache).into()
     };
     chosen.into_iter().zip(paths).map(convert).collect()
 }
@@ -70,16 +70,16 @@ struct Entry {
 
 /// The definitions of all libraries. Of two with one name, the first counts.
 #[derive(Default)]
-struct Shelf {
+struct Libraries {
     entries: Vec<Entry>,
     by_name: FxHashMap<String, usize>,
-    by_loose_name: FxHashMap<String, usize>,
+    by_normalized_name: FxHashMap<String, usize>,
     opened: FxHashSet<PathBuf>,
-    /// A library could not be read, and that has been said.
+    /// A library could not be read, which has been warned of.
     is_incomplete: bool,
 }
 
-impl Shelf {
+impl Libraries {
     /// Opens what one `mtllib` names: a file with spaces in its name, or else several files.
     fn open_all(&mut self, statement: &str, source: &Source) {
         if statement.is_empty() || self.open(mtl::unquoted(statement), source).is_ok() {
@@ -100,8 +100,8 @@ impl Shelf {
         }
     }
 
-    /// People rename a model and its library together, and the name inside stays behind.
-    fn open_namesake(&mut self, source: &Source) {
+    /// Tries `MODEL.mtl`: people rename a model and its library together, but not the `mtllib` line.
+    fn open_by_model_name(&mut self, source: &Source) {
         let stem = Path::new(source.name()).file_stem().unwrap_or_default();
         let name = format!("{}.mtl", stem.display());
         if self.open(&name, source).is_ok() && self.is_incomplete {
@@ -123,7 +123,9 @@ impl Shelf {
         let library = Shared::new(path.clone());
         for definition in definitions {
             self.by_name.entry(definition.name.clone()).or_insert(self.entries.len());
-            self.by_loose_name.entry(loose(&definition.name)).or_insert(self.entries.len());
+            self.by_normalized_name
+                .entry(normalize_name(&definition.name))
+                .or_insert(self.entries.len());
             self.entries.push(Entry { definition, library: library.clone() });
         }
         self.opened.insert(path);
@@ -131,13 +133,16 @@ impl Shelf {
     }
 
     fn find(&self, name: &str) -> Option<&Entry> {
-        let index = self.by_name.get(name).or_else(|| self.by_loose_name.get(&loose(name)))?;
+        let index = self
+            .by_name
+            .get(name)
+            .or_else(|| self.by_normalized_name.get(&normalize_name(name)))?;
         self.entries.get(*index)
     }
 }
 
 /// A name without its letter case, quotes and comment, and with underscores for spaces.
-fn loose(name: &str) -> String {
+fn normalize_name(name: &str) -> String {
     let words = mtl::unquoted(name).split_whitespace().take_while(|&word| word != "#");
     words.collect::<Vec<_>>().join("_").to_lowercase()
 }

@@ -1,4 +1,4 @@
-//! From the Phong terms of MTL, and its later PBR ones, to a metallic-roughness material.
+//! Converts MTL's Phong terms and its PBR extension to a metallic-roughness material.
 
 use std::collections::BTreeMap;
 use std::f32::consts::TAU;
@@ -10,20 +10,20 @@ use twinframe_image::color::linear_from_srgb;
 use twinframe_image::{Bitmap, Sampler, Wrap};
 use twinframe_scene::{AlphaMode, Map, Material, Slot};
 
-use super::mtl::{Definition, Role};
-use crate::mesh::pictures::{self, Component, Plane, Recipe};
+use super::mtl::{Definition, MapKind};
+use crate::mesh::pictures::{self, Component, DerivedTexture, ScalarMap};
 use crate::mesh::{self, colors};
 
-/// Work on whole pictures, done once however many materials share them.
+/// Derived textures and alpha modes, computed once however many materials share them.
 #[derive(Default)]
-pub struct Derived {
-    bitmaps: FxHashMap<Recipe, Shared<Bitmap>>,
+pub struct TextureCache {
+    bitmaps: FxHashMap<DerivedTexture, Shared<Bitmap>>,
     alpha_modes: FxHashMap<Shared<Bitmap>, AlphaMode>,
 }
 
-impl Derived {
-    fn make(&mut self, recipe: Recipe) -> Shared<Bitmap> {
-        self.bitmaps.entry(recipe).or_insert_with_key(|recipe| recipe.make().into()).clone()
+impl TextureCache {
+    fn make(&mut self, texture: DerivedTexture) -> Shared<Bitmap> {
+        self.bitmaps.entry(texture).or_insert_with_key(|texture| texture.make().into()).clone()
     }
 
     fn alpha_mode(&mut self, bitmap: &Shared<Bitmap>) -> AlphaMode {
@@ -34,28 +34,30 @@ impl Derived {
 /// `bitmaps` holds those of the definition's pictures that could be read.
 pub fn convert(
     definition: &Definition,
-    bitmaps: &BTreeMap<Role, Shared<Bitmap>>,
-    derived: &mut Derived,
+    bitmaps: &BTreeMap<MapKind, Shared<Bitmap>>,
+    cache: &mut TextureCache,
 ) -> Material {
     let mut material = factors(definition);
-    let mut maps = Maps { definition, bitmaps, derived };
+    let mut maps = Maps { definition, bitmaps, cache };
     maps.base_color(&mut material);
     maps.metallic_roughness(&mut material);
     maps.normals(&mut material);
     let plain = [
-        (Role::Specular, Slot::SpecularColor),
-        (Role::Emission, Slot::Emissive),
-        (Role::Sheen, Slot::SheenColor),
-        (Role::Occlusion, Slot::Occlusion),
+        (MapKind::Specular, Slot::SpecularColor),
+        (MapKind::Emission, Slot::Emissive),
+        (MapKind::Sheen, Slot::SheenColor),
+        (MapKind::Occlusion, Slot::Occlusion),
     ];
-    for (role, slot) in plain {
-        let Some(bitmap) = bitmaps.get(&role) else { continue };
-        material.maps.insert(slot, maps.place(role, bitmap.clone()));
+    for (kind, slot) in plain {
+        let Some(bitmap) = bitmaps.get(&kind) else { continue };
+        material.maps.insert(slot, maps.place(kind, bitmap.clone()));
         // As with Kd, a black factor does not hide its map.
-        match role {
-            Role::Specular if material.specular == 0.0 => material.specular = 1.0,
-            Role::Emission if material.emissive == Vec3::ZERO => material.emissive = Vec3::ONE,
-            Role::Sheen if material.sheen_color == Vec3::ZERO => material.sheen_color = Vec3::ONE,
+        match kind {
+            MapKind::Specular if material.specular == 0.0 => material.specular = 1.0,
+            MapKind::Emission if material.emissive == Vec3::ZERO => material.emissive = Vec3::ONE,
+            MapKind::Sheen if material.sheen_color == Vec3::ZERO => {
+                material.sheen_color = Vec3::ONE
+            }
             _ => {}
         }
     }
@@ -100,7 +102,7 @@ fn factors(definition: &Definition) -> Material {
         let is_mirror = matches!(definition.number("illum"), Some(3.0 | 5.0 | 8.0))
             && material.base_color.truncate().max_element() < 0.01
             && specular.max_element() > 0.5
-            && !definition.maps.contains_key(&Role::Diffuse);
+            && !definition.maps.contains_key(&MapKind::Diffuse);
         if let (true, Some(color)) = (is_mirror, reflectance("ks")) {
             (material.base_color, material.metallic) = (color.extend(alpha), 1.0);
         }
@@ -122,37 +124,37 @@ fn factors(definition: &Definition) -> Material {
 
 struct Maps<'a> {
     definition: &'a Definition,
-    bitmaps: &'a BTreeMap<Role, Shared<Bitmap>>,
-    derived: &'a mut Derived,
+    bitmaps: &'a BTreeMap<MapKind, Shared<Bitmap>>,
+    cache: &'a mut TextureCache,
 }
 
 impl Maps<'_> {
     fn base_color(&mut self, material: &mut Material) {
-        let diffuse = self.bitmaps.get(&Role::Diffuse);
+        let diffuse = self.bitmaps.get(&MapKind::Diffuse);
         if diffuse.is_some() {
             material.base_color = colors::as_tint(material.base_color);
-        } else if self.definition.maps.contains_key(&Role::Diffuse)
+        } else if self.definition.maps.contains_key(&MapKind::Diffuse)
             && material.base_color.truncate() == Vec3::ZERO
         {
             material.base_color = colors::PLAIN.with_w(material.base_color.w);
         }
-        let mask = self.bitmaps.get(&Role::Opacity);
+        let mask = self.bitmaps.get(&MapKind::Opacity);
         let mut alpha_mode = AlphaMode::Opaque;
         let mut bitmap = diffuse.cloned();
         // A colour picture named for both holds its own alpha, if any: its brightness is no mask.
         if let Some(mask) = mask.filter(|&mask| Some(mask) != diffuse) {
-            let has_alpha = self.derived.alpha_mode(mask) != AlphaMode::Opaque;
+            let has_alpha = self.cache.alpha_mode(mask) != AlphaMode::Opaque;
             let component = if has_alpha { Component::Channel(3) } else { Component::Brightness };
-            let [red, green, blue] = [0, 1, 2]
-                .map(|channel| diffuse.map(|it| Plane(it.clone(), Component::Channel(channel))));
-            let alpha = self.plane(Role::Opacity, component);
-            bitmap = Some(self.derived.make(Recipe::Packed([red, green, blue, alpha])));
-            // Even a mask that is all black is meant.
+            let [red, green, blue] = [0, 1, 2].map(|channel| {
+                diffuse.map(|it| ScalarMap(it.clone(), Component::Channel(channel)))
+            });
+            let alpha = self.scalar_map(MapKind::Opacity, component);
+            bitmap = Some(self.cache.make(DerivedTexture::Packed([red, green, blue, alpha])));
+            // An explicit mask counts even if it is all black.
             alpha_mode = AlphaMode::Mask { cutoff: 0.5 };
         }
         let Some(bitmap) = bitmap else { return };
-        if let mode @ (AlphaMode::Blend | AlphaMode::Mask { .. }) = self.derived.alpha_mode(&bitmap)
-        {
+        if let mode @ (AlphaMode::Blend | AlphaMode::Mask { .. }) = self.cache.alpha_mode(&bitmap) {
             alpha_mode = mode;
         }
         if mask.is_some() && material.base_color.w == 0.0 {
@@ -161,8 +163,8 @@ impl Maps<'_> {
         if material.base_color.w == 1.0 {
             material.alpha_mode = alpha_mode;
         }
-        let role = if diffuse.is_some() { Role::Diffuse } else { Role::Opacity };
-        material.maps.insert(Slot::BaseColor, self.place(role, bitmap));
+        let kind = if diffuse.is_some() { MapKind::Diffuse } else { MapKind::Opacity };
+        material.maps.insert(Slot::BaseColor, self.place(kind, bitmap));
     }
 
     fn metallic_roughness(&mut self, material: &mut Material) {
@@ -171,43 +173,47 @@ impl Maps<'_> {
         } else {
             Component::Darkness
         };
-        let roughness = (self.plane(Role::Roughness, Component::Brightness))
-            .or(self.plane(Role::Shininess, from_shininess));
-        let metallic = self.plane(Role::Metallic, Component::Brightness);
-        let mut roles = [Role::Roughness, Role::Shininess, Role::Metallic].into_iter();
-        let Some(role) = roles.find(|role| self.bitmaps.contains_key(role)) else { return };
+        let roughness = (self.scalar_map(MapKind::Roughness, Component::Brightness))
+            .or(self.scalar_map(MapKind::Shininess, from_shininess));
+        let metallic = self.scalar_map(MapKind::Metallic, Component::Brightness);
+        let mut kinds = [MapKind::Roughness, MapKind::Shininess, MapKind::Metallic].into_iter();
+        let Some(kind) = kinds.find(|kind| self.bitmaps.contains_key(kind)) else { return };
         if roughness.is_some() {
             material.roughness = 1.0;
         }
         if metallic.is_some() {
             material.metallic = 1.0;
         }
-        let bitmap = self.derived.make(Recipe::Packed([None, roughness, metallic, None]));
-        material.maps.insert(Slot::MetallicRoughness, self.place(role, bitmap));
+        let bitmap = self.cache.make(DerivedTexture::Packed([None, roughness, metallic, None]));
+        material.maps.insert(Slot::MetallicRoughness, self.place(kind, bitmap));
     }
 
     /// `bump` is meant for heights, but just as often names a normal map.
     fn normals(&mut self, material: &mut Material) {
-        let role = if self.bitmaps.contains_key(&Role::Normal) { Role::Normal } else { Role::Bump };
-        let Some(plane) = self.plane(role, Component::Brightness) else { return };
-        let scale = self.definition.maps[&role].bump_scale;
-        let bitmap = if role == Role::Normal || pictures::holds_normals(&plane.0) {
-            material.normal_scale = scale;
-            plane.0
+        let kind = if self.bitmaps.contains_key(&MapKind::Normal) {
+            MapKind::Normal
         } else {
-            self.derived.make(Recipe::NormalsFromHeight(plane, scale.to_bits()))
+            MapKind::Bump
         };
-        material.maps.insert(Slot::Normal, self.place(role, bitmap));
+        let Some(scalar_map) = self.scalar_map(kind, Component::Brightness) else { return };
+        let scale = self.definition.maps[&kind].bump_scale;
+        let bitmap = if kind == MapKind::Normal || pictures::holds_normals(&scalar_map.0) {
+            material.normal_scale = scale;
+            scalar_map.0
+        } else {
+            self.cache.make(DerivedTexture::NormalsFromHeight(scalar_map, scale.to_bits()))
+        };
+        material.maps.insert(Slot::Normal, self.place(kind, bitmap));
     }
 
-    fn plane(&self, role: Role, usual: Component) -> Option<Plane> {
-        let bitmap = self.bitmaps.get(&role)?.clone();
-        Some(Plane(bitmap, self.definition.maps[&role].component.unwrap_or(usual)))
+    fn scalar_map(&self, kind: MapKind, usual: Component) -> Option<ScalarMap> {
+        let bitmap = self.bitmaps.get(&kind)?.clone();
+        Some(ScalarMap(bitmap, self.definition.maps[&kind].component.unwrap_or(usual)))
     }
 
-    /// Lays a bitmap over the surface as the statement for `role` says.
-    fn place(&self, role: Role, bitmap: Shared<Bitmap>) -> Map {
-        let statement = &self.definition.maps[&role];
+    /// A map with the UV transform and the wrap mode of the statement for `kind`.
+    fn place(&self, kind: MapKind, bitmap: Shared<Bitmap>) -> Map {
+        let statement = &self.definition.maps[&kind];
         let (scale, offset) = (statement.scale, statement.offset);
         // The file's v runs up, and ours runs down.
         let offset = Vec2::new(offset.x, 1.0 - scale.y - offset.y);
@@ -215,7 +221,7 @@ impl Maps<'_> {
         Map {
             sampler: Sampler { wrap: [wrap; 2], ..Sampler::default() },
             map_from_uv: Affine2::from_translation(offset) * Affine2::from_scale(scale),
-            ..pictures::plain_map(bitmap)
+            ..Map::new(bitmap)
         }
     }
 }

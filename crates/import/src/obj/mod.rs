@@ -8,7 +8,7 @@ mod elements;
 mod library;
 mod material;
 mod mtl;
-mod pieces;
+mod submeshes;
 mod vertices;
 
 use rayon::prelude::*;
@@ -18,8 +18,8 @@ use twinframe_scene::Graph;
 
 use self::elements::Elements;
 use self::vertices::Vertices;
-use super::mesh::{self, ABSENT, Channel, Mesh, Piece};
-use super::scan::{Fault, Scanner};
+use super::mesh::{self, ABSENT, Channel, RawMesh, Submesh};
+use super::scan::{ParseError, Scanner};
 use super::source::Source;
 
 pub fn recognises(head: &[u8]) -> bool {
@@ -47,24 +47,24 @@ fn has_statement(head: &[u8], is_wanted: impl Fn(&[u8], Scanner) -> bool) -> boo
 pub fn read(bytes: &[u8], source: &Source) -> Result<Graph> {
     let text = text::narrow(bytes);
     let chunks = Scanner::chunks(&text, after_statement);
-    let lists = first_fault(chunks.par_iter().copied().map(vertices::read).collect(), &text)?;
+    let lists = first_error(chunks.par_iter().copied().map(vertices::read).collect(), &text)?;
     let vertices = Vertices::join(lists, source)?;
     let elements = (chunks.par_iter().zip(&vertices.chunks))
         .map(|(&scanner, &summary)| elements::read(scanner, summary, &vertices));
-    let mut chunks = first_fault(elements.collect(), &text)?;
+    let mut chunks = first_error(elements.collect(), &text)?;
     chunks.iter().flat_map(|chunk| &chunk.warnings).for_each(|warning| source.warn(warning));
 
-    let (mut pieces, smoothing) = pieces::sort(&chunks, source);
+    let (mut submeshes, smoothing) = submeshes::sort(&chunks, source);
     let Vertices { origin, positions, mut normals, uvs, colors, .. } = vertices;
     let mut mesh =
-        Mesh { origin, smoothing, colors: Channel::by_vertex(colors), ..Mesh::default() };
-    if pieces.is_empty() {
+        RawMesh { origin, smoothing, colors: Channel::by_vertex(colors), ..RawMesh::default() };
+    if submeshes.is_empty() {
         if !uvs.is_empty() {
             source.warn("the file has no faces, and may be cut short; its vertices are drawn");
         }
-        let mut cloud = Piece::new(mesh::plain_material().into());
+        let mut cloud = Submesh::new(mesh::plain_material().into());
         cloud.points.extend(0..positions.len() as u32);
-        pieces.push(cloud);
+        submeshes.push(cloud);
         if normals.len() == positions.len() {
             mesh.normals = Channel::by_vertex(std::mem::take(&mut normals));
         }
@@ -77,7 +77,7 @@ pub fn read(bytes: &[u8], source: &Source) -> Result<Graph> {
     }
     mesh.positions = positions;
     mesh.triangles = mesh::join(chunks.into_iter().map(|chunk| chunk.triangles).collect(), |it| it);
-    mesh.into_graph(pieces, source)
+    mesh.into_graph(submeshes, source)
 }
 
 /// The end of the first line that is surely not continued: it lies wholly in `text` and has no backslash.
@@ -93,8 +93,8 @@ fn after_statement(text: &[u8]) -> Option<usize> {
 }
 
 /// The chunks' results, or the fault that comes first in the file.
-fn first_fault<T>(results: Vec<std::result::Result<T, Fault>>, text: &[u8]) -> Result<Vec<T>> {
-    results.into_iter().map(|result| result.map_err(|fault| fault.locate(text))).collect()
+fn first_error<T>(results: Vec<std::result::Result<T, ParseError>>, text: &[u8]) -> Result<Vec<T>> {
+    results.into_iter().map(|result| result.map_err(|error| error.locate(text))).collect()
 }
 
 /// Joins the chunks' indices of one attribute, if any face has it.

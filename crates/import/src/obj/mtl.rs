@@ -6,7 +6,7 @@ use glam::{Vec2, Vec3};
 use twinframe_base::files::text;
 
 use crate::mesh::pictures::Component;
-use crate::scan::{Fault, Scanner, excerpt};
+use crate::scan::{ParseError, Scanner, excerpt};
 
 /// One `newmtl`, with its keywords in lower case.
 #[derive(Default)]
@@ -14,7 +14,7 @@ pub struct Definition {
     pub name: String,
     /// A single number is repeated.
     values: BTreeMap<&'static str, Vec3>,
-    pub maps: BTreeMap<Role, MapStatement>,
+    pub maps: BTreeMap<MapKind, MapStatement>,
     /// Statements that were not understood, to be reported if the material is used.
     pub problems: Vec<String>,
     /// Blender writes linear colours, and has its own meanings for `Ns`, `map_Ns` and `refl`.
@@ -27,7 +27,7 @@ const VALUES: [&str; 15] = [
 ];
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Role {
+pub enum MapKind {
     Diffuse,
     Opacity,
     Specular,
@@ -64,24 +64,24 @@ impl Definition {
         self.values.remove(keyword);
     }
 
-    fn statement(&mut self, keyword: &[u8], scanner: &mut Scanner) -> Result<(), Fault> {
+    fn statement(&mut self, keyword: &[u8], scanner: &mut Scanner) -> Result<(), ParseError> {
         if let Some(keyword) = VALUES.into_iter().find(|name| name.as_bytes() == keyword) {
             self.values.insert(keyword, value(scanner)?);
             return Ok(());
         }
-        let role = match keyword {
-            b"map_kd" => Role::Diffuse,
-            b"map_d" | b"map_opacity" | b"map_tr" => Role::Opacity,
-            b"map_ks" => Role::Specular,
-            b"map_ns" => Role::Shininess,
-            b"map_ke" | b"map_emissive" => Role::Emission,
-            b"map_pr" => Role::Roughness,
-            b"map_pm" => Role::Metallic,
-            b"refl" | b"map_refl" if self.is_from_blender => Role::Metallic,
-            b"map_ps" => Role::Sheen,
-            b"map_ao" => Role::Occlusion,
-            b"bump" | b"map_bump" => Role::Bump,
-            b"norm" | b"map_norm" | b"map_normal" | b"map_kn" => Role::Normal,
+        let kind = match keyword {
+            b"map_kd" => MapKind::Diffuse,
+            b"map_d" | b"map_opacity" | b"map_tr" => MapKind::Opacity,
+            b"map_ks" => MapKind::Specular,
+            b"map_ns" => MapKind::Shininess,
+            b"map_ke" | b"map_emissive" => MapKind::Emission,
+            b"map_pr" => MapKind::Roughness,
+            b"map_pm" => MapKind::Metallic,
+            b"refl" | b"map_refl" if self.is_from_blender => MapKind::Metallic,
+            b"map_ps" => MapKind::Sheen,
+            b"map_ao" => MapKind::Occlusion,
+            b"bump" | b"map_bump" => MapKind::Bump,
+            b"norm" | b"map_norm" | b"map_normal" | b"map_kn" => MapKind::Normal,
             b"disp" | b"map_disp" | b"decal" | b"refl" | b"map_refl" => {
                 self.problems.push(format!("its {} map is not drawn", excerpt(keyword)));
                 return Ok(());
@@ -90,7 +90,7 @@ impl Definition {
         };
         let map = map(scanner)?;
         if !map.file.is_empty() {
-            self.maps.insert(role, map);
+            self.maps.insert(kind, map);
         }
         Ok(())
     }
@@ -107,8 +107,8 @@ pub fn parse(bytes: &[u8]) -> Vec<Definition> {
             let name = scanner.name();
             definitions.push(Definition { name, is_from_blender, ..Definition::default() });
         } else if let Some(definition) = definitions.last_mut() {
-            if let Err(fault) = definition.statement(&keyword, &mut scanner) {
-                definition.problems.push(format!("{} is ignored: {fault}", excerpt(&keyword)));
+            if let Err(error) = definition.statement(&keyword, &mut scanner) {
+                definition.problems.push(format!("{} is ignored: {error}", excerpt(&keyword)));
             }
         } else if keyword == b"#" {
             is_from_blender |= scanner.name().starts_with("Blender");
@@ -119,7 +119,7 @@ pub fn parse(bytes: &[u8]) -> Vec<Definition> {
 }
 
 /// One number or three, perhaps after `-halo`.
-fn value(scanner: &mut Scanner) -> Result<Vec3, Fault> {
+fn value(scanner: &mut Scanner) -> Result<Vec3, ParseError> {
     if scanner.has_more() && scanner.rest().starts_with(b"-halo") {
         scanner.word();
     }
@@ -131,7 +131,7 @@ fn value(scanner: &mut Scanner) -> Result<Vec3, Fault> {
     Ok(value)
 }
 
-fn finite(scanner: &mut Scanner) -> Result<f32, Fault> {
+fn finite(scanner: &mut Scanner) -> Result<f32, ParseError> {
     scanner.has_more();
     let start = *scanner;
     let number = scanner.number()? as f32;
@@ -139,7 +139,7 @@ fn finite(scanner: &mut Scanner) -> Result<f32, Fault> {
 }
 
 /// A file name, which may hold spaces, with options before or after it.
-fn map(scanner: &mut Scanner) -> Result<MapStatement, Fault> {
+fn map(scanner: &mut Scanner) -> Result<MapStatement, ParseError> {
     let line = scanner.finish_line();
     let mut scanner = Scanner::new(line, 0);
     let mut map = MapStatement {
@@ -176,7 +176,7 @@ fn map(scanner: &mut Scanner) -> Result<MapStatement, Fault> {
 }
 
 /// The first two of up to three numbers.
-fn pair(scanner: &mut Scanner, default: f32) -> Result<Vec2, Fault> {
+fn pair(scanner: &mut Scanner, default: f32) -> Result<Vec2, ParseError> {
     let mut numbers = [finite(scanner)?, default, default];
     for number in &mut numbers[1..] {
         let mut ahead = *scanner;

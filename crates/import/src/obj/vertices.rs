@@ -6,7 +6,7 @@ use glam::{DVec3, Vec2, Vec3, Vec4};
 
 use crate::limits::{self, MAX_VERTICES};
 use crate::mesh::{self, colors, origin};
-use crate::scan::{Fault, Scanner};
+use crate::scan::{ParseError, Scanner};
 use crate::source::Source;
 
 /// What one chunk holds.
@@ -40,7 +40,7 @@ pub struct Vertices {
     pub chunks: Vec<Summary>,
 }
 
-pub fn read(mut scanner: Scanner) -> Result<Lists, Fault> {
+pub fn read(mut scanner: Scanner) -> Result<Lists, ParseError> {
     let mut lists = Lists::default();
     while scanner.seek_word() {
         match scanner.word() {
@@ -74,12 +74,12 @@ pub fn read(mut scanner: Scanner) -> Result<Lists, Fault> {
 }
 
 #[inline]
-fn vector(scanner: &mut Scanner) -> Result<DVec3, Fault> {
+fn vector(scanner: &mut Scanner) -> Result<DVec3, ParseError> {
     Ok(DVec3::new(scanner.number()?, scanner.number()?, scanner.number()?))
 }
 
 /// What follows a position: red, green, blue and perhaps alpha. One number alone is a spline's weight.
-fn color(scanner: &mut Scanner) -> Result<Option<Vec4>, Fault> {
+fn color(scanner: &mut Scanner) -> Result<Option<Vec4>, ParseError> {
     let mut color = Vec4::NAN;
     let mut count = 0;
     while count < 4 && scanner.has_more() {

@@ -1,8 +1,8 @@
 //! The records of an ASCII PLY file.
 
+use super::block::{Block, Column};
 use super::header::Element;
-use super::table::{Block, Column};
-use crate::scan::{Fault, Scanner};
+use crate::scan::{ParseError, Scanner};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Spacing {
@@ -32,7 +32,7 @@ pub fn read(
     block: Block,
     spacing: Spacing,
     columns: &mut [Column],
-) -> Result<usize, Fault> {
+) -> Result<usize, ParseError> {
     let mut scanner = Scanner::new(text, block.at);
     let seek_value = |scanner: &mut Scanner| {
         let found =

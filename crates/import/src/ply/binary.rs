@@ -5,8 +5,8 @@
 
 use half::f16;
 
+use super::block::{Block, Column};
 use super::header::{Element, Property, Scalar};
-use super::table::{Block, Column};
 
 pub struct Reader<'a> {
     pub bytes: &'a [u8],
@@ -66,7 +66,7 @@ impl Reader<'_> {
         (end <= self.bytes.len()).then_some(Field { at, count, end })
     }
 
-    /// Appends a block that [`Self::skip`] has passed to its columns.
+    /// Decodes a block that [`Self::skip`] has checked, and appends it to the columns.
     pub fn read(&self, block: Block, columns: &mut [Column]) {
         match block.stride {
             Some(stride) => _ = self.read_alike(block.at, block.records, stride, columns),
@@ -105,7 +105,7 @@ impl Reader<'_> {
         at
     }
 
-    /// Fills each place with the number that its bytes start with.
+    /// Decodes one number from the start of each byte slice.
     #[inline(always)]
     fn decode<'a>(&self, scalar: Scalar, items: impl Iterator<Item = (&'a mut f64, &'a [u8])>) {
         macro_rules! each {

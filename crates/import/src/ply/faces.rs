@@ -5,11 +5,12 @@ use glam::{Vec2, Vec3, Vec4};
 use rayon::prelude::*;
 use twinframe_base::{Error, Result};
 
-use super::table::{BLOCK, Column, Table};
-use super::vertices::Paint;
+use super::block::Column;
+use super::table::{BLOCK, Table};
+use super::vertices::ColorLayout;
 use crate::limits::{self, MAX_TRIANGLES, MAX_VERTICES};
 use crate::mesh::polygon::Triangulator;
-use crate::mesh::{Channel, GRAIN, Mesh, divide};
+use crate::mesh::{Channel, GRAIN, RawMesh, split_lengths};
 use crate::source::Source;
 
 /// Which properties of a face hold what.
@@ -18,10 +19,10 @@ struct Layout {
     indices: usize,
     uvs: Option<usize>,
     texture: Option<usize>,
-    paint: Option<Paint>,
+    color_layout: Option<ColorLayout>,
 }
 
-/// One block's share of the lists that are being filled. Those that the file has no use for are empty.
+/// One block's slices of the output lists. Those that the file does not need are empty.
 struct Output<'a> {
     triangles: &'a mut [[u32; 3]],
     /// The number of each triangle's face, for its colour.
@@ -31,7 +32,7 @@ struct Output<'a> {
 }
 
 /// Adds the faces to the mesh, and gives each triangle's texture if the faces name one.
-pub fn read(table: &Table, mesh: &mut Mesh, source: &Source) -> Result<Vec<u32>> {
+pub fn read(table: &Table, mesh: &mut RawMesh, source: &Source) -> Result<Vec<u32>> {
     let element = table.element;
     limits::check(element.count, MAX_TRIANGLES, "faces")?;
     let vertex_colors = &mesh.colors.values;
@@ -40,7 +41,7 @@ pub fn read(table: &Table, mesh: &mut Mesh, source: &Source) -> Result<Vec<u32>>
         uvs: element.list(&["texcoord"]),
         texture: element.scalar(&["texnumber"]),
         // Editors write both kinds of colour, and leave the unused kind all alike.
-        paint: Paint::of(element)
+        color_layout: ColorLayout::of(element)
             .filter(|_| vertex_colors.iter().all(|it| *it == vertex_colors[0])),
     };
     let counts = count_triangles(table, layout.indices, source)?;
@@ -49,27 +50,27 @@ pub fn read(table: &Table, mesh: &mut Mesh, source: &Source) -> Result<Vec<u32>>
 
     let total_if = |is_there: bool| if is_there { total } else { 0 };
     let mut triangles = zeroed_vec(total);
-    let mut faces = zeroed_vec(total_if(layout.paint.is_some()));
+    let mut faces = zeroed_vec(total_if(layout.color_layout.is_some()));
     let mut uvs = zeroed_vec(total_if(layout.uvs.is_some()));
     let mut textures = zeroed_vec(total_if(layout.texture.is_some()));
-    let mut colors = zeroed_vec(layout.paint.map_or(0, |_| element.count));
+    let mut colors = zeroed_vec(layout.color_layout.map_or(0, |_| element.count));
     let sizes = || counts.iter().copied();
     let outputs = (
-        divide(&mut triangles, sizes()),
-        divide(&mut faces, sizes()),
-        divide(&mut uvs, sizes()),
-        divide(&mut textures, sizes()),
-        divide(&mut colors, table.blocks.iter().map(|block| block.records)),
+        split_lengths(&mut triangles, sizes()),
+        split_lengths(&mut faces, sizes()),
+        split_lengths(&mut uvs, sizes()),
+        split_lengths(&mut textures, sizes()),
+        split_lengths(&mut colors, table.blocks.iter().map(|block| block.records)),
     );
     let wanted = || {
         let properties = [Some(layout.indices), layout.uvs, layout.texture].into_iter().flatten();
-        table.columns(properties.chain(Paint::properties(layout.paint)))
+        table.columns(properties.chain(ColorLayout::properties(layout.color_layout)))
     };
     let results =
         outputs.into_par_iter().enumerate().map_init(wanted, |columns, (index, output)| {
             let (triangles, faces, uvs, textures, colors) = output;
             table.read(table.blocks[index], columns)?;
-            layout.paint.inspect(|paint| paint.fill(columns, colors));
+            layout.color_layout.inspect(|color_layout| color_layout.fill(columns, colors));
             layout.cut(
                 columns,
                 index * BLOCK,
@@ -80,8 +81,8 @@ pub fn read(table: &Table, mesh: &mut Mesh, source: &Source) -> Result<Vec<u32>>
     results.find_first(Result::is_err).transpose()?;
 
     mesh.triangles = triangles;
-    if let Some(paint) = layout.paint.filter(|_| total > 0) {
-        paint.decode(&mut colors);
+    if let Some(color_layout) = layout.color_layout.filter(|_| total > 0) {
+        color_layout.decode(&mut colors);
         if vertex_colors.is_empty() || colors.iter().any(|color: &Vec4| *color != colors[0]) {
             mesh.colors = Channel::by_corner(colors, faces);
         }
@@ -154,7 +155,7 @@ impl Layout {
             };
             for cut in triangulator.cut(length, |at| positions[corners[at] as usize].as_dvec3())? {
                 triangles[next] = cut.map(|corner| corners[corner as usize] as u32);
-                if self.paint.is_some() {
+                if self.color_layout.is_some() {
                     faces[next] = [(first_face + face) as u32; 3];
                 }
                 if self.uvs.is_some() {
@@ -206,7 +207,7 @@ pub fn read_strips(table: &Table, vertices: usize) -> Result<Vec<[u32; 3]>> {
 }
 
 /// Pairs of vertices. Edges with colours of their own get vertices of their own.
-pub fn read_edges(table: &Table, mesh: &mut Mesh) -> Result<Vec<u32>> {
+pub fn read_edges(table: &Table, mesh: &mut RawMesh) -> Result<Vec<u32>> {
     let element = table.element;
     limits::check(mesh.positions.len() + 2 * element.count, MAX_VERTICES, "vertices")?;
     let ends = element.scalars(&[["vertex1", "vertex2"], ["v1", "v2"], ["source", "target"]]);
@@ -214,9 +215,11 @@ pub fn read_edges(table: &Table, mesh: &mut Mesh) -> Result<Vec<u32>> {
         Some(ends) => ends.to_vec(),
         None => vec![index_list(table).map_err(|_| Error::input("its edges name no vertices"))?],
     };
-    let paint = Paint::of(element).filter(|_| ends.is_some() && mesh.colors.corners.is_none());
-    let mut columns = table.columns(wanted.iter().copied().chain(Paint::properties(paint)));
-    let mut colors = vec![Vec4::ZERO; paint.map_or(0, |_| element.count)];
+    let color_layout =
+        ColorLayout::of(element).filter(|_| ends.is_some() && mesh.colors.corners.is_none());
+    let mut columns =
+        table.columns(wanted.iter().copied().chain(ColorLayout::properties(color_layout)));
+    let mut colors = vec![Vec4::ZERO; color_layout.map_or(0, |_| element.count)];
     let mut indices = vec![];
     for (index, &block) in table.blocks.iter().enumerate() {
         table.read(block, &mut columns)?;
@@ -228,13 +231,14 @@ pub fn read_edges(table: &Table, mesh: &mut Mesh) -> Result<Vec<u32>> {
         for &length in &columns[wanted[0]].lengths {
             indices.extend(values.split_off(..length).unwrap_or_default().windows(2).flatten());
         }
-        paint.inspect(|paint| paint.fill(&columns, &mut colors[index * BLOCK..]));
+        color_layout
+            .inspect(|color_layout| color_layout.fill(&columns, &mut colors[index * BLOCK..]));
     }
     check_indices(&indices, mesh.positions.len())?;
     let lines: Vec<_> = indices.into_iter().map(|index| index as u32).collect();
 
-    let Some(paint) = paint else { return Ok(lines) };
-    paint.decode(&mut colors);
+    let Some(color_layout) = color_layout else { return Ok(lines) };
+    color_layout.decode(&mut colors);
     let first = mesh.positions.len();
     mesh.colors.values.resize(first, Vec4::NAN);
     mesh.copy_vertices(&lines);

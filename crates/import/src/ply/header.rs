@@ -1,8 +1,8 @@
 //! The header of a PLY file: which elements follow, and how their records are laid out.
 
-use twinframe_base::{Error, Result};
+use twinframe_base::{Error, Result, bail};
 
-use crate::scan::{Fault, Scanner};
+use crate::scan::{ParseError, Scanner};
 
 pub struct Header {
     pub encoding: Encoding,
@@ -63,7 +63,7 @@ impl Scalar {
         matches!(self, Self::F16 | Self::F32 | Self::F64)
     }
 
-    fn parse(scanner: &mut Scanner) -> std::result::Result<Self, Fault> {
+    fn parse(scanner: &mut Scanner) -> std::result::Result<Self, ParseError> {
         scanner.has_more();
         let start = *scanner;
         Ok(match word(scanner).as_str() {
@@ -117,16 +117,16 @@ impl Header {
         let (mut encoding, mut elements, mut textures) = (None, vec![], vec![]);
         loop {
             if !scanner.seek_word() {
-                return Err(Error::input("its PLY header has no end; the file may be cut short"));
+                bail!("its PLY header has no end; the file may be cut short");
             }
-            let locate = |fault: Fault| fault.locate(bytes);
+            let locate = |error: ParseError| error.locate(bytes);
             let start = scanner;
             match word(&mut scanner).as_str() {
                 "format" => encoding = Some(parse_encoding(&mut scanner).map_err(locate)?),
                 "element" => elements.push(parse_element(&mut scanner).map_err(locate)?),
                 "property" => {
                     let property = parse_property(&mut scanner).map_err(locate)?;
-                    let orphan = || locate(scanner.fault("a property comes before any element"));
+                    let orphan = || locate(scanner.error("a property comes before any element"));
                     elements.last_mut().ok_or_else(orphan)?.properties.push(property);
                 }
                 "comment" if word(&mut scanner) == "texturefile" => textures.push(scanner.name()),
@@ -155,7 +155,7 @@ fn word(scanner: &mut Scanner) -> String {
     String::from_utf8_lossy(scanner.word()).to_ascii_lowercase()
 }
 
-fn parse_encoding(scanner: &mut Scanner) -> std::result::Result<Encoding, Fault> {
+fn parse_encoding(scanner: &mut Scanner) -> std::result::Result<Encoding, ParseError> {
     scanner.has_more();
     let start = *scanner;
     match word(scanner).as_str() {
@@ -166,7 +166,7 @@ fn parse_encoding(scanner: &mut Scanner) -> std::result::Result<Encoding, Fault>
     }
 }
 
-fn parse_element(scanner: &mut Scanner) -> std::result::Result<Element, Fault> {
+fn parse_element(scanner: &mut Scanner) -> std::result::Result<Element, ParseError> {
     let name = word(scanner);
     scanner.has_more();
     let start = *scanner;
@@ -174,7 +174,7 @@ fn parse_element(scanner: &mut Scanner) -> std::result::Result<Element, Fault> {
     Ok(Element { name, count, properties: vec![] })
 }
 
-fn parse_property(scanner: &mut Scanner) -> std::result::Result<Property, Fault> {
+fn parse_property(scanner: &mut Scanner) -> std::result::Result<Property, ParseError> {
     let mut ahead = *scanner;
     let mut length = None;
     if word(&mut ahead) == "list" {

@@ -2,6 +2,7 @@
 
 mod ascii;
 mod binary;
+mod block;
 mod faces;
 mod header;
 mod table;
@@ -10,12 +11,12 @@ mod vertices;
 use rayon::prelude::*;
 use twinframe_base::files::text;
 use twinframe_base::{Error, Result, Shared};
-use twinframe_scene::{Graph, Material, Slot};
+use twinframe_scene::{Graph, Map, Material, Slot};
 
 use self::ascii::Spacing;
 use self::header::{Encoding, Header};
 use self::table::Table;
-use super::mesh::{self, Mesh, Piece, pictures};
+use super::mesh::{self, RawMesh, Submesh, pictures};
 use super::scan::Scanner;
 use super::source::Source;
 
@@ -29,7 +30,7 @@ pub fn read(bytes: &[u8], source: &Source) -> Result<Graph> {
     let header = Header::parse(&bytes)?;
     let contents = match Contents::read(&bytes, &header, Spacing::Lines, source) {
         Ok(contents) => contents,
-        // Only a file that comes out even is believed to break its records over lines.
+        // Retry with records that span lines, but accept that only if nothing is left over.
         Err(error) if header.encoding == Encoding::Ascii => {
             let again = Contents::read(&bytes, &header, Spacing::Free, source);
             again.ok().filter(|contents| !contents.has_leftovers).ok_or(error)?
@@ -41,24 +42,24 @@ pub fn read(bytes: &[u8], source: &Source) -> Result<Graph> {
         source.warn("what follows the elements that the header counts is left out");
     }
 
-    let mut pieces: Vec<_> =
-        materials(&header.textures, source).into_iter().map(Piece::new).collect();
+    let mut submeshes: Vec<_> =
+        materials(&header.textures, source).into_iter().map(Submesh::new).collect();
     if mesh.triangles.is_empty() && lines.is_empty() {
-        pieces[0].points.extend(0..mesh.positions.len() as u32);
+        submeshes[0].points.extend(0..mesh.positions.len() as u32);
     }
-    pieces[0].lines = lines;
+    submeshes[0].lines = lines;
     let mut start = 0;
     for run in textures.chunk_by(|a, b| a == b) {
-        let index = Some(run[0] as usize).filter(|&index| index < pieces.len()).unwrap_or(0);
-        pieces[index].triangles.push(start..start + run.len());
+        let index = Some(run[0] as usize).filter(|&index| index < submeshes.len()).unwrap_or(0);
+        submeshes[index].triangles.push(start..start + run.len());
         start += run.len();
     }
-    pieces[0].triangles.push(start..mesh.triangles.len());
-    mesh.into_graph(pieces, source)
+    submeshes[0].triangles.push(start..mesh.triangles.len());
+    mesh.into_graph(submeshes, source)
 }
 
 struct Contents {
-    mesh: Mesh,
+    mesh: RawMesh,
     lines: Vec<u32>,
     /// Which texture each triangle has, if the faces say.
     textures: Vec<u32>,
@@ -96,7 +97,7 @@ fn materials(textures: &[String], source: &Source) -> Vec<Shared<Material>> {
         if let Some(bitmap) = path.ok().and_then(|path| pictures::load(&path, reference, source)) {
             material.base_color = glam::Vec4::ONE;
             material.alpha_mode = pictures::alpha_mode(&bitmap);
-            material.maps.insert(Slot::BaseColor, pictures::plain_map(bitmap));
+            material.maps.insert(Slot::BaseColor, Map::new(bitmap));
         }
         material.into()
     };

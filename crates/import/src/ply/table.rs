@@ -3,30 +3,12 @@
 use twinframe_base::{Error, Result};
 
 use super::ascii::Spacing;
+use super::block::{Block, Column};
 use super::header::{Element, Encoding, Header};
 use super::{ascii, binary};
 
 /// Records in a block. Its columns stay in the cache while they are used.
 pub const BLOCK: usize = 4096;
-
-/// A run of records that is known to lie within the file.
-#[derive(Clone, Copy)]
-pub struct Block {
-    pub at: usize,
-    pub records: usize,
-    /// The size of each record, if they are binary and their lists all have the same lengths.
-    pub stride: Option<usize>,
-}
-
-/// One property over a block.
-#[derive(Clone, Default)]
-pub struct Column {
-    /// Values are kept only if this is set.
-    pub is_wanted: bool,
-    pub values: Vec<f64>,
-    /// For a list, its length in each record.
-    pub lengths: Vec<usize>,
-}
 
 #[derive(Clone, Copy)]
 enum Syntax {
@@ -41,8 +23,8 @@ pub struct Table<'a> {
     syntax: Syntax,
 }
 
-/// Finds every element's records, which proves the header's counts before anything is allocated
-/// for them. Also gives the bytes that are left over.
+/// Finds every element's records, which verifies the header's counts before anything is allocated
+/// for them. Also returns the bytes that are left over.
 pub fn locate<'a>(
     bytes: &'a [u8],
     header: &'a Header,
@@ -102,7 +84,7 @@ impl Table<'_> {
             }
             Syntax::Ascii(spacing) => match ascii::read(bytes, element, block, spacing, columns) {
                 Ok(_) => Ok(()),
-                Err(fault) => Err(fault.locate(bytes)),
+                Err(error) => Err(error.locate(bytes)),
             },
         }
     }

@@ -5,10 +5,11 @@ use glam::{DVec3, Vec2, Vec3, Vec4};
 use rayon::prelude::*;
 use twinframe_base::{Error, Result};
 
+use super::block::{Block, Column};
 use super::header::Element;
-use super::table::{BLOCK, Block, Column, Table};
+use super::table::{BLOCK, Table};
 use crate::limits::{self, MAX_VERTICES};
-use crate::mesh::{Channel, Mesh, colors, divide, origin};
+use crate::mesh::{Channel, RawMesh, colors, origin, split_lengths};
 use crate::source::Source;
 
 const NORMALS: [[&str; 3]; 2] = [["nx", "ny", "nz"], ["normal_x", "normal_y", "normal_z"]];
@@ -19,7 +20,7 @@ const COLORS: [[&str; 3]; 3] =
 
 /// Which properties hold an element's colour.
 #[derive(Clone, Copy)]
-pub struct Paint {
+pub struct ColorLayout {
     rgb: [usize; 3],
     alpha: Option<usize>,
     /// The colour is the constant term of a Gaussian splat's spherical harmonics.
@@ -27,7 +28,7 @@ pub struct Paint {
     least_white: f32,
 }
 
-impl Paint {
+impl ColorLayout {
     pub fn of(element: &Element) -> Option<Self> {
         let plain = element.scalars(&COLORS);
         let rgb = plain.or(element.scalars(&[["f_dc_0", "f_dc_1", "f_dc_2"]]))?;
@@ -39,8 +40,10 @@ impl Paint {
         })
     }
 
-    pub fn properties(paint: Option<Self>) -> impl Iterator<Item = usize> {
-        paint.into_iter().flat_map(|paint| paint.rgb.into_iter().chain(paint.alpha))
+    pub fn properties(color_layout: Option<Self>) -> impl Iterator<Item = usize> {
+        color_layout
+            .into_iter()
+            .flat_map(|color_layout| color_layout.rgb.into_iter().chain(color_layout.alpha))
     }
 
     /// Fills `colors` with the file's numbers, for [`Self::decode`].
@@ -63,7 +66,7 @@ impl Paint {
     }
 }
 
-pub fn read(table: &Table, source: &Source) -> Result<Mesh> {
+pub fn read(table: &Table, source: &Source) -> Result<RawMesh> {
     let element = table.element;
     limits::check(element.count, MAX_VERTICES, "vertices")?;
     let Some(xyz) = element.scalars(&[["x", "y", "z"]]) else {
@@ -72,8 +75,8 @@ pub fn read(table: &Table, source: &Source) -> Result<Mesh> {
             None => "its vertices have no x, y and z",
         }));
     };
-    let (normal, uv, paint) =
-        (element.scalars(&NORMALS), element.scalars(&UVS), Paint::of(element));
+    let (normal, uv, color_layout) =
+        (element.scalars(&NORMALS), element.scalars(&UVS), ColorLayout::of(element));
     if element.scalar(&["f_dc_0"]).is_some() {
         source.warn("Gaussian splats are drawn as plain points");
     }
@@ -83,18 +86,18 @@ pub fn read(table: &Table, source: &Source) -> Result<Mesh> {
     let mut positions: Vec<Vec3> = zeroed_vec(element.count);
     let mut normals: Vec<Vec3> = zeroed_vec(count_if(normal.is_some()));
     let mut uvs: Vec<Vec2> = zeroed_vec(count_if(uv.is_some()));
-    let mut colors: Vec<Vec4> = zeroed_vec(count_if(paint.is_some()));
+    let mut colors: Vec<Vec4> = zeroed_vec(count_if(color_layout.is_some()));
     let sizes = || table.blocks.iter().map(|block| block.records);
     let outputs = (
         &table.blocks,
-        divide(&mut positions, sizes()),
-        divide(&mut normals, sizes()),
-        divide(&mut uvs, sizes()),
-        divide(&mut colors, sizes()),
+        split_lengths(&mut positions, sizes()),
+        split_lengths(&mut normals, sizes()),
+        split_lengths(&mut uvs, sizes()),
+        split_lengths(&mut colors, sizes()),
     );
     let wanted = || {
         let optional = normal.into_iter().flatten().chain(uv.into_iter().flatten());
-        table.columns(optional.chain(xyz).chain(Paint::properties(paint)))
+        table.columns(optional.chain(xyz).chain(ColorLayout::properties(color_layout)))
     };
     let results = outputs.into_par_iter().map_init(wanted, |columns, output| {
         let (&block, positions, normals, uvs, colors) = output;
@@ -113,18 +116,18 @@ pub fn read(table: &Table, source: &Source) -> Result<Mesh> {
                 *to = Vec2::new(*pair.0 as f32, (1.0 - pair.1) as f32);
             }
         }
-        paint.inspect(|paint| paint.fill(columns, colors));
+        color_layout.inspect(|color_layout| color_layout.fill(columns, colors));
         Ok(())
     });
     results.find_first(Result::is_err).transpose()?;
-    paint.inspect(|paint| paint.decode(&mut colors));
-    Ok(Mesh {
+    color_layout.inspect(|color_layout| color_layout.decode(&mut colors));
+    Ok(RawMesh {
         origin,
         positions,
         normals: Channel::by_vertex(normals),
         uvs: Channel::by_vertex(uvs),
         colors: Channel::by_vertex(colors),
-        ..Mesh::default()
+        ..RawMesh::default()
     })
 }
 

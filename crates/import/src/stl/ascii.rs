@@ -11,7 +11,7 @@ use super::weld::weld;
 use crate::limits::{self, MAX_TRIANGLES};
 use crate::mesh::polygon::Triangulator;
 use crate::mesh::{self, origin};
-use crate::scan::{Fault, Scanner};
+use crate::scan::{ParseError, Scanner};
 use crate::source::Source;
 
 /// Many binary files start with `solid` too, so this looks for the words of a facet.
@@ -29,7 +29,7 @@ pub fn read(bytes: &[u8], source: &Source) -> Result<Graph> {
     let text = text::narrow(bytes);
     let chunks: Vec<_> = Scanner::chunks(&text, after_facet).into_par_iter().map(corners).collect();
     let chunks: std::result::Result<Vec<_>, _> = chunks.into_iter().collect();
-    let chunks = chunks.map_err(|fault| fault.locate(&text))?;
+    let chunks = chunks.map_err(|error| error.locate(&text))?;
     let tail = text[text.len().saturating_sub(1024)..].to_ascii_lowercase();
     if memmem::rfind(&tail, b"solid") < memmem::rfind(&tail, b"endfacet") {
         source.warn("the file ends without \"endsolid\", and may be cut short");
@@ -53,7 +53,7 @@ fn after_facet(text: &[u8]) -> Option<usize> {
 }
 
 /// Three corners for each triangle of a chunk.
-fn corners(mut scanner: Scanner) -> std::result::Result<Vec<DVec3>, Fault> {
+fn corners(mut scanner: Scanner) -> std::result::Result<Vec<DVec3>, ParseError> {
     let (mut corners, mut facet) = (vec![], vec![]);
     let mut triangulator = Triangulator::default();
     let mut is_open = false;
@@ -71,10 +71,10 @@ fn corners(mut scanner: Scanner) -> std::result::Result<Vec<DVec3>, Fault> {
             is_open = true;
         } else if is(b"endloop") || is(b"endfacet") || is(b"facet") || is(b"end") {
             if let 1 | 2 = facet.len() {
-                return Err(scanner.fault("a facet has fewer than three vertices"));
+                return Err(scanner.error("a facet has fewer than three vertices"));
             }
             let triangles = triangulator.cut(facet.len(), |index| facet[index]);
-            let triangles = triangles.map_err(|error| scanner.fault(error))?;
+            let triangles = triangles.map_err(|error| scanner.error(error))?;
             corners.extend(triangles.as_flattened().iter().map(|&index| facet[index as usize]));
             facet.clear();
             is_open = false;
@@ -85,7 +85,7 @@ fn corners(mut scanner: Scanner) -> std::result::Result<Vec<DVec3>, Fault> {
         }
     }
     if is_open {
-        return Err(scanner.fault("the file is cut short within a facet"));
+        return Err(scanner.error("the file is cut short within a facet"));
     }
     Ok(corners)
 }

@@ -67,7 +67,7 @@ pub fn read(bytes: &[u8], source: &Source) -> Result<Graph> {
     let origin = origin::choose(3 * facets.len(), |at| corners(&facets[at / 3])[at % 3].as_dvec3());
     let mut mesh = weld(facets.len(), origin, |index| corners(&facets[index]));
     let mut material = mesh::plain_material();
-    mesh.colors = paint(header, facets, &mut material);
+    mesh.colors = read_colors(header, facets, &mut material);
     super::into_graph(mesh, material, source)
 }
 
@@ -87,7 +87,7 @@ fn corners(facet: &Facet) -> [Vec3; 3] {
 /// The spare bytes hold a flag and 5 bits a channel. For VisCAM and SolidView the flag marks a colour,
 /// with blue lowest. Magics puts a colour after `COLOR=` in the header; its flag selects that one, and
 /// red is lowest.
-fn paint(header: &[u8], facets: &[Facet], material: &mut Material) -> Channel<Vec4> {
+fn read_colors(header: &[u8], facets: &[Facet], material: &mut Material) -> Channel<Vec4> {
     const FLAG: u16 = 1 << 15;
     let bits = |facet: &Facet| u16::from_le_bytes([facet[48], facet[49]]);
     let overall = memchr::memmem::find(header, b"COLOR=")

@@ -4,18 +4,18 @@ pub mod ascii;
 pub mod binary;
 mod weld;
 
-use twinframe_base::{Error, Result};
+use twinframe_base::{Result, bail};
 use twinframe_scene::{Graph, Material};
 
-use super::mesh::{Mesh, Piece};
+use super::mesh::{RawMesh, Submesh};
 use super::source::Source;
 
-fn into_graph(mesh: Mesh, material: Material, source: &Source) -> Result<Graph> {
+fn into_graph(mesh: RawMesh, material: Material, source: &Source) -> Result<Graph> {
     // A download that never started is all zeros, which reads as facets with no size.
     if mesh.positions.len() < 3 {
-        return Err(Error::input("holds no facet to draw"));
+        bail!("holds no facet to draw");
     }
-    let mut piece = Piece::new(material.into());
-    piece.triangles.push(0..mesh.triangles.len());
-    mesh.into_graph(vec![piece], source)
+    let mut submesh = Submesh::new(material.into());
+    submesh.triangles.push(0..mesh.triangles.len());
+    mesh.into_graph(vec![submesh], source)
 }

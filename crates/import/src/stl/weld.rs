@@ -1,4 +1,4 @@
-//! Joins corners at the same position into one vertex.
+//! Vertex welding: merges corners with the same position.
 //!
 //! One hash table for a large mesh would miss the cache at every corner. So each block of triangles is
 //! welded by itself, which usually leaves a fifth of its corners, and those are matched across blocks
@@ -10,9 +10,9 @@ use glam::{DVec3, Vec3};
 use rayon::prelude::*;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::mesh::{Mesh, divide};
+use crate::mesh::{RawMesh, split_lengths};
 
-/// In triangles. Their corners fill at most three quarters of a table that 16 bits index.
+/// Triangles in a block. Their corners fill at most three quarters of a table that 16 bits index.
 const BLOCK: usize = 1 << 14;
 const SHARDS: usize = 256;
 
@@ -27,9 +27,9 @@ impl Key {
         Self(bytemuck::cast(position + Vec3::ZERO))
     }
 
-    /// The halves of a wide product, folded: round coordinates have nothing in their low bits.
+    /// A folded-multiply hash, since round coordinates have nothing in their low bits.
     #[inline]
-    fn mixed(self) -> u64 {
+    fn hash64(self) -> u64 {
         let [x, y, z] = self.0.map(u64::from);
         let product = u128::from((x << 32 | y) ^ 0x243f_6a88_85a3_08d3)
             * u128::from((z << 32 | z) ^ 0x9e37_79b9_7f4a_7c15);
@@ -38,13 +38,13 @@ impl Key {
 
     #[inline]
     fn shard(self) -> usize {
-        (self.mixed() >> 40) as usize % SHARDS
+        (self.hash64() >> 40) as usize % SHARDS
     }
 }
 
 impl std::hash::Hash for Key {
     fn hash<H: std::hash::Hasher>(&self, hasher: &mut H) {
-        hasher.write_u64(self.mixed());
+        hasher.write_u64(self.hash64());
     }
 }
 
@@ -65,7 +65,7 @@ struct Block {
 const NUMBERED: u32 = 1 << 31;
 
 /// A mesh of `count` triangles, with `origin` subtracted from its positions.
-pub fn weld(count: usize, origin: DVec3, triangle: impl Fn(usize) -> [Vec3; 3] + Sync) -> Mesh {
+pub fn weld(count: usize, origin: DVec3, triangle: impl Fn(usize) -> [Vec3; 3] + Sync) -> RawMesh {
     let mut triangles: Vec<[u32; 3]> = bytemuck::zeroed_vec(count);
     let blocks: Vec<_> = (triangles.par_chunks_mut(BLOCK).enumerate())
         .map_init(Scratch::default, |scratch, (index, triangles)| {
@@ -85,15 +85,18 @@ pub fn weld(count: usize, origin: DVec3, triangle: impl Fn(usize) -> [Vec3; 3] +
     let bases: Vec<_> =
         counts.iter().scan(0, |sum, &count| Some(std::mem::replace(sum, *sum + count))).collect();
     let mut positions: Vec<Vec3> = bytemuck::zeroed_vec(counts.iter().sum());
-    divide(&mut positions, counts).into_par_iter().enumerate().for_each(|(index, positions)| {
-        let block = &blocks[index];
-        let own = block.places.iter().map(|&at| usize::from(at)).filter(|&at| is_first(index, at));
-        for ((place, position), number) in own.zip(positions).zip(bases[index] as u32..) {
-            let stored: Vec3 = bytemuck::cast(block.keys[place].0);
-            *position = (stored.as_dvec3() - origin).as_vec3();
-            block.firsts[place].store(NUMBERED | number, Relaxed);
-        }
-    });
+    split_lengths(&mut positions, counts).into_par_iter().enumerate().for_each(
+        |(index, positions)| {
+            let block = &blocks[index];
+            let own =
+                block.places.iter().map(|&at| usize::from(at)).filter(|&at| is_first(index, at));
+            for ((place, position), number) in own.zip(positions).zip(bases[index] as u32..) {
+                let stored: Vec3 = bytemuck::cast(block.keys[place].0);
+                *position = (stored.as_dvec3() - origin).as_vec3();
+                block.firsts[place].store(NUMBERED | number, Relaxed);
+            }
+        },
+    );
 
     triangles.par_chunks_mut(BLOCK).zip(&blocks).for_each(|(triangles, block)| {
         let number = |&place: &u16| {
@@ -106,7 +109,7 @@ pub fn weld(count: usize, origin: DVec3, triangle: impl Fn(usize) -> [Vec3; 3] +
         let numbers: Vec<_> = block.places.iter().map(number).collect();
         triangles.as_flattened_mut().iter_mut().for_each(|index| *index = numbers[*index as usize]);
     });
-    Mesh { origin, positions, triangles, ..Mesh::default() }
+    RawMesh { origin, positions, triangles, ..RawMesh::default() }
 }
 
 fn match_across(blocks: &[Block], shard: usize) {
@@ -139,7 +142,7 @@ impl Scratch {
         for (at, indices) in triangles.iter_mut().enumerate() {
             for (index, position) in indices.iter_mut().zip(triangle(at)) {
                 let key = Key::new(position);
-                let mut slot = (key.mixed() >> 48) as usize & mask;
+                let mut slot = (key.hash64() >> 48) as usize & mask;
                 while table[slot] != 0 && keys[usize::from(table[slot]) - 1] != key {
                     slot = (slot + 1) & mask;
                 }

@@ -4,11 +4,11 @@ use std::f32::consts::TAU;
 
 use glam::{Affine2, IVec2, Vec2, Vec3};
 use rayon::prelude::*;
-use twinframe_image::{Bitmap, Sampler, Texels};
+use twinframe_image::{Bitmap, Texels};
 
 use crate::Map;
 
-/// A map that repeats so many times across and down, from the colour at each (u, v).
+/// A procedural texture from a function of (u, v), repeated `repeats` times across and down.
 pub fn paint<const CHANNELS: usize>(
     size: u32,
     repeats: [f32; 2],
@@ -20,12 +20,8 @@ pub fn paint<const CHANNELS: usize>(
     };
     let data = (0..size * size).into_par_iter().map(texel).collect::<Vec<_>>().into_flattened();
     let texels = Texels::Bytes { channels: CHANNELS, data };
-    Map {
-        bitmap: Bitmap { width: size, height: size, texels }.into(),
-        sampler: Sampler::default(),
-        uv_set: 0,
-        map_from_uv: Affine2::from_scale(repeats.into()),
-    }
+    let bitmap = Bitmap { width: size, height: size, texels }.into();
+    Map { map_from_uv: Affine2::from_scale(repeats.into()), ..Map::new(bitmap) }
 }
 
 /// Four tiles of veined stone, two pale and two grey, in sRGB.
@@ -50,7 +46,7 @@ pub fn dents(uv: Vec2) -> [f32; 3] {
         let wrapped = cell.rem_euclid(IVec2::splat(CELLS));
         let jitter = Vec2::new(random(wrapped), random(wrapped + CELLS));
         let to_middle = cell.as_vec2() + 0.2 + 0.6 * jitter - point;
-        // The nearest blow wins, but softly, which rounds the ridges.
+        // A soft minimum over the cells, which rounds the ridges.
         let weight = libm::expf(-14.0 * to_middle.length_squared());
         slope += to_middle * weight;
         total += weight;

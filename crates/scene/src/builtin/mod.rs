@@ -12,7 +12,7 @@ use std::f32::consts::FRAC_PI_4;
 use glam::{Affine2, DAffine3, Vec2, Vec3};
 
 use self::objects::{Object, dielectric, metal, sphere};
-use self::shadows::Shadows;
+use self::shadows::BakedShadows;
 use self::shapes::lathe;
 use crate::{Geometry, Graph, Map, Material, Node, Part, Scene, Slot};
 
@@ -28,10 +28,10 @@ const TOWARD_KEY: Vec3 = Vec3::new(-0.609, 0.669, 0.426);
 impl Scene {
     pub fn builtin() -> Self {
         let arrangement = arrangement();
-        let blockers = arrangement.iter().flat_map(|(_, place, object)| {
-            object.blockers.iter().map(move |blocker| blocker.moved(*place))
+        let occluders = arrangement.iter().flat_map(|(_, place, object)| {
+            object.occluders.iter().map(move |occluder| occluder.moved(*place))
         });
-        let shadows = Shadows { toward_key: TOWARD_KEY, blockers: blockers.collect() };
+        let shadows = BakedShadows { toward_key: TOWARD_KEY, occluders: occluders.collect() };
 
         let at = |place: Vec3| DAffine3::from_translation(place.as_dvec3());
         let mut nodes = vec![stage(&shadows)];
@@ -67,7 +67,7 @@ fn arrangement() -> Vec<(&'static str, Vec3, Object)> {
 }
 
 /// A tiled floor, edged with brass, on a dark base.
-fn stage(shadows: &Shadows) -> Node {
+fn stage(shadows: &BakedShadows) -> Node {
     const SIDES: usize = 160;
     const TILE: f32 = 0.42;
     let disc = lathe(&[[1.0, 0.0, 0.0], [0.0, 0.0, 0.0]], SIDES);
@@ -119,8 +119,8 @@ mod tests {
 
     #[test]
     fn the_floor_is_dark_under_a_ball_and_dim_behind_it() {
-        let blockers = vec![shadows::Blocker::ball(Vec3::Y, 1.0)];
-        let shadows = Shadows { toward_key: Vec3::new(0.8, 0.6, 0.0), blockers };
+        let occluders = vec![shadows::Occluder::ball(Vec3::Y, 1.0)];
+        let shadows = BakedShadows { toward_key: Vec3::new(0.8, 0.6, 0.0), occluders };
         let [under, behind, before, far] =
             [0.0, -1.5, 1.5, 50.0].map(|x| shadows.light(Vec3::X * x, Vec3::Y));
         assert!(under < 0.1 && behind < 0.7 * before && before < 0.9 && far > 0.999);

@@ -5,15 +5,15 @@ use std::f32::consts::TAU;
 use glam::{Vec2, Vec3, Vec4};
 
 use super::maps;
-use super::shadows::Blocker;
+use super::shadows::Occluder;
 use super::shapes::{SMOOTH, ball, lathe, tube};
 use crate::{AlphaMode, Geometry, Light, LightKind, Material, Slot};
 
 #[derive(Default)]
 pub struct Object {
     pub parts: Vec<(Geometry, Material)>,
-    pub blockers: Vec<Blocker>,
-    /// And its height.
+    pub occluders: Vec<Occluder>,
+    /// A light, and its height above the object's origin.
     pub light: Option<(Light, f32)>,
 }
 
@@ -32,8 +32,8 @@ pub fn brass() -> Material {
     metal([0.92, 0.68, 0.34], 0.4)
 }
 
-fn on_axis(height: f32, radius: f32) -> Blocker {
-    Blocker::ball(Vec3::Y * height, radius)
+fn on_axis(height: f32, radius: f32) -> Occluder {
+    Occluder::ball(Vec3::Y * height, radius)
 }
 
 /// A trefoil in polished gold, standing on two of its lobes.
@@ -46,10 +46,10 @@ pub fn knot() -> Object {
     };
     let lowest = (0..256).map(|step| curve(step as f32 / 256.0).y).fold(0.0, f32::min);
     let standing = |t: f32| curve(t) + Vec3::Y * (THICKNESS - lowest);
-    let bead = |step: u8| Blocker::ball(standing(f32::from(step) / 30.0), THICKNESS);
+    let bead = |step: u8| Occluder::ball(standing(f32::from(step) / 30.0), THICKNESS);
     Object {
         parts: vec![(tube(standing, THICKNESS, 240, 32), metal([1.0, 0.72, 0.32], 0.09))],
-        blockers: (0..30).map(bead).collect(),
+        occluders: (0..30).map(bead).collect(),
         ..Object::default()
     }
 }
@@ -71,7 +71,7 @@ pub fn plinth() -> Object {
         [0.62, top, 0.0],
     ];
     let band = [[0.62, top, 0.0], [0.595, top, 0.0]];
-    // Many rings, to carry the knot's shadow.
+    // Many rings, because the knot's shadow is baked into vertex colours.
     let inlay = [0.595, 0.5, 0.4, 0.3, 0.2, 0.1, 0.0].map(|radius| [radius, top, SMOOTH]);
     Object {
         parts: vec![
@@ -79,10 +79,10 @@ pub fn plinth() -> Object {
             (lathe(&band, 72), brass()),
             (lathe(&inlay, 72), dielectric([0.8, 0.75, 0.66], 0.4)),
         ],
-        blockers: vec![
+        occluders: vec![
             on_axis(0.3, 0.29),
-            Blocker::ring(0.06, 0.5, 0.06),
-            Blocker::ring(0.47, 0.33, 0.14),
+            Occluder::ring(0.06, 0.5, 0.06),
+            Occluder::ring(0.47, 0.33, 0.14),
         ],
         ..Object::default()
     }
@@ -103,10 +103,10 @@ pub fn vase() -> Object {
         [0.04, 1.14, SMOOTH],
         [0.0, 1.1, 0.0],
     ];
-    let mut blockers = vec![on_axis(0.39, 0.35), Blocker::ring(0.05, 0.11, 0.05)];
-    blockers.extend([on_axis(0.82, 0.1), on_axis(1.0, 0.07), on_axis(1.18, 0.08)]);
+    let mut occluders = vec![on_axis(0.39, 0.35), Occluder::ring(0.05, 0.11, 0.05)];
+    occluders.extend([on_axis(0.82, 0.1), on_axis(1.0, 0.07), on_axis(1.18, 0.08)]);
     let glaze = dielectric([0.045, 0.12, 0.42], 0.12);
-    Object { parts: vec![(lathe(&outline, 56), glaze)], blockers, ..Object::default() }
+    Object { parts: vec![(lathe(&outline, 56), glaze)], occluders, ..Object::default() }
 }
 
 /// A pierced shade around a glowing globe.
@@ -135,7 +135,7 @@ pub fn lantern() -> Object {
     let flame = maps::paint(32, [1.0; 2], |uv| [0.45 + 0.55 * maps::bump(uv.y, 0.45, 0.3)]);
     let maps = [(Slot::Emissive, flame)].into();
     let globe = Material { maps, emissive: GLOW * 3.5, ..dielectric([0.1; 3], 0.5) };
-    let screen = |height| Blocker { opacity: 0.45, ..on_axis(height, 0.25) };
+    let screen = |height| Occluder { opacity: 0.45, ..on_axis(height, 0.25) };
     Object {
         parts: vec![
             (lathe(&foot, 48), iron()),
@@ -143,16 +143,16 @@ pub fn lantern() -> Object {
             (lathe(&[[0.265, 0.06, 0.0], [0.265, 0.77, 0.0]], 48), shade),
             (lathe(&hoop, 32), globe),
         ],
-        blockers: vec![Blocker::ring(0.05, 0.24, 0.05), screen(0.26), screen(0.55), screen(0.8)],
+        occluders: vec![Occluder::ring(0.05, 0.24, 0.05), screen(0.26), screen(0.55), screen(0.8)],
         light: Some((Light { range: 1.6, ..Light::new(LightKind::Point, GLOW * 0.6) }, 0.42)),
     }
 }
 
 pub fn sphere(radius: f32, material: Material) -> Object {
-    let blocker = Blocker { opacity: material.base_color.w, ..on_axis(radius, radius) };
+    let occluder = Occluder { opacity: material.base_color.w, ..on_axis(radius, radius) };
     let sides = if radius > 0.2 { 56 } else { 36 };
     let parts = vec![(ball(radius, sides), material)];
-    Object { parts, blockers: vec![blocker], ..Object::default() }
+    Object { parts, occluders: vec![occluder], ..Object::default() }
 }
 
 /// A round pot of hammered copper, with a rolled lip.
@@ -178,7 +178,7 @@ pub fn pot() -> Object {
     let hammered = Material { maps, ..copper.clone() };
     Object {
         parts: vec![(lathe(&body, 56), hammered), (lathe(&lip, 56), copper)],
-        blockers: vec![on_axis(0.27, 0.3), Blocker::ring(0.06, 0.12, 0.06)],
+        occluders: vec![on_axis(0.27, 0.3), Occluder::ring(0.06, 0.12, 0.06)],
         ..Object::default()
     }
 }

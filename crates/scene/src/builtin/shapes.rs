@@ -12,9 +12,9 @@ pub type Corner = [f32; 3];
 
 pub const SMOOTH: f32 = f32::INFINITY;
 
-/// Turns an outline about the Y axis. It runs from the foot upward along the outside.
+/// A surface of revolution about Y. The outline runs from the foot upward along the outside.
 pub fn lathe(corners: &[Corner], sides: usize) -> Geometry {
-    /// The steps round a right angle.
+    /// Segments for each 90 degrees of rounding.
     const STEPS: f32 = 7.0;
     let point = |index: usize| Vec2::from_slice(&corners[index]);
     let last = corners.len() - 1;
@@ -66,7 +66,7 @@ pub fn tube(curve: impl Fn(f32) -> Vec3, radius: f32, segments: usize, sides: us
     })
 }
 
-/// `outline` holds points and the way it heads at each. v is in proportion to its length.
+/// `outline` holds points and their tangents. v is proportional to arc length.
 fn revolve(outline: &[(Vec2, Vec2)], sides: usize) -> Geometry {
     let mut lengths = vec![0.0];
     for (row, pair) in outline.windows(2).enumerate() {

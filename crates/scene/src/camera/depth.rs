@@ -3,23 +3,23 @@
 //! Reversed float depth keeps its relative precision however close the near plane is, so the
 //! planes err on the side of clipping nothing.
 
-use twinframe_base::{Error, Result};
+use twinframe_base::{Result, bail};
 
 use super::View;
 use crate::{Bounds, Lens, Snapshot};
 
-/// The room left before and behind the scene, as a share of its depth and distance.
+/// The margin before and behind the scene, as a share of its depth and distance.
 const SLACK: f64 = 0.01;
 
 /// How close the near plane comes when the eye is inside an instance's box, as a share of that
 /// box's size. Its f32 vertices resolve little that is finer.
 const CLOSEST: f64 = 1e-6;
 
-/// Gives a view its near and far planes, if they can be drawn with.
+/// Sets the near and far planes. Fails if they overflow f32.
 pub fn fit(view: View, scene: &Snapshot, aspect: f64) -> Result<View> {
     let view = view.fitted_to(scene, aspect);
     if !(view.eye.is_finite() && (view.far as f32).is_finite()) {
-        return Err(Error::input("the camera is too far from the scene to draw it"));
+        bail!("the camera is too far from the scene to draw it");
     }
     Ok(view)
 }

@@ -1,11 +1,11 @@
 //! Places a camera so that the scene fills its picture.
 //!
-//! A frustum holds the scene when each of its four sides clears the vertex that reaches furthest
-//! across it. So one visit to the vertices finds a handful that matter, and the rest is algebra.
+//! A frustum holds the scene when each of its four side planes clears the support point along its
+//! normal. So one pass over the vertices finds the few that matter, and the rest is algebra.
 
 use glam::{DMat3, DVec2, DVec3};
 
-use super::outline::Outline;
+use super::support::SupportPoints;
 
 /// The share of the picture's width or height that the scene takes.
 pub const FILL: f64 = 0.9;
@@ -17,21 +17,21 @@ const LEAST_HEIGHT: f64 = 1e-3;
 /// The least room between the eye and the nearest vertex, as a share of the scene's diagonal.
 const CLEARANCE: f64 = 0.05;
 
-/// Outlines what is to be framed, given a view's axes and the slopes of its sides.
-pub type Subject<'a> = &'a dyn Fn(DMat3, DVec2) -> Outline;
+/// Finds the support points of what is to be framed, given a view's axes and its frustum's slopes.
+pub type SupportFn<'a> = &'a dyn Fn(DMat3, DVec2) -> SupportPoints;
 
 /// The eye for a perspective view. `view_from_world` has the shear of an off-axis one.
-pub fn perspective(subject: Subject, view_from_world: DMat3, half_size: DVec2) -> DVec3 {
+pub fn perspective(subject: SupportFn, view_from_world: DMat3, half_size: DVec2) -> DVec3 {
     let slopes = half_size * FILL;
-    let outline = subject(view_from_world, slopes);
-    // Where the two sides of this slope meet when they touch the scene: across the axis, and in z.
+    let support = subject(view_from_world, slopes);
+    // Where two opposite planes of this slope meet when both touch the scene: on the axis, and in z.
     let apex = |axis: usize, slope: f64| {
-        let side = |sign: f64| outline.reach(DVec3::AXES[axis] * sign + DVec3::Z * slope);
+        let side = |sign: f64| support.reach(DVec3::AXES[axis] * sign + DVec3::Z * slope);
         ((side(1.0) - side(-1.0)) / 2.0, (side(1.0) + side(-1.0)) / (2.0 * slope))
     };
-    let clear = outline.reach(DVec3::Z) + CLEARANCE * outline.size;
+    let clear = support.reach(DVec3::Z) + CLEARANCE * support.size;
     let z = apex(0, slopes.x).1.max(apex(1, slopes.y).1).max(clear);
-    // The axis with room to spare is centred by the narrowest sides that still meet at the eye.
+    // On the axis with room to spare, bisect for the narrowest planes that still meet at the eye.
     let centred = |axis: usize| {
         let (mut narrow, mut wide) = (0.0, slopes[axis]);
         for _ in 0..20 {
@@ -40,25 +40,25 @@ pub fn perspective(subject: Subject, view_from_world: DMat3, half_size: DVec2) -
         }
         apex(axis, wide).0
     };
-    outline.centre + view_from_world.inverse() * DVec3::new(centred(0), centred(1), z)
+    support.centre + view_from_world.inverse() * DVec3::new(centred(0), centred(1), z)
 }
 
 /// The eye, unless it is given, and the height for an orthographic view. `view_from_world` has
 /// the shear of an oblique one.
 pub fn orthographic(
-    subject: Subject,
+    subject: SupportFn,
     view_from_world: DMat3,
     eye: Option<DVec3>,
     aspect: f64,
 ) -> (DVec3, f64) {
-    let outline = subject(view_from_world, DVec2::ZERO);
-    let high = DVec2::new(outline.reach(DVec3::X), outline.reach(DVec3::Y));
-    let low = -DVec2::new(outline.reach(DVec3::NEG_X), outline.reach(DVec3::NEG_Y));
+    let support = subject(view_from_world, DVec2::ZERO);
+    let high = DVec2::new(support.reach(DVec3::X), support.reach(DVec3::Y));
+    let low = -DVec2::new(support.reach(DVec3::NEG_X), support.reach(DVec3::NEG_Y));
     let eye = eye.unwrap_or_else(|| {
-        let offset = ((low + high) / 2.0).extend(outline.reach(DVec3::Z) + outline.size);
-        outline.centre + view_from_world.inverse() * offset
+        let offset = ((low + high) / 2.0).extend(support.reach(DVec3::Z) + support.size);
+        support.centre + view_from_world.inverse() * offset
     });
-    let axis = (view_from_world * (eye - outline.centre)).truncate();
+    let axis = (view_from_world * (eye - support.centre)).truncate();
     let half = (high - axis).max(axis - low);
-    (eye, (2.0 * half.y.max(half.x / aspect) / FILL).max(LEAST_HEIGHT * outline.size))
+    (eye, (2.0 * half.y.max(half.x / aspect) / FILL).max(LEAST_HEIGHT * support.size))
 }

@@ -1,13 +1,13 @@
-//! Where the picture is taken from.
+//! Cameras: placement, projection, framing, stereo and calibration.
 
 mod depth;
 mod framing;
 mod opencv;
-mod outline;
 mod parallel;
-mod sequence;
-mod settle;
+mod resolve;
 mod stereo;
+mod support;
+mod sweep;
 #[cfg(test)]
 mod tests;
 mod view;
@@ -16,14 +16,12 @@ use glam::{DVec2, DVec3};
 
 pub use self::opencv::Calibration;
 pub use self::opencv::Intrinsics;
-use self::outline::Outliner;
 pub use self::parallel::Projection;
-pub use self::sequence::{Sequence, SequenceFrame};
-pub use self::settle::aim;
 pub use self::stereo::{Stereo, StereoLayout};
+use self::support::SupportCache;
 pub use self::view::View;
 use crate::Selector;
-use twinframe_base::{Error, Result};
+use twinframe_base::{Error, Result, bail};
 
 /// How far the picture may be shifted, in its own widths or heights.
 const MAX_SHIFT: f64 = 100.0;
@@ -45,11 +43,11 @@ pub struct Camera {
     placement: Placement,
     up: Option<DVec3>,
     optics: Option<Optics>,
-    /// With one, `optics` are never perspective.
+    /// If set, `optics` is never perspective.
     projection: Option<Projection>,
     shift: DVec2,
     stereo: Option<Stereo>,
-    outliner: Outliner,
+    support_cache: SupportCache,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -71,7 +69,7 @@ enum Optics {
         degrees: f64,
     },
     Pinhole(Intrinsics),
-    /// With no height, it is as high as the scene needs.
+    /// With no height, it is fitted to the scene.
     Orthographic {
         height: Option<f64>,
     },
@@ -182,6 +180,21 @@ impl Camera {
         self.shift
     }
 
+    /// Whether it moves with one of the scene's own cameras.
+    fn follows_scene(&self) -> bool {
+        matches!(self.placement, Placement::FromScene(_)) && self.projection.is_none()
+    }
+
+    /// Stays on the same one of the scene's cameras when only some are kept, or else frames the scene.
+    pub(crate) fn reselect(&mut self, names: &[&str], is_kept: &[bool]) {
+        if let Placement::FromScene(selector) = &self.placement {
+            let kept = selector.find("camera", names).ok().filter(|&index| is_kept[index]);
+            let index = kept.map(|old| is_kept[..old].iter().filter(|&&is_kept| is_kept).count());
+            self.placement =
+                index.map(Selector::Index).map_or(Placement::Framed, Placement::FromScene);
+        }
+    }
+
     /// Finds the faults that do not depend on the scene, as rendering would.
     ///
     /// # Errors
@@ -193,13 +206,13 @@ impl Camera {
             false => Err(Error::input(format!("the camera's {name} must be finite, not {value}"))),
         };
         if self.up == Some(DVec3::ZERO) {
-            return Err(Error::input("the camera's up direction must not be zero"));
+            bail!("the camera's up direction must not be zero");
         }
         self.up.map_or(Ok(()), |up| finite("up direction", up))?;
         if let Placement::LookAt { eye, target } = self.placement {
             finite("eye", eye)?;
             finite("target", target)?;
-            self.orient(settle::line_of_sight(eye, target)?, DVec3::Y)?;
+            self.orient(resolve::line_of_sight(eye, target)?, DVec3::Y)?;
         }
         if let Placement::Pose(pose) = &self.placement {
             opencv::place(pose)?;
@@ -211,9 +224,7 @@ impl Camera {
         };
         if !self.shift.abs().cmple(DVec2::splat(most)).all() {
             let shift = self.shift;
-            return Err(Error::input(format!(
-                "the camera's shift must be from -{most} to {most}, not {shift}"
-            )));
+            bail!("the camera's shift must be from -{most} to {most}, not {shift}");
         }
         self.stereo.as_ref().map_or(Ok(()), Stereo::check)
     }

@@ -1,10 +1,10 @@
 //! Cameras as computer vision describes them: a pinhole's intrinsics, and a pose.
 
 use glam::{DMat3, DMat4, DVec2, DVec3, DVec4};
-use twinframe_base::{Error, Result};
+use twinframe_base::{Error, Result, bail};
 
 use super::{Camera, Projection, Stereo, View};
-use crate::{AsScene, Lens};
+use crate::{Lens, Snapshot};
 
 /// OpenCV's camera looks down +Z with +Y down, and a view looks down -Z with +Y up.
 const FLIP: DMat3 = DMat3::from_diagonal(DVec3::new(1.0, -1.0, -1.0));
@@ -72,7 +72,7 @@ impl Intrinsics {
         self.focal_length[1] / self.focal_length[0]
     }
 
-    /// From the principal point to the middle of the picture, right and up, in shares of its size.
+    /// The lens shift: from the principal point to the picture's centre, right and up, over its size.
     pub(super) fn shift(&self) -> DVec2 {
         let size = DVec2::from(self.size.map(f64::from));
         ((size - 1.0) / 2.0 - DVec2::from(self.principal_point)) / size * DVec2::new(1.0, -1.0)
@@ -114,15 +114,14 @@ impl Camera {
         Self::default().with_intrinsics(intrinsics).with_pose(camera_from_world)
     }
 
-    /// The pose and the lens that this camera has in a picture of `scene`, of this width and height.
-    ///
-    /// # Errors
-    ///
-    /// The camera is out of range, or the size is empty.
-    pub fn calibration(&self, scene: &impl AsScene, size: [u32; 2]) -> Result<Calibration> {
-        let (size, scene) = (self.size_of_one_eye(size), scene.as_scene().snapshot());
+    pub(crate) fn calibrate(&self, scene: &Snapshot, size: [u32; 2]) -> Result<Calibration> {
+        let size = self.size_of_one_eye(size);
         let view = self.view(scene, aspect_of(size)?)?;
-        Ok(self.calibration_of(&view, self.stereo.map(|it| self.focused(it, &view, scene)), size))
+        Ok(self.calibration_of(
+            &view,
+            self.stereo.map(|it| self.resolve_stereo(it, &view, scene)),
+            size,
+        ))
     }
 
     pub(super) fn calibration_of(
@@ -166,12 +165,12 @@ impl From<Calibration> for Camera {
 
 pub(super) fn aspect_of([width, height]: [u32; 2]) -> Result<f64> {
     if width == 0 || height == 0 {
-        return Err(Error::input(format!("the picture is empty ({width}x{height})")));
+        bail!("the picture is empty ({width}x{height})");
     }
     Ok(f64::from(width) / f64::from(height))
 }
 
-/// The eye, and the view's right, up and back, if the pose is a rigid motion.
+/// The eye and the view's right, up and back axes. Fails unless the pose is a rigid motion.
 pub(super) fn place(camera_from_world: &[[f64; 4]; 4]) -> Result<(DVec3, DMat3)> {
     let pose = DMat4::from_cols_array_2d(camera_from_world).transpose();
     let rotation = DMat3::from_mat4(pose);

@@ -49,7 +49,7 @@ impl Projection {
         (back * signs).normalize()
     }
 
-    /// Rays that run down and to the left draw what is further back up and to the right.
+    /// The shear of an oblique projection. Negative slopes draw depth up and to the right.
     pub(super) fn slant(self) -> DVec2 {
         match self {
             Self::Isometric | Self::Dimetric | Self::Trimetric => DVec2::ZERO,

@@ -1,4 +1,4 @@
-//! A view for each eye.
+//! Stereo cameras.
 
 use glam::DVec2;
 use twinframe_base::{Error, Result};
@@ -73,8 +73,8 @@ impl Camera {
         Ok([eye(-separation / 2.0)?, eye(separation / 2.0)?])
     }
 
-    /// The same pair, with nothing left to depend on the scene.
-    pub(super) fn focused(&self, stereo: Stereo, middle: &View, scene: &Snapshot) -> Stereo {
+    /// Fills in the default separation and convergence.
+    pub(super) fn resolve_stereo(&self, stereo: Stereo, middle: &View, scene: &Snapshot) -> Stereo {
         let [separation, convergence] = self.spacing(stereo, middle, scene).map(Some);
         Stereo { separation, convergence, ..stereo }
     }

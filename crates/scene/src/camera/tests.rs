@@ -2,7 +2,7 @@ use glam::{DAffine3, DMat3, DQuat, Vec3};
 use twinframe_base::Shared;
 
 use super::framing::FILL;
-use super::settle::THREE_QUARTERS_ABOVE;
+use super::resolve::THREE_QUARTERS_ABOVE;
 use super::*;
 use crate::{Geometry, Graph, Lens, Material, Node, Part, PlacedCamera, Scene, Snapshot, Topology};
 

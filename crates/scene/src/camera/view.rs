@@ -1,20 +1,20 @@
-//! A camera, settled for one scene and one shape of picture.
+//! A camera resolved for one scene and one aspect ratio.
 
 use glam::{DMat3, DVec2, DVec3};
 
 use crate::Lens;
 
-/// A view. Its picture plane is square to its axis, but the picture need not be centred on it.
+/// A view. Its image plane is perpendicular to its axis, but need not be centred on it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct View {
     pub eye: DVec3,
     /// A rotation. The view's axis is -Z, with +Y up.
     pub view_from_world: DMat3,
     pub lens: Lens,
-    /// How far right and up the ray through the middle of the picture goes for each unit of depth.
-    /// Unless it is zero, a perspective view is off-axis and an orthographic one is oblique.
+    /// The slope of the central ray, in x and y for each unit of depth. If it is not zero, a
+    /// perspective view is off-axis and an orthographic one is oblique.
     pub slant: DVec2,
-    /// How much wider than high the part of the scene is that a pixel sees.
+    /// A pixel's width over its height, in the scene.
     pub pixel_aspect: f64,
     /// Along the view axis, and less than `far`. Only an orthographic lens may have 0.
     pub near: f64,
@@ -32,14 +32,13 @@ impl View {
         DVec2::new(half_height * aspect * self.pixel_aspect, half_height)
     }
 
-    /// Turns and shears the world, so that the ray through the middle of the picture runs down -Z.
-    /// Depths are kept.
+    /// Rotates and shears the world so that the central ray runs down -Z. Depths are kept.
     pub fn centred_from_world(&self) -> DMat3 {
         centred_from_view(self.slant) * self.view_from_world
     }
 
-    /// The unit vector against the ray through the middle of the picture. In a parallel projection
-    /// it is the direction toward the eye from every point.
+    /// The unit vector opposite to the central ray. In a parallel projection it is the direction
+    /// toward the eye from every point.
     pub fn backward(&self) -> DVec3 {
         (self.view_from_world.transpose() * (-self.slant).extend(1.0)).normalize()
     }

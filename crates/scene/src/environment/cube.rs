@@ -8,15 +8,15 @@ pub struct Cube {
     pub texels: Vec<Vec3>,
 }
 
-/// The part of the sphere that a texel covers.
+/// A texel's direction and solid angle.
 #[derive(Clone, Copy)]
-pub struct Patch {
+pub struct TexelFootprint {
     /// Of unit length.
     pub centre: Vec3,
     pub solid_angle: f32,
 }
 
-impl Patch {
+impl TexelFootprint {
     /// For the texel at `index` in a cube of this size.
     pub fn of(size: usize, index: usize) -> Self {
         let (face, y, x) = (index / (size * size), index / size % size, index % size);

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 
 use glam::Vec3;
-use twinframe_base::{Error, Result};
+use twinframe_base::{Error, Result, bail};
 use twinframe_image::Image;
 
 use super::cube::Cube;
@@ -32,8 +32,8 @@ const LAYOUTS: [Layout; 4] = [
 ];
 
 pub fn from_folder(folder: &Path) -> Result<Cube> {
-    let mut paths: Vec<_> =
-        fs::read_dir(folder).map_err(Error::input)?.flatten().map(|entry| entry.path()).collect();
+    let entries = fs::read_dir(folder).map_err(|error| Error::input(&error).caused_by(error))?;
+    let mut paths: Vec<_> = entries.flatten().map(|entry| entry.path()).collect();
     paths.sort();
     let load = |names: &[&str; 3]| {
         let is_named = |path: &&std::path::PathBuf| {
@@ -54,17 +54,17 @@ pub fn from_images(faces: [&Image; 6]) -> Result<Cube> {
     let side = faces[0].width();
     if let Some(odd) = faces.iter().find(|face| [face.width(), face.height()] != [side; 2]) {
         let (width, height) = (odd.width(), odd.height());
-        return Err(Error::input(format!(
+        bail!(
             "a cube map's faces must be squares of one size, but one is {width}x{height} and the \
              first is {side} wide"
-        )));
+        );
     }
     let radiances = faces.into_iter().map(radiance_of).collect::<Result<Vec<_>>>()?;
     Ok(resample(side as usize, |face, x, y| radiances[face](y * side as usize + x)))
 }
 
 /// `None` unless the picture is a strip of six squares, or a cross with blank corners.
-pub fn from_sheet(image: &Image) -> Result<Option<Cube>> {
+pub fn from_cross_or_strip(image: &Image) -> Result<Option<Cube>> {
     let (width, height) = (image.width(), image.height());
     let fits =
         |([columns, rows], _): &Layout| width % columns == 0 && width / columns * rows == height;
@@ -82,13 +82,13 @@ pub fn from_sheet(image: &Image) -> Result<Option<Cube>> {
         return Ok(None);
     }
     Ok(Some(resample(side, |face, x, y| match face {
-        // It hangs below the floor, upside down.
+        // In a vertical cross, -Z is upside down.
         5 if layout == UPRIGHT_CROSS => in_cell(cells[face], side - 1 - x, side - 1 - y),
         _ => in_cell(cells[face], x, y),
     })))
 }
 
-/// Brings faces to a size that can be prefiltered. Each texel is the mean of the area that it covers.
+/// Box-filters the faces to a power-of-two size that can be prefiltered.
 fn resample(side: usize, source: impl Fn(usize, usize, usize) -> Vec3) -> Cube {
     let size = side.next_power_of_two().clamp(128, 512);
     let spans: Vec<_> = (0..size).map(|cell| overlaps(cell, size, side)).collect();

@@ -1,28 +1,28 @@
-//! Diffuse light as a quadratic in the normal, after Ramamoorthi and Hanrahan.
+//! Irradiance as second-order spherical harmonics (SH), after Ramamoorthi and Hanrahan.
 
 use std::array;
 
 use glam::{DVec3, Vec3};
 
-use super::cube::{Cube, Patch};
+use super::cube::{Cube, TexelFootprint};
 
-/// What the cosine lobe, over pi, does to the spherical harmonics of degrees 1 and 2. This is the
-/// closest fit, but it rings: behind a sun it dips to minus 4% of the sunlight.
-const CLOSEST: [f64; 2] = [2.0 / 3.0, 1.0 / 4.0];
+/// The convolution weights of the cosine lobe, over pi, for SH bands 1 and 2. This is the closest
+/// fit, but it rings: behind a sun it dips to minus 4% of the sunlight.
+const COSINE_LOBE: [f64; 2] = [2.0 / 3.0, 1.0 / 4.0];
 
 /// The same for the lobe 3/16 (1 + cos)², which is nowhere under 3/4 of the clamped cosine.
-const SOFTEST: [f64; 2] = [1.0 / 2.0, 1.0 / 10.0];
+const WINDOWED_LOBE: [f64; 2] = [1.0 / 2.0, 1.0 / 10.0];
 
-/// The fit is softened just until no normal gets less than this share of its true light.
+/// The fit is windowed just until no normal gets less than this share of its true irradiance.
 const DARKEST: f32 = 0.7;
 
 /// `exact` is the true irradiance over pi, which is what the GGX blur gives at roughness 1.
 pub fn fit(radiance: &Cube, exact: &Cube) -> [Vec3; 9] {
     let moments = moments(radiance);
-    let [closest, softest] = [CLOSEST, SOFTEST].map(|lobe| convolve(&moments, lobe));
+    let [closest, softest] = [COSINE_LOBE, WINDOWED_LOBE].map(|lobe| convolve(&moments, lobe));
     let mut softness = 0.0_f32;
     for (index, truth) in exact.texels.iter().enumerate() {
-        let normal = Patch::of(exact.size, index).centre;
+        let normal = TexelFootprint::of(exact.size, index).centre;
         let (close, soft) = (evaluate(&closest, normal), evaluate(&softest, normal));
         let (lacking, gain) = (truth * DARKEST - close, soft - close);
         for channel in (0..3).filter(|&channel| gain[channel] > 0.0) {
@@ -44,7 +44,7 @@ fn terms(Vec3 { x, y, z }: Vec3) -> [f32; 9] {
 fn moments(radiance: &Cube) -> [DVec3; 9] {
     let (mut sums, mut sphere) = ([DVec3::ZERO; 9], 0.0);
     for (index, texel) in radiance.texels.iter().enumerate() {
-        let Patch { centre, solid_angle } = Patch::of(radiance.size, index);
+        let TexelFootprint { centre, solid_angle } = TexelFootprint::of(radiance.size, index);
         let power = texel.as_dvec3() * f64::from(solid_angle);
         for (sum, term) in sums.iter_mut().zip(terms(centre)) {
             *sum += power * f64::from(term);

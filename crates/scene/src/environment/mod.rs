@@ -1,4 +1,4 @@
-//! Light that arrives from far away.
+//! Image-based lighting (IBL): a prefiltered cube map, and irradiance as spherical harmonics.
 
 mod cube;
 mod faces;
@@ -47,7 +47,7 @@ impl Environment {
     /// The same linear radiance from every direction. A channel that is negative or not a number
     /// counts as 0.
     pub fn uniform(radiance: [f32; 3]) -> Self {
-        let radiance = physical(radiance.into());
+        let radiance = sanitize(radiance.into());
         let mut irradiance = [Vec3::ZERO; 9];
         irradiance[0] = radiance;
         Self::new([half_bitmap(&Cube { size: 1, texels: vec![radiance; 6] })], irradiance)
@@ -81,7 +81,7 @@ impl Environment {
     ///
     /// As for [`Environment::from_panorama`].
     pub fn from_image(image: &Image) -> Result<Self> {
-        match faces::from_sheet(image)? {
+        match faces::from_cross_or_strip(image)? {
             Some(cube) => Ok(Self::from_cube(cube)),
             None => Self::from_panorama(image),
         }
@@ -103,7 +103,7 @@ impl Environment {
         environment.map_err(|error| error.within(path.display()))
     }
 
-    /// The directional light that best explains how its light varies: the way toward that, and its
+    /// The dominant light, from the linear spherical harmonics: the direction toward it, and its
     /// illuminance over pi.
     #[doc(hidden)]
     pub fn key_light(&self) -> (Vec3, Vec3) {
@@ -136,8 +136,8 @@ impl Default for Environment {
     }
 }
 
-/// Makes a radiance safe to sum. Infinity is what a half-float file holds where it overflowed.
-fn physical(radiance: Vec3) -> Vec3 {
+/// Clamps a radiance to a finite, non-negative value. Infinity means a half float that overflowed.
+fn sanitize(radiance: Vec3) -> Vec3 {
     /// Above the real sun's luminance in nits.
     const BRIGHTEST: f32 = 1e10;
     radiance.map(|channel| match channel {

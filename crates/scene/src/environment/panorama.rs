@@ -4,12 +4,12 @@ use std::f32::consts::{PI, TAU};
 
 use glam::{Vec2, Vec3};
 use rayon::prelude::*;
-use twinframe_base::{Error, Result};
-use twinframe_image::color::linear_from_srgb;
+use twinframe_base::{Result, bail};
+use twinframe_image::color::LINEAR_FROM_SRGB8;
 use twinframe_image::{Image, Pixels};
 
 use super::cube::{Cube, point_on_face};
-use super::physical;
+use super::sanitize;
 
 /// Samples along each side of a cube texel: enough that a sun of one pixel keeps its energy
 /// within a few percent wherever it falls between them.
@@ -18,7 +18,7 @@ const SUBSAMPLES: usize = 3;
 pub fn to_cube(image: &Image) -> Result<Cube> {
     let (width, height) = (image.width() as usize, image.height() as usize);
     if width == 0 || height == 0 {
-        return Err(Error::input("the panorama has no pixels"));
+        bail!("the panorama has no pixels");
     }
     // Four faces span the horizon.
     let size = match width {
@@ -26,19 +26,19 @@ pub fn to_cube(image: &Image) -> Result<Cube> {
         768..2048 => 256,
         _ => 512,
     };
-    Ok(Panorama::shrunk(width, height, size, radiance_of(image)?).to_cube(size))
+    Ok(Panorama::downsampled(width, height, size, radiance_of(image)?).to_cube(size))
 }
 
-/// What reads the light of a picture's pixel, by its index.
+/// A function from a pixel's index to its linear radiance.
 pub fn radiance_of(image: &Image) -> Result<impl Fn(usize) -> Vec3 + Sync> {
     let (floats, codes): (_, &[[u8; 4]]) = match image.pixels() {
         Pixels::Srgb8(pixels) => (Default::default(), pixels),
         pixels if pixels.is_color() => (image.to_linear(), &[]),
-        _ => return Err(Error::input("a panorama must hold colours, not depths, normals or ids")),
+        _ => bail!("a panorama must hold colours, not depths, normals or ids"),
     };
-    let linear: [f32; 256] = std::array::from_fn(|code| linear_from_srgb(code as f32 / 255.0));
+    let linear = &*LINEAR_FROM_SRGB8;
     Ok(move |index: usize| match floats.get(index) {
-        Some(pixel) => physical(Vec3::from_slice(pixel)),
+        Some(pixel) => sanitize(Vec3::from_slice(pixel)),
         None => Vec3::from_slice(&codes[index].map(|code| linear[usize::from(code)])),
     })
 }
@@ -50,9 +50,8 @@ struct Panorama {
 }
 
 impl Panorama {
-    /// Averages a picture down until it is no finer than a cube of this size, so that sampling it
-    /// skips nothing.
-    fn shrunk(
+    /// Box-filters a picture down to the resolution of a cube of this size, to prevent aliasing.
+    fn downsampled(
         source_width: usize,
         source_height: usize,
         cube_size: usize,
@@ -112,7 +111,7 @@ impl Panorama {
     }
 }
 
-/// Where a direction lies in the panorama, from its top left.
+/// The panorama's UV for a direction, with the origin at the top left.
 fn coordinates(Vec3 { x, y, z }: Vec3) -> Vec2 {
     Vec2::new(0.5 + libm::atan2f(z, x) / TAU, libm::atan2f((x * x + z * z).sqrt(), y) / PI)
 }

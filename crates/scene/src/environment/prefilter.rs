@@ -1,4 +1,4 @@
-//! Blurs a cube by the GGX lobe, once for each roughness.
+//! Prefilters a cube map with the GGX lobe, one mip level for each roughness.
 //!
 //! Sampling the lobe turns a small sun into a ring of blotches. Instead every texel of the source
 //! counts toward every texel of the result, as bodies do in a Barnes-Hut simulation: those near
@@ -10,9 +10,9 @@ use std::array;
 use glam::Vec3;
 use rayon::prelude::*;
 
-use super::cube::{Cube, Patch};
+use super::cube::{Cube, TexelFootprint};
 
-/// The faces of the roughest level. Coarser ones would show their texels on a matte ball.
+/// The face size of the roughest level. A smaller one would show its texels on a matte ball.
 pub const SMALLEST_SIZE: usize = 8;
 
 /// A square of result texels with this side shares one choice of clusters.
@@ -22,7 +22,7 @@ const LANES: usize = BLOCK * BLOCK;
 /// A cluster is split while it is wider than this share of its distance from the lobe's peak.
 const OPENING: f32 = 0.4;
 
-/// The levels below `sharp`, whose size is a power of two, in even steps of roughness up to 1.
+/// The mip levels below `sharp`, whose size is a power of two, in even steps of roughness up to 1.
 pub fn levels(sharp: &Cube) -> Vec<Cube> {
     let tree = Tree::new(sharp);
     let count = (sharp.size / SMALLEST_SIZE).ilog2();
@@ -66,7 +66,7 @@ impl Tree {
             clusters.map(|index| Cluster::merge(children(size, index).map(&child))).collect()
         }
         let texel = |index: usize| {
-            let Patch { centre, solid_angle } = Patch::of(cube.size, index);
+            let TexelFootprint { centre, solid_angle } = TexelFootprint::of(cube.size, index);
             let power = cube.texels[index] * solid_angle;
             Cluster { solid_angle, power, centre, centre_of_brightness: centre }
         };
@@ -83,7 +83,8 @@ impl Tree {
         texels.par_chunks_mut(size * BLOCK).enumerate().for_each(|(strip, texels)| {
             for left in (0..size).step_by(BLOCK) {
                 let place = |lane: usize| lane / BLOCK * size + left + lane % BLOCK;
-                let peak = |lane| Patch::of(size, strip * size * BLOCK + place(lane)).centre;
+                let peak =
+                    |lane| TexelFootprint::of(size, strip * size * BLOCK + place(lane)).centre;
                 let mut block = Block::new(array::from_fn(peak), roughness * roughness);
                 (0..6).for_each(|face| self.gather(0, face, &mut block));
                 (0..LANES).for_each(|lane| texels[place(lane)] = block.radiance(lane));
@@ -117,7 +118,7 @@ fn children(size: usize, index: usize) -> [usize; 4] {
     [first, first + 1, first + 2 * size, first + 2 * size + 1]
 }
 
-/// The sums for a square of result texels, an array a component so that the loops vectorise.
+/// The sums for a square of result texels, as a structure of arrays so that the loops vectorise.
 struct Block {
     peaks: [[f32; LANES]; 3],
     centre: Vec3,

@@ -2,13 +2,13 @@ use std::f32::consts::{PI, TAU};
 
 use twinframe_image::Pixels;
 
-use super::cube::Patch;
+use super::cube::TexelFootprint;
 use super::irradiance::evaluate;
 use super::*;
 
 /// Toward each texel of a cube of this size.
 pub fn directions(size: usize) -> impl Iterator<Item = Vec3> {
-    (0..6 * size * size).map(move |index| Patch::of(size, index).centre)
+    (0..6 * size * size).map(move |index| TexelFootprint::of(size, index).centre)
 }
 
 pub fn cube_of(size: usize, radiance: impl Fn(Vec3) -> Vec3) -> Cube {
@@ -20,16 +20,18 @@ pub fn halves(level: &Bitmap) -> &[[f16; 4]] {
     texels
 }
 
-fn texels(level: &Bitmap) -> impl Iterator<Item = (Patch, Vec3)> {
+fn texels(level: &Bitmap) -> impl Iterator<Item = (TexelFootprint, Vec3)> {
     let colors = halves(level).iter().map(|texel| Vec3::from_slice(&texel.map(f16::to_f32)));
-    colors.enumerate().map(|(index, color)| (Patch::of(level.width as usize, index), color))
+    colors
+        .enumerate()
+        .map(|(index, color)| (TexelFootprint::of(level.width as usize, index), color))
 }
 
-fn panorama_patch(width: u32, index: u32) -> Patch {
+fn panorama_footprint(width: u32, index: u32) -> TexelFootprint {
     let step = TAU / width as f32;
     let (right, front) = libm::sincosf(((index % width) as f32 + 0.5) * step - PI);
     let (radius, y) = libm::sincosf(((index / width) as f32 + 0.5) * step);
-    Patch {
+    TexelFootprint {
         centre: Vec3::new(radius * front, y, radius * right),
         solid_angle: step * step * radius,
     }
@@ -80,17 +82,17 @@ fn faces_follow_vulkan() {
     let (x, y, z) = (Vec3::X, Vec3::Y, Vec3::Z);
     let table = [[x, -z, -y], [-x, z, -y], [y, x, z], [-y, x, -z], [z, x, -y], [-z, -x, -y]];
     for (face, [major, s, t]) in table.into_iter().enumerate() {
-        let second_of_top_row = Patch::of(4, face * 16 + 1).centre;
+        let second_of_top_row = TexelFootprint::of(4, face * 16 + 1).centre;
         assert!(second_of_top_row.abs_diff_eq((major - 0.25 * s - 0.75 * t).normalize(), 1e-6));
     }
 }
 
 #[test]
 fn a_linear_gradient_keeps_its_directions_and_two_thirds_of_its_slope() {
-    let environment = from_pixels(256, |index| 1.0 + panorama_patch(256, index).centre);
+    let environment = from_pixels(256, |index| 1.0 + panorama_footprint(256, index).centre);
     let levels = &environment.specular.levels;
     for (level, slope) in [(&levels[0], 1.0), (&levels[levels.len() - 1], 2.0 / 3.0)] {
-        for (Patch { centre, .. }, color) in texels(level) {
+        for (TexelFootprint { centre, .. }, color) in texels(level) {
             assert!(color.abs_diff_eq(1.0 + slope * centre, 0.01), "{color} toward {centre}");
         }
     }
@@ -117,13 +119,14 @@ fn a_sun_of_one_pixel_becomes_the_ggx_lobe_and_keeps_its_energy() {
     const SKY: f32 = 0.1;
     const SUN: f32 = 2e5;
     for (width, pixel) in [(512, 512 * 80 + 321), (1024, 1024 * 200 + 3), (700, 700 * 30 + 99)] {
-        let sun = panorama_patch(width, pixel);
+        let sun = panorama_footprint(width, pixel);
         let power = SUN * sun.solid_angle;
         let sunny = from_pixels(width, |at| Vec3::splat(if at == pixel { SUN } else { SKY }));
         let levels = &sunny.specular.levels;
         for (index, level) in levels.iter().enumerate().skip(1) {
-            let sunlight = || texels(level).map(|(patch, color)| (patch, color.x - SKY));
-            let kept: f32 = sunlight().map(|(patch, light)| light * patch.solid_angle).sum();
+            let sunlight = || texels(level).map(|(footprint, color)| (footprint, color.x - SKY));
+            let kept: f32 =
+                sunlight().map(|(footprint, light)| light * footprint.solid_angle).sum();
             assert!((kept / power - 1.0).abs() < 0.05, "level {index} has {kept} of {power}");
 
             let alpha = (index as f32 / (levels.len() - 1) as f32).powi(2);
@@ -133,8 +136,8 @@ fn a_sun_of_one_pixel_becomes_the_ggx_lobe_and_keeps_its_energy() {
                 toward.dot(sun.centre).max(0.0) / (root * root)
             };
             let whole: f32 = sunlight().map(|(at, _)| lobe(at.centre) * at.solid_angle).sum();
-            for (patch, light) in sunlight() {
-                let expected = kept * lobe(patch.centre) / whole;
+            for (footprint, light) in sunlight() {
+                let expected = kept * lobe(footprint.centre) / whole;
                 let error = (light - expected).abs();
                 assert!(error < 0.1 * (expected + SKY), "level {index}: {light} for {expected}");
             }

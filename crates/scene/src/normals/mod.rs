@@ -1,4 +1,4 @@
-//! Normals for geometry that comes without them.
+//! Generates vertex normals.
 //!
 //! A face shares the normal of a vertex if it lies within the crease angle of the faces that the
 //! vertex has so far; if not, it goes to a copy of the vertex. Faces are weighted by their area and by
@@ -11,7 +11,7 @@ use bytemuck::Zeroable;
 use glam::{DVec3, Vec3};
 use rayon::prelude::*;
 
-use self::split::{Rule, Split};
+use self::split::{MergeRule, Split};
 
 /// Under the 45 degrees of a chamfer, and over the 36 between the sides of a coarse cylinder.
 pub const CREASE_ANGLE: f32 = 40_f32.to_radians();
@@ -19,10 +19,10 @@ pub const CREASE_ANGLE: f32 = 40_f32.to_radians();
 /// Even within a smoothing group, the two sides of a sheet must not cancel.
 const FOLD_ANGLE: f32 = 150_f32.to_radians();
 
-/// Unit normals that keep edges sharper than `crease_angle` (in radians) sharp: 0 gives flat shading.
-/// Vertices keep their numbers, and `triangles` are pointed at copies of those that lie on creases.
+/// Unit normals, split at edges sharper than `crease_angle` (in radians); 0 gives flat shading.
+/// Vertices keep their indices, and `triangles` is rewritten to use copies of those on creases.
 pub fn generate(points: &[Vec3], triangles: &mut [[u32; 3]], crease_angle: f32) -> Split<Vec3> {
-    let rule = ByAngle { points, limit: Limit::new(crease_angle) };
+    let rule = ByAngle { points, limit: AngleLimit::new(crease_angle) };
     let mut split = split::split(triangles, points.len(), &rule);
     split.states.par_iter_mut().with_min_len(4096).for_each(|sum| *sum = unit(*sum));
     split
@@ -33,9 +33,9 @@ pub fn generate(points: &[Vec3], triangles: &mut [[u32; 3]], crease_angle: f32) 
 pub struct SmoothingGroup(pub u32);
 
 impl SmoothingGroup {
-    /// Not at all.
+    /// Flat shading.
     pub const FLAT: Self = Self(0);
-    /// Up to [`CREASE_ANGLE`]. In any other group, faces are smoothed across sharp edges too.
+    /// Smooth up to [`CREASE_ANGLE`]. In any other group, faces are smoothed across sharp edges too.
     pub const BY_ANGLE: Self = Self(u32::MAX);
 }
 
@@ -45,7 +45,7 @@ pub fn generate_in_groups(
     triangles: &mut [[u32; 3]],
     groups: &[SmoothingGroup],
 ) -> Split<Vec3> {
-    let [flat, crease, fold] = [0.0, CREASE_ANGLE, FOLD_ANGLE].map(Limit::new);
+    let [flat, crease, fold] = [0.0, CREASE_ANGLE, FOLD_ANGLE].map(AngleLimit::new);
     let rule = ByGroup { points, groups, flat, crease, fold };
     let Split { states, originals } = split::split(triangles, points.len(), &rule);
     let normals = states.par_iter().with_min_len(4096).map(|state| unit(state.sum));
@@ -58,9 +58,9 @@ fn unit(sum: Vec3) -> Vec3 {
 
 /// An angle as its cosine squared, with the cosine's sign: testing against it needs no root.
 #[derive(Clone, Copy)]
-struct Limit(f64);
+struct AngleLimit(f64);
 
-impl Limit {
+impl AngleLimit {
     fn new(angle: f32) -> Self {
         let cosine = libm::cos(angle.into());
         // Faces in one plane still share, although their normals are rounded.
@@ -73,7 +73,7 @@ struct Corner {
     /// The face's normal times twice its area. In f64, so that its square is in range at any scale.
     normal: DVec3,
     length_squared: f64,
-    /// In right angles.
+    /// The corner's angle, in units of 90 degrees.
     angle: f64,
 }
 
@@ -96,7 +96,7 @@ impl Corner {
 
     /// An empty sum and a face with no area both pass, as 0 >= 0.
     #[inline]
-    fn add_within(&self, limit: Limit, sum: &mut Vec3) -> bool {
+    fn add_within(&self, limit: AngleLimit, sum: &mut Vec3) -> bool {
         let wide = sum.as_dvec3();
         let dot = wide.dot(self.normal);
         let fits = dot * dot.abs() >= limit.0 * self.length_squared * wide.length_squared();
@@ -109,10 +109,10 @@ impl Corner {
 
 struct ByAngle<'a> {
     points: &'a [Vec3],
-    limit: Limit,
+    limit: AngleLimit,
 }
 
-impl Rule for ByAngle<'_> {
+impl MergeRule for ByAngle<'_> {
     type Corner = Corner;
     type State = Vec3;
 
@@ -130,9 +130,9 @@ impl Rule for ByAngle<'_> {
 struct ByGroup<'a> {
     points: &'a [Vec3],
     groups: &'a [SmoothingGroup],
-    flat: Limit,
-    crease: Limit,
-    fold: Limit,
+    flat: AngleLimit,
+    crease: AngleLimit,
+    fold: AngleLimit,
 }
 
 #[derive(Clone, Copy, Zeroable)]
@@ -141,7 +141,7 @@ struct GroupSum {
     group: u32,
 }
 
-impl Rule for ByGroup<'_> {
+impl MergeRule for ByGroup<'_> {
     type Corner = (Corner, SmoothingGroup);
     type State = GroupSum;
 

@@ -1,4 +1,4 @@
-//! Splits vertices whose corners disagree, about a normal or anything else.
+//! Splits vertices whose corners differ in a normal or another attribute.
 //!
 //! Each thread owns a range of vertices and meets their corners in the order of the triangles. So it
 //! needs no adjacency lists and no atomics, and the result does not depend on the number of threads.
@@ -10,33 +10,37 @@ use rayon::prelude::*;
 
 /// Triangles are skipped in blocks of this many when none of them touches a thread's vertices.
 const BLOCK: usize = 512;
-/// Fewer vertices are not worth a thread.
+/// The fewest vertices that a thread is given.
 const MIN_RANGE: usize = 4096;
 /// A corner tries only this many of its vertex's latest copies, which keeps a huge fan linear.
 const MAX_TRIED: usize = 32;
 
 /// Decides which corners may share a vertex.
-pub trait Rule: Sync {
-    /// What one corner asks of its vertex.
+pub trait MergeRule: Sync {
+    /// The attribute value at one corner.
     type Corner;
-    /// What a vertex has gathered from its corners. All zeros is a vertex with none so far.
+    /// What a vertex has accumulated from its corners. All zeros means none so far.
     type State: Copy + Send + Zeroable;
 
     fn corners(&self, triangle: usize, vertices: [u32; 3]) -> [Self::Corner; 3];
 
-    /// Takes the corner in if it fits, which it always does for a vertex with none so far.
+    /// Merges the corner into the vertex if it is compatible. The first corner always is.
     fn join(&self, state: &mut Self::State, corner: &Self::Corner) -> bool;
 }
 
 pub struct Split<S> {
-    /// For the vertices that were there, then for the copies.
+    /// One for each original vertex, then one for each copy.
     pub states: Vec<S>,
     /// The vertex that each copy was made from.
     pub originals: Vec<u32>,
 }
 
-/// Gives copies of vertices to the corners that do not fit, and points their indices at those.
-pub fn split<R: Rule>(triangles: &mut [[u32; 3]], vertices: usize, rule: &R) -> Split<R::State> {
+/// Copies a vertex for each group of incompatible corners, and rewrites their indices.
+pub fn split<R: MergeRule>(
+    triangles: &mut [[u32; 3]],
+    vertices: usize,
+    rule: &R,
+) -> Split<R::State> {
     let spans: Vec<_> = triangles.par_chunks(BLOCK).with_min_len(16).map(span).collect();
     let range = vertices.div_ceil(rayon::current_num_threads()).max(MIN_RANGE);
     let mut states = bytemuck::zeroed_vec(vertices);
@@ -49,7 +53,7 @@ pub fn split<R: Rule>(triangles: &mut [[u32; 3]], vertices: usize, rule: &R) -> 
     states.reserve_exact(total);
     let indices = triangles.as_flattened_mut();
     for (index, copies) in copies.into_iter().enumerate().filter(|(_, c)| !c.list.is_empty()) {
-        // Numbered by vertex, not as they were made, so that the ranges leave no trace.
+        // Number the copies in vertex order, so that the result does not depend on the ranges.
         let mut numbers = vec![0; copies.list.len()];
         for vertex in 0..copies.latest.len() {
             for copy in copies.of(vertex) {
@@ -118,7 +122,7 @@ impl<S: Zeroable> Copies<S> {
     }
 }
 
-fn gather<R: Rule>(
+fn gather<R: MergeRule>(
     triangles: &[[u32; 3]],
     spans: &[Range<u32>],
     first: u32,

@@ -1,4 +1,4 @@
-//! What a material can ask for beyond glTF: the classic lighting models and kinds of texture.
+//! Material features beyond glTF: the classic lighting models and kinds of texture.
 
 mod displacement;
 mod solids;
@@ -91,16 +91,16 @@ impl Wireframe {
 #[derive(Clone, Debug)]
 pub struct Technique {
     pub shading: Shading,
-    /// `None` is the model's own.
+    /// `None` is the lighting model's default.
     pub rate: Option<ShadingRate>,
     pub highlight: Vec3,
-    /// Along the tangent and across it. `None` follows from the roughness.
+    /// The specular exponents along the tangent and across it. `None` follows from the roughness.
     pub shininess: Option<Vec2>,
     pub bands: u32,
     pub wireframe: Option<Wireframe>,
-    /// `None` stands out from what the edges are drawn on.
+    /// `None` picks a colour that contrasts with what the edges are drawn on.
     pub wire_color: Option<Vec3>,
-    /// Of lines, wireframe edges and points, in pixels.
+    /// The width of lines, wireframe edges and points, in pixels.
     pub stroke_width: Option<f32>,
     pub bump: Option<Bump>,
     pub light_map: Option<LightMap>,
@@ -177,15 +177,14 @@ pub enum Derived {
 #[derive(Clone, Debug)]
 pub struct Bump {
     pub map: Map,
-    /// Of white, as a share of the map's width.
+    /// The height of white, as a share of the map's width.
     pub height: f32,
 }
 
-/// Light that adds to what the matte part of a surface receives: where the product is 1, the
-/// surface gains its base colour.
+/// Baked diffuse light: where map times intensity is 1, the surface gains its base colour.
 #[derive(Clone, Debug)]
 pub struct LightMap {
-    /// Geometry without second coordinates is read at its first.
+    /// Read at UV set 0 if the geometry has no set 1.
     pub map: Map,
     pub intensity: Vec3,
 }
@@ -213,7 +212,7 @@ pub struct Pattern {
 }
 
 impl Pattern {
-    /// Runs along a swatch between two different points of object space, and holds its ends beyond.
+    /// A 1D texture between two distinct points of object space, clamped beyond them.
     pub fn ramp(swatch: &Swatch, from: DVec3, to: DVec3) -> Self {
         let gradient = (to - from) / from.distance_squared(to);
         let matrix3 = DMat3::from_cols(gradient, DVec3::ZERO, DVec3::ZERO).transpose();

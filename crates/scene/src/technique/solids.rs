@@ -1,4 +1,4 @@
-//! The built-in 3D textures. Each repeats without a seam.
+//! The built-in procedural 3D textures. Each tiles without a seam.
 
 use std::f32::consts::TAU;
 use std::sync::OnceLock;
@@ -12,17 +12,17 @@ use super::Swatch;
 
 const SIDE: u32 = 96;
 
-type Carver = fn() -> Swatch;
+type Generator = fn() -> Swatch;
 
 impl Swatch {
     /// Each built-in 3D texture, by its name on the command line and in scene files.
-    pub const SOLIDS: &[(&str, Carver)] =
+    pub const SOLIDS: &[(&str, Generator)] =
         &[("marble", Self::marble), ("wood", Self::wood), ("checker", Self::checker)];
 
     /// A 3D texture of white stone with slanting dark veins.
     pub fn marble() -> Self {
         static MARBLE: OnceLock<Swatch> = OnceLock::new();
-        carve_once(&MARBLE, |point| {
+        generate_once(&MARBLE, |point| {
             let phase = point.dot(Vec3::new(2.0, 3.0, 1.0)) + 0.9 * turbulence(point);
             let clear = libm::sinf(phase * TAU / 2.0).abs().sqrt();
             Vec3::new(52.0, 66.0, 82.0).lerp(Vec3::new(240.0, 238.0, 230.0), clear)
@@ -32,7 +32,7 @@ impl Swatch {
     /// A 3D texture of growth rings around the Z axis.
     pub fn wood() -> Self {
         static WOOD: OnceLock<Swatch> = OnceLock::new();
-        carve_once(&WOOD, |point| {
+        generate_once(&WOOD, |point| {
             let years = 18.0 * point.xy().distance(Vec2::splat(0.5)) + 0.9 * noise(point, 4);
             let summer = libm::sinf(years * TAU / 2.0).abs();
             Vec3::new(112.0, 66.0, 32.0).lerp(Vec3::new(208.0, 156.0, 98.0), summer)
@@ -42,7 +42,7 @@ impl Swatch {
     /// A 3D texture of light and dark cubes, eight to a side.
     pub fn checker() -> Self {
         static CHECKER: OnceLock<Swatch> = OnceLock::new();
-        carve_once(&CHECKER, |point| {
+        generate_once(&CHECKER, |point| {
             // Half a cube along, so that the sides and the middle of a box lie within cubes.
             let is_light = (point * 8.0 + 0.5).as_uvec3().element_sum().is_multiple_of(2);
             Vec3::splat(if is_light { 240.0 } else { 64.0 })
@@ -50,12 +50,12 @@ impl Swatch {
     }
 }
 
-fn carve_once(cell: &OnceLock<Swatch>, color: impl Fn(Vec3) -> Vec3 + Sync) -> Swatch {
-    get_or_make(cell, || carve(color)).clone()
+fn generate_once(cell: &OnceLock<Swatch>, color: impl Fn(Vec3) -> Vec3 + Sync) -> Swatch {
+    get_or_make(cell, || generate(color)).clone()
 }
 
 /// Fills the unit cube with sRGB codes.
-fn carve(color: impl Fn(Vec3) -> Vec3 + Sync) -> Swatch {
+fn generate(color: impl Fn(Vec3) -> Vec3 + Sync) -> Swatch {
     let texel = |index: u32| {
         let cell = UVec3::new(index, index / SIDE, index / (SIDE * SIDE)) % SIDE;
         color((cell.as_vec3() + 0.5) / SIDE as f32).to_array().map(|code| (code + 0.5) as u8)
@@ -65,7 +65,7 @@ fn carve(color: impl Fn(Vec3) -> Vec3 + Sync) -> Swatch {
     Swatch::new(Bitmap { width: SIDE, height: SIDE * SIDE, texels })
 }
 
-/// Perlin's sum of ever finer and fainter noise.
+/// Perlin's turbulence: three octaves of absolute noise.
 fn turbulence(point: Vec3) -> f32 {
     [4, 8, 16].map(|cells| noise(point, cells).abs() * 4.0 / cells as f32).iter().sum()
 }
@@ -84,9 +84,11 @@ fn noise(point: Vec3, cells: u32) -> f32 {
     (0..8).map(from_corner).sum()
 }
 
-/// A direction that looks random, by Fibonacci hashing.
-fn gradient(knot: UVec3) -> Vec3 {
-    let stir = |hash: u32| (hash ^ hash >> 15).wrapping_mul(0x9e37_79b9);
-    let [_, bytes @ ..] = stir(stir(stir(knot.x | knot.y << 10 | knot.z << 20))).to_le_bytes();
+/// A pseudo-random direction, by Fibonacci hashing.
+fn gradient(lattice_point: UVec3) -> Vec3 {
+    let mix = |hash: u32| (hash ^ hash >> 15).wrapping_mul(0x9e37_79b9);
+    let [_, bytes @ ..] =
+        mix(mix(mix(lattice_point.x | lattice_point.y << 10 | lattice_point.z << 20)))
+            .to_le_bytes();
     Vec3::from(bytes.map(f32::from)) / 127.5 - 1.0
 }

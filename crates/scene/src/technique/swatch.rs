@@ -3,9 +3,10 @@
 use std::path::Path;
 
 use glam::Vec3;
-use half::f16;
 use twinframe_base::{Error, Result, Shared};
 use twinframe_image::{Bitmap, Image, Pixels, Texels};
+
+use crate::half_texels;
 
 /// A picture for use as a texture. Clones share their data.
 ///
@@ -14,7 +15,8 @@ use twinframe_image::{Bitmap, Image, Pixels, Texels};
 pub struct Swatch {
     #[doc(hidden)]
     pub bitmap: Shared<Bitmap>,
-    /// The same, unless the picture has 16-bit codes: heights are those, and colours what they mean.
+    /// The height map. It is `bitmap`, unless the picture is 16-bit: then it holds the undecoded
+    /// values.
     #[doc(hidden)]
     pub heights: Shared<Bitmap>,
 }
@@ -88,8 +90,5 @@ impl Swatch {
 }
 
 fn halves(colors: impl Iterator<Item = Vec3>) -> Texels {
-    let most = f16::MAX.to_f32();
-    let half =
-        |value: f32| f16::from_f32(if value.is_nan() { 0.0 } else { value.clamp(-most, most) });
-    Texels::Half(colors.map(|color| color.extend(1.0).to_array().map(half)).collect())
+    half_texels(colors.map(|color| color.extend(1.0)))
 }

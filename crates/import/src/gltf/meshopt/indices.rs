@@ -2,7 +2,7 @@
 
 use super::{Stream, unzigzag};
 
-/// The last sixteen things pushed.
+/// A ring buffer of the last sixteen entries.
 #[derive(Default)]
 struct Fifo<T> {
     entries: [T; 16],
@@ -26,7 +26,7 @@ struct Triangles<'a> {
     table: &'a [u8],
     /// Streams from before the extensions spend codes 13 and 14 on older vertices.
     has_steps: bool,
-    /// The lowest index not yet used, and the last one that was spelled out.
+    /// The lowest index not yet used, and the last one that was encoded explicitly.
     next: u32,
     last: u32,
     edges: Fifo<[u32; 2]>,
@@ -48,7 +48,7 @@ pub fn decode_triangles(
         Triangles { data, table, has_steps: header == 0xe1, next: 0, last: 0, edges, vertices };
     for &code in codes {
         let triangle = match (code >> 4, code & 15) {
-            (15, low) => decoder.apart(low)?,
+            (15, low) => decoder.off_edge(low)?,
             (edge, low) => decoder.on_edge(edge, low)?,
         };
         triangle.into_iter().for_each(|index| emit(index, stride, output));
@@ -63,7 +63,7 @@ impl Triangles<'_> {
             0 => (self.fresh(), true),
             13 if self.has_steps => (self.step(u32::MAX), true),
             14 if self.has_steps => (self.step(1), true),
-            15 => (self.spelled()?, true),
+            15 => (self.explicit()?, true),
             age => (self.vertices.get(age)?, false),
         };
         if is_new {
@@ -75,7 +75,7 @@ impl Triangles<'_> {
     }
 
     /// A triangle that shares no recent edge.
-    fn apart(&mut self, code: u8) -> Option<[u32; 3]> {
+    fn off_edge(&mut self, code: u8) -> Option<[u32; 3]> {
         let others = if code < 14 { self.table[usize::from(code)] } else { self.data.byte()? };
         if code >= 14 && others == 0 {
             self.next = 0;
@@ -85,7 +85,7 @@ impl Triangles<'_> {
         for (index, code) in triangle.iter_mut().zip(codes) {
             *index = match code {
                 0 => self.fresh(),
-                15 => self.spelled()?,
+                15 => self.explicit()?,
                 age => self.vertices.get(age - 1)?,
             };
         }
@@ -109,7 +109,7 @@ impl Triangles<'_> {
         self.last
     }
 
-    fn spelled(&mut self) -> Option<u32> {
+    fn explicit(&mut self) -> Option<u32> {
         let delta = unzigzag(self.data.varint()?);
         Some(self.step(delta))
     }

@@ -6,7 +6,7 @@ mod indices;
 #[cfg(test)]
 mod tests;
 
-use twinframe_base::{Error, Result};
+use twinframe_base::{Error, Result, bail};
 
 use super::budget::Budget;
 use super::schema::Meshopt;
@@ -23,14 +23,12 @@ pub fn decode(view: &Meshopt, stream: &[u8], budget: &Budget) -> Result<Vec<u8>>
         ("TRIANGLES", 2 | 4) if count % 3 == 0 => (indices::decode_triangles, count / 3),
         ("INDICES", 2 | 4) => (indices::decode_sequence, count),
         (mode, _) => {
-            return Err(Error::input(format!(
-                "meshopt has no mode \"{mode}\" for {count} elements of {stride} bytes"
-            )));
+            bail!("meshopt has no mode \"{mode}\" for {count} elements of {stride} bytes");
         }
     };
     if stream.len() < least_bytes {
         let size = stream.len();
-        return Err(Error::input(format!("{size} bytes of meshopt cannot hold {count} elements")));
+        bail!("{size} bytes of meshopt cannot hold {count} elements");
     }
     limits::check(
         count.saturating_mul(stride),

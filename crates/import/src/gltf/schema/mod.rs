@@ -36,7 +36,7 @@ impl Numbers {
         self.0.get(index)?.map(|number| number as f32)
     }
 
-    /// For colours and the like: each number that is missing takes its default.
+    /// For colours and factors: each missing number takes its default.
     pub fn or<const N: usize>(&self, default: [f32; N]) -> [f32; N] {
         std::array::from_fn(|index| {
             self.get(index).filter(|x| x.is_finite()).unwrap_or(default[index])

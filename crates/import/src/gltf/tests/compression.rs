@@ -64,7 +64,7 @@ fn cut_draco_is_refused_and_damaged_draco_does_no_harm() {
             let mut stream = stream.clone();
             let place = random.usize(..stream.len());
             stream[place] = random.u8(..);
-            with_draco(&stream).try_load().iter().for_each(damage::assert_sound);
+            with_draco(&stream).try_load().iter().for_each(damage::assert_valid);
         }
     }
 }

@@ -29,11 +29,11 @@ fn every_model_loads_whole_and_can_be_posed() {
     assert!(!paths.is_empty());
     for path in paths {
         let mut scene = load_file(&path).unwrap();
-        let faults = scene.warnings().iter().filter(|warning| !warning.contains("KHR_xmp"));
-        assert_eq!(Vec::from_iter(faults), [""; 0], "{}", path.display());
-        damage::assert_sound(&scene);
+        let warnings = scene.warnings().iter().filter(|warning| !warning.contains("KHR_xmp"));
+        assert_eq!(Vec::from_iter(warnings), [""; 0], "{}", path.display());
+        damage::assert_valid(&scene);
         scene.set_time(None, 0.7).unwrap();
-        damage::assert_sound(&scene);
+        damage::assert_valid(&scene);
     }
 }
 

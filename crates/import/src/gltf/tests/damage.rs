@@ -29,15 +29,13 @@ fn elaborate() -> File {
 }
 
 /// Holds a scene to the promises that drawing relies on.
-pub fn assert_sound(scene: &Scene) {
+pub fn assert_valid(scene: &Scene) {
     for instance in &scene.snapshot().instances {
         let Geometry { topology, indices, positions, normals, tangents, uvs: [uv0, uv1], colors } =
             &*instance.geometry;
         let count = positions.len() / 3;
         assert!(indices.iter().all(|&index| (index as usize) < count));
-        assert!(
-            !indices.is_empty() && indices.len() % super::super::topology::corners(*topology) == 0
-        );
+        assert!(!indices.is_empty() && indices.len() % topology.corners() == 0);
         assert!(positions.iter().all(|number| number.is_finite()));
         assert!(normals.is_some() || *topology != twinframe_scene::Topology::Triangles);
         for (values, width) in [(normals, 3), (tangents, 4), (uv0, 2), (uv1, 2), (colors, 4)] {
@@ -109,13 +107,13 @@ fn pointers(value: &Value, prefix: String, all: &mut Vec<String>) {
     all.push(prefix);
 }
 
-fn assert_sound_or_refused(file: &File) {
+fn assert_valid_or_refused(file: &File) {
     match file.try_load() {
         Ok(mut scene) => {
             assert!(!scene.snapshot().instances.is_empty() || !scene.warnings().is_empty());
-            assert_sound(&scene);
+            assert_valid(&scene);
             let _ = scene.set_time(None, 0.5);
-            assert_sound(&scene);
+            assert_valid(&scene);
         }
         Err(error) => assert_eq!(error.kind(), twinframe_base::ErrorKind::Input),
     }
@@ -150,7 +148,7 @@ fn any_value_may_be_replaced_by_any_other() {
         for value in values.as_array().unwrap() {
             let mut file = file.clone();
             *file.json.pointer_mut(&pointer).unwrap() = value.clone();
-            assert_sound_or_refused(&file);
+            assert_valid_or_refused(&file);
         }
     }
 }
@@ -162,7 +160,7 @@ fn any_word_of_the_data_may_be_replaced() {
         for word in [0.0, -1.0, f32::NAN, f32::INFINITY, f32::MAX, f32::MIN_POSITIVE] {
             let mut file = file.clone();
             file.binary[start..][..4].copy_from_slice(&word.to_le_bytes());
-            assert_sound_or_refused(&file);
+            assert_valid_or_refused(&file);
         }
     }
 }

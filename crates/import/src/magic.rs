@@ -1,4 +1,4 @@
-//! Files that are given to us as models and are something else. Saying what they are saves a search.
+//! Recognises unsupported files by their magic numbers, so that the error can say what they are.
 
 use twinframe_base::files::placeholder;
 

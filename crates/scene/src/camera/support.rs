@@ -1,4 +1,4 @@
-//! Finds the few vertices that decide how a scene is framed.
+//! Finds the scene's support points: the vertices furthest along the normals of a frustum's planes.
 //!
 //! A box would leave round models small, and a sample of the vertices would miss the corners of a
 //! plate under a dense scan. So the search is exact, and its result is kept for the next frame.
@@ -16,70 +16,75 @@ const DIRECTIONS: usize = 9;
 const POINTS_PER_TASK: usize = 1 << 14;
 
 #[derive(Clone, Copy)]
-pub struct Outline {
-    /// Of the scene's box.
+pub struct SupportPoints {
+    /// The centre of the scene's bounds.
     pub centre: DVec3,
-    /// The diagonal of the scene's box; never 0.
+    /// The diagonal of the scene's bounds; never 0.
     pub size: f64,
     view_from_world: DMat3,
-    extremes: [Extreme; DIRECTIONS],
+    extremes: [SupportPoint; DIRECTIONS],
 }
 
-/// The point that reaches furthest in a direction, with the world's axes and the outline's centre.
+/// The point that lies furthest in a direction, in world axes and relative to `centre`.
 #[derive(Clone, Copy)]
-struct Extreme {
+struct SupportPoint {
     direction: DVec3,
     reach: f64,
     point: DVec3,
 }
 
-/// Makes outlines, and remembers the last.
+/// Caches the last result.
 #[derive(Clone, Default)]
-pub struct Outliner(Arc<Mutex<Option<Memory>>>);
+pub struct SupportCache(Arc<Mutex<Option<CacheEntry>>>);
 
-struct Memory {
+struct CacheEntry {
     instances: Vec<(Shared<Geometry>, DAffine3)>,
     slopes: DVec2,
-    outline: Outline,
+    support: SupportPoints,
 }
 
-impl Outliner {
+impl SupportCache {
     /// `slopes` are those of the frustum's sides, across and up.
-    pub fn outline(&self, scene: &Snapshot, view_from_world: DMat3, slopes: DVec2) -> Outline {
-        let memory = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+    pub fn support(
+        &self,
+        scene: &Snapshot,
+        view_from_world: DMat3,
+        slopes: DVec2,
+    ) -> SupportPoints {
+        let entry = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let is_same = |((geometry, place), now): (&(Shared<Geometry>, DAffine3), &Instance)| {
             *geometry == now.geometry && *place == now.world_from_object
         };
-        if let Some(last) = &*memory()
-            && (last.outline.view_from_world, last.slopes) == (view_from_world, slopes)
+        if let Some(last) = &*entry()
+            && (last.support.view_from_world, last.slopes) == (view_from_world, slopes)
             && last.instances.len() == scene.instances.len()
             && last.instances.iter().zip(&scene.instances).all(is_same)
         {
-            return last.outline;
+            return last.support;
         }
         // Not under the lock: a thread that waits for rayon may take up another frame meanwhile.
-        let outline = Outline::of(scene, view_from_world, slopes);
+        let support = SupportPoints::of(scene, view_from_world, slopes);
         let remember = |one: &Instance| (one.geometry.clone(), one.world_from_object);
         let instances = scene.instances.iter().map(remember).collect();
-        *memory() = Some(Memory { instances, slopes, outline });
-        outline
+        *entry() = Some(CacheEntry { instances, slopes, support });
+        support
     }
 }
 
-impl fmt::Debug for Outliner {
+impl fmt::Debug for SupportCache {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.debug_struct("Outliner").finish_non_exhaustive()
     }
 }
 
-impl Outline {
+impl SupportPoints {
     pub fn of(scene: &Snapshot, view_from_world: DMat3, slopes: DVec2) -> Self {
         let sides = |DVec2 { x, y }: DVec2| {
             [[1.0, 0.0, x], [-1.0, 0.0, x], [0.0, 1.0, y], [0.0, -1.0, y]].map(DVec3::from)
         };
-        // The narrower sides find the points that centre the axis with room to spare.
+        // The narrower frustum finds the points that centre the axis on which there is room to spare.
         let ([a, b, c, d], [e, f, g, h]) = (sides(slopes), sides(slopes / 3.0));
-        let extremes = [a, b, c, d, e, f, g, h, DVec3::Z].map(|direction| Extreme {
+        let extremes = [a, b, c, d, e, f, g, h, DVec3::Z].map(|direction| SupportPoint {
             direction: view_from_world.transpose() * direction,
             reach: f64::NEG_INFINITY,
             point: DVec3::ZERO,
@@ -93,41 +98,44 @@ impl Outline {
         if size == 0.0 {
             // One point or none has no scale, so frame a unit box around it.
             let extremes =
-                extremes.map(|one| Extreme { point: one.direction.signum() / 2.0, ..one });
+                extremes.map(|one| SupportPoint { point: one.direction.signum() / 2.0, ..one });
             return Self { centre, size: 1.0, view_from_world, extremes };
         }
 
-        // The instances whose boxes reach furthest go first, which rules out most of the others.
-        let mut outline = Self { centre, size, view_from_world, extremes };
+        // Visit the instances whose bounds reach furthest first, which culls most of the others.
+        let mut support = Self { centre, size, view_from_world, extremes };
         let mut rest: Vec<_> = scene.instances.iter().collect();
         for extreme in extremes {
-            let reaches = rest.iter().map(|one| extreme.box_reach(one.bounds, centre)).enumerate();
-            if let Some((leader, _)) = reaches.max_by(|a, b| a.1.total_cmp(&b.1)) {
-                outline.include(&[rest.swap_remove(leader)]);
+            let reaches =
+                rest.iter().map(|one| extreme.bounds_reach(one.bounds, centre)).enumerate();
+            if let Some((furthest, _)) = reaches.max_by(|a, b| a.1.total_cmp(&b.1)) {
+                support.include(&[rest.swap_remove(furthest)]);
             }
         }
-        outline.include(&rest);
-        outline
+        support.include(&rest);
+        support
     }
 
-    /// How far the scene reaches along a direction of view space.
+    /// The support function: how far the scene extends along a view-space direction.
     pub fn reach(&self, direction: DVec3) -> f64 {
         let direction = self.view_from_world.transpose() * direction;
         let reaches = self.extremes.iter().map(|extreme| extreme.point.dot(direction));
         reaches.fold(f64::NEG_INFINITY, f64::max)
     }
 
-    /// Widens it to hold another outline as well, whose points are first moved by `place`.
-    pub fn take_in(&mut self, other: &Self, place: impl Fn(DVec3) -> DVec3) {
-        for Extreme { point, .. } in other.extremes {
+    /// Merges in another set of points, each transformed by `place`.
+    pub fn merge(&mut self, other: &Self, place: impl Fn(DVec3) -> DVec3) {
+        for SupportPoint { point, .. } in other.extremes {
             let point = place(other.centre + point) - self.centre;
-            self.extremes.iter_mut().for_each(|extreme| extreme.offer(point));
+            self.extremes.iter_mut().for_each(|extreme| extreme.include(point));
         }
     }
 
     fn include(&mut self, instances: &[&Instance]) {
         let may_count = |instance: &&&Instance| {
-            self.extremes.iter().any(|one| one.box_reach(instance.bounds, self.centre) > one.reach)
+            self.extremes
+                .iter()
+                .any(|one| one.bounds_reach(instance.bounds, self.centre) > one.reach)
         };
         let tasks = instances.par_iter().filter(may_count).flat_map(|&instance| {
             let chunks = instance.geometry.points().par_chunks(POINTS_PER_TASK);
@@ -135,7 +143,10 @@ impl Outline {
         });
         // Merged in order, so that ties fall the same way for any number of threads.
         for points in tasks.collect::<Vec<_>>() {
-            self.extremes.iter_mut().zip(points).for_each(|(extreme, point)| extreme.offer(point));
+            self.extremes
+                .iter_mut()
+                .zip(points)
+                .for_each(|(extreme, point)| extreme.include(point));
         }
     }
 
@@ -145,21 +156,21 @@ impl Outline {
             let point = instance.world_from_object.transform_point3(point.as_dvec3());
             // Vertices that no primitive uses may lie outside the box.
             let point = point.max(instance.bounds.min).min(instance.bounds.max) - self.centre;
-            extremes.iter_mut().for_each(|extreme| extreme.offer(point));
+            extremes.iter_mut().for_each(|extreme| extreme.include(point));
         }
         extremes.map(|extreme| extreme.point)
     }
 }
 
-impl Extreme {
-    fn offer(&mut self, point: DVec3) {
+impl SupportPoint {
+    fn include(&mut self, point: DVec3) {
         let reach = point.dot(self.direction);
         if reach > self.reach {
             (self.reach, self.point) = (reach, point);
         }
     }
 
-    fn box_reach(&self, bounds: Bounds, centre: DVec3) -> f64 {
+    fn bounds_reach(&self, bounds: Bounds, centre: DVec3) -> f64 {
         let corner = DVec3::select(self.direction.cmpgt(DVec3::ZERO), bounds.max, bounds.min);
         (corner - centre).dot(self.direction)
     }

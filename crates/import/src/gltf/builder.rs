@@ -1,4 +1,4 @@
-//! Supplies the normals and tangents that a primitive lacks.
+//! Generates or repairs a primitive's normals and tangents.
 
 use glam::{DVec3, Vec3};
 use rustc_hash::FxHashMap;
@@ -8,38 +8,38 @@ use twinframe_scene::{Attribute, Deformation, Geometry, MorphTarget, Topology, t
 use super::budget::Budget;
 
 /// A primitive without its material.
-pub struct Shape {
+pub struct PrimitiveData {
     pub geometry: Shared<Geometry>,
     pub deformation: Shared<Deformation>,
     /// The number of joints that a skin must have for it.
     pub joints_needed: usize,
-    /// About what a deformed copy takes.
+    /// The approximate size of a deformed copy.
     pub posed_bytes: usize,
 }
 
 /// Geometry and its deformation, whose vertices are renumbered together.
-pub struct Draft {
+pub struct PrimitiveBuilder {
     pub geometry: Geometry,
     pub deformation: Deformation,
 }
 
-impl Draft {
-    /// Supplies normals, and tangents along a coordinate set if one is given.
+impl PrimitiveBuilder {
+    /// Ensures normals, and tangents for a UV set if one is given.
     pub fn complete(
         &mut self,
         tangent_set: Option<usize>,
         budget: &Budget,
-        faults: &mut Vec<String>,
+        warnings: &mut Vec<String>,
     ) -> Result<()> {
         if 2 * self.geometry.indices.len() < self.geometry.points().len() {
             budget.spend(self.geometry.indices.len(), self.bytes_per_vertex())?;
             self.drop_unused_vertices();
         }
-        self.complete_normals(budget, faults)?;
-        tangent_set.map_or(Ok(()), |uv_set| self.complete_tangents(uv_set, budget, faults))
+        self.complete_normals(budget, warnings)?;
+        tangent_set.map_or(Ok(()), |uv_set| self.complete_tangents(uv_set, budget, warnings))
     }
 
-    fn complete_normals(&mut self, budget: &Budget, faults: &mut Vec<String>) -> Result<()> {
+    fn complete_normals(&mut self, budget: &Budget, warnings: &mut Vec<String>) -> Result<()> {
         let geometry = &mut self.geometry;
         let is_surface = geometry.topology == Topology::Triangles;
         if let Some(normals) = &geometry.normals {
@@ -48,7 +48,7 @@ impl Draft {
             if missing == 0 {
                 return Ok(());
             }
-            faults.push("has normals of no length; they are replaced".into());
+            warnings.push("has normals of no length; they are replaced".into());
             if missing < normals.len() {
                 budget.spend(normals.len(), size_of::<DVec3>())?;
                 geometry.normals = Some(fill_normals(geometry, normals));
@@ -68,7 +68,7 @@ impl Draft {
         &mut self,
         uv_set: usize,
         budget: &Budget,
-        faults: &mut Vec<String>,
+        warnings: &mut Vec<String>,
     ) -> Result<()> {
         let geometry = &mut self.geometry;
         if let (Some(tangents), Some(normals)) = (&geometry.tangents, &geometry.normals) {
@@ -85,7 +85,7 @@ impl Draft {
                 return Ok(());
             }
             geometry.tangents = None;
-            faults.push("has tangents of no length; they are replaced".into());
+            warnings.push("has tangents of no length; they are replaced".into());
         }
         // At worst every corner becomes a vertex.
         let bytes_per_corner = self.bytes_per_vertex() + size_of::<[f32; 4]>();
@@ -129,7 +129,7 @@ impl Draft {
         self.gather(&origins, indices);
     }
 
-    /// Gives each triangle vertices of its own, with the normal of its face.
+    /// Flat shading: gives each triangle its own vertices, with the face's normal.
     fn flatten(&mut self) {
         let origins = self.geometry.indices.clone();
         if !origins.iter().copied().eq(0..self.geometry.points().len() as u32) {
@@ -139,11 +139,11 @@ impl Draft {
         self.deformation.flat = true;
     }
 
-    pub fn finish(self) -> Shape {
+    pub fn finish(self) -> PrimitiveData {
         let pairs =
             self.deformation.influences.iter().flat_map(|set| set.joints.iter().zip(&*set.weights));
         let joints = pairs.filter(|(_, weight)| **weight > 0.0).map(|(&joint, _)| joint as usize);
-        Shape {
+        PrimitiveData {
             joints_needed: joints.max().map_or(0, |joint| joint.saturating_add(1)),
             posed_bytes: size_of::<[Vec3; 3]>() * self.geometry.points().len(),
             geometry: self.geometry.into(),
@@ -154,13 +154,7 @@ impl Draft {
 
 /// Replaces each zero by the mean of the faces around its vertex, weighted by their areas.
 fn fill_normals(geometry: &Geometry, normals: &[Vec3]) -> Attribute {
-    let mut sums = vec![DVec3::ZERO; normals.len()];
-    if geometry.topology == Topology::Triangles {
-        for triangle in geometry.indices.as_chunks::<3>().0 {
-            let [a, b, c] = triangle.map(|index| geometry.points()[index as usize].as_dvec3());
-            triangle.iter().for_each(|&index| sums[index as usize] += (b - a).cross(c - a));
-        }
-    }
+    let sums = geometry.area_normals(|vertex| vertex);
     let fill = |(&normal, sum): (&Vec3, DVec3)| match normal {
         Vec3::ZERO => sum.normalize_or(DVec3::Z).as_vec3().to_array(),
         _ => normal.to_array(),

@@ -1,16 +1,9 @@
 //! The times and the cameras of a turntable or an animation.
 
-use std::f64::consts::TAU;
+use twinframe_base::{Result, bail};
 
-use glam::{DMat3, DVec3};
-use twinframe_base::{Error, Result, Shared};
-
-use super::opencv::aspect_of;
-use super::outline::Outline;
-use super::settle::unit;
-use super::{Camera, Placement, View};
-use crate::AsScene;
-use crate::{Bounds, Scene, Selector, Snapshot, playing};
+use super::{AsScene, Scene};
+use crate::{Camera, Selector, playing};
 
 /// A run of frames in which the camera goes round the scene, or an animation plays, or both.
 ///
@@ -73,12 +66,11 @@ impl Sequence {
     ) -> Result<Vec<SequenceFrame>> {
         let scene = scene.as_scene();
         let times = self.times(scene)?;
-        let is_own = matches!(camera.placement, Placement::FromScene(_));
-        let cameras = if is_own && camera.projection.is_none() && self.turntable.is_none() {
-            vec![camera.clone(); times.len()]
-        } else {
-            self.cameras(scene, camera, camera.size_of_one_eye(size), &times)?
+        let posed = |frame: usize| match times[frame] {
+            Some(time) => Ok(scene.pose_at(self.animation.as_ref(), time)?.snapshot),
+            None => Ok(scene.snapshot().clone()),
         };
+        let cameras = camera.sweep(posed, times.len(), self.turntable.is_some(), size)?;
         let frames = times.into_iter().zip(cameras);
         Ok(frames.map(|(time, camera)| SequenceFrame { time, camera }).collect())
     }
@@ -86,78 +78,31 @@ impl Sequence {
     fn times(&self, scene: &Scene) -> Result<Vec<Option<f64>>> {
         let most = Self::MAX_FRAMES;
         if let Some(count) = self.turntable.filter(|count| !(1..=most).contains(count)) {
-            return Err(Error::input(format!("a turntable has 1 to {most} frames, not {count}")));
+            bail!("a turntable has 1 to {most} frames, not {count}");
         }
         let Some(fps) = self.fps else {
             return Ok(vec![None; self.turntable.unwrap_or(1) as usize]);
         };
         if !(fps > 0.0 && fps.is_finite()) {
-            return Err(Error::input(format!("the frame rate must be more than 0, not {fps}")));
+            bail!("the frame rate must be more than 0, not {fps}");
         }
         let (animations, start) = (&scene.graph.animations, scene.snapshot().time);
         let playing = playing(animations, self.animation.as_ref())?;
         let end =
             playing.iter().map(|&at| f64::from(animations[at].duration())).fold(0.0, f64::max);
         if let Some(seconds) = self.duration.filter(|it| !(*it > 0.0 && it.is_finite())) {
-            return Err(Error::input(format!("the duration must be more than 0, not {seconds}")));
+            bail!("the duration must be more than 0, not {seconds}");
         }
         let repeats = end > 0.0 && (self.turntable.is_some() || self.duration.is_some());
         // Keys are 32-bit floats, so a whole number of frames comes out only nearly whole.
         let to_end = (self.duration.unwrap_or(end - start) * fps - 0.01).ceil().max(1.0);
         if self.turntable.is_none() && to_end > most.into() {
-            return Err(Error::input(format!(
-                "the animation has {to_end} frames at {fps} a second, and the limit is {most}"
-            )));
+            bail!("the animation has {to_end} frames at {fps} a second, and the limit is {most}");
         }
         let time = |frame: u32| match start + f64::from(frame) / fps {
             seconds if repeats => seconds % end,
             seconds => seconds,
         };
         Ok((0..self.turntable.unwrap_or(to_end as u32)).map(|frame| Some(time(frame))).collect())
-    }
-
-    fn cameras(
-        &self,
-        scene: &Scene,
-        camera: &Camera,
-        size: [u32; 2],
-        times: &[Option<f64>],
-    ) -> Result<Vec<Camera>> {
-        // Poses are made anew each time that they are needed, since all would not fit in memory.
-        let posed = |frame: usize| -> Result<Shared<Snapshot>> {
-            Ok(match times[frame] {
-                Some(time) => scene.pose_at(self.animation.as_ref(), time)?.snapshot,
-                None => scene.snapshot().clone(),
-            })
-        };
-        let mut whole = Snapshot::clone(&*posed(0)?);
-        for frame in 1..times.len() {
-            whole.bounds = whole.bounds.union(posed(frame)?.bounds);
-        }
-        let pivot = Some(camera.subject(&whole)).filter(|it| it.is_finite()).unwrap_or_default();
-        let axis = camera.up.and_then(unit).unwrap_or(DVec3::Y);
-        let step = self.turntable.map_or(0.0, |count| TAU / f64::from(count));
-        let turn = |frame: usize| DMat3::from_axis_angle(axis, step * frame as f64);
-
-        // The first camera frames every pose, each turned back by as much as its own camera turns on.
-        let all_poses = |axes: DMat3, slopes| {
-            let mut all = Outline::of(&whole, axes, slopes);
-            for frame in 1..times.len() {
-                if let Some(pose) = posed(frame).ok().filter(|pose| pose.bounds != Bounds::EMPTY) {
-                    let back = turn(frame).transpose();
-                    let outline = Outline::of(&pose, axes * back, slopes);
-                    all.take_in(&outline, |point| pivot + back * (point - pivot));
-                }
-            }
-            all
-        };
-        let first = camera.view_of(&all_poses, &whole, aspect_of(size)?)?;
-        let stereo = camera.stereo.map(|stereo| camera.focused(stereo, &first, &whole));
-        let turned = |frame: usize| {
-            let eye = pivot + turn(frame) * (first.eye - pivot);
-            let view_from_world = first.view_from_world * turn(frame).transpose();
-            camera.calibration_of(&View { eye, view_from_world, ..first }, stereo, size).into()
-        };
-        Ok((0..times.len()).map(turned).collect())
     }
 }

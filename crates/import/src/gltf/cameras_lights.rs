@@ -1,4 +1,4 @@
-//! Cameras and punctual lights. One that makes no sense is a warning.
+//! Cameras and punctual lights. An invalid one is a warning.
 
 use std::f32::consts::{FRAC_PI_2, FRAC_PI_4};
 use std::f64::consts::PI;

@@ -1,25 +1,25 @@
-//! Follows the statements through the chunks, and sorts the elements by object and material.
+//! Tracks OBJ's state across the chunks, and groups the elements by object and material.
 
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 use twinframe_scene::normals::SmoothingGroup;
 
-use super::elements::{Change, Elements, Mark};
+use super::elements::{Elements, Offsets, StateChange};
 use super::library;
-use crate::mesh::Piece;
+use crate::mesh::Submesh;
 use crate::source::Source;
 
 /// Some exporters start a group for each face. Beyond this many, a draw for each costs too much.
 const MAX_OBJECTS: usize = 10_000;
 
-/// Elements that no statement separates.
+/// Consecutive elements with the same state.
 struct Run<'a> {
     chunk: &'a Elements,
     /// The number of the chunk's first triangle.
     base: usize,
-    from: Mark,
-    to: Mark,
+    from: Offsets,
+    to: Offsets,
     state: State<'a>,
 }
 
@@ -47,9 +47,9 @@ impl<'a> Names<'a> {
     }
 }
 
-/// The pieces, and each triangle's smoothing group if the file has any.
-pub fn sort(chunks: &[Elements], source: &Source) -> (Vec<Piece>, Vec<SmoothingGroup>) {
-    let (runs, libraries) = follow(chunks);
+/// The submeshes, and each triangle's smoothing group if the file has any.
+pub fn sort(chunks: &[Elements], source: &Source) -> (Vec<Submesh>, Vec<SmoothingGroup>) {
+    let (runs, libraries) = split_runs(chunks);
     let has_objects = runs.iter().any(|run| run.state.object != runs[0].state.object);
     let (mut objects, mut materials) = (Names::default(), Names::default());
     let keys: Vec<_> = (runs.iter().map(|run| run.state))
@@ -61,16 +61,16 @@ pub fn sort(chunks: &[Elements], source: &Source) -> (Vec<Piece>, Vec<SmoothingG
     let is_merged = objects.list.len() > MAX_OBJECTS;
     let materials = library::materials(&libraries.list, &materials.list, source);
 
-    let mut pieces = BTreeMap::new();
+    let mut submeshes = BTreeMap::new();
     for (Run { chunk, base, from, to, .. }, (object, material)) in runs.iter().zip(keys) {
         let object = (!is_merged).then_some(object);
-        let piece = pieces.entry((object, material)).or_insert_with(|| Piece {
+        let submesh = submeshes.entry((object, material)).or_insert_with(|| Submesh {
             object: object.map_or("", |object| objects.list[object]).to_owned(),
-            ..Piece::new(materials[material].clone())
+            ..Submesh::new(materials[material].clone())
         });
-        piece.triangles.push(base + from.triangles..base + to.triangles);
-        piece.lines.extend(&chunk.lines[from.lines..to.lines]);
-        piece.points.extend(&chunk.points[from.points..to.points]);
+        submesh.triangles.push(base + from.triangles..base + to.triangles);
+        submesh.lines.extend(&chunk.lines[from.lines..to.lines]);
+        submesh.points.extend(&chunk.points[from.points..to.points]);
     }
 
     let mut smoothing = vec![];
@@ -79,29 +79,29 @@ pub fn sort(chunks: &[Elements], source: &Source) -> (Vec<Piece>, Vec<SmoothingG
             smoothing.resize(run.base + run.to.triangles, run.state.smoothing);
         }
     }
-    (pieces.into_values().collect(), smoothing)
+    (submeshes.into_values().collect(), smoothing)
 }
 
-/// The runs that hold anything, and the material libraries.
-fn follow(chunks: &[Elements]) -> (Vec<Run<'_>>, Names<'_>) {
+/// The runs that are not empty, and the material libraries.
+fn split_runs(chunks: &[Elements]) -> (Vec<Run<'_>>, Names<'_>) {
     let (mut runs, mut libraries) = (vec![], Names::default());
     let mut state =
         State { object: "", group: "", material: "", smoothing: SmoothingGroup::BY_ANGLE };
     let mut base = 0;
     for chunk in chunks {
-        let mut from = Mark::default();
-        let changes = chunk.changes.iter().map(|(mark, change)| (*mark, Some(change)));
+        let mut from = Offsets::default();
+        let changes = chunk.changes.iter().map(|(offsets, change)| (*offsets, Some(change)));
         for (to, change) in changes.chain([(chunk.end(), None)]) {
             if from != to {
                 runs.push(Run { chunk, base, from, to, state });
                 from = to;
             }
             match change {
-                Some(Change::Library(name)) => _ = libraries.number(name),
-                Some(Change::Material(name)) => state.material = name,
-                Some(Change::Object(name)) => state.object = name,
-                Some(Change::Group(name)) => state.group = name,
-                Some(Change::Smoothing(group)) => state.smoothing = *group,
+                Some(StateChange::Library(name)) => _ = libraries.number(name),
+                Some(StateChange::Material(name)) => state.material = name,
+                Some(StateChange::Object(name)) => state.object = name,
+                Some(StateChange::Group(name)) => state.group = name,
+                Some(StateChange::Smoothing(group)) => state.smoothing = *group,
                 None => {}
             }
         }

@@ -1,11 +1,12 @@
-//! Turns what a camera was asked for into a view of one scene.
+//! Resolves a camera into a view of one scene.
 
 use glam::{DMat3, DQuat, DVec2, DVec3};
 use twinframe_base::{Error, Result};
 
-use super::framing::Subject;
+use super::framing::SupportFn;
 use super::view::centred_from_view;
 use super::{Camera, Optics, Placement, Projection, View, depth, framing, opencv};
+use crate::orientation::{any_right_of, right_of, unit};
 use crate::{Lens, Snapshot};
 
 const DEFAULT_OPTICS: Optics = Optics::Perspective { degrees: 45.0 };
@@ -13,14 +14,14 @@ const DEFAULT_OPTICS: Optics = Optics::Perspective { degrees: 45.0 };
 /// From the model toward the automatic camera: 35 degrees round from the front, and 24 above.
 pub const THREE_QUARTERS_ABOVE: DVec3 = DVec3::new(0.524, 0.407, 0.748);
 
-/// Where a camera stands, as far as that is known before the scene is framed.
-struct Stance {
+/// A camera's pose before framing. With no eye, framing chooses one.
+struct BasePose {
     eye: Option<DVec3>,
     /// The unit vector that points out of the picture.
     back: DVec3,
-    /// What is up, unless the camera says.
+    /// The default up vector.
     up: DVec3,
-    /// The lens, unless the camera says.
+    /// The default lens.
     optics: Optics,
 }
 
@@ -29,33 +30,38 @@ impl Camera {
     /// between its eyes.
     #[doc(hidden)]
     pub fn view(&self, scene: &Snapshot, aspect: f64) -> Result<View> {
-        self.view_of(&|axes, slopes| self.outliner.outline(scene, axes, slopes), scene, aspect)
+        self.view_of(&|axes, slopes| self.support_cache.support(scene, axes, slopes), scene, aspect)
     }
 
-    /// As [`Self::view`], but whatever the camera leaves open is chosen to frame `subject`.
-    pub(super) fn view_of(&self, subject: Subject, scene: &Snapshot, aspect: f64) -> Result<View> {
+    /// As [`Self::view`], but frames `subject` in place of the scene.
+    pub(super) fn view_of(
+        &self,
+        subject: SupportFn,
+        scene: &Snapshot,
+        aspect: f64,
+    ) -> Result<View> {
         self.check()?;
-        let mut stance = self.stance(scene)?;
+        let mut base_pose = self.base_pose(scene)?;
         if let Some(projection) = self.projection {
-            stance = self.squared_up(stance, projection, scene);
+            base_pose = self.aligned_to(base_pose, projection, scene);
         }
-        let view_from_world = self.orient(stance.back, stance.up)?;
+        let view_from_world = self.orient(base_pose.back, base_pose.up)?;
         let slant = self.projection.map_or(DVec2::ZERO, Projection::slant);
 
         let perspective = |fov: f64, pixel_aspect: f64, shift: DVec2| {
             let half_size = DVec2::new(aspect * pixel_aspect, 1.0) * libm::tan(fov / 2.0);
             let centred_from_world = centred_from_view(2.0 * shift * half_size) * view_from_world;
             let framed = || framing::perspective(subject, centred_from_world, half_size);
-            (stance.eye.unwrap_or_else(framed), Lens::Perspective { fov }, pixel_aspect)
+            (base_pose.eye.unwrap_or_else(framed), Lens::Perspective { fov }, pixel_aspect)
         };
-        let (eye, lens, pixel_aspect) = match self.optics.unwrap_or(stance.optics) {
+        let (eye, lens, pixel_aspect) = match self.optics.unwrap_or(base_pose.optics) {
             Optics::Perspective { degrees } => perspective(degrees.to_radians(), 1.0, DVec2::ZERO),
             Optics::Pinhole(lens) => perspective(lens.fov(), lens.pixel_aspect(), lens.shift()),
             Optics::Orthographic { height } => {
-                let (eye, height) = stance.eye.zip(height).unwrap_or_else(|| {
+                let (eye, height) = base_pose.eye.zip(height).unwrap_or_else(|| {
                     let centred_from_world = centred_from_view(slant) * view_from_world;
                     let (eye, fitted_height) =
-                        framing::orthographic(subject, centred_from_world, stance.eye, aspect);
+                        framing::orthographic(subject, centred_from_world, base_pose.eye, aspect);
                     (eye, height.unwrap_or(fitted_height))
                 });
                 (eye, Lens::Orthographic { height }, 1.0)
@@ -74,14 +80,15 @@ impl Camera {
         depth::fit(view, scene, aspect)
     }
 
-    /// Moves a view as the scene's own camera moves between two moments. Any other camera stays put.
+    /// Moves a view as the scene's animated camera moves between two poses. Any other camera stays
+    /// put.
     #[doc(hidden)]
     pub fn carry(&self, view: &View, from: &Snapshot, to: &Snapshot) -> View {
         let place = |scene| {
-            let stance = self.stance(scene).ok()?;
-            Some((stance.eye?, self.orient(stance.back, stance.up).ok()?))
+            let base_pose = self.base_pose(scene).ok()?;
+            Some((base_pose.eye?, self.orient(base_pose.back, base_pose.up).ok()?))
         };
-        let moves = matches!(self.placement, Placement::FromScene(_)) && self.projection.is_none();
+        let moves = self.follows_scene();
         match (place(from), place(to)) {
             (Some((old_eye, old_from_world)), Some((new_eye, view_from_world))) if moves => {
                 let offset = view_from_world.transpose() * (old_from_world * (view.eye - old_eye));
@@ -99,7 +106,7 @@ impl Camera {
         }
     }
 
-    fn stance(&self, scene: &Snapshot) -> Result<Stance> {
+    fn base_pose(&self, scene: &Snapshot) -> Result<BasePose> {
         let (eye, back, up, optics) = match &self.placement {
             Placement::Framed => {
                 let back = (self.world_from_upright() * THREE_QUARTERS_ABOVE).normalize();
@@ -127,18 +134,24 @@ impl Camera {
                 (Some(camera.world_from_camera.translation), back, axes.y_axis, optics)
             }
         };
-        Ok(Stance { eye, back, up, optics })
+        Ok(BasePose { eye, back, up, optics })
     }
 
-    /// Turns a stance to the direction that a projection prescribes. A target stays in the middle of
-    /// the picture, and the eye draws back until it is clear of the scene. A pose is left as it is.
-    fn squared_up(&self, stance: Stance, projection: Projection, scene: &Snapshot) -> Stance {
+    /// Turns a pose to a parallel projection's view direction. A target stays centred, and the eye
+    /// backs off until it is outside the scene. An explicit pose is left as it is.
+    fn aligned_to(
+        &self,
+        base_pose: BasePose,
+        projection: Projection,
+        scene: &Snapshot,
+    ) -> BasePose {
         let optics = Optics::Orthographic { height: None };
         if let Placement::Pose(_) = self.placement {
-            return Stance { optics, ..stance };
+            return BasePose { optics, ..base_pose };
         }
         let world_from_upright = self.world_from_upright();
-        let back = world_from_upright * projection.back(world_from_upright.inverse() * stance.back);
+        let back =
+            world_from_upright * projection.back(world_from_upright.inverse() * base_pose.back);
         let eye = match (&self.placement, self.orient(back, DVec3::Y)) {
             (&Placement::LookAt { eye, target }, Ok(view_from_world)) => {
                 let (min, max) = (scene.bounds.min - target, scene.bounds.max - target);
@@ -149,10 +162,10 @@ impl Camera {
             }
             _ => None,
         };
-        Stance { eye, back, up: DVec3::Y, optics }
+        BasePose { eye, back, up: DVec3::Y, optics }
     }
 
-    /// From a world whose Y is the camera's up.
+    /// The rotation that takes +Y to the camera's up vector.
     fn world_from_upright(&self) -> DQuat {
         DQuat::from_rotation_arc(DVec3::Y, self.up.and_then(unit).unwrap_or(DVec3::Y))
     }
@@ -173,25 +186,4 @@ impl Camera {
 pub(super) fn line_of_sight(eye: DVec3, target: DVec3) -> Result<DVec3> {
     unit(eye - target)
         .ok_or_else(|| Error::input(format!("the camera's eye and target are both at {eye}")))
-}
-
-/// The rotation that turns -Z to `forward`, with +Y as near to `up` as can be.
-pub fn aim(forward: DVec3, up: DVec3) -> DQuat {
-    let back = unit(-forward).unwrap_or(DVec3::Z);
-    let right = any_right_of(back, up);
-    DQuat::from_mat3(&DMat3::from_cols(right, back.cross(right), back))
-}
-
-fn right_of(back: DVec3, up: DVec3) -> Option<DVec3> {
-    let right = unit(up)?.cross(back);
-    (right.length() > 1e-9).then(|| right.normalize())
-}
-
-fn any_right_of(back: DVec3, up: DVec3) -> DVec3 {
-    right_of(back, up).or_else(|| right_of(back, DVec3::Y)).unwrap_or(DVec3::X)
-}
-
-/// Normalises a vector of any length, even one whose square overflows or vanishes.
-pub(super) fn unit(vector: DVec3) -> Option<DVec3> {
-    (vector / vector.abs().max_element()).try_normalize()
 }

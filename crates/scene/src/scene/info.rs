@@ -3,7 +3,8 @@
 use rustc_hash::FxHashSet;
 use serde::Serialize;
 
-use super::{Scene, Topology};
+use super::Scene;
+use crate::Topology;
 
 /// What a scene holds in its present pose.
 #[derive(Clone, Debug, Serialize)]
@@ -78,7 +79,7 @@ impl Scene {
             name: animation.name.clone(),
             duration: animation.duration().into(),
         });
-        let catalogue = self.graph.catalogue.clone();
+        let metadata = self.graph.metadata.clone();
         SceneInfo {
             triangles: indices(Topology::Triangles) / 3,
             lines: indices(Topology::Lines) / 2,
@@ -91,9 +92,9 @@ impl Scene {
             bounds: if snapshot.instances.is_empty() { BoundsInfo::default() } else { bounds },
             cameras: snapshot.cameras.iter().map(|camera| camera.name.clone()).collect(),
             animations: animations.collect(),
-            scenes: catalogue.scenes,
-            variants: catalogue.variants,
-            extensions: catalogue.extensions,
+            scenes: metadata.scenes,
+            variants: metadata.variants,
+            extensions: metadata.extensions,
             warnings: self.warnings.clone(),
         }
     }

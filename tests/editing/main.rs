@@ -1,5 +1,7 @@
 //! Scenes from arrays, scenes put together, and poses and vertices that change between frames.
 
+mod building;
+#[path = "../support/mod.rs"]
 mod support;
 
 use support::picture::{dark, depths, head_on, ids, srgb8};
