@@ -12,7 +12,7 @@ use super::engine::{Context, Engine, OnProgress, Request};
 use super::progress::Progress;
 use super::{output, post};
 use crate::passes::{Drawn, display};
-use crate::trace::{Film, Job, Tracer};
+use crate::trace::{Film, TraceRequest, Tracer};
 
 impl Engine for Tracer {
     fn render(
@@ -26,7 +26,7 @@ impl Engine for Tracer {
 
     /// Building the BVHs counts as a part of the frame.
     fn bench(&mut self, context: &mut Context, requests: &[Request]) -> Result<(Instant, Profile)> {
-        self.forget_hierarchies();
+        self.clear_bvhs();
         let mut profile = Profile::default();
         for &request in requests {
             profile = trace(self, context, request, &mut |_| ControlFlow::Continue(()))?.1;
@@ -42,8 +42,8 @@ impl Engine for Tracer {
         _: Option<u32>,
     ) -> Result<Vec<[f32; 4]>> {
         let Request { scene, camera, view, settings } = request;
-        let job = Job { scene, camera, view, settings, backdrop: None };
-        Ok(Tracer::render(self, &job, |_| ControlFlow::Continue(()))?.film.pixels())
+        let request = TraceRequest { scene, camera, view, settings, backdrop: None };
+        Ok(Tracer::render(self, &request, |_| ControlFlow::Continue(()))?.film.pixels())
     }
 }
 
@@ -57,10 +57,11 @@ fn trace(
     let (start, backend) = (Instant::now(), &mut *context.backend);
     let has_backdrop = matches!(settings.background, Background::Color(_));
     let backdrop = has_backdrop.then(|| display::light_like_backdrop(settings));
-    let traced = tracer.render(&Job { scene, camera, view, settings, backdrop }, |film| {
-        let image = &mut || film_to_image(backend, film, settings);
-        on_progress(&mut Progress { fraction: film.fraction(), samples: film.samples(), image })
-    })?;
+    let traced =
+        tracer.render(&TraceRequest { scene, camera, view, settings, backdrop }, |film| {
+            let image = &mut || film_to_image(backend, film, settings);
+            on_progress(&mut Progress { fraction: film.fraction(), samples: film.samples(), image })
+        })?;
     let traced_at = start.elapsed();
     let image = film_to_image(backend, &traced.film, settings)?;
     context.warnings = traced.warnings;

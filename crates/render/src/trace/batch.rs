@@ -1,23 +1,21 @@
-//! Feeds the `.batch` shaders: sixteen hits of one material at a time.
+//! Runs the `.batch` shaders, on sixteen hits of one material at a time.
 
-use glam::{Vec2, Vec3, Vec4};
+use glam::{Vec2, Vec4};
 use twinframe_base::Shared;
 use twinframe_compiler::FIRST_UNIFORM_BLOCK;
 use twinframe_gpu::packed::Reads;
+use twinframe_shaders::glsl::scatter_batch::input;
 use twinframe_simd::sampler::Group;
 use twinframe_simd::shader::{Aims, BLOCKS, BatchKernel, Uniforms};
 use twinframe_simd::{LANES, Row, Token};
 
-use super::point::Point;
+use super::geometry::SurfacePoint;
+use super::ray::Incidence;
 
-/// Four for each of 16 locations.
+/// Four components for each of 16 locations.
 const ROWS: usize = 64;
 
-/// The locations of hit.glsl's inputs. Those of varyings.glsl come before them.
-const FOOTPRINTS: usize = 10;
-const ARRIVAL: usize = 12;
-
-/// A shader, with all that it reads.
+/// A batch shader with its specialisation constants, uniform blocks and textures.
 pub struct Program {
     pub kernel: BatchKernel,
     pub constants: Vec<u32>,
@@ -25,30 +23,21 @@ pub struct Program {
     pub reads: Reads,
 }
 
-/// A program as its kernel takes it.
-pub struct Ready<'a> {
+/// A program with its textures in the form that the kernel takes.
+pub struct BoundProgram<'a> {
     program: &'a Program,
     textures: Vec<Group<'a>>,
 }
 
 impl Program {
-    pub fn ready(&self) -> Ready<'_> {
-        Ready { program: self, textures: self.reads.groups() }
+    pub fn bind(&self) -> BoundProgram<'_> {
+        BoundProgram { program: self, textures: self.reads.groups() }
     }
 }
 
-/// How a ray meets a surface.
-#[derive(Clone, Copy)]
-pub struct Approach {
-    /// Of unit length.
-    pub direction: Vec3,
-    /// Of its cone, there.
-    pub width: f32,
-}
-
-/// Room for a kernel's inputs and outputs. No lane's result depends on what another holds.
+/// A kernel's inputs and outputs. Lanes are independent, so unused ones may hold stale values.
 pub struct Batch {
-    pub token: Token,
+    token: Token,
     inputs: [Row; ROWS],
     outputs: [Row; ROWS],
     aims: Aims,
@@ -72,26 +61,30 @@ impl Batch {
         Vec4::new(component(0), component(1), component(2), component(3))
     }
 
-    pub fn set_hit(&mut self, lane: usize, point: &Point, approach: Approach) {
-        self.set(0, lane, approach.direction.to_array());
-        self.set(1, lane, point.normal.to_array());
-        self.set(2, lane, point.tangent.truncate().to_array());
-        self.set(5, lane, point.color.to_array());
-        self.set(6, lane, [point.tangent.w]);
-        for (set, footprint) in point.footprints(approach).into_iter().enumerate() {
-            self.set(3 + set, lane, point.uvs[set].to_array());
-            self.set(FOOTPRINTS + set, lane, footprint.to_array());
-        }
-        self.set(ARRIVAL, lane, [f32::from(point.faces(approach.direction))]);
+    /// Sets the inputs that scatter.batch and inspect.batch share.
+    pub fn set_hit(&mut self, lane: usize, point: &SurfacePoint, incidence: Incidence) {
+        let footprints = point.footprints(incidence);
+        // The batch shaders' eye is at the origin, one unit back along the ray.
+        self.set(input::POSITION, lane, incidence.direction.to_array());
+        self.set(input::NORMAL, lane, point.normal.to_array());
+        self.set(input::TANGENT, lane, point.tangent.truncate().to_array());
+        self.set(input::FLAT_DATA, lane, [point.tangent.w]);
+        self.set(input::COLOR, lane, point.color.to_array());
+        self.set(input::UV0, lane, point.uvs[0].to_array());
+        self.set(input::UV1, lane, point.uvs[1].to_array());
+        self.set(input::FOOTPRINT0, lane, footprints[0].to_array());
+        self.set(input::FOOTPRINT1, lane, footprints[1].to_array());
+        self.set(input::ARRIVAL, lane, [f32::from(point.is_front_facing(incidence.direction))]);
     }
 
-    /// What scatter.batch needs besides, to draw a direction.
-    pub fn set_draw(&mut self, lane: usize, least_roughness: f32, random: Vec2) {
-        let facing = self.inputs[4 * ARRIVAL].floats()[lane];
-        self.set(ARRIVAL, lane, [facing, least_roughness, random.x, random.y]);
+    /// The further inputs with which scatter.batch samples the BSDF.
+    pub fn set_bsdf_sample(&mut self, lane: usize, min_roughness: f32, random: Vec2) {
+        let facing = self.inputs[4 * input::ARRIVAL].floats()[lane];
+        self.set(input::ARRIVAL, lane, [facing, min_roughness, random.x, random.y]);
     }
 
-    pub fn run(&mut self, Ready { program, textures }: &Ready, push_constants: &[u32]) {
+    pub fn run(&mut self, bound: &BoundProgram, push_constants: &[u32]) {
+        let BoundProgram { program, textures } = bound;
         let mut blocks = [push_constants; BLOCKS];
         for (block, words) in blocks[FIRST_UNIFORM_BLOCK..].iter_mut().zip(&program.blocks) {
             *block = words;
@@ -102,9 +95,9 @@ impl Batch {
     }
 }
 
-/// Indices, sorted by the material that each needs.
+/// Sorts hits by material, so that each batch runs one shader.
 #[derive(Default)]
-pub struct ByMaterial(Vec<Entry>);
+pub struct MaterialSort(Vec<Entry>);
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Entry(u64);
@@ -119,7 +112,7 @@ impl Entry {
     }
 }
 
-impl ByMaterial {
+impl MaterialSort {
     pub fn push(&mut self, material: usize, index: usize) {
         self.0.push(Entry((material as u64) << 32 | index as u64));
     }

@@ -1,4 +1,4 @@
-//! The running mean of each pixel's samples, in tiles, and which pixels need more.
+//! The film: each pixel's running mean and variance, in tiles, with adaptive sampling.
 
 use std::ops::Range;
 
@@ -6,36 +6,36 @@ use glam::{UVec2, Vec4};
 use twinframe_base::{Error, Result};
 use twinframe_scene::Settings;
 
-/// The most samples a pixel takes in one visit, and the fewest that adaptive sampling judges by.
+/// The most samples a pixel takes in one round, and the interval between convergence tests.
 pub const ROUND: u32 = 16;
 const TILE: u32 = 16;
-/// Adaptive sampling stops 4x4 pixels at a time. One alone may not have met its rare paths yet.
+/// Adaptive sampling stops 4x4 pixels at a time: one pixel alone may have missed its rare paths.
 const BLOCK: usize = 16;
 const PIXELS: usize = (TILE * TILE) as usize;
-/// The standard error that is taken as unseen, as a share of the display's range.
-const FAINT_NOISE: f32 = 2.0 / 255.0;
+/// The standard error at which a pixel has converged, as a fraction of the display's range.
+const NOISE_THRESHOLD: f32 = 2.0 / 255.0;
 
 pub struct Film {
     size: UVec2,
-    pub(super) tiles: Vec<Tile>,
-    wanted_samples: u32,
+    pub tiles: Vec<Tile>,
+    total_samples: u32,
     samples: u32,
     fraction: f64,
 }
 
-/// Its pixels follow Morton's curve, so that any run of them is compact.
+/// Pixels are in Morton order, so consecutive ones make coherent ray packets.
 pub struct Tile {
     corner: UVec2,
-    /// Premultiplied light, or a data pass's numbers.
+    /// Premultiplied radiance, or an AOV.
     means: [Vec4; PIXELS],
-    /// The sums of the squared deviations of brightness.
-    scatters: [f32; PIXELS],
+    /// Welford's sums of squared deviations, of brightness.
+    m2s: [f32; PIXELS],
     /// A bit for each block.
-    settled: u16,
+    converged: u16,
 }
 
 impl Film {
-    pub(super) fn new(settings: &Settings) -> Result<Self> {
+    pub fn new(settings: &Settings) -> Result<Self> {
         let size = UVec2::new(settings.width, settings.height);
         let needs_all = settings.has_glare() || settings.is_metered();
         let [columns, rows] = (settings.needed_pixels().filter(|_| !needs_all))
@@ -52,18 +52,18 @@ impl Film {
         tiles.extend(corners.map(|corner| Tile {
             corner,
             means: [Vec4::ZERO; PIXELS],
-            scatters: [0.0; PIXELS],
-            settled: 0,
+            m2s: [0.0; PIXELS],
+            converged: 0,
         }));
-        Ok(Self { size, tiles, wanted_samples: settings.trace.samples, samples: 0, fraction: 0.0 })
+        Ok(Self { size, tiles, total_samples: settings.trace.samples, samples: 0, fraction: 0.0 })
     }
 
-    /// Notes how many tiles have had a round.
-    pub(super) fn advance(&mut self, round: Range<u32>, tiles: usize) {
+    /// Records that the first `tiles` tiles have finished `round`.
+    pub fn advance(&mut self, round: Range<u32>, tiles: usize) {
         let share = tiles as f64 / self.tiles.len() as f64;
         self.samples = if tiles == self.tiles.len() { round.end } else { round.start };
         self.fraction =
-            (f64::from(round.start) + share * round.len() as f64) / f64::from(self.wanted_samples);
+            (f64::from(round.start) + share * round.len() as f64) / f64::from(self.total_samples);
     }
 
     /// The samples that every pixel has had, or did not need.
@@ -75,13 +75,13 @@ impl Film {
         self.fraction
     }
 
-    /// In rows from the top, with straight alpha. What has had no sample is zero.
+    /// In rows from the top, with straight alpha. Pixels without samples are zero.
     pub fn pixels(&self) -> Vec<[f32; 4]> {
         let mut pixels = vec![[0.0; 4]; self.size.x as usize * self.size.y as usize];
         for tile in &self.tiles {
-            for (place, pixel) in tile.pixels(self.size) {
-                let mean = tile.means[place];
-                // The ground's shadows are sums of terms that cancel where there are none.
+            for (index, pixel) in tile.pixels(self.size) {
+                let mean = tile.means[index];
+                // The shadow catcher's terms cancel only up to rounding.
                 if mean.w > 1e-5 {
                     let alpha = if mean.w > 1.0 - 1e-5 { 1.0 } else { mean.w };
                     let at = pixel.y as usize * self.size.x as usize + pixel.x as usize;
@@ -94,45 +94,46 @@ impl Film {
 }
 
 impl Tile {
-    /// The places and coordinates of those that lie in a picture of this size.
+    /// The indices and coordinates of the pixels that lie inside a picture of this size.
     fn pixels(&self, size: UVec2) -> impl Iterator<Item = (usize, UVec2)> {
         let even_bits =
             |bits: usize| (bits & 1 | bits >> 1 & 2 | bits >> 2 & 4 | bits >> 3 & 8) as u32;
-        let pixel = move |place| self.corner + UVec2::new(even_bits(place), even_bits(place >> 1));
+        let pixel = move |index| self.corner + UVec2::new(even_bits(index), even_bits(index >> 1));
         (0..PIXELS)
-            .map(move |place| (place, pixel(place)))
+            .map(move |index| (index, pixel(index)))
             .filter(move |(_, at)| at.cmplt(size).all())
     }
 
-    pub(super) fn unsettled(&self, size: UVec2) -> impl Iterator<Item = (usize, UVec2)> {
-        self.pixels(size).filter(|(place, _)| self.settled >> (place / BLOCK) & 1 == 0)
+    pub fn active_pixels(&self, size: UVec2) -> impl Iterator<Item = (usize, UVec2)> {
+        self.pixels(size).filter(|(index, _)| self.converged >> (index / BLOCK) & 1 == 0)
     }
 
     /// Adds samples to a pixel that has had `earlier`, by Welford's method.
-    pub(super) fn add(&mut self, place: usize, earlier: u32, samples: &[Vec4]) {
-        let (mean, scatter) = (&mut self.means[place], &mut self.scatters[place]);
-        // Summing a round first keeps its steps above the rounding of a long mean.
+    pub fn add(&mut self, index: usize, earlier: u32, samples: &[Vec4]) {
+        let (mean, m2) = (&mut self.means[index], &mut self.m2s[index]);
+        // Summing the round first keeps small updates from being lost to the mean's rounding.
         let (mut sum, before) = (Vec4::ZERO, *mean);
         for (count, sample) in (earlier + 1..).zip(samples) {
             let sample = if sample.is_finite() { *sample } else { Vec4::W };
             let deviation = brightness(sample - *mean);
             sum += sample - before;
             *mean = before + sum / count as f32;
-            *scatter += deviation * brightness(sample - *mean);
+            *m2 += deviation * brightness(sample - *mean);
         }
     }
 
-    /// Stops the blocks in which no pixel's noise would show.
-    pub(super) fn settle(&mut self, samples: u32, gain: f32) {
-        let is_quiet = |place: usize| {
-            let error = gain * self.scatters[place].max(0.0).sqrt() / samples as f32;
-            let light = gain * brightness(self.means[place]).max(0.0);
+    /// Stops sampling the blocks whose noise would not be visible.
+    pub fn mark_converged(&mut self, samples: u32, gain: f32) {
+        let is_converged = |index: usize| {
+            let error = gain * self.m2s[index].max(0.0).sqrt() / samples as f32;
+            let light = gain * brightness(self.means[index]).max(0.0);
             // A display's curve is taken as sqrt(x / (1 + x)), and straight near black.
             let inverse_slope = 2.0 * ((light + 0.002) * (1.0 + light)).sqrt() * (1.0 + light);
-            error <= FAINT_NOISE * inverse_slope
+            error <= NOISE_THRESHOLD * inverse_slope
         };
         for block in 0..PIXELS / BLOCK {
-            self.settled |= u16::from((block * BLOCK..(block + 1) * BLOCK).all(is_quiet)) << block;
+            self.converged |=
+                u16::from((block * BLOCK..(block + 1) * BLOCK).all(is_converged)) << block;
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Binds the rasteriser's uniforms and maps to the batch shaders.
 
-use glam::{Mat4, Vec3};
+use glam::{Mat4, Vec3, Vec4};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 use twinframe_base::{Cache, Error, Result, Shared};
@@ -9,10 +9,14 @@ use twinframe_gpu::packed::{Bundles, Map, Reads};
 use twinframe_image::{Sampler, Texture, Wrap};
 use twinframe_scene::settings::trace::Integrator;
 use twinframe_scene::{Material, Pass, Settings};
+use twinframe_shaders::glsl::inspect_batch::output::{TRANSMITTED, VALUE};
 use twinframe_shaders::interface::ResourceKind;
 use twinframe_shaders::{Kernels, ShaderId};
+use twinframe_simd::LANES;
 
-use super::batch::Program;
+use super::batch::{Batch, MaterialSort, Program};
+use super::geometry::SurfacePoint;
+use super::ray::Incidence;
 use crate::shading::block::Block;
 use crate::shading::features::{self, LightCounts, Specialisation};
 use crate::shading::look::Look;
@@ -21,29 +25,29 @@ use crate::shading::material::{Resource, TextureSource, absorption, resources};
 /// The id of the first constant that only batch shaders have.
 const FIRST_CONSTANT: usize = 16;
 
-/// A material, as one kind of geometry shows it.
-pub struct Coating {
-    /// scatter.batch, in the colour pass.
+/// A material, specialised for one kind of geometry and bound to the batch shaders.
+pub struct BoundMaterial {
+    /// scatter.batch, which evaluates and samples the BSDF. Only the colour pass has it.
     pub scatter: Option<Program>,
-    /// inspect.batch, if anything will ask it.
+    /// inspect.batch, which gives alpha, transmission, emission or an AOV. Only if one is needed.
     pub inspect: Option<Program>,
-    pub traits: Traits,
-    /// The base-2 logarithm of the share of light that crosses one unit of a solid.
+    pub traits: MaterialTraits,
+    /// log2 of the volume's transmittance over one unit.
     pub absorption: Vec3,
 }
 
 #[derive(Clone, Copy)]
-pub struct Traits {
+pub struct MaterialTraits {
     pub is_one_sided: bool,
     pub has_alpha: bool,
     pub transmits: bool,
-    pub is_solid: bool,
+    pub has_volume: bool,
     pub is_unlit: bool,
     /// Whether it is sampled as a light.
-    pub glows: bool,
+    pub is_emissive: bool,
 }
 
-impl Traits {
+impl MaterialTraits {
     fn of(material: &Material, specialisation: Specialisation, settings: &Settings) -> Self {
         let (transmits, is_unlit) =
             (specialisation.has(features::TRANSMISSION), specialisation.has(features::UNLIT));
@@ -51,23 +55,23 @@ impl Traits {
             is_one_sided: !material.double_sided,
             has_alpha: specialisation.has(features::MASK | features::BLEND),
             transmits,
-            is_solid: transmits && specialisation.has(features::VOLUME),
+            has_volume: transmits && specialisation.has(features::VOLUME),
             is_unlit,
-            glows: settings.pass == Pass::Color
+            is_emissive: settings.pass == Pass::Color
                 && !is_unlit
                 && material.emissive.max_element() > 0.0,
         }
     }
 }
 
-/// What the first binding set holds.
-pub struct Surroundings<'a> {
+/// The contents of binding set 0.
+pub struct SceneBindings<'a> {
     pub lighting: Shared<Vec<u32>>,
     pub lights: LightCounts,
     pub environment: &'a Shared<Texture>,
 }
 
-/// Keeps textures and their bundles for as long as each stage asks for them again.
+/// Textures, packed textures and shader demands kept between pictures.
 #[derive(Default)]
 pub struct Binder {
     textures: Cache<TextureSource, Shared<Texture>>,
@@ -76,12 +80,12 @@ pub struct Binder {
 }
 
 impl Binder {
-    pub fn coatings(
+    pub fn materials(
         &mut self,
         looks: &[(&Material, Look)],
-        surroundings: &Surroundings,
+        bindings: &SceneBindings,
         settings: &Settings,
-    ) -> Result<Vec<Coating>> {
+    ) -> Result<Vec<BoundMaterial>> {
         let sets: Vec<_> = (looks.iter())
             .map(|&(material, mut look)| {
                 // The batch shaders declare the layers whether or not a material has any.
@@ -91,46 +95,42 @@ impl Binder {
             .collect();
         self.prepare_textures(looks.iter().map(|(material, _)| &*material.name).zip(&sets));
 
-        let coating = |(&(material, Look { mut specialisation, .. }), set): (
+        let bind_material = |(&(material, Look { mut specialisation, .. }), set): (
             &(&Material, Look),
             &Vec<Resource>,
         )| {
-            let traits = Traits::of(material, specialisation, settings);
+            let traits = MaterialTraits::of(material, specialisation, settings);
             // Rays reach every surface from both sides, each with its own direction.
             specialisation.features |= features::DOUBLE_SIDED;
             specialisation.features &= !(features::VOLUME | features::ORTHOGRAPHIC);
             let mut bind = |shader, variant: bool| {
                 let mut constants = specialisation.constants(LightCounts::default());
                 constants.resize(FIRST_CONSTANT, 0);
-                constants.extend([traits.is_solid, variant].map(u32::from));
-                self.bind(shader, constants, surroundings, set)
+                constants.extend([traits.has_volume, variant].map(u32::from));
+                self.bind(shader, constants, bindings, set)
             };
             let is_lit = settings.pass == Pass::Color;
             let is_whitted = settings.trace.integrator == Integrator::Whitted;
-            let is_inspected = !is_lit || traits.has_alpha || traits.transmits || traits.glows;
-            Ok(Coating {
+            let is_inspected =
+                !is_lit || traits.has_alpha || traits.transmits || traits.is_emissive;
+            Ok(BoundMaterial {
                 scatter: is_lit.then(|| bind(ShaderId::ScatterBatch, is_whitted)).transpose()?,
                 inspect: (is_inspected
                     .then(|| bind(ShaderId::InspectBatch, settings.pass == Pass::Albedo)))
                 .transpose()?,
                 traits,
-                absorption: if traits.is_solid { absorption(material) } else { Vec3::ZERO },
+                absorption: if traits.has_volume { absorption(material) } else { Vec3::ZERO },
             })
         };
-        let coatings = looks.iter().zip(&sets).map(coating).collect();
+        let materials = looks.iter().zip(&sets).map(bind_material).collect();
         self.textures.end_frame();
         self.bundles.drop_orphans();
-        coatings
+        materials
     }
 
     /// For a shader that reads no material.
-    pub fn program(&mut self, shader: ShaderId, surroundings: &Surroundings) -> Result<Program> {
-        self.bind(
-            shader,
-            Specialisation::default().constants(surroundings.lights),
-            surroundings,
-            &[],
-        )
+    pub fn program(&mut self, shader: ShaderId, bindings: &SceneBindings) -> Result<Program> {
+        self.bind(shader, Specialisation::default().constants(bindings.lights), bindings, &[])
     }
 
     fn prepare_textures<'a>(&mut self, sets: impl Iterator<Item = (&'a str, &'a Vec<Resource>)>) {
@@ -155,7 +155,7 @@ impl Binder {
         &mut self,
         shader: ShaderId,
         constants: Vec<u32>,
-        surroundings: &Surroundings,
+        bindings: &SceneBindings,
         set: &[Resource],
     ) -> Result<Program> {
         let Kernels::Batch(kernel) = shader.kernels() else {
@@ -173,10 +173,10 @@ impl Binder {
                 (ResourceKind::Uniforms { bytes }, _) if resource.binding == 0 => {
                     blocks.push(view(bytes))
                 }
-                (ResourceKind::Uniforms { .. }, _) => blocks.push(surroundings.lighting.clone()),
+                (ResourceKind::Uniforms { .. }, _) => blocks.push(bindings.lighting.clone()),
                 (ResourceKind::TextureCube, _) => {
                     let clamped = Sampler { wrap: [Wrap::ClampToEdge; 2], ..Sampler::default() };
-                    map = Some((surroundings.environment.clone(), clamped));
+                    map = Some((bindings.environment.clone(), clamped));
                 }
                 _ => {}
             }
@@ -193,9 +193,36 @@ impl Binder {
     }
 }
 
-/// Of view.glsl's block, the batch shaders read only the exposure, which is left for later.
+/// Of view.glsl's block, the batch shaders read only the exposure, which is applied after tracing.
 fn view(bytes: u32) -> Shared<Vec<u32>> {
     let mut words = Block::new().with(Mat4::ZERO).with(Vec3::ZERO).with(1.0_f32).words();
     words.resize(bytes as usize / 4, 0);
     words.into()
+}
+
+/// Runs inspect.batch at the points that `locate` gives for the sorted indices. `found` gets each
+/// index, its point, and the shader's two outputs.
+pub fn inspect(
+    materials: &[BoundMaterial],
+    batch: &mut Batch,
+    mut sorted: MaterialSort,
+    locate: impl Fn(usize) -> (SurfacePoint, Incidence),
+    mut found: impl FnMut(usize, &SurfacePoint, [Vec4; 2]),
+) {
+    let mut points = Vec::with_capacity(LANES);
+    for (material, run) in sorted.runs() {
+        let program = materials[material].inspect.as_ref();
+        let program = program.expect("see-through and emissive materials have it").bind();
+        for entries in run.chunks(LANES) {
+            for (lane, entry) in entries.iter().enumerate() {
+                let (point, incidence) = locate(entry.index());
+                batch.set_hit(lane, &point, incidence);
+                points.push(point);
+            }
+            batch.run(&program, &[]);
+            for (lane, (entry, point)) in entries.iter().zip(points.drain(..)).enumerate() {
+                found(entry.index(), &point, [VALUE, TRANSMITTED].map(|at| batch.get(at, lane)));
+            }
+        }
+    }
 }

@@ -1,7 +1,7 @@
 //! The order in which samples are taken, and the time of each.
 //!
-//! For motion blur the whole scene is posed anew for each moment, so whatever animates blurs alike:
-//! nodes, skins, morphs, lights and cameras.
+//! For motion blur the whole scene is posed at each time step, so nodes, skins, morph targets, lights
+//! and cameras all blur alike.
 
 use std::ops::Range;
 
@@ -9,42 +9,30 @@ use twinframe_scene::settings::trace::TraceSettings;
 
 use super::film::ROUND;
 
-/// Beyond this many, samples share their moments.
-const MAX_MOMENTS: u32 = 256;
-
-pub struct Schedule {
-    samples: u32,
-    shutter: f64,
-}
+/// Beyond this many, samples share time steps.
+const MAX_TIME_STEPS: u32 = 256;
 
 /// Samples that see the same pose.
-pub struct Moment {
-    /// In seconds after the scene's time; `None` if the shutter takes no time.
+pub struct TimeStep {
+    /// In seconds after the scene's time; `None` without motion blur.
     pub delay: Option<f64>,
     samples: Range<u32>,
 }
 
-impl Schedule {
-    pub fn new(settings: &TraceSettings) -> Self {
-        Self { samples: settings.samples, shutter: settings.shutter }
-    }
-
-    pub fn moments(&self) -> Vec<Moment> {
-        let &Self { samples, shutter } = self;
-        let count = if shutter > 0.0 { samples.min(MAX_MOMENTS) } else { 1 };
-        // In this order, a picture that is stopped early has still seen all of the shutter's time.
-        let mut steps: Vec<_> = (0..count).collect();
-        steps.sort_by_key(|step| step.reverse_bits());
-        let moment = |(index, step): (u32, u32)| Moment {
-            delay: (shutter > 0.0).then(|| shutter * (f64::from(step) + 0.5) / f64::from(count)),
-            samples: index * samples / count..(index + 1) * samples / count,
-        };
-        (0..).zip(steps).map(moment).collect()
-    }
+pub fn time_steps(&TraceSettings { samples, shutter, .. }: &TraceSettings) -> Vec<TimeStep> {
+    let count = if shutter > 0.0 { samples.min(MAX_TIME_STEPS) } else { 1 };
+    // In bit-reversed order, a render that stops early still covers the whole shutter interval.
+    let mut steps: Vec<_> = (0..count).collect();
+    steps.sort_by_key(|step| step.reverse_bits());
+    let time_step = |(index, step): (u32, u32)| TimeStep {
+        delay: (shutter > 0.0).then(|| shutter * (f64::from(step) + 0.5) / f64::from(count)),
+        samples: index * samples / count..(index + 1) * samples / count,
+    };
+    (0..).zip(steps).map(time_step).collect()
 }
 
-impl Moment {
-    /// Each round goes over the whole picture. The first are short, so that there is soon one to see.
+impl TimeStep {
+    /// Each round covers the whole film. The first are short, to give a preview early.
     pub fn rounds(&self) -> impl Iterator<Item = Range<u32>> {
         let Range { start: mut next, end } = self.samples;
         std::iter::from_fn(move || {

@@ -1,11 +1,11 @@
 //! Finds out why two renders differ.
 //!
-//! `evidence` draws each side's linear light and data passes, and keeps what they hold at the pixels
-//! in question. `surfaces` tells which triangle is where, and `judge` names each pixel's cause.
+//! `probe` renders each side's linear light and AOVs, and keeps their values at the queried pixels.
+//! `picking` turns primitive ids into the file's nodes and triangles, and `classify` names each cause.
 
-mod evidence;
-mod judge;
-mod surfaces;
+mod classify;
+mod picking;
+mod probe;
 
 use glam::UVec2;
 use rayon::prelude::*;
@@ -16,8 +16,8 @@ use twinframe_image::{Image, Region};
 use twinframe_scene::camera::Camera;
 use twinframe_scene::{Scene, Settings};
 
-use self::evidence::{Findings, Question};
-use self::judge::Symptom;
+use self::classify::PixelDiff;
+use self::probe::{PixelQuery, Probes};
 use super::Renderer;
 
 #[derive(Debug)]
@@ -38,15 +38,15 @@ impl<'a> Recipe<'a> {
         Self { renderer, scene, camera, settings }
     }
 
-    /// One pixel of its picture, with nothing to compare it with.
+    /// Picking: the values at one pixel of its picture.
     #[doc(hidden)]
     pub fn values(
         self,
         picture: &Image,
         pixel: [u32; 2],
     ) -> Result<twinframe_image::compare::pixel::PixelValues> {
-        let question = Question { pixel: pixel.into(), is_about_red: true };
-        Ok(Findings::gather(self, &[question])?.values(0, picture, question.pixel))
+        let query = PixelQuery { pixel: pixel.into(), is_red: true };
+        Ok(Probes::capture(self, &[query])?.values(0, picture, query.pixel))
     }
 
     fn check(&self, picture: &Image) -> Result<()> {
@@ -81,23 +81,23 @@ impl Explain for Recipe<'_> {
         }
 
         let shown = comparison.images.map(Image::to_srgb8);
-        let question = |&index: &usize| {
+        let query = |&index: &usize| {
             let gap = |channel: usize| shown[0][index][channel].abs_diff(shown[1][index][channel]);
-            Question {
+            PixelQuery {
                 pixel: comparison.place(index).into(),
-                is_about_red: gap(0) >= gap(1).max(gap(2)),
+                is_red: gap(0) >= gap(1).max(gap(2)),
             }
         };
-        let questions: Vec<_> = indices.iter().map(question).collect();
+        let queries: Vec<_> = indices.iter().map(query).collect();
         let [a, b] = recipes;
-        let sides = [Findings::gather(a, &questions)?, Findings::gather(b, &questions)?];
+        let sides = [Probes::capture(a, &queries)?, Probes::capture(b, &queries)?];
         let cause = |number: usize| {
-            let symptom = Symptom::new(comparison, &shown[1], questions[number].pixel);
-            judge::cause(&symptom, &sides, number)
+            let diff = PixelDiff::new(comparison, &shown[1], queries[number].pixel);
+            classify::cause(&diff, &sides, number)
         };
 
         let report = |number: usize| {
-            let (index, pixel @ UVec2 { x, y }) = (indices[number], questions[number].pixel);
+            let (index, pixel @ UVec2 { x, y }) = (indices[number], queries[number].pixel);
             let [a, b] =
                 [0, 1].map(|side| sides[side].values(number, comparison.images[side], pixel));
             let cause = differs(&index).then(|| cause(number));
@@ -140,7 +140,7 @@ pub fn window_around(pixels: impl IntoIterator<Item = UVec2>, size: UVec2) -> Re
 }
 
 /// A pixel and its neighbours.
-fn around(pixel: UVec2, size: UVec2) -> impl Iterator<Item = UVec2> {
+fn neighbourhood(pixel: UVec2, size: UVec2) -> impl Iterator<Item = UVec2> {
     let [columns, rows] = window_around([pixel], size).ranges();
     rows.flat_map(move |y| columns.clone().map(move |x| UVec2::new(x, y)))
 }

@@ -1,23 +1,22 @@
-//! What cannot be seen from outside: that whatever draws directions does so with the density that
-//! it claims, and that exact shapes are what their meshes stand for.
+//! Internal checks: sampling routines match their PDFs, and analytic shapes match their meshes.
 
-mod densities;
 mod patterns;
+mod pdfs;
 mod shapes;
 
 use twinframe_simd::{Isa, Token};
 
-use super::stage::{Props, Stage};
+use super::scene::{TraceCache, TraceScene};
 
 fn token() -> Token {
     Isa::best().token().unwrap()
 }
 
-/// The stage of a scene file, seen from the origin.
-fn stage(text: &str) -> Stage {
+/// A scene file's trace scene, seen from the origin.
+fn trace_scene(text: &str) -> TraceScene {
     let text = format!("version = 1\ncamera = {{ eye = [0, 0, 0], target = [0, 0, -1] }}\n{text}");
     let scene =
         twinframe_import::from_bytes("test.toml", text.as_bytes(), &Default::default()).unwrap();
     let view = scene.camera().view(scene.snapshot(), 1.0).unwrap();
-    Props::default().stage(token(), scene.snapshot(), None, &view, scene.settings()).unwrap()
+    TraceCache::default().scene(token(), scene.snapshot(), None, &view, scene.settings()).unwrap()
 }

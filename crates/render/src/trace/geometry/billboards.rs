@@ -3,13 +3,13 @@
 
 use glam::{DAffine3, DVec3, Vec3};
 use twinframe_scene::camera::View;
-use twinframe_scene::{Geometry, Instance, Lens, Settings, Topology};
+use twinframe_scene::{Geometry, Instance, Lens, Role, Settings, Topology};
 
-use super::point::Placement;
+use super::point::Transform;
 use crate::shading::strokes::{line_width, point_size};
 
 /// The same instance as triangles.
-pub fn widened(instance: &Instance, view: &View, settings: &Settings) -> Instance {
+pub fn expand(instance: &Instance, view: &View, settings: &Settings) -> Instance {
     let Instance { geometry, material, world_from_object, .. } = instance;
     let is_line = geometry.topology == Topology::Lines;
     let (forced, default) = match is_line {
@@ -27,8 +27,8 @@ pub fn widened(instance: &Instance, view: &View, settings: &Settings) -> Instanc
         world_from_object.transform_point3(geometry.points()[vertex as usize].as_dvec3()) - view.eye
     };
     let (mut origins, mut corners) = (Vec::new(), Vec::new());
-    for stroke in geometry.indices.chunks_exact(if is_line { 2 } else { 1 }) {
-        let ends = [stroke[0], stroke[stroke.len() - 1]];
+    for element in geometry.indices.chunks_exact(if is_line { 2 } else { 1 }) {
+        let ends = [element[0], element[element.len() - 1]];
         let [from, to] = ends.map(place);
         let toward_eye = if is_parallel { view.backward() } else { -from };
         let (across, along) = match (to - from).cross(toward_eye).try_normalize() {
@@ -48,20 +48,14 @@ pub fn widened(instance: &Instance, view: &View, settings: &Settings) -> Instanc
     let mut quads =
         Geometry { topology: Topology::Triangles, ..geometry.gather(&origins, indices) };
     quads.positions = bytemuck::cast_vec(corners).into();
-    let cofactors = Placement::new(*world_from_object).cofactors;
+    let cofactors = Transform::new(*world_from_object).cofactors;
     quads.normals = quads.normals.map(|normals| {
         let turn = |normal: &Vec3| (cofactors * normal.as_dvec3()).normalize_or_zero().as_vec3();
-        bytemuck::cast_slice(&normals)
-            .iter()
-            .map(turn)
-            .flat_map(<[f32; 3]>::from)
-            .collect::<Vec<_>>()
-            .into()
+        let normals: Vec<_> = bytemuck::cast_slice(&normals).iter().map(turn).collect();
+        bytemuck::cast_vec(normals).into()
     });
     quads.tangents = None;
-    let mut widened = instance.clone();
-    (widened.geometry, widened.world_from_object) =
-        (quads.into(), DAffine3::from_translation(view.eye));
-    widened.role.casts_shadows = false;
-    widened
+    let (geometry, world_from_object) = (quads.into(), DAffine3::from_translation(view.eye));
+    let role = Role { casts_shadows: false, ..instance.role };
+    Instance { geometry, world_from_object, role, ..instance.clone() }
 }

@@ -1,28 +1,26 @@
-//! The numbers that a sample draws. They come in pairs, and each pair of a pixel follows the
-//! pattern by itself. All depend only on the seed, the pixel, the sample and what they are for.
+//! 2D sample patterns, padded: each pair of dimensions of a pixel follows the pattern on its own. A
+//! value depends only on the seed, the pixel, the sample index and the dimension.
 
-use std::f32::consts::TAU;
-
-use glam::{UVec2, Vec2, Vec3};
+use glam::{UVec2, Vec2};
 use twinframe_scene::settings::trace::{SamplePattern, TraceSettings};
 
-/// More samples than this go through the Poisson-disc points again, shifted.
+/// Beyond this many samples, the Poisson-disc points repeat with another shift.
 const MAX_POISSON_POINTS: u32 = 1024;
 
-/// What a pair is for.
+/// The pairs of dimensions that each path vertex consumes.
 #[derive(Clone, Copy)]
-pub enum Purpose {
+pub enum Dimension {
     Pixel,
     Lens,
-    /// Whether a ray passes a surface, and whether its path ends.
-    Fate,
+    /// x: stochastic alpha and mirrors. y: Russian roulette.
+    Roulette,
     Direction,
-    /// Which lamp, and which glowing surface.
-    Choice,
-    Lamp,
-    Sky,
+    /// x: which punctual light. y: which emitter.
+    LightChoice,
+    Punctual,
+    Environment,
     Emitter,
-    /// This many come before it.
+    /// The number of pairs.
     Count,
 }
 
@@ -60,19 +58,18 @@ impl Sampler {
         Sample { key: hash(self.seed ^ (pixel.y << 16 | pixel.x)), index }
     }
 
-    /// From 0 up to 1. `surfaces` counts those that the path has met.
-    pub fn pair(&self, Sample { key, index }: Sample, purpose: Purpose, surfaces: u32) -> Vec2 {
-        let dimension = surfaces * Purpose::Count as u32 + purpose as u32;
+    /// A point in [0, 1)². `depth` is the number of surfaces that the path has hit.
+    pub fn get_2d(&self, Sample { key, index }: Sample, usage: Dimension, depth: u32) -> Vec2 {
+        let dimension = depth * Dimension::Count as u32 + usage as u32;
         let key = hash(key.wrapping_add(dimension.wrapping_mul(0x9e37_79b9)));
         let shifted = |point: Vec2, key| (point + uniform(key)).fract();
         match self.pattern {
-            SamplePattern::Jittered => sobol(index, key),
             SamplePattern::Random => uniform(key ^ hash(index)),
             SamplePattern::Grid => {
                 let cell = shuffle(index, self.cells.element_product(), key);
                 let cell = UVec2::new(cell % self.cells.x, cell / self.cells.x);
                 let point = (cell.as_vec2() + 0.5) / self.cells.as_vec2();
-                // The same few directions at every pixel would draw bands.
+                // Cranley-Patterson rotation: the same few directions at every pixel would band.
                 if dimension == 0 { point } else { shifted(point, key) }
             }
             SamplePattern::Poisson => {
@@ -80,7 +77,8 @@ impl Sampler {
                 let key = key.wrapping_add(index / count);
                 shifted(self.poisson[shuffle(index % count, count, key) as usize], key)
             }
-            _ => unreachable!(),
+            // `Jittered`, the default.
+            _ => sobol(index, key),
         }
     }
 }
@@ -93,16 +91,16 @@ fn hash(bits: u32) -> u32 {
     bits ^ bits >> 16
 }
 
-fn fractions(x: u32, y: u32) -> Vec2 {
+fn unit_floats(x: u32, y: u32) -> Vec2 {
     UVec2::new(x >> 8, y >> 8).as_vec2() / (1 << 24) as f32
 }
 
 fn uniform(key: u32) -> Vec2 {
-    fractions(hash(key), hash(!key))
+    unit_floats(hash(key), hash(!key))
 }
 
-/// Sobol's first two dimensions, shuffled and scrambled as by Burley (2020). Every power of two of
-/// them is a jittered grid in each shape that it could have, so a picture may stop at any time.
+/// Sobol's first two dimensions, shuffled and Owen-scrambled as in Burley (2020). Each power-of-two
+/// prefix is stratified, so a render may stop at any time.
 fn sobol(index: u32, key: u32) -> Vec2 {
     let first = scramble(index.reverse_bits(), key).reverse_bits();
     // The second dimension's matrix is Pascal's triangle modulo 2.
@@ -111,7 +109,7 @@ fn sobol(index: u32, key: u32) -> Vec2 {
     for (step, mask) in masks.into_iter().enumerate() {
         second ^= second >> (1 << step) & mask;
     }
-    fractions(
+    unit_floats(
         scramble(first, hash(key)).reverse_bits(),
         scramble(second, hash(!key)).reverse_bits(),
     )
@@ -125,7 +123,7 @@ fn scramble(mut bits: u32, key: u32) -> u32 {
     bits ^ bits.wrapping_mul(0x53a2_2864)
 }
 
-/// A permutation of the numbers below `count`: one of the next power of two, repeated until it lands there.
+/// A permutation of `0..count`, by cycle-walking one of the next power of two.
 fn shuffle(mut index: u32, count: u32, key: u32) -> u32 {
     let span = count.next_power_of_two();
     let fold = span.ilog2().div_ceil(2).max(1);
@@ -141,30 +139,18 @@ fn shuffle(mut index: u32, count: u32, key: u32) -> u32 {
     }
 }
 
-/// Mitchell's best candidates, on a square whose opposite sides meet, so that it may be shifted.
+/// Mitchell's best-candidate points on a torus, so that the set can be shifted.
 fn poisson_disc(count: u32, seed: u32) -> Vec<Vec2> {
     const CANDIDATES: u32 = 32;
     let mut points: Vec<Vec2> = Vec::new();
     for index in 0..count {
-        let with_room = |candidate: Vec2| {
+        let with_clearance = |candidate: Vec2| {
             let gaps = points.iter().map(|point| (*point - candidate).abs());
             (gaps.map(|gap| gap.min(1.0 - gap).length_squared()).fold(1.0, f32::min), candidate)
         };
         let candidates = (0..CANDIDATES).map(|at| uniform(seed ^ hash(index * CANDIDATES + at)));
-        let best = candidates.map(with_room).max_by(|a, b| a.0.total_cmp(&b.0));
+        let best = candidates.map(with_clearance).max_by(|a, b| a.0.total_cmp(&b.0));
         points.extend(best.map(|(_, point)| point));
     }
     points
-}
-
-/// Evenly over the unit disc.
-pub fn on_disc(random: Vec2) -> Vec2 {
-    Vec2::from_angle(TAU * random.y) * random.x.sqrt()
-}
-
-/// Evenly over the directions whose cosine with a unit `axis` is within `cap` of 1.
-pub fn in_cone(axis: Vec3, cap: f32, random: Vec2) -> Vec3 {
-    let (drop, (first, second)) = (random.x * cap, axis.any_orthonormal_pair());
-    let across = Vec2::from_angle(TAU * random.y) * (drop * (2.0 - drop)).sqrt();
-    axis * (1.0 - drop) + first * across.x + second * across.y
 }

@@ -1,37 +1,39 @@
-//! The real roots of the polynomials that exact shapes need, from arithmetic and square roots alone.
+//! Real polynomial roots for the analytic shapes, using only arithmetic and square roots.
 
-/// Of `a t² + 2 b t + c`: where it falls, and where it rises. One that is not there is not finite.
+/// The roots of `a t² + 2 b t + c`: where it falls, then where it rises. A missing one is not finite.
 pub fn quadratic(a: f64, b: f64, c: f64) -> [f64; 2] {
-    // This form never subtracts nearly equal numbers.
+    // This form avoids catastrophic cancellation.
     let q = -(b + (b * b - a * c).sqrt().copysign(b));
     if b.is_sign_negative() { [c / q, q / a] } else { [q / a, c / q] }
 }
 
 /// Reports each root of `t⁴ + p t² + q t + r` within `limit` of 0, and whether it rises there.
 ///
-/// The closed form loses most of its digits at a torus's outline. So the roots are fenced in by
-/// those of the derivative, as Yuksel (2022) does, and then refined.
+/// The closed form loses most of its digits at a torus's silhouette. So each root is bracketed by those
+/// of the derivative, as in Yuksel (2022), and then refined.
 pub fn quartic([p, q, r]: [f64; 3], limit: f64, mut root: impl FnMut(f64, bool)) {
     let value = |t: f64| ((t * t + p) * t + q) * t + r;
-    let slope = |t: f64| (4.0 * t * t + 2.0 * p) * t + q;
-    let bend = |t: f64| 12.0 * t * t + 2.0 * p;
+    let derivative = |t: f64| (4.0 * t * t + 2.0 * p) * t + q;
+    let second_derivative = |t: f64| 12.0 * t * t + 2.0 * p;
 
     let inflection = (-p / 6.0).max(0.0).sqrt().min(limit);
     let mut from = -limit;
-    let fences = [-limit, -inflection, inflection, limit];
-    let turns = fences.windows(2).filter_map(|fence| between(slope, bend, fence[0], fence[1]));
-    for to in turns.map(|(t, _)| t).chain([limit]) {
-        if let Some((t, rises)) = between(value, slope, from, to) {
+    let brackets = [-limit, -inflection, inflection, limit];
+    let extrema = brackets
+        .windows(2)
+        .filter_map(|ends| bracketed_root(derivative, second_derivative, ends[0], ends[1]));
+    for to in extrema.map(|(t, _)| t).chain([limit]) {
+        if let Some((t, rises)) = bracketed_root(value, derivative, from, to) {
             root(t, rises);
         }
         from = to;
     }
 }
 
-/// Newton's method for a function that is monotonic here, with halving wherever that would stray.
-fn between(
+/// Newton's method with a bisection fallback, for a function that is monotonic in the interval.
+fn bracketed_root(
     value: impl Fn(f64) -> f64,
-    slope: impl Fn(f64) -> f64,
+    derivative: impl Fn(f64) -> f64,
     mut low: f64,
     mut high: f64,
 ) -> Option<(f64, bool)> {
@@ -43,7 +45,7 @@ fn between(
     for _ in 0..64 {
         let height = value(t);
         *(if (height < 0.0) == rises { &mut low } else { &mut high }) = t;
-        let guess = t - height / slope(t);
+        let guess = t - height / derivative(t);
         let next = if (low..=high).contains(&guess) { guess } else { 0.5 * (low + high) };
         if (std::mem::replace(&mut t, next) - next).abs() <= tolerance {
             break;

@@ -25,27 +25,27 @@ pub struct Hit {
     /// Among those that are drawn.
     pub instance: u32,
     /// The triangle, line or point, as drawn. An exact shape has none.
-    pub element: Option<u32>,
+    pub primitive: Option<u32>,
     pub depth: f32,
 }
 
 impl Hit {
     /// An exact shape stands for any of its triangles.
-    pub fn is_on_same_element(self, other: Self) -> bool {
+    pub fn is_same_primitive(self, other: Self) -> bool {
         self.instance == other.instance
-            && self.element.zip(other.element).is_none_or(|(a, b)| a == b)
+            && self.primitive.zip(other.primitive).is_none_or(|(a, b)| a == b)
     }
 }
 
 /// A scene, and the instances that are drawn for it: its own as a style has changed them, and then
 /// any that the style adds.
-pub struct Surfaces<'a> {
+pub struct Picker<'a> {
     scene: &'a Scene,
     drawn: Snapshot,
     is_traced: bool,
 }
 
-impl<'a> Surfaces<'a> {
+impl<'a> Picker<'a> {
     pub fn new(scene: &'a Scene, drawn: Snapshot, is_traced: bool) -> Self {
         Self { scene, drawn, is_traced }
     }
@@ -84,13 +84,13 @@ impl<'a> Surfaces<'a> {
         let instance = (id as u32).checked_sub(1)?;
         let Instance { geometry, material, .. } = self.drawn.instances.get(instance as usize)?;
         // The tracer makes two triangles of each line and point.
-        let per_element =
+        let per_primitive =
             if self.is_traced && geometry.topology != Topology::Triangles { 2 } else { 1 };
         let number = label.to_bits().checked_sub(FIRST_LABEL).filter(|_| !is_wire(material));
-        Some(Hit { instance, element: number.map(|number| number / per_element), depth })
+        Some(Hit { instance, primitive: number.map(|number| number / per_primitive), depth })
     }
 
-    pub fn has_holes(&self, hit: Hit) -> bool {
+    pub fn has_alpha(&self, hit: Hit) -> bool {
         self.instance(hit).material.alpha_mode != AlphaMode::Opaque
     }
 
@@ -100,11 +100,11 @@ impl<'a> Surfaces<'a> {
 
     /// How many pixels a point of the picture lies inside a triangle's edges, or less than 0 outside.
     /// `None` unless the hit is on one of these triangles.
-    pub fn clearance(&self, hit: Hit, view: &View, size: DVec2, point: DVec2) -> Option<f64> {
+    pub fn edge_distance(&self, hit: Hit, view: &View, size: DVec2, point: DVec2) -> Option<f64> {
         let Instance { geometry, world_from_object, .. } =
             self.drawn.instances.get(hit.instance as usize)?;
         let triangles = (geometry.topology == Topology::Triangles).then_some(&geometry.indices)?;
-        let triangle: &[u32; 3] = triangles.as_chunks().0.get(hit.element? as usize)?;
+        let triangle: &[u32; 3] = triangles.as_chunks().0.get(hit.primitive? as usize)?;
         let [a, b, c] = triangle.map(|vertex| {
             let corner = geometry.points()[vertex as usize].as_dvec3();
             world_from_object.transform_point3(corner) - view.eye
@@ -134,22 +134,22 @@ impl<'a> Surfaces<'a> {
         let holder = (0..).zip(nodes).find(is_its).map(|(_, holder)| holder);
         let mut names = successors(holder, |it| Some(&nodes[it.parent?])).map(|it| &it.name);
         let rank = own[..index].iter().rev().take_while(|it| it.node == *node).count();
-        let (primitive, instance) = part_and_copy(holder, rank);
+        let (part, instance) = part_and_copy(holder, rank);
         update!(SurfaceInfo {
             node: *node,
             node_name: names.find(|name| !name.is_empty()).cloned().unwrap_or_default(),
             instance,
             material: material.number,
             material_name: material.name.clone(),
-            primitive,
+            primitive: part,
             kind: match geometry.topology {
                 _ if is_wire(&drawn.material) => "wireframe",
-                _ if hit.element.is_none() => "shape",
+                _ if hit.primitive.is_none() => "shape",
                 Topology::Triangles => "triangle",
                 Topology::Lines => "line",
                 Topology::Points => "point",
             },
-            triangle: hit.element.map(|element| element / pieces),
+            triangle: hit.primitive.map(|primitive| primitive / pieces),
             ..Default::default()
         })
     }

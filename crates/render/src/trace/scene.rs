@@ -1,70 +1,69 @@
-//! A scene at one moment, ready for rays.
+//! The trace scene: the BVH, bound materials and lights of a scene at one time.
 
 use std::sync::Arc;
 
 use glam::{DAffine3, DVec3};
 use rustc_hash::FxHashMap;
-use twinframe_base::{Cache, Result, Shared};
+use twinframe_base::{Cache, Cached, Identity, Result};
 use twinframe_image::Texture;
 use twinframe_scene::camera::View;
 use twinframe_scene::{Instance, LightKind, Material, Pass, Settings, Snapshot, Topology};
 use twinframe_shaders::ShaderId;
+use twinframe_simd::Token;
 use twinframe_simd::trace::flags;
-use twinframe_simd::{LANES, Token};
 
-use super::batch::{Approach, Batch, ByMaterial};
-use super::emitters::Emitters;
-use super::geometry::{Meshes, Scenery, Spot, Surface};
-use super::lamps::Lamps;
-use super::materials::{Binder, Coating, Surroundings, Traits};
-use super::point::{Placement, Point};
-use super::shapes::Round;
-use super::sky::{Chart, Sky};
-use super::strokes;
+use super::geometry::{
+    AccelerationStructure, AnalyticShape, BlasCache, PrimitiveId, Surface, Transform, billboards,
+};
+use super::lights::emitters::Emitters;
+use super::lights::environment::{Environment, EnvironmentDistribution};
+use super::lights::punctual::PunctualLights;
+use super::materials::{Binder, BoundMaterial, MaterialTraits, SceneBindings};
 use crate::shading::lights::Lights;
 use crate::shading::look::Look;
 use crate::shading::style;
 use crate::shading::stylist::Stylist;
 
-pub struct Stage {
-    /// What all positions are relative to: the point of the scene's box that is nearest the eye.
+pub struct TraceScene {
+    /// All positions are relative to it, for precision: the point of the scene's bounds nearest the
+    /// eye.
     pub origin: DVec3,
     pub centre: DVec3,
-    pub scenery: Scenery,
-    pub coatings: Vec<Coating>,
-    pub lamps: Lamps,
-    pub sky: Sky,
+    pub accel: AccelerationStructure,
+    pub materials: Vec<BoundMaterial>,
+    pub punctual: PunctualLights,
+    pub environment: Environment,
     pub emitters: Emitters,
-    /// The height of the floor that catches shadows.
+    /// The height of the shadow catcher.
     pub ground: Option<f32>,
     pub warnings: Vec<String>,
 }
 
-/// What one stage leaves to the next.
+/// BVHs, textures and environment distributions kept between pictures.
 #[derive(Default)]
-pub struct Props {
+pub struct TraceCache {
     stylist: Stylist,
     binder: Binder,
-    pub meshes: Meshes,
-    charts: Cache<Shared<Texture>, Arc<Chart>>,
+    pub blases: BlasCache,
+    distributions: Cache<Identity<Texture>, Arc<EnvironmentDistribution>>,
     origin: Option<DVec3>,
 }
 
-impl Props {
-    /// Starts a picture. Its moments share the first one's origin, and so what stands still.
+impl TraceCache {
+    /// Starts a picture. Its time steps share one origin, and therefore the static BLAS.
     pub fn begin(&mut self) {
         self.origin = None;
     }
 
-    /// What differs from the snapshot `before` is taken to be moving.
-    pub fn stage(
+    /// Instances that differ from the snapshot `before` are taken to be moving.
+    pub fn scene(
         &mut self,
         token: Token,
         snapshot: &Snapshot,
         before: Option<&Snapshot>,
         view: &View,
         settings: &Settings,
-    ) -> Result<Stage> {
+    ) -> Result<TraceScene> {
         let is_moving = |(index, instance): (usize, &Instance)| {
             let is_same = |it: &Instance| {
                 it.geometry == instance.geometry
@@ -79,46 +78,50 @@ impl Props {
         let origin = *self.origin.get_or_insert(nearest);
 
         let lights = Lights::new(snapshot, &View { eye: origin, ..*view }, settings);
-        let surroundings = Surroundings {
+        let bindings = SceneBindings {
             lighting: lights.uniforms(settings, 1).into(),
             lights: lights.counts(),
             environment: &settings.environment.specular,
         };
         let (looks, coating_of) = looks(snapshot, view, settings);
-        let coatings = self.binder.coatings(&looks, &surroundings, settings)?;
+        let materials = self.binder.materials(&looks, &bindings, settings)?;
 
         let mut surfaces = Vec::with_capacity(snapshot.instances.len());
-        for (index, (instance, coating)) in snapshot.instances.iter().zip(coating_of).enumerate() {
+        for (index, (instance, material)) in snapshot.instances.iter().zip(coating_of).enumerate() {
             let is_stroke = instance.geometry.topology != Topology::Triangles;
-            let widened = is_stroke.then(|| strokes::widened(instance, view, settings));
-            let mut surface = surface(widened.as_ref().unwrap_or(instance), origin, coating);
-            surface.flags |= material_flags(coatings[coating].traits, is_stroke);
-            if is_bulb(instance, coatings[coating].traits, &lights, origin) {
+            let widened = is_stroke.then(|| billboards::expand(instance, view, settings));
+            let mut surface = surface(widened.as_ref().unwrap_or(instance), origin, material);
+            surface.flags |= material_flags(materials[material].traits, is_stroke);
+            if is_bulb(instance, materials[material].traits, &lights, origin) {
                 surface.flags |= flags::CASTS_NO_SHADOW;
             }
             surface.is_moving = moving.get(index) == Some(&true) || is_stroke && before.is_some();
             surfaces.extend(Some(surface).filter(|surface| surface.primitives() > 0));
         }
-        let scenery = self.meshes.arrange(surfaces)?;
+        let accel = AccelerationStructure::new(token, surfaces, &mut self.blases)?;
 
-        let environment = self.binder.program(ShaderId::EnvironmentBatch, &surroundings)?;
-        let chart = self.charts.get_or_insert_with(surroundings.environment.clone(), || {
-            Chart::new(token, &environment, surroundings.environment.levels[0].width).into()
-        });
+        let program = self.binder.program(ShaderId::EnvironmentBatch, &bindings)?;
+        let cube = bindings.environment;
+        let build = || {
+            let distribution = EnvironmentDistribution::new(token, &program, cube.levels[0].width);
+            let bytes = distribution.bytes();
+            Cached::new(Arc::new(distribution), bytes).source(cube)
+        };
+        let distribution = self.distributions.get_or_make(cube.identity(), build).clone();
         let mut warnings = self.stylist.warnings().to_vec();
         warnings.extend(lights.warning.clone().into_iter().chain(left_out(&looks, settings)));
-        let mut stage = Stage {
+        let scene = TraceScene {
             origin,
+            emitters: Emitters::new(token, &accel.surfaces, &materials),
             centre: if is_empty { origin } else { 0.5 * (bounds.min + bounds.max) },
-            scenery,
-            coatings,
-            lamps: Lamps::new(
-                self.binder.program(ShaderId::LampBatch, &surroundings)?,
+            accel,
+            materials,
+            punctual: PunctualLights::new(
+                self.binder.program(ShaderId::LightSampleBatch, &bindings)?,
                 &lights,
                 settings,
             ),
-            sky: Sky::new(environment, chart.clone()),
-            emitters: Emitters::default(),
+            environment: Environment { program, distribution },
             ground: (settings
                 .shadows
                 .ground_height(snapshot)
@@ -126,46 +129,20 @@ impl Props {
             .map(|height| (height - origin.y) as f32),
             warnings,
         };
-        stage.emitters = Emitters::new(token, &stage);
-        self.charts.end_frame();
-        Ok(stage)
+
+        self.distributions.end_frame();
+        self.blases.0.end_frame();
+        Ok(scene)
     }
 }
 
-impl Stage {
-    pub fn surface(&self, spot: Spot) -> &Surface {
-        &self.scenery.surfaces[spot.surface]
+impl TraceScene {
+    pub fn surface(&self, id: PrimitiveId) -> &Surface {
+        &self.accel.surfaces[id.surface]
     }
 
-    pub fn coating(&self, spot: Spot) -> &Coating {
-        &self.coatings[self.surface(spot).coating]
-    }
-
-    /// Runs inspect.batch on some points. `found` gets each one's index, and its two outputs.
-    pub fn inspect(
-        &self,
-        batch: &mut Batch,
-        mut wanted: ByMaterial,
-        locate: impl Fn(usize) -> (Point, Approach),
-        mut found: impl FnMut(usize, &Point, [glam::Vec4; 2]),
-    ) {
-        let mut points = Vec::with_capacity(LANES);
-        for (coating, run) in wanted.runs() {
-            let program = self.coatings[coating].inspect.as_ref();
-            let program =
-                program.expect("what can be seen through, or glows, has the shader").ready();
-            for entries in run.chunks(LANES) {
-                for (lane, entry) in entries.iter().enumerate() {
-                    let (point, approach) = locate(entry.index());
-                    batch.set_hit(lane, &point, approach);
-                    points.push(point);
-                }
-                batch.run(&program, &[]);
-                for (lane, (entry, point)) in entries.iter().zip(points.drain(..)).enumerate() {
-                    found(entry.index(), &point, [batch.get(0, lane), batch.get(1, lane)]);
-                }
-            }
-        }
+    pub fn material(&self, id: PrimitiveId) -> &BoundMaterial {
+        &self.materials[self.surface(id).material]
     }
 }
 
@@ -187,25 +164,28 @@ fn looks<'a>(
     (looks, indices)
 }
 
-fn surface(instance: &Instance, origin: DVec3, coating: usize) -> Surface {
-    let placement =
-        Placement::new(DAffine3::from_translation(-origin) * instance.world_from_object);
-    // An exact shape has no vertices to take colours from.
-    let round =
-        instance.shape.as_ref().filter(|_| instance.geometry.colors.is_none()).and_then(Round::of);
+fn surface(instance: &Instance, origin: DVec3, material: usize) -> Surface {
+    let transform =
+        Transform::new(DAffine3::from_translation(-origin) * instance.world_from_object);
+    // An analytic shape has no vertex colours.
+    let shape = instance
+        .shape
+        .as_ref()
+        .filter(|_| instance.geometry.colors.is_none())
+        .and_then(AnalyticShape::of);
     Surface {
-        node: instance.node,
+        object_id: instance.node,
         geometry: instance.geometry.clone(),
-        round: round.and_then(|round| Some((Arc::new(round), placement.inverse()?))),
-        placement,
-        coating,
-        mirror: instance.role.mirror,
+        shape: shape.and_then(|shape| Some((Arc::new(shape), transform.inverse()?))),
+        transform,
+        material,
+        reflectivity: instance.role.mirror,
         flags: if instance.role.casts_shadows { 0 } else { flags::CASTS_NO_SHADOW },
         is_moving: false,
     }
 }
 
-fn material_flags(traits: Traits, is_stroke: bool) -> u32 {
+fn material_flags(traits: MaterialTraits, is_stroke: bool) -> u32 {
     let all = [
         (traits.is_one_sided && !is_stroke, flags::ONE_SIDED),
         (traits.has_alpha, flags::CUT_OUT),
@@ -214,13 +194,14 @@ fn material_flags(traits: Traits, is_stroke: bool) -> u32 {
     all.into_iter().filter(|(applies, _)| *applies).map(|(_, flag)| flag).sum()
 }
 
-/// A shining surface around a lamp stands for the lamp, and must not hide it.
-fn is_bulb(instance: &Instance, traits: Traits, lights: &Lights, origin: DVec3) -> bool {
+/// An emissive surface around a punctual light stands for that light, and must not shadow it.
+fn is_bulb(instance: &Instance, traits: MaterialTraits, lights: &Lights, origin: DVec3) -> bool {
     let holds = |point: DVec3| {
         point.cmpge(instance.bounds.min).all() && point.cmple(instance.bounds.max).all()
     };
-    let mut lamps = lights.placed().iter().filter(|lamp| lamp.light.kind != LightKind::Directional);
-    (traits.glows || traits.is_unlit) && lamps.any(|lamp| holds(lamp.position + origin))
+    let mut punctual =
+        lights.placed().iter().filter(|lamp| lamp.light.kind != LightKind::Directional);
+    (traits.is_emissive || traits.is_unlit) && punctual.any(|lamp| holds(lamp.position + origin))
 }
 
 /// Warnings for the rasterisers' techniques that have no counterpart here.
