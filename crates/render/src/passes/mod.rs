@@ -1,117 +1,73 @@
-//! Turns a scene into a frame. [`Passes::frame`] is the table of contents.
+//! Turns a prepared scene into a frame. [`frame`] is the table of contents.
+//!
+//! A pass is a function that adds to the frame. It takes handles and the settings that it reads,
+//! and returns handles. Nothing here is kept from one frame to the next.
 
 // The passes.
-mod data;
-pub mod display;
+mod aov;
 mod mirror;
 pub mod overlay;
+pub mod post;
 mod scene;
 mod shadows;
 mod sky;
 mod transmission;
 
 // What they are made from.
-mod builder;
+pub mod backdrop;
 mod custom;
+mod draw_list;
 mod fullscreen;
-mod materials;
-mod projection;
-mod quads;
-mod queue;
-mod resources;
-mod space;
-mod stage;
+mod instances;
+mod lighting;
+mod plan;
 mod stencil;
-mod style;
-mod variant;
+mod tagging;
+mod viewport;
 
 #[cfg(test)]
 mod tests;
 
-use std::borrow::Cow;
-
-use twinframe_gpu::frame::Frame;
 use twinframe_scene::camera::View;
-use twinframe_scene::{Pass, Settings, Snapshot};
+use twinframe_scene::{Pass, Settings};
 
-use self::builder::Builder;
-use self::custom::Own;
-use self::queue::Queue;
-use self::resources::Resources;
-use self::scene::Contents;
-use self::shadows::HullCache;
-use self::stage::{FlatCache, Stage};
-use self::style::Stylist;
+pub use self::aov::PrimitiveIds;
+use self::backdrop::Backdrop;
+use self::draw_list::DrawList;
+use self::lighting::Lighting;
+pub use self::plan::Plan;
+use self::scene::SceneDraws;
+use self::tagging::TaggedScene;
+use self::viewport::Viewport;
+use crate::prepare::{Lights, RenderScene};
 
-/// Builds frames, and keeps the meshes and textures that they share.
-#[derive(Default)]
-pub struct Passes {
-    resources: Resources,
-    stylist: Stylist,
-    flats: FlatCache,
-    hulls: HullCache,
-}
+/// The frame of one view. `settings` must be those that the scene was prepared with.
+pub fn frame(scene: &RenderScene, view: &View, settings: &Settings) -> Plan {
+    let mut plan = Plan::default();
+    let lights = Lights::new(scene, view.eye, settings);
+    let (scene, viewport) = &Viewport::fit(scene, view, &lights, settings);
+    let scene = &TaggedScene::new(scene, &viewport.view, &settings.shadows, &mut plan);
+    let visible = DrawList::new(&mut plan.frame, scene, viewport, &lights, |_, _| true);
+    if visible.is_empty() {
+        plan.warn("nothing of the scene is in view");
+    }
+    plan.frame.region = settings.needed_pixels();
 
-/// A frame, and what it leaves out.
-pub struct Plan {
-    pub frame: Frame,
-    pub warnings: Vec<String>,
-}
-
-/// A scene after its style has been applied, with boxes and a view that hold all that moves.
-pub struct Drawn<'a> {
-    pub scene: Cow<'a, Snapshot>,
-    pub view: View,
-    pub own: Option<Own<'a>>,
-}
-
-impl Passes {
-    /// `settings` must have been checked.
-    pub fn frame(&mut self, snapshot: &Snapshot, view: &View, settings: &Settings) -> Plan {
-        let Drawn { scene, view, own } = &self.as_drawn(snapshot, view, settings);
-        let stage = Stage::new(scene, view, settings, &mut self.flats);
-        let mut builder = Builder::new(scene, view, settings, own.as_ref(), &mut self.resources);
-        let queue = &Queue::new(&mut builder, &stage, |_, _| true);
-
-        match settings.pass {
-            Pass::Color | Pass::Albedo => {
-                let shadows = shadows::draw(&mut builder, &stage, queue, &mut self.hulls);
-                let reflections = mirror::reflections(&mut builder, &stage, queue);
-                let contents = Contents { queue, shadows, reflections };
-                let opaque_scene = transmission::draw(&mut builder, &contents);
-                let light = scene::draw(&mut builder, &contents, opaque_scene);
-                display::draw(&mut builder.frame, settings, light);
-            }
-            Pass::Normal | Pass::Depth | Pass::Id => data::draw(&mut builder, queue),
-            _ => unreachable!(),
-        }
-
-        let (frame, mut warnings) = builder.finish();
-        warnings.extend(queue.is_empty().then(|| "nothing of the scene is in view".to_owned()));
-        warnings.extend(stage.warnings);
-        warnings.extend_from_slice(self.stylist.warnings());
-        warnings.extend(own.iter().flat_map(|own| own.left_out(scene)));
-        self.resources.end_frame();
-        self.flats.end_frame();
-        self.hulls.end_frame();
-        Plan { frame, warnings }
+    if matches!(settings.pass, Pass::Color | Pass::Albedo) {
+        let (shadow_maps, shadows) =
+            shadows::draw(&mut plan, scene, viewport, &lights, visible.bounds, &settings.shadows);
+        let frame = &mut plan.frame;
+        let mirrors = mirror::find(frame, scene, viewport, &lights, &visible);
+        let lighting = Lighting { lights, shadow_maps };
+        let backdrop = Backdrop::new(settings.background, settings.curve());
+        let draws = SceneDraws { viewport, lighting, backdrop, visible, shadows, mirrors };
+        let opaque_scene = transmission::draw(frame, &draws);
+        let light = scene::draw(frame, &draws, opaque_scene, settings.samples());
+        post::draw(frame, light, settings);
+    } else {
+        aov::draw(&mut plan.frame, viewport, lights, &visible, 0, 1);
     }
 
-    /// What a frame with these settings draws, and the view that it is drawn in.
-    pub fn as_drawn<'a>(
-        &mut self,
-        snapshot: &'a Snapshot,
-        view: &View,
-        settings: &'a Settings,
-    ) -> Drawn<'a> {
-        let own = Own::new(snapshot, view, settings);
-        let mut scene = self.stylist.restyle(snapshot, settings);
-        own.iter().for_each(|own| own.measure(&mut scene));
-        self.stylist.add_edges(&mut scene, settings, own.as_ref());
-        let view = match &scene {
-            Cow::Borrowed(_) => *view,
-            Cow::Owned(changed) => view.fitted_to(changed, settings.aspect()),
-        };
-        Drawn { view: shadows::deepened(&view, &scene, settings), scene, own }
-    }
+    plan.warnings.extend_from_slice(&scene.scene.warnings);
+    plan
 }

@@ -1,17 +1,18 @@
-//! Draws flat things over a finished picture: the viewer's panel, or a picture made elsewhere.
+//! Draws 2D triangles over a finished picture: the viewer's panel, or a picture made elsewhere.
 
 use std::ops::Range;
 
 use glam::{Vec2, Vec4};
+use twinframe_shaders::glsl::hdr_frag;
+use twinframe_shaders::{ShaderId, blocks};
+
+use super::{fullscreen, plan};
+use crate::bindings::clamped;
 use twinframe_base::Shared;
 use twinframe_gpu::frame::{
     Attachment, Binding, Blend, Draw, Format, Frame, Load, Mesh, Pass, Pipeline, Target, TargetId,
 };
-use twinframe_image::{Filter, Sampler, Texture, Wrap};
-use twinframe_shaders::ShaderId;
-
-use super::fullscreen;
-use crate::shading::block::Block;
+use twinframe_image::{Filter, Sampler, Texture};
 
 /// Triangles that share a texture and a clip rectangle.
 #[derive(Clone)]
@@ -59,22 +60,14 @@ fn draw_apart(frame: &mut Frame, size: [u32; 2], layers: &[Layer]) -> TargetId {
 /// Draws over the frame's output, which is scRGB, and leaves that as scRGB or encodes it as HDR10.
 /// In a frame that has no output yet, it draws over black.
 pub fn draw_for_hdr(frame: &mut Frame, size: [u32; 2], layers: &[Layer], is_hdr10: bool) {
-    let add_pass = |frame: &mut Frame, name, load, draws| {
-        let target = frame.add_target(Target::new(name, size, Format::Rgba16Float));
-        let color = Some(Attachment { target, load });
-        frame.passes.push(Pass { name, color, depth_stencil: None, draws });
-        target
-    };
-    let output = frame.output();
-    let scene = output.unwrap_or_else(|| add_pass(frame, "black", Load::Clear([0.0; 4]), vec![]));
-    let inputs = [scene, draw_apart(frame, size, layers)].map(Binding::Input);
-    let set = frame.add_binding_set("HDR signal", inputs.into());
-    let pipeline = Pipeline {
-        constants: vec![is_hdr10.into()],
-        ..Pipeline::new(ShaderId::FullscreenVert, ShaderId::HdrFrag)
-    };
-    let draws = vec![fullscreen::draw(frame, pipeline, set, Block::new())];
-    add_pass(frame, "HDR signal", Load::Overwrite, draws);
+    let target = |name| Target::new(name, size, Format::Rgba16Float);
+    let scene = (frame.output())
+        .unwrap_or_else(|| plan::color_pass(frame, target("black"), Load::Clear([0.0; 4]), vec![]));
+    fullscreen::Filter::new(ShaderId::HdrFrag)
+        .source(Binding::Input(scene))
+        .bind(hdr_frag::binding::OVERLAY, Binding::Input(draw_apart(frame, size, layers)))
+        .constants(hdr_frag::Constants { hdr10: is_hdr10 }.words())
+        .draw_to(frame, target("HDR signal"));
 }
 
 fn draw(frame: &mut Frame, color: Attachment<[f32; 4]>, layers: &[Layer]) {
@@ -86,16 +79,10 @@ fn draw(frame: &mut Frame, color: Attachment<[f32; 4]>, layers: &[Layer]) {
     let mut draws = Vec::new();
     for run in layers.chunk_by(|a, b| a.texture == b.texture && a.filter == b.filter) {
         let Layer { texture, filter, .. } = run[0].clone();
-        let sampler = Sampler {
-            magnify: filter,
-            minify: filter,
-            mip: None,
-            wrap: [Wrap::ClampToEdge; 2],
-            ..Sampler::default()
-        };
+        let sampler = Sampler { magnify: filter, minify: filter, mip: None, ..clamped() };
         let set = frame.add_binding_set("overlay", vec![Binding::Texture(texture, sampler)]);
         draws.extend(run.iter().map(|layer| {
-            let size = Vec2::new(width as f32, height as f32);
+            let (clip, picture_size) = (layer.clip, Vec2::new(width as f32, height as f32));
             Draw {
                 pipeline,
                 binding_sets: [Some(set), None],
@@ -103,7 +90,8 @@ fn draw(frame: &mut Frame, color: Attachment<[f32; 4]>, layers: &[Layer]) {
                 indices: layer.indices.clone(),
                 first_instance_row: 0,
                 instances: 1,
-                push_constants: Block::new().with(layer.clip).with(size).words(),
+                push_constants: blocks::Overlay { clip, picture_size, ..Default::default() }
+                    .words(),
             }
         }));
     }

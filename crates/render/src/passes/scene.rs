@@ -1,19 +1,23 @@
 //! Draws the scene as premultiplied linear light, over nothing or over the sky.
 
-use twinframe_gpu::frame::{Draw, Format, TargetId};
-use twinframe_scene::Background;
+use twinframe_gpu::frame::{Draw, Format, Frame, TargetId};
 
-use super::builder::Builder;
-use super::mirror::Reflection;
-use super::queue::Queue;
+use super::backdrop::Backdrop;
+use super::draw_list::{DrawList, UNCHANGED};
+use super::lighting::Lighting;
+use super::mirror::MirrorView;
 use super::shadows::Shadows;
-use super::sky;
+use super::viewport::Viewport;
+use super::{plan, sky};
 
 /// All that a picture of the scene is made of.
-pub struct Contents<'a> {
-    pub queue: &'a Queue,
+pub struct SceneDraws<'a> {
+    pub viewport: &'a Viewport,
+    pub lighting: Lighting,
+    pub backdrop: Backdrop,
+    pub visible: DrawList,
     pub shadows: Shadows,
-    pub reflections: Vec<Reflection>,
+    pub mirrors: Vec<MirrorView>,
 }
 
 /// What the scene is drawn over.
@@ -25,41 +29,43 @@ pub enum Behind {
 }
 
 pub fn draw(
-    builder: &mut Builder,
-    contents: &Contents,
+    frame: &mut Frame,
+    scene: &SceneDraws,
     opaque_scene: Option<TargetId>,
+    samples: u32,
 ) -> TargetId {
-    let has_sky = builder.settings.background == Background::Environment;
-    let behind = if has_sky { Behind::Sky } else { Behind::Nothing };
-    let draws = contents.draws(builder, behind, opaque_scene);
-    let target = builder.picture("scene", Format::Rgba16Float, builder.settings.samples());
-    builder.geometry_pass(target, [0.0; 4], draws)
+    let behind = if scene.backdrop.is_sky { Behind::Sky } else { Behind::Nothing };
+    let draws = scene.record(frame, behind, opaque_scene);
+    let target = scene.viewport.target("scene", Format::Rgba16Float, samples);
+    plan::geometry_pass(frame, target, [0.0; 4], draws)
 }
 
-impl Contents<'_> {
-    /// Every draw in order. Without a picture of the opaque scene, glass is left out.
-    pub fn draws(
+impl SceneDraws<'_> {
+    /// Every draw in order. Without an opaque scene, transmissive materials are left out.
+    pub fn record(
         &self,
-        builder: &mut Builder,
+        frame: &mut Frame,
         behind: Behind,
         opaque_scene: Option<TargetId>,
     ) -> Vec<Draw> {
-        let Self { queue, shadows, reflections } = self;
-        let lighting = builder.lighting(opaque_scene);
-        let mut draws = shadows.solid_draws(builder, queue, lighting, opaque_scene);
+        let Self { viewport, lighting, backdrop, visible, shadows, mirrors } = self;
+        let view = lighting.bind(frame, viewport, opaque_scene);
+        let with_lights = |frame: &mut Frame, keeps: &dyn Fn(usize) -> bool| {
+            Lighting::unshadowed(lighting.lights.only(keeps)).bind(frame, viewport, opaque_scene)
+        };
+        let mut draws = shadows.solid_draws(frame, visible, view, with_lights);
         // Here the sky and the ground shade the fewest pixels.
-        draws.extend((behind == Behind::Sky).then(|| sky::draw(builder, lighting.set)));
-        draws.extend(shadows.ground_draws(builder, lighting, behind));
-        for reflection in reflections {
-            draws.extend(reflection.draws(builder, queue, lighting, opaque_scene));
+        if behind == Behind::Sky {
+            draws.push(sky::draw(frame, viewport, view.id, |pipeline| pipeline));
         }
-        draws.extend(
-            queue.blended(&mut builder.frame, lighting.set, |kind| lighting.pipeline(kind)),
-        );
+        if let Some(ground) = &shadows.ground {
+            draws.extend(ground.draws(frame, view, behind == Behind::Nothing));
+        }
+        for mirror in mirrors {
+            let image = mirror.image(frame, lighting, *backdrop, opaque_scene);
+            draws.extend(mirror.composite(frame, visible, view, image));
+        }
+        draws.extend(visible.blended(frame, view, UNCHANGED));
         draws
-    }
-
-    pub fn has_glass(&self) -> bool {
-        self.queue.transmits() || self.reflections.iter().any(|seen| seen.queue.transmits())
     }
 }

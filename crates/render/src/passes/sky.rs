@@ -2,31 +2,35 @@
 
 use std::f64::consts::FRAC_PI_4;
 
-use twinframe_gpu::frame::{BindingSetId, Compare, DepthState, Draw, Pipeline};
+use twinframe_gpu::frame::{BindingSetId, Draw, Frame, Pipeline};
 use twinframe_scene::Lens;
-use twinframe_scene::camera::View;
-use twinframe_shaders::ShaderId;
+use twinframe_shaders::{ShaderId, blocks};
 
-use super::builder::Builder;
-use super::fullscreen;
-use crate::shading::block::Block;
+use super::viewport::Viewport;
+use super::{fullscreen, stencil};
 
-pub fn draw(builder: &mut Builder, view_set: BindingSetId) -> Draw {
-    let lens = match builder.view.lens {
+pub fn draw(
+    frame: &mut Frame,
+    viewport: &Viewport,
+    view_set: BindingSetId,
+    adapt: impl FnOnce(Pipeline) -> Pipeline,
+) -> Draw {
+    let mut view = viewport.view;
+    if viewport.is_orthographic() {
         // Parallel rays would all see the same spot of the sky.
-        Lens::Orthographic { .. } => Lens::Perspective { fov: FRAC_PI_4 },
-        perspective => perspective,
-    };
-    let (view, aspect) = (View { lens, ..*builder.view }, builder.settings.aspect());
+        view.lens = Lens::Perspective { fov: FRAC_PI_4 };
+    }
     let [middle, right, bottom] =
-        [[0.5, 0.5], [1.0, 0.5], [0.5, 1.0]].map(|point| view.ray(point.into(), aspect).1);
-    let rays = Block::new()
-        .with((right - middle).as_vec3())
-        .with((bottom - middle).as_vec3())
-        .with(middle.as_vec3());
+        [[0.5, 0.5], [1.0, 0.5], [0.5, 1.0]].map(|at| view.ray(at.into(), viewport.aspect()).1);
+    let rays = blocks::SkyRays {
+        right: (right - middle).as_vec3(),
+        down: (bottom - middle).as_vec3(),
+        forward: middle.as_vec3(),
+        ..Default::default()
+    };
     let pipeline = Pipeline {
-        depth: DepthState { compare: Compare::GreaterOrEqual, write: false },
+        depth: stencil::NO_FURTHER,
         ..Pipeline::new(ShaderId::SkyVert, ShaderId::SkyFrag)
     };
-    fullscreen::draw(&mut builder.frame, pipeline, view_set, rays)
+    fullscreen::draw(frame, adapt(pipeline), view_set, rays.words())
 }

@@ -1,12 +1,15 @@
-//! The few ways in which the passes use the stencil. Each use starts by clearing it.
+//! The few ways in which the passes use depth and stencil. Each use of the stencil starts by clearing it.
 
-use twinframe_gpu::frame::{
-    BindingSetId, Blend, Compare, Draw, Frame, Pipeline, StencilFace, StencilOp, StencilState,
-};
 use twinframe_shaders::ShaderId;
 
 use super::fullscreen;
-use crate::shading::block::Block;
+use twinframe_gpu::frame::{
+    BindingSetId, Blend, Compare, DepthState, Draw, Frame, Pipeline, StencilFace, StencilOp,
+    StencilState,
+};
+
+/// Passes at the stored depth or nearer, and writes nothing.
+pub const NO_FURTHER: DepthState = DepthState { compare: Compare::GreaterOrEqual, write: false };
 
 const KEEP: StencilFace = StencilFace {
     compare: Compare::Always,
@@ -43,5 +46,16 @@ pub fn colorless(vertex: ShaderId, stencil: Option<StencilState>) -> Pipeline {
 /// The draw reads nothing of `set`.
 pub fn clear(frame: &mut Frame, set: BindingSetId) -> Draw {
     let zero = both(0, StencilFace { pass: StencilOp::Zero, ..KEEP });
-    fullscreen::draw(frame, colorless(ShaderId::FullscreenVert, Some(zero)), set, Block::new())
+    far_plane(frame, set, DepthState { compare: Compare::Always, write: false }, zero)
+}
+
+/// Covers the picture at a depth of 0, and leaves the colour alone.
+pub fn far_plane(
+    frame: &mut Frame,
+    set: BindingSetId,
+    depth: DepthState,
+    stencil: StencilState,
+) -> Draw {
+    let pipeline = Pipeline { depth, ..colorless(ShaderId::FullscreenVert, Some(stencil)) };
+    fullscreen::draw(frame, pipeline, set, Vec::new())
 }

@@ -12,9 +12,10 @@ use twinframe_scene::{
 };
 use twinframe_scene::{Background, Pass, Settings};
 use twinframe_shaders::ShaderId;
+use twinframe_shaders::glsl::features;
 
-use super::Passes;
-use crate::shading::features;
+use crate::material::{CORE_SLOTS, LAYER_SLOTS};
+use crate::prepare::SceneCache;
 
 fn part(material: Material) -> Part {
     let positions = vec![0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0, 0.0];
@@ -40,15 +41,15 @@ fn scene(parts: &[(&Part, f64)]) -> Scene {
     Scene::new(Graph::new(parts.iter().map(node).collect()), Vec::new())
 }
 
-fn frame(passes: &mut Passes, scene: &Scene, settings: &Settings, target_z: f64) -> Frame {
+fn frame(cache: &mut SceneCache, scene: &Scene, settings: &Settings, target_z: f64) -> Frame {
     let view = Camera::look_at([0.0; 3], [0.0, 0.0, target_z]).view(scene.snapshot(), 1.0).unwrap();
-    let frame = passes.frame(scene.snapshot(), &view, settings).frame;
+    let frame = super::frame(&cache.prepare(scene.snapshot(), settings), &view, settings).frame;
     frame.validate().unwrap();
     frame
 }
 
 fn plain_frame(scene: &Scene) -> Frame {
-    frame(&mut Passes::default(), scene, &Settings::default(), -1.0)
+    frame(&mut SceneCache::default(), scene, &Settings::default(), -1.0)
 }
 
 fn first_texture(frame: &Frame, draw: &Draw) -> Shared<Texture> {
@@ -77,7 +78,7 @@ fn draws_are_culled_batched_and_ordered() {
         (&far, -3.0),
     ];
     let settings = update!(Settings { background: Background::Environment, ..Settings::default() });
-    let frame = frame(&mut Passes::default(), &scene(&parts), &settings, -1.0);
+    let frame = frame(&mut SceneCache::default(), &scene(&parts), &settings, -1.0);
     let draws: Vec<_> =
         frame.passes[0].draws.iter().map(|draw| (&*draw.mesh.name, draw.instances)).collect();
     let sky = "full-screen triangle";
@@ -90,27 +91,30 @@ fn draws_are_culled_batched_and_ordered() {
 }
 
 #[test]
-fn meshes_and_textures_outlast_other_passes_and_views_but_not_their_scene() {
-    let (mut passes, settings) = (Passes::default(), Settings::default());
+fn meshes_and_textures_outlast_other_passes_views_and_scenes_but_not_their_own() {
+    let (mut cache, settings) = (SceneCache::default(), Settings::default());
     let model = scene(&[(&part(mapped("", AlphaMode::Opaque, 3)), 2.0)]);
-    let resources = |passes: &mut Passes| {
-        let frame = frame(passes, &model, &settings, -1.0);
+    let resources = |cache: &mut SceneCache| {
+        let frame = frame(cache, &model, &settings, -1.0);
         let draw = &frame.passes[0].draws[0];
         (draw.mesh.clone(), first_texture(&frame, draw))
     };
-    let first = resources(&mut passes);
+    let first = resources(&mut cache);
     frame(
-        &mut passes,
+        &mut cache,
         &model,
         &update!(Settings { pass: Pass::Depth, ..Settings::default() }),
         -1.0,
     );
-    assert!(frame(&mut passes, &model, &settings, 1.0).passes[0].draws.is_empty());
-    assert_eq!(resources(&mut passes), first);
+    assert!(frame(&mut cache, &model, &settings, 1.0).passes[0].draws.is_empty());
+    let other = scene(&[(&part(Material::default()), 2.0)]);
+    frame(&mut cache, &other, &settings, -1.0);
+    assert_eq!(resources(&mut cache), first);
 
-    frame(&mut passes, &scene(&[(&part(Material::default()), 2.0)]), &settings, -1.0);
-    let (mesh, texture) = resources(&mut passes);
-    assert!(mesh != first.0 && texture != first.1);
+    let (mesh, texture) = (first.0.identity(), first.1.identity());
+    drop((first, model));
+    frame(&mut cache, &other, &settings, -1.0);
+    assert!(mesh.upgrade().is_none() && texture.upgrade().is_none());
 }
 
 #[test]
@@ -160,7 +164,7 @@ fn sunlit(method: ShadowMethod) -> Settings {
 fn shadows_cost_nothing_when_they_are_off_or_no_light_casts_them() {
     let model = scene(&[(&part(Material::default()), 2.0)]);
     for settings in [sunlit(ShadowMethod::Off), Settings::default()] {
-        let frame = frame(&mut Passes::default(), &model, &settings, -1.0);
+        let frame = frame(&mut SceneCache::default(), &model, &settings, -1.0);
         assert_eq!((frame.passes.len(), frame.instance_data.len()), (2, 6));
         assert_eq!(frame.pipelines[0].constants[0], features::NORMALS);
     }
@@ -177,7 +181,7 @@ fn a_shadow_map_draws_only_places_of_only_what_can_shadow_the_view() {
         Node::new("", DAffine3::from_translation(DVec3::NEG_Z * distance), vec![part.clone()])
     });
     let model = Scene::new(Graph::new(in_line.into_iter().chain([beside]).collect()), Vec::new());
-    let frame = frame(&mut Passes::default(), &model, &sunlit(ShadowMethod::Map), -1.0);
+    let frame = frame(&mut SceneCache::default(), &model, &sunlit(ShadowMethod::Map), -1.0);
     let names: Vec<_> = frame.passes.iter().map(|pass| pass.name).collect();
     assert_eq!(names, ["shadow map", "scene", "display"]);
     let [draw] = &frame.passes[0].draws[..] else { panic!("one geometry takes one draw") };
@@ -188,25 +192,31 @@ fn a_shadow_map_draws_only_places_of_only_what_can_shadow_the_view() {
 }
 
 #[test]
-fn the_shaders_number_their_features_and_slots_as_we_do() {
-    let bits = |source: &'static str| -> Vec<_> {
-        let bit = |line: &'static str| {
-            let name = line.split([' ', ':']).find(|word| word.starts_with(char::is_uppercase))?;
-            Some((name, line.split_once(" << ")?.1))
-        };
-        source.lines().filter_map(bit).collect()
-    };
-    let ours = bits(include_str!("../shading/features.rs"));
-    assert!(ours.contains(&("ORTHOGRAPHIC", "0;")));
-    assert_eq!(ours, bits(include_str!("../../../../shaders/glsl/lib/features.glsl")));
-
+fn slots_are_in_the_order_of_the_shaders_maps() {
     let samplers = ShaderId::LayeredFrag.interface().resources.iter();
     let samplers = samplers.filter(|resource| resource.name.ends_with("_map"));
-    let slots = crate::shading::material::CORE_SLOTS
-        .into_iter()
-        .chain(crate::shading::material::LAYER_SLOTS);
+    let slots = CORE_SLOTS.into_iter().chain(LAYER_SLOTS);
     for (index, (slot, sampler)) in slots.zip(samplers).enumerate() {
         assert_eq!(slot as usize, index);
         assert_eq!(format!("{slot:?}map").to_lowercase(), sampler.name.replace('_', ""));
+    }
+}
+
+#[test]
+fn the_tone_map_is_fused_unless_a_pass_reads_the_light_or_it_has_more_to_do() {
+    let model = scene(&[(&part(Material::default()), 2.0)]);
+    let cases: [(fn(&mut Settings), _); 6] = [
+        (|_| {}, ShaderId::DisplayMsaaFrag),
+        (|it| (it.msaa, it.linear, it.tone.dither) = (1, true, true), ShaderId::DisplayFrag),
+        (|it| it.tone.glare = 0.1, ShaderId::PostFrag),
+        (|it| it.tone.auto_exposure = true, ShaderId::PostFrag),
+        (|it| it.tone.grey = true, ShaderId::PostFrag),
+        (|it| it.tone.bit_depth = 16, ShaderId::PostFrag),
+    ];
+    for (change, shader) in cases {
+        let mut settings = Settings::default();
+        change(&mut settings);
+        let frame = frame(&mut SceneCache::default(), &model, &settings, -1.0);
+        assert_eq!(frame.pipelines.last().unwrap().fragment, shader);
     }
 }

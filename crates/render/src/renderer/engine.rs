@@ -10,7 +10,8 @@ use twinframe_scene::camera::{Camera, View};
 use twinframe_scene::{Scene, Settings};
 
 use super::progress::Progress;
-use crate::passes::{Drawn, Passes};
+use crate::legacy_passes::{Drawn, Passes};
+use crate::prepare::SceneCache;
 
 /// One view of a scene to draw. The settings have been checked.
 #[derive(Clone, Copy)]
@@ -23,7 +24,8 @@ pub struct Request<'a> {
 
 /// What a renderer lends to its engine.
 pub struct Context {
-    pub scenes: Passes,
+    pub scenes: SceneCache,
+    pub legacy: Passes,
     /// Runs frames: the rasteriser's, or the ray tracer's post-processing.
     pub backend: Box<dyn Backend>,
     /// What the last view left out.

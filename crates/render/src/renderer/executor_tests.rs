@@ -8,7 +8,8 @@ use twinframe_scene::settings::*;
 use twinframe_scene::{Scene, Settings};
 use twinframe_simd::Isa;
 
-use crate::passes::Passes;
+use crate::passes;
+use crate::prepare::SceneCache;
 
 const EXAMPLES: [&str; 10] = [
     "filtering",
@@ -62,7 +63,12 @@ fn whole_frames_have_the_same_bytes_on_every_instruction_set() {
         (settings.width, settings.height, settings.linear) = (101, 75, name != "variation 0");
         settings.shadows.map_size = Some(256);
         let view = scene.camera().view(scene.snapshot(), settings.aspect()).unwrap();
-        let frame = Passes::default().frame(scene.snapshot(), &view, &settings).frame;
+        let frame = passes::frame(
+            &SceneCache::default().prepare(scene.snapshot(), &settings),
+            &view,
+            &settings,
+        )
+        .frame;
         let loaded = loader.loaded(frame.clone());
         loaded.validate().unwrap();
         for backend in &mut backends {

@@ -31,7 +31,8 @@ pub use self::options::{
 };
 pub use self::progress::Progress;
 use self::raster::Rasterizer;
-use crate::passes::{Drawn, Passes};
+use crate::legacy_passes::Drawn;
+use crate::prepare::SceneCache;
 use crate::trace::Tracer;
 
 /// `twinframe::Renderer` documents its methods.
@@ -48,7 +49,12 @@ impl Renderer {
             BackendKind::Trace => Box::new(Tracer::new(options.isa(), options.thread_count())?),
             _ => Box::new(Rasterizer),
         };
-        let context = Context { scenes: Passes::default(), backend, warnings: Vec::new() };
+        let context = Context {
+            scenes: SceneCache::default(),
+            legacy: Default::default(),
+            backend,
+            warnings: Vec::new(),
+        };
         Ok(Self { kind, engine, context })
     }
 
@@ -124,7 +130,7 @@ impl Renderer {
     }
 
     fn prepare<'a>(&mut self, scene: &'a Scene, view: &View, settings: &'a Settings) -> Drawn<'a> {
-        self.context.scenes.as_drawn(scene.snapshot(), view, settings)
+        self.context.legacy.as_drawn(scene.snapshot(), view, settings)
     }
 }
 

@@ -7,7 +7,7 @@ use twinframe_image::color::{RgbSpace, unorm16};
 use twinframe_image::{Image, Pixels};
 use twinframe_scene::{Background, Pass, Settings};
 
-use crate::passes::display;
+use crate::passes::backdrop;
 
 /// The last frame's output, cropped to the settings' region.
 pub fn read(backend: &mut dyn Backend, settings: &Settings) -> Result<Image> {
@@ -57,7 +57,7 @@ pub fn is_blank(image: &Image, settings: &Settings) -> bool {
 
 /// The margin allows for the backdrop's sRGB colour being encoded for another display.
 fn starts_with_backdrop(image: &Image, settings: &Settings) -> bool {
-    let mut backdrop = display::backdrop(settings);
+    let mut backdrop = backdrop::color(settings.background);
     if settings.tone.grey {
         backdrop = Vec3::splat(backdrop.dot(RgbSpace::REC_709.luminances().as_vec3()));
     }

@@ -6,7 +6,7 @@ use twinframe_image::Image;
 use twinframe_scene::{Pass, Settings};
 
 use super::output;
-use crate::passes::display;
+use crate::passes::post;
 
 pub fn process(backend: &mut dyn Backend, image: &Image, settings: &Settings) -> Result<Image> {
     let pass = if settings.pass == Pass::Albedo { Pass::Albedo } else { Pass::Color };
@@ -20,7 +20,7 @@ pub fn process(backend: &mut dyn Backend, image: &Image, settings: &Settings) ->
     if !image.pixels().is_color() {
         return Ok(image.clone().cropped_to(settings.tone.region));
     }
-    let frame = display::frame_for_picture(image, &settings);
+    let frame = post::frame_for_image(image, &settings);
     frame.validate()?;
     backend.draw(&frame)?;
     output::read(backend, &settings)
@@ -43,7 +43,7 @@ mod tests {
             update!(Settings { tone_map: ToneMap::None, ..Settings::with_size(1, 1) });
         (settings.tone.display, settings.tone.scrgb) = (DisplaySpace::Pq, true);
         let mut backend = cpu_backend(&RendererOptions::default()).unwrap();
-        backend.draw(&display::frame_for_picture(&light, &settings)).unwrap();
+        backend.draw(&post::frame_for_image(&light, &settings)).unwrap();
         let words = backend.read_output().unwrap().words.into_owned();
         let expected = [812.0, 203.0, -20.3, 80.0].map(|nits| f16::from_f32(nits / 80.0));
         assert_eq!(bytemuck::cast_slice::<_, f16>(&words), expected);

@@ -9,13 +9,14 @@ use twinframe_image::Image;
 
 use super::engine::{Context, Engine, OnProgress, Request};
 use super::output;
-use crate::passes::Drawn;
+use crate::legacy_passes::Drawn;
+use crate::passes;
 
 pub struct Rasterizer;
 
 /// The one way from a scene to a frame, for pictures and for the viewer's swapchain.
 pub fn frame(context: &mut Context, Request { scene, view, settings, .. }: Request) -> Frame {
-    let plan = context.scenes.frame(scene.snapshot(), view, settings);
+    let plan = passes::frame(&context.scenes.prepare(scene.snapshot(), settings), view, settings);
     context.warnings = plan.warnings;
     plan.frame
 }
@@ -44,7 +45,7 @@ impl Engine for Rasterizer {
         labelled: &Drawn,
         sample: Option<u32>,
     ) -> Result<Vec<[f32; 4]>> {
-        let frame = context.scenes.labels(labelled, request.settings, sample);
+        let frame = context.legacy.labels(labelled, request.settings, sample);
         frame.validate()?;
         context.backend.draw(&frame)?;
         Ok(bytemuck::cast_slice(&context.backend.read_output()?.words).to_vec())

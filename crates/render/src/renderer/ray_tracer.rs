@@ -11,7 +11,8 @@ use twinframe_scene::{Background, Pass, Settings};
 use super::engine::{Context, Engine, OnProgress, Request};
 use super::progress::Progress;
 use super::{output, post};
-use crate::passes::{Drawn, display};
+use crate::legacy_passes::Drawn;
+use crate::passes::backdrop;
 use crate::trace::{Film, TraceRequest, Tracer};
 
 impl Engine for Tracer {
@@ -56,7 +57,7 @@ fn trace(
     let Request { scene, camera, view, settings } = request;
     let (start, backend) = (Instant::now(), &mut *context.backend);
     let has_backdrop = matches!(settings.background, Background::Color(_));
-    let backdrop = has_backdrop.then(|| display::light_like_backdrop(settings));
+    let backdrop = has_backdrop.then(|| backdrop::radiance(settings.background, settings.curve()));
     let traced =
         tracer.render(&TraceRequest { scene, camera, view, settings, backdrop }, |film| {
             let image = &mut || film_to_image(backend, film, settings);

@@ -64,7 +64,7 @@ impl Look {
         }
         self.vertex = ShaderId::CustomVert;
         let Specialisation { features, style, .. } = &mut self.specialisation;
-        if settings.shader(Stage::Vertex).is_some_and(|shader| shader.traits.paints) {
+        if settings.shader(Stage::Vertex).is_some_and(|shader| shader.traits.writes_color) {
             *features |= custom::PAINTED | features::VERTEX_COLORS;
             self.is_solid = false;
         }

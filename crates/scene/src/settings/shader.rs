@@ -1,10 +1,12 @@
-//! A shader of the user's own, once it has been read.
+//! A custom shader, once it has been read and linked.
 
 use std::fmt;
 use std::path::PathBuf;
 
 use twinframe_base::{Error, Result, Shared};
+use twinframe_executor::Code;
 use twinframe_shaders::ShaderId;
+pub use twinframe_shaders::Stage;
 
 use super::Settings;
 
@@ -29,14 +31,10 @@ pub struct Linked {
     pub confined_by: Option<PathBuf>,
     pub stage: Stage,
     pub traits: Traits,
-    /// Each built-in shader that stands in for it while a frame is built, and the two as one.
+    /// Each built-in shader that can host it, and the two linked into one.
     pub programs: Vec<(ShaderId, twinframe_shaders::Shader)>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Stage {
-    Vertex,
-    Fragment,
+    /// A vertex shader's position slice, for meshes without vertex colours and with them.
+    pub position_code: Vec<Code>,
 }
 
 /// What a shader's code does.
@@ -46,7 +44,7 @@ pub struct Traits {
     pub reads_shadows: bool,
     pub discards: bool,
     /// As a vertex shader, it writes the colour.
-    pub paints: bool,
+    pub writes_color: bool,
     /// What it writes for, or reads from, a custom shader of the other stage.
     pub varyings: Vec<Varying>,
 }
@@ -58,21 +56,21 @@ pub struct Varying {
 }
 
 /// Where the linked shaders find a custom shader's resources: after those of the built-in ones.
-/// custom_vertex.glsl names two of them.
 pub mod slots {
+    use twinframe_shaders::glsl::custom_vert::binding;
+
     /// In the view's set. Vertices always go by the camera, and fragments by the view being drawn.
-    pub const CAMERA: u32 = 6;
-    pub const VIEW: u32 = 7;
-    pub const LIGHTING: u32 = 8;
-    pub const ENVIRONMENT: u32 = 9;
+    pub const CAMERA: usize = binding::CAMERA;
+    pub const VIEW: usize = CAMERA + 1;
+    pub const LIGHTING: usize = CAMERA + 2;
+    pub const ENVIRONMENT: usize = CAMERA + 3;
     /// In the material's set.
-    pub const MATERIAL: u32 = 19;
-    pub const FIRST_MAP: u32 = 20;
+    pub const MATERIAL: usize = binding::CUSTOM_MATERIAL;
+    pub const FIRST_MAP: usize = MATERIAL + 1;
 }
 
 impl Shader {
-    #[doc(hidden)]
-    pub fn new(linked: Linked) -> Self {
+    pub(crate) fn new(linked: Linked) -> Self {
         Self(linked.into())
     }
 

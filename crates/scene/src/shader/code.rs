@@ -1,4 +1,4 @@
-//! A SPIR-V module that can be questioned, and joined with others.
+//! A SPIR-V module that can be queried, edited, and linked with others.
 
 use rspirv::binary::Assemble;
 use rspirv::dr::{self, Instruction, Operand};
@@ -9,7 +9,7 @@ use twinframe_base::{Error, Result};
 pub type Id = u32;
 
 /// The most ids that every device takes, less room for the built-in shaders'.
-const MOST_IDS: Id = 4_000_000;
+const MAX_IDS: Id = 4_000_000;
 
 #[derive(Clone)]
 pub struct Code {
@@ -45,15 +45,15 @@ impl Code {
     /// The lengths of the instructions must have been checked.
     pub fn parse(spirv: &[u8]) -> Result<Self> {
         let module = dr::load_bytes(spirv)
-            .map_err(|error| Error::input(format!("malformed SPIR-V: {error}")))?;
+            .map_err(|error| Error::input(format!("malformed SPIR-V: {error}")).caused_by(error))?;
         let entry = match &module.entry_points[..] {
             [only] if let Some(entry) = id_at(only, 1) => entry,
             all => return Err(Error::input(format!("has {} entry points, not one", all.len()))),
         };
         let ids = module.all_inst_iter().flat_map(|one| uses(one).chain(one.result_id));
         match ids.max() {
-            Some(last @ ..MOST_IDS) => Ok(Self { module, entry, next_id: last + 1 }),
-            _ => Err(Error::input(format!("has ids beyond {MOST_IDS}"))),
+            Some(last @ ..MAX_IDS) => Ok(Self { module, entry, next_id: last + 1 }),
+            _ => Err(Error::input(format!("has ids beyond {MAX_IDS}"))),
         }
     }
 
@@ -133,7 +133,7 @@ impl Code {
     }
 
     /// Adds all of a built-in shader, whose entry point becomes this module's. Returns its names.
-    pub fn absorb(&mut self, spirv: &[u8]) -> FxHashMap<String, Id> {
+    pub fn append(&mut self, spirv: &[u8]) -> FxHashMap<String, Id> {
         let mut other = Self::parse(spirv).expect("the build read this SPIR-V");
         for instruction in other.module.all_inst_iter_mut() {
             uses_mut(instruction).for_each(|id| *id += self.next_id);

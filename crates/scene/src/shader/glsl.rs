@@ -1,25 +1,25 @@
 //! Compiles GLSL: in process with the feature `glsl`, and otherwise with `glslc`.
 
 use twinframe_base::{Error, Result};
+use twinframe_shaders::Stage;
 
 use super::interface::wrong_stage;
-use super::text::Text;
-use crate::settings::shader::Stage;
+use super::preprocess::Preprocessed;
 
 /// What both compilers call the text.
 const INPUT: &str = "<stdin>";
-const MOST_ERRORS_SHOWN: usize = 3;
+const MAX_ERRORS_SHOWN: usize = 3;
 
 /// The SPIR-V, or else the compiler's messages.
 type Outcome = std::result::Result<Vec<u8>, String>;
 
-pub fn compile(name: &str, text: &Text) -> Result<Vec<u8>> {
+pub fn compile(name: &str, text: &Preprocessed) -> Result<Vec<u8>> {
     let outcome = stage(name, text).and_then(|stage| run(&text.code, stage));
     outcome.map_err(|error| error.within(name))?.map_err(|log| report(name, text, &log))
 }
 
 /// By a pragma, or by the file's name, as in `wave.vert` and `wave.vert.glsl`.
-fn stage(name: &str, text: &Text) -> Result<Stage> {
+fn stage(name: &str, text: &Preprocessed) -> Result<Stage> {
     let name = name.to_lowercase();
     let ending = name.trim_end_matches(".glsl").rsplit_once('.').map_or("", |(_, ending)| ending);
     match (text.stage.as_deref(), ending) {
@@ -38,7 +38,8 @@ fn stage(name: &str, text: &Text) -> Result<Stage> {
 fn run(code: &str, stage: Stage) -> Result<Outcome> {
     use shaderc::{CompileOptions, Compiler, EnvVersion, ShaderKind, TargetEnv};
 
-    let failed = |error: shaderc::Error| Error::system(format!("shaderc failed: {error}"));
+    let failed =
+        |error: shaderc::Error| Error::system(format!("shaderc failed: {error}")).caused_by(error);
     let mut options = CompileOptions::new().map_err(failed)?;
     options.set_target_env(TargetEnv::Vulkan, EnvVersion::Vulkan1_2 as u32);
     let kind = if stage == Stage::Vertex { ShaderKind::Vertex } else { ShaderKind::Fragment };
@@ -62,7 +63,7 @@ fn run(code: &str, stage: Stage) -> Result<Outcome> {
             "compiling GLSL needs glslc: install it (Debian's package `glslc`, or the Vulkan SDK), \
              build Twinframe with `--features glsl`, or give SPIR-V",
         ),
-        _ => Error::system(format!("glslc cannot be run: {error}")),
+        _ => Error::system(format!("glslc cannot be run: {error}")).caused_by(error),
     };
     let stage = if stage == Stage::Vertex { "-fshader-stage=vert" } else { "-fshader-stage=frag" };
     let mut child = Command::new("glslc")
@@ -83,7 +84,7 @@ fn run(code: &str, stage: Stage) -> Result<Outcome> {
 }
 
 /// The first errors on one line, each with its own file and line.
-fn report(name: &str, text: &Text, log: &str) -> Error {
+fn report(name: &str, text: &Preprocessed, log: &str) -> Error {
     let locate = |line: &str| {
         let (place, message) = line.split_once(" error: ")?;
         let number = place.trim_start_matches(INPUT).trim_matches(':').parse().ok();
@@ -101,8 +102,8 @@ fn report(name: &str, text: &Text, log: &str) -> Error {
     if errors.is_empty() {
         return Error::input(log.trim()).within(name);
     }
-    let more = errors.len().saturating_sub(MOST_ERRORS_SHOWN);
-    errors.truncate(MOST_ERRORS_SHOWN);
+    let more = errors.len().saturating_sub(MAX_ERRORS_SHOWN);
+    errors.truncate(MAX_ERRORS_SHOWN);
     errors.extend((more > 0).then(|| format!("and {more} more")));
     Error::input(errors.join("; "))
 }

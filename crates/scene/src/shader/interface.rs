@@ -7,11 +7,12 @@ use rspirv::dr::{Instruction, Operand};
 use rspirv::spirv::{BuiltIn, Decoration, ExecutionModel, Op, StorageClass};
 use rustc_hash::FxHashMap;
 use twinframe_base::{Error, Result};
+use twinframe_shaders::Stage;
 
 use super::code::{Code, Global, Id, id_at};
 use super::resources;
 use super::types::{declared, spelling};
-use crate::settings::shader::{Stage, Traits, Varying};
+use crate::settings::shader::{Traits, Varying};
 
 /// A location, its type, its name in the manual, and the built-in shader's variable for it.
 type Port = (u32, &'static str, &'static str, &'static str);
@@ -45,7 +46,7 @@ const FREE_LOCATIONS: RangeInclusive<u32> = 4..=11;
 const FIRST_FREE_VARYING: u32 = 8;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Wire {
+pub enum Connection {
     /// A variable of the built-in shader.
     Variable(&'static str),
     Varying(u32),
@@ -55,9 +56,9 @@ pub enum Wire {
     },
 }
 
-pub struct Fit {
+pub struct Interface {
     pub traits: Traits,
-    pub wires: Vec<(Id, Wire)>,
+    pub connections: Vec<(Id, Connection)>,
 }
 
 pub fn stage(code: &Code) -> Result<Stage> {
@@ -73,15 +74,15 @@ pub fn wrong_stage(stage: &str) -> Error {
 }
 
 /// Checks all that the shader declares, and then prunes what it does not use.
-pub fn fit(code: &mut Code, stage: Stage) -> Result<Fit> {
-    let mut wires = Vec::new();
+pub fn check(code: &mut Code, stage: Stage) -> Result<Interface> {
+    let mut connections = Vec::new();
     for global in code.globals() {
-        let wire = match global.class {
+        let connection = match global.class {
             StorageClass::Private => None,
             StorageClass::Input | StorageClass::Output => port(code, global, stage)?,
-            _ => Some(resources::wire(code, global, stage)?),
+            _ => Some(resources::connection(code, global, stage)?),
         };
-        wires.extend(wire.map(|wire| (global.id, wire)));
+        connections.extend(connection.map(|connection| (global.id, connection)));
     }
     code.prune();
 
@@ -89,18 +90,19 @@ pub fn fit(code: &mut Code, stage: Stage) -> Result<Fit> {
     let mut traits = Traits { discards, ..Traits::default() };
     let mut has_result = false;
     for global in code.globals() {
-        let wire = wires.iter().find(|(id, _)| *id == global.id).map(|(_, wire)| *wire);
-        match wire {
-            Some(Wire::Variable("custom_out_color")) if stage == Stage::Vertex => {
-                traits.paints = true
+        let connection =
+            connections.iter().find(|(id, _)| *id == global.id).map(|(_, connection)| *connection);
+        match connection {
+            Some(Connection::Variable("custom_out_color")) if stage == Stage::Vertex => {
+                traits.writes_color = true
             }
-            Some(Wire::Variable("custom_out_color" | "custom_out_rgb")) => has_result = true,
-            Some(Wire::Variable("custom_in_visibility")) => traits.reads_shadows = true,
-            Some(Wire::Varying(_)) => traits.varyings.push(Varying {
+            Some(Connection::Variable("custom_out_color" | "custom_out_rgb")) => has_result = true,
+            Some(Connection::Variable("custom_in_visibility")) => traits.reads_shadows = true,
+            Some(Connection::Varying(_)) => traits.varyings.push(Varying {
                 location: code.number(global.id, None, Decoration::Location).unwrap_or_default(),
                 type_name: spelling(code, global.pointee),
             }),
-            Some(Wire::Binding { .. }) => {
+            Some(Connection::Binding { .. }) => {
                 resources::check_use(code, global, stage)?;
                 traits.reads_time |= resources::reads_time(code, global);
             }
@@ -110,22 +112,24 @@ pub fn fit(code: &mut Code, stage: Stage) -> Result<Fit> {
     if stage == Stage::Fragment && !has_result {
         return Err(Error::input("writes no colour to location 0"));
     }
-    Ok(Fit { traits, wires })
+    Ok(Interface { traits, connections })
 }
 
 /// `None` for a built-in input that stays as it is.
-fn port(code: &mut Code, global: Global, stage: Stage) -> Result<Option<Wire>> {
+fn port(code: &mut Code, global: Global, stage: Stage) -> Result<Option<Connection>> {
     let Some(location) = code.number(global.id, None, Decoration::Location) else {
         return built_in(code, global);
     };
     let (ports, side, may_be_free) = match (stage, global.class == StorageClass::Input) {
         (Stage::Vertex, true) => (VERTEX_INPUTS, "vertex input", false),
         (Stage::Vertex, false) => (VERTEX_OUTPUTS, "vertex output", true),
-        (Stage::Fragment, true) => (FRAGMENT_INPUTS, "fragment input", true),
-        (Stage::Fragment, false) => (FRAGMENT_OUTPUTS, "fragment output", false),
+        (_, true) => (FRAGMENT_INPUTS, "fragment input", true),
+        (_, false) => (FRAGMENT_OUTPUTS, "fragment output", false),
     };
     if may_be_free && FREE_LOCATIONS.contains(&location) {
-        return Ok(Some(Wire::Varying(location - FREE_LOCATIONS.start() + FIRST_FREE_VARYING)));
+        return Ok(Some(Connection::Varying(
+            location - FREE_LOCATIONS.start() + FIRST_FREE_VARYING,
+        )));
     }
     let (found, variable) = (spelling(code, global.pointee), declared(code, global));
     let here = || ports.iter().filter(|port| port.0 == location);
@@ -141,11 +145,11 @@ fn port(code: &mut Code, global: Global, stage: Stage) -> Result<Option<Wire>> {
     let qualifiers = [Flat, NoPerspective, Centroid, Sample, Component, Index];
     match qualifiers.iter().find(|&&kind| code.decoration(global.id, None, kind).is_some()) {
         Some(kind) => Err(Error::input(format!("{kind:?} is not supported on {variable}"))),
-        None => Ok(Some(Wire::Variable(name))),
+        None => Ok(Some(Connection::Variable(name))),
     }
 }
 
-fn built_in(code: &mut Code, global: Global) -> Result<Option<Wire>> {
+fn built_in(code: &mut Code, global: Global) -> Result<Option<Connection>> {
     let kind = match code.decoration(global.id, None, Decoration::BuiltIn) {
         Some(&[Operand::BuiltIn(kind)]) => kind,
         _ if code.decoration(global.pointee, Some(0), Decoration::BuiltIn).is_some() => {
@@ -155,8 +159,8 @@ fn built_in(code: &mut Code, global: Global) -> Result<Option<Wire>> {
         _ => return Err(Error::input(format!("{} has no location", declared(code, global)))),
     };
     match kind {
-        BuiltIn::Position => Ok(Some(Wire::Variable("custom_out_clip_position"))),
-        BuiltIn::VertexIndex => Ok(Some(Wire::Variable("custom_in_index"))),
+        BuiltIn::Position => Ok(Some(Connection::Variable("custom_out_clip_position"))),
+        BuiltIn::VertexIndex => Ok(Some(Connection::Variable("custom_in_index"))),
         BuiltIn::FragCoord | BuiltIn::FrontFacing => Ok(None),
         // Some compilers declare these whether or not they are used.
         _ if users(code, global.id).next().is_none() => Ok(None),

@@ -7,12 +7,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use twinframe_shaders::ShaderId;
 
 use super::code::{Code, Id, id_at};
-use super::interface::Wire;
+use super::interface::Connection;
 
 const PRIVATE: Operand = Operand::StorageClass(StorageClass::Private);
 
 /// Takes out of a custom shader all that could clash with a built-in one.
-pub fn tidy(code: &mut Code) {
+pub fn strip(code: &mut Code) {
     let module = &mut code.module;
     module.extensions.clear();
     module.debug_string_source.clear();
@@ -43,36 +43,37 @@ fn set_op(instruction: &mut Instruction, op: Op) {
     instruction.class = Instruction::new(op, None, None, Vec::new()).class;
 }
 
-/// The SPIR-V that takes the place of `stand_in`. shaders/glsl/lib/custom.glsl describes the other side.
-pub fn link(own: &Code, wires: &[(Id, Wire)], stand_in: ShaderId) -> Vec<u8> {
-    let mut code = own.clone();
-    let is_host = matches!(stand_in, ShaderId::DataFrag | ShaderId::CasterFrag);
-    let mut names = code.absorb(stand_in.spirv());
+/// The SPIR-V that takes the place of `host`. shaders/glsl/lib/custom.glsl describes the other side.
+pub fn link(custom: &Code, connections: &[(Id, Connection)], host: ShaderId) -> Vec<u8> {
+    let mut code = custom.clone();
+    let needs_discard_wrapper = matches!(host, ShaderId::DataFrag | ShaderId::CasterFrag);
+    let mut names = code.append(host.spirv());
     let mut replacements = FxHashMap::default();
-    if is_host {
-        let host_entry = code.entry;
-        names = code.absorb(ShaderId::CustomHolesFrag.spirv());
-        replacements.insert(names["host_main"], host_entry);
+    if needs_discard_wrapper {
+        let entry = code.entry;
+        names = code.append(ShaderId::CustomHolesFrag.spirv());
+        replacements.insert(names["host_main"], entry);
     }
-    replacements.insert(names["custom_main"], own.entry);
+    replacements.insert(names["custom_main"], custom.entry);
 
     let mut private = FxHashSet::default();
-    for global in own.globals() {
-        let Some((id, wire)) = wires.iter().copied().find(|(id, _)| *id == global.id) else {
+    for global in custom.globals() {
+        let Some((id, connection)) = connections.iter().copied().find(|(id, _)| *id == global.id)
+        else {
             continue;
         };
-        let replacement = match wire {
-            Wire::Variable(name) => names[name],
+        let replacement = match connection {
+            Connection::Variable(name) => names[name],
             // The classic models use these locations, and no custom fragment shader goes with them.
-            Wire::Varying(_) if stand_in == ShaderId::CustomClassicVert => {
+            Connection::Varying(_) if host == ShaderId::CustomClassicVert => {
                 let pointer = private_pointer(&mut code, global.pointee);
                 code.declare(Op::Variable, Some(pointer), vec![PRIVATE])
             }
-            Wire::Varying(location) => {
+            Connection::Varying(location) => {
                 code.renumber(id, Decoration::Location, location);
                 continue;
             }
-            Wire::Binding { set, binding } => {
+            Connection::Binding { set, binding } => {
                 code.renumber(id, Decoration::DescriptorSet, set);
                 code.renumber(id, Decoration::Binding, binding);
                 continue;

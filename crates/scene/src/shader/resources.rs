@@ -2,11 +2,12 @@
 
 use rspirv::spirv::{Decoration, Op, StorageClass};
 use twinframe_base::{Error, Result};
+use twinframe_shaders::Stage;
 
 use super::code::{Code, Global, id_at};
-use super::interface::{Wire, member_used, users};
+use super::interface::{Connection, member_used, users};
 use super::types::{declared, spelling};
-use crate::settings::shader::{Stage, slots};
+use crate::settings::shader::slots;
 
 /// A member's offset in bytes, its type, and its name. A block keeps a bool as a uint.
 type Member = (u32, &'static str, &'static str);
@@ -45,7 +46,7 @@ enum Kind {
 }
 
 /// Checks a resource, and finds its place in the frame's binding sets.
-pub fn wire(code: &Code, global: Global, stage: Stage) -> Result<Wire> {
+pub fn connection(code: &Code, global: Global, stage: Stage) -> Result<Connection> {
     let variable = declared(code, global);
     let is_buffer = code.decoration(global.pointee, None, Decoration::BufferBlock).is_some();
     let refused = match global.class {
@@ -65,7 +66,9 @@ pub fn wire(code: &Code, global: Global, stage: Stage) -> Result<Wire> {
         (Some(0), Some(0)) => (Kind::Block("Frame", FRAME), 0, frame),
         (Some(0), Some(1)) => (Kind::Block("Lighting", LIGHTING), 0, slots::LIGHTING),
         (Some(0), Some(2)) => (Kind::Block("Material", MATERIAL), 1, slots::MATERIAL),
-        (Some(0), Some(map @ 3..=7)) => (Kind::Map("sampler2D"), 1, slots::FIRST_MAP + map - 3),
+        (Some(0), Some(map @ 3..=7)) => {
+            (Kind::Map("sampler2D"), 1, slots::FIRST_MAP + map as usize - 3)
+        }
         (Some(0), Some(8)) => (Kind::Map("samplerCube"), 0, slots::ENVIRONMENT),
         (Some(set), Some(binding)) => {
             return Err(Error::input(format!(
@@ -89,7 +92,7 @@ pub fn wire(code: &Code, global: Global, stage: Stage) -> Result<Wire> {
         Some((wanted, at)) => {
             Err(Error::input(format!("binding {at} is {wanted}, not {variable}")))
         }
-        None => Ok(Wire::Binding { set, binding: slot }),
+        None => Ok(Connection::Binding { set, binding: slot as u32 }),
     }
 }
 

@@ -6,10 +6,10 @@ use rspirv::spirv::{self, Op};
 use super::code::{Code, Global, Id, id_at};
 
 /// No type of the interface is nested more deeply.
-const DEEPEST: u32 = 5;
+const MAX_DEPTH: u32 = 5;
 
 pub fn spelling(code: &Code, id: Id) -> String {
-    spell(code, id, DEEPEST).unwrap_or_else(|| "unknown".to_owned())
+    spell(code, id, MAX_DEPTH).unwrap_or_else(|| "unknown".to_owned())
 }
 
 /// A variable's type, and its name unless that was stripped, in quotes.

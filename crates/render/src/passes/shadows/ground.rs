@@ -1,32 +1,30 @@
-//! A floor under the scene that shows nothing but the light that it loses.
+//! Draws the ground, a shadow catcher that shows nothing but the light that it loses.
 //!
 //! Nothing lies below it, so it is drawn like the sky, wherever nothing else has been. It has no
 //! depth for a volume to be counted against; but on a plane a volume's shadow is the planar one.
 
 use std::sync::LazyLock;
 
-use glam::{DVec3, DVec4, Vec3, Vec3Swizzles};
+use glam::{DVec3, DVec4, Vec3Swizzles};
 use twinframe_base::Shared;
-use twinframe_gpu::frame::{
-    Binding, BindingSetId, Blend, Compare, DepthState, Draw, Mesh, Pipeline,
-};
+use twinframe_gpu::frame::{Binding, BindingSetId, Blend, Draw, Frame, Mesh, Pipeline};
 use twinframe_scene::Bounds;
-use twinframe_scene::settings::shadows::ShadowMethod;
-use twinframe_shaders::ShaderId;
+use twinframe_shaders::glsl::ground::OCCLUSION_REACH;
+use twinframe_shaders::glsl::ground_frag::binding;
+use twinframe_shaders::{ShaderId, blocks};
 
 use super::casters::Casters;
-use super::lamp::Lamp;
-use super::{Marks, occlusion, planar};
-use crate::passes::builder::{Builder, Lighting};
-use crate::passes::scene::Behind;
-use crate::passes::{space, stencil};
-use crate::shading::block::Block;
-use crate::shading::features::Specialisation;
+use super::light::{ShadowLight, StencilShadow};
+use super::occlusion::{self, Footprint};
+use super::planar;
+use crate::material::Specialisation;
+use crate::passes::lighting::ViewSet;
+use crate::passes::plan::Plan;
+use crate::passes::{instances, stencil};
+use crate::prepare::Lights;
+use crate::{bindings, space};
 
-/// In radii of the footprint, as ground.glsl has it.
-const OCCLUSION_REACH: f64 = 4.0;
-
-/// Where the ground ends, however low the light.
+/// In radii of the footprint: where the ground ends, however low the light.
 const LONGEST_SHADOW: f64 = 64.0;
 
 static SQUARE: LazyLock<Shared<Mesh>> = LazyLock::new(|| {
@@ -35,32 +33,26 @@ static SQUARE: LazyLock<Shared<Mesh>> = LazyLock::new(|| {
     Mesh { name: "ground".to_owned(), indices, streams: vec![Some(corners.into())] }.into()
 });
 
-pub struct Ground {
-    /// Of the part that can be in shadow.
+pub struct GroundShadows {
+    /// Of the part of the ground that can be in shadow.
     pub bounds: Bounds,
     set: BindingSetId,
-    stencilled: Vec<Marks>,
+    stencilled: Vec<StencilShadow>,
 }
 
-/// A square of the ground that all casters stand on or over.
-pub struct Footprint {
-    pub centre: DVec3,
-    pub radius: f64,
-    /// Of the highest caster.
-    pub height: f64,
-}
-
-impl Ground {
-    /// None if nothing casts a shadow.
+impl GroundShadows {
+    /// Adds the passes of its ambient occlusion. None if no ground is in view, or nothing casts.
     pub fn new(
-        builder: &mut Builder,
+        plan: &mut Plan,
         casters: &Casters,
-        lamps: &[Lamp],
-        plane: DVec4,
+        casting: &[ShadowLight],
+        lights: &Lights,
+        uses_stencil: bool,
     ) -> Option<Self> {
+        let plane = casters.scene.ground?.plane();
         let boxes = casters.all.iter().map(|caster| caster.instance.bounds);
         let Some(standing) = boxes.reduce(Bounds::union) else {
-            builder.warnings.push("nothing in the scene casts a shadow on the ground".to_owned());
+            plan.warn("nothing in the scene casts a shadow on the ground");
             return None;
         };
         let height = space::height(plane, standing.max);
@@ -71,81 +63,79 @@ impl Ground {
             return None;
         }
         let footprint = Footprint { centre, radius, height };
-        let bounds = footprint.shaded(&standing, lamps, plane);
+        let bounds = shadowed_bounds(&footprint, &standing, casting, plane);
 
-        let (settings, eye) = (builder.settings, builder.view.eye);
-        let ambient = Vec3::from(settings.shadows.ambient) * settings.gain();
-        let block = Block::new()
-            .with((bounds.min - eye).xz().as_vec2())
-            .with((bounds.max - eye).xz().as_vec2())
-            .with((centre - eye).as_vec3())
-            .with(radius as f32)
-            .with(planar::distant_z(builder.view, plane) as f32)
-            .with(ambient);
-        let block = Binding::Uniforms(block.words());
-        let occlusion = occlusion::draw(builder, casters, &footprint, block.clone());
-        let set = builder.frame.add_binding_set("ground", vec![block, occlusion]);
-        let stencilled = match settings.shadows.method {
-            ShadowMethod::Volume | ShadowMethod::Planar => {
-                planar::marks(builder, casters, lamps, plane)
-            }
-            _ => Vec::new(),
+        let (frame, view) = (&mut plan.frame, &casters.viewport.view);
+        let block = blocks::Ground {
+            low_corner: (bounds.min - view.eye).xz().as_vec2(),
+            high_corner: (bounds.max - view.eye).xz().as_vec2(),
+            centre: (centre - view.eye).as_vec3(),
+            radius: radius as f32,
+            clip_z: planar::distant_z(view, plane) as f32,
+            ambient_light: lights.ambient * lights.gain,
+            ..Default::default()
         };
+        let block = Binding::Uniforms(block.words());
+        let map = occlusion::draw(frame, casters, lights, &footprint, block.clone());
+        let set = bindings::by_number([(binding::GROUND, block), (binding::OCCLUSION_MAP, map)]);
+        let set = frame.add_binding_set("ground", set);
+        let stencilled =
+            planar::mark(frame, casters, if uses_stencil { casting } else { &[] }, plane);
         Some(Self { bounds, set, stencilled })
     }
 
-    pub fn draws(&self, builder: &mut Builder, lighting: Lighting, behind: Behind) -> Vec<Draw> {
+    pub fn draws(&self, frame: &mut Frame, view: ViewSet, is_over_nothing: bool) -> Vec<Draw> {
         let specialisation =
-            Specialisation { features: lighting.receiver_features, ..Default::default() };
-        let pipeline = Pipeline {
-            constants: specialisation.constants(lighting.counts),
-            depth: DepthState { compare: Compare::GreaterOrEqual, write: false },
-            // The lights' losses add up. Over a colour, one on top of another is the nearest to that.
-            blend: if behind == Behind::Nothing { Blend::Add } else { Blend::Over },
-            ..Pipeline::new(ShaderId::GroundVert, ShaderId::GroundFrag)
-        };
-        let darken = |builder: &mut Builder, light: Option<usize>| Draw {
-            pipeline: (builder.frame).add_pipeline(Pipeline {
+            Specialisation { features: view.receiver_features, ..Default::default() };
+        let darken = |frame: &mut Frame, light: Option<usize>| {
+            let pipeline = frame.add_pipeline(Pipeline {
+                constants: specialisation.constants(view.counts),
+                depth: stencil::NO_FURTHER,
                 stencil: light.map(|_| stencil::WHERE_MARKED),
-                ..pipeline.clone()
-            }),
-            binding_sets: [Some(lighting.set), Some(self.set)],
-            mesh: SQUARE.clone(),
-            indices: 0..6,
-            first_instance_row: 0,
-            instances: 1,
-            push_constants: Block::new().with(light.map_or(-1, |light| light as i32)).words(),
+                // The lights' losses add up. Over a colour, blending each is the nearest to that.
+                blend: if is_over_nothing { Blend::Add } else { Blend::Over },
+                ..Pipeline::new(ShaderId::GroundVert, ShaderId::GroundFrag)
+            });
+            let stencilled_light = light.map_or(-1, |light| light as i32);
+            Draw {
+                binding_sets: [Some(view.id), Some(self.set)],
+                push_constants: blocks::GroundShadow { stencilled_light, ..Default::default() }
+                    .words(),
+                ..instances::draw(pipeline, &SQUARE, 0, 1)
+            }
         };
-        let mut draws = vec![darken(builder, None)];
-        for marks in &self.stencilled {
-            draws.push(stencil::clear(&mut builder.frame, lighting.set));
-            draws.extend_from_slice(&marks.draws);
-            draws.push(darken(builder, Some(marks.light)));
+        let mut draws = vec![darken(frame, None)];
+        for shadow in &self.stencilled {
+            draws.push(stencil::clear(frame, view.id));
+            draws.extend_from_slice(&shadow.draws);
+            draws.push(darken(frame, Some(shadow.light)));
         }
         draws
     }
 }
 
-impl Footprint {
-    fn square(&self, radii: f64) -> Bounds {
-        let reach = DVec3::new(1.0, 0.0, 1.0) * self.radius * radii;
-        Bounds { min: self.centre - reach, max: self.centre + reach }
-    }
-
-    /// The part of the ground that loses any light to what is in a box.
-    fn shaded(&self, standing: &Bounds, lamps: &[Lamp], plane: DVec4) -> Bounds {
-        let (mut bounds, limit) = (self.square(OCCLUSION_REACH), self.square(LONGEST_SHADOW));
-        for lamp in lamps.iter().filter(|lamp| lamp.is_over(plane)) {
-            for corner in space::corners(*standing) {
-                let shadow = planar::flattening(plane, lamp.source) * corner.extend(1.0);
-                if shadow.w <= 0.0 {
-                    return limit;
-                }
-                // The rest leaves room for the filter's blur.
-                let offset = 1.05 * (shadow.truncate() / shadow.w - self.centre);
-                bounds = bounds.including((self.centre + offset).clamp(limit.min, limit.max));
+/// The part of the ground that loses any light to what is in a box.
+fn shadowed_bounds(
+    footprint: &Footprint,
+    standing: &Bounds,
+    lights: &[ShadowLight],
+    plane: DVec4,
+) -> Bounds {
+    let &Footprint { centre, radius, .. } = footprint;
+    let [mut bounds, limit] = [OCCLUSION_REACH.into(), LONGEST_SHADOW].map(|radii: f64| {
+        let reach = DVec3::new(1.0, 0.0, 1.0) * radius * radii;
+        Bounds { min: centre - reach, max: centre + reach }
+    });
+    for light in lights.iter().filter(|light| light.is_over(plane)) {
+        for corner in space::corners(*standing) {
+            let shadow = planar::projection(plane, light.source) * corner.extend(1.0);
+            if shadow.w <= 0.0 {
+                return limit;
             }
+            // The extra 5% leaves room for the filter's blur.
+            let offset = 1.05 * (shadow.truncate() / shadow.w - centre);
+            bounds = bounds.including((centre + offset).clamp(limit.min, limit.max));
         }
-        bounds
     }
+    bounds
 }

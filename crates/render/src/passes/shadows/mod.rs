@@ -17,140 +17,135 @@ mod occlusion;
 // What they are made from.
 mod cascades;
 mod casters;
-mod lamp;
-mod silhouette;
-mod window;
+mod frustum;
+mod light;
 
-pub use self::maps::Maps;
-pub use self::silhouette::HullCache;
-pub use self::volume::deepened;
-
-use twinframe_gpu::frame::{Blend, Compare, DepthState, Draw, Pipeline, TargetId};
-use twinframe_scene::settings::shader;
-use twinframe_scene::settings::shadows::ShadowMethod;
+use twinframe_gpu::frame::{Blend, Compare, DepthState, Draw, Frame, Pipeline};
+use twinframe_scene::Bounds;
+use twinframe_scene::settings::shadows::{ShadowMethod, ShadowSettings};
+use twinframe_shaders::glsl::features;
 
 use self::casters::Casters;
-use self::ground::Ground;
-use self::lamp::Lamp;
-use super::builder::{Builder, Lighting};
-use super::queue::{Kind, Queue};
-use super::scene::Behind;
-use super::stage::Stage;
+use self::ground::GroundShadows;
+use self::light::{ShadowLight, StencilShadow};
+use self::maps::MapCasters;
+use super::draw_list::{DrawList, PipelineKey, UNCHANGED};
+use super::lighting::{ShadowMaps, ViewSet};
+use super::plan::Plan;
 use super::stencil;
-use crate::shading::features;
+use super::tagging::TaggedScene;
+use super::viewport::Viewport;
+use crate::prepare::Lights;
 
-/// What the scene's pass has still to draw.
+/// The shadows that are drawn within the scene's pass.
 #[derive(Default)]
 pub struct Shadows {
-    stencilled: Vec<Marks>,
-    ground: Option<Ground>,
+    stencilled: Vec<StencilShadow>,
+    /// Whether those fall on every surface, and not only on the tagged receivers.
+    all_receive: bool,
+    pub ground: Option<GroundShadows>,
 }
 
-/// Draws that leave the stencil other than 0 in the shadow of one light.
-struct Marks {
-    light: usize,
-    draws: Vec<Draw>,
-}
-
-/// Adds the passes that come before the scene's, and prepares the rest.
-pub fn draw(builder: &mut Builder, stage: &Stage, queue: &Queue, hulls: &mut HullCache) -> Shadows {
-    let settings = &builder.settings.shadows;
-    if settings.method == ShadowMethod::Off {
-        if stage.ground.is_some() && settings.mirror == 0.0 {
-            builder.warnings.push("the ground shows only shadows, and they are off".to_owned());
+/// Adds the passes that come before the scene's, and prepares the rest. `visible` bounds what is in view.
+pub fn draw(
+    plan: &mut Plan,
+    scene: &TaggedScene,
+    viewport: &Viewport,
+    lights: &Lights,
+    visible: Bounds,
+    settings: &ShadowSettings,
+) -> (Option<ShadowMaps>, Shadows) {
+    let method = settings.method;
+    if method == ShadowMethod::Off {
+        if scene.ground.is_some_and(|ground| ground.reflectance == 0.0) {
+            plan.warn("the ground shows only shadows, and they are off");
         }
-        return Shadows::default();
+        return Default::default();
     }
-    let lamps = Lamp::choose(builder);
-    let shader = builder.settings.shader(shader::Stage::Fragment);
-    let is_stencilled = matches!(settings.method, ShadowMethod::Volume | ShadowMethod::Planar);
-    if let Some(shader) = shader.filter(|_| is_stencilled && !lamps.is_empty()) {
-        let warning =
-            "gets no volume or planar shadows: use shadow maps, and read light_visibility";
-        builder.warnings.push(format!("{} {warning}", shader.name));
+    let casting = &ShadowLight::choose(plan, lights, viewport.view.eye);
+    let uses_stencil = matches!(method, ShadowMethod::Volume | ShadowMethod::Planar);
+    let shader = scene.scene.shaders.fragment();
+    if let Some(shader) = shader.filter(|_| uses_stencil && !casting.is_empty()) {
+        let advice = "use shadow maps, and read light_visibility";
+        plan.warn(format!("{} gets no volume or planar shadows: {advice}", shader.name));
     }
-    let surfaces_receive = shader.is_none_or(|it| it.traits.reads_shadows && !is_stencilled);
-    if (lamps.is_empty() || !surfaces_receive) && stage.ground.is_none() {
-        return Shadows::default();
+    let surfaces_receive = shader.is_none_or(|it| it.traits.reads_shadows && !uses_stencil);
+    if (casting.is_empty() || !surfaces_receive) && scene.ground.is_none() {
+        return Default::default();
     }
-    let casters = Casters::new(builder, stage);
-    let ground = stage.ground.and_then(|plane| Ground::new(builder, &casters, &lamps, plane));
+    let casters = &Casters::new(&mut plan.frame, scene, viewport, lights);
+    let ground = GroundShadows::new(plan, casters, casting, lights, uses_stencil);
+    let ground_bounds = ground.as_ref().map(|ground| ground.bounds);
 
-    let mut stencilled = Vec::new();
-    match settings.method {
-        _ if lamps.is_empty() || (is_stencilled && !surfaces_receive) => {}
-        ShadowMethod::Map => maps::draw(builder, queue, &casters, &lamps, ground.as_ref()),
-        ShadowMethod::Projective => projective::draw(builder, &casters, &lamps, ground.as_ref()),
-        ShadowMethod::Volume => stencilled = volume::marks(builder, &casters, &lamps, hulls),
-        ShadowMethod::Planar => stencilled = planar::marks_on_receiver(builder, &casters, &lamps),
-        ShadowMethod::Off => {}
-        _ => unreachable!(),
+    let (mut maps, mut stencilled) = (None, Vec::new());
+    let skips = casting.is_empty() || (uses_stencil && !surfaces_receive);
+    if matches!(method, ShadowMethod::Planar | ShadowMethod::Projective)
+        && !skips
+        && !settings.ground
+    {
+        planar::warn_if_none_fall(plan, casters, casting, method);
     }
-    if !stencilled.is_empty() && has_mirror(builder, stage) {
-        let warning = "a mirror shows no volume or planar shadows: it needs the stencil itself";
-        builder.warnings.push(warning.to_owned());
+    match method {
+        _ if skips => {}
+        ShadowMethod::Volume => stencilled = volume::mark(plan, casters, casting),
+        ShadowMethod::Planar => {
+            let mark = |plane| planar::mark(&mut plan.frame, casters, casting, plane);
+            stencilled = scene.receiver.map(mark).unwrap_or_default();
+        }
+        ShadowMethod::Projective => {
+            let (each, receivers) = projective::casters_and_receivers(casters, casting);
+            maps = maps::draw(plan, casters, each, receivers, ground_bounds, settings);
+        }
+        _ => {
+            // A mirror shows what is out of view.
+            let receivers = if scene.has_mirror() { scene.scene.bounds } else { visible };
+            let all =
+                |light| MapCasters { light, casters: casters.of(light).collect(), clip: None };
+            let each = casting.iter().map(all).collect();
+            maps = maps::draw(plan, casters, each, receivers, ground_bounds, settings);
+        }
     }
-    Shadows { stencilled, ground }
-}
-
-fn has_mirror(builder: &Builder, stage: &Stage) -> bool {
-    !stage.mirrors.is_empty() || (stage.ground.is_some() && builder.settings.shadows.mirror > 0.0)
+    if !stencilled.is_empty() && scene.has_mirror() {
+        plan.warn("a mirror shows no volume or planar shadows: it needs the stencil itself");
+    }
+    (maps, Shadows { stencilled, all_receive: method == ShadowMethod::Volume, ground })
 }
 
 impl Shadows {
-    /// Draws what is solid, with its shadows.
+    /// Draws what is solid, with its stencil shadows. `all` has all lights, and `with_lights` binds
+    /// some of them, by index.
     pub fn solid_draws(
         &self,
-        builder: &mut Builder,
-        queue: &Queue,
-        all: Lighting,
-        opaque_scene: Option<TargetId>,
+        frame: &mut Frame,
+        visible: &DrawList,
+        all: ViewSet,
+        with_lights: impl Fn(&mut Frame, &dyn Fn(usize) -> bool) -> ViewSet,
     ) -> Vec<Draw> {
         if self.stencilled.is_empty() {
-            return queue.solid(&mut builder.frame, all.set, |kind| all.pipeline(kind));
+            return visible.solid(frame, all, UNCHANGED);
         }
-        let all_receive = builder.settings.shadows.method == ShadowMethod::Volume;
-        let receives = |kind: &Kind| all_receive || kind.tag.receives;
+        let receives = |key: &PipelineKey| self.all_receive || key.tag.receives;
         let others =
-            builder.lights.only(|light| self.stencilled.iter().all(|marks| marks.light != light));
-        let others = builder.lighting_by(&others, opaque_scene);
-        let mut draws = queue.solid(&mut builder.frame, others.set, |kind| {
-            others.pipeline(kind).filter(|_| receives(kind))
-        });
-        draws.extend(queue.solid(&mut builder.frame, all.set, |kind| {
-            all.pipeline(kind).filter(|_| !receives(kind))
-        }));
+            with_lights(frame, &|light| self.stencilled.iter().all(|it| it.light != light));
+        let mut draws = visible.solid(frame, others, &|key, it| receives(key).then_some(it));
+        draws.extend(visible.solid(frame, all, &|key, it| (!receives(key)).then_some(it)));
 
-        for marks in &self.stencilled {
-            draws.push(stencil::clear(&mut builder.frame, all.set));
-            draws.extend_from_slice(&marks.draws);
-            let light = builder.lights.only(|light| light == marks.light);
-            let light = builder.lighting_by(&light, opaque_scene).with(features::DIRECT_ONLY);
-            let added = queue.solid(&mut builder.frame, light.set, |kind| {
-                let is_lit = receives(kind) && !kind.has(features::UNLIT);
-                light.pipeline(kind).filter(|_| is_lit).map(added_outside_shadow)
+        for shadow in &self.stencilled {
+            draws.push(stencil::clear(frame, all.id));
+            draws.extend_from_slice(&shadow.draws);
+            let light =
+                with_lights(frame, &|light| light == shadow.light).with(features::DIRECT_ONLY);
+            let added = visible.solid(frame, light, &|key, pipeline| {
+                (receives(key) && !key.has(features::UNLIT)).then_some(Pipeline {
+                    depth: DepthState { compare: Compare::Equal, write: false },
+                    stencil: Some(stencil::ONCE_WHERE_CLEAR),
+                    blend: Blend::Add,
+                    ..pipeline
+                })
             });
-            // Of surfaces in one plane the last is seen, so it must be the one that gets the light.
+            // Of coplanar surfaces the last is seen, so it must be the one that gets the light.
             draws.extend(added.into_iter().rev());
         }
         draws
-    }
-
-    pub fn ground_draws(
-        &self,
-        builder: &mut Builder,
-        lighting: Lighting,
-        behind: Behind,
-    ) -> Vec<Draw> {
-        self.ground.as_ref().map_or_else(Vec::new, |ground| ground.draws(builder, lighting, behind))
-    }
-}
-
-fn added_outside_shadow(pipeline: Pipeline) -> Pipeline {
-    Pipeline {
-        depth: DepthState { compare: Compare::Equal, write: false },
-        stencil: Some(stencil::ONCE_WHERE_CLEAR),
-        blend: Blend::Add,
-        ..pipeline
     }
 }

@@ -4,29 +4,27 @@
 
 use twinframe_scene::Bounds;
 
-use super::casters::{Caster, Casters};
-use super::ground::Ground;
-use super::lamp::Lamp;
-use super::maps::{self, Subject};
-use super::planar;
-use crate::passes::builder::Builder;
+use super::casters::Casters;
+use super::light::ShadowLight;
+use super::maps::MapCasters;
 
-pub fn draw(builder: &mut Builder, casters: &Casters, lamps: &[Lamp], ground: Option<&Ground>) {
-    let stage = casters.stage;
-    planar::warn_of_nothing_to_show(builder, casters, lamps, "projective");
-    let instances = stage.scene.instances.iter().enumerate();
-    let receivers = instances.filter(|&(index, _)| stage.tag(index).receives);
+/// What each light's texture holds, and the bounds of what the textures fall on.
+pub fn casters_and_receivers<'a>(
+    all: &'a Casters,
+    lights: &'a [ShadowLight],
+) -> (Vec<MapCasters<'a>>, Bounds) {
+    let scene = all.scene;
+    let instances = scene.scene.instances.iter().enumerate();
+    let receivers = instances.filter(|&(index, _)| scene.tag(index).receives);
     let receivers = receivers.fold(Bounds::EMPTY, |all, (_, instance)| all.union(instance.bounds));
-
-    // Without the cut, what is behind the receiver would be projected back onto it.
-    let subject = |lamp| match stage.receiver.filter(|&plane| Lamp::is_over(lamp, plane)) {
-        Some(plane) => {
-            Subject { lamp, casters: casters.over(plane, lamp).collect(), floor: Some(plane) }
-        }
-        None => {
-            let casters = casters.of(lamp).filter(|caster: &&Caster| !caster.tag.receives);
-            Subject { lamp, casters: casters.collect(), floor: None }
-        }
+    let of_light = |light: &'a ShadowLight| {
+        // Without clipping, what is behind the receiver would be projected back onto it.
+        let clip = scene.receiver.filter(|&plane| light.is_over(plane));
+        let casters = match clip {
+            Some(plane) => all.over(plane, light).collect(),
+            None => all.of(light).filter(|caster| !caster.tag.receives).collect(),
+        };
+        MapCasters { light, casters, clip }
     };
-    maps::draw_layers(builder, casters, lamps.iter().map(subject).collect(), receivers, ground);
+    (lights.iter().map(of_light).collect(), receivers)
 }

@@ -1,130 +1,89 @@
 //! Stencil shadow volumes, after Crow. The count is of the faces behind each surface (depth-fail),
 //! which stays right when the eye is in a shadow, as long as no volume is cut off by the far plane.
 
-use std::borrow::Cow;
-
 use rayon::prelude::*;
+use twinframe_base::Shared;
 use twinframe_gpu::frame::{Binding, Compare, DepthState, Draw, Mesh, Pipeline};
-use twinframe_scene::camera::View;
-use twinframe_scene::settings::shadows::ShadowMethod;
-use twinframe_scene::{Instance, Pass, Settings, Snapshot};
-use twinframe_shaders::ShaderId;
+use twinframe_shaders::glsl::shadow_volume_vert;
+use twinframe_shaders::{ShaderId, blocks};
 
-use super::Marks;
-use super::casters::{Caster, Casters};
-use super::lamp::Lamp;
-use super::silhouette::{Hull, HullCache};
-use crate::passes::builder::Builder;
-use crate::passes::{queue, space, stencil};
-use crate::shading::block::Block;
-
-/// In a parallel view, a volume's length over the scene's diagonal. The far cap of a large triangle
-/// that is close to a light sags a long way back toward it.
-const PARALLEL_REACH: f64 = 8.0;
+use super::casters::Casters;
+use super::light::{ShadowLight, StencilShadow};
+use crate::passes::plan::Plan;
+use crate::passes::{instances, stencil};
+use crate::prepare::RenderInstance;
 
 /// In pixels: how far the near cap sinks. Rasterisers move a surface by up to a sixteenth.
 const BIAS: f64 = 0.5;
 
-/// The most triangles that may be swept for one frame, at some 40 bytes each.
-const MOST_TRIANGLES: usize = 20_000_000;
+/// The most triangles that may be extruded for one frame, at some 40 bytes each.
+const MAX_TRIANGLES: usize = 20_000_000;
 
-/// In perspective the far plane and the volumes' ends lie at infinity. A parallel view has no such
-/// place, so its far plane is moved back to hold them.
-pub fn deepened(view: &View, scene: &Snapshot, settings: &Settings) -> View {
-    let has_volumes =
-        settings.shadows.method == ShadowMethod::Volume && settings.pass == Pass::Color;
-    View { far: view.far + if has_volumes { 1.01 * reach(view, scene) } else { 0.0 }, ..*view }
-}
-
-/// 0 stands for infinity.
-fn reach(view: &View, scene: &Snapshot) -> f64 {
-    if space::is_parallel(view) { PARALLEL_REACH * space::diagonal(&scene.bounds) } else { 0.0 }
-}
-
-pub fn marks(
-    builder: &mut Builder,
-    casters: &Casters,
-    lamps: &[Lamp],
-    hulls: &mut HullCache,
-) -> Vec<Marks> {
-    let (view, settings) = (builder.view, builder.settings);
-    let sides = space::sides(view, settings);
-    let pipeline = builder.frame.add_pipeline(Pipeline {
+pub fn mark(plan: &mut Plan, casters: &Casters, lights: &[ShadowLight]) -> Vec<StencilShadow> {
+    let (frame, viewport) = (&mut plan.frame, casters.viewport);
+    let (sides, eye) = (viewport.sides(), viewport.view.eye);
+    let pipeline = frame.add_pipeline(Pipeline {
         depth: DepthState { compare: Compare::Greater, write: false },
-        ..stencil::colorless(ShaderId::VolumeVert, Some(stencil::COUNT_HIDDEN_FACES))
+        ..stencil::colorless(ShaderId::ShadowVolumeVert, Some(stencil::COUNT_HIDDEN_FACES))
     });
     let (mut fills_holes, mut triangles) = (false, 0);
-    let mark = |lamp: &Lamp| {
-        let shown =
-            casters.of(lamp).filter(|caster| lamp.may_shade(&sides, &caster.instance.bounds));
-        // A lattice round the light would put it out altogether.
-        let shown = shown.filter(|caster| {
-            !(casters.has_holes(caster) && lamp.is_within(&caster.instance.bounds))
-        });
-        let shown = shown.take_while(|caster| {
-            triangles += caster.instance.geometry.indices.len() / 3;
-            triangles <= MOST_TRIANGLES
-        });
-        let with_hull = |caster @ &Caster { instance, .. }| {
+    let mark = |light: &ShadowLight| {
+        let mut shown = Vec::new();
+        for caster in casters.of(light).filter(|it| light.may_shade(&sides, &it.instance.bounds)) {
+            // A lattice round the light would put it out altogether.
+            if casters.has_holes(caster) && light.is_within(&caster.instance.bounds) {
+                continue;
+            }
+            triangles += caster.instance.mesh.geometry.indices.len() / 3;
+            if triangles > MAX_TRIANGLES {
+                break;
+            }
             fills_holes |= casters.has_holes(caster);
-            let moved = builder.own.and_then(|own| own.moved(instance));
-            let instance = moved.map_or(Cow::Borrowed(instance), Cow::Owned);
-            let geometry = &instance.geometry;
-            let hull = hulls.get_or_insert_with(geometry.clone(), || Hull::new(geometry).into());
-            (instance, hull.clone())
-        };
-        let shown: Vec<_> = shown.map(with_hull).collect();
-        let meshes: Vec<_> =
-            shown.par_iter().map(|(instance, hull)| mesh(instance, hull, lamp)).collect();
-
-        let sweep = Block::new()
-            .with(lamp.source_from(view.eye).as_vec4())
-            .with(reach(view, &casters.stage.scene) as f32)
-            .with((BIAS * space::pixel_size(view, settings, 1.0)) as f32);
-        let bindings = vec![
-            builder.view_block(builder.projection.clip_from_world),
-            Binding::Uniforms(sweep.words()),
-        ];
-        let frame = &mut builder.frame;
-        let binding_sets = [Some(frame.add_binding_set("shadow volumes", bindings)), None];
-        let mut draws = Vec::with_capacity(shown.len());
-        for ((instance, _), mesh) in
-            shown.iter().zip(meshes).filter(|(_, mesh)| !mesh.indices.is_empty())
-        {
-            draws.push(Draw {
-                pipeline,
-                binding_sets,
-                indices: 0..mesh.indices.len() as u32,
-                mesh: mesh.into(),
-                first_instance_row: frame.instance_data.len() as u32,
-                instances: 1,
-                push_constants: Vec::new(),
-            });
-            frame.instance_data.extend(queue::placement(instance, view.eye));
+            let instance = viewport.deform(caster.instance);
+            // Made here, since the threads below would each make their own.
+            instance.mesh.adjacency();
+            shown.push(instance);
         }
-        (!draws.is_empty()).then_some(Marks { light: lamp.light, draws })
+        let volumes: Vec<_> = shown.par_iter().map(|instance| volume(instance, light)).collect();
+
+        let extrusion = blocks::Extrusion {
+            light: light.source_from(eye).as_vec4(),
+            reach: viewport.extrusion_length(&casters.scene.scene.bounds) as f32,
+            bias: (BIAS * viewport.pixel_size(1.0)) as f32,
+            ..Default::default()
+        };
+        let extrusion =
+            [(shadow_volume_vert::binding::EXTRUSION, Binding::Uniforms(extrusion.words()))];
+        let set = viewport.bind(frame, "shadow volumes", viewport.clip_from_world, extrusion);
+        let mut draws = Vec::with_capacity(shown.len());
+        for (instance, mesh) in shown.iter().zip(volumes).filter(|it| !it.1.indices.is_empty()) {
+            let draw = instances::draw(pipeline, &mesh, frame.instance_data.len(), 1);
+            draws.push(Draw { binding_sets: [Some(set), None], ..draw });
+            frame.instance_data.extend(instances::placement(instance, eye));
+        }
+        (!draws.is_empty()).then_some(StencilShadow { light: light.index, draws })
     };
-    let marks = lamps.iter().filter_map(mark).collect();
+    let shadows = lights.iter().filter_map(mark).collect();
     if fills_holes {
-        let warning =
-            "shadow volumes cannot follow a texture's holes: cut-outs cast as whole triangles";
-        builder.warnings.push(warning.to_owned());
+        plan.warn(
+            "shadow volumes cannot follow a texture's holes: cut-outs cast as whole triangles",
+        );
     }
-    if triangles > MOST_TRIANGLES {
-        let warning =
-            format!("only {MOST_TRIANGLES} triangles cast shadow volumes: use shadow maps");
-        builder.warnings.push(warning);
+    if triangles > MAX_TRIANGLES {
+        plan.warn(format!("only {MAX_TRIANGLES} triangles cast shadow volumes: use shadow maps"));
     }
-    marks
+    shadows
 }
 
-fn mesh(instance: &Instance, hull: &Hull, lamp: &Lamp) -> Mesh {
+fn volume(instance: &RenderInstance, light: &ShadowLight) -> Shared<Mesh> {
+    let adjacency = instance.mesh.adjacency();
     // Where the inside can be seen or lit, the mesh is a shell and not a solid.
-    let is_solid =
-        hull.is_closed && !instance.material.double_sided && !lamp.is_within(&instance.bounds);
-    Mesh {
+    let is_solid = adjacency.is_closed
+        && !instance.material.is_double_sided
+        && !light.is_within(&instance.bounds);
+    Shared::new(Mesh {
         name: "shadow volume".to_owned(),
-        indices: hull.volume(instance.world_from_object, lamp.source, is_solid).into(),
-        streams: vec![Some(hull.doubled_positions.clone())],
-    }
+        indices: adjacency.shadow_volume(instance.world_from_object, light.source, is_solid).into(),
+        streams: vec![Some(adjacency.doubled_positions.clone())],
+    })
 }

@@ -1,0 +1,47 @@
+//! The few ways in which the passes use the stencil. Each use starts by clearing it.
+
+use twinframe_gpu::frame::{
+    BindingSetId, Blend, Compare, Draw, Frame, Pipeline, StencilFace, StencilOp, StencilState,
+};
+use twinframe_shaders::ShaderId;
+
+use super::fullscreen;
+use crate::shading::block::Block;
+
+const KEEP: StencilFace = StencilFace {
+    compare: Compare::Always,
+    fail: StencilOp::Keep,
+    depth_fail: StencilOp::Keep,
+    pass: StencilOp::Keep,
+};
+
+/// Sets the stencil to 1, however many fragments fall there.
+pub const MARK: StencilState = both(1, StencilFace { pass: StencilOp::Replace, ..KEEP });
+
+pub const WHERE_MARKED: StencilState = both(1, StencilFace { compare: Compare::Equal, ..KEEP });
+
+/// Passes the first fragment that falls where the stencil is 0.
+pub const ONCE_WHERE_CLEAR: StencilState =
+    both(0, StencilFace { compare: Compare::Equal, pass: StencilOp::IncrementAndWrap, ..KEEP });
+
+/// Counts the back faces that are hidden, less the front faces that are.
+pub const COUNT_HIDDEN_FACES: StencilState = StencilState {
+    reference: 0,
+    front: StencilFace { depth_fail: StencilOp::DecrementAndWrap, ..KEEP },
+    back: StencilFace { depth_fail: StencilOp::IncrementAndWrap, ..KEEP },
+};
+
+const fn both(reference: u8, face: StencilFace) -> StencilState {
+    StencilState { reference, front: face, back: face }
+}
+
+/// A pipeline that leaves the colour alone.
+pub fn colorless(vertex: ShaderId, stencil: Option<StencilState>) -> Pipeline {
+    Pipeline { stencil, blend: Blend::Keep, ..Pipeline::new(vertex, ShaderId::DepthFrag) }
+}
+
+/// The draw reads nothing of `set`.
+pub fn clear(frame: &mut Frame, set: BindingSetId) -> Draw {
+    let zero = both(0, StencilFace { pass: StencilOp::Zero, ..KEEP });
+    fullscreen::draw(frame, colorless(ShaderId::FullscreenVert, Some(zero)), set, Block::new())
+}

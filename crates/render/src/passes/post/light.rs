@@ -1,0 +1,53 @@
+//! The HDR picture on its way through post-processing.
+
+use twinframe_gpu::frame::{Binding, Frame, TargetId};
+use twinframe_shaders::ShaderId;
+use twinframe_shaders::glsl::msaa_resolve_frag;
+
+use crate::passes::fullscreen::{Filter, target_size};
+
+/// Premultiplied linear light. MSAA is resolved when a pass first reads it. If none does, the tone
+/// map may be fused with the resolve, and the CPU then runs it while each tile is still in cache.
+pub struct Light {
+    target: TargetId,
+    is_resolved: bool,
+    /// Whether samples are weighted as a display will show them.
+    for_display: bool,
+}
+
+impl Light {
+    pub fn rasterised(target: TargetId, for_display: bool) -> Self {
+        Self { target, is_resolved: false, for_display }
+    }
+
+    /// `target` has one sample.
+    pub fn resolved(target: TargetId) -> Self {
+        Self { target, is_resolved: true, for_display: false }
+    }
+
+    /// The rasteriser's own target, if no pass has read it.
+    pub fn unread(&self) -> Option<TargetId> {
+        (!self.is_resolved).then_some(self.target)
+    }
+
+    /// A target with one sample.
+    pub fn resolve(&mut self, frame: &mut Frame) -> TargetId {
+        if frame.targets[self.target.0].samples > 1 {
+            let constants = msaa_resolve_frag::Constants { for_display: self.for_display };
+            let size = target_size(frame, self.target);
+            self.target = Filter::new(ShaderId::MsaaResolveFrag)
+                .source(Binding::Input(self.target))
+                .constants(constants.words())
+                .draw(frame, "MSAA resolve", size);
+        }
+        self.is_resolved = true;
+        self.target
+    }
+
+    /// Runs a filter that has the light as its input attachment, to a new target of the same size.
+    pub fn filter(&mut self, frame: &mut Frame, name: &'static str, filter: Filter) -> TargetId {
+        let light = self.resolve(frame);
+        let size = target_size(frame, light);
+        filter.source(Binding::Input(light)).draw(frame, name, size)
+    }
+}

@@ -1,0 +1,197 @@
+//! Tags the surfaces that have a role in a view: mirrors, and the receiver of planar and projective
+//! shadows. Each is split from its mesh, so that it can be drawn by itself.
+
+mod receiver;
+
+use std::borrow::Cow;
+
+use glam::DVec4;
+use rustc_hash::FxHashMap;
+use twinframe_base::Shared;
+use twinframe_scene::camera::View;
+use twinframe_scene::settings::shadows::{ShadowMethod, ShadowSettings};
+use twinframe_scene::{Pass, Topology};
+
+use super::plan::Plan;
+use crate::prepare::{Ground, PlanarPart, RenderInstance, RenderMesh, RenderScene};
+use crate::space;
+
+/// Each draws the scene twice more.
+const MAX_MIRRORS: usize = 4;
+
+/// An instance's roles.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Tag {
+    pub receives: bool,
+    /// Into [`TaggedScene::mirrors`].
+    pub mirror: Option<u8>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Mirror {
+    /// It faces the eye.
+    pub plane: DVec4,
+    pub reflectance: f32,
+}
+
+pub struct TaggedScene<'a> {
+    pub scene: Cow<'a, RenderScene>,
+    /// The scene's ground, if the view is from above it.
+    pub ground: Option<Ground>,
+    /// The plane of the receiver, facing the eye, unless there is none or it is curved.
+    pub receiver: Option<DVec4>,
+    pub mirrors: Vec<Mirror>,
+    /// How far apart two planes may be and still count as one.
+    pub tolerance: f64,
+    tags: FxHashMap<usize, Tag>,
+}
+
+/// A planar part of one instance, in the world.
+#[derive(Clone)]
+struct Face {
+    instance: usize,
+    mesh: Shared<RenderMesh>,
+    /// Into the mesh's planar parts.
+    index: usize,
+    plane: DVec4,
+    area: f64,
+}
+
+impl Face {
+    fn part(&self) -> &PlanarPart {
+        &self.mesh.planar_parts()[self.index]
+    }
+}
+
+impl<'a> TaggedScene<'a> {
+    pub fn untagged(scene: &'a RenderScene) -> Self {
+        Self {
+            scene: Cow::Borrowed(scene),
+            ground: None,
+            receiver: None,
+            mirrors: Vec::new(),
+            tolerance: 1e-4 * space::diagonal(&scene.bounds),
+            tags: FxHashMap::default(),
+        }
+    }
+
+    /// Only the colour pass has tags.
+    pub fn new(
+        scene: &'a RenderScene,
+        view: &View,
+        shadows: &ShadowSettings,
+        plan: &mut Plan,
+    ) -> Self {
+        let mut tagged = Self::untagged(scene);
+        if scene.pass != Pass::Color {
+            return tagged;
+        }
+        tagged.ground = scene.ground.filter(|ground| space::is_in_front(ground.plane(), view));
+        for (index, RenderInstance { role, mesh, .. }) in scene.instances.iter().enumerate() {
+            if role.mirror > 0.0 && mesh.geometry.topology == Topology::Triangles {
+                let faces = tagged.faces([index], view);
+                if faces.is_empty() {
+                    plan.warn("a mirror has no flat face, so only the ray tracer reflects in it");
+                }
+                tagged.add_mirror(&tagged.largest_plane(faces, view), role.mirror, view, plan);
+            }
+        }
+        if shadows.mirror > 0.0 && !shadows.ground {
+            let floor = tagged.floor(view, None);
+            if floor.is_empty() {
+                plan.warn("there is no large level surface to be the mirror: add a ground");
+            }
+            tagged.add_mirror(&floor, shadows.mirror, view, plan);
+        }
+        if matches!(shadows.method, ShadowMethod::Planar | ShadowMethod::Projective) {
+            tagged.choose_receiver(view, shadows.method == ShadowMethod::Projective);
+        }
+        if scene.shaders.vertex().is_some()
+            && (tagged.receiver.is_some() || !tagged.mirrors.is_empty())
+        {
+            plan.warn("the planes of mirrors and receivers do not follow the vertex shader");
+        }
+        tagged
+    }
+
+    pub fn tag(&self, instance: usize) -> Tag {
+        self.tags.get(&instance).copied().unwrap_or_default()
+    }
+
+    pub fn has_receiver(&self) -> bool {
+        self.tags.values().any(|tag| tag.receives)
+    }
+
+    pub fn has_mirror(&self) -> bool {
+        !self.mirrors.is_empty() || self.ground.is_some_and(|ground| ground.reflectance > 0.0)
+    }
+
+    /// `faces` lie in one plane.
+    fn add_mirror(&mut self, faces: &[Face], reflectance: f32, view: &View, plan: &mut Plan) {
+        let Some(first) = faces.first().filter(|face| space::is_in_front(face.plane, view)) else {
+            return;
+        };
+        let is_same = |it: &Mirror| it.reflectance == reflectance && self.lies_in(first, it.plane);
+        let number = self.mirrors.iter().position(is_same).unwrap_or(self.mirrors.len());
+        if number == MAX_MIRRORS {
+            return plan.warn(format!("only the first {MAX_MIRRORS} mirrors reflect"));
+        } else if number == self.mirrors.len() {
+            self.mirrors.push(Mirror { plane: first.plane, reflectance });
+        }
+        for face in faces {
+            self.isolate(face).mirror.get_or_insert(number as u8);
+        }
+    }
+
+    /// The faces of some instances. One that has two sides is turned to the eye.
+    fn faces(&self, instances: impl IntoIterator<Item = usize>, view: &View) -> Vec<Face> {
+        let mut faces = Vec::new();
+        for instance in instances {
+            let RenderInstance { mesh, material, world_from_object, .. } =
+                &self.scene.instances[instance];
+            faces.extend(mesh.planar_parts().iter().enumerate().filter_map(|(index, part)| {
+                let (plane, area) = part.surface.placed(*world_from_object)?;
+                let turns = material.is_double_sided && !space::is_in_front(plane, view);
+                let plane = if turns { -plane } else { plane };
+                Some(Face { instance, mesh: mesh.clone(), index, plane, area })
+            }));
+        }
+        faces
+    }
+
+    /// The faces in the plane of the largest. Of two that are about as large, as the front and the
+    /// back of a slab are, the one that is seen counts.
+    fn largest_plane(&self, mut faces: Vec<Face>, view: &View) -> Vec<Face> {
+        let weight =
+            |it: &Face| it.area * if space::is_in_front(it.plane, view) { 2.0 } else { 1.0 };
+        faces.sort_by(|a, b| weight(b).total_cmp(&weight(a)));
+        if let Some(&Face { plane, .. }) = faces.first() {
+            faces.retain(|face| self.lies_in(face, plane));
+        }
+        faces
+    }
+
+    fn lies_in(&self, face: &Face, plane: DVec4) -> bool {
+        let near_by = self.scene.instances[face.instance].bounds.min;
+        face.plane.truncate().dot(plane.truncate()) > 0.9999
+            && space::height(face.plane - plane, near_by).abs() <= self.tolerance
+    }
+
+    /// Makes a face an instance of its own. An instance that has been split already stays as it is.
+    fn isolate(&mut self, face: &Face) -> &mut Tag {
+        let PlanarPart { surface, split } = face.part();
+        if let Some([part, rest]) =
+            split.clone().filter(|_| !self.tags.contains_key(&face.instance))
+        {
+            let RenderScene { instances, shaders, .. } = self.scene.to_mut();
+            instances.push(RenderInstance { mesh: rest, ..instances[face.instance].clone() });
+            let instance = &mut instances[face.instance];
+            instance.mesh = part;
+            // What a vertex shader deforms keeps the bounds that were measured.
+            if shaders.vertex().is_none() {
+                instance.bounds = surface.bounds(instance.world_from_object);
+            }
+        }
+        self.tags.entry(face.instance).or_default()
+    }
+}
