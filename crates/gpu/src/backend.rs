@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::time::Duration;
 
-use twinframe_base::Result;
+use twinframe_base::{Result, Shared};
 
 use crate::frame::{Format, Frame};
 
@@ -11,7 +11,7 @@ pub trait Backend: Send {
     /// The device, or the instruction set and thread count, as people would name it.
     fn device(&self) -> String;
 
-    /// Draws a validated frame, and returns once its output is complete.
+    /// Validates a frame, draws it, and returns once its output is complete.
     fn draw(&mut self, frame: &Frame) -> Result<()>;
 
     /// The output of the last frame. The CPU lends it, and a device copies it out.
@@ -23,6 +23,31 @@ pub trait Backend: Send {
     /// Shuts down, and reports what goes wrong in doing so. A plain drop can only print that.
     fn close(self: Box<Self>) -> Result<()> {
         Ok(())
+    }
+}
+
+/// The cache budget for render targets. Callers draw a view's colour, depth, normals and ids in
+/// turn, and fresh pages would cost half as much again as those frames.
+pub const TARGET_BUDGET: usize = 256 << 20;
+
+/// The last two output sizes, as the sources of cached render targets. A window that is being
+/// resized would otherwise fill the budget with sizes that never come back.
+#[derive(Default)]
+pub struct RecentSizes([Shared<Option<[u32; 2]>>; 2]);
+
+impl RecentSizes {
+    pub fn latest(&self) -> &Shared<Option<[u32; 2]>> {
+        &self.0[0]
+    }
+
+    pub fn add(&mut self, frame: &Frame) {
+        let size = frame.output().map(|id| &frame.targets[id.0]).map(|it| [it.width, it.height]);
+        if *self.0[0] != size {
+            self.0.swap(0, 1);
+        }
+        if *self.0[0] != size {
+            self.0[0] = size.into();
+        }
     }
 }
 

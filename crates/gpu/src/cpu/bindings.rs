@@ -13,7 +13,7 @@ use twinframe_simd::sampler::Group;
 use twinframe_simd::shader::BLOCKS;
 
 use super::extents;
-use super::pipelines::{Compiled, Pipelines};
+use super::pipelines::{self, Compiled, Pipelines};
 use super::targets::Targets;
 use crate::frame::{Binding, DrawState, Frame, usage};
 use crate::packed::{Bundles, Map, Picture, Reads};
@@ -74,7 +74,7 @@ impl Plans {
         let compiled: Vec<_> = frame
             .pipelines
             .iter()
-            .map(|pipeline| pipelines.get(token, pipeline))
+            .map(|pipeline| pipelines::get(pipelines, token, pipeline))
             .collect::<Result<_>>()?;
         let (mut states, mut indices) = (Vec::new(), FxHashMap::default());
         for draw in frame.passes[passes].iter().flat_map(|pass| &pass.draws) {

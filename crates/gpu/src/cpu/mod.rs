@@ -11,6 +11,8 @@ mod kernels;
 mod pipelines;
 mod shading;
 mod targets;
+#[cfg(test)]
+mod tests;
 mod tile;
 mod timing;
 mod visit;
@@ -23,7 +25,7 @@ use twinframe_simd::{Isa, Token};
 
 use super::{Backend, Output, Profile};
 use crate::frame::usage::{self, Usage};
-use crate::frame::{Frame, TargetId};
+use crate::frame::{Frame, TargetId, Validator};
 use crate::packed::Bundles;
 use bindings::Plans;
 use geometry::Geometry;
@@ -38,6 +40,7 @@ pub struct CpuBackend {
     isa: Isa,
     token: Token,
     workers: Workers,
+    validator: Validator,
     pipelines: Pipelines,
     bundles: Bundles,
     targets: Targets,
@@ -56,6 +59,7 @@ impl CpuBackend {
             isa,
             token,
             workers: Workers::new(threads)?,
+            validator: Validator::default(),
             pipelines: Pipelines::default(),
             bundles: Bundles::default(),
             targets: Targets::default(),
@@ -106,14 +110,17 @@ impl Backend for CpuBackend {
         self.output = None;
         self.timeline.begin();
         self.bundles.drop_orphans();
-        self.pipelines.drop_abandoned();
-        self.targets.begin(frame);
         // On a worker, so that no step has to wake this thread and then the workers again.
-        self.workers.clone().install(|| {
+        let drawn = self.workers.clone().install(|| {
+            self.validator.check(frame)?;
+            self.targets.begin(frame);
             let usages = usage::of_frame(frame);
             let visits = visit::schedule(frame, &usages);
             visits.into_iter().try_for_each(|passes| self.run(frame, &usages, passes))
-        })?;
+        });
+        self.bundles.end_frame();
+        self.pipelines.end_frame();
+        drawn?;
         self.output = frame.output();
         Ok(())
     }

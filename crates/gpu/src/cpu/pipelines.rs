@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-use twinframe_base::Result;
+use twinframe_base::{Cache, Cached, Result};
 use twinframe_compiler::{Demand, Slice};
 use twinframe_shaders::interface::ResourceKind;
 use twinframe_shaders::{Kernels, Shader, ShaderId};
@@ -31,19 +30,19 @@ pub struct Compiled {
     pub blend: Option<raster::Blend>,
 }
 
-#[derive(Default)]
-pub struct Pipelines(FxHashMap<Pipeline, Arc<Compiled>>);
+/// A generous guess at the size of a loaded shader's code.
+const PIPELINE_BYTES: usize = 64 << 10;
 
-impl Pipelines {
-    pub fn get(&mut self, token: Token, pipeline: &Pipeline) -> Result<Arc<Compiled>> {
-        if !self.0.contains_key(pipeline) {
-            self.0.insert(pipeline.as_key(), Arc::new(compile(token, pipeline)?));
-        }
-        Ok(self.0[pipeline].clone())
-    }
+pub type Pipelines = Cache<Pipeline, Arc<Compiled>>;
 
-    pub fn drop_abandoned(&mut self) {
-        self.0.retain(|pipeline, _| !pipeline.is_abandoned());
+pub fn get(cache: &mut Pipelines, token: Token, pipeline: &Pipeline) -> Result<Arc<Compiled>> {
+    let make = |key: &Pipeline| {
+        let (compiled, key) = (compile(token, pipeline)?.into(), key.clone());
+        Ok(Cached::new(compiled, PIPELINE_BYTES).until(move || key.is_abandoned()))
+    };
+    match cache.get(pipeline) {
+        Some(compiled) => Ok(compiled.clone()),
+        None => cache.try_get_or_make(pipeline.as_key(), make).cloned(),
     }
 }
 

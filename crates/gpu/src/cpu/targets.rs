@@ -4,14 +4,14 @@ use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use half::f16;
-use twinframe_base::{Error, Result};
+use twinframe_base::{Cache, Cached, Error, Result};
 use twinframe_image::Sampler;
 use twinframe_simd::Token;
 use twinframe_simd::raster::{BLOCK, ColorTile, DepthTile, TILE, prefetch_lines};
 use twinframe_simd::sampler::{FLOAT_TEXEL_BYTES, Layout, PITCH};
 
 use super::depth_layers;
-use crate::Output;
+use crate::backend::{Output, RecentSizes, TARGET_BUDGET};
 use crate::frame::usage::Usage;
 use crate::frame::{Format, Frame, Target, TargetId};
 use crate::packed::strips::{fill_floats, levels};
@@ -24,21 +24,16 @@ pub struct Surface {
     pub depth: DepthTile,
 }
 
-/// A target is kept through this many frames that do not use it. Callers draw a view's colour,
-/// depth, normals and ids in turn, and fresh pages would cost half as much again as those frames.
-const MOST_IDLE_FRAMES: u32 = 4;
-
-#[derive(Default)]
 pub struct Targets {
     /// By the frame's index.
     current: Vec<Stored>,
-    idle: Vec<Stored>,
-    output_size: Option<[u32; 2]>,
+    /// Those of earlier frames. The number tells a frame's equal targets apart.
+    idle: Cache<(Target, usize), Stored>,
+    sizes: RecentSizes,
 }
 
 struct Stored {
     target: Target,
-    idle_frames: u32,
     /// For a later visit to draw over, or to read as an input.
     tiles: Vec<Mutex<Surface>>,
     /// In rows, for the output or to make a texture from.
@@ -77,27 +72,44 @@ impl Fate {
 impl Stored {
     fn new(target: &Target) -> Self {
         let (target, tiles) = (target.clone(), Vec::new());
-        Self { target, idle_frames: 0, tiles, picture: None, texture: None, finished: None }
+        Self { target, tiles, picture: None, texture: None, finished: None }
+    }
+
+    fn bytes(&self) -> usize {
+        let Target { format, samples, .. } = self.target;
+        let pictures = usize::from(self.picture.is_some()) + usize::from(self.finished.is_some());
+        let tiles = self.tiles.len() * TILE * TILE * samples as usize * format.words();
+        let texture = self.texture.as_ref().map_or(0, |texture| texture.texels.len());
+        4 * (pictures * words(&self.target) + tiles) + texture
+    }
+}
+
+impl Default for Targets {
+    fn default() -> Self {
+        let idle = Cache::with_budget(TARGET_BUDGET);
+        Self { current: Vec::new(), idle, sizes: RecentSizes::default() }
     }
 }
 
 impl Targets {
     /// Takes over the memory of recent frames' targets.
     pub fn begin(&mut self, frame: &Frame) {
-        let mut known = std::mem::take(&mut self.current);
-        known.append(&mut self.idle);
+        while let Some(stored) = self.current.pop() {
+            let (key, bytes) = (self.key(&stored.target), stored.bytes());
+            self.idle.get_or_make(key, || Cached::new(stored, bytes).source(self.sizes.latest()));
+        }
+        self.idle.end_frame();
+        self.sizes.add(frame);
         for target in &frame.targets {
-            let found = known.iter().position(|stored| stored.target == *target);
-            let stored = found.map_or_else(|| Stored::new(target), |index| known.remove(index));
-            self.current.push(Stored { idle_frames: 0, ..stored });
+            let stored = self.idle.remove(&self.key(target));
+            self.current.push(stored.unwrap_or_else(|| Stored::new(target)));
         }
-        // A picture of another size is not likely to come back.
-        let size = frame.output().map(|id| &frame.targets[id.0]).map(|it| [it.width, it.height]);
-        if std::mem::replace(&mut self.output_size, size) == size {
-            known.iter_mut().for_each(|stored| stored.idle_frames += 1);
-            known.retain(|stored| stored.idle_frames <= MOST_IDLE_FRAMES);
-            self.idle = known;
-        }
+        self.idle.drop_orphans();
+    }
+
+    /// For a target that comes after the current ones.
+    fn key(&self, target: &Target) -> (Target, usize) {
+        (target.clone(), self.current.iter().filter(|it| it.target == *target).count())
     }
 
     /// Makes room for what a visit leaves behind, unless an earlier frame did.
@@ -253,30 +265,4 @@ fn words(target: &Target) -> usize {
 /// Pixels are valid whatever a thread that panicked left in them.
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::frame::fixtures::frame;
-    use crate::frame::usage;
-    use crate::tests::resized;
-
-    #[test]
-    fn a_picture_waits_through_a_few_other_frames_of_its_size() {
-        let [color, data] = [Format::Rgba8Unorm, Format::Rgba32Float]
-            .map(|format| frame(format, Vec::new(), Vec::new()));
-        let larger = resized(data.clone(), [16, 16]);
-        let most = MOST_IDLE_FRAMES;
-        for (between, count, is_kept) in
-            [(&data, most, true), (&data, most + 1, false), (&larger, 1, false)]
-        {
-            let mut targets = Targets::default();
-            targets.begin(&color);
-            targets.prepare(&color, &usage::of_frame(&color), 0..1).unwrap();
-            (0..count).for_each(|_| targets.begin(between));
-            targets.begin(&color);
-            assert_eq!(targets.picture(TargetId(0)).is_some(), is_kept, "after {count}");
-        }
-    }
 }

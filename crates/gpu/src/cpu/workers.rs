@@ -14,10 +14,9 @@ impl Workers {
         let builder = ThreadPoolBuilder::new()
             .num_threads(threads)
             .thread_name(|index| format!("twinframe-{index}"));
-        builder
-            .build()
-            .map(|pool| Self(pool.into()))
-            .map_err(|error| Error::system(format_args!("cannot start {threads} threads: {error}")))
+        builder.build().map(|pool| Self(pool.into())).map_err(|error| {
+            Error::system(format!("cannot start {threads} threads: {error}")).caused_by(error)
+        })
     }
 
     /// Runs rayon's parallel iterators on these threads.

@@ -50,6 +50,11 @@ pub fn frame(format: Format, pipelines: Vec<Pipeline>, draws: Vec<Draw>) -> Fram
     Frame { targets, pipelines, passes: vec![pass], ..Frame::default() }
 }
 
+pub fn resized(mut frame: Frame, [width, height]: [u32; 2]) -> Frame {
+    frame.targets.iter_mut().for_each(|target| (target.width, target.height) = (width, height));
+    frame
+}
+
 /// Plain draws, then a pass that reads them as an input and writes linear light to target 2.
 pub fn displayed(samples: u32, draws: Vec<Draw>) -> Frame {
     let fragment = if samples == 1 { ShaderId::DisplayFrag } else { ShaderId::ResolveFrag };
@@ -77,6 +82,11 @@ pub fn cube(side: u32, texels: Texels, encoding: Encoding) -> Binding {
     let texture = Texture { name: "cu\0be".into(), shape: TextureShape::Cube, encoding, levels };
     let sampler = Sampler { magnify: Filter::Nearest, mip: None, ..Sampler::default() };
     Binding::Texture(texture.into(), sampler)
+}
+
+/// A sky of one grey, from a texture and a mesh of its own.
+pub fn grey_sky(grey: u8) -> Frame {
+    sky(cube(1, Texels::Bytes { channels: 1, data: vec![grey; 6] }, Encoding::Linear), [1.0; 3])
 }
 
 /// Fills the picture with what a cube map holds in one direction.

@@ -13,6 +13,7 @@ use std::ops::Range;
 pub use pipeline::{
     Blend, Compare, Cull, DepthState, Pipeline, StencilFace, StencilOp, StencilState, Winding,
 };
+pub(crate) use validate::Validator;
 
 use twinframe_base::Shared;
 use twinframe_image::{Sampler, Texture};
@@ -169,6 +170,7 @@ pub struct DrawState {
 #[derive(Clone, Debug)]
 pub struct Mesh {
     pub name: String,
+    /// Each names a vertex that the streams have.
     pub indices: Shared<Vec<u32>>,
     /// By input location, tightly packed, with as many floats a vertex as the shader's input has.
     /// An input without a stream reads as zero.
@@ -195,7 +197,7 @@ pub enum Binding {
     /// A [`Format::DepthLayers`] target. A read gives the bilinear share of 2x2 texels that are no
     /// nearer than the reference (reference >= texel). It must stay within the layer.
     DepthLayers(TargetId),
-    /// What an earlier pass drew at the fragment's own pixel: an input attachment.
+    /// An input attachment: the colour that an earlier pass drew at the fragment's own pixel.
     Input(TargetId),
     /// A texture that the pipeline's specialisation never reads.
     Unused,

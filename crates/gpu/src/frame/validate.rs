@@ -1,10 +1,10 @@
 //! Holds a frame to its shaders' interfaces, so that the back ends can trust it.
 //!
 //! This runs every frame. Pipelines and binding sets are checked once each, thousands of draws are
-//! shared among threads, and index data is never read.
+//! shared among threads, and an index buffer is scanned only when it is new.
 
 use rayon::prelude::*;
-use twinframe_base::{Error, Result};
+use twinframe_base::{Cache, Cached, Error, Identity, Result};
 use twinframe_image::{Filter, Texels, Texture, TextureShape, Wrap};
 use twinframe_shaders::interface::{FIRST_INSTANCE_LOCATION, Resource, ResourceKind, Stage};
 
@@ -23,14 +23,32 @@ macro_rules! require {
     };
 }
 
-impl Frame {
+/// For each index buffer, how many vertices its indices need.
+type VertexCounts = Cache<Identity<Vec<u32>>, u64>;
+
+/// Validates one frame after another. Each back end has one.
+#[derive(Default)]
+pub(crate) struct Validator {
+    pub vertex_counts: VertexCounts,
+}
+
+impl Validator {
     /// Names the first rule that the frame breaks, and where.
-    pub fn validate(&self) -> Result<()> {
-        check_frame(self).map_err(|error| error.within("invalid frame"))
+    pub fn check(&mut self, frame: &Frame) -> Result<()> {
+        let result = check_frame(frame, &mut self.vertex_counts);
+        self.vertex_counts.end_frame();
+        result.map_err(|error| error.within("invalid frame"))
     }
 }
 
-fn check_frame(frame: &Frame) -> Result<()> {
+impl Frame {
+    /// Checks a frame without drawing it. Unlike a back end, this scans every index each time.
+    pub fn validate(&self) -> Result<()> {
+        Validator::default().check(self)
+    }
+}
+
+fn check_frame(frame: &Frame, counts: &mut VertexCounts) -> Result<()> {
     for target in &frame.targets {
         check_target(target).map_err(|error| error.within(format!("target `{}`", target.name)))?;
     }
@@ -43,7 +61,7 @@ fn check_frame(frame: &Frame) -> Result<()> {
     fault.map_or(Ok(()), Err)?;
     let mut usages = Vec::new();
     for pass in &frame.passes {
-        let usage = check_pass(frame, pass, &usages);
+        let usage = check_pass(frame, pass, &usages, counts);
         usages.push(usage.map_err(|error| error.within(format!("pass `{}`", pass.name)))?);
     }
     let output = frame.output().map(|output| &frame.targets[output.0]);
@@ -116,7 +134,10 @@ fn check_set(frame: &Frame, set: &BindingSet) -> Result<()> {
                 let Target { name, format, .. } = *target(frame, *id)?;
                 require!(matches!(format, Format::DepthLayers(1..)), "`{name}` has no layers");
             }
-            Binding::Input(id) => _ = target(frame, *id)?,
+            Binding::Input(id) => {
+                let Target { name, format, .. } = *target(frame, *id)?;
+                require!(!format.is_depth(), "`{name}` holds depth, and an input must hold colour");
+            }
             Binding::Uniforms(_) | Binding::Unused => {}
         }
     }
@@ -152,13 +173,22 @@ fn check_texture(texture: &Texture) -> Result<()> {
     Ok(())
 }
 
-fn check_pass(frame: &Frame, pass: &Pass, earlier: &[Usage]) -> Result<Usage> {
+fn check_pass(
+    frame: &Frame,
+    pass: &Pass,
+    earlier: &[Usage],
+    counts: &mut VertexCounts,
+) -> Result<Usage> {
     let attachment = check_attachments(frame, pass)?;
-    let fault = pass
-        .draws
-        .par_chunks(DRAWS_A_JOB)
-        .find_map_first(|draws| check_draws(frame, pass, draws).err());
-    fault.map_or(Ok(()), Err)?;
+    let jobs = pass.draws.par_chunks(DRAWS_A_JOB);
+    let unscanned: Vec<_> = jobs.map(|draws| check_draws(frame, pass, draws, counts)).collect();
+    for draws in unscanned {
+        for Draw { pipeline, mesh, .. } in draws? {
+            let scan = || Cached::new(vertex_count(&mesh.indices), 0).source(&mesh.indices);
+            let needed = *counts.get_or_make(mesh.indices.identity(), scan);
+            check_streams(&frame.pipelines[pipeline.0], mesh, needed).map_err(within_mesh(mesh))?;
+        }
+    }
     if pass.color.as_ref().is_some_and(|color| matches!(color.load, Load::Overwrite)) {
         let first_blend = pass.draws.first().map(|draw| frame.pipelines[draw.pipeline.0].blend);
         require!(first_blend == Some(Blend::Replace), "its first draw does not overwrite");
@@ -172,20 +202,38 @@ fn check_pass(frame: &Frame, pass: &Pass, earlier: &[Usage]) -> Result<Usage> {
     Ok(usage)
 }
 
-fn check_draws(frame: &Frame, pass: &Pass, draws: &[Draw]) -> Result<()> {
+/// Returns the draws whose indices have yet to be scanned and checked.
+fn check_draws<'a>(
+    frame: &Frame,
+    pass: &Pass,
+    draws: &'a [Draw],
+    counts: &VertexCounts,
+) -> Result<Vec<&'a Draw>> {
     for run in draws.chunk_by(|a, b| a.state() == b.state()) {
         let state = run[0].state();
         require!(state.pipeline.0 < frame.pipelines.len(), "there is no {:?}", state.pipeline);
         check_state(frame, pass, state)
             .map_err(|error| error.within(shader_names(&frame.pipelines[state.pipeline.0])))?;
     }
+    let mut unscanned = Vec::new();
     for run in draws.chunk_by(|a, b| a.pipeline == b.pipeline && a.mesh == b.mesh) {
         let (pipeline, mesh) = (&frame.pipelines[run[0].pipeline.0], &run[0].mesh);
-        check_streams(pipeline, mesh)
+        let needed = counts.get(&mesh.indices.identity()).copied();
+        unscanned.extend(needed.is_none().then_some(&run[0]));
+        check_streams(pipeline, mesh, needed.unwrap_or(0))
             .and_then(|()| run.iter().try_for_each(|draw| check_draw(frame, pipeline, draw)))
-            .map_err(|error| error.within(format!("mesh `{}`", mesh.name)))?;
+            .map_err(within_mesh(mesh))?;
     }
-    Ok(())
+    Ok(unscanned)
+}
+
+fn within_mesh(mesh: &Mesh) -> impl Fn(Error) -> Error {
+    |error| error.within(format!("mesh `{}`", mesh.name))
+}
+
+fn vertex_count(indices: &[u32]) -> u64 {
+    let greatest = indices.par_chunks(1 << 16).map(|chunk| chunk.iter().copied().fold(0, u32::max));
+    greatest.max().map_or(0, |index| u64::from(index) + 1)
 }
 
 /// Returns one of the attachments, which are all of a size.
@@ -289,7 +337,7 @@ fn serves(frame: &Frame, binding: &Binding, kind: ResourceKind, stage: Stage) ->
     }
 }
 
-fn check_streams(pipeline: &Pipeline, mesh: &Mesh) -> Result<()> {
+fn check_streams(pipeline: &Pipeline, mesh: &Mesh, needed: u64) -> Result<()> {
     let mut vertices = None;
     let inputs = &pipeline.vertex.interface().inputs;
     for input in inputs.iter().filter(|input| input.location < FIRST_INSTANCE_LOCATION) {
@@ -301,6 +349,11 @@ fn check_streams(pipeline: &Pipeline, mesh: &Mesh) -> Result<()> {
                 "`{}` has {} floats for {vertices} vertices",
                 input.name,
                 stream.len()
+            );
+            require!(
+                needed <= vertices as u64,
+                "index {} is past its {vertices} vertices",
+                needed - 1
             );
         }
     }

@@ -21,8 +21,9 @@ impl Memory {
         if bytes < HUGE_PAGE {
             return Ok(Self::Small(vec![Row::ZERO; bytes.div_ceil(size_of::<Row>())]));
         }
-        let refused =
-            |error| Error::system(format_args!("cannot allocate {} MiB: {error}", bytes >> 20));
+        let refused = |error| {
+            Error::system(format!("cannot allocate {} MiB: {error}", bytes >> 20)).caused_by(error)
+        };
         let map = MmapMut::map_anon(bytes.next_multiple_of(size_of::<Row>())).map_err(refused)?;
         // Only advice: small pages work too.
         #[cfg(target_os = "linux")]

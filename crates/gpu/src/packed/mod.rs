@@ -8,18 +8,16 @@ pub mod strips;
 
 use std::sync::{Arc, PoisonError, RwLock};
 
-use rustc_hash::FxHashMap;
-
 pub use bundle::Bundle;
 pub use memory::Memory;
 pub use reads::{Map, Picture, Reads};
 
 use bundle::{Key, Source};
-use twinframe_base::Result;
+use twinframe_base::{Cache, Cached, Result};
 
-/// Bundles are kept for as long as their textures live, whichever passes are drawn meanwhile.
+/// The packed textures of recent frames.
 #[derive(Default)]
-pub struct Bundles(RwLock<FxHashMap<Key, Arc<Bundle>>>);
+pub struct Bundles(pub(crate) RwLock<Cache<Key, Arc<Bundle>>>);
 
 impl Bundles {
     fn find(&self, sources: &[Source]) -> Option<Arc<Bundle>> {
@@ -31,13 +29,20 @@ impl Bundles {
         if let Some(bundle) = self.find(sources) {
             return Ok(bundle);
         }
-        let bundle = Arc::new(bundle::build(sources)?);
-        let mut known = self.0.write().unwrap_or_else(PoisonError::into_inner);
-        Ok(known.entry(bundle::key(sources)).or_insert(bundle).clone())
+        let bundle = bundle::build(sources)?;
+        let bytes = bundle.texels.len();
+        let entry = sources
+            .iter()
+            .fold(Cached::new(bundle.into(), bytes), |entry, it| entry.source(&it.texture));
+        let mut cache = self.0.write().unwrap_or_else(PoisonError::into_inner);
+        Ok(cache.get_or_make(bundle::key(sources), || entry).clone())
     }
 
     pub fn drop_orphans(&mut self) {
-        let known = self.0.get_mut().unwrap_or_else(PoisonError::into_inner);
-        known.retain(|key, _| key.iter().all(|(texture, _)| texture.is_alive()));
+        self.0.get_mut().unwrap_or_else(PoisonError::into_inner).drop_orphans();
+    }
+
+    pub fn end_frame(&mut self) {
+        self.0.get_mut().unwrap_or_else(PoisonError::into_inner).end_frame();
     }
 }

@@ -15,7 +15,7 @@ use twinframe_simd::Isa;
 use super::cpu::CpuBackend;
 use super::vulkan::{VulkanBackend, VulkanOptions};
 use super::{Backend, Output};
-use crate::frame::fixtures::SIDE;
+use crate::frame::fixtures::{SIDE, resized};
 use crate::frame::{Format, Frame};
 
 pub const CLEAR: [f32; 4] = [0.0; 4];
@@ -86,13 +86,7 @@ pub fn on_each_backend(test: impl Fn(&mut dyn Backend)) {
     on_each_driver(|backend| test(backend));
 }
 
-pub fn resized(mut frame: Frame, [width, height]: [u32; 2]) -> Frame {
-    frame.targets.iter_mut().for_each(|target| (target.width, target.height) = (width, height));
-    frame
-}
-
 pub fn pixels(backend: &mut dyn Backend, frame: &Frame) -> Vec<[f32; 4]> {
-    frame.validate().unwrap();
     backend.draw(frame).unwrap();
     let Output { format, words, .. } = backend.read_output().unwrap();
     let channels: Vec<f32> = match format {

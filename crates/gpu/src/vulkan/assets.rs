@@ -1,16 +1,16 @@
-//! Meshes and textures in device memory: uploaded on first use, and freed once their source is gone.
+//! Meshes and textures in device memory: uploaded on first use, and then cached.
 
-use std::hash::Hash;
 use std::sync::Arc;
 
 use ash::vk;
 use gpu_allocator::MemoryLocation;
 use rustc_hash::FxHashMap;
-use twinframe_base::{Cache, Identity, Result, Shared};
+use twinframe_base::{Cache, Cached, Identity, Result, Shared};
 use twinframe_image::{Bitmap, Encoding, Texels, Texture, TextureShape};
 use twinframe_shaders::interface::ResourceKind;
 
-use super::device::Device;
+use super::device::{Device, Retired};
+
 use super::memory::{Buffer, Image, ImageDescription};
 use super::samplers::Samplers;
 use super::transfer::Transfer;
@@ -19,20 +19,15 @@ use crate::frame::Mesh;
 pub struct Assets {
     device: Arc<Device>,
     pub transfer: Transfer,
-    indices: Cache<Identity<Vec<u32>>, Indices>,
+    indices: Cache<Identity<Vec<u32>>, Buffer>,
     streams: Cache<Identity<Vec<f32>>, Buffer>,
-    textures: Cache<Identity<Texture>, Shared<Image>>,
+    pub textures: Cache<Identity<Texture>, Shared<Image>>,
     pixels: Cache<Identity<Vec<[f32; 4]>>, Shared<Image>>,
     pub samplers: Samplers,
     /// One vertex of zeros, read with a stride of 0 in place of a missing stream.
     pub zeros: Buffer,
     unused: FxHashMap<TextureShape, Shared<Texture>>,
     unused_layers: Shared<Image>,
-}
-
-struct Indices {
-    buffer: Buffer,
-    vertices: usize,
 }
 
 impl Assets {
@@ -61,41 +56,38 @@ impl Assets {
         })
     }
 
-    /// A mesh's index buffer, and how many vertices its streams need to have.
-    pub fn indices(&mut self, mesh: &Mesh) -> Result<(vk::Buffer, usize)> {
-        let make = || {
-            let (name, bytes) = (format!("{} indices", mesh.name), mesh.indices.as_slice());
-            let (usage, bytes) = (vk::BufferUsageFlags::INDEX_BUFFER, bytemuck::cast_slice(bytes));
-            Ok(Indices {
-                buffer: upload(&self.device, &mut self.transfer, &name, usage, bytes)?,
-                vertices: mesh.indices.iter().max().map_or(0, |&last| last as usize + 1),
-            })
-        };
-        cached(&mut self.indices, &mesh.indices.identity(), make, |found| {
-            (*found.buffer.raw, found.vertices)
-        })
+    pub fn indices(&mut self, mesh: &Mesh) -> Result<vk::Buffer> {
+        let buffer = self.indices.try_get_or_make(mesh.indices.identity(), |_| {
+            let (name, usage) =
+                (format!("{} indices", mesh.name), vk::BufferUsageFlags::INDEX_BUFFER);
+            let bytes = bytemuck::cast_slice(&mesh.indices);
+            upload(&self.device, &mut self.transfer, &name, usage, bytes)
+                .map(|buffer| Cached::new(buffer, bytes.len()).source(&mesh.indices))
+        });
+        Ok(*buffer?.raw)
     }
 
     pub fn stream(&mut self, stream: &Shared<Vec<f32>>, name: [&str; 2]) -> Result<vk::Buffer> {
-        let make = || {
-            let (usage, bytes) = (vk::BufferUsageFlags::VERTEX_BUFFER, stream.as_slice());
-            let bytes = bytemuck::cast_slice(bytes);
+        let buffer = self.streams.try_get_or_make(stream.identity(), |_| {
+            let (usage, bytes) =
+                (vk::BufferUsageFlags::VERTEX_BUFFER, bytemuck::cast_slice(stream));
             upload(&self.device, &mut self.transfer, &name.join(" "), usage, bytes)
-        };
-        cached(&mut self.streams, &stream.identity(), make, |buffer| *buffer.raw)
+                .map(|buffer| Cached::new(buffer, bytes.len()).source(stream))
+        });
+        Ok(*buffer?.raw)
     }
 
     pub fn texture(&mut self, texture: &Shared<Texture>) -> Result<Shared<Image>> {
-        let make = || {
+        let make = |_: &_| {
             let image = Image::new(&self.device, &texture.name, describe(texture))?;
             self.transfer.upload_texture(&image, texture)?;
-            Ok(Shared::new(image))
+            Ok(image.cached().source(texture))
         };
-        cached(&mut self.textures, &texture.identity(), make, Shared::clone)
+        self.textures.try_get_or_make(texture.identity(), make).cloned()
     }
 
     pub fn pixels(&mut self, pixels: &Shared<Vec<[f32; 4]>>, width: u32) -> Result<Shared<Image>> {
-        let make = || {
+        let make = |_: &_| {
             let description = ImageDescription {
                 extent: vk::Extent2D { width, height: pixels.len() as u32 / width },
                 format: vk::Format::R32G32B32A32_SFLOAT,
@@ -103,9 +95,9 @@ impl Assets {
             };
             let image = Image::new(&self.device, "pixels", description)?;
             self.transfer.upload_pixels(&image, pixels)?;
-            Ok(Shared::new(image))
+            Ok(image.cached().source(pixels))
         };
-        cached(&mut self.pixels, &pixels.identity(), make, Shared::clone)
+        self.pixels.try_get_or_make(pixels.identity(), make).cloned()
     }
 
     /// Something valid to bind where a texture is declared but never read.
@@ -120,26 +112,10 @@ impl Assets {
         self.texture(&texture)
     }
 
-    pub fn end_frame(&mut self) {
-        self.indices.drop_orphans();
-        self.streams.drop_orphans();
-        self.textures.drop_orphans();
-        self.pixels.drop_orphans();
+    pub fn end_frame(&mut self) -> Retired {
+        let buffers = (self.indices.end_frame(), self.streams.end_frame());
+        Box::new((buffers, self.textures.end_frame(), self.pixels.end_frame()))
     }
-}
-
-/// Views a cached value, making it first if need be. A failure caches nothing.
-pub fn cached<K: Clone + Eq + Hash, V, T>(
-    cache: &mut Cache<K, V>,
-    key: &K,
-    make: impl FnOnce() -> Result<V>,
-    view: impl FnOnce(&V) -> T,
-) -> Result<T> {
-    if let Some(value) = cache.get(key) {
-        return Ok(view(value));
-    }
-    let value = make()?;
-    Ok(view(cache.get_or_insert_with(key.clone(), || value)))
 }
 
 fn upload(

@@ -2,7 +2,7 @@
 //!
 //! An instance asks for RenderDoc's layer by name, so no launcher or environment variable is needed.
 
-use std::ffi::{CStr, CString, c_void};
+use std::ffi::{CString, c_void};
 use std::path::{Path, PathBuf};
 use std::ptr::null_mut;
 use std::sync::{Arc, OnceLock};
@@ -13,8 +13,7 @@ use tempfile::TempDir;
 use twinframe_base::{Error, Result};
 
 use super::device::Device;
-
-pub const LAYER: &CStr = c"VK_LAYER_RENDERDOC_Capture";
+use super::instance::no_renderdoc;
 
 const LIBRARY: &str = if cfg!(windows) { "renderdoc.dll" } else { "librenderdoc.so" };
 
@@ -28,32 +27,35 @@ pub struct Capture {
 }
 
 impl Capture {
-    /// The device's instance has the [`LAYER`].
+    /// The device's instance has RenderDoc's layer.
     pub fn start(device: &Arc<Device>, path: PathBuf) -> Result<Self> {
-        let api = api().ok_or_else(missing)?;
+        let api = api().ok_or_else(no_renderdoc)?;
         let folder = tempfile::tempdir_in(path.parent().unwrap_or(Path::new(".")))
-            .map_err(|cause| unwritable(&path, cause.kind()))?;
+            .map_err(|cause| unwritable(&path, cause.kind()).caused_by(cause))?;
         let template = CString::new(folder.path().join("frame").as_os_str().as_encoded_bytes())
-            .map_err(|cause| unwritable(&path, cause))?;
+            .map_err(|cause| unwritable(&path, &cause).caused_by(cause))?;
         let capture = Self { api, device: Arc::clone(device), path, folder };
         // SAFETY: both names in the union are one function, and it copies the string.
         unsafe {
-            (api.__bindgen_anon_2.SetCaptureFilePathTemplate.ok_or_else(missing)?)(
+            (api.__bindgen_anon_2.SetCaptureFilePathTemplate.ok_or_else(no_renderdoc)?)(
                 template.as_ptr(),
             );
-            (api.StartFrameCapture.ok_or_else(missing)?)(capture.instance_key(), null_mut());
+            (api.StartFrameCapture.ok_or_else(no_renderdoc)?)(capture.instance_key(), null_mut());
         }
         Ok(capture)
     }
 
     pub fn save(self) -> Result<()> {
         // SAFETY: the instance is alive.
-        unsafe { (self.api.EndFrameCapture.ok_or_else(missing)?)(self.instance_key(), null_mut()) };
+        unsafe {
+            (self.api.EndFrameCapture.ok_or_else(no_renderdoc)?)(self.instance_key(), null_mut())
+        };
         let written = self.folder.path().read_dir().into_iter().flatten().flatten().next();
         let written = written.ok_or_else(|| {
             Error::system("RenderDoc wrote no capture").within(self.path.display())
         })?;
-        std::fs::rename(written.path(), &self.path).map_err(|cause| unwritable(&self.path, cause))
+        std::fs::rename(written.path(), &self.path)
+            .map_err(|cause| unwritable(&self.path, &cause).caused_by(cause))
     }
 
     /// RenderDoc knows an instance by the dispatch table that its handle points to.
@@ -76,13 +78,6 @@ impl Drop for Capture {
             }
         }
     }
-}
-
-pub fn missing() -> Error {
-    Error::system(
-        "a capture needs RenderDoc: install Debian's renderdoccmd and librenderdoc, or get it from \
-         renderdoc.org and run `renderdoccmd vulkanlayer --register --user`",
-    )
 }
 
 fn unwritable(path: &Path, cause: impl std::fmt::Display) -> Error {

@@ -4,26 +4,38 @@ use std::sync::Arc;
 
 use ash::vk;
 use rustc_hash::FxHashMap;
-use twinframe_base::{Cache, Result, Shared};
+use twinframe_base::{Cache, Cached, Identity, Result, Shared};
 
 use super::During;
-use super::assets::cached;
+
 use super::device::{Device, Owned};
 use super::memory::{Buffer, Image};
 use super::program::{SetLayout, descriptor_type};
 
 const SETS_PER_POOL: u32 = 32;
 
-/// One binding of a set. A cached set keeps its images alive through these.
+/// A guess at a set's size, and the cache's budget.
+const SET_BYTES: usize = 1 << 10;
+const BUDGET: usize = 16 << 20;
+
+/// One binding of a set. A cached set does not keep its images alive: it is evicted after them.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Descriptor {
     /// That many bytes of the frame's data, from an offset that is given when the set is bound.
     Uniforms(u32),
-    Texture(Shared<Image>, vk::Sampler),
-    Input(Shared<Image>),
+    Image(Identity<Image>, vk::ImageView, vk::Sampler),
 }
 
-#[derive(Default)]
+impl Descriptor {
+    pub fn texture(image: &Shared<Image>, sampler: vk::Sampler) -> Self {
+        Self::Image(image.identity(), *image.view, sampler)
+    }
+
+    pub fn input(image: &Shared<Image>) -> Self {
+        Self::Image(image.identity(), image.input_view(), vk::Sampler::null())
+    }
+}
+
 pub struct Descriptors {
     sets: Cache<(vk::DescriptorSetLayout, Vec<Descriptor>), Set>,
     /// For each layout, the pool being filled and the sets left in it.
@@ -38,6 +50,12 @@ struct Set {
     _pool: Pool,
 }
 
+impl Default for Descriptors {
+    fn default() -> Self {
+        Self { sets: Cache::with_budget(BUDGET), pools: FxHashMap::default() }
+    }
+}
+
 impl Descriptors {
     /// `descriptors` follow the layout's resources, and `data` is the same in every call.
     pub fn set(
@@ -47,18 +65,20 @@ impl Descriptors {
         descriptors: Vec<Descriptor>,
         data: &Buffer,
     ) -> Result<vk::DescriptorSet> {
-        let key = (*layout.raw, descriptors);
-        let make = || {
+        let make = |(_, descriptors): &(_, Vec<Descriptor>)| {
             let (pool, left) = match self.pools.remove(&*layout.raw) {
                 Some(open @ (_, 1..)) => open,
                 _ => (create_pool(layout)?, SETS_PER_POOL),
             };
             self.pools.insert(*layout.raw, (Arc::clone(&pool), left - 1));
             let set = Set::new(pool, name, layout)?;
-            set.write(layout, &key.1, data);
-            Ok(set)
+            set.write(layout, descriptors, data);
+            let descriptors = descriptors.clone();
+            let is_gone =
+                |it: &Descriptor| matches!(it, Descriptor::Image(image, ..) if !image.is_in_use());
+            Ok(Cached::new(set, SET_BYTES).until(move || descriptors.iter().any(is_gone)))
         };
-        cached(&mut self.sets, &key, make, |set| set.raw)
+        self.sets.try_get_or_make((*layout.raw, descriptors), make).map(|set| set.raw)
     }
 
     pub fn end_frame(&mut self) {
@@ -80,11 +100,6 @@ impl Set {
     }
 
     fn write(&self, layout: &SetLayout, descriptors: &[Descriptor], data: &Buffer) {
-        let image_info = |view| {
-            vk::DescriptorImageInfo::default()
-                .image_view(view)
-                .image_layout(vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL)
-        };
         for (resource, descriptor) in layout.resources.iter().zip(descriptors) {
             let write = vk::WriteDescriptorSet::default()
                 .dst_set(self.raw)
@@ -97,12 +112,9 @@ impl Set {
                     buffers = [vk::DescriptorBufferInfo { buffer: *data.raw, offset: 0, range }];
                     write.buffer_info(&buffers)
                 }
-                Descriptor::Texture(image, sampler) => {
-                    images = [image_info(*image.view).sampler(*sampler)];
-                    write.image_info(&images)
-                }
-                Descriptor::Input(image) => {
-                    images = [image_info(image.input_view())];
+                &Descriptor::Image(_, image_view, sampler) => {
+                    let image_layout = vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL;
+                    images = [vk::DescriptorImageInfo { sampler, image_view, image_layout }];
                     write.image_info(&images)
                 }
             };

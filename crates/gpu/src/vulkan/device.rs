@@ -14,6 +14,9 @@ use super::During;
 use super::adapter::{Adapter, QueueFamily};
 use super::instance::{Instance, lists};
 
+#[cfg(test)]
+thread_local!(pub static OBJECTS_MADE: std::cell::Cell<usize> = const { std::cell::Cell::new(0) });
+
 pub struct Device {
     // Fields drop in order: the allocator before the device, and the device before the instance.
     allocator: Mutex<Allocator>,
@@ -46,7 +49,9 @@ impl Device {
             buffer_device_address: false,
             allocation_sizes: block_sizes,
         })
-        .map_err(|cause| Error::system(format!("Vulkan could not manage memory: {cause}")))?;
+        .map_err(|cause| {
+            Error::system(format!("Vulkan could not manage memory: {cause}")).caused_by(cause)
+        })?;
         // SAFETY: the device was made with one queue of this family.
         let queue = Mutex::new(unsafe { raw.get_device_queue(family.index, 0) });
         let debug_utils =
@@ -104,7 +109,7 @@ impl Device {
     /// The object is this device's, and no other thread is using it.
     pub unsafe fn name(&self, object: impl vk::Handle, name: &str) {
         #[cfg(test)]
-        super::tests::OBJECTS_MADE.with(|made| made.set(made.get() + 1));
+        OBJECTS_MADE.with(|made| made.set(made.get() + 1));
         if let Some(utils) = &self.debug_utils {
             let name = c_string(name);
             let info =
@@ -192,6 +197,9 @@ impl Drop for RawDevice {
         unsafe { self.0.destroy_device(None) };
     }
 }
+
+/// Objects that a cache has evicted, and that a frame in flight may still use.
+pub type Retired = Box<dyn Send>;
 
 /// A Vulkan object that is destroyed when dropped.
 pub struct Owned<T: Destroy> {

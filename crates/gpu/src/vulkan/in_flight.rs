@@ -5,13 +5,13 @@ use std::sync::Arc;
 
 use ash::vk;
 use gpu_allocator::MemoryLocation;
-use twinframe_base::{Error, Result, Shared};
+use twinframe_base::{Error, Result};
 
 use super::commands::Commands;
 use super::descriptors::Descriptors;
-use super::device::{Device, Owned};
-use super::memory::{Buffer, Image};
-use super::pipelines::Abandoned;
+use super::device::{Device, Retired};
+use super::memory::Buffer;
+
 use super::timestamps::Timestamps;
 use super::watch::Watch;
 use crate::frame::{Binding, BindingSetId, Frame};
@@ -26,8 +26,8 @@ pub struct InFlight {
     pub timestamps: Timestamps,
     /// Made by the first frame that needs it.
     pub watch: Option<Watch>,
-    /// What the shared caches gave up at this frame. Its fence also covers the frames before it.
-    pub retired: (Vec<Owned<vk::Framebuffer>>, Vec<Shared<Image>>, Abandoned),
+    /// What the shared caches evicted at this frame. Its fence also covers the frames before it.
+    pub retired: Vec<Retired>,
 }
 
 /// The frame's instance rows and then its uniform blocks, in memory that the host writes directly.
@@ -51,14 +51,14 @@ impl InFlight {
             },
             timestamps: Timestamps::new(device),
             watch: None,
-            retired: Default::default(),
+            retired: Vec::new(),
         })
     }
 
     /// Waits until the frame that was submitted from here is drawn.
     pub fn finish(&mut self) -> Result<()> {
         self.commands.wait()?;
-        self.retired = Default::default();
+        self.retired.clear();
         // SAFETY: the wait is over.
         self.watch.as_mut().map_or(Ok(()), |watch| unsafe { watch.check() })
     }

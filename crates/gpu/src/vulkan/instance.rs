@@ -6,12 +6,12 @@ use std::sync::{Arc, OnceLock};
 use ash::{ext, khr, vk};
 use twinframe_base::{Error, Result};
 
-use super::capture;
 use super::findings::Findings;
 use super::{During, VulkanOptions};
 
 pub const API_VERSION: u32 = vk::API_VERSION_1_2;
 
+const RENDERDOC_LAYER: &CStr = c"VK_LAYER_RENDERDOC_Capture";
 const VALIDATION_LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
 
 pub struct Instance {
@@ -58,7 +58,7 @@ impl Instance {
             extensions.push(ext::swapchain_colorspace::NAME.as_ptr());
         }
         if captures {
-            layers.push(capture::LAYER.as_ptr());
+            layers.push(RENDERDOC_LAYER.as_ptr());
         }
 
         let findings = Arc::new(Findings::default());
@@ -79,11 +79,12 @@ impl Instance {
         let info = info.enabled_layer_names(&layers).enabled_extension_names(&extensions);
         // SAFETY: `info` borrows all that it points to, and the findings outlive the instance.
         let raw = match unsafe { entry.create_instance(&info, None) } {
-            Err(vk::Result::ERROR_INCOMPATIBLE_DRIVER) => return Err(no_driver()),
-            Err(vk::Result::ERROR_LAYER_NOT_PRESENT) if captures => return Err(capture::missing()),
-            Err(vk::Result::ERROR_LAYER_NOT_PRESENT) => return Err(no_layer()),
-            result => result.during("start")?,
-        };
+            Err(code @ vk::Result::ERROR_INCOMPATIBLE_DRIVER) => Err(no_driver().caused_by(code)),
+            Err(code @ vk::Result::ERROR_LAYER_NOT_PRESENT) => {
+                Err(if captures { no_renderdoc() } else { no_layer() }.caused_by(code))
+            }
+            result => result.during("start"),
+        }?;
 
         let mut instance = Self { raw, has_debug_utils, has_surfaces, findings, messenger: None };
         if validate {
@@ -117,6 +118,13 @@ pub fn no_driver() -> Error {
     Error::system("no Vulkan driver was found: install your GPU's, or use the CPU back end")
 }
 
+pub fn no_renderdoc() -> Error {
+    Error::system(
+        "a capture needs RenderDoc: install Debian's renderdoccmd and librenderdoc, or get it from \
+         renderdoc.org and run `renderdoccmd vulkanlayer --register --user`",
+    )
+}
+
 fn no_layer() -> Error {
     Error::system(
         "the Vulkan validation layer is missing: install vulkan-validationlayers or the Vulkan SDK",
@@ -131,8 +139,8 @@ pub fn loader() -> Result<&'static ash::Entry> {
         unsafe { ash::Entry::load() }.map_err(|cause| {
             Error::system(format!(
                 "Vulkan is not installed ({cause}): install your GPU's driver, or use the CPU back end"
-            ))
-        })
+)).caused_by(cause)
+})
     };
     LOADER.get_or_init(load).as_ref().map_err(Error::clone)
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ash::vk;
 use gpu_allocator::MemoryLocation;
 use gpu_allocator::vulkan::{Allocation, AllocationCreateDesc, AllocationScheme};
-use twinframe_base::{Error, Result};
+use twinframe_base::{Cached, Error, Result, Shared};
 
 use super::During;
 use super::device::{Device, Owned};
@@ -20,6 +20,7 @@ impl Memory {
         let allocation = device.allocator().allocate(description).map_err(|cause| {
             let (name, mebibytes) = (description.name, description.requirements.size >> 20);
             Error::system(format!("Vulkan could not find {mebibytes} MiB for `{name}`: {cause}"))
+                .caused_by(cause)
         })?;
         Ok(Self { allocation, device: Arc::clone(device) })
     }
@@ -148,7 +149,7 @@ pub struct Image {
     attachment_views: Vec<Owned<vk::ImageView>>,
     pub raw: Owned<vk::Image>,
     pub description: ImageDescription,
-    _memory: Memory,
+    memory: Memory,
 }
 
 impl Image {
@@ -203,8 +204,14 @@ impl Image {
             attachment_views: (0..drawn_layers).map(layer_view).collect::<Result<_>>()?,
             raw,
             description,
-            _memory: memory,
+            memory,
         })
+    }
+
+    /// As a cache entry of its own size.
+    pub fn cached(self) -> Cached<Shared<Self>> {
+        let bytes = self.memory.allocation.size() as usize;
+        Cached::new(self.into(), bytes)
     }
 
     pub fn attachment_view(&self, layer: u32) -> vk::ImageView {
@@ -236,7 +243,8 @@ fn check_support(device: &Device, description: &ImageDescription) -> Result<()> 
             adapter, format, image_type, tiling, usage, flags,
         )
     };
-    let supported = supported.map_err(|_| device.lacks(format!("{format:?} for {usage:?}")))?;
+    let supported = supported
+        .map_err(|code| device.lacks(format!("{format:?} for {usage:?}")).caused_by(code))?;
     if !supported.sample_counts.contains(samples) {
         return Err(device.lacks(format!("{} samples of {format:?}", samples.as_raw())));
     }

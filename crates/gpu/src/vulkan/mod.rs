@@ -2,8 +2,8 @@
 //!
 //! Two rules carry most of the `unsafe` here. Every object owns a share of the device, so none
 //! outlives it. And an object is dropped only when no submitted work uses it: what a cache
-//! gives up is kept until the fence of the frame that displaced it, a frame in flight holds its
-//! meshes and textures, and a failure waits for the device before anything is let go.
+//! evicts is kept until the fence of the frame that evicted it, and a failure waits for the device
+//! before anything is destroyed.
 
 mod adapter;
 mod assets;
@@ -38,7 +38,7 @@ use ash::vk;
 pub use adapter::{VulkanDevice, devices, machine_may_have_gpu};
 
 use super::{Backend, Output, Profile};
-use crate::frame::{Format, Frame};
+use crate::frame::{Format, Frame, Validator};
 use assets::Assets;
 use capture::Capture;
 use device::Device;
@@ -84,6 +84,7 @@ struct State {
 
 /// What all frames in flight share.
 struct Resources {
+    validator: Validator,
     assets: Assets,
     targets: Targets,
     render_passes: RenderPasses,
@@ -150,6 +151,7 @@ impl Drop for VulkanBackend {
 impl Resources {
     fn new(device: &Arc<Device>) -> Result<Self> {
         Ok(Self {
+            validator: Validator::default(),
             assets: Assets::new(device)?,
             targets: Targets::new(device),
             render_passes: RenderPasses::new(device),
@@ -157,13 +159,15 @@ impl Resources {
         })
     }
 
-    /// Sweeps the caches once a frame has been submitted from `in_flight`. The sources of every
-    /// frame that is not finished must still be alive.
+    /// Evicts from the caches, once a frame has been submitted from `in_flight`.
     fn end_frame(&mut self, in_flight: &mut InFlight) {
         in_flight.descriptors.end_frame();
-        in_flight.retired =
-            (self.render_passes.end_frame(), self.targets.end_frame(), self.pipelines.end_frame());
-        self.assets.end_frame();
+        in_flight.retired.extend([
+            self.render_passes.end_frame(),
+            self.targets.end_frame(),
+            self.pipelines.end_frame(),
+            self.assets.end_frame(),
+        ]);
     }
 }
 
@@ -175,6 +179,7 @@ impl State {
 
     fn draw(&mut self, frame: &Frame) -> Result<()> {
         self.output = None;
+        self.resources.validator.check(frame)?;
         let output = record::frame(frame, &mut self.resources, &mut self.in_flight)?;
         self.resources.assets.transfer.flush()?;
         self.in_flight.commands.submit()?;
@@ -201,6 +206,8 @@ trait During<T> {
 
 impl<T> During<T> for std::result::Result<T, vk::Result> {
     fn during(self, action: &str) -> Result<T> {
-        self.map_err(|code| Error::system(format!("Vulkan could not {action}: {code:?}")))
+        self.map_err(|code| {
+            Error::system(format!("Vulkan could not {action}: {code:?}")).caused_by(code)
+        })
     }
 }

@@ -1,15 +1,14 @@
-//! Specialised pipelines. They are slow to make and small to hold, so they are kept for as long
-//! as their shaders are in use.
+//! Specialised pipelines, cached for as long as their shaders are in use.
 
 use std::sync::Arc;
 
 use ash::vk;
-use rustc_hash::FxHashMap;
-use twinframe_base::{Result, Shared};
+
+use twinframe_base::{Cache, Cached, Result, Shared};
 use twinframe_shaders::Shader;
 use twinframe_shaders::interface::Variable;
 
-use super::device::{Device, Owned};
+use super::device::{Device, Owned, Retired};
 use super::program::{INSTANCE_BINDING, Program, SetLayouts};
 use super::render_pass::Subpass;
 use crate::frame::{Blend, Compare, Cull, Pipeline, StencilFace, StencilOp, Winding};
@@ -17,12 +16,12 @@ use crate::frame::{Blend, Compare, Cull, Pipeline, StencilFace, StencilOp, Windi
 pub struct Pipelines {
     cache: Owned<vk::PipelineCache>,
     set_layouts: SetLayouts,
-    programs: FxHashMap<[Shader; 2], Shared<Program>>,
-    variants: FxHashMap<Variant, Owned<vk::Pipeline>>,
+    programs: Cache<[Shader; 2], Shared<Program>>,
+    variants: Cache<Variant, Owned<vk::Pipeline>>,
 }
 
-/// What was made for shaders that are no longer in use.
-pub type Abandoned = (Vec<Owned<vk::Pipeline>>, Vec<Shared<Program>>);
+/// A guess: drivers do not tell a pipeline's size.
+const PIPELINE_BYTES: usize = 256 << 10;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Variant {
@@ -41,18 +40,21 @@ impl Pipelines {
         Ok(Self {
             cache: cache?,
             set_layouts: SetLayouts::default(),
-            programs: FxHashMap::default(),
-            variants: FxHashMap::default(),
+            programs: Cache::default(),
+            variants: Cache::default(),
         })
     }
 
     pub fn program(&mut self, pipeline: &Pipeline) -> Result<Shared<Program>> {
         let shaders = [pipeline.vertex.as_key(), pipeline.fragment.as_key()];
-        if let Some(program) = self.programs.get(&shaders) {
-            return Ok(program.clone());
-        }
-        let program = Program::new(&self.cache.device, pipeline, &mut self.set_layouts)?;
-        Ok(self.programs.entry(shaders).or_insert(program.into()).clone())
+        let make = |shaders: &[Shader; 2]| {
+            let program = Program::new(&self.cache.device, pipeline, &mut self.set_layouts)?;
+            let shaders = shaders.clone();
+            // It has no size, so that the budget never evicts it before its pipelines.
+            Ok(Cached::new(program.into(), 0)
+                .until(move || shaders.iter().any(Shader::is_abandoned)))
+        };
+        self.programs.try_get_or_make(shaders, make).cloned()
     }
 
     pub fn variant(&mut self, variant: Variant) -> Result<vk::Pipeline> {
@@ -61,15 +63,14 @@ impl Pipelines {
         }
         let program = self.program(&variant.pipeline)?;
         let created = create(&self.cache, &program, &variant)?;
-        let key = Variant { pipeline: variant.pipeline.as_key(), ..variant };
-        Ok(**self.variants.entry(key).or_insert(created))
+        let pipeline = variant.pipeline.as_key();
+        let key = Variant { pipeline: pipeline.clone(), ..variant };
+        let entry = Cached::new(created, PIPELINE_BYTES).until(move || pipeline.is_abandoned());
+        Ok(**self.variants.get_or_make(key, || entry))
     }
 
-    pub fn end_frame(&mut self) -> Abandoned {
-        let variants = self.variants.extract_if(|variant, _| variant.pipeline.is_abandoned());
-        let programs =
-            self.programs.extract_if(|shaders, _| shaders.iter().any(Shader::is_abandoned));
-        (variants.map(|entry| entry.1).collect(), programs.map(|entry| entry.1).collect())
+    pub fn end_frame(&mut self) -> Retired {
+        Box::new((self.variants.end_frame(), self.programs.end_frame()))
     }
 }
 

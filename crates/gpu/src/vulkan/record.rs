@@ -69,7 +69,7 @@ pub fn frame(
     Ok((targets.image(output).clone(), frame.targets[output.0].format))
 }
 
-/// Every handle that it records is held by a cache until the frame's fence has signalled.
+/// Every handle that it records is cached or retired until the frame's fence has signalled.
 struct PassRecorder<'a> {
     recording: Recording<'a>,
     frame: &'a Frame,
@@ -128,8 +128,8 @@ impl<'a> PassRecorder<'a> {
             };
         }
         let (first, count) = (draw.indices.start, draw.indices.len() as u32);
-        // SAFETY: all that the pipeline reads is bound. Validation kept the indices and instances
-        // within their buffers, and `bind_mesh` the vertices.
+        // SAFETY: all that the pipeline reads is bound. Validation kept the indices, vertices and
+        // instances within their buffers.
         unsafe { device.raw.cmd_draw_indexed(buffer, count, draw.instances, first, 0, 0) };
         Ok(())
     }
@@ -149,11 +149,8 @@ impl<'a> PassRecorder<'a> {
                     Some(watch) => watch,
                     None => self.watch.insert(Watch::new(&layout.device)?),
                 };
-                watch.bind(
-                    self.recording,
-                    &program,
-                    [pipeline.vertex.name(), pipeline.fragment.name()],
-                );
+                let names = [pipeline.vertex.name(), pipeline.fragment.name()];
+                watch.bind(self.recording, *program.layout, names);
             }
         }
         self.bound.program = Some((id, program.clone()));
@@ -180,7 +177,7 @@ impl<'a> PassRecorder<'a> {
     }
 
     fn bind_mesh(&mut self, program: &Program, mesh: &Mesh) -> Result<()> {
-        let (indices, vertices) = self.resources.assets.indices(mesh)?;
+        let indices = self.resources.assets.indices(mesh)?;
         if std::mem::replace(&mut self.bound.indices, indices) != indices {
             let Recording { device, buffer } = self.recording;
             // SAFETY: it was made as a buffer of 32-bit indices.
@@ -189,11 +186,6 @@ impl<'a> PassRecorder<'a> {
         self.bound.missing_streams = 0;
         for input in &program.streams {
             let buffer = match mesh.streams.get(input.location as usize) {
-                // A device may fault on such a read.
-                Some(Some(stream)) if stream.len() < vertices * input.components as usize => {
-                    let error = Error::system(format!("an index runs past `{}`", input.name));
-                    return Err(error.within(format!("mesh `{}`", mesh.name)));
-                }
                 Some(Some(stream)) => {
                     self.resources.assets.stream(stream, [&mesh.name, &input.name])?
                 }
@@ -247,27 +239,23 @@ impl<'a> PassRecorder<'a> {
                     Descriptor::Uniforms(bytes.next_multiple_of(UNIFORM_GRAIN))
                 }
                 (Binding::Texture(texture, sampler), _) => {
-                    Descriptor::Texture(assets.texture(texture)?, assets.samplers.get(*sampler)?)
+                    Descriptor::texture(&assets.texture(texture)?, assets.samplers.get(*sampler)?)
                 }
-                (&Binding::Target(target, sampler), _) => Descriptor::Texture(
-                    self.targets.image(target).clone(),
-                    assets.samplers.get(sampler)?,
-                ),
+                (&Binding::Target(target, sampler), _) => {
+                    Descriptor::texture(self.targets.image(target), assets.samplers.get(sampler)?)
+                }
                 (Binding::Pixels(pixels, width), _) => {
-                    Descriptor::Texture(assets.pixels(pixels, *width)?, assets.samplers.nearest()?)
+                    Descriptor::texture(&assets.pixels(pixels, *width)?, assets.samplers.nearest()?)
                 }
-                (&Binding::Input(target), _) => {
-                    Descriptor::Input(self.targets.image(target).clone())
+                (&Binding::Input(target), _) => Descriptor::input(self.targets.image(target)),
+                (&Binding::DepthLayers(target), _) => {
+                    Descriptor::texture(self.targets.image(target), *assets.samplers.comparing)
                 }
-                (&Binding::DepthLayers(target), _) => Descriptor::Texture(
-                    self.targets.image(target).clone(),
-                    *assets.samplers.comparing,
-                ),
                 (_, kind @ ResourceKind::DepthLayers) => {
-                    Descriptor::Texture(assets.unused(kind)?, *assets.samplers.comparing)
+                    Descriptor::texture(&assets.unused(kind)?, *assets.samplers.comparing)
                 }
-                (Binding::Unused | Binding::Uniforms(_), kind) => Descriptor::Texture(
-                    assets.unused(kind)?,
+                (Binding::Unused | Binding::Uniforms(_), kind) => Descriptor::texture(
+                    &assets.unused(kind)?,
                     assets.samplers.get(Sampler::default())?,
                 ),
             });

@@ -7,12 +7,11 @@ use std::sync::Arc;
 
 use ash::vk::{self, AttachmentLoadOp as LoadOp, AttachmentStoreOp as StoreOp};
 use rustc_hash::FxHashMap;
-use twinframe_base::{Cache, Result, Shared};
+use twinframe_base::{Cache, Cached, Identity, Result, Shared};
 
-use super::assets::cached;
 use super::barriers::Use;
 use super::commands::Recording;
-use super::device::{Device, Owned};
+use super::device::{Device, Owned, Retired};
 use super::memory::Image;
 use super::targets::FrameTargets;
 use crate::frame::usage::{self, Usage};
@@ -26,7 +25,7 @@ pub struct RenderPasses {
 }
 
 /// The attachments, and which of their layers.
-type FramebufferKey = (vk::RenderPass, Vec<Shared<Image>>, u32);
+type FramebufferKey = (vk::RenderPass, Vec<Identity<Image>>, u32);
 
 /// What a pipeline needs to know of the pass that it draws in.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -96,9 +95,12 @@ impl RenderPasses {
                 **entry.insert(created)
             }
         };
-        let key = (render_pass, images, usages[index].layer);
-        let make = || create_framebuffer(&self.device, pass.name, &key);
-        let framebuffer = cached(&mut self.framebuffers, &key, make, |found| **found)?;
+        let layer = usages[index].layer;
+        let key = (render_pass, images.iter().map(Shared::identity).collect(), layer);
+        let framebuffer = **self.framebuffers.try_get_or_make(key, |_| {
+            create_framebuffer(&self.device, pass.name, render_pass, &images, layer)
+                .map(|created| images.iter().fold(Cached::new(created, 0), Cached::source))
+        })?;
 
         let info = vk::RenderPassBeginInfo::default()
             .render_pass(render_pass)
@@ -120,9 +122,8 @@ impl RenderPasses {
         Ok(Subpass { render_pass, color_format, samples: first.samples })
     }
 
-    /// Hands back the framebuffers that the frame did not use, and that an earlier one still may.
-    pub fn end_frame(&mut self) -> Vec<Owned<vk::Framebuffer>> {
-        self.framebuffers.end_frame()
+    pub fn end_frame(&mut self) -> Retired {
+        Box::new(self.framebuffers.end_frame())
     }
 }
 
@@ -196,7 +197,9 @@ fn create_render_pass(
 fn create_framebuffer(
     device: &Arc<Device>,
     name: &str,
-    &(render_pass, ref images, layer): &FramebufferKey,
+    render_pass: vk::RenderPass,
+    images: &[Shared<Image>],
+    layer: u32,
 ) -> Result<Owned<vk::Framebuffer>> {
     let views: Vec<_> = images.iter().map(|image| image.attachment_view(layer)).collect();
     let extent = images[0].description.extent;

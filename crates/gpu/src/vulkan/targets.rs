@@ -5,17 +5,18 @@ use std::sync::Arc;
 use ash::vk;
 use twinframe_base::{Cache, Result, Shared};
 
-use super::assets::cached;
 use super::barriers::{Barriers, Use};
 use super::commands::Recording;
-use super::device::Device;
+use super::device::{Device, Retired};
 use super::memory::{Image, ImageDescription, color_layer};
+use crate::backend::{RecentSizes, TARGET_BUDGET};
 use crate::frame::usage::Usage;
 use crate::frame::{Format, Frame, TargetId};
 
 pub struct Targets {
     device: Arc<Device>,
     images: Cache<(TargetId, ImageDescription), Shared<Image>>,
+    sizes: RecentSizes,
 }
 
 /// One frame's targets, followed from pass to pass. `None` for one that no pass draws to.
@@ -29,26 +30,32 @@ struct Tracked {
 
 impl Targets {
     pub fn new(device: &Arc<Device>) -> Self {
-        Self { device: Arc::clone(device), images: Cache::default() }
+        let images = Cache::with_budget(TARGET_BUDGET);
+        Self { device: Arc::clone(device), images, sizes: RecentSizes::default() }
     }
 
     pub fn begin_frame(&mut self, frame: &Frame, usages: &[Usage]) -> Result<FrameTargets> {
+        self.sizes.add(frame);
         let track = |id: TargetId| {
             if !usages.iter().any(|usage| usage.writes.contains(&id)) {
                 return Ok(None);
             }
             let description = describe(frame, usages, id);
             let name = frame.targets[id.0].name;
-            let make = || Image::new(&self.device, name, description).map(Shared::new);
-            let image = cached(&mut self.images, &(id, description), make, Shared::clone)?;
+            let image = self
+                .images
+                .try_get_or_make((id, description), |_| {
+                    Image::new(&self.device, name, description)
+                        .map(|image| image.cached().source(self.sizes.latest()))
+                })?
+                .clone();
             Ok(Some(Tracked { last_use: Use::earlier_frame(&image), image }))
         };
         (0..frame.targets.len()).map(TargetId).map(track).collect::<Result<_>>().map(FrameTargets)
     }
 
-    /// Hands back the images that the frame did not use, and that an earlier one still may.
-    pub fn end_frame(&mut self) -> Vec<Shared<Image>> {
-        self.images.end_frame()
+    pub fn end_frame(&mut self) -> Retired {
+        Box::new(self.images.end_frame())
     }
 }
 
@@ -80,7 +87,7 @@ impl FrameTargets {
             } else {
                 let from = if usage.needs(id) { *last_use } else { last_use.discarded() };
                 #[cfg(test)]
-                let from = super::tests::sabotage(from);
+                let from = sabotage(from);
                 barriers.add(image, 0..1, from, next_use);
             }
             *last_use = next_use;
@@ -162,4 +169,14 @@ fn fill_levels(recording: Recording<'_>, image: &Image, first_level_use: Use) {
             .add(image, level..level + 1, Use::COPY_DESTINATION, Use::COPY_SOURCE)
             .record(recording);
     }
+}
+
+#[cfg(test)]
+thread_local!(pub static OMIT_WAITS: std::cell::Cell<bool> = const { std::cell::Cell::new(false) });
+
+/// Under `OMIT_WAITS`, a barrier still changes the layout but waits for nothing. All else is then
+/// valid, so only the synchronisation checks can tell.
+#[cfg(test)]
+fn sabotage(from: Use) -> Use {
+    if OMIT_WAITS.get() { Use { layout: from.layout, ..Use::NONE } } else { from }
 }

@@ -1,27 +1,19 @@
 //! What only the Vulkan back end has: staging, objects, timestamps and validation.
 
-use std::cell::Cell;
+use std::error::Error as _;
 
-use twinframe_base::ErrorKind;
+use twinframe_base::{Cache, ErrorKind};
 use twinframe_image::{Encoding, Texels};
 
-use super::barriers::Use;
+use super::device::OBJECTS_MADE;
+use super::targets::OMIT_WAITS;
 use super::transfer::STAGING_BYTES;
 use super::*;
-use crate::frame::fixtures::{WHOLE, cube, displayed, frame, plain, rectangle, sky};
+use crate::frame::fixtures::{
+    WHOLE, cube, displayed, frame, grey_sky, plain, rectangle, resized, sky,
+};
 use crate::frame::*;
 use crate::tests::*;
-
-thread_local! {
-    static OMIT_WAITS: Cell<bool> = const { Cell::new(false) };
-    pub static OBJECTS_MADE: Cell<usize> = const { Cell::new(0) };
-}
-
-/// Under `OMIT_WAITS`, a barrier still changes the layout but waits for nothing. All else is then
-/// valid, so only the synchronisation checks can tell.
-pub fn sabotage(from: Use) -> Use {
-    if OMIT_WAITS.get() { Use { layout: from.layout, ..Use::NONE } } else { from }
-}
 
 #[test]
 fn textures_meshes_and_outputs_larger_than_the_staging_buffer_arrive_whole() {
@@ -60,27 +52,61 @@ fn textures_meshes_and_outputs_larger_than_the_staging_buffer_arrive_whole() {
     });
 }
 
+fn allocations(backend: &VulkanBackend) -> usize {
+    backend.device.allocator().generate_report().allocations.len()
+}
+
 #[test]
-fn a_steady_frame_makes_nothing_and_what_is_dropped_is_freed() {
-    let allocations =
-        |backend: &VulkanBackend| backend.device.allocator().generate_report().allocations.len();
-    let empty = frame(Format::Rgba8Unorm, Vec::new(), Vec::new());
-    let white = || cube(1, Texels::Bytes { channels: 1, data: vec![255; 6] }, Encoding::Linear);
+fn scenes_that_take_turns_make_nothing_twice_and_what_is_dropped_is_freed() {
+    let empty = |side| resized(frame(Format::Rgba8Unorm, Vec::new(), Vec::new()), [side; 2]);
     on_each_driver(|backend| {
-        backend.draw(&empty).unwrap();
-        let at_rest = allocations(backend);
-        for frame in &[displayed(4, vec![rectangle(0, TOP, 0.5, RED)]), sky(white(), [1.0; 3])] {
-            let before = OBJECTS_MADE.get();
-            backend.draw(frame).unwrap();
-            let after = OBJECTS_MADE.get();
-            assert!(after > before && allocations(backend) > at_rest);
-            backend.draw(&frame.clone()).unwrap();
-            backend.read_output().unwrap();
-            assert_eq!(OBJECTS_MADE.get(), after);
+        // Targets are kept for two output sizes.
+        let rest = |backend: &mut VulkanBackend| {
+            [1, 2].into_iter().for_each(|side| backend.draw(&empty(side)).unwrap());
+            allocations(backend)
+        };
+        let at_rest = rest(backend);
+        let frames = [displayed(4, vec![rectangle(0, TOP, 0.5, RED)]), grey_sky(0), grey_sky(255)];
+        for round in 0..4 {
+            for frame in &frames {
+                let before = OBJECTS_MADE.get();
+                backend.draw(&frame.clone()).unwrap();
+                backend.read_output().unwrap();
+                assert_eq!(OBJECTS_MADE.get() > before, round == 0);
+            }
         }
-        backend.draw(&empty).unwrap();
-        assert_eq!(allocations(backend), at_rest);
+        assert!(allocations(backend) > at_rest);
+        drop(frames);
+        assert_eq!(rest(backend), at_rest);
     });
+}
+
+#[test]
+fn neither_a_batch_of_scenes_nor_textures_over_the_budget_pile_up() {
+    on_each_driver(|backend| {
+        backend.draw(&grey_sky(0)).unwrap();
+        let one_scene = allocations(backend);
+        for grey in 1..20 {
+            backend.draw(&grey_sky(grey)).unwrap();
+            assert_eq!(allocations(backend), one_scene);
+        }
+
+        backend.state.as_mut().unwrap().resources.assets.textures = Cache::with_budget(0);
+        let frames = [grey_sky(0), grey_sky(255)];
+        for turn in 0..6 {
+            let grey = (turn % 2) as f32;
+            assert_quarters(backend, &frames[turn % 2], [[grey, grey, grey, 1.0]; 4]);
+            let textures = &backend.state.as_ref().unwrap().resources.assets.textures;
+            assert_eq!((textures.count(), textures.builds()), (1, turn + 1));
+        }
+    });
+}
+
+#[test]
+fn an_error_keeps_vulkans_code_as_its_source() {
+    let error = Err::<(), _>(vk::Result::ERROR_DEVICE_LOST).during("draw").unwrap_err();
+    let error = error.within("a pass");
+    assert_eq!(error.source().unwrap().downcast_ref(), Some(&vk::Result::ERROR_DEVICE_LOST));
 }
 
 #[test]
@@ -133,7 +159,7 @@ fn a_frame_that_cannot_be_drawn_is_an_error_and_the_next_one_works() {
     draw.mesh = Mesh { indices: vec![0, 1, 2, 0, 2, 4].into(), ..Mesh::clone(&draw.mesh) }.into();
     stray.passes[0].draws.push(draw);
     on_each_driver(|backend| {
-        for (bad, cause) in [(&stray, "an index runs past"), (&too_wide, "1048576x8 images")] {
+        for (bad, cause) in [(&stray, "index 4 is past"), (&too_wide, "1048576x8 images")] {
             let error = backend.draw(bad).unwrap_err();
             assert!(error.to_string().contains(cause), "{error}");
             assert!(backend.read_output().is_err());

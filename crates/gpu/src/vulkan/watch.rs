@@ -12,7 +12,6 @@ use super::During;
 use super::commands::Recording;
 use super::device::{Device, Owned};
 use super::memory::Buffer;
-use super::program::Program;
 
 const KIND: vk::DescriptorType = vk::DescriptorType::STORAGE_BUFFER_DYNAMIC;
 
@@ -78,7 +77,7 @@ impl Watch {
     pub fn bind(
         &mut self,
         Recording { device, buffer }: Recording,
-        program: &Program,
+        layout: vk::PipelineLayout,
         names: [&str; 2],
     ) {
         let offsets = names.map(|name| {
@@ -89,8 +88,8 @@ impl Watch {
             // With more shaders than slots, an error may name the wrong one.
             (slot % SLOTS * SLOT_BYTES) as u32
         });
-        let (graphics, layout) = (vk::PipelineBindPoint::GRAPHICS, *program.layout);
-        // SAFETY: the program's last set is laid out as this one is, and the offsets are aligned and in range.
+        let graphics = vk::PipelineBindPoint::GRAPHICS;
+        // SAFETY: the layout's last set is laid out as this one is, and the offsets are aligned and in range.
         unsafe {
             device.raw.cmd_bind_descriptor_sets(
                 buffer,

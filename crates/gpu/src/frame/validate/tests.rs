@@ -56,6 +56,9 @@ fn broken_targets_and_passes_are_named() {
             ("`color` is read before", |frame| frame.passes.swap(0, 1)),
             ("while it is being drawn to", |frame| color(frame, 1).target = TargetId(0)),
             ("input `color` differs in size", |frame| frame.targets[2].width = 4),
+            ("`depth` holds depth", |frame| {
+                frame.binding_sets[0].bindings[0] = Binding::Input(TargetId(1))
+            }),
             ("does not overwrite", |frame| frame.pipelines[1].blend = Blend::Over),
             ("the last pass", |frame| frame.passes.truncate(1)),
             ("the last pass", |frame| frame.passes.clear()),
@@ -91,6 +94,30 @@ fn broken_pipelines_and_draws_are_named() {
             }),
         ],
     );
+}
+
+#[test]
+fn indices_past_the_vertices_are_refused_and_scanned_once() {
+    let mut validator = Validator::default();
+    let valid = two_passes();
+    let mesh = Mesh::clone(&valid.passes[0].draws[0].mesh);
+    let stray = |index| Mesh { indices: vec![0, 1, 2, 0, 2, index].into(), ..mesh.clone() };
+    // The indices are known to suit the longer streams.
+    let shortened = Mesh { streams: vec![Some(vec![0.0; 12].into())], ..mesh.clone() };
+    for (mesh, fault) in [
+        (stray(4), "mesh `quad`: index 4 is past its 4 vertices"),
+        (stray(u32::MAX), "index 4294967295 is past"),
+        (shortened, "index 3 is past its 3 vertices"),
+    ] {
+        let mut frame = valid.clone();
+        first_draw(&mut frame).mesh = mesh.into();
+        for _ in 0..2 {
+            validator.check(&valid).unwrap();
+            let message = validator.check(&frame).unwrap_err().to_string();
+            assert!(message.contains(fault), "{message}");
+        }
+    }
+    assert_eq!(validator.vertex_counts.builds(), 4);
 }
 
 #[test]

@@ -50,8 +50,6 @@ struct Slot {
     in_flight: InFlight,
     /// Signalled when the swapchain image may be written.
     acquired: Owned<vk::Semaphore>,
-    /// While it is held, the caches keep its meshes and textures.
-    frame: Frame,
 }
 
 /// What the surface granted of a [`Request`].
@@ -79,7 +77,7 @@ impl VulkanWindow {
         let device = Device::new(instance, adapter)?;
         let slot = |_| {
             let (in_flight, acquired) = (InFlight::new(&device)?, semaphore(&device, "acquired")?);
-            Ok(Slot { in_flight, acquired, frame: Frame::default() })
+            Ok(Slot { in_flight, acquired })
         };
         Ok(Self {
             slots: (0..FRAMES_IN_FLIGHT).map(slot).collect::<Result<_>>()?,
@@ -143,17 +141,17 @@ impl VulkanWindow {
         Ok(())
     }
 
-    /// Submits a validated frame after [`Self::prepare`], and does not wait for it. Returns false
+    /// Validates and submits a frame after [`Self::prepare`], and does not wait for it. Returns false
     /// if it has to be shown again, since the window changed meanwhile.
     pub fn show(&mut self, frame: Frame) -> Result<bool> {
         let Some(swapchain) = &mut self.swapchain else { return Ok(false) };
-        let Slot { in_flight, acquired, frame: held } = &mut self.slots[0];
+        self.resources.validator.check(&frame)?;
+        let Slot { in_flight, acquired } = &mut self.slots[0];
         in_flight.finish()?;
         // SAFETY: the last work to wait for this semaphore has just finished.
         let Some(image) = unsafe { swapchain.acquire(**acquired) }? else { return Ok(false) };
 
-        *held = frame;
-        let (output, _) = record::frame(held, &mut self.resources, in_flight)?;
+        let (output, _) = record::frame(&frame, &mut self.resources, in_flight)?;
         self.resources.assets.transfer.flush()?;
         // SAFETY: the image was acquired with this semaphore, and `output` was last drawn to.
         let is_shown =

@@ -82,7 +82,8 @@ impl Drop for Surface {
 
 /// An Xlib window is named by its XCB handles, since some drivers (SwiftShader) know only those.
 fn handles(window: &dyn NativeWindow) -> Result<(RawDisplayHandle, RawWindowHandle)> {
-    let unavailable = |cause| Error::system(format!("the window has no handle: {cause}"));
+    let unavailable =
+        |cause| Error::system(format!("the window has no handle: {cause}")).caused_by(cause);
     let display = window.display_handle().map_err(unavailable)?.as_raw();
     let handle = window.window_handle().map_err(unavailable)?.as_raw();
     if let (RawDisplayHandle::Xlib(xlib), RawWindowHandle::Xlib(xlib_window)) = (display, handle)
