@@ -1,4 +1,4 @@
-//! Settles, once for each pipeline and its binding sets, what the kernels read and from where.
+//! Resolves the kernels' resources, once for each combination of pipeline and binding sets.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -13,12 +13,13 @@ use twinframe_simd::sampler::Group;
 use twinframe_simd::shader::BLOCKS;
 
 use super::extents;
-use super::pipelines::{self, Compiled, Pipelines};
+use super::pipelines::{self, CompiledPipeline, Pipelines};
 use super::targets::Targets;
 use crate::frame::{Binding, DrawState, Frame, usage};
-use crate::packed::{Bundles, Map, Picture, Reads};
+use crate::packed::{LinearImage, Map, PackedTextures, Reads};
 
-/// The two slices of a fragment shader. They share bundles, so the alpha test warms the cache for shading.
+/// The two slices of a fragment shader. They share packed textures, so the alpha test warms the
+/// cache for shading.
 pub const COLOR: usize = 0;
 pub const DISCARD: usize = 1;
 
@@ -27,30 +28,30 @@ pub const VARYINGS: usize = 0;
 pub const POSITION: usize = 1;
 
 /// Fewer than this are not worth handing to another thread.
-pub const STATES_A_JOB: usize = 128;
+pub const STATES_PER_JOB: usize = 128;
 
-/// What each draw state of a visit reads.
-pub struct Plans {
+/// What each draw state of a merged pass reads.
+pub struct BindingPlans {
     /// By pipeline.
-    compiled: Vec<Arc<Compiled>>,
+    compiled: Vec<Arc<CompiledPipeline>>,
     states: Vec<DrawState>,
-    /// By state. None is left `None`.
+    /// By state. All are `Some` once planned.
     reads: Vec<Option<[Reads; 2]>>,
     /// For the few states that have any.
-    extras: FxHashMap<DrawState, Extras>,
+    extras: FxHashMap<DrawState, LoadedReads>,
     indices: FxHashMap<DrawState, usize>,
 }
 
-/// What only loaded shaders read.
-struct Extras {
+/// Vertex texture reads and texture sizes, which only loaded shaders need.
+struct LoadedReads {
     vertex_reads: [Reads; 2],
     /// For the vertex shader, and for the fragment shader.
     extents: [Vec<u32>; 2],
 }
 
 /// A draw state, ready for the kernels.
-pub struct Bound<'a> {
-    pub pipeline: &'a Compiled,
+pub struct BoundState<'a> {
+    pub pipeline: &'a CompiledPipeline,
     pub constants: &'a [u32],
     pub vertex_blocks: [&'a [u32]; BLOCKS],
     pub fragment_blocks: [&'a [u32]; BLOCKS],
@@ -62,13 +63,13 @@ pub struct Bound<'a> {
     pub instance_rows: usize,
 }
 
-impl Plans {
+impl BindingPlans {
     pub fn new(
         token: Token,
         frame: &Frame,
         passes: Range<usize>,
         pipelines: &mut Pipelines,
-        bundles: &Bundles,
+        textures: &PackedTextures,
         targets: &Targets,
     ) -> Result<Self> {
         let compiled: Vec<_> = frame
@@ -84,19 +85,20 @@ impl Plans {
             });
         }
         let demands = |state: DrawState| {
-            let Compiled { color_demand, discard_demand, .. } = &*compiled[state.pipeline.0];
+            let CompiledPipeline { color_demand, discard_demand, .. } =
+                &*compiled[state.pipeline.0];
             [color_demand, discard_demand]
         };
         let fragment = |state: DrawState| &frame.pipelines[state.pipeline.0].fragment;
         let plan = |&state: &DrawState| {
-            Reads::plan_if_ready(bundles, demands(state), |resource| {
+            Reads::plan_if_ready(textures, demands(state), |resource| {
                 map(frame, targets, state, fragment(state), resource)
             })
         };
-        let mut reads: Vec<_> = states.par_iter().with_min_len(STATES_A_JOB).map(plan).collect();
+        let mut reads: Vec<_> = states.par_iter().with_min_len(STATES_PER_JOB).map(plan).collect();
         for (&state, reads) in states.iter().zip(&mut reads).filter(|(_, reads)| reads.is_none()) {
             let map = |resource| map(frame, targets, state, fragment(state), resource);
-            *reads = Some(Reads::plan(bundles, demands(state), map)?);
+            *reads = Some(Reads::plan(textures, demands(state), map)?);
         }
         let mut extras = FxHashMap::default();
         for &state in &states {
@@ -112,25 +114,25 @@ impl Plans {
             let vertex = &frame.pipelines[state.pipeline.0].vertex;
             let map = |resource| map(frame, targets, state, vertex, resource);
             let vertex_reads =
-                vertex_demands.map(|both| Reads::plan(bundles, both.each_ref(), map));
+                vertex_demands.map(|both| Reads::plan(textures, both.each_ref(), map));
             let extents =
                 [vertex, fragment(state)].map(|shader| extents::words(frame, state, shader));
             let vertex_reads = vertex_reads.transpose()?.unwrap_or_default();
-            extras.insert(state, Extras { vertex_reads, extents });
+            extras.insert(state, LoadedReads { vertex_reads, extents });
         }
         Ok(Self { compiled, states, reads, extras, indices })
     }
 
-    /// Where a state comes in [`Plans::bind`].
+    /// Where a state comes in [`BindingPlans::bind`].
     pub fn index(&self, state: DrawState) -> usize {
         self.indices[&state]
     }
 
-    pub fn bind<'a>(&'a self, frame: &'a Frame, targets: &'a Targets) -> Vec<Bound<'a>> {
+    pub fn bind<'a>(&'a self, frame: &'a Frame, targets: &'a Targets) -> Vec<BoundState<'a>> {
         let bind = |(&state, reads): (&DrawState, &'a Option<[Reads; 2]>)| {
             let pipeline = &frame.pipelines[state.pipeline.0];
             let extras = self.extras.get(&state);
-            Bound {
+            BoundState {
                 pipeline: &self.compiled[state.pipeline.0],
                 constants: &pipeline.constants,
                 vertex_blocks: blocks(frame, targets, state, &pipeline.vertex),
@@ -147,13 +149,13 @@ impl Plans {
                 instance_rows: pipeline.vertex.interface().instance_rows() as usize,
             }
         };
-        self.states.par_iter().zip(&self.reads).with_min_len(STATES_A_JOB).map(bind).collect()
+        self.states.par_iter().zip(&self.reads).with_min_len(STATES_PER_JOB).map(bind).collect()
     }
 }
 
-impl Drop for Plans {
+impl Drop for BindingPlans {
     fn drop(&mut self) {
-        std::mem::take(&mut self.reads).into_par_iter().with_min_len(STATES_A_JOB).for_each(drop);
+        std::mem::take(&mut self.reads).into_par_iter().with_min_len(STATES_PER_JOB).for_each(drop);
     }
 }
 
@@ -168,7 +170,7 @@ fn map<'a>(
     match usage::binding(frame, state, resource) {
         Some(Binding::Texture(texture, sampler)) => Map::Texture(texture, *sampler),
         Some(Binding::Pixels(pixels, width)) => {
-            Map::Picture(Picture::Floats(pixels.clone(), [*width, pixels.len() as u32 / width]))
+            Map::Picture(LinearImage::Floats(pixels.clone(), [*width, pixels.len() as u32 / width]))
         }
         Some(&Binding::Target(target, sampler)) => targets.map(target, sampler),
         _ => Map::Unused,

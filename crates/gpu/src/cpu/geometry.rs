@@ -1,4 +1,4 @@
-//! The first step of a visit: positions are transformed, and triangles set up and binned.
+//! The first step of a merged pass: positions are transformed, and triangles set up and binned.
 
 use std::ops::Range;
 
@@ -10,29 +10,29 @@ use twinframe_simd::shader::Corner;
 use twinframe_simd::{LANES, Row};
 
 use super::bindings::POSITION;
-use super::kernels::Runner;
-use super::timing::{Stage, Timeline};
-use super::visit::{Unit, Visit};
+use super::kernels::KernelRunner;
+use super::merged_pass::{DrawInstance, MergedPass};
+use super::timing::{Phase, Timeline};
 use super::workers::Workers;
 
 /// Many jobs share out evenly, and large ones project fewer vertices twice.
-const JOBS_A_THREAD: u64 = 16;
+const JOBS_PER_THREAD: u64 = 16;
 const JOB_TRIANGLES: [u64; 2] = [1 << 11, 1 << 17];
 
-/// What starting on a unit costs, in triangles.
-const UNIT_OVERHEAD: u32 = 32;
+/// What starting on a draw instance costs, in triangles.
+const INSTANCE_OVERHEAD: u32 = 32;
 
 struct Piece {
-    unit: Unit,
+    instance: DrawInstance,
     triangles: Range<u32>,
 }
 
 #[repr(align(128))]
 struct Binner {
     bins: Bins,
-    runner: Runner,
+    runner: KernelRunner,
     corners: Box<[Corner; 3]>,
-    /// The projected vertices of the piece at hand.
+    /// The projected vertices of the current piece.
     vertices: Vec<Row>,
 }
 
@@ -46,7 +46,7 @@ impl Geometry {
     pub fn new(threads: usize) -> Self {
         let binner = |_| Binner {
             bins: Bins::default(),
-            runner: Runner::default(),
+            runner: KernelRunner::default(),
             corners: Box::new([[Row::ZERO; _]; _]),
             vertices: Vec::new(),
         };
@@ -54,16 +54,16 @@ impl Geometry {
     }
 
     /// Cuts large draws into pieces, and gathers small ones into jobs.
-    pub fn plan(&mut self, visit: &Visit) {
+    pub fn plan(&mut self, merged: &MergedPass) {
         self.pieces.clear();
         self.jobs.clear();
-        let draws = visit.frame.passes[visit.passes.clone()].iter().flat_map(|pass| &pass.draws);
+        let draws = merged.frame.passes[merged.passes.clone()].iter().flat_map(|pass| &pass.draws);
         let total: u64 =
             draws.map(|draw| draw.indices.len() as u64 / 3 * u64::from(draw.instances)).sum();
-        let share = total / (self.binners.len() as u64 * JOBS_A_THREAD);
+        let share = total / (self.binners.len() as u64 * JOBS_PER_THREAD);
         let size = share.clamp(JOB_TRIANGLES[0], JOB_TRIANGLES[1]) as u32;
         let mut load = size;
-        for (unit, draw) in visit.units() {
+        for (instance, draw) in merged.instances() {
             let count = draw.indices.len() as u32 / 3;
             for first in (0..count).step_by(size as usize) {
                 let triangles = first..count.min(first + size);
@@ -74,14 +74,14 @@ impl Geometry {
                         load = 0;
                     }
                 }
-                load += triangles.len() as u32 + UNIT_OVERHEAD;
-                self.pieces.push(Piece { unit, triangles });
+                load += triangles.len() as u32 + INSTANCE_OVERHEAD;
+                self.pieces.push(Piece { instance, triangles });
             }
         }
     }
 
-    pub fn bin(&mut self, visit: &Visit, workers: &Workers, timeline: &mut Timeline) {
-        self.binners.iter_mut().for_each(|binner| binner.bins.reset(visit.grid));
+    pub fn bin(&mut self, merged: &MergedPass, workers: &Workers, timeline: &mut Timeline) {
+        self.binners.iter_mut().for_each(|binner| binner.bins.reset(merged.grid));
         timeline.parallel(|clocks| {
             workers.share(
                 self.binners.iter_mut().zip(clocks),
@@ -89,10 +89,10 @@ impl Geometry {
                 |(binner, clock), job| {
                     clock.begin_job();
                     for piece in self.jobs[job].clone() {
-                        binner.add(visit, &self.pieces[piece]);
+                        binner.add(merged, &self.pieces[piece]);
                         binner.bins.end_piece(piece as u32);
                     }
-                    clock.end_job("geometry", Stage::Geometry);
+                    clock.end_job("geometry", Phase::Geometry);
                 },
             );
         });
@@ -106,14 +106,14 @@ impl Geometry {
         runs
     }
 
-    pub fn unit(&self, run: &Run) -> Unit {
-        self.pieces[run.piece as usize].unit
+    pub fn instance(&self, run: &Run) -> DrawInstance {
+        self.pieces[run.piece as usize].instance
     }
 }
 
 impl Binner {
-    fn add(&mut self, visit: &Visit, piece: &Piece) {
-        let (token, inputs) = (visit.token, visit.inputs(piece.unit));
+    fn add(&mut self, merged: &MergedPass, piece: &Piece) {
+        let (token, inputs) = (merged.token, merged.inputs(piece.instance));
         let (pipeline, viewport, call) =
             (inputs.bound.pipeline, &inputs.viewport, inputs.vertex_call(POSITION));
         let Range { start, end } = piece.triangles;

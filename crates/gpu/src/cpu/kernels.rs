@@ -39,14 +39,14 @@ impl<F> Kernel<F> {
     }
 }
 
-/// The shaders that have run out of rounds in a visit. They are not run again, so that it ends soon.
+/// The shaders that have hit the loop limit. They are not run again, so that the pass ends soon.
 #[derive(Default)]
-pub struct Overruns {
+pub struct LoopOverruns {
     any: AtomicBool,
     names: Mutex<Vec<String>>,
 }
 
-impl Overruns {
+impl LoopOverruns {
     /// The error does not depend on which thread came first.
     pub fn check(&self) -> Result<()> {
         let names = self.names.lock().unwrap_or_else(PoisonError::into_inner);
@@ -62,7 +62,7 @@ pub struct Call<'a> {
     pub token: Token,
     pub uniforms: Uniforms<'a>,
     pub extents: &'a [u32],
-    pub overruns: &'a Overruns,
+    pub overruns: &'a LoopOverruns,
 }
 
 impl Call<'_> {
@@ -83,14 +83,14 @@ impl Call<'_> {
     }
 }
 
-/// One thread's room for running kernels.
+/// One thread's scratch memory for running kernels.
 #[derive(Default)]
-pub struct Runner {
+pub struct KernelRunner {
     aims: Aims,
     machine: Box<Machine>,
 }
 
-impl Runner {
+impl KernelRunner {
     #[inline]
     pub fn vertices(
         &mut self,

@@ -1,13 +1,15 @@
 //! Draws frames on the CPU.
 //!
-//! Passes are grouped into *visits*. A visit has two parallel steps: `geometry` bins the triangles
-//! of all its passes, and then each `tile` goes through all of them while it sits in the cache.
+//! As on a tile-based GPU, consecutive passes are merged. A merged pass has two parallel steps:
+//! `geometry` bins all its triangles, and then each `tile` goes through all its subpasses while it
+//! sits in the cache.
 
 mod bindings;
-mod depth_layers;
 mod extents;
 mod geometry;
 mod kernels;
+mod linear;
+mod merged_pass;
 mod pipelines;
 mod shading;
 mod targets;
@@ -15,7 +17,6 @@ mod targets;
 mod tests;
 mod tile;
 mod timing;
-mod visit;
 mod workers;
 
 use std::ops::Range;
@@ -26,14 +27,14 @@ use twinframe_simd::{Isa, Token};
 use super::{Backend, Output, Profile};
 use crate::frame::usage::{self, Usage};
 use crate::frame::{Frame, TargetId, Validator};
-use crate::packed::Bundles;
-use bindings::Plans;
+use crate::packed::PackedTextures;
+use bindings::BindingPlans;
 use geometry::Geometry;
+use merged_pass::MergedPass;
 use pipelines::Pipelines;
 use targets::Targets;
 use tile::TileWorker;
-use timing::{Stage, Timeline};
-use visit::Visit;
+use timing::{Phase, Timeline};
 use workers::Workers;
 
 pub struct CpuBackend {
@@ -42,7 +43,7 @@ pub struct CpuBackend {
     workers: Workers,
     validator: Validator,
     pipelines: Pipelines,
-    bundles: Bundles,
+    textures: PackedTextures,
     targets: Targets,
     geometry: Geometry,
     tile_workers: Vec<TileWorker>,
@@ -61,7 +62,7 @@ impl CpuBackend {
             workers: Workers::new(threads)?,
             validator: Validator::default(),
             pipelines: Pipelines::default(),
-            bundles: Bundles::default(),
+            textures: PackedTextures::default(),
             targets: Targets::default(),
             geometry: Geometry::new(threads),
             tile_workers: (0..threads).map(|_| TileWorker::default()).collect(),
@@ -73,29 +74,29 @@ impl CpuBackend {
     fn run(&mut self, frame: &Frame, usages: &[Usage], passes: Range<usize>) -> Result<()> {
         let Self { workers, targets, timeline, geometry, .. } = self;
         targets.prepare(frame, usages, passes.clone())?;
-        let plans = Plans::new(
+        let plans = BindingPlans::new(
             self.token,
             frame,
             passes.clone(),
             &mut self.pipelines,
-            &self.bundles,
+            &self.textures,
             targets,
         )?;
-        let visit = Visit::new(self.token, frame, usages, passes, &plans, targets);
-        geometry.plan(&visit);
-        timeline.serial(Stage::Preparation);
+        let merged = MergedPass::new(self.token, frame, usages, passes, &plans, targets);
+        geometry.plan(&merged);
+        timeline.serial(Phase::Preparation);
 
-        geometry.bin(&visit, workers, timeline);
-        visit.overruns.check()?;
-        tile::draw_all(&visit, geometry, workers, &mut self.tile_workers, timeline);
-        visit.overruns.check()?;
+        geometry.bin(&merged, workers, timeline);
+        merged.overruns.check()?;
+        tile::draw_all(&merged, geometry, workers, &mut self.tile_workers, timeline);
+        merged.overruns.check()?;
 
-        let sampled = visit.finish();
+        let sampled = merged.finish();
         drop(plans);
         for target in sampled {
             targets.make_texture(target)?;
         }
-        timeline.serial(Stage::Output);
+        timeline.serial(Phase::Output);
         Ok(())
     }
 }
@@ -109,16 +110,16 @@ impl Backend for CpuBackend {
     fn draw(&mut self, frame: &Frame) -> Result<()> {
         self.output = None;
         self.timeline.begin();
-        self.bundles.drop_orphans();
+        self.textures.drop_orphans();
         // On a worker, so that no step has to wake this thread and then the workers again.
         let drawn = self.workers.clone().install(|| {
             self.validator.check(frame)?;
             self.targets.begin(frame);
             let usages = usage::of_frame(frame);
-            let visits = visit::schedule(frame, &usages);
-            visits.into_iter().try_for_each(|passes| self.run(frame, &usages, passes))
+            let groups = merged_pass::schedule(frame, &usages);
+            groups.into_iter().try_for_each(|passes| self.run(frame, &usages, passes))
         });
-        self.bundles.end_frame();
+        self.textures.end_frame();
         self.pipelines.end_frame();
         drawn?;
         self.output = frame.output();

@@ -13,7 +13,7 @@ use twinframe_simd::shader::{ColorKernel, DiscardKernel, VertexKernel};
 use super::kernels::Kernel;
 use crate::frame::{Blend, Compare, Cull, Pipeline, StencilFace, StencilOp, Winding};
 
-pub struct Compiled {
+pub struct CompiledPipeline {
     pub position: Kernel<VertexKernel>,
     pub varyings: Kernel<VertexKernel>,
     /// Of those two, if the shader is loaded. No built-in one reads textures.
@@ -33,9 +33,13 @@ pub struct Compiled {
 /// A generous guess at the size of a loaded shader's code.
 const PIPELINE_BYTES: usize = 64 << 10;
 
-pub type Pipelines = Cache<Pipeline, Arc<Compiled>>;
+pub type Pipelines = Cache<Pipeline, Arc<CompiledPipeline>>;
 
-pub fn get(cache: &mut Pipelines, token: Token, pipeline: &Pipeline) -> Result<Arc<Compiled>> {
+pub fn get(
+    cache: &mut Pipelines,
+    token: Token,
+    pipeline: &Pipeline,
+) -> Result<Arc<CompiledPipeline>> {
     let make = |key: &Pipeline| {
         let (compiled, key) = (compile(token, pipeline)?.into(), key.clone());
         Ok(Cached::new(compiled, PIPELINE_BYTES).until(move || key.is_abandoned()))
@@ -46,7 +50,7 @@ pub fn get(cache: &mut Pipelines, token: Token, pipeline: &Pipeline) -> Result<A
     }
 }
 
-fn compile(token: Token, pipeline: &Pipeline) -> Result<Compiled> {
+fn compile(token: Token, pipeline: &Pipeline) -> Result<CompiledPipeline> {
     let Pipeline { vertex, fragment, constants, .. } = pipeline;
     // The portable path has no generated kernels: the executor runs its shaders.
     let kernels =
@@ -63,7 +67,7 @@ fn compile(token: Token, pipeline: &Pipeline) -> Result<Compiled> {
         [Slice::Outputs, Slice::Discard].map(|slice| fragment.program().demand(slice, constants));
     let discard = (!discard_demand.is_zero)
         .then(|| Kernel::new(discard, fragment, Slice::Discard, constants));
-    Ok(Compiled {
+    Ok(CompiledPipeline {
         position: Kernel::new(position, vertex, Slice::Position, constants)?,
         varyings: Kernel::new(varyings, vertex, Slice::Outputs, constants)?,
         vertex_demands: vertex.built_in().is_none().then(|| {

@@ -9,13 +9,13 @@ use twinframe_simd::shader::{Corner, Fragments};
 use twinframe_simd::{LANES, Row};
 
 use super::bindings::{COLOR, DISCARD, VARYINGS};
-use super::kernels::Runner;
-use super::timing::{Clock, Stage};
-use super::visit::{Inputs, Unit, Visit};
+use super::kernels::KernelRunner;
+use super::merged_pass::{DrawInstance, Inputs, MergedPass};
+use super::timing::{Clock, Phase};
 
 /// One pass over one tile.
-pub struct Place<'a> {
-    pub visit: &'a Visit<'a>,
+pub struct TileContext<'a> {
+    pub merged: &'a MergedPass<'a>,
     pub origin: [i32; 2],
     pub inputs: &'a [&'a ColorTile],
     /// Whether blocks that nothing has drawn to may hold anything.
@@ -23,15 +23,15 @@ pub struct Place<'a> {
     pub clock: &'a mut Clock,
 }
 
-pub struct Shader {
+pub struct FragmentShading {
     list: FragmentList,
     corners: [Corner; 3],
     table: TriangleTable,
-    runner: Runner,
+    runner: KernelRunner,
     colors: Colors,
 }
 
-impl Default for Shader {
+impl Default for FragmentShading {
     fn default() -> Self {
         Self {
             list: Default::default(),
@@ -43,75 +43,80 @@ impl Default for Shader {
     }
 }
 
-impl Shader {
+impl FragmentShading {
     pub fn shade(
         &mut self,
-        place: &mut Place,
-        unit: Unit,
+        context: &mut TileContext,
+        instance: DrawInstance,
         mut coverage: &mut [Coverage],
         tile: &mut ColorTile,
     ) {
-        let inputs = place.visit.inputs(unit);
+        let inputs = context.merged.inputs(instance);
         let pipeline = inputs.bound.pipeline;
         let is_pure = pipeline.reads_inputs
             && !pipeline.color_demand.depends_on_place
             && pipeline.blend == Some(Blend::Replace);
-        if is_pure && std::mem::take(&mut place.is_undefined) && inputs.viewport.samples == 1 {
+        if is_pure && std::mem::take(&mut context.is_undefined) && inputs.viewport.samples == 1 {
             // Blocks whose inputs are still clear all come out alike: shade one, and make it the clear colour.
             let idle;
-            (coverage, idle) = take_out_idle(coverage, tile, place.inputs);
+            (coverage, idle) = remove_clear_blocks(coverage, tile, context.inputs);
             if let Some(idle) = idle {
-                self.shade_all(place, &inputs, &[idle], tile);
+                self.shade_all(context, &inputs, &[idle], tile);
                 tile.clear_like(idle.block);
             }
         }
-        self.shade_all(place, &inputs, coverage, tile);
+        self.shade_all(context, &inputs, coverage, tile);
     }
 
     fn shade_all(
         &mut self,
-        place: &mut Place,
+        context: &mut TileContext,
         inputs: &Inputs,
         mut coverage: &[Coverage],
         tile: &mut ColorTile,
     ) {
         let (token, pipeline, call) =
-            (place.visit.token, inputs.bound.pipeline, inputs.fragment_call(COLOR));
+            (context.merged.token, inputs.bound.pipeline, inputs.fragment_call(COLOR));
         let Some(blend) = pipeline.blend else { return };
         self.colors.prepare(tile, blend);
         while !coverage.is_empty() {
             let listed;
             (listed, coverage) =
-                coverage.split_at(self.list(place, inputs, &pipeline.color_demand, coverage));
-            place.clock.lap(Stage::Attributes);
+                coverage.split_at(self.list(context, inputs, &pipeline.color_demand, coverage));
+            context.clock.lap(Phase::Attributes);
             let fragments = Fragments {
                 batches: self.list.batches(),
-                origin: place.origin,
+                origin: context.origin,
                 triangles: &self.table,
-                inputs: place.inputs,
+                inputs: context.inputs,
             };
             self.runner.colors(&pipeline.color, &call, &fragments, &mut self.colors);
-            place.clock.lap(if pipeline.reads_inputs { Stage::Display } else { Stage::Shading });
+            context.clock.lap(if pipeline.reads_inputs { Phase::Display } else { Phase::Shading });
             write_colors(token, listed, &self.colors, pipeline.reads_inputs, blend, tile);
-            place.clock.lap(Stage::Writing);
+            context.clock.lap(Phase::Writing);
         }
     }
 
     /// Takes the pixels that the shader discards out of the coverage.
-    pub fn discard(&mut self, place: &mut Place, unit: Unit, mut coverage: &mut [Coverage]) {
-        let inputs = place.visit.inputs(unit);
+    pub fn discard(
+        &mut self,
+        context: &mut TileContext,
+        instance: DrawInstance,
+        mut coverage: &mut [Coverage],
+    ) {
+        let inputs = context.merged.inputs(instance);
         let (pipeline, call) = (inputs.bound.pipeline, inputs.fragment_call(DISCARD));
         let Some(kernel) = &pipeline.discard else { return };
-        place.clock.lap(Stage::Visibility);
+        context.clock.lap(Phase::Visibility);
         while !coverage.is_empty() {
             let (count, listed);
-            count = self.list(place, &inputs, &pipeline.discard_demand, coverage);
+            count = self.list(context, &inputs, &pipeline.discard_demand, coverage);
             (listed, coverage) = coverage.split_at_mut(count);
             let fragments = Fragments {
                 batches: self.list.batches(),
-                origin: place.origin,
+                origin: context.origin,
                 triangles: &self.table,
-                inputs: place.inputs,
+                inputs: context.inputs,
             };
             let mut discarded = [0; FragmentList::MOST_BATCHES + 1];
             self.runner.discards(kernel, &call, &fragments, &mut discarded);
@@ -124,18 +129,18 @@ impl Shader {
                 first += lanes.count_ones() as usize;
             }
         }
-        place.clock.lap(Stage::AlphaTest);
+        context.clock.lap(Phase::AlphaTest);
     }
 
     /// Lists as much of the coverage as fits, tabulates its triangles, and says how much that was.
     fn list(
         &mut self,
-        place: &Place,
+        context: &TileContext,
         inputs: &Inputs,
         demand: &Demand,
         coverage: &[Coverage],
     ) -> usize {
-        let (token, pipeline) = (place.visit.token, inputs.bound.pipeline);
+        let (token, pipeline) = (context.merged.token, inputs.bound.pipeline);
         let list = if pipeline.reads_inputs { list_blocks } else { list_fragments };
         let count = list(token, coverage, &mut self.list);
         if demand.depends_on_place {
@@ -146,7 +151,7 @@ impl Shader {
                 tabulate(
                     token,
                     &inputs.viewport,
-                    place.origin,
+                    context.origin,
                     &self.corners,
                     &demand.attributes,
                     &mut self.table,
@@ -159,8 +164,8 @@ impl Shader {
     }
 }
 
-/// Leaves the parts whose block is partly covered or has something in it, and gives one of the rest.
-fn take_out_idle<'a>(
+/// Removes the blocks that are fully covered and still clear, and returns one of them beside the rest.
+fn remove_clear_blocks<'a>(
     coverage: &'a mut [Coverage],
     tile: &ColorTile,
     inputs: &[&ColorTile],
@@ -180,7 +185,7 @@ fn take_out_idle<'a>(
     (&mut coverage[..busy], idle)
 }
 
-/// Spreads the low bits of `packed` over the set bits of `places`.
+/// Bit deposit (PDEP): spreads the low bits of `packed` over the set bits of `places`.
 fn deposit(packed: u16, mut places: u16) -> u16 {
     if places == u16::MAX {
         return packed;

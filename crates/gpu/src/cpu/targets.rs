@@ -1,4 +1,4 @@
-//! What outlives a tile's visit. Most targets never exist as a whole: only a worker's tile of them does.
+//! The memory of render targets. Most are transient, and exist only as each worker's current tile.
 
 use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -6,55 +6,55 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use half::f16;
 use twinframe_base::{Cache, Cached, Error, Result};
 use twinframe_image::Sampler;
-use twinframe_simd::Token;
-use twinframe_simd::raster::{BLOCK, ColorTile, DepthTile, TILE, prefetch_lines};
+
+use twinframe_simd::raster::{ColorTile, DepthTile, TILE};
 use twinframe_simd::sampler::{FLOAT_TEXEL_BYTES, Layout, PITCH};
 
-use super::depth_layers;
+use super::linear::{lock, tile_grid, words};
 use crate::backend::{Output, RecentSizes, TARGET_BUDGET};
 use crate::frame::usage::Usage;
-use crate::frame::{Format, Frame, Target, TargetId};
+use crate::frame::{Frame, Target, TargetId};
 use crate::packed::strips::{fill_floats, levels};
-use crate::packed::{Bundle, Map, Memory, Picture};
+use crate::packed::{LinearImage, Map, Memory, PackedTexture};
 
-/// One tile of a target, in whichever of the two its format calls for.
+/// One tile of a target. Its format says which field is used.
 #[derive(Default)]
-pub struct Surface {
+pub struct TargetTile {
     pub color: ColorTile,
     pub depth: DepthTile,
 }
 
 pub struct Targets {
     /// By the frame's index.
-    current: Vec<Stored>,
+    current: Vec<TargetMemory>,
     /// Those of earlier frames. The number tells a frame's equal targets apart.
-    idle: Cache<(Target, usize), Stored>,
+    idle: Cache<(Target, usize), TargetMemory>,
     sizes: RecentSizes,
 }
 
-struct Stored {
+struct TargetMemory {
     target: Target,
-    /// For a later visit to draw over, or to read as an input.
-    tiles: Vec<Mutex<Surface>>,
-    /// In rows, for the output or to make a texture from.
+    /// For a later pass to draw over, or to read as an input.
+    tiles: Vec<Mutex<TargetTile>>,
+    /// A linear image, for the output or to make a texture from.
     picture: Option<Mutex<Memory>>,
-    texture: Option<Arc<Bundle>>,
+    texture: Option<Arc<PackedTexture>>,
     /// The picture of a target with one level, once it is drawn and is read without a lock.
     finished: Option<Arc<Memory>>,
 }
 
-/// What the passes after a visit need of a target.
+/// How a merged pass stores a target, from what later passes need of it.
 #[derive(Clone, Copy)]
-pub struct Fate {
+pub struct StoreOp {
     pub keeps_tiles: bool,
     pub is_sampled: bool,
     pub is_output: bool,
 }
 
-impl Fate {
-    pub fn of(frame: &Frame, usages: &[Usage], visit: Range<usize>, target: TargetId) -> Self {
-        let later = &usages[visit.end..];
-        let is_written = usages[visit].iter().any(|usage| usage.writes.contains(&target));
+impl StoreOp {
+    pub fn of(frame: &Frame, usages: &[Usage], merged: Range<usize>, target: TargetId) -> Self {
+        let later = &usages[merged.end..];
+        let is_written = usages[merged].iter().any(|usage| usage.writes.contains(&target));
         Self {
             keeps_tiles: later
                 .iter()
@@ -69,7 +69,7 @@ impl Fate {
     }
 }
 
-impl Stored {
+impl TargetMemory {
     fn new(target: &Target) -> Self {
         let (target, tiles) = (target.clone(), Vec::new());
         Self { target, tiles, picture: None, texture: None, finished: None }
@@ -102,7 +102,7 @@ impl Targets {
         self.sizes.add(frame);
         for target in &frame.targets {
             let stored = self.idle.remove(&self.key(target));
-            self.current.push(stored.unwrap_or_else(|| Stored::new(target)));
+            self.current.push(stored.unwrap_or_else(|| TargetMemory::new(target)));
         }
         self.idle.drop_orphans();
     }
@@ -112,14 +112,14 @@ impl Targets {
         (target.clone(), self.current.iter().filter(|it| it.target == *target).count())
     }
 
-    /// Makes room for what a visit leaves behind, unless an earlier frame did.
-    pub fn prepare(&mut self, frame: &Frame, usages: &[Usage], visit: Range<usize>) -> Result<()> {
+    /// Allocates what a merged pass stores, unless an earlier frame did.
+    pub fn prepare(&mut self, frame: &Frame, usages: &[Usage], merged: Range<usize>) -> Result<()> {
         for (index, (stored, target)) in self.current.iter_mut().zip(&frame.targets).enumerate() {
-            let fate = Fate::of(frame, usages, visit.clone(), TargetId(index));
-            if fate.keeps_tiles {
+            let store = StoreOp::of(frame, usages, merged.clone(), TargetId(index));
+            if store.keeps_tiles {
                 stored.tiles.resize_with(tile_grid(target).iter().product(), Mutex::default);
             }
-            if fate.needs_picture() && stored.picture.is_none() {
+            if store.needs_picture() && stored.picture.is_none() {
                 let memory = stored
                     .finished
                     .take()
@@ -131,9 +131,9 @@ impl Targets {
         Ok(())
     }
 
-    /// Exchanges a worker's tile with the one that is kept between visits.
-    pub fn swap_tile(&self, target: TargetId, tile: usize, surface: &mut Surface) {
-        std::mem::swap(&mut *lock(&self.current[target.0].tiles[tile]), surface);
+    /// Exchanges a worker's tile with the one that is stored between merged passes.
+    pub fn swap_tile(&self, target: TargetId, tile: usize, target_tile: &mut TargetTile) {
+        std::mem::swap(&mut *lock(&self.current[target.0].tiles[tile]), target_tile);
     }
 
     pub fn picture(&self, target: TargetId) -> Option<MutexGuard<'_, Memory>> {
@@ -142,9 +142,9 @@ impl Targets {
 
     pub fn map(&self, id: TargetId, sampler: Sampler) -> Map<'_> {
         match &self.current[id.0] {
-            Stored { texture: Some(bundle), .. } => Map::Floats(bundle, sampler),
-            Stored { target, finished: Some(memory), .. } => {
-                Map::Picture(Picture::Halves(memory.clone(), [target.width, target.height]))
+            TargetMemory { texture: Some(packed), .. } => Map::Floats(packed, sampler),
+            TargetMemory { target, finished: Some(memory), .. } => {
+                Map::Picture(LinearImage::Halves(memory.clone(), [target.width, target.height]))
             }
             _ => Map::Unused,
         }
@@ -155,13 +155,13 @@ impl Targets {
     }
 
     pub fn read(&mut self, id: TargetId) -> Option<Output<'_>> {
-        let Stored { target, picture, .. } = &mut self.current[id.0];
+        let TargetMemory { target, picture, .. } = &mut self.current[id.0];
         let picture = picture.as_mut()?.get_mut().unwrap_or_else(PoisonError::into_inner);
         let words = bytemuck::cast_slice(picture)[..words(target)].into();
         Some(Output { width: target.width, height: target.height, format: target.format, words })
     }
 
-    /// Lets later visits sample what was drawn. A colour target gets its further levels.
+    /// Lets later passes sample what was drawn, and fills its mip levels.
     pub fn make_texture(&mut self, id: TargetId) -> Result<()> {
         let stored = &mut self.current[id.0];
         if stored.target.levels == 1 {
@@ -169,11 +169,11 @@ impl Targets {
                 stored.picture.take().and_then(|picture| picture.into_inner().ok()).map(Arc::new);
             return Ok(());
         }
-        let Stored { target, picture: Some(picture), texture, .. } = stored else {
+        let TargetMemory { target, picture: Some(picture), texture, .. } = stored else {
             return Ok(());
         };
-        let bundle = match texture {
-            Some(bundle) => bundle,
+        let packed = match texture {
+            Some(packed) => packed,
             None => {
                 let layout = Layout::new(
                     [target.width, target.height],
@@ -187,17 +187,17 @@ impl Targets {
                         target.name
                     ))
                 })?;
-                texture.insert(Arc::new(Bundle {
+                texture.insert(Arc::new(PackedTexture {
                     texels: Memory::new(layout.bytes())?,
                     layout,
                     channels: Vec::new(),
                 }))
             }
         };
-        let bundle = Arc::get_mut(bundle).expect("only a visit's plans share it");
+        let packed = Arc::get_mut(packed).expect("only a merged pass's plans share it");
         let picture = lock(picture);
-        let (pixels, layout): (&[[f16; 4]], _) = (bytemuck::cast_slice(&picture), &bundle.layout);
-        let mut levels = levels(layout, &mut bundle.texels);
+        let (pixels, layout): (&[[f16; 4]], _) = (bytemuck::cast_slice(&picture), &packed.layout);
+        let mut levels = levels(layout, &mut packed.texels);
         fill_floats(layout, 0, levels[0], |x, y| {
             pixels[y * target.width as usize + x].map(f32::from)
         });
@@ -215,54 +215,4 @@ impl Targets {
 fn mean_of_four(finer: &[[f32; 4]], first: usize) -> [f32; 4] {
     let [a, b, c, d] = [0, 1, PITCH, PITCH + 1].map(|offset| finer[first + offset]);
     std::array::from_fn(|channel| (a[channel] + b[channel] + c[channel] + d[channel]) / 4.0)
-}
-
-/// A picture that many workers write tiles to. Each row of tiles has its own lock, which is
-/// held for one short copy.
-pub struct Canvas<'a> {
-    strips: Vec<Mutex<&'a mut [u32]>>,
-    width: usize,
-    words: usize,
-}
-
-impl<'a> Canvas<'a> {
-    pub fn new(target: &Target, picture: &'a mut [u8]) -> Self {
-        let (width, per_pixel) = (target.width as usize, target.format.words());
-        let strips =
-            bytemuck::cast_slice_mut(picture)[..words(target)].chunks_mut(TILE * width * per_pixel);
-        Self { strips: strips.map(Mutex::new).collect(), width, words: per_pixel }
-    }
-
-    pub fn write(&self, token: Token, origin: [i32; 2], tile: &ColorTile) {
-        let [left, top] = origin.map(|pixel| pixel as usize);
-        let (mut strip, stride) = (lock(&self.strips[top / TILE]), self.width * self.words);
-        for (row, lines) in strip.chunks_mut(BLOCK * stride).enumerate() {
-            if row + 2 < TILE / BLOCK {
-                let later = &lines[left * self.words..];
-                prefetch_lines(token, later, 2 * BLOCK, TILE * self.words, stride);
-            }
-            tile.copy_block_row(
-                row,
-                TILE.min(self.width - left),
-                &mut lines[left * self.words..],
-                stride,
-            );
-        }
-    }
-}
-
-pub fn tile_grid(target: &Target) -> [usize; 2] {
-    [target.width, target.height].map(|side| (side as usize).div_ceil(TILE))
-}
-
-fn words(target: &Target) -> usize {
-    match target.format {
-        Format::DepthLayers(layers) => depth_layers::words(target, layers),
-        format => target.width as usize * target.height as usize * format.words(),
-    }
-}
-
-/// Pixels are valid whatever a thread that panicked left in them.
-pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

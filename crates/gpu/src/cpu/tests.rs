@@ -18,7 +18,7 @@ fn scenes_that_take_turns_build_nothing_twice() {
     for _ in 0..30 {
         frames.iter().for_each(|frame| backend.draw(frame).unwrap());
     }
-    assert_eq!(backend.bundles.0.read().unwrap().builds(), 2);
+    assert_eq!(backend.textures.0.read().unwrap().builds(), 2);
     assert_eq!(backend.pipelines.builds(), 3);
     assert_eq!(backend.validator.vertex_counts.builds(), 4);
 }
@@ -28,7 +28,7 @@ fn a_batch_of_scenes_leaves_only_the_last() {
     let mut backend = backend();
     for grey in 0..=255 {
         backend.draw(&grey_sky(grey)).unwrap();
-        assert_eq!(backend.bundles.0.read().unwrap().count(), 1);
+        assert_eq!(backend.textures.0.read().unwrap().count(), 1);
         assert_eq!(backend.validator.vertex_counts.count(), 1);
     }
 }
@@ -36,12 +36,12 @@ fn a_batch_of_scenes_leaves_only_the_last() {
 #[test]
 fn textures_over_the_budget_are_evicted_and_packed_again() {
     let mut backend = backend();
-    backend.bundles.0 = Cache::with_budget(0).into();
+    backend.textures.0 = Cache::with_budget(0).into();
     let frames = [grey_sky(0), grey_sky(255)];
     for turn in 0..6 {
         backend.draw(&frames[turn % 2]).unwrap();
         assert_eq!(f32::from_bits(backend.read_output().unwrap().words[0]), (turn % 2) as f32);
-        let cache = backend.bundles.0.read().unwrap();
+        let cache = backend.textures.0.read().unwrap();
         assert_eq!((cache.count(), cache.builds()), (1, turn + 1));
     }
 }

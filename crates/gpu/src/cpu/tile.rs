@@ -1,4 +1,4 @@
-//! The second step of a visit: a worker takes one tile through every pass.
+//! The second step of a merged pass: a worker takes one tile through every subpass.
 //!
 //! Visibility comes first. Draws that replace the colour only record which samples they won, and
 //! are shaded when a blended draw or the end of the pass needs them. By then it is known what later
@@ -12,12 +12,12 @@ use twinframe_simd::raster::{
     recover,
 };
 
-use super::depth_layers::DepthCanvas;
 use super::geometry::Geometry;
-use super::shading::{Place, Shader};
-use super::targets::{Canvas, Surface};
-use super::timing::{Clock, Stage, Timeline};
-use super::visit::{Unit, Visit};
+use super::linear::{ColorWriter, DepthWriter};
+use super::merged_pass::{DrawInstance, MergedPass};
+use super::shading::{FragmentShading, TileContext};
+use super::targets::TargetTile;
+use super::timing::{Clock, Phase, Timeline};
 use super::workers::Workers;
 use crate::frame::usage::needed_after;
 use crate::frame::{Attachment, Format, Load, Target};
@@ -29,50 +29,53 @@ const CHUNK: usize = 128;
 /// few threads at a time want the same row's lock.
 const SWEEP: usize = 8;
 
-/// Bounds the memory that overdraw can take.
-const MOST_WAITING: usize = 1 << 16;
+/// In blocks. It bounds the memory that overdraw can take.
+const MAX_PENDING: usize = 1 << 16;
 
 #[derive(Default)]
 #[repr(align(128))]
 pub struct TileWorker {
     /// By target.
-    surfaces: Vec<Surface>,
-    waiting: Waiting,
+    tiles: Vec<TargetTile>,
+    pending: PendingFragments,
 }
 
-/// Coverage that has not been shaded yet.
+/// Fragments that have passed their tests, and are not shaded yet.
 #[derive(Default)]
-struct Waiting {
+struct PendingFragments {
     coverage: Vec<Coverage>,
-    units: Vec<(Unit, Range<usize>)>,
-    shader: Box<Shader>,
+    instances: Vec<(DrawInstance, Range<usize>)>,
+    shader: Box<FragmentShading>,
 }
 
 pub fn draw_all(
-    visit: &Visit,
+    merged: &MergedPass,
     geometry: &Geometry,
     workers: &Workers,
     states: &mut [TileWorker],
     timeline: &mut Timeline,
 ) {
-    let fates = visit.fates();
-    let inherited: Vec<_> =
-        fates.iter().map(|&(target, _)| target).filter(|&target| visit.inherits(target)).collect();
-    let pictured = fates.iter().filter(|(_, fate)| fate.needs_picture());
-    let mut pictures: Vec<_> = pictured
-        .filter_map(|&(target, _)| Some((target, visit.targets.picture(target)?)))
+    let store_ops = merged.store_ops();
+    let loaded: Vec<_> = store_ops
+        .iter()
+        .map(|&(target, _)| target)
+        .filter(|&target| merged.loads(target))
         .collect();
-    let (mut canvases, mut depth_canvases) = (Vec::new(), Vec::new());
+    let pictured = store_ops.iter().filter(|(_, store)| store.needs_picture());
+    let mut pictures: Vec<_> = pictured
+        .filter_map(|&(target, _)| Some((target, merged.targets.picture(target)?)))
+        .collect();
+    let (mut writers, mut depth_writers) = (Vec::new(), Vec::new());
     for (id, picture) in &mut pictures {
-        match &visit.frame.targets[id.0] {
+        match &merged.frame.targets[id.0] {
             target @ &Target { format: Format::DepthLayers(layers), .. } => {
-                depth_canvases.push((*id, DepthCanvas::new(target, layers, picture)))
+                depth_writers.push((*id, DepthWriter::new(target, layers, picture)))
             }
-            target => canvases.push((*id, Canvas::new(target, picture))),
+            target => writers.push((*id, ColorWriter::new(target, picture))),
         }
     }
 
-    let [across, down] = visit.grid;
+    let [across, down] = merged.grid;
     timeline.parallel(|clocks| {
         workers.share(
             states.iter_mut().zip(clocks),
@@ -80,36 +83,36 @@ pub fn draw_all(
             |(worker, clock), job| {
                 let (column, row) =
                     (job / (SWEEP * down) * SWEEP + job % SWEEP, job / SWEEP % down);
-                if column >= across || !visit.wants([column, row]) {
+                if column >= across || !merged.wants([column, row]) {
                     return;
                 }
                 clock.begin_job();
                 let (tile, origin) =
                     (row * across + column, [column, row].map(|index| (index * TILE) as i32));
-                worker.surfaces.resize_with(visit.frame.targets.len(), Surface::default);
-                for &target in &inherited {
-                    visit.targets.swap_tile(target, tile, &mut worker.surfaces[target.0]);
+                worker.tiles.resize_with(merged.frame.targets.len(), TargetTile::default);
+                for &target in &loaded {
+                    merged.targets.swap_tile(target, tile, &mut worker.tiles[target.0]);
                 }
                 let runs = geometry.runs(tile);
-                for pass in visit.passes.clone() {
+                for pass in merged.passes.clone() {
                     let [start, end] = [pass, pass + 1].map(|pass| {
-                        runs.partition_point(|run| (geometry.unit(run).pass as usize) < pass)
+                        runs.partition_point(|run| (geometry.instance(run).pass as usize) < pass)
                     });
-                    worker.draw_pass(visit, geometry, pass, origin, &runs[start..end], clock);
-                    let usage = &visit.usages[pass];
-                    for (target, canvas) in &depth_canvases {
+                    worker.draw_pass(merged, geometry, pass, origin, &runs[start..end], clock);
+                    let usage = &merged.usages[pass];
+                    for (target, writer) in &depth_writers {
                         if usage.writes.contains(target) {
-                            canvas.write(usage.layer, origin, &worker.surfaces[target.0].depth);
+                            writer.write(usage.layer, origin, &worker.tiles[target.0].depth);
                         }
                     }
                 }
-                for (target, canvas) in &canvases {
-                    canvas.write(visit.token, origin, &worker.surfaces[target.0].color);
+                for (target, writer) in &writers {
+                    writer.write(merged.token, origin, &worker.tiles[target.0].color);
                 }
-                for (target, _) in fates.iter().filter(|(_, fate)| fate.keeps_tiles) {
-                    visit.targets.swap_tile(*target, tile, &mut worker.surfaces[target.0]);
+                for (target, _) in store_ops.iter().filter(|(_, store)| store.keeps_tiles) {
+                    merged.targets.swap_tile(*target, tile, &mut worker.tiles[target.0]);
                 }
-                clock.end_job("tile", Stage::Output);
+                clock.end_job("tile", Phase::Output);
             },
         );
     });
@@ -118,39 +121,39 @@ pub fn draw_all(
 impl TileWorker {
     fn draw_pass(
         &mut self,
-        visit: &Visit,
+        merged: &MergedPass,
         geometry: &Geometry,
         index: usize,
         origin: [i32; 2],
         runs: &[Run],
         clock: &mut Clock,
     ) {
-        let (pass, samples) = (&visit.frame.passes[index], visit.viewport(index).samples);
-        let mut color = pass.color.as_ref().map(|attachment| self.load_color(visit, attachment));
+        let (pass, samples) = (&merged.frame.passes[index], merged.viewport(index).samples);
+        let mut color = pass.color.as_ref().map(|attachment| self.load_color(merged, attachment));
         let mut depth = DepthTile::default();
         if let Some(Attachment { target, load }) = pass.depth_stencil {
-            depth = take(&mut self.surfaces[target.0].depth);
+            depth = take(&mut self.tiles[target.0].depth);
             match load {
                 Load::Keep => {}
-                _ if runs.is_empty() && !needed_after(visit.usages, index, target) => {}
+                _ if runs.is_empty() && !needed_after(merged.usages, index, target) => {}
                 Load::Clear((far, stencil)) => depth.clear(samples, far, stencil),
                 Load::Overwrite => depth.clear(samples, 0.0, 0),
             }
         }
 
         let mut inputs = Vec::new();
-        for input in &visit.usages[index].inputs {
-            let tile = &self.surfaces[input.target.0].color;
+        for input in &merged.usages[index].inputs {
+            let tile = &self.tiles[input.target.0].color;
             inputs.resize(inputs.len().max(input.index as usize + 1), tile);
             inputs[input.index as usize] = tile;
         }
         let is_undefined = matches!(pass.color, Some(Attachment { load: Load::Overwrite, .. }));
-        let mut place = Place { visit, origin, inputs: &inputs, is_undefined, clock };
+        let mut context = TileContext { merged, origin, inputs: &inputs, is_undefined, clock };
         for run in runs {
             for triangles in run.triangles.chunks(CHUNK) {
-                self.waiting.draw(
-                    &mut place,
-                    geometry.unit(run),
+                self.pending.draw(
+                    &mut context,
+                    geometry.instance(run),
                     triangles,
                     color.as_mut(),
                     &mut depth,
@@ -159,21 +162,21 @@ impl TileWorker {
         }
 
         if color.is_none() {
-            place.clock.lap(Stage::Visibility);
+            context.clock.lap(Phase::Visibility);
         }
         if let (Some(attachment), Some(mut color)) = (&pass.color, color) {
-            self.waiting.shade(&mut place, &mut color);
-            self.surfaces[attachment.target.0].color = color;
+            self.pending.shade(&mut context, &mut color);
+            self.tiles[attachment.target.0].color = color;
         }
         if let Some(attachment) = &pass.depth_stencil {
-            self.surfaces[attachment.target.0].depth = depth;
+            self.tiles[attachment.target.0].depth = depth;
         }
     }
 
-    fn load_color(&mut self, visit: &Visit, attachment: &Attachment<[f32; 4]>) -> ColorTile {
+    fn load_color(&mut self, merged: &MergedPass, attachment: &Attachment<[f32; 4]>) -> ColorTile {
         let (target, mut tile) = (
-            &visit.frame.targets[attachment.target.0],
-            take(&mut self.surfaces[attachment.target.0].color),
+            &merged.frame.targets[attachment.target.0],
+            take(&mut self.tiles[attachment.target.0].color),
         );
         let format = match target.format {
             Format::Rgba8Unorm => ColorFormat::Rgba8Unorm,
@@ -182,32 +185,34 @@ impl TileWorker {
         };
         match attachment.load {
             Load::Keep => {}
-            Load::Clear(color) => tile.clear(visit.token, format, target.samples as usize, color),
-            Load::Overwrite => tile.clear(visit.token, format, target.samples as usize, [0.0; 4]),
+            Load::Clear(color) => tile.clear(merged.token, format, target.samples as usize, color),
+            Load::Overwrite => tile.clear(merged.token, format, target.samples as usize, [0.0; 4]),
         }
         tile
     }
 }
 
-impl Waiting {
+impl PendingFragments {
     fn draw(
         &mut self,
-        place: &mut Place,
-        unit: Unit,
+        context: &mut TileContext,
+        instance: DrawInstance,
         triangles: &[Triangle],
         color: Option<&mut ColorTile>,
         depth: &mut DepthTile,
     ) {
         let (token, origin, pipeline) =
-            (place.visit.token, place.origin, place.visit.bound(unit).pipeline);
-        let samples = place.visit.viewport(unit.pass as usize).samples;
+            (context.merged.token, context.origin, context.merged.bound(instance).pipeline);
+        let samples = context.merged.viewport(instance.pass as usize).samples;
         let mut color = color.filter(|_| pipeline.blend.is_some());
-        if let (Some(color), Some(&(last, _))) = (&mut color, self.units.last()) {
-            // A blended unit waits only with itself, since it hides nothing.
-            let blends = |unit| place.visit.bound(unit).pipeline.blend != Some(Blend::Replace);
-            if last != unit && (blends(last) || blends(unit)) || self.coverage.len() > MOST_WAITING
+        if let (Some(color), Some(&(last, _))) = (&mut color, self.instances.last()) {
+            // A blended draw hides nothing, so it is never pending together with another.
+            let blends =
+                |instance| context.merged.bound(instance).pipeline.blend != Some(Blend::Replace);
+            if last != instance && (blends(last) || blends(instance))
+                || self.coverage.len() > MAX_PENDING
             {
-                self.shade(place, color);
+                self.shade(context, color);
             }
         }
 
@@ -223,7 +228,7 @@ impl Waiting {
                 &mut self.coverage,
             );
             if self.coverage.len() > start {
-                self.shader.discard(place, unit, &mut self.coverage[start..]);
+                self.shader.discard(context, instance, &mut self.coverage[start..]);
                 recover(
                     token,
                     triangles,
@@ -239,19 +244,20 @@ impl Waiting {
         }
 
         let end = self.coverage.len();
-        match self.units.last_mut() {
+        match self.instances.last_mut() {
             _ if color.is_none() || start == end => self.coverage.truncate(start),
-            Some((last, range)) if *last == unit => range.end = end,
-            _ => self.units.push((unit, start..end)),
+            Some((last, range)) if *last == instance => range.end = end,
+            _ => self.instances.push((instance, start..end)),
         }
     }
 
-    fn shade(&mut self, place: &mut Place, color: &mut ColorTile) {
+    fn shade(&mut self, context: &mut TileContext, color: &mut ColorTile) {
         // From the last draw to the first, each keeps the samples that none after it took.
         let mut taken = [0u64; TILE_BLOCKS];
-        let may_overlap = !(self.units.len() == 1 && place.visit.is_one_triangle(self.units[0].0));
-        for (unit, range) in self.units.iter_mut().rev().filter(|_| may_overlap) {
-            let hides = if place.visit.bound(*unit).pipeline.blend == Some(Blend::Replace) {
+        let may_overlap =
+            !(self.instances.len() == 1 && context.merged.is_one_triangle(self.instances[0].0));
+        for (instance, range) in self.instances.iter_mut().rev().filter(|_| may_overlap) {
+            let hides = if context.merged.bound(*instance).pipeline.blend == Some(Blend::Replace) {
                 u64::MAX
             } else {
                 0
@@ -268,9 +274,9 @@ impl Waiting {
             }
             range.start += first_kept;
         }
-        place.clock.lap(Stage::Visibility);
-        for (unit, range) in self.units.drain(..).filter(|(_, range)| !range.is_empty()) {
-            self.shader.shade(place, unit, &mut self.coverage[range], color);
+        context.clock.lap(Phase::Visibility);
+        for (instance, range) in self.instances.drain(..).filter(|(_, range)| !range.is_empty()) {
+            self.shader.shade(context, instance, &mut self.coverage[range], color);
         }
         self.coverage.clear();
     }

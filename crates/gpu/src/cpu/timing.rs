@@ -1,11 +1,11 @@
-//! Where the time of a frame goes.
+//! Profiles a frame, by phase and by thread.
 
 use std::time::{Duration, Instant};
 
 use crate::{Profile, Span};
 
 #[derive(Clone, Copy)]
-pub enum Stage {
+pub enum Phase {
     Preparation,
     Geometry,
     Visibility,
@@ -55,14 +55,14 @@ impl Clock {
         self.job_start = self.last;
     }
 
-    /// Charges the time since the last lap to a stage.
-    pub fn lap(&mut self, stage: Stage) {
+    /// Charges the time since the last lap to a phase.
+    pub fn lap(&mut self, phase: Phase) {
         let now = Instant::now();
-        self.totals[stage as usize] += now - std::mem::replace(&mut self.last, now);
+        self.totals[phase as usize] += now - std::mem::replace(&mut self.last, now);
     }
 
-    pub fn end_job(&mut self, name: &'static str, stage: Stage) {
-        self.lap(stage);
+    pub fn end_job(&mut self, name: &'static str, phase: Phase) {
+        self.lap(phase);
         self.jobs.push((name, self.job_start, self.last));
     }
 }
@@ -88,8 +88,8 @@ impl Timeline {
     }
 
     /// Charges what the calling thread has done since the workers last finished.
-    pub fn serial(&mut self, stage: Stage) {
-        self.caller.end_job(NAMES[stage as usize], stage);
+    pub fn serial(&mut self, phase: Phase) {
+        self.caller.end_job(NAMES[phase as usize], phase);
         self.caller.begin_job();
     }
 
@@ -100,13 +100,13 @@ impl Timeline {
 
     pub fn profile(&self) -> Profile {
         let shared =
-            |stage: usize| self.workers.iter().map(|clock| clock.totals[stage]).sum::<Duration>();
+            |phase: usize| self.workers.iter().map(|clock| clock.totals[phase]).sum::<Duration>();
         let elapsed =
-            |stage: usize| self.caller.totals[stage] + shared(stage) / self.workers.len() as u32;
+            |phase: usize| self.caller.totals[phase] + shared(phase) / self.workers.len() as u32;
         let mut stages: Vec<_> = NAMES
             .iter()
             .enumerate()
-            .map(|(stage, name)| (name.to_string(), elapsed(stage)))
+            .map(|(phase, name)| (name.to_string(), elapsed(phase)))
             .collect();
         let busy = stages.iter().map(|(_, duration)| *duration).sum();
         stages.push(("waiting".into(), (self.caller.last - self.start).saturating_sub(busy)));

@@ -22,7 +22,7 @@ use twinframe_image::{Sampler, Texture};
 pub const BINDING_SETS: usize = 2;
 
 /// Fewer draws or sets than this are not worth handing to another thread.
-const DRAWS_A_JOB: usize = 512;
+const DRAWS_PER_JOB: usize = 512;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct TargetId(pub usize);
@@ -74,7 +74,7 @@ pub enum Format {
     Rgba32Float,
     /// 32-bit float depth with 8-bit stencil.
     DepthStencil,
-    /// Layers of 32-bit float depth that later passes compare against, as a `sampler2DArrayShadow`.
+    /// A shadow map: layers of 32-bit float depth, read as a `sampler2DArrayShadow`.
     /// It has one sample and no stencil. Its layers are cleared and drawn by one pass each, in
     /// order, and those passes have no colour target.
     DepthLayers(u32),
@@ -192,10 +192,10 @@ pub enum Binding {
     /// Rows of 32-bit floats, of this width. A read gives the nearest pixel, with all its bits.
     Pixels(Shared<Vec<[f32; 4]>>, u32),
     /// What an earlier pass drew to a one-sample `Rgba16Float` target, as a texture. The CPU reads
-    /// a target with one level where it lies, so that needs linear filters, clamped to the edge.
+    /// a target with one level in place, so that needs linear filters, clamped to the edge.
     Target(TargetId, Sampler),
-    /// A [`Format::DepthLayers`] target. A read gives the bilinear share of 2x2 texels that are no
-    /// nearer than the reference (reference >= texel). It must stay within the layer.
+    /// A [`Format::DepthLayers`] target. A read is bilinear PCF: the weighted share of 2x2 texels
+    /// for which reference >= texel. It must stay within the layer.
     DepthLayers(TargetId),
     /// An input attachment: the colour that an earlier pass drew at the fragment's own pixel.
     Input(TargetId),

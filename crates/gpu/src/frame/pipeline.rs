@@ -115,7 +115,7 @@ pub enum StencilOp {
     Invert,
 }
 
-/// How a fragment's colour meets the stored one, in all four channels alike.
+/// How a fragment's colour is blended with the stored one, in all four channels alike.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Blend {
     Replace,

@@ -1,4 +1,4 @@
-//! Which targets each pass reads and writes. Barriers and store actions derive from this.
+//! Which targets each pass reads and writes. Barriers and store ops derive from this.
 //!
 //! A binding counts as read when a draw's shaders declare it, whatever else its set holds.
 
@@ -8,7 +8,8 @@ use rayon::prelude::*;
 use twinframe_shaders::interface::{Resource, ResourceKind};
 
 use super::{
-    Attachment, Binding, BindingSetId, DRAWS_A_JOB, DrawState, Format, Frame, Load, Pass, TargetId,
+    Attachment, Binding, BindingSetId, DRAWS_PER_JOB, DrawState, Format, Frame, Load, Pass,
+    TargetId,
 };
 
 /// What one pass does with targets. No list has repeats.
@@ -99,7 +100,7 @@ pub(super) fn of_pass(frame: &Frame, pass: &Pass, earlier: &[Usage]) -> Usage {
     let names_target =
         |set: &BindingSetId| frame.binding_sets[set.0].bindings.iter().any(is_target);
     // Thousands of draws come to a few states, once the sets that name no target are left out.
-    let states: BTreeSet<_> = (pass.draws.par_iter().with_min_len(DRAWS_A_JOB))
+    let states: BTreeSet<_> = (pass.draws.par_iter().with_min_len(DRAWS_PER_JOB))
         .map(|draw| DrawState {
             binding_sets: draw.binding_sets.map(|set| set.filter(names_target)),
             ..draw.state()

@@ -1,4 +1,4 @@
-//! Holds a frame to its shaders' interfaces, so that the back ends can trust it.
+//! Checks a frame against its shaders' interfaces, so that the back ends can trust it.
 //!
 //! This runs every frame. Pipelines and binding sets are checked once each, thousands of draws are
 //! shared among threads, and an index buffer is scanned only when it is new.
@@ -10,7 +10,7 @@ use twinframe_shaders::interface::{FIRST_INSTANCE_LOCATION, Resource, ResourceKi
 
 use super::usage::{self, Usage};
 use super::{
-    Binding, BindingSet, Blend, DRAWS_A_JOB, Draw, DrawState, Format, Frame, Load, Mesh, Pass,
+    Binding, BindingSet, Blend, DRAWS_PER_JOB, Draw, DrawState, Format, Frame, Load, Mesh, Pass,
     Pipeline, Target, TargetId,
 };
 
@@ -55,7 +55,7 @@ fn check_frame(frame: &Frame, counts: &mut VertexCounts) -> Result<()> {
     for pipeline in &frame.pipelines {
         check_pipeline(pipeline).map_err(|error| error.within(shader_names(pipeline)))?;
     }
-    let fault = frame.binding_sets.par_iter().with_min_len(DRAWS_A_JOB).find_map_first(|set| {
+    let fault = frame.binding_sets.par_iter().with_min_len(DRAWS_PER_JOB).find_map_first(|set| {
         check_set(frame, set).err().map(|error| error.within(format!("set `{}`", set.name)))
     });
     fault.map_or(Ok(()), Err)?;
@@ -180,7 +180,7 @@ fn check_pass(
     counts: &mut VertexCounts,
 ) -> Result<Usage> {
     let attachment = check_attachments(frame, pass)?;
-    let jobs = pass.draws.par_chunks(DRAWS_A_JOB);
+    let jobs = pass.draws.par_chunks(DRAWS_PER_JOB);
     let unscanned: Vec<_> = jobs.map(|draws| check_draws(frame, pass, draws, counts)).collect();
     for draws in unscanned {
         for Draw { pipeline, mesh, .. } in draws? {

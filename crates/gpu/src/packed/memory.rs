@@ -9,7 +9,7 @@ use twinframe_simd::Row;
 const HUGE_PAGE: usize = 2 << 20;
 
 /// A tile touches a hundred rows of a picture or a texture, and each row is on another small page.
-/// Huge pages spare those misses of the address cache, and most of the faults of the first frame.
+/// Huge pages spare those TLB misses, and most of the faults of the first frame.
 pub enum Memory {
     Small(Vec<Row>),
     Mapped(MmapMut),

@@ -1,41 +1,43 @@
-//! Textures as the CPU's sampler takes them, for the rasteriser and the ray tracer alike.
+//! Packed textures: the layout that the CPU's sampler reads, in the rasteriser and the tracer.
 
-mod bundle;
 mod cube;
 mod memory;
 mod reads;
 pub mod strips;
+mod texture;
 
 use std::sync::{Arc, PoisonError, RwLock};
 
-pub use bundle::Bundle;
 pub use memory::Memory;
-pub use reads::{Map, Picture, Reads};
+pub use reads::{LinearImage, Map, Reads};
+pub use texture::PackedTexture;
 
-use bundle::{Key, Source};
+use texture::{Key, SourceChannel};
 use twinframe_base::{Cache, Cached, Result};
+
+pub type Bundles = PackedTextures;
 
 /// The packed textures of recent frames.
 #[derive(Default)]
-pub struct Bundles(pub(crate) RwLock<Cache<Key, Arc<Bundle>>>);
+pub struct PackedTextures(pub(crate) RwLock<Cache<Key, Arc<PackedTexture>>>);
 
-impl Bundles {
-    fn find(&self, sources: &[Source]) -> Option<Arc<Bundle>> {
-        self.0.read().unwrap_or_else(PoisonError::into_inner).get(&bundle::key(sources)).cloned()
+impl PackedTextures {
+    fn find(&self, sources: &[SourceChannel]) -> Option<Arc<PackedTexture>> {
+        self.0.read().unwrap_or_else(PoisonError::into_inner).get(&texture::key(sources)).cloned()
     }
 
     /// Builds a new one on the current thread pool.
-    fn get(&self, sources: &[Source]) -> Result<Arc<Bundle>> {
-        if let Some(bundle) = self.find(sources) {
-            return Ok(bundle);
+    fn get(&self, sources: &[SourceChannel]) -> Result<Arc<PackedTexture>> {
+        if let Some(packed) = self.find(sources) {
+            return Ok(packed);
         }
-        let bundle = bundle::build(sources)?;
-        let bytes = bundle.texels.len();
+        let packed = texture::build(sources)?;
+        let bytes = packed.texels.len();
         let entry = sources
             .iter()
-            .fold(Cached::new(bundle.into(), bytes), |entry, it| entry.source(&it.texture));
+            .fold(Cached::new(packed.into(), bytes), |entry, it| entry.source(&it.texture));
         let mut cache = self.0.write().unwrap_or_else(PoisonError::into_inner);
-        Ok(cache.get_or_make(bundle::key(sources), || entry).clone())
+        Ok(cache.get_or_make(texture::key(sources), || entry).clone())
     }
 
     pub fn drop_orphans(&mut self) {

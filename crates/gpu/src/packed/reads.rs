@@ -1,4 +1,4 @@
-//! Settles which bundles a shader reads, and where each of their channels goes.
+//! Plans which packed textures a shader reads, and where each of their channels goes.
 
 use std::sync::Arc;
 
@@ -7,22 +7,22 @@ use twinframe_compiler::{ChannelRead, Demand};
 use twinframe_image::{Filter, Sampler, Texture, Wrap};
 use twinframe_simd::sampler::{self, Channels, Fetch, Group, Layout, Window};
 
-use super::bundle::{Bundle, Source};
-use super::{Bundles, Memory};
+use super::texture::{PackedTexture, SourceChannel};
+use super::{Memory, PackedTextures};
 
 /// What is bound to one of a shader's resources.
 pub enum Map<'a> {
     Texture(&'a Shared<Texture>, Sampler),
-    /// A bundle of float texels that the caller made.
-    Floats(&'a Arc<Bundle>, Sampler),
-    Picture(Picture),
+    /// A packed texture of float texels that the caller made.
+    Floats(&'a Arc<PackedTexture>, Sampler),
+    Picture(LinearImage),
     /// Reads as 1.
     Unused,
 }
 
-/// Plain rows of RGBA, which are read where they lie.
+/// Plain rows of RGBA, which are sampled in place.
 #[derive(Clone)]
-pub enum Picture {
+pub enum LinearImage {
     /// Read bilinearly.
     Halves(Arc<Memory>, [u32; 2]),
     /// Read by the nearest pixel.
@@ -35,36 +35,37 @@ pub struct Reads(Vec<GroupPlan>);
 
 #[derive(Default)]
 struct GroupPlan {
-    fetches: Vec<(Arc<Bundle>, Sampler, Channels)>,
-    pictures: Vec<(Picture, Layout, Channels)>,
+    fetches: Vec<(Arc<PackedTexture>, Sampler, Channels)>,
+    pictures: Vec<(LinearImage, Layout, Channels)>,
     ones: Vec<usize>,
 }
 
 impl Reads {
-    /// Plans one or two slices of a shader, which share their bundles. `map` takes an index into
-    /// the resources of the shader's interface.
+    /// Plans one or two slices of a shader, which share their packed textures. `map` takes an
+    /// index into the resources of the shader's interface.
     pub fn plan<'a, const SLICES: usize>(
-        bundles: &Bundles,
+        cache: &PackedTextures,
         demands: [&Demand; SLICES],
         map: impl Fn(usize) -> Map<'a>,
     ) -> Result<[Self; SLICES]> {
-        Self::plan_with(&|sources| bundles.get(sources), demands, map)
+        Self::plan_with(&|sources| cache.get(sources), demands, map)
     }
 
-    /// The same, unless a bundle would have to be built. Many threads can do this at once without
-    /// building any twice.
+    /// The same, unless a texture would have to be packed. Many threads can do this at once
+    /// without packing any twice.
     pub fn plan_if_ready<'a, const SLICES: usize>(
-        bundles: &Bundles,
+        cache: &PackedTextures,
         demands: [&Demand; SLICES],
         map: impl Fn(usize) -> Map<'a>,
     ) -> Option<[Self; SLICES]> {
-        let find =
-            |sources: &[Source]| bundles.find(sources).ok_or_else(|| Error::system("not built"));
+        let find = |sources: &[SourceChannel]| {
+            cache.find(sources).ok_or_else(|| Error::system("not built"))
+        };
         Self::plan_with(&find, demands, map).ok()
     }
 
     fn plan_with<'a, const SLICES: usize>(
-        bundles: &impl Fn(&[Source]) -> Result<Arc<Bundle>>,
+        cache: &impl Fn(&[SourceChannel]) -> Result<Arc<PackedTexture>>,
         demands: [&Demand; SLICES],
         map: impl Fn(usize) -> Map<'a>,
     ) -> Result<[Self; SLICES]> {
@@ -72,7 +73,7 @@ impl Reads {
         let mut slices = std::array::from_fn(|_| Self(Vec::with_capacity(groups)));
         for group in 0..groups {
             let reads = demands.map(|demand| demand.groups[group].as_slice());
-            for (slice, plan) in slices.iter_mut().zip(plan_group(bundles, reads, &map)?) {
+            for (slice, plan) in slices.iter_mut().zip(plan_group(cache, reads, &map)?) {
                 slice.0.push(plan);
             }
         }
@@ -87,49 +88,50 @@ impl Reads {
 
 impl GroupPlan {
     fn group(&self) -> Group<'_> {
-        let bundles = self.fetches.iter().map(|(bundle, sampler, channels)| {
-            let Bundle { layout, texels, .. } = &**bundle;
+        let cache = self.fetches.iter().map(|(packed, sampler, channels)| {
+            let PackedTexture { layout, texels, .. } = &**packed;
             Fetch { layout, texels, sampler: sampling(sampler), channels }
         });
         let pictures = self.pictures.iter().map(|(picture, layout, channels)| {
             let texels: &[u8] = match picture {
-                Picture::Halves(memory, _) => memory,
-                Picture::Floats(pixels, _) => bytemuck::cast_slice(pixels),
+                LinearImage::Halves(memory, _) => memory,
+                LinearImage::Floats(pixels, _) => bytemuck::cast_slice(pixels),
             };
             Fetch { layout, texels, sampler: sampling(&Sampler::default()), channels }
         });
-        Group { fetches: bundles.chain(pictures).collect(), ones: &self.ones }
+        Group { fetches: cache.chain(pictures).collect(), ones: &self.ones }
     }
 }
 
 /// Channels that can be interleaved, and for each slice the output rows that they go to.
-struct Gathering {
+struct ChannelGroup {
     sampler: Sampler,
-    sources: Vec<Source>,
+    sources: Vec<SourceChannel>,
     rows: [Vec<(usize, usize)>; 2],
 }
 
-impl Gathering {
+impl ChannelGroup {
     /// The source's place, if it is here already or can be added.
-    fn admit(&mut self, source: &Source, sampler: Sampler) -> Option<usize> {
+    fn admit(&mut self, source: &SourceChannel, sampler: Sampler) -> Option<usize> {
         if sampler != self.sampler || !source.can_join(&self.sources[0]) {
             return None;
         }
         self.sources.iter().position(|known| known == source).or_else(|| {
             self.sources.push(source.clone());
-            self.sources.truncate(self.sources.len() - usize::from(!Source::fit(&self.sources)));
+            self.sources
+                .truncate(self.sources.len() - usize::from(!SourceChannel::fit(&self.sources)));
             self.sources.iter().position(|known| known == source)
         })
     }
 }
 
 fn plan_group<'a, const SLICES: usize>(
-    bundles: &impl Fn(&[Source]) -> Result<Arc<Bundle>>,
+    cache: &impl Fn(&[SourceChannel]) -> Result<Arc<PackedTexture>>,
     reads: [&[ChannelRead]; SLICES],
     map: &impl Fn(usize) -> Map<'a>,
 ) -> Result<[GroupPlan; SLICES]> {
     let mut plans = std::array::from_fn(|_| GroupPlan::default());
-    let mut gatherings: Vec<Gathering> = Vec::new();
+    let mut groups: Vec<ChannelGroup> = Vec::new();
     for (slice, plan) in plans.iter_mut().enumerate() {
         for reads in reads[slice].chunk_by(|a, b| a.resource == b.resource) {
             let filtered = |sampler| if reads[0].is_filtered { sampler } else { nearest(sampler) };
@@ -137,27 +139,25 @@ fn plan_group<'a, const SLICES: usize>(
                 Map::Texture(texture, sampler) => {
                     let sampler = filtered(sampler);
                     for read in reads {
-                        match Source::of(texture, read.channel) {
-                            Some(source) => {
-                                gather(&mut gatherings, source, sampler, slice, read.row)
-                            }
+                        match SourceChannel::of(texture, read.channel) {
+                            Some(source) => gather(&mut groups, source, sampler, slice, read.row),
                             None => plan.ones.push(read.row),
                         }
                     }
                 }
-                Map::Floats(bundle, sampler) => {
+                Map::Floats(packed, sampler) => {
                     plan.fetches.push((
-                        bundle.clone(),
+                        packed.clone(),
                         filtered(sampler),
                         float_channels(reads[0].row),
                     ));
                 }
                 Map::Picture(picture) => {
-                    let (Picture::Halves(_, size) | Picture::Floats(_, size)) = picture;
+                    let (LinearImage::Halves(_, size) | LinearImage::Floats(_, size)) = picture;
                     let layout = Layout::new(size, 1, 1, 1).ok_or_else(|| {
                         Error::input("the picture is too large for the CPU back end")
                     })?;
-                    let is_half = matches!(picture, Picture::Halves(..));
+                    let is_half = matches!(picture, LinearImage::Halves(..));
                     let first_destination = reads[0].row / 4 * 4;
                     plan.pictures.push((
                         picture,
@@ -169,15 +169,15 @@ fn plan_group<'a, const SLICES: usize>(
             }
         }
     }
-    for Gathering { sampler, sources, rows } in gatherings {
-        let bundle = bundles(&sources)?;
+    for ChannelGroup { sampler, sources, rows } in groups {
+        let packed = cache(&sources)?;
         for (plan, mut rows) in plans.iter_mut().zip(rows).filter(|(_, rows)| !rows.is_empty()) {
-            let mut fetch = |channels| plan.fetches.push((bundle.clone(), sampler, channels));
-            if bundle.channels.is_empty() {
+            let mut fetch = |channels| plan.fetches.push((packed.clone(), sampler, channels));
+            if packed.channels.is_empty() {
                 rows.dedup_by_key(|(_, row)| *row / 4);
                 rows.iter().for_each(|&(_, row)| fetch(float_channels(row)));
             } else {
-                let wanted = rows.iter().map(|&(source, row)| (bundle.channels[source], row));
+                let wanted = rows.iter().map(|&(source, row)| (packed.channels[source], row));
                 fetch(Channels::Fixed(Window::covering(wanted.collect())));
             }
         }
@@ -186,21 +186,21 @@ fn plan_group<'a, const SLICES: usize>(
 }
 
 fn gather(
-    gatherings: &mut Vec<Gathering>,
-    source: Source,
+    groups: &mut Vec<ChannelGroup>,
+    source: SourceChannel,
     sampler: Sampler,
     slice: usize,
     row: usize,
 ) {
-    let admitted = gatherings
+    let admitted = groups
         .iter_mut()
         .enumerate()
         .find_map(|(index, known)| Some((index, known.admit(&source, sampler)?)));
     let (index, place) = admitted.unwrap_or_else(|| {
-        gatherings.push(Gathering { sampler, sources: vec![source], rows: Default::default() });
-        (gatherings.len() - 1, 0)
+        groups.push(ChannelGroup { sampler, sources: vec![source], rows: Default::default() });
+        (groups.len() - 1, 0)
     });
-    gatherings[index].rows[slice].push((place, row));
+    groups[index].rows[slice].push((place, row));
 }
 
 fn nearest(sampler: Sampler) -> Sampler {

@@ -1,55 +1,55 @@
-//! The ways in which an image is used, and the barriers between them.
+//! Image states (layout, pipeline stages and access masks), and the barriers between them.
 
 use std::ops::Range;
 
-use ash::vk::{self, AccessFlags as Access, ImageLayout as Layout, PipelineStageFlags as Stage};
+use ash::vk::{self, AccessFlags as Access, ImageLayout as Layout, PipelineStageFlags as Stages};
 
 use super::commands::Recording;
 use super::memory::Image;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Use {
+pub struct ImageState {
     pub layout: Layout,
-    pub stages: Stage,
+    pub stages: Stages,
     pub reads: Access,
     pub writes: Access,
 }
 
-impl Use {
-    pub const NONE: Self = Self::reading(Layout::UNDEFINED, Stage::empty(), Access::empty());
+impl ImageState {
+    pub const NONE: Self = Self::reading(Layout::UNDEFINED, Stages::empty(), Access::empty());
     pub const COLOR: Self = Self {
         layout: Layout::COLOR_ATTACHMENT_OPTIMAL,
-        stages: Stage::COLOR_ATTACHMENT_OUTPUT,
+        stages: Stages::COLOR_ATTACHMENT_OUTPUT,
         reads: Access::COLOR_ATTACHMENT_READ,
         writes: Access::COLOR_ATTACHMENT_WRITE,
     };
     pub const DEPTH_STENCIL: Self = Self {
         layout: Layout::DEPTH_STENCIL_ATTACHMENT_OPTIMAL,
-        stages: Stage::from_raw(
-            Stage::EARLY_FRAGMENT_TESTS.as_raw() | Stage::LATE_FRAGMENT_TESTS.as_raw(),
+        stages: Stages::from_raw(
+            Stages::EARLY_FRAGMENT_TESTS.as_raw() | Stages::LATE_FRAGMENT_TESTS.as_raw(),
         ),
         reads: Access::DEPTH_STENCIL_ATTACHMENT_READ,
         writes: Access::DEPTH_STENCIL_ATTACHMENT_WRITE,
     };
     pub const SAMPLED: Self = Self::reading(
         Layout::SHADER_READ_ONLY_OPTIMAL,
-        Stage::FRAGMENT_SHADER,
+        Stages::FRAGMENT_SHADER,
         Access::SHADER_READ,
     );
     pub const COPY_SOURCE: Self =
-        Self::reading(Layout::TRANSFER_SRC_OPTIMAL, Stage::TRANSFER, Access::TRANSFER_READ);
+        Self::reading(Layout::TRANSFER_SRC_OPTIMAL, Stages::TRANSFER, Access::TRANSFER_READ);
     pub const COPY_DESTINATION: Self = Self {
         layout: Layout::TRANSFER_DST_OPTIMAL,
-        stages: Stage::TRANSFER,
+        stages: Stages::TRANSFER,
         reads: Access::empty(),
         writes: Access::TRANSFER_WRITE,
     };
 
-    const fn reading(layout: Layout, stages: Stage, reads: Access) -> Self {
+    const fn reading(layout: Layout, stages: Stages, reads: Access) -> Self {
         Self { layout, stages, reads, writes: Access::empty() }
     }
 
-    /// Being drawn to.
+    /// The state of an image that is being drawn to.
     pub fn attachment(image: &Image) -> Self {
         let is_color = image.description.aspects() == vk::ImageAspectFlags::COLOR;
         if is_color { Self::COLOR } else { Self::DEPTH_STENCIL }
@@ -60,7 +60,7 @@ impl Use {
         let attachment = Self::attachment(image);
         Self {
             layout: Layout::SHADER_READ_ONLY_OPTIMAL,
-            stages: attachment.stages | Stage::FRAGMENT_SHADER,
+            stages: attachment.stages | Stages::FRAGMENT_SHADER,
             reads: attachment.reads | Access::INPUT_ATTACHMENT_READ,
             writes: attachment.writes,
         }
@@ -85,7 +85,7 @@ impl Use {
         all
     }
 
-    /// The same use, as the start of a transition that need not keep the contents.
+    /// The same state, as the start of a transition that need not keep the contents.
     pub fn discarded(self) -> Self {
         Self { layout: Layout::UNDEFINED, ..self }
     }
@@ -94,13 +94,19 @@ impl Use {
 /// Transitions that are recorded as one barrier.
 #[derive(Default)]
 pub struct Barriers {
-    source: Stage,
-    destination: Stage,
+    source: Stages,
+    destination: Stages,
     images: Vec<vk::ImageMemoryBarrier<'static>>,
 }
 
 impl Barriers {
-    pub fn add(&mut self, image: &Image, levels: Range<u32>, from: Use, to: Use) -> &mut Self {
+    pub fn add(
+        &mut self,
+        image: &Image,
+        levels: Range<u32>,
+        from: ImageState,
+        to: ImageState,
+    ) -> &mut Self {
         self.add_raw(*image.raw, image.description.range(levels), from, to)
     }
 
@@ -108,8 +114,8 @@ impl Barriers {
         &mut self,
         image: vk::Image,
         range: vk::ImageSubresourceRange,
-        from: Use,
-        to: Use,
+        from: ImageState,
+        to: ImageState,
     ) -> &mut Self {
         let is_read_after_read = from == to && to.writes.is_empty();
         if !is_read_after_read {
@@ -139,7 +145,7 @@ impl Barriers {
         unsafe {
             recording.device.raw.cmd_pipeline_barrier(
                 recording.buffer,
-                if source.is_empty() { Stage::TOP_OF_PIPE } else { source },
+                if source.is_empty() { Stages::TOP_OF_PIPE } else { source },
                 destination,
                 vk::DependencyFlags::empty(),
                 &[],
@@ -151,14 +157,14 @@ impl Barriers {
 }
 
 /// Makes every copy so far visible to a later stage.
-pub fn after_copies(recording: Recording<'_>, stage: Stage, reads: Access) {
+pub fn after_copies(recording: Recording<'_>, stage: Stages, reads: Access) {
     let barrier =
         vk::MemoryBarrier::default().src_access_mask(Access::TRANSFER_WRITE).dst_access_mask(reads);
     // SAFETY: copies, and so this, are recorded outside render passes.
     unsafe {
         recording.device.raw.cmd_pipeline_barrier(
             recording.buffer,
-            Stage::TRANSFER,
+            Stages::TRANSFER,
             stage,
             vk::DependencyFlags::empty(),
             &[barrier],

@@ -12,12 +12,12 @@ use super::descriptors::Descriptors;
 use super::device::{Device, Retired};
 use super::memory::Buffer;
 
+use super::loop_guard::LoopGuard;
 use super::timestamps::Timestamps;
-use super::watch::Watch;
 use crate::frame::{Binding, BindingSetId, Frame};
 
 /// Uniform blocks are bound in whole `vec4`s, which is how some drivers read them.
-pub const UNIFORM_GRAIN: u32 = 16;
+pub const UNIFORM_ALIGNMENT: u32 = 16;
 
 pub struct InFlight {
     pub commands: Commands,
@@ -25,7 +25,7 @@ pub struct InFlight {
     pub data: FrameData,
     pub timestamps: Timestamps,
     /// Made by the first frame that needs it.
-    pub watch: Option<Watch>,
+    pub loop_guard: Option<LoopGuard>,
     /// What the shared caches evicted at this frame. Its fence also covers the frames before it.
     pub retired: Vec<Retired>,
 }
@@ -50,7 +50,7 @@ impl InFlight {
                 sets: Vec::new(),
             },
             timestamps: Timestamps::new(device),
-            watch: None,
+            loop_guard: None,
             retired: Vec::new(),
         })
     }
@@ -60,10 +60,10 @@ impl InFlight {
         self.commands.wait()?;
         self.retired.clear();
         // SAFETY: the wait is over.
-        self.watch.as_mut().map_or(Ok(()), |watch| unsafe { watch.check() })
+        self.loop_guard.as_mut().map_or(Ok(()), |loop_guard| unsafe { loop_guard.check() })
     }
 
-    /// Waits for the frame that was here before, and takes in the numbers of the next.
+    /// Waits for the frame that was here before, and writes the next one's instances and uniforms.
     pub fn load(&mut self, frame: &Frame) -> Result<()> {
         self.finish()?;
         let size = self.data.lay_out(frame)?;
@@ -97,7 +97,7 @@ impl FrameData {
     fn lay_out(&mut self, frame: &Frame) -> Result<usize> {
         let limits = &self.buffer.raw.device.adapter.limits;
         let alignment =
-            limits.min_uniform_buffer_offset_alignment.max(UNIFORM_GRAIN.into()) as usize;
+            limits.min_uniform_buffer_offset_alignment.max(UNIFORM_ALIGNMENT.into()) as usize;
         let mut end = size_of_val(frame.instance_data.as_slice()).next_multiple_of(alignment);
         self.offsets.clear();
         self.sets.clear();

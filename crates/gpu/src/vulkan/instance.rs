@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use ash::{ext, khr, vk};
 use twinframe_base::{Error, Result};
 
-use super::findings::Findings;
+use super::validation::ValidationLog;
 use super::{During, VulkanOptions};
 
 pub const API_VERSION: u32 = vk::API_VERSION_1_2;
@@ -20,7 +20,7 @@ pub struct Instance {
     pub has_debug_utils: bool,
     /// Whether it was made for a window, so that its devices need swapchains.
     pub has_surfaces: bool,
-    pub findings: Arc<Findings>,
+    pub validation_log: Arc<ValidationLog>,
     messenger: Option<(ext::debug_utils::Instance, vk::DebugUtilsMessengerEXT)>,
 }
 
@@ -61,8 +61,8 @@ impl Instance {
             layers.push(RENDERDOC_LAYER.as_ptr());
         }
 
-        let findings = Arc::new(Findings::default());
-        let mut messenger_info = findings.messenger_info();
+        let validation_log = Arc::new(ValidationLog::default());
+        let mut messenger_info = validation_log.messenger_info();
         let mut checks = vk::ValidationFeaturesEXT::default().enabled_validation_features(&[
             vk::ValidationFeatureEnableEXT::SYNCHRONIZATION_VALIDATION,
         ]);
@@ -73,11 +73,11 @@ impl Instance {
         if validate {
             layers.push(VALIDATION_LAYER.as_ptr());
             extensions.push(ext::validation_features::NAME.as_ptr());
-            // This messenger hears only the instance being made and destroyed.
+            // This messenger covers only the instance's creation and destruction.
             info = info.push_next(&mut checks).push_next(&mut messenger_info);
         }
         let info = info.enabled_layer_names(&layers).enabled_extension_names(&extensions);
-        // SAFETY: `info` borrows all that it points to, and the findings outlive the instance.
+        // SAFETY: `info` borrows all that it points to, and the log outlives the instance.
         let raw = match unsafe { entry.create_instance(&info, None) } {
             Err(code @ vk::Result::ERROR_INCOMPATIBLE_DRIVER) => Err(no_driver().caused_by(code)),
             Err(code @ vk::Result::ERROR_LAYER_NOT_PRESENT) => {
@@ -86,11 +86,12 @@ impl Instance {
             result => result.during("start"),
         }?;
 
-        let mut instance = Self { raw, has_debug_utils, has_surfaces, findings, messenger: None };
+        let mut instance =
+            Self { raw, has_debug_utils, has_surfaces, validation_log, messenger: None };
         if validate {
             let utils = ext::debug_utils::Instance::new(entry, &instance.raw);
-            let info = instance.findings.messenger_info();
-            // SAFETY: the extension is enabled, and `drop` ends the messenger before the findings.
+            let info = instance.validation_log.messenger_info();
+            // SAFETY: the extension is enabled, and `drop` ends the messenger before the log.
             let messenger = unsafe { utils.create_debug_utils_messenger(&info, None) };
             instance.messenger = Some((utils, messenger.during("listen to validation")?));
         }

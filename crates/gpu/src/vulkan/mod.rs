@@ -6,15 +6,14 @@
 //! before anything is destroyed.
 
 mod adapter;
-mod assets;
 mod barriers;
 mod capture;
 mod commands;
 mod descriptors;
 mod device;
-mod findings;
 mod in_flight;
 mod instance;
+mod loop_guard;
 mod memory;
 mod pipelines;
 mod program;
@@ -26,7 +25,8 @@ mod targets;
 mod tests;
 mod timestamps;
 mod transfer;
-mod watch;
+mod uploads;
+mod validation;
 #[cfg(feature = "window")]
 pub mod window;
 
@@ -39,7 +39,6 @@ pub use adapter::{VulkanDevice, devices, machine_may_have_gpu};
 
 use super::{Backend, Output, Profile};
 use crate::frame::{Format, Frame, Validator};
-use assets::Assets;
 use capture::Capture;
 use device::Device;
 use in_flight::InFlight;
@@ -50,12 +49,13 @@ use render_pass::RenderPasses;
 use targets::Targets;
 use twinframe_base::Shared;
 use twinframe_base::{Error, Result};
+use uploads::Uploads;
 
 #[derive(Clone, Debug, Default)]
 pub struct VulkanOptions {
     /// An index into [`devices`], or part of a name. Without it, the most capable kind is taken.
     pub device: Option<String>,
-    /// Runs under the Khronos layer with synchronisation checks; any finding is an error.
+    /// Runs under the Khronos layer with synchronisation checks; any message is an error.
     pub validate: bool,
     /// Where RenderDoc is to save a capture of the first frame.
     pub capture: Option<PathBuf>,
@@ -85,7 +85,7 @@ struct State {
 /// What all frames in flight share.
 struct Resources {
     validator: Validator,
-    assets: Assets,
+    uploads: Uploads,
     targets: Targets,
     render_passes: RenderPasses,
     pipelines: Pipelines,
@@ -96,7 +96,7 @@ impl VulkanBackend {
         let instance = Instance::new(options, &[])?;
         let adapter = adapter::choose(adapter::list(&instance)?, options.device.as_deref())?;
         let device = Device::new(instance, adapter)?;
-        device.instance.findings.take()?;
+        device.instance.validation_log.take()?;
         Ok(Self { device, state: None, capture: options.capture.clone() })
     }
 
@@ -110,8 +110,8 @@ impl VulkanBackend {
             self.device.wait_idle();
             self.state = None;
         }
-        // A finding is likelier to be the cause than the failure that follows it.
-        self.device.instance.findings.take().and(result)
+        // A validation message is likelier to be the cause than the failure that follows it.
+        self.device.instance.validation_log.take().and(result)
     }
 }
 
@@ -136,9 +136,9 @@ impl Backend for VulkanBackend {
     }
 
     fn close(self: Box<Self>) -> Result<()> {
-        let findings = Arc::clone(&self.device.instance.findings);
+        let validation_log = Arc::clone(&self.device.instance.validation_log);
         drop(self);
-        findings.take()
+        validation_log.take()
     }
 }
 
@@ -152,7 +152,7 @@ impl Resources {
     fn new(device: &Arc<Device>) -> Result<Self> {
         Ok(Self {
             validator: Validator::default(),
-            assets: Assets::new(device)?,
+            uploads: Uploads::new(device)?,
             targets: Targets::new(device),
             render_passes: RenderPasses::new(device),
             pipelines: Pipelines::new(device)?,
@@ -166,7 +166,7 @@ impl Resources {
             self.render_passes.end_frame(),
             self.targets.end_frame(),
             self.pipelines.end_frame(),
-            self.assets.end_frame(),
+            self.uploads.end_frame(),
         ]);
     }
 }
@@ -181,7 +181,7 @@ impl State {
         self.output = None;
         self.resources.validator.check(frame)?;
         let output = record::frame(frame, &mut self.resources, &mut self.in_flight)?;
-        self.resources.assets.transfer.flush()?;
+        self.resources.uploads.transfer.flush()?;
         self.in_flight.commands.submit()?;
         self.resources.end_frame(&mut self.in_flight);
         self.in_flight.finish()?;
@@ -192,7 +192,7 @@ impl State {
     fn read_output(&mut self) -> Result<Output<'static>> {
         let (image, format) =
             self.output.as_ref().ok_or_else(|| Error::system("no frame has been drawn"))?;
-        let words = self.resources.assets.transfer.download(image, format.words())?.into();
+        let words = self.resources.uploads.transfer.download(image, format.words())?.into();
         let vk::Extent2D { width, height } = image.description.extent;
         Ok(Output { width, height, format: *format, words })
     }

@@ -133,7 +133,7 @@ fn create(
         .layout(*program.layout)
         .render_pass(subpass.render_pass);
     let name = format!("{} {:?}", program.name, pipeline.constants);
-    // The driver's cache never lets go.
+    // The driver's cache never evicts, so loaded shaders stay out of it.
     let is_built_in = pipeline.vertex.built_in().and(pipeline.fragment.built_in()).is_some();
     let cache = if is_built_in { **cache } else { vk::PipelineCache::null() };
     // SAFETY: `info` borrows all that it points to, and a valid frame's shaders suit each other

@@ -10,7 +10,7 @@ use twinframe_shaders::interface::{FIRST_INSTANCE_LOCATION, Resource, ResourceKi
 use twinframe_shaders::{FLAG_SET, Shader};
 
 use super::device::{Device, Owned};
-use super::watch;
+use super::loop_guard;
 use crate::frame::{BINDING_SETS, Pipeline};
 
 /// The vertex buffer binding of the instance data. Those below are the streams, by location.
@@ -28,8 +28,8 @@ pub struct Program {
     pub fragment: Owned<vk::ShaderModule>,
     pub layout: Owned<vk::PipelineLayout>,
     pub sets: Vec<Arc<SetLayout>>,
-    /// The layout of one more set, if a shader reports on its loops.
-    pub watch: Option<Owned<vk::DescriptorSetLayout>>,
+    /// The layout of one more set, if a shader has a loop limit.
+    pub loop_guard: Option<Owned<vk::DescriptorSetLayout>>,
     pub push_constant_words: usize,
     /// The inputs that advance once a vertex, and those that advance once an instance.
     pub streams: Vec<Variable>,
@@ -59,12 +59,12 @@ impl Program {
             .collect::<Result<Vec<_>>>()?;
 
         let is_watched = pipeline.vertex.is_watched() || pipeline.fragment.is_watched();
-        let watch = is_watched
-            .then(|| watch::layout(device))
+        let loop_guard = is_watched
+            .then(|| loop_guard::layout(device))
             .transpose()
             .map_err(|error| error.within(&name))?;
         let set_layouts: Vec<_> =
-            sets.iter().map(|set| *set.raw).chain(watch.as_deref().copied()).collect();
+            sets.iter().map(|set| *set.raw).chain(loop_guard.as_deref().copied()).collect();
         let size = pipeline.push_constant_bytes();
         let range = (size > 0).then_some(vk::PushConstantRange {
             stage_flags: BOTH_STAGES,
@@ -86,7 +86,7 @@ impl Program {
             fragment: create_module(device, &pipeline.fragment)?,
             layout,
             sets,
-            watch,
+            loop_guard,
             push_constant_words: size as usize / 4,
             streams: streams.to_vec(),
             instance_inputs: instance_inputs.to_vec(),
@@ -138,7 +138,7 @@ impl SetLayouts {
     }
 }
 
-/// Uniforms are dynamic, so that a set stays the same while its numbers change.
+/// Uniforms are dynamic, so that a set stays the same while their values change.
 pub fn descriptor_type(kind: ResourceKind) -> vk::DescriptorType {
     match kind {
         ResourceKind::Uniforms { .. } => vk::DescriptorType::UNIFORM_BUFFER_DYNAMIC,

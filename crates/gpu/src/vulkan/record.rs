@@ -9,13 +9,13 @@ use twinframe_shaders::interface::ResourceKind;
 use super::Resources;
 use super::commands::Recording;
 use super::descriptors::{Descriptor, Descriptors};
-use super::in_flight::{FrameData, InFlight, UNIFORM_GRAIN};
+use super::in_flight::{FrameData, InFlight, UNIFORM_ALIGNMENT};
+use super::loop_guard::LoopGuard;
 use super::memory::Image;
 use super::pipelines::Variant;
 use super::program::{BOTH_STAGES, INSTANCE_BINDING, Program, SetLayout};
 use super::render_pass::Subpass;
 use super::targets::FrameTargets;
-use super::watch::Watch;
 use crate::frame::{
     BINDING_SETS, Binding, BindingSetId, Draw, Format, Frame, Mesh, PipelineId, usage,
 };
@@ -32,7 +32,7 @@ pub fn frame(
     let usages = usage::of_frame(frame);
     let mut targets = resources.targets.begin_frame(frame, &usages)?;
     in_flight.load(frame)?;
-    let InFlight { commands, descriptors, data, timestamps, watch, .. } = in_flight;
+    let InFlight { commands, descriptors, data, timestamps, loop_guard, .. } = in_flight;
     let recording @ Recording { device, buffer } = commands.record()?;
     timestamps.begin_frame(recording, frame.passes.len())?;
 
@@ -49,7 +49,7 @@ pub fn frame(
             data,
             resources,
             descriptors,
-            watch,
+            loop_guard,
             pipelines: FxHashMap::default(),
             sets: FxHashMap::default(),
             bound: Bound::default(),
@@ -63,7 +63,7 @@ pub fn frame(
             device.raw.cmd_end_render_pass(buffer);
             device.end_label(buffer);
         }
-        watch.iter().for_each(|watch| watch.end_pass(recording));
+        loop_guard.iter().for_each(|loop_guard| loop_guard.end_pass(recording));
         timestamps.end_pass(recording, pass.name);
     }
     Ok((targets.image(output).clone(), frame.targets[output.0].format))
@@ -78,7 +78,7 @@ struct PassRecorder<'a> {
     data: &'a FrameData,
     resources: &'a mut Resources,
     descriptors: &'a mut Descriptors,
-    watch: &'a mut Option<Watch>,
+    loop_guard: &'a mut Option<LoopGuard>,
     /// What this pass has looked up already, under keys that are cheaper than the caches' own.
     pipelines: FxHashMap<(PipelineId, u32), vk::Pipeline>,
     sets: FxHashMap<(vk::DescriptorSetLayout, BindingSetId), (vk::DescriptorSet, Vec<u32>)>,
@@ -144,13 +144,13 @@ impl<'a> PassRecorder<'a> {
         let program = self.resources.pipelines.program(pipeline)?;
         if self.bound.program.as_ref().is_none_or(|(_, bound)| *bound != program) {
             self.bound = Bound::default();
-            if let Some(layout) = &program.watch {
-                let watch = match self.watch {
-                    Some(watch) => watch,
-                    None => self.watch.insert(Watch::new(&layout.device)?),
+            if let Some(layout) = &program.loop_guard {
+                let loop_guard = match self.loop_guard {
+                    Some(loop_guard) => loop_guard,
+                    None => self.loop_guard.insert(LoopGuard::new(&layout.device)?),
                 };
                 let names = [pipeline.vertex.name(), pipeline.fragment.name()];
-                watch.bind(self.recording, *program.layout, names);
+                loop_guard.bind(self.recording, *program.layout, names);
             }
         }
         self.bound.program = Some((id, program.clone()));
@@ -177,7 +177,7 @@ impl<'a> PassRecorder<'a> {
     }
 
     fn bind_mesh(&mut self, program: &Program, mesh: &Mesh) -> Result<()> {
-        let indices = self.resources.assets.indices(mesh)?;
+        let indices = self.resources.uploads.indices(mesh)?;
         if std::mem::replace(&mut self.bound.indices, indices) != indices {
             let Recording { device, buffer } = self.recording;
             // SAFETY: it was made as a buffer of 32-bit indices.
@@ -187,11 +187,11 @@ impl<'a> PassRecorder<'a> {
         for input in &program.streams {
             let buffer = match mesh.streams.get(input.location as usize) {
                 Some(Some(stream)) => {
-                    self.resources.assets.stream(stream, [&mesh.name, &input.name])?
+                    self.resources.uploads.stream(stream, [&mesh.name, &input.name])?
                 }
                 _ => {
                     self.bound.missing_streams |= 1 << input.location;
-                    *self.resources.assets.zeros.raw
+                    *self.resources.uploads.zeros.raw
                 }
             };
             self.bind_vertex_buffer(input.location, buffer, 0);
@@ -230,33 +230,34 @@ impl<'a> PassRecorder<'a> {
         layout: &SetLayout,
         id: BindingSetId,
     ) -> Result<(vk::DescriptorSet, Vec<u32>)> {
-        let (set, assets) = (&self.frame.binding_sets[id.0], &mut self.resources.assets);
+        let (set, uploads) = (&self.frame.binding_sets[id.0], &mut self.resources.uploads);
         let (mut descriptors, mut offsets) = (Vec::new(), Vec::new());
         for resource in &layout.resources {
             descriptors.push(match (&set.bindings[resource.binding as usize], resource.kind) {
                 (_, ResourceKind::Uniforms { bytes }) => {
                     offsets.push(self.data.uniform_offset(id, resource.binding));
-                    Descriptor::Uniforms(bytes.next_multiple_of(UNIFORM_GRAIN))
+                    Descriptor::Uniforms(bytes.next_multiple_of(UNIFORM_ALIGNMENT))
                 }
                 (Binding::Texture(texture, sampler), _) => {
-                    Descriptor::texture(&assets.texture(texture)?, assets.samplers.get(*sampler)?)
+                    Descriptor::texture(&uploads.texture(texture)?, uploads.samplers.get(*sampler)?)
                 }
                 (&Binding::Target(target, sampler), _) => {
-                    Descriptor::texture(self.targets.image(target), assets.samplers.get(sampler)?)
+                    Descriptor::texture(self.targets.image(target), uploads.samplers.get(sampler)?)
                 }
-                (Binding::Pixels(pixels, width), _) => {
-                    Descriptor::texture(&assets.pixels(pixels, *width)?, assets.samplers.nearest()?)
-                }
+                (Binding::Pixels(pixels, width), _) => Descriptor::texture(
+                    &uploads.pixels(pixels, *width)?,
+                    uploads.samplers.nearest()?,
+                ),
                 (&Binding::Input(target), _) => Descriptor::input(self.targets.image(target)),
                 (&Binding::DepthLayers(target), _) => {
-                    Descriptor::texture(self.targets.image(target), *assets.samplers.comparing)
+                    Descriptor::texture(self.targets.image(target), *uploads.samplers.pcf)
                 }
                 (_, kind @ ResourceKind::DepthLayers) => {
-                    Descriptor::texture(&assets.unused(kind)?, *assets.samplers.comparing)
+                    Descriptor::texture(&uploads.unused(kind)?, *uploads.samplers.pcf)
                 }
                 (Binding::Unused | Binding::Uniforms(_), kind) => Descriptor::texture(
-                    &assets.unused(kind)?,
-                    assets.samplers.get(Sampler::default())?,
+                    &uploads.unused(kind)?,
+                    uploads.samplers.get(Sampler::default())?,
                 ),
             });
         }

@@ -9,7 +9,7 @@ use ash::vk::{self, AttachmentLoadOp as LoadOp, AttachmentStoreOp as StoreOp};
 use rustc_hash::FxHashMap;
 use twinframe_base::{Cache, Cached, Identity, Result, Shared};
 
-use super::barriers::Use;
+use super::barriers::ImageState;
 use super::commands::Recording;
 use super::device::{Device, Owned, Retired};
 use super::memory::Image;
@@ -75,7 +75,12 @@ impl RenderPasses {
                 role,
                 format: image.description.format,
                 samples: image.description.samples,
-                layout: if is_input { Use::input(image) } else { Use::attachment(image) }.layout,
+                layout: if is_input {
+                    ImageState::input(image)
+                } else {
+                    ImageState::attachment(image)
+                }
+                .layout,
                 load: match load {
                     Load::Clear(_) => LoadOp::CLEAR,
                     Load::Keep => LoadOp::LOAD,

@@ -12,8 +12,8 @@ use super::device::{Device, Owned};
 
 pub struct Samplers {
     known: FxHashMap<Sampler, Owned<vk::Sampler>>,
-    /// For layers of depth.
-    pub comparing: Owned<vk::Sampler>,
+    /// The depth comparison sampler, for PCF.
+    pub pcf: Owned<vk::Sampler>,
 }
 
 impl Samplers {
@@ -22,8 +22,8 @@ impl Samplers {
         let info =
             describe(bilinear).compare_enable(true).compare_op(vk::CompareOp::GREATER_OR_EQUAL);
         // SAFETY: the sampler is new, and needs no optional feature.
-        let comparing = unsafe { device.own("comparing", device.raw.create_sampler(&info, None)) }?;
-        Ok(Self { known: FxHashMap::default(), comparing })
+        let pcf = unsafe { device.own("pcf", device.raw.create_sampler(&info, None)) }?;
+        Ok(Self { known: FxHashMap::default(), pcf })
     }
 
     /// For 32-bit floats, which not every device can filter.
@@ -37,7 +37,7 @@ impl Samplers {
             Entry::Occupied(entry) => return Ok(**entry.get()),
             Entry::Vacant(entry) => entry,
         };
-        let (device, mut info) = (&self.comparing.device, describe(sampler));
+        let (device, mut info) = (&self.pcf.device, describe(sampler));
         if sampler.anisotropy > 1 {
             if !device.adapter.has_anisotropy {
                 return Err(device.lacks("anisotropic filtering"));

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ash::vk;
 use twinframe_base::{Cache, Result, Shared};
 
-use super::barriers::{Barriers, Use};
+use super::barriers::{Barriers, ImageState};
 use super::commands::Recording;
 use super::device::{Device, Retired};
 use super::memory::{Image, ImageDescription, color_layer};
@@ -24,8 +24,8 @@ pub struct FrameTargets(Vec<Option<Tracked>>);
 
 struct Tracked {
     image: Shared<Image>,
-    /// Of the first level. While it is `Use::SAMPLED`, the other levels are up to date and so too.
-    last_use: Use,
+    /// Of the first level. While it is `SAMPLED`, the other levels are up to date and in that state.
+    state: ImageState,
 }
 
 impl Targets {
@@ -49,7 +49,7 @@ impl Targets {
                         .map(|image| image.cached().source(self.sizes.latest()))
                 })?
                 .clone();
-            Ok(Some(Tracked { last_use: Use::earlier_frame(&image), image }))
+            Ok(Some(Tracked { state: ImageState::earlier_frame(&image), image }))
         };
         (0..frame.targets.len()).map(TargetId).map(track).collect::<Result<_>>().map(FrameTargets)
     }
@@ -68,29 +68,29 @@ impl FrameTargets {
     pub fn prepare(&mut self, recording: Recording<'_>, usage: &Usage) {
         let mut barriers = Barriers::default();
         for (index, target) in self.0.iter_mut().enumerate() {
-            let (id, Some(Tracked { image, last_use })) = (TargetId(index), target) else {
+            let (id, Some(Tracked { image, state })) = (TargetId(index), target) else {
                 continue;
             };
-            let next_use = if usage.writes.contains(&id) {
-                Use::attachment(image)
+            let next = if usage.writes.contains(&id) {
+                ImageState::attachment(image)
             } else if usage.has_input(id) {
-                Use::input(image)
+                ImageState::input(image)
             } else if usage.samples(id) {
-                Use::SAMPLED
+                ImageState::SAMPLED
             } else {
                 continue;
             };
             let levels = image.description.levels;
-            if next_use == Use::SAMPLED && *last_use != Use::SAMPLED && levels > 1 {
-                fill_levels(recording, image, *last_use);
-                barriers.add(image, 0..levels, Use::COPY_SOURCE, next_use);
+            if next == ImageState::SAMPLED && *state != ImageState::SAMPLED && levels > 1 {
+                fill_levels(recording, image, *state);
+                barriers.add(image, 0..levels, ImageState::COPY_SOURCE, next);
             } else {
-                let from = if usage.needs(id) { *last_use } else { last_use.discarded() };
+                let from = if usage.needs(id) { *state } else { state.discarded() };
                 #[cfg(test)]
                 let from = sabotage(from);
-                barriers.add(image, 0..1, from, next_use);
+                barriers.add(image, 0..1, from, next);
             }
-            *last_use = next_use;
+            *state = next;
         }
         barriers.record(recording);
     }
@@ -136,15 +136,15 @@ fn describe(frame: &Frame, usages: &[Usage], id: TargetId) -> ImageDescription {
 
 /// Halves each level into the next, and leaves all as copy sources. With sides that are powers of
 /// two, a linear blit is the mean of 2x2 texels.
-fn fill_levels(recording: Recording<'_>, image: &Image, first_level_use: Use) {
+fn fill_levels(recording: Recording<'_>, image: &Image, first_level: ImageState) {
     let ImageDescription { extent, levels, .. } = image.description;
     let bounds = |level: u32| {
         let [x, y] = [extent.width, extent.height].map(|side| (side >> level).max(1) as i32);
         [vk::Offset3D::default(), vk::Offset3D { x, y, z: 1 }]
     };
     Barriers::default()
-        .add(image, 0..1, first_level_use, Use::COPY_SOURCE)
-        .add(image, 1..levels, Use::SAMPLED.discarded(), Use::COPY_DESTINATION)
+        .add(image, 0..1, first_level, ImageState::COPY_SOURCE)
+        .add(image, 1..levels, ImageState::SAMPLED.discarded(), ImageState::COPY_DESTINATION)
         .record(recording);
     for level in 1..levels {
         let blit = vk::ImageBlit {
@@ -158,15 +158,15 @@ fn fill_levels(recording: Recording<'_>, image: &Image, first_level_use: Use) {
             recording.device.raw.cmd_blit_image(
                 recording.buffer,
                 *image.raw,
-                Use::COPY_SOURCE.layout,
+                ImageState::COPY_SOURCE.layout,
                 *image.raw,
-                Use::COPY_DESTINATION.layout,
+                ImageState::COPY_DESTINATION.layout,
                 &[blit],
                 vk::Filter::LINEAR,
             );
         }
         Barriers::default()
-            .add(image, level..level + 1, Use::COPY_DESTINATION, Use::COPY_SOURCE)
+            .add(image, level..level + 1, ImageState::COPY_DESTINATION, ImageState::COPY_SOURCE)
             .record(recording);
     }
 }
@@ -177,6 +177,6 @@ thread_local!(pub static OMIT_WAITS: std::cell::Cell<bool> = const { std::cell::
 /// Under `OMIT_WAITS`, a barrier still changes the layout but waits for nothing. All else is then
 /// valid, so only the synchronisation checks can tell.
 #[cfg(test)]
-fn sabotage(from: Use) -> Use {
-    if OMIT_WAITS.get() { Use { layout: from.layout, ..Use::NONE } } else { from }
+fn sabotage(from: ImageState) -> ImageState {
+    if OMIT_WAITS.get() { ImageState { layout: from.layout, ..ImageState::NONE } } else { from }
 }

@@ -91,12 +91,12 @@ fn neither_a_batch_of_scenes_nor_textures_over_the_budget_pile_up() {
             assert_eq!(allocations(backend), one_scene);
         }
 
-        backend.state.as_mut().unwrap().resources.assets.textures = Cache::with_budget(0);
+        backend.state.as_mut().unwrap().resources.uploads.textures = Cache::with_budget(0);
         let frames = [grey_sky(0), grey_sky(255)];
         for turn in 0..6 {
             let grey = (turn % 2) as f32;
             assert_quarters(backend, &frames[turn % 2], [[grey, grey, grey, 1.0]; 4]);
-            let textures = &backend.state.as_ref().unwrap().resources.assets.textures;
+            let textures = &backend.state.as_ref().unwrap().resources.uploads.textures;
             assert_eq!((textures.count(), textures.builds()), (1, turn + 1));
         }
     });

@@ -12,7 +12,7 @@ use gpu_allocator::MemoryLocation;
 use twinframe_base::Result;
 use twinframe_image::{Texels, Texture};
 
-use super::barriers::{self, Barriers, Use};
+use super::barriers::{self, Barriers, ImageState};
 use super::commands::Commands;
 use super::device::Device;
 use super::memory::{Buffer, Image, color_layer};
@@ -63,11 +63,11 @@ impl Transfer {
         Ok(())
     }
 
-    /// Fills a new image, made to the texture's measure, and leaves it ready to be sampled.
+    /// Fills a new image, of the texture's size, and leaves it ready to be sampled.
     pub fn upload_texture(&mut self, image: &Image, texture: &Texture) -> Result<()> {
         let levels = 0..image.description.levels;
         Barriers::default()
-            .add(image, levels.clone(), Use::NONE, Use::COPY_DESTINATION)
+            .add(image, levels.clone(), ImageState::NONE, ImageState::COPY_DESTINATION)
             .record(self.commands.record()?);
         for (level, bitmap) in (0..).zip(&texture.levels) {
             let (width, height) = (bitmap.width as usize, bitmap.height as usize);
@@ -85,9 +85,14 @@ impl Transfer {
                 }
             }
         }
-        let stages = Use::SAMPLED.stages | vk::PipelineStageFlags::VERTEX_SHADER;
+        let stages = ImageState::SAMPLED.stages | vk::PipelineStageFlags::VERTEX_SHADER;
         Barriers::default()
-            .add(image, levels, Use::COPY_DESTINATION, Use { stages, ..Use::SAMPLED })
+            .add(
+                image,
+                levels,
+                ImageState::COPY_DESTINATION,
+                ImageState { stages, ..ImageState::SAMPLED },
+            )
             .record(self.commands.record()?);
         Ok(())
     }
@@ -95,7 +100,9 @@ impl Transfer {
     /// The same for an image of 32-bit floats, with one level.
     pub fn upload_pixels(&mut self, image: &Image, pixels: &[[f32; 4]]) -> Result<()> {
         let recording = self.commands.record()?;
-        Barriers::default().add(image, 0..1, Use::NONE, Use::COPY_DESTINATION).record(recording);
+        Barriers::default()
+            .add(image, 0..1, ImageState::NONE, ImageState::COPY_DESTINATION)
+            .record(recording);
         let width = image.description.extent.width as usize;
         for rows in bands(pixels.len() / width, size_of_val(&pixels[..width])) {
             let band: &[u8] = bytemuck::cast_slice(&pixels[rows.start * width..rows.end * width]);
@@ -106,14 +113,18 @@ impl Transfer {
             )?;
         }
         let recording = self.commands.record()?;
-        Barriers::default().add(image, 0..1, Use::COPY_DESTINATION, Use::SAMPLED).record(recording);
+        Barriers::default()
+            .add(image, 0..1, ImageState::COPY_DESTINATION, ImageState::SAMPLED)
+            .record(recording);
         Ok(())
     }
 
     /// Makes a new image fit to be bound, though not to be read.
     pub fn leave_undefined(&mut self, image: &Image) -> Result<()> {
         let recording = self.commands.record()?;
-        Barriers::default().add(image, 0..1, Use::NONE, Use::SAMPLED).record(recording);
+        Barriers::default()
+            .add(image, 0..1, ImageState::NONE, ImageState::SAMPLED)
+            .record(recording);
         Ok(())
     }
 
@@ -142,7 +153,7 @@ impl Transfer {
             let recording = self.commands.record()?;
             if rows.start == 0 {
                 Barriers::default()
-                    .add(image, 0..1, Use::COLOR, Use::COPY_SOURCE)
+                    .add(image, 0..1, ImageState::COLOR, ImageState::COPY_SOURCE)
                     .record(recording);
             }
             // SAFETY: the band lies within the image, which is in this layout, and fits the buffer.
@@ -150,14 +161,14 @@ impl Transfer {
                 recording.device.raw.cmd_copy_image_to_buffer(
                     recording.buffer,
                     *image.raw,
-                    Use::COPY_SOURCE.layout,
+                    ImageState::COPY_SOURCE.layout,
                     *self.staging.raw,
                     &[band_region(color_layer(0, 0), width, rows.clone())],
                 );
             }
             if rows.end == height {
                 Barriers::default()
-                    .add(image, 0..1, Use::COPY_SOURCE, Use::COLOR)
+                    .add(image, 0..1, ImageState::COPY_SOURCE, ImageState::COLOR)
                     .record(recording);
             }
             let (host, read) = (vk::PipelineStageFlags::HOST, vk::AccessFlags::HOST_READ);
@@ -192,7 +203,7 @@ impl Transfer {
                 recording.buffer,
                 *self.staging.raw,
                 *image.raw,
-                Use::COPY_DESTINATION.layout,
+                ImageState::COPY_DESTINATION.layout,
                 &[region],
             );
         }

@@ -1,4 +1,4 @@
-//! Settles a swapchain's format, size, length and present mode from what a surface offers.
+//! Chooses a swapchain's format, size, image count and present mode from what a surface supports.
 
 use ash::vk::{self, ColorSpaceKHR as Space, Format};
 
@@ -41,7 +41,7 @@ impl PresentMode {
     }
 }
 
-/// What the numbers in a swapchain image mean.
+/// A swapchain's colour space.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Signal {
     Srgb,
@@ -71,7 +71,7 @@ pub struct Request {
 }
 
 #[derive(Default)]
-pub struct Offer {
+pub struct SurfaceSupport {
     pub limits: vk::SurfaceCapabilitiesKHR,
     pub formats: Vec<vk::SurfaceFormatKHR>,
     pub modes: Vec<vk::PresentModeKHR>,
@@ -89,7 +89,7 @@ const FORMATS: [(Signal, Space, Format); 8] = [
     (Signal::Srgb, Space::SRGB_NONLINEAR, Format::R5G6B5_UNORM_PACK16),
 ];
 
-impl Offer {
+impl SurfaceSupport {
     pub fn format(&self, request: Request) -> Option<(Signal, vk::SurfaceFormatKHR)> {
         (FORMATS.into_iter())
             .filter(|(signal, ..)| request.allows_hdr || *signal == Signal::Srgb)
@@ -155,8 +155,9 @@ mod tests {
         ]
         .map(|(format, color_space)| vk::SurfaceFormatKHR { format, color_space });
         let chosen = |count: usize, allows_hdr| {
-            let offer = Offer { formats: offered[..count].into(), ..Offer::default() };
-            offer.format(Request { allows_hdr, ..REQUEST })
+            let support =
+                SurfaceSupport { formats: offered[..count].into(), ..SurfaceSupport::default() };
+            support.format(Request { allows_hdr, ..REQUEST })
         };
         assert_eq!(chosen(6, true), Some((Signal::Hdr10, offered[5])));
         assert_eq!(chosen(5, true), Some((Signal::ScRgb, offered[4])));
@@ -169,19 +170,19 @@ mod tests {
     #[test]
     fn the_number_of_images_keeps_to_the_surfaces_limits() {
         for (images, least, most, expected) in [(2, 2, 0, 2), (2, 3, 0, 3), (3, 1, 2, 2)] {
-            let mut offer = Offer::default();
-            (offer.limits.min_image_count, offer.limits.max_image_count) = (least, most);
-            assert_eq!(offer.images(Request { images, ..REQUEST }), expected);
+            let mut support = SurfaceSupport::default();
+            (support.limits.min_image_count, support.limits.max_image_count) = (least, most);
+            assert_eq!(support.images(Request { images, ..REQUEST }), expected);
         }
     }
 
     #[test]
     fn only_a_surface_with_no_size_takes_the_windows() {
         let extent = |width, height| vk::Extent2D { width, height };
-        let mut offer = Offer::default();
-        offer.limits.max_image_extent = extent(600, 600);
-        assert_eq!(offer.extent(REQUEST), extent(0, 0));
-        offer.limits.current_extent = extent(u32::MAX, u32::MAX);
-        assert_eq!(offer.extent(REQUEST), extent(600, 480));
+        let mut support = SurfaceSupport::default();
+        support.limits.max_image_extent = extent(600, 600);
+        assert_eq!(support.extent(REQUEST), extent(0, 0));
+        support.limits.current_extent = extent(u32::MAX, u32::MAX);
+        assert_eq!(support.extent(REQUEST), extent(600, 480));
     }
 }

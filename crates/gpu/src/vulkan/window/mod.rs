@@ -16,11 +16,11 @@ use ash::vk;
 pub use self::choice::{PresentMode, Request, Signal};
 pub use self::surface::NativeWindow;
 use self::surface::Surface;
-use self::swapchain::{Health, Swapchain};
+use self::swapchain::{Status, Swapchain};
 use super::capture::Capture;
 use super::device::{Device, Owned};
-pub use super::findings::Findings;
 use super::in_flight::InFlight;
+pub use super::validation::{ValidationLog, ValidationLog as Findings};
 use super::{Resources, VulkanDevice, VulkanOptions, adapter, record};
 use crate::frame::Frame;
 use twinframe_base::{Error, Result};
@@ -95,9 +95,13 @@ impl VulkanWindow {
         &self.device.adapter.info
     }
 
-    /// What validation finds. It outlives the window, so that teardown can be checked too.
+    /// The validation layer's messages. It outlives the window, so that teardown can be checked too.
+    pub fn validation_log(&self) -> Arc<ValidationLog> {
+        Arc::clone(&self.device.instance.validation_log)
+    }
+
     pub fn findings(&self) -> Arc<Findings> {
-        Arc::clone(&self.device.instance.findings)
+        self.validation_log()
     }
 
     pub fn has_renderdoc(&self) -> bool {
@@ -110,15 +114,15 @@ impl VulkanWindow {
 
     /// Has a swapchain ready for the next frame. `None` if there can be none just now.
     pub fn prepare(&mut self, request: Request) -> Result<Option<Granted>> {
-        let health = self.swapchain.as_ref().map_or(Health::Stale, |old| old.health_for(request));
-        if health != Health::Good {
+        let status = self.swapchain.as_ref().map_or(Status::Stale, |old| old.status_for(request));
+        if status != Status::Good {
             self.rebuilds += 1;
             if self.rebuilds > MOST_REBUILDS {
                 return Err(Error::system("Vulkan could not make a swapchain that works"));
             }
             // A semaphore that a present waits for has no fence, so only this makes it safe to drop.
             self.device.wait_idle();
-            if health == Health::SurfaceLost {
+            if status == Status::SurfaceLost {
                 (self.swapchain, self.surface) = (None, None);
             }
             self.rebuild(request)?;
@@ -134,8 +138,8 @@ impl VulkanWindow {
         let old = self.swapchain.take();
         match Swapchain::new(&self.device, surface, request, old)? {
             Ok(swapchain) => self.swapchain = Some(swapchain),
-            Err(Health::SurfaceLost) => self.surface = None,
-            Err(Health::Minimised) => self.rebuilds = 0,
+            Err(Status::SurfaceLost) => self.surface = None,
+            Err(Status::Minimised) => self.rebuilds = 0,
             Err(_) => {}
         }
         Ok(())
@@ -152,7 +156,7 @@ impl VulkanWindow {
         let Some(image) = unsafe { swapchain.acquire(**acquired) }? else { return Ok(false) };
 
         let (output, _) = record::frame(&frame, &mut self.resources, in_flight)?;
-        self.resources.assets.transfer.flush()?;
+        self.resources.uploads.transfer.flush()?;
         // SAFETY: the image was acquired with this semaphore, and `output` was last drawn to.
         let is_shown =
             unsafe { swapchain.present(image, **acquired, &output, &mut in_flight.commands) }?;
@@ -167,8 +171,8 @@ impl VulkanWindow {
     /// Reports an endless loop in the frames that have finished, without waiting for a next one.
     pub fn check_finished(&mut self) -> Result<()> {
         let frames = self.slots.iter_mut().map(|slot| &mut slot.in_flight);
-        let watched = frames.filter(|frame| frame.watch.is_some());
-        watched.filter(|frame| frame.commands.has_just_finished()).try_for_each(InFlight::finish)
+        let guarded = frames.filter(|frame| frame.loop_guard.is_some());
+        guarded.filter(|frame| frame.commands.has_just_finished()).try_for_each(InFlight::finish)
     }
 }
 

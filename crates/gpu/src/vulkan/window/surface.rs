@@ -1,4 +1,4 @@
-//! Vulkan's handle on a window.
+//! A window's Vulkan surface.
 
 use std::ffi::{CStr, c_void};
 use std::num::NonZeroU32;
@@ -13,7 +13,7 @@ use raw_window_handle::{
 };
 use twinframe_base::{Error, Result};
 
-use super::choice::Offer;
+use super::choice::SurfaceSupport;
 use crate::vulkan::adapter::QueueFamily;
 use crate::vulkan::instance::{Instance, loader};
 use crate::vulkan::{During, VulkanOptions};
@@ -60,11 +60,11 @@ impl Surface {
     }
 
     /// What an adapter that [suits](Self::suits) the surface can do with it at this moment.
-    pub fn offer(&self, adapter: vk::PhysicalDevice) -> VkResult<Offer> {
+    pub fn support(&self, adapter: vk::PhysicalDevice) -> VkResult<SurfaceSupport> {
         let Self { raw, functions, .. } = self;
         // SAFETY: both are of one instance, and the adapter supports the surface.
         unsafe {
-            Ok(Offer {
+            Ok(SurfaceSupport {
                 formats: functions.get_physical_device_surface_formats(adapter, *raw)?,
                 modes: functions.get_physical_device_surface_present_modes(adapter, *raw)?,
                 limits: functions.get_physical_device_surface_capabilities(adapter, *raw)?,

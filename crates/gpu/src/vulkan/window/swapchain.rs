@@ -1,4 +1,4 @@
-//! A surface's images, and the way of a frame's output to one of them.
+//! The swapchain: acquires an image, blits a frame's output to it, and presents it.
 
 use std::sync::Arc;
 
@@ -10,12 +10,12 @@ use super::choice::Request;
 use super::surface::Surface;
 use super::{Granted, semaphore};
 use crate::vulkan::During;
-use crate::vulkan::barriers::{Barriers, Use};
+use crate::vulkan::barriers::{Barriers, ImageState};
 use crate::vulkan::commands::{Commands, Recording};
 use crate::vulkan::device::{Device, Owned};
 use crate::vulkan::memory::{Image, color_layer};
 
-/// A hidden window may be given no image for good, and its events must still be heard.
+/// A hidden window may be given no image for good, and its events must still be handled.
 const ACQUIRE_TIMEOUT_NANOSECONDS: u64 = 250_000_000;
 
 pub struct Swapchain {
@@ -26,24 +26,24 @@ pub struct Swapchain {
     images: Vec<(vk::Image, Owned<vk::Semaphore>)>,
     extent: vk::Extent2D,
     request: Request,
-    health: Health,
+    status: Status,
     pub granted: Granted,
     device: Arc<Device>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Health {
+pub enum Status {
     Good,
     Stale,
     Minimised,
     SurfaceLost,
 }
 
-/// Sets apart the failures that a new swapchain or surface cures.
-fn triage<T>(result: VkResult<T>, action: &str) -> Result<std::result::Result<T, Health>> {
+/// Separates the failures that a new swapchain or surface fixes.
+fn triage<T>(result: VkResult<T>, action: &str) -> Result<std::result::Result<T, Status>> {
     match result {
-        Err(vk::Result::ERROR_OUT_OF_DATE_KHR) => Ok(Err(Health::Stale)),
-        Err(vk::Result::ERROR_SURFACE_LOST_KHR) => Ok(Err(Health::SurfaceLost)),
+        Err(vk::Result::ERROR_OUT_OF_DATE_KHR) => Ok(Err(Status::Stale)),
+        Err(vk::Result::ERROR_SURFACE_LOST_KHR) => Ok(Err(Status::SurfaceLost)),
         result => result.during(action).map(Ok),
     }
 }
@@ -55,33 +55,33 @@ impl Swapchain {
         surface: &Surface,
         request: Request,
         old: Option<Self>,
-    ) -> Result<std::result::Result<Self, Health>> {
-        let offer = match triage(surface.offer(device.adapter.raw), "examine the window")? {
-            Ok(offer) => offer,
-            Err(health) => return Ok(Err(health)),
+    ) -> Result<std::result::Result<Self, Status>> {
+        let support = match triage(surface.support(device.adapter.raw), "examine the window")? {
+            Ok(support) => support,
+            Err(status) => return Ok(Err(status)),
         };
-        let (extent, usage) = (offer.extent(request), vk::ImageUsageFlags::TRANSFER_DST);
+        let (extent, usage) = (support.extent(request), vk::ImageUsageFlags::TRANSFER_DST);
         if extent.width == 0 || extent.height == 0 {
-            return Ok(Err(Health::Minimised));
+            return Ok(Err(Status::Minimised));
         }
         let takes_blits = |format| {
-            offer.limits.supported_usage_flags.contains(usage)
+            support.limits.supported_usage_flags.contains(usage)
                 && device.format_features(format).contains(vk::FormatFeatureFlags::BLIT_DST)
         };
-        let (signal, format) = (offer.format(request))
+        let (signal, format) = (support.format(request))
             .filter(|(_, format)| takes_blits(format.format))
             .ok_or_else(|| device.lacks("copying a picture to this window"))?;
-        let mode = offer.mode(request);
+        let mode = support.mode(request);
         let info = vk::SwapchainCreateInfoKHR::default()
             .surface(surface.raw)
-            .min_image_count(offer.images(request))
+            .min_image_count(support.images(request))
             .image_format(format.format)
             .image_color_space(format.color_space)
             .image_extent(extent)
             .image_array_layers(1)
             .image_usage(usage)
-            .pre_transform(offer.transform())
-            .composite_alpha(offer.alpha())
+            .pre_transform(support.transform())
+            .composite_alpha(support.alpha())
             .present_mode(mode.raw())
             .clipped(true)
             .old_swapchain(old.as_ref().map_or(vk::SwapchainKHR::null(), |old| old.raw));
@@ -90,7 +90,7 @@ impl Swapchain {
         let created = unsafe { functions.create_swapchain(&info, None) };
         let raw = match triage(created, "make a swapchain")? {
             Ok(raw) => raw,
-            Err(health) => return Ok(Err(health)),
+            Err(status) => return Ok(Err(status)),
         };
 
         let mut swapchain = Self {
@@ -99,7 +99,7 @@ impl Swapchain {
             images: Vec::new(),
             extent,
             request,
-            health: Health::Good,
+            status: Status::Good,
             granted: Granted { mode, images: 0, signal },
             device: Arc::clone(device),
         };
@@ -123,11 +123,11 @@ impl Swapchain {
         Ok(())
     }
 
-    pub fn health_for(&self, request: Request) -> Health {
-        if self.health == Health::Good && self.request != request {
-            Health::Stale
+    pub fn status_for(&self, request: Request) -> Status {
+        if self.status == Status::Good && self.request != request {
+            Status::Stale
         } else {
-            self.health
+            self.status
         }
     }
 
@@ -162,7 +162,7 @@ impl Swapchain {
         let (acquired, drawn, swapchains, indices) = ([acquired], [**drawn], [self.raw], [index]);
         let semaphores = vk::SubmitInfo::default()
             .wait_semaphores(&acquired)
-            .wait_dst_stage_mask(&[Use::COPY_DESTINATION.stages])
+            .wait_dst_stage_mask(&[ImageState::COPY_DESTINATION.stages])
             .signal_semaphores(&drawn);
         let info = vk::PresentInfoKHR::default()
             .wait_semaphores(&drawn)
@@ -181,13 +181,14 @@ impl Swapchain {
         let Recording { device, buffer } = recording;
         let whole = output.description.range(0..1);
         // The change of layout has to come in the stage that waits for the image.
-        let acquired = Use { stages: Use::COPY_DESTINATION.stages, ..Use::NONE };
-        let presented = Use {
+        let acquired =
+            ImageState { stages: ImageState::COPY_DESTINATION.stages, ..ImageState::NONE };
+        let presented = ImageState {
             layout: vk::ImageLayout::PRESENT_SRC_KHR,
             stages: vk::PipelineStageFlags::BOTTOM_OF_PIPE,
-            ..Use::NONE
+            ..ImageState::NONE
         };
-        // The two sizes differ only while the news of a resize is on its way.
+        // The two sizes differ only until a resize event arrives.
         let corners = |vk::Extent2D { width, height }| {
             [vk::Offset3D::default(), vk::Offset3D { x: width as i32, y: height as i32, z: 1 }]
         };
@@ -201,26 +202,26 @@ impl Swapchain {
         unsafe {
             device.begin_label(buffer, "present");
             Barriers::default()
-                .add(output, 0..1, Use::COLOR, Use::COPY_SOURCE)
-                .add_raw(image, whole, acquired, Use::COPY_DESTINATION)
+                .add(output, 0..1, ImageState::COLOR, ImageState::COPY_SOURCE)
+                .add_raw(image, whole, acquired, ImageState::COPY_DESTINATION)
                 .record(recording);
-            let (from, to) = (Use::COPY_SOURCE.layout, Use::COPY_DESTINATION.layout);
+            let (from, to) = (ImageState::COPY_SOURCE.layout, ImageState::COPY_DESTINATION.layout);
             let filter = vk::Filter::NEAREST;
             device.raw.cmd_blit_image(buffer, *output.raw, from, image, to, &[region], filter);
             Barriers::default()
-                .add_raw(image, whole, Use::COPY_DESTINATION, presented)
+                .add_raw(image, whole, ImageState::COPY_DESTINATION, presented)
                 .record(recording);
             device.end_label(buffer);
         }
     }
 
-    /// Takes in what an acquire or a present says of the swapchain. A suboptimal one still works.
+    /// Updates the status from the result of an acquire or a present. A suboptimal one still works.
     fn note<T>(&mut self, result: VkResult<(T, bool)>, action: &str) -> Result<Option<T>> {
         let result = triage(result, action)?;
         match result {
             Ok((_, false)) => {}
-            Ok((_, true)) => self.health = Health::Stale,
-            Err(health) => self.health = health,
+            Ok((_, true)) => self.status = Status::Stale,
+            Err(status) => self.status = status,
         }
         Ok(result.ok().map(|(value, _)| value))
     }

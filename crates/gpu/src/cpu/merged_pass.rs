@@ -1,4 +1,4 @@
-//! A run of passes that each tile can go through by itself.
+//! A merged render pass: consecutive passes that each tile can go through independently.
 
 use std::ops::Range;
 
@@ -9,39 +9,40 @@ use twinframe_simd::raster::{TILE, Viewport};
 use twinframe_simd::sampler::Group;
 use twinframe_simd::shader::{BLOCKS, Uniforms, VERTEX_STREAMS};
 
-use super::bindings::{Bound, Plans, STATES_A_JOB};
-use super::kernels::{Call, Overruns};
-use super::targets::{Fate, Targets, tile_grid};
+use super::bindings::{BindingPlans, BoundState, STATES_PER_JOB};
+use super::kernels::{Call, LoopOverruns};
+use super::linear::tile_grid;
+use super::targets::{StoreOp, Targets};
 use crate::frame::usage::Usage;
 use crate::frame::{Draw, Frame, Target, TargetId};
 
-/// A pass joins the visit before it unless it has another size, or one samples what the other draws.
+/// Merges consecutive passes, unless they differ in size or one samples what another draws.
 pub fn schedule(frame: &Frame, usages: &[Usage]) -> Vec<Range<usize>> {
     let size = |pass: usize| {
         (attachment(frame, &usages[pass]).width, attachment(frame, &usages[pass]).height)
     };
-    let mut visits: Vec<Range<usize>> = Vec::new();
+    let mut groups: Vec<Range<usize>> = Vec::new();
     for (pass, usage) in usages.iter().enumerate() {
         let feeds = |from: &Usage, to: &Usage| from.writes.iter().any(|&target| to.samples(target));
         let is_sampled = |earlier: &Usage| feeds(earlier, usage) || feeds(usage, earlier);
-        match visits.last_mut() {
-            Some(visit)
-                if size(visit.start) == size(pass)
-                    && !usages[visit.clone()].iter().any(is_sampled) =>
+        match groups.last_mut() {
+            Some(merged)
+                if size(merged.start) == size(pass)
+                    && !usages[merged.clone()].iter().any(is_sampled) =>
             {
-                visit.end += 1
+                merged.end += 1
             }
-            _ => visits.push(pass..pass + 1),
+            _ => groups.push(pass..pass + 1),
         }
     }
-    visits
+    groups
 }
 
 fn attachment<'a>(frame: &'a Frame, usage: &Usage) -> &'a Target {
     &frame.targets[usage.writes[0].0]
 }
 
-pub struct Visit<'a> {
+pub struct MergedPass<'a> {
     pub token: Token,
     pub frame: &'a Frame,
     pub usages: &'a [Usage],
@@ -49,39 +50,39 @@ pub struct Visit<'a> {
     pub targets: &'a Targets,
     /// Tiles across and down.
     pub grid: [usize; 2],
-    pub overruns: Overruns,
-    plans: &'a Plans,
-    states: Vec<Bound<'a>>,
+    pub overruns: LoopOverruns,
+    plans: &'a BindingPlans,
+    states: Vec<BoundState<'a>>,
 }
 
-/// One instance of one draw: whatever has the same uniforms.
+/// One instance of one draw. Its vertices and fragments all have the same uniforms.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Unit {
+pub struct DrawInstance {
     pub pass: u32,
     pub draw: u32,
-    pub instance: u32,
+    pub index: u32,
     pub state: u32,
 }
 
-/// A unit's inputs, looked up.
+/// The resources of one draw instance.
 pub struct Inputs<'a> {
-    pub bound: &'a Bound<'a>,
+    pub bound: &'a BoundState<'a>,
     pub indices: &'a [u32],
     pub viewport: Viewport,
     token: Token,
-    overruns: &'a Overruns,
+    overruns: &'a LoopOverruns,
     push_constants: &'a [u32],
     instance: &'a [u32],
     streams: [&'a [u32]; VERTEX_STREAMS],
 }
 
-impl<'a> Visit<'a> {
+impl<'a> MergedPass<'a> {
     pub fn new(
         token: Token,
         frame: &'a Frame,
         usages: &'a [Usage],
         passes: Range<usize>,
-        plans: &'a Plans,
+        plans: &'a BindingPlans,
         targets: &'a Targets,
     ) -> Self {
         let grid = tile_grid(attachment(frame, &usages[passes.start]));
@@ -92,31 +93,31 @@ impl<'a> Visit<'a> {
             passes,
             targets,
             grid,
-            overruns: Overruns::default(),
+            overruns: LoopOverruns::default(),
             plans,
             states: plans.bind(frame, targets),
         }
     }
 
     /// Every instance of every draw, in order.
-    pub fn units(&self) -> impl Iterator<Item = (Unit, &'a Draw)> {
+    pub fn instances(&self) -> impl Iterator<Item = (DrawInstance, &'a Draw)> {
         self.passes.clone().flat_map(move |pass| {
-            (0..).zip(&self.frame.passes[pass].draws).flat_map(move |(index, draw)| {
+            (0..).zip(&self.frame.passes[pass].draws).flat_map(move |(number, draw)| {
                 let state = self.plans.index(draw.state()) as u32;
-                (0..draw.instances).map(move |instance| {
-                    (Unit { pass: pass as u32, draw: index, instance, state }, draw)
+                (0..draw.instances).map(move |index| {
+                    (DrawInstance { pass: pass as u32, draw: number, index, state }, draw)
                 })
             })
         })
     }
 
-    pub fn bound(&self, unit: Unit) -> &Bound<'a> {
-        &self.states[unit.state as usize]
+    pub fn bound(&self, instance: DrawInstance) -> &BoundState<'a> {
+        &self.states[instance.state as usize]
     }
 
-    /// As a full-screen draw is.
-    pub fn is_one_triangle(&self, unit: Unit) -> bool {
-        self.frame.passes[unit.pass as usize].draws[unit.draw as usize].indices.len() == 3
+    /// True of a full-screen draw, which cannot overlap itself.
+    pub fn is_one_triangle(&self, instance: DrawInstance) -> bool {
+        self.frame.passes[instance.pass as usize].draws[instance.draw as usize].indices.len() == 3
     }
 
     pub fn viewport(&self, pass: usize) -> Viewport {
@@ -124,11 +125,13 @@ impl<'a> Visit<'a> {
         Viewport { size: [target.width, target.height], samples: target.samples as usize }
     }
 
-    pub fn inputs(&self, unit: Unit) -> Inputs<'_> {
-        let (draw, bound) =
-            (&self.frame.passes[unit.pass as usize].draws[unit.draw as usize], self.bound(unit));
+    pub fn inputs(&self, instance: DrawInstance) -> Inputs<'_> {
+        let (draw, bound) = (
+            &self.frame.passes[instance.pass as usize].draws[instance.draw as usize],
+            self.bound(instance),
+        );
         let first_row =
-            draw.first_instance_row as usize + unit.instance as usize * bound.instance_rows;
+            draw.first_instance_row as usize + instance.index as usize * bound.instance_rows;
         let stream = |location: usize| match draw.mesh.streams.get(location) {
             Some(Some(floats)) => bytemuck::cast_slice(floats.as_slice()),
             _ => &[][..],
@@ -136,7 +139,7 @@ impl<'a> Visit<'a> {
         Inputs {
             bound,
             indices: &draw.mesh.indices[draw.indices.start as usize..draw.indices.end as usize],
-            viewport: self.viewport(unit.pass as usize),
+            viewport: self.viewport(instance.pass as usize),
             token: self.token,
             overruns: &self.overruns,
             push_constants: &draw.push_constants,
@@ -147,7 +150,7 @@ impl<'a> Visit<'a> {
         }
     }
 
-    /// Whether a tile is needed. Earlier visits are needed whole, since any of them may be sampled.
+    /// Whether a tile is needed. Only the last merged pass skips any: the others may be sampled.
     pub fn wants(&self, tile: [usize; 2]) -> bool {
         let region = self.frame.region.as_ref().filter(|_| self.passes.end == self.usages.len());
         region.into_iter().flatten().zip(tile).all(|(pixels, tile)| {
@@ -155,31 +158,36 @@ impl<'a> Visit<'a> {
         })
     }
 
-    /// The targets that this visit touches, and what becomes of each.
-    pub fn fates(&self) -> Vec<(TargetId, Fate)> {
+    /// The targets that it touches, each with its store op.
+    pub fn store_ops(&self) -> Vec<(TargetId, StoreOp)> {
         let usages = &self.usages[self.passes.clone()];
         let is_touched = |target: &TargetId| {
             usages.iter().any(|usage| usage.writes.contains(target) || usage.has_input(*target))
         };
         let touched = (0..self.frame.targets.len()).map(TargetId).filter(is_touched);
         touched
-            .map(|target| (target, Fate::of(self.frame, self.usages, self.passes.clone(), target)))
+            .map(|target| {
+                (target, StoreOp::of(self.frame, self.usages, self.passes.clone(), target))
+            })
             .collect()
     }
 
-    /// Whether the visit starts from what an earlier one left in a target's tiles.
-    pub fn inherits(&self, target: TargetId) -> bool {
+    /// Whether it loads the tiles that an earlier merged pass stored.
+    pub fn loads(&self, target: TargetId) -> bool {
         let mut usages = self.usages[self.passes.clone()].iter();
         let first = usages.find(|usage| usage.writes.contains(&target) || usage.has_input(target));
         first.is_some_and(|usage| usage.has_input(target) || usage.keeps.contains(&target))
     }
 
-    /// Ends the visit, and names the targets that later ones sample.
+    /// Returns the targets that later passes sample.
     pub fn finish(mut self) -> Vec<TargetId> {
-        std::mem::take(&mut self.states).into_par_iter().with_min_len(STATES_A_JOB).for_each(drop);
-        self.fates()
+        std::mem::take(&mut self.states)
+            .into_par_iter()
+            .with_min_len(STATES_PER_JOB)
+            .for_each(drop);
+        self.store_ops()
             .into_iter()
-            .filter(|(_, fate)| fate.is_sampled)
+            .filter(|(_, store)| store.is_sampled)
             .map(|(target, _)| target)
             .collect()
     }

@@ -16,7 +16,7 @@ use super::samplers::Samplers;
 use super::transfer::Transfer;
 use crate::frame::Mesh;
 
-pub struct Assets {
+pub struct Uploads {
     device: Arc<Device>,
     pub transfer: Transfer,
     indices: Cache<Identity<Vec<u32>>, Buffer>,
@@ -30,7 +30,7 @@ pub struct Assets {
     unused_layers: Shared<Image>,
 }
 
-impl Assets {
+impl Uploads {
     pub fn new(device: &Arc<Device>) -> Result<Self> {
         let mut transfer = Transfer::new(device)?;
         let usage = vk::BufferUsageFlags::VERTEX_BUFFER;

@@ -1,4 +1,4 @@
-//! Collects what the validation layer reports.
+//! Collects the validation layer's messages.
 
 use std::ffi::{CStr, c_void};
 use std::io::Write;
@@ -8,7 +8,7 @@ use ash::vk;
 use twinframe_base::{Error, Result};
 
 #[derive(Default)]
-pub struct Findings(Mutex<Tally>);
+pub struct ValidationLog(Mutex<Tally>);
 
 #[derive(Default)]
 struct Tally {
@@ -16,7 +16,7 @@ struct Tally {
     count: usize,
 }
 
-impl Findings {
+impl ValidationLog {
     /// Fails if anything was found since the last call.
     pub fn take(&self) -> Result<()> {
         let tally = std::mem::take(&mut *self.0.lock().unwrap_or_else(PoisonError::into_inner));
@@ -48,7 +48,7 @@ impl Findings {
     }
 }
 
-impl Drop for Findings {
+impl Drop for ValidationLog {
     /// What is found during teardown has no caller left to go to.
     fn drop(&mut self) {
         if let Err(error) = self.take() {
@@ -61,17 +61,21 @@ unsafe extern "system" fn report(
     _: vk::DebugUtilsMessageSeverityFlagsEXT,
     _: vk::DebugUtilsMessageTypeFlagsEXT,
     data: *const vk::DebugUtilsMessengerCallbackDataEXT<'_>,
-    findings: *mut c_void,
+    validation_log: *mut c_void,
 ) -> vk::Bool32 {
     // SAFETY: Vulkan passes valid data, whose strings are null or terminated, and the pointer from
     // `messenger_info`, which outlives the messenger.
-    let (id, message, findings) = unsafe {
+    let (id, message, validation_log) = unsafe {
         let data = &*data;
-        (data.message_id_name_as_c_str(), data.message_as_c_str(), &*findings.cast::<Findings>())
+        (
+            data.message_id_name_as_c_str(),
+            data.message_as_c_str(),
+            &*validation_log.cast::<ValidationLog>(),
+        )
     };
     // An output that nothing reads is legal, and comes of sharing shaders between passes.
     if !id.is_some_and(|id| id.to_string_lossy().ends_with("OutputNotConsumed")) {
-        findings.add(message.unwrap_or_default());
+        validation_log.add(message.unwrap_or_default());
     }
     vk::FALSE
 }

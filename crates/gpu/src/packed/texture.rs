@@ -1,4 +1,4 @@
-//! Turns textures into bundles: the channels that a shader reads together, interleaved for the sampler.
+//! Packs the channels that a shader reads together, from one texture or several, into one texel.
 
 use std::sync::LazyLock;
 
@@ -20,14 +20,14 @@ static WIDE_FROM_SRGB: LazyLock<[u16; 256]> = LazyLock::new(|| {
 
 /// One stored channel of a texture.
 #[derive(Clone, PartialEq)]
-pub struct Source {
+pub struct SourceChannel {
     pub texture: Shared<Texture>,
     /// Within the texture's own texel.
     index: usize,
     wide: bool,
 }
 
-impl Source {
+impl SourceChannel {
     /// Where a shader's red, green, blue or alpha comes from. `None` is an alpha that is not stored.
     /// A float texel is one source, whatever is read of it.
     pub fn of(texture: &Shared<Texture>, channel: usize) -> Option<Self> {
@@ -55,7 +55,7 @@ impl Source {
         self.texture == next.texture && self.index + 1 == next.index && self.wide == next.wide
     }
 
-    /// Whether sources, interleaved, stay within the sampler's reach.
+    /// Whether sources, interleaved, stay within the sampler's 32-bit offsets.
     pub fn fit(sources: &[Self]) -> bool {
         layout(sources).is_ok()
     }
@@ -75,21 +75,21 @@ fn is_float(texture: &Texture) -> bool {
     texture.shape == TextureShape::Cube || matches!(texture.levels[0].texels, Texels::Half(_))
 }
 
-pub struct Bundle {
+pub struct PackedTexture {
     pub layout: Layout,
     pub texels: Memory,
     /// Where each source went; empty for float texels.
     pub channels: Vec<Channel>,
 }
 
-/// What a bundle is made from, without keeping that alive.
+/// What a packed texture is made from, without keeping that alive.
 pub type Key = Vec<(Identity<Texture>, usize)>;
 
-pub fn key(sources: &[Source]) -> Key {
+pub fn key(sources: &[SourceChannel]) -> Key {
     sources.iter().map(|source| (source.texture.identity(), source.index)).collect()
 }
 
-fn layout(sources: &[Source]) -> Result<Layout> {
+fn layout(sources: &[SourceChannel]) -> Result<Layout> {
     let texture = &sources[0].texture;
     let texel_bytes = if is_float(texture) {
         FLOAT_TEXEL_BYTES
@@ -105,18 +105,19 @@ fn layout(sources: &[Source]) -> Result<Layout> {
     })
 }
 
-pub fn build(sources: &[Source]) -> Result<Bundle> {
+pub fn build(sources: &[SourceChannel]) -> Result<PackedTexture> {
     let (layout, first) = (layout(sources)?, &sources[0].texture);
-    let mut bundle = Bundle { texels: Memory::new(layout.bytes())?, layout, channels: Vec::new() };
+    let mut packed =
+        PackedTexture { texels: Memory::new(layout.bytes())?, layout, channels: Vec::new() };
     if !is_float(first) {
         let mut offset = 0;
         for source in sources {
-            bundle.channels.push(Channel { offset, wide: source.wide });
+            packed.channels.push(Channel { offset, wide: source.wide });
             offset += 1 + usize::from(source.wide);
         }
     }
-    let layout = &bundle.layout;
-    levels(layout, &mut bundle.texels).into_par_iter().enumerate().for_each(|(level, memory)| {
+    let layout = &packed.layout;
+    levels(layout, &mut packed.texels).into_par_iter().enumerate().for_each(|(level, memory)| {
         let [width, height] = layout.level_size(level);
         let float = |x, row| float_texel(&first.levels[level], first.encoding, row * width + x);
         match (first.shape, is_float(first)) {
@@ -128,18 +129,24 @@ pub fn build(sources: &[Source]) -> Result<Bundle> {
             (_, true) => fill_floats(layout, level, memory, float),
             (_, false) => fill_flat(layout, level, memory, |y, row| {
                 let mut offset = 0;
-                for run in sources.chunk_by(Source::is_followed_by) {
+                for run in sources.chunk_by(SourceChannel::is_followed_by) {
                     offset += copy_run(run, level, y, &mut row[offset..], layout.texel_bytes());
                 }
             }),
         }
     });
-    Ok(bundle)
+    Ok(packed)
 }
 
 /// Copies one row of neighbouring channels, and says how many bytes of each texel they took.
-fn copy_run(run: &[Source], level: usize, y: usize, row: &mut [u8], texel_bytes: usize) -> usize {
-    let (&Source { index, wide, .. }, bitmap) = (&run[0], &run[0].texture.levels[level]);
+fn copy_run(
+    run: &[SourceChannel],
+    level: usize,
+    y: usize,
+    row: &mut [u8],
+    texel_bytes: usize,
+) -> usize {
+    let (&SourceChannel { index, wide, .. }, bitmap) = (&run[0], &run[0].texture.levels[level]);
     let Texels::Bytes { channels, data } = &bitmap.texels else { return 0 };
     let pitch = bitmap.width as usize * channels;
     let pairs =

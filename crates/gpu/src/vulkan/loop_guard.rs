@@ -1,5 +1,5 @@
-//! The flags that loaded shaders set when a loop does not end. Their SPIR-V was given the code
-//! for that as they were loaded.
+//! Reports endless loops in loaded shaders. Their SPIR-V is given a loop limit as it is loaded, and
+//! sets a flag in a storage buffer on reaching it.
 
 use std::sync::Arc;
 
@@ -20,7 +20,7 @@ const SLOT_BYTES: usize = 256;
 const SLOTS: usize = 64;
 
 /// Belongs to one frame in flight.
-pub struct Watch {
+pub struct LoopGuard {
     set: vk::DescriptorSet,
     _owners: (Owned<vk::DescriptorPool>, Owned<vk::DescriptorSetLayout>),
     buffer: Buffer,
@@ -31,7 +31,7 @@ pub struct Watch {
 /// A flag for each stage.
 pub fn layout(device: &Arc<Device>) -> Result<Owned<vk::DescriptorSetLayout>> {
     if !device.adapter.has_shader_stores {
-        return Err(device.lacks("writing to memory from shaders, which ending their loops takes"));
+        return Err(device.lacks("writing to memory from shaders, which the loop limit needs"));
     }
     let stages = [(0, vk::ShaderStageFlags::VERTEX), (1, vk::ShaderStageFlags::FRAGMENT)];
     let bindings = stages.map(|(binding, stage)| {
@@ -46,7 +46,7 @@ pub fn layout(device: &Arc<Device>) -> Result<Owned<vk::DescriptorSetLayout>> {
     unsafe { device.own("loop flags", device.raw.create_descriptor_set_layout(&info, None)) }
 }
 
-impl Watch {
+impl LoopGuard {
     pub fn new(device: &Arc<Device>) -> Result<Self> {
         let (usage, layout) = (vk::BufferUsageFlags::STORAGE_BUFFER, layout(device)?);
         let mut buffer =
@@ -102,10 +102,10 @@ impl Watch {
         };
     }
 
-    /// Shows the flags to later passes and to the host.
+    /// Makes the flags visible to later passes and to the host.
     pub fn end_pass(&self, Recording { device, buffer }: Recording) {
-        use vk::{AccessFlags as Access, PipelineStageFlags as Stage};
-        let shaders = Stage::VERTEX_SHADER | Stage::FRAGMENT_SHADER;
+        use vk::{AccessFlags as Access, PipelineStageFlags as Stages};
+        let shaders = Stages::VERTEX_SHADER | Stages::FRAGMENT_SHADER;
         let barrier = vk::MemoryBarrier::default()
             .src_access_mask(Access::SHADER_WRITE)
             .dst_access_mask(Access::SHADER_READ | Access::SHADER_WRITE | Access::HOST_READ);
@@ -116,7 +116,7 @@ impl Watch {
                 device.raw.cmd_pipeline_barrier(
                     buffer,
                     shaders,
-                    shaders | Stage::HOST,
+                    shaders | Stages::HOST,
                     none,
                     &[barrier],
                     &[],
