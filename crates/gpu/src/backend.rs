@@ -17,6 +17,11 @@ pub trait Backend: Send {
     /// The output of the last frame. The CPU lends it, and a device copies it out.
     fn read_output(&mut self) -> Result<Output<'_>>;
 
+    /// The same for an `Rgba8Unorm` output, in a single copy.
+    fn read_rgba8(&mut self) -> Result<Vec<[u8; 4]>> {
+        Ok(self.read_output()?.words.iter().map(|word| word.to_le_bytes()).collect())
+    }
+
     /// Where the time of the last frame went.
     fn profile(&mut self) -> Result<Profile>;
 

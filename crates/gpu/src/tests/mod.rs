@@ -88,7 +88,9 @@ pub fn on_each_backend(test: impl Fn(&mut dyn Backend)) {
 
 pub fn pixels(backend: &mut dyn Backend, frame: &Frame) -> Vec<[f32; 4]> {
     backend.draw(frame).unwrap();
+    let bytes = backend.read_rgba8().unwrap();
     let Output { format, words, .. } = backend.read_output().unwrap();
+    assert!(bytes.as_flattened() == bytemuck::cast_slice::<_, u8>(&words));
     let channels: Vec<f32> = match format {
         Format::Rgba8Unorm => {
             bytemuck::cast_slice(&words).iter().map(|&byte: &u8| f32::from(byte) / 255.0).collect()

@@ -131,6 +131,13 @@ impl Backend for VulkanBackend {
         self.with_state(State::read_output)
     }
 
+    fn read_rgba8(&mut self) -> Result<Vec<[u8; 4]>> {
+        self.with_state(|state| {
+            let (image, format) = state.output()?;
+            state.resources.uploads.transfer.download(&image, format.words(), |bytes| bytes)
+        })
+    }
+
     fn profile(&mut self) -> Result<Profile> {
         self.with_state(|state| state.in_flight.timestamps.profile())
     }
@@ -189,12 +196,15 @@ impl State {
         Ok(())
     }
 
+    fn output(&self) -> Result<(Shared<Image>, Format)> {
+        self.output.clone().ok_or_else(|| Error::system("no frame has been drawn"))
+    }
+
     fn read_output(&mut self) -> Result<Output<'static>> {
-        let (image, format) =
-            self.output.as_ref().ok_or_else(|| Error::system("no frame has been drawn"))?;
-        let words = self.resources.uploads.transfer.download(image, format.words())?.into();
+        let ((image, format), transfer) = (self.output()?, &mut self.resources.uploads.transfer);
+        let words = transfer.download(&image, format.words(), u32::from_le_bytes)?.into();
         let vk::Extent2D { width, height } = image.description.extent;
-        Ok(Output { width, height, format: *format, words })
+        Ok(Output { width, height, format, words })
     }
 }
 

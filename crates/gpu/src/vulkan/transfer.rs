@@ -143,7 +143,12 @@ impl Transfer {
     }
 
     /// Copies out a colour target that was last drawn to, and leaves it as it was.
-    pub fn download(&mut self, image: &Image, words_per_texel: usize) -> Result<Vec<u32>> {
+    pub fn download<T>(
+        &mut self,
+        image: &Image,
+        words_per_texel: usize,
+        convert: impl Fn([u8; 4]) -> T,
+    ) -> Result<Vec<T>> {
         self.flush()?;
         let vk::Extent2D { width, height } = image.description.extent;
         let (width, height) = (width as usize, height as usize);
@@ -177,7 +182,7 @@ impl Transfer {
             self.commands.wait()?;
             // SAFETY: the copy has finished.
             let band = &unsafe { self.staging.mapped() }[..rows.len() * row_words * 4];
-            words.extend(band.as_chunks().0.iter().map(|word| u32::from_le_bytes(*word)));
+            words.extend(band.as_chunks().0.iter().map(|word| convert(*word)));
         }
         Ok(words)
     }
