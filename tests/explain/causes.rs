@@ -34,7 +34,7 @@ fn causes_of(scenes: [Scene; 2]) -> Vec<(Cause, usize)> {
 
 #[test]
 fn an_edge_that_crosses_a_sample_but_no_centre_is_coverage() {
-    // The data passes of these are the same. The first sample from the left is an eighth in.
+    // The AOVs of these are the same. The first sample from the left is an eighth in.
     assert_eq!(causes_of([square(0.0), square(0.25)]), [(Cause::Coverage, 32)]);
 }
 
@@ -121,7 +121,7 @@ fn other_light_is_shading_even_where_a_texel_is_rounded_otherwise() {
 }
 
 #[test]
-fn another_curve_on_the_same_light_is_tone() {
+fn another_tone_map_on_the_same_light_is_tone() {
     let (scene, mut filmic) = (square(0.0), settings());
     filmic.tone_map = ToneMap::Agx;
     assert_eq!(causes([&scene; 2], [&settings(), &filmic]), [(Cause::Tone, 16 * 16)]);
@@ -136,7 +136,7 @@ fn moved_and_darker() -> [Scene; 2] {
 }
 
 #[test]
-fn a_region_and_a_data_pass_keep_their_causes() {
+fn a_region_and_an_aov_keep_their_causes() {
     let (scenes, mut settings) = (moved_and_darker(), settings());
     // It leaves out the diagonal, where the triangles change places as the square moves.
     settings.tone.region = Some(Region::new(6, 9, 6, 4));

@@ -29,7 +29,7 @@ fn a_lens_blurs_by_its_circle_of_confusion() {
 }
 
 #[test]
-fn what_moves_is_smeared_along_its_way() {
+fn motion_blur_is_as_long_as_the_motion() {
     let keys = |from: f32, z: f32| {
         format!(
             "keyframes = [{{ time = 0, translate = [{from}, 0, {z}] }}, {{ time = 2, translate = [{}, 0, {z}] }}]",
@@ -54,7 +54,7 @@ fn what_moves_is_smeared_along_its_way() {
 }
 
 #[test]
-fn a_lamp_with_a_radius_casts_a_penumbra_that_wide() {
+fn a_light_with_a_radius_casts_a_penumbra_that_wide() {
     // The edge is 1 above the floor, and the sun's radius has a tangent of 1/4.
     for (radius, width) in [(0.0, 0.0), (14.036, 0.5)] {
         let row = light(&format!(
@@ -72,7 +72,7 @@ fn a_lamp_with_a_radius_casts_a_penumbra_that_wide() {
 }
 
 #[test]
-fn far_textures_are_read_from_coarse_levels_even_in_a_mirror() {
+fn ray_cones_pick_a_coarse_lod_even_in_a_mirror() {
     let chequers = "{ shape = 'plane', size = [90, 90], rotate = [90, 0, 0], translate = [0, 0, -9], material = { shading = 'unlit',
         color_map = { pattern = 'checker', cells = 2, colors = [0, 1], repeat = 9000 } } }";
     let mirror = "{ shape = 'plane', size = [9, 9], rotate = [-90, 0, 0], translate = [0, 0, 1], material = { metallic = 1, roughness = 0 } }";

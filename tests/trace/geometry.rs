@@ -59,7 +59,7 @@ fn a_coarse_ball_with_smooth_normals_has_a_smooth_terminator() {
 }
 
 #[test]
-fn exact_shapes_have_exact_outlines_however_coarse_their_meshes() {
+fn analytic_shapes_have_exact_outlines_however_coarse_their_meshes() {
     let shapes = [
         ("shape = 'sphere', radius = 1, segments = 4", PI),
         ("shape = 'disc', radius = 1, inner_radius = 0.5, segments = 4", 0.75 * PI),

@@ -29,7 +29,7 @@ fn a_white_torus_vanishes_in_a_white_furnace() {
 }
 
 #[test]
-fn each_bounce_in_a_glowing_room_adds_a_power_of_the_albedo() {
+fn each_bounce_in_an_emissive_room_adds_a_power_of_the_albedo() {
     for (bounces, expected) in [(0, 1.5), (1, 1.75), (2, 1.875), (40, 2.0)] {
         let pixels = light(&format!(
             "render = {{ size = [6, 6], env = 'none', bounces = {bounces} }}
@@ -70,7 +70,7 @@ fn lights_of_every_kind_give_the_irradiance_of_their_formulas() {
 }
 
 #[test]
-fn a_sky_that_is_sampled_gives_the_light_that_the_rasteriser_integrates() {
+fn environment_sampling_matches_the_rasterisers_ibl() {
     let text =
         format!("render = {{ size = [4, 4], samples = 256 }}\n{AT_ORIGIN}\nnodes = [{FLOOR}]");
     let scene = crate::scene(&text);
@@ -138,7 +138,7 @@ fn a_prism_turns_light_by_total_reflection_only_if_it_is_dense_enough() {
 }
 
 #[test]
-fn shadows_go_through_cut_outs_veils_and_tinted_glass() {
+fn shadow_rays_cross_alpha_masks_blends_and_tinted_glass() {
     let cases = [
         ("opacity = 0.4, alpha_cutoff = 0.5", 1.0),
         ("opacity = 0.6, alpha_cutoff = 0.5", 0.0),
@@ -156,8 +156,8 @@ fn shadows_go_through_cut_outs_veils_and_tinted_glass() {
 }
 
 #[test]
-fn the_ground_holds_the_share_of_light_that_is_kept_from_it() {
-    // A disc overhead hides a fifth of an even sky, and all of the sun. A speck sets the ground's height.
+fn the_shadow_catchers_alpha_is_the_fraction_of_light_blocked() {
+    // A disc overhead hides a fifth of a uniform environment, and all of the sun. A speck sets the ground's height.
     for (lighting, expected) in
         [("env = 1", 0.2), (&*format!("env = 1, sun = [0, 1, 0, {PI}]"), 0.6)]
     {

@@ -48,7 +48,7 @@ fn under_direct_light_the_mean_difference_is_below_six_percent() {
 }
 
 #[test]
-fn the_data_passes_hold_the_same_numbers() {
+fn the_aovs_match_the_rasterisers() {
     let numbers = |image: Image| -> Vec<[f32; 3]> {
         match image.into_pixels() {
             Pixels::Linear(pixels) => {
@@ -88,7 +88,7 @@ fn the_data_passes_hold_the_same_numbers() {
 }
 
 #[test]
-fn what_is_not_lit_comes_out_of_the_same_tone_passes() {
+fn unlit_surfaces_get_the_same_post_processing() {
     let scene = crate::scene(&format!(
         "render = {{ size = [8, 8], samples = 4, exposure = 1.5, tonemap = 'agx', background = '#336699' }}
          {}\nnodes = [{{ shape = 'box', material = {{ shading = 'unlit', color = [0.5, 0.25, 0.125] }} }}]",

@@ -9,7 +9,7 @@ use twinframe::{
 use crate::support::picture::linear;
 use crate::{light_with, scene, tracer};
 
-/// A little of everything, lit by the studio, a lamp and a glowing ball.
+/// A little of everything, lit by the studio, a point light and an emissive ball.
 const STILL_LIFE: &str = "
     camera = { eye = [0, 1.5, 3], target = [0, 0.3, 0] }
     nodes = [
@@ -42,7 +42,7 @@ fn error_falls_at_least_as_the_root_of_the_samples() {
     let by_chance = error(SamplePattern::Random, 64);
     for &(name, sampler) in SamplePattern::NAMES {
         let (few, many) = (error(sampler, 4), error(sampler, 64));
-        // Sixteen times the samples are to give a quarter of the error. Chance does just that, give or take.
+        // Sixteen times the samples are to give a quarter of the error. Random sampling does about that.
         assert!(few / many > if sampler == SamplePattern::Jittered { 4.0 } else { 3.3 }, "{name}");
         assert!(many <= by_chance, "{name} is worse than chance");
     }
@@ -85,7 +85,7 @@ fn a_region_is_that_part_of_the_whole() {
 }
 
 #[test]
-fn adaptive_sampling_stops_only_where_it_is_quiet() {
+fn adaptive_sampling_stops_only_converged_pixels() {
     // On the left is a faint gradient, and on the right a chequer that is too fine for the pixels.
     let text = "render = { size = [8, 4], sampler = 'random' }
         camera = { eye = [0, 1, 0], target = [0, 0, 0], ortho = 1 }

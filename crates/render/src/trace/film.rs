@@ -42,19 +42,12 @@ impl Film {
             .unwrap_or([0..size.x, 0..size.y])
             .map(|pixels| pixels.start / TILE..pixels.end.div_ceil(TILE));
         let mut tiles = Vec::new();
-        tiles.try_reserve_exact(columns.len() * rows.len()).map_err(|_| {
-            Error::system(format!(
-                "there is not enough memory to trace {}x{} pixels",
-                size.x, size.y
-            ))
-        })?;
+        let fault = || format!("there is not enough memory to trace {}x{} pixels", size.x, size.y);
+        let reserved = tiles.try_reserve_exact(columns.len() * rows.len());
+        reserved.map_err(|error| Error::system(fault()).caused_by(error))?;
+        let (means, m2s) = ([Vec4::ZERO; PIXELS], [0.0; PIXELS]);
         let corners = rows.flat_map(|y| columns.clone().map(move |x| UVec2::new(x, y) * TILE));
-        tiles.extend(corners.map(|corner| Tile {
-            corner,
-            means: [Vec4::ZERO; PIXELS],
-            m2s: [0.0; PIXELS],
-            converged: 0,
-        }));
+        tiles.extend(corners.map(|corner| Tile { corner, means, m2s, converged: 0 }));
         Ok(Self { size, tiles, total_samples: settings.trace.samples, samples: 0, fraction: 0.0 })
     }
 
@@ -127,7 +120,7 @@ impl Tile {
         let is_converged = |index: usize| {
             let error = gain * self.m2s[index].max(0.0).sqrt() / samples as f32;
             let light = gain * brightness(self.means[index]).max(0.0);
-            // A display's curve is taken as sqrt(x / (1 + x)), and straight near black.
+            // The display transform is approximated by sqrt(x / (1 + x)), linear near black.
             let inverse_slope = 2.0 * ((light + 0.002) * (1.0 + light)).sqrt() * (1.0 + light);
             error <= NOISE_THRESHOLD * inverse_slope
         };
