@@ -17,22 +17,22 @@ mod stereo;
 use std::fmt;
 use std::ops::ControlFlow;
 
-use twinframe_base::Result;
+use twinframe_base::{Result, Shared};
 use twinframe_gpu::frame::Frame;
-use twinframe_image::Image;
-use twinframe_scene::camera::{Camera, View};
+use twinframe_image::{Image, Region};
+use twinframe_scene::camera::Camera;
 use twinframe_scene::{Scene, Settings};
 
 pub use self::bench::{Benchmark, Span, Stage};
-use self::engine::{Context, Engine, OnProgress, Request};
+use self::engine::{Context, Engine, OnProgress, OnSample, Request};
 pub use self::explain::Recipe;
 pub use self::options::{
     BackendKind, Device, InstructionSet, RendererOptions, cpu_backend, devices, try_vulkan,
 };
 pub use self::progress::Progress;
 use self::raster::Rasterizer;
-use crate::legacy_passes::Drawn;
-use crate::prepare::SceneCache;
+
+use crate::prepare::{RenderScene, SceneCache};
 use crate::trace::Tracer;
 
 /// `twinframe::Renderer` documents its methods.
@@ -49,12 +49,7 @@ impl Renderer {
             BackendKind::Trace => Box::new(Tracer::new(options.isa(), options.thread_count())?),
             _ => Box::new(Rasterizer),
         };
-        let context = Context {
-            scenes: SceneCache::default(),
-            legacy: Default::default(),
-            backend,
-            warnings: Vec::new(),
-        };
+        let context = Context { scenes: SceneCache::default(), backend, warnings: Vec::new() };
         Ok(Self { kind, engine, context })
     }
 
@@ -123,14 +118,11 @@ impl Renderer {
     fn primitive_ids(
         &mut self,
         request: Request,
-        labelled: &Drawn,
-        sample: Option<u32>,
-    ) -> Result<Vec<[f32; 4]>> {
-        self.engine.primitive_ids(&mut self.context, request, labelled, sample)
-    }
-
-    fn prepare<'a>(&mut self, scene: &'a Scene, view: &View, settings: &'a Settings) -> Drawn<'a> {
-        self.context.legacy.as_drawn(scene.snapshot(), view, settings)
+        region: Region,
+        samples: u32,
+        on_sample: OnSample,
+    ) -> Result<(Shared<RenderScene>, Vec<[f32; 4]>)> {
+        self.engine.primitive_ids(&mut self.context, request, region, samples, on_sample)
     }
 }
 

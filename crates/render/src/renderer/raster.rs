@@ -2,15 +2,15 @@
 
 use std::time::Instant;
 
-use twinframe_base::Result;
+use twinframe_base::{Result, Shared};
 use twinframe_gpu::Profile;
 use twinframe_gpu::frame::Frame;
-use twinframe_image::Image;
+use twinframe_image::{Image, Region};
 
-use super::engine::{Context, Engine, OnProgress, Request};
+use super::engine::{Context, Engine, OnProgress, OnSample, Request};
 use super::output;
-use crate::legacy_passes::Drawn;
-use crate::passes;
+use crate::passes::{self, PrimitiveIds};
+use crate::prepare::RenderScene;
 
 pub struct Rasterizer;
 
@@ -41,13 +41,22 @@ impl Engine for Rasterizer {
     fn primitive_ids(
         &mut self,
         context: &mut Context,
-        request: Request,
-        labelled: &Drawn,
-        sample: Option<u32>,
-    ) -> Result<Vec<[f32; 4]>> {
-        let frame = context.legacy.labels(labelled, request.settings, sample);
-        frame.validate()?;
-        context.backend.draw(&frame)?;
-        Ok(bytemuck::cast_slice(&context.backend.read_output()?.words).to_vec())
+        Request { scene, view, settings, .. }: Request,
+        region: Region,
+        samples: u32,
+        on_sample: OnSample,
+    ) -> Result<(Shared<RenderScene>, Vec<[f32; 4]>)> {
+        let scene = context.scenes.prepare(scene.snapshot(), settings);
+        let ids = PrimitiveIds::new(&scene, view, settings);
+        let mut draw = |sample| -> Result<Vec<[f32; 4]>> {
+            let frame = ids.frame(region, sample);
+            frame.validate()?;
+            context.backend.draw(&frame)?;
+            Ok(bytemuck::cast_slice(&context.backend.read_output()?.words).to_vec())
+        };
+        for sample in 0..samples {
+            on_sample(ids.scene(), sample as usize, &draw(Some(sample))?);
+        }
+        Ok((ids.scene().clone().into(), draw(None)?))
     }
 }

@@ -3,16 +3,18 @@
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
-use twinframe_base::Result;
+use twinframe_base::{Result, Shared};
 use twinframe_gpu::{Backend, Profile, Span};
-use twinframe_image::{Image, Pixels};
+use twinframe_image::{Image, Pixels, Region};
+use twinframe_scene::camera::Camera;
 use twinframe_scene::{Background, Pass, Settings};
 
-use super::engine::{Context, Engine, OnProgress, Request};
+use super::engine::{Context, Engine, OnProgress, OnSample, Request};
 use super::progress::Progress;
 use super::{output, post};
-use crate::legacy_passes::Drawn;
+
 use crate::passes::backdrop;
+use crate::prepare::RenderScene;
 use crate::trace::{Film, TraceRequest, Tracer};
 
 impl Engine for Tracer {
@@ -35,16 +37,20 @@ impl Engine for Tracer {
         Ok((Instant::now(), profile))
     }
 
+    /// The tracer has no MSAA.
     fn primitive_ids(
         &mut self,
-        _: &mut Context,
-        request: Request,
-        _: &Drawn,
-        _: Option<u32>,
-    ) -> Result<Vec<[f32; 4]>> {
-        let Request { scene, camera, view, settings } = request;
-        let request = TraceRequest { scene, camera, view, settings, backdrop: None };
-        Ok(Tracer::render(self, &request, |_| ControlFlow::Continue(()))?.film.pixels())
+        Context { scenes, .. }: &mut Context,
+        request @ Request { scene, view, .. }: Request,
+        region: Region,
+        _: u32,
+        _: OnSample,
+    ) -> Result<(Shared<RenderScene>, Vec<[f32; 4]>)> {
+        let (camera, settings) = (&Camera::default(), &request.aov_settings(Pass::Id, region));
+        let request =
+            TraceRequest { scene, camera, view, settings, backdrop: None, numbers_instances: true };
+        let traced = Tracer::render(self, scenes, &request, &mut |_| ControlFlow::Continue(()))?;
+        Ok((scenes.prepare_for_tracing(scene.snapshot(), settings), traced.film.pixels()))
     }
 }
 
@@ -58,11 +64,12 @@ fn trace(
     let (start, backend) = (Instant::now(), &mut *context.backend);
     let has_backdrop = matches!(settings.background, Background::Color(_));
     let backdrop = has_backdrop.then(|| backdrop::radiance(settings.background, settings.curve()));
-    let traced =
-        tracer.render(&TraceRequest { scene, camera, view, settings, backdrop }, |film| {
-            let image = &mut || film_to_image(backend, film, settings);
-            on_progress(&mut Progress { fraction: film.fraction(), samples: film.samples(), image })
-        })?;
+    let request =
+        TraceRequest { scene, camera, view, settings, backdrop, numbers_instances: false };
+    let traced = tracer.render(&mut context.scenes, &request, &mut |film| {
+        let image = &mut || film_to_image(backend, film, settings);
+        on_progress(&mut Progress { fraction: film.fraction(), samples: film.samples(), image })
+    })?;
     let traced_at = start.elapsed();
     let image = film_to_image(backend, &traced.film, settings)?;
     context.warnings = traced.warnings;

@@ -10,6 +10,7 @@ use twinframe_simd::trace::{Query, Ray};
 use super::ray::{FAR, RayCone, ray};
 use super::sampling::sample_disc;
 use super::scene::TraceScene;
+use crate::prepare::RenderScene;
 
 pub struct ThinLens {
     /// Relative to the trace scene's origin.
@@ -88,6 +89,8 @@ pub fn autofocus(scene: &TraceScene, view: &View, settings: &Settings) -> f64 {
     let (_, direction) = view.ray(DVec2::splat(0.5), settings.aspect());
     let probe = ray((view.eye - scene.origin).as_vec3(), direction.as_vec3(), FAR);
     let hit = scene.accel.trace(Query::Camera, false, &[probe])[0];
-    let middle = view.view_from_world.row(2).dot(view.eye - scene.centre);
+    let RenderScene { bounds, instances, .. } = &*scene.prepared;
+    let centre = if instances.is_empty() { scene.origin } else { 0.5 * (bounds.min + bounds.max) };
+    let middle = view.view_from_world.row(2).dot(view.eye - centre);
     if hit.is_miss() { middle.max(view.near).max(f64::MIN_POSITIVE) } else { hit.distance.into() }
 }

@@ -1,36 +1,32 @@
-//! Binds the rasteriser's uniforms and maps to the batch shaders.
+//! Binds the rasteriser's materials and lights to the batch shaders.
 
-use glam::{Mat4, Vec3, Vec4};
-use rayon::prelude::*;
-use rustc_hash::{FxHashMap, FxHashSet};
-use twinframe_base::{Cache, Error, Result, Shared};
+use glam::{Vec3, Vec4};
+use rustc_hash::FxHashMap;
+use twinframe_base::{Error, Result, Shared};
 use twinframe_compiler::{Demand, Slice};
+use twinframe_gpu::frame::Binding;
 use twinframe_gpu::packed::{Bundles, Map, Reads};
-use twinframe_image::{Sampler, Texture, Wrap};
+use twinframe_scene::Pass;
 use twinframe_scene::settings::trace::Integrator;
-use twinframe_scene::{Material, Pass, Settings};
 use twinframe_shaders::glsl::inspect_batch::output::{TRANSMITTED, VALUE};
+use twinframe_shaders::glsl::scatter_batch::binding;
+use twinframe_shaders::glsl::{features, inspect_batch, scatter_batch};
 use twinframe_shaders::interface::ResourceKind;
-use twinframe_shaders::{Kernels, ShaderId};
+use twinframe_shaders::{Kernels, ShaderId, blocks};
 use twinframe_simd::LANES;
 
 use super::batch::{Batch, MaterialSort, Program};
 use super::geometry::SurfacePoint;
 use super::ray::Incidence;
-use crate::shading::block::Block;
-use crate::shading::features::{self, LightCounts, Specialisation};
-use crate::shading::look::Look;
-use crate::shading::material::{Resource, TextureSource, absorption, resources};
-
-/// The id of the first constant that only batch shaders have.
-const FIRST_CONSTANT: usize = 16;
+use crate::material::{self, MaterialKey, RenderMaterial, Specialisation};
+use crate::prepare::{Lights, RenderInstance, RenderScene};
 
 /// A material, specialised for one kind of geometry and bound to the batch shaders.
 pub struct BoundMaterial {
     /// scatter.batch, which evaluates and samples the BSDF. Only the colour pass has it.
     pub scatter: Option<Program>,
-    /// inspect.batch, which gives alpha, transmission, emission or an AOV. Only if one is needed.
-    pub inspect: Option<Program>,
+    /// inspect.batch, which gives alpha, transmission, emission or an AOV, if one is needed.
+    inspect: Option<Program>,
     pub traits: MaterialTraits,
     /// log2 of the volume's transmittance over one unit.
     pub absorption: Vec3,
@@ -47,157 +43,137 @@ pub struct MaterialTraits {
     pub is_emissive: bool,
 }
 
-impl MaterialTraits {
-    fn of(material: &Material, specialisation: Specialisation, settings: &Settings) -> Self {
-        let (transmits, is_unlit) =
-            (specialisation.has(features::TRANSMISSION), specialisation.has(features::UNLIT));
-        Self {
-            is_one_sided: !material.double_sided,
-            has_alpha: specialisation.has(features::MASK | features::BLEND),
-            transmits,
-            has_volume: transmits && specialisation.has(features::VOLUME),
-            is_unlit,
-            is_emissive: settings.pass == Pass::Color
-                && !is_unlit
-                && material.emissive.max_element() > 0.0,
-        }
-    }
-}
-
-/// The contents of binding set 0.
-pub struct SceneBindings<'a> {
-    pub lighting: Shared<Vec<u32>>,
-    pub lights: LightCounts,
-    pub environment: &'a Shared<Texture>,
-}
-
-/// Textures, packed textures and shader demands kept between pictures.
+/// Packed textures, and what each specialisation of a shader reads, kept between pictures.
 #[derive(Default)]
-pub struct Binder {
-    textures: Cache<TextureSource, Shared<Texture>>,
-    bundles: Bundles,
+pub struct ProgramCache {
+    textures: Bundles,
     demands: FxHashMap<(ShaderId, Vec<u32>), Demand>,
 }
 
-impl Binder {
-    pub fn materials(
-        &mut self,
-        looks: &[(&Material, Look)],
-        bindings: &SceneBindings,
-        settings: &Settings,
-    ) -> Result<Vec<BoundMaterial>> {
-        let sets: Vec<_> = (looks.iter())
-            .map(|&(material, mut look)| {
-                // The batch shaders declare the layers whether or not a material has any.
-                look.fragment = ShaderId::LayeredFrag;
-                resources(material, &look, settings)
-            })
-            .collect();
-        self.prepare_textures(looks.iter().map(|(material, _)| &*material.name).zip(&sets));
-
-        let bind_material = |(&(material, Look { mut specialisation, .. }), set): (
-            &(&Material, Look),
-            &Vec<Resource>,
-        )| {
-            let traits = MaterialTraits::of(material, specialisation, settings);
-            // Rays reach every surface from both sides, each with its own direction.
-            specialisation.features |= features::DOUBLE_SIDED;
-            specialisation.features &= !(features::VOLUME | features::ORTHOGRAPHIC);
-            let mut bind = |shader, variant: bool| {
-                let mut constants = specialisation.constants(LightCounts::default());
-                constants.resize(FIRST_CONSTANT, 0);
-                constants.extend([traits.has_volume, variant].map(u32::from));
-                self.bind(shader, constants, bindings, set)
-            };
-            let is_lit = settings.pass == Pass::Color;
-            let is_whitted = settings.trace.integrator == Integrator::Whitted;
-            let is_inspected =
-                !is_lit || traits.has_alpha || traits.transmits || traits.is_emissive;
-            Ok(BoundMaterial {
-                scatter: is_lit.then(|| bind(ShaderId::ScatterBatch, is_whitted)).transpose()?,
-                inspect: (is_inspected
-                    .then(|| bind(ShaderId::InspectBatch, settings.pass == Pass::Albedo)))
-                .transpose()?,
-                traits,
-                absorption: if traits.has_volume { absorption(material) } else { Vec3::ZERO },
-            })
-        };
-        let materials = looks.iter().zip(&sets).map(bind_material).collect();
-        self.textures.end_frame();
-        self.bundles.drop_orphans();
-        materials
-    }
-
-    /// For a shader that reads no material.
-    pub fn program(&mut self, shader: ShaderId, bindings: &SceneBindings) -> Result<Program> {
-        self.bind(shader, Specialisation::default().constants(bindings.lights), bindings, &[])
-    }
-
-    fn prepare_textures<'a>(&mut self, sets: impl Iterator<Item = (&'a str, &'a Vec<Resource>)>) {
-        let (mut seen, mut missing) = (FxHashSet::default(), Vec::new());
-        for (name, set) in sets {
-            for resource in set {
-                if let Resource::Map(source, _) = resource
-                    && self.textures.get(source).is_none()
-                    && seen.insert(source)
-                {
-                    missing.push((source, name));
-                }
-            }
-        }
-        let made: Vec<_> = missing.par_iter().map(|(source, name)| source.make(name)).collect();
-        for ((source, _), texture) in missing.into_iter().zip(made) {
-            self.textures.get_or_insert_with(source.clone(), || texture.into());
-        }
-    }
-
-    fn bind(
-        &mut self,
-        shader: ShaderId,
-        constants: Vec<u32>,
-        bindings: &SceneBindings,
-        set: &[Resource],
-    ) -> Result<Program> {
-        let Kernels::Batch(kernel) = shader.kernels() else {
-            return Err(Error::system(format!("{} is not a batch shader", shader.name())));
-        };
-        let (mut blocks, mut maps) = (Vec::new(), Vec::new());
-        for resource in &shader.interface().resources {
-            let of_material = set.get(resource.binding as usize).filter(|_| resource.set == 1);
-            let mut map = None;
-            match (resource.kind, of_material) {
-                (_, Some(Resource::Uniforms(words))) => blocks.push(words.clone().into()),
-                (_, Some(Resource::Map(source, sampler))) => {
-                    map = self.textures.get(source).map(|texture| (texture.clone(), *sampler));
-                }
-                (ResourceKind::Uniforms { bytes }, _) if resource.binding == 0 => {
-                    blocks.push(view(bytes))
-                }
-                (ResourceKind::Uniforms { .. }, _) => blocks.push(bindings.lighting.clone()),
-                (ResourceKind::TextureCube, _) => {
-                    let clamped = Sampler { wrap: [Wrap::ClampToEdge; 2], ..Sampler::default() };
-                    map = Some((bindings.environment.clone(), clamped));
-                }
-                _ => {}
-            }
-            maps.push(map);
-        }
-        let demand = (self.demands.entry((shader, constants.clone())))
-            .or_insert_with(|| shader.program().demand(Slice::Outputs, &constants));
-        let [reads] = Reads::plan(&self.bundles, [demand], |resource| {
-            maps[resource]
-                .as_ref()
-                .map_or(Map::Unused, |(texture, sampler)| Map::Texture(texture, *sampler))
-        })?;
-        Ok(Program { kernel, constants, blocks, reads })
+impl ProgramCache {
+    pub fn end_frame(&mut self) {
+        self.textures.drop_orphans();
     }
 }
 
-/// Of view.glsl's block, the batch shaders read only the exposure, which is applied after tracing.
-fn view(bytes: u32) -> Shared<Vec<u32>> {
-    let mut words = Block::new().with(Mat4::ZERO).with(Vec3::ZERO).with(1.0_f32).words();
-    words.resize(bytes as usize / 4, 0);
-    words.into()
+pub struct Binder<'a> {
+    cache: &'a mut ProgramCache,
+    lights: &'a Lights,
+    /// The uniform blocks of binding set 0, which all programs share.
+    view: Shared<Vec<u32>>,
+    lighting: Shared<Vec<u32>>,
+}
+
+impl<'a> Binder<'a> {
+    pub fn new(cache: &'a mut ProgramCache, lights: &'a Lights) -> Self {
+        // Of the view, the batch shaders read only the exposure, which is applied after tracing.
+        let view = blocks::View { exposure: 1.0, ..Default::default() }.words().into();
+        Self { cache, lights, view, lighting: lights.uniforms(1, &[]).into() }
+    }
+
+    /// The scene's distinct bound materials, and the index of each instance's.
+    pub fn materials(
+        &mut self,
+        scene: &RenderScene,
+        integrator: Integrator,
+    ) -> Result<(Vec<BoundMaterial>, Vec<usize>)> {
+        let (mut distinct, mut known) = (Vec::new(), FxHashMap::default());
+        let mut indices = Vec::with_capacity(scene.instances.len());
+        for RenderInstance { material, mesh, .. } in &scene.instances {
+            let key = material.key(scene.pass, &mesh.geometry);
+            indices.push(*known.entry((material, key.specialisation)).or_insert_with(|| {
+                distinct.push((&**material, key));
+                distinct.len() - 1
+            }));
+        }
+        material::load_textures(distinct.iter().map(|(material, key)| (*material, key)));
+        let bound = distinct.iter().map(|(it, key)| self.material(it, key, scene.pass, integrator));
+        Ok((bound.collect::<Result<_>>()?, indices))
+    }
+
+    fn material(
+        &mut self,
+        material: &RenderMaterial,
+        key: &MaterialKey,
+        pass: Pass,
+        integrator: Integrator,
+    ) -> Result<BoundMaterial> {
+        let (has, is_lit) = (|feature| key.specialisation.has(feature), pass == Pass::Color);
+        let traits = MaterialTraits {
+            is_one_sided: !material.is_double_sided,
+            has_alpha: has(features::MASK | features::BLEND),
+            transmits: has(features::TRANSMISSION),
+            has_volume: has(features::TRANSMISSION) && has(features::VOLUME),
+            is_unlit: has(features::UNLIT),
+            is_emissive: is_lit && !has(features::UNLIT) && material.is_emissive,
+        };
+        let Specialisation { features, maps, transformed_maps, second_uv_maps, .. } =
+            key.specialisation;
+        macro_rules! constants {
+            ($shader:ident { $($field:ident: $value:expr),* }) => {
+                $shader::Constants {
+                    // Rays hit surfaces from both sides, and cross volumes themselves.
+                    features: (features | features::DOUBLE_SIDED) & !features::VOLUME,
+                    maps,
+                    transformed_maps,
+                    second_uv_maps,
+                    solid_glass: traits.has_volume,
+                    $($field: $value,)*
+                    ..Default::default()
+                }
+                .words()
+            };
+        }
+        let scatter = constants!(scatter_batch { whitted: integrator == Integrator::Whitted });
+        let inspect = constants!(inspect_batch { writes_albedo: pass == Pass::Albedo });
+        let is_inspected = !is_lit || traits.has_alpha || traits.transmits || traits.is_emissive;
+        let set = &material.bindings(key, &self.lights.bind_context());
+        let mut bind = |is_needed: bool, shader, constants| {
+            is_needed.then(|| self.bind(shader, constants, set)).transpose()
+        };
+        Ok(BoundMaterial {
+            scatter: bind(is_lit, ShaderId::ScatterBatch, scatter)?,
+            inspect: bind(is_inspected, ShaderId::InspectBatch, inspect)?,
+            traits,
+            absorption: if traits.has_volume { material.absorption() } else { Vec3::ZERO },
+        })
+    }
+
+    /// For a shader that reads no material.
+    pub fn program(&mut self, shader: ShaderId) -> Result<Program> {
+        self.bind(shader, Specialisation::default().constants(self.lights.counts()), &[])
+    }
+
+    fn bind(&mut self, shader: ShaderId, constants: Vec<u32>, set: &[Binding]) -> Result<Program> {
+        let Kernels::Batch(kernel) = shader.kernels() else {
+            return Err(Error::system(format!("{} is not a batch shader", shader.name())));
+        };
+        let resources = &shader.interface().resources;
+        let of_material =
+            |at: usize| set.get(resources[at].binding as usize).filter(|_| resources[at].set == 1);
+        let block = |at: usize| match (resources[at].kind, of_material(at)) {
+            (_, Some(Binding::Uniforms(words))) => Some(words.clone().into()),
+            (ResourceKind::Uniforms { .. }, _)
+                if resources[at].binding as usize == binding::VIEW =>
+            {
+                Some(self.view.clone())
+            }
+            (ResourceKind::Uniforms { .. }, _) => Some(self.lighting.clone()),
+            _ => None,
+        };
+        let map = |at: usize| match (resources[at].kind, of_material(at)) {
+            (_, Some(Binding::Texture(texture, sampler))) => Map::Texture(texture, *sampler),
+            (ResourceKind::TextureCube, _) => {
+                Map::Texture(&self.lights.environment.specular, crate::bindings::clamped())
+            }
+            _ => Map::Unused,
+        };
+        let blocks = (0..resources.len()).filter_map(block).collect();
+        let demand = (self.cache.demands.entry((shader, constants.clone())))
+            .or_insert_with(|| shader.program().demand(Slice::Outputs, &constants));
+        let [reads] = Reads::plan(&self.cache.textures, [demand], map)?;
+        Ok(Program { kernel, constants, blocks, reads })
+    }
 }
 
 /// Runs inspect.batch at the points that `locate` gives for the sorted indices. `found` gets each

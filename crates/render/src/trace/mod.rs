@@ -22,12 +22,12 @@ use std::ops::{ControlFlow, Range};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use glam::Vec3;
+use glam::{DVec3, Vec3};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use twinframe_base::{Error, Result};
 use twinframe_scene::camera::{Camera, View};
 use twinframe_scene::settings::trace::SamplePattern;
-use twinframe_scene::{Pass, Scene, Settings};
+use twinframe_scene::{Pass, Scene, Settings, Snapshot};
 use twinframe_simd::{Isa, Token};
 
 use self::camera::{ThinLens, autofocus};
@@ -36,7 +36,8 @@ use self::film::Tile;
 use self::geometry::BlasCache;
 use self::integrator::{Context, Wavefront};
 use self::sampling::Sampler;
-use self::scene::TraceCache;
+use self::scene::{TraceCache, TraceScene};
+use crate::prepare::{RenderInstance, RenderScene, SceneCache};
 
 /// The time between calls of the progress callback.
 const WATCH_INTERVAL: Duration = Duration::from_millis(100);
@@ -56,6 +57,8 @@ pub struct TraceRequest<'a> {
     pub settings: &'a Settings,
     /// The radiance that glass shows in place of the environment, if the background is a colour.
     pub backdrop: Option<Vec3>,
+    /// Whether the id AOV counts instances instead of nodes, for picking.
+    pub numbers_instances: bool,
 }
 
 pub struct Traced {
@@ -84,36 +87,43 @@ impl Tracer {
     /// Calls `watch` periodically, and stops early if that breaks. The film is not yet exposed.
     pub fn render(
         &mut self,
+        scenes: &mut SceneCache,
         request: &TraceRequest,
-        mut watch: impl FnMut(&Film) -> ControlFlow<()>,
+        watch: &mut dyn FnMut(&Film) -> ControlFlow<()>,
     ) -> Result<Traced> {
         let &mut Self { token, ref pool, ref mut cache } = self;
-        let settings = &unexposed(request.settings);
-        let sampler = &Sampler::new(&settings.trace);
-        let film = Film::new(settings)?;
-        let mut traced = Traced { film, warnings: Vec::new(), preparation: Duration::ZERO };
-        let mut focus = settings.trace.focus;
-        let gain = request.settings.gain();
+        let &TraceRequest { scene: source, numbers_instances, .. } = request;
+        let (settings, gain) = (&unexposed(request.settings), request.settings.gain());
         let backdrop = request.backdrop.map(|light| light / gain);
-        let (now, shutter) = (request.scene.snapshot(), settings.trace.shutter);
-        let mut before =
-            (shutter > 0.0).then(|| request.scene.snapshot_after(shutter)).transpose()?;
-        cache.begin();
+        let (sampler, film) = (&Sampler::new(&settings.trace), Film::new(settings)?);
+        let mut traced = Traced { film, warnings: Vec::new(), preparation: Duration::ZERO };
+        // The time steps share the first one's focus and origin, and so the BLAS of what is static.
+        let (mut focus, mut origin) = (settings.trace.focus, None);
+        let (now, shutter) = (source.snapshot(), settings.trace.shutter);
+        let mut previous = (shutter > 0.0).then(|| source.snapshot_after(shutter)).transpose()?;
         let mut deadline = Instant::now() + WATCH_INTERVAL;
 
         for step in schedule::time_steps(&settings.trace) {
             let start = Instant::now();
-            let later = step.delay.map(|delay| request.scene.snapshot_after(delay)).transpose()?;
+            let later = step.delay.map(|delay| source.snapshot_after(delay)).transpose()?;
             let snapshot = later.as_ref().unwrap_or(now);
             let view = &request.camera.carry(request.view, now, snapshot);
-            let scene =
-                pool.install(|| cache.scene(token, snapshot, before.as_deref(), view, settings))?;
+            let scene = pool.install(|| {
+                let prepared = scenes.prepare_for_tracing(snapshot, settings);
+                let origin = *origin.get_or_insert(nearest_point(&prepared, view.eye));
+                let is_moving = |it: &RenderInstance| {
+                    previous
+                        .as_ref()
+                        .is_some_and(|previous| has_moved(previous, snapshot, it.source))
+                };
+                TraceScene::new(token, cache, &prepared, (view, origin), settings, is_moving)
+            })?;
             let focus = *focus.get_or_insert_with(|| autofocus(&scene, view, settings));
             let camera = ThinLens::new(view, scene.origin, focus, settings);
-            let context = Context { camera, sampler, settings, gain, backdrop };
+            let context = Context { camera, sampler, settings, gain, backdrop, numbers_instances };
             let new = |_| Wavefront::new(token, &scene, &context);
             let mut wavefronts: Vec<_> = (0..pool.current_num_threads()).map(new).collect();
-            traced.warnings.clone_from(&scene.warnings);
+            traced.warnings = scene::warnings(&scene.prepared, settings);
             traced.preparation += start.elapsed();
 
             for samples in step.rounds() {
@@ -130,10 +140,23 @@ impl Tracer {
                     }
                 }
             }
-            before = later;
+            previous = later;
         }
         Ok(traced)
     }
+}
+
+/// The point of the scene's bounds that is nearest the eye, where precision matters most.
+fn nearest_point(scene: &RenderScene, eye: DVec3) -> DVec3 {
+    if scene.instances.is_empty() { eye } else { eye.max(scene.bounds.min).min(scene.bounds.max) }
+}
+
+/// Whether an instance of `current` has moved or deformed since `previous`.
+fn has_moved(previous: &Snapshot, current: &Snapshot, index: usize) -> bool {
+    let (old, new) = (previous.instances.get(index), &current.instances[index]);
+    old.is_none_or(|old| {
+        old.geometry != new.geometry || old.world_from_object != new.world_from_object
+    })
 }
 
 /// The settings without exposure, which comes after tracing. An AOV takes one ray per pixel.

@@ -3,7 +3,7 @@
 use glam::{DVec2, UVec2, Vec4};
 use twinframe_image::compare::causes::Cause;
 use twinframe_image::compare::{Comparison, difference};
-use twinframe_scene::Pass;
+use twinframe_scene::{Pass, Slot};
 
 use super::neighbourhood;
 use super::picking::Hit;
@@ -119,7 +119,7 @@ fn visibility_cause(
         .fold(f64::INFINITY, f64::min);
     let nearer = usize::from(b.depth < a.depth);
     let is_tie = (a.depth - b.depth).abs() <= DEPTH_TIE * a.depth.max(b.depth);
-    let is_solid = !sides[nearer].picker.has_alpha(hits[nearer]);
+    let is_solid = sides[nearer].picker.instance(hits[nearer]).material.is_opaque;
     let both_cover = is_tie && least > ON_EDGE || is_solid && least > SUBPIXEL_ERROR;
     Some(if both_cover { Cause::DepthOrder } else { Cause::Coverage })
 }
@@ -128,7 +128,7 @@ fn is_textured_differently(diff: &PixelDiff, side: &Probes, [a, b]: [&PixelProbe
     let [albedo_contrast, normal_contrast] = b.contrasts;
     let shows_albedo = matches!(side.pass, Pass::Color | Pass::Albedo);
     let shows_normal_map = matches!(side.pass, Pass::Color | Pass::Normal)
-        && b.centre.is_some_and(|hit| side.picker.has_normal_map(hit));
+        && b.centre.is_some_and(|hit| side.picker.instance(hit).material.has_map(Slot::Normal));
     shows_albedo && diff.is_explained_by(difference::of_colors(a.albedo, b.albedo), albedo_contrast)
         || shows_normal_map
             && diff.is_explained_by(difference::of_normals(a.normal, b.normal), normal_contrast)

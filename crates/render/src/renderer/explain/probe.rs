@@ -2,18 +2,19 @@
 
 use glam::{DVec2, UVec2, Vec3};
 use rayon::prelude::*;
-use twinframe_base::{Result, update};
+use twinframe_base::{Result, Shared, update};
 use twinframe_image::compare::difference;
 use twinframe_image::compare::pixel::{PixelValues, SurfaceInfo};
 use twinframe_image::{Image, Pixels, Region};
-use twinframe_scene::camera::{Camera, StereoLayout, View};
-use twinframe_scene::settings::tone::Tone;
-use twinframe_scene::{Background, Pass, Settings};
+use twinframe_scene::camera::{StereoLayout, View};
+
+use twinframe_scene::{Pass, Settings};
 
 use super::picking::{Hit, Picker};
 use super::{Recipe, neighbourhood, window_around};
-use crate::renderer::stereo;
-use crate::renderer::{BackendKind, engine::Request};
+use crate::prepare::RenderScene;
+use crate::renderer::engine::Request;
+use crate::renderer::{BackendKind, Renderer, stereo};
 
 /// A relative step in depth between neighbours that counts as a silhouette.
 const DEPTH_STEP: f32 = 0.02;
@@ -86,93 +87,31 @@ impl<'a> Probes<'a> {
             light: light.as_ref().map(|light| light.at(pixel)),
             ..PixelProbe::default()
         };
-        let probes = pixels().zip(queries).map(start).collect();
+        let mut probes: Vec<_> = pixels().zip(queries).map(start).collect();
 
-        let is_traced = recipe.renderer.backend() == BackendKind::Trace;
-        let drawn = recipe.renderer.prepare(scene, &views[0], &one_eye).scene;
-        let mut side = Self {
-            pixels: probes,
-            picker: Picker::new(scene, drawn.into_owned(), is_traced),
-            sampling: match settings.samples() {
-                _ if is_traced && settings.pass == Pass::Color => Sampling::Stochastic,
-                4 => Sampling::Msaa4,
-                _ => Sampling::Centre,
-            },
-            pass: settings.pass,
-            backend: recipe.renderer.backend().name(),
-            views,
-            size,
+        let (backend, pass) = (recipe.renderer.backend(), settings.pass);
+        let sampling = match settings.samples() {
+            _ if backend == BackendKind::Trace && pass == Pass::Color => Sampling::Stochastic,
+            4 => Sampling::Msaa4,
+            _ => Sampling::Centre,
         };
-        (0..side.views.len()).try_for_each(|eye| side.add_aovs(&mut recipe, eye, &one_eye))?;
-        Ok(side)
-    }
-
-    /// Renders one AOV at a time, and keeps only the queried pixels.
-    fn add_aovs(&mut self, recipe: &mut Recipe, eye: usize, one_eye: &Settings) -> Result<()> {
-        let Self { picker, size, .. } = self;
-        let mut wanted: Vec<_> = self.pixels.iter_mut().filter(|it| it.eye == eye).collect();
-        if wanted.is_empty() {
-            return Ok(());
-        }
-        let (view, window) =
-            (&self.views[eye], window_around(wanted.iter().map(|it| it.pixel), *size));
-        let settings = |pass| {
-            update!(Settings {
-                pass,
-                linear: true,
-                background: Background::Transparent,
-                tone: update!(Tone { region: Some(window), ..Tone::default() }),
-                ..one_eye.clone()
-            })
-        };
-
-        let mut labelled = recipe.renderer.prepare(recipe.scene, view, one_eye);
-        let numbered =
-            (recipe.renderer.backend() == BackendKind::Trace).then(|| picker.with_a_node_each());
-        if numbered.is_none() {
-            *labelled.scene.to_mut() = picker.labelled();
-        }
-        let scene = numbered.as_ref().unwrap_or(recipe.scene);
-        let request =
-            Request { scene, camera: &Camera::default(), view, settings: &settings(Pass::Id) };
-        let mut ids = |sample| -> Result<Crop> {
-            Ok(Crop::cut(recipe.renderer.primitive_ids(request, &labelled, sample)?, *size, window))
-        };
-        for sample in (0..4).filter(|_| self.sampling == Sampling::Msaa4) {
-            let layer = ids(Some(sample))?;
-            for probe in &mut wanted {
-                probe.samples[sample as usize] = picker.hit(layer.at(probe.pixel));
+        let mut drawn = None;
+        for (eye, view) in views.iter().enumerate() {
+            let of_eye: Vec<_> = probes.iter_mut().filter(|probe| probe.eye == eye).collect();
+            if !of_eye.is_empty() {
+                let request = Request { scene, camera, view, settings: &one_eye };
+                drawn = Some(read_aovs(recipe.renderer, request, sampling, of_eye)?);
             }
         }
-        let centres = ids(None)?;
-
-        let albedos = recipe.aov(view, &settings(Pass::Albedo), window)?;
-        let normals = recipe.aov(view, &settings(Pass::Normal), window)?;
-        wanted.into_par_iter().for_each(|probe| {
-            let pixel = probe.pixel;
-            let (centre, albedo, normal) =
-                (picker.hit(centres.at(pixel)), albedos.at(pixel), normals.at(pixel));
-            (probe.centre, probe.albedo, probe.normal) = (centre, albedo, normal);
-            for other in neighbourhood(pixel, *size) {
-                let [of_albedo, of_normal] = &mut probe.contrasts;
-                *of_albedo = of_albedo.max(difference::of_colors(albedo, albedos.at(other)));
-                *of_normal = of_normal.max(difference::of_normals(normal, normals.at(other)));
-                let cosine = Vec3::from(normal).dot(normals.at::<[f32; 3]>(other).into());
-                probe.is_on_edge |= is_edge(centre, picker.hit(centres.at(other)), cosine);
-            }
-        });
-        Ok(())
+        let picker = Picker { scene, drawn: drawn.expect("there is a query") };
+        Ok(Self { pixels: probes, picker, sampling, pass, backend: backend.name(), views, size })
     }
 
     /// As [`Picker::edge_distance`], for a point within a query's pixel.
     pub fn edge_distance(&self, query: usize, hit: Hit, offset: DVec2) -> Option<f64> {
         let PixelProbe { eye, pixel, .. } = self.pixels[query];
-        self.picker.edge_distance(
-            hit,
-            &self.views[eye],
-            self.size.as_dvec2(),
-            pixel.as_dvec2() + offset,
-        )
+        let (size, point) = (self.size.as_dvec2(), pixel.as_dvec2() + offset);
+        self.picker.edge_distance(hit, &self.views[eye], size, point)
     }
 
     /// What is at the centre of a query's pixel, or else at one of its samples.
@@ -208,6 +147,45 @@ impl<'a> Probes<'a> {
     }
 }
 
+/// Renders one view's AOVs, one at a time, and fills in its probes. Returns the scene as it was drawn.
+fn read_aovs(
+    renderer: &mut Renderer,
+    request: Request,
+    sampling: Sampling,
+    mut probes: Vec<&mut PixelProbe>,
+) -> Result<Shared<RenderScene>> {
+    let size = UVec2::new(request.settings.width, request.settings.height);
+    let window = window_around(probes.iter().map(|probe| probe.pixel), size);
+    let index = |pixel: UVec2| pixel.y as usize * size.x as usize + pixel.x as usize;
+    let samples = if sampling == Sampling::Msaa4 { 4 } else { 0 };
+    let (drawn, ids) =
+        renderer.primitive_ids(request, window, samples, &mut |drawn, at, ids| {
+            for probe in &mut probes {
+                probe.samples[at] = Hit::decode(ids[index(probe.pixel)], drawn);
+            }
+        })?;
+    let hit = |pixel| Hit::decode(ids[index(pixel)], &drawn);
+
+    let mut aov = |pass| {
+        let settings = &request.aov_settings(pass, window);
+        renderer.render_view(Request { settings, ..request }).map(|image| Crop { image, window })
+    };
+    let (albedos, normals) = (aov(Pass::Albedo)?, aov(Pass::Normal)?);
+    probes.into_par_iter().for_each(|probe| {
+        let (centre, albedo, normal) =
+            (hit(probe.pixel), albedos.at(probe.pixel), normals.at(probe.pixel));
+        (probe.centre, probe.albedo, probe.normal) = (centre, albedo, normal);
+        for other in neighbourhood(probe.pixel, size) {
+            let [of_albedo, of_normal] = &mut probe.contrasts;
+            *of_albedo = of_albedo.max(difference::of_colors(albedo, albedos.at(other)));
+            *of_normal = of_normal.max(difference::of_normals(normal, normals.at(other)));
+            let cosine = Vec3::from(normal).dot(normals.at::<[f32; 3]>(other).into());
+            probe.is_on_edge |= is_edge(centre, hit(other), cosine);
+        }
+    });
+    Ok(drawn)
+}
+
 /// `cosine` is that of the angle between the normals there.
 fn is_edge(here: Option<Hit>, there: Option<Hit>, cosine: f32) -> bool {
     let (Some(here), Some(there)) = (here, there) else { return here.is_some() != there.is_some() };
@@ -226,12 +204,6 @@ impl Recipe<'_> {
         settings.tone.region = Some(window);
         Ok(Some(Crop { image: self.renderer.render(self.scene, self.camera, &settings)?, window }))
     }
-
-    fn aov(&mut self, view: &View, settings: &Settings, window: Region) -> Result<Crop> {
-        let request = Request { scene: self.scene, camera: self.camera, view, settings };
-        let image = self.renderer.render_view(request)?;
-        Ok(Crop { image, window })
-    }
 }
 
 /// The part of a pass that was rendered.
@@ -241,17 +213,9 @@ struct Crop {
 }
 
 impl Crop {
-    fn cut(whole: Vec<[f32; 4]>, size: UVec2, window: Region) -> Self {
-        let image = Image::new(size.x, size.y, Pixels::Linear(whole)).cropped_to(Some(window));
-        Self { image, window }
-    }
-
     fn at<T: Copy + 'static>(&self, pixel: UVec2) -> T {
         let Region { x, y, .. } = self.window;
-        *self
-            .image
-            .view()
-            .get(pixel.x - x, pixel.y - y)
-            .expect("the window holds what is asked for")
+        let view = self.image.view();
+        *view.get(pixel.x - x, pixel.y - y).expect("the window holds the pixel")
     }
 }

@@ -2,21 +2,27 @@
 //! pixels wide as the rasteriser draws it.
 
 use glam::{DAffine3, DVec3, Vec3};
+use twinframe_base::Shared;
 use twinframe_scene::camera::View;
-use twinframe_scene::{Geometry, Instance, Lens, Role, Settings, Topology};
+use twinframe_scene::{Geometry, Lens, Settings, Topology};
 
 use super::point::Transform;
-use crate::shading::strokes::{line_width, point_size};
+use crate::prepare::{RenderInstance, StrokeWidths};
 
-/// The same instance as triangles.
-pub fn expand(instance: &Instance, view: &View, settings: &Settings) -> Instance {
-    let Instance { geometry, material, world_from_object, .. } = instance;
+/// The quads, as two triangles each, and their `world_from_object`.
+pub fn expand(
+    instance: &RenderInstance,
+    view: &View,
+    settings: &Settings,
+) -> (Shared<Geometry>, DAffine3) {
+    let RenderInstance { mesh, material, world_from_object, .. } = instance;
+    let (geometry, widths) = (&mesh.geometry, StrokeWidths::new(settings));
     let is_line = geometry.topology == Topology::Lines;
     let (forced, default) = match is_line {
-        true => (settings.style.line_width, line_width(settings)),
-        false => (settings.style.point_size, point_size(settings)),
+        true => (settings.style.line_width, widths.line),
+        false => (settings.style.point_size, widths.point),
     };
-    let pixels = f64::from(forced.or(material.technique.stroke_width).unwrap_or(default));
+    let pixels = f64::from(forced.or(material.stroke_width).unwrap_or(default));
     let half_width = pixels * view.half_size(1.0).y / f64::from(settings.height);
     let [right, up, back] = [0, 1, 2].map(|axis| view.view_from_world.row(axis));
     let is_parallel = matches!(view.lens, Lens::Orthographic { .. });
@@ -55,7 +61,5 @@ pub fn expand(instance: &Instance, view: &View, settings: &Settings) -> Instance
         bytemuck::cast_vec(normals).into()
     });
     quads.tangents = None;
-    let (geometry, world_from_object) = (quads.into(), DAffine3::from_translation(view.eye));
-    let role = Role { casts_shadows: false, ..instance.role };
-    Instance { geometry, world_from_object, role, ..instance.clone() }
+    (quads.into(), DAffine3::from_translation(view.eye))
 }

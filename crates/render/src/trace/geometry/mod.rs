@@ -23,18 +23,17 @@ pub use self::point::{SurfacePoint, Transform};
 /// A repeated mesh is instanced only if its copies have more triangles than this in all.
 const MIN_INSTANCED_TRIANGLES: usize = 4096;
 
-/// One instance of the scene.
+/// An instance of the scene, as rays hit it.
 pub struct Surface {
-    /// What the id AOV holds for it, less 1.
-    pub object_id: u32,
+    /// The index of its instance.
+    pub source: usize,
     pub geometry: Shared<Geometry>,
     /// Its analytic shape, and `object_from_world`.
     pub shape: Option<(Arc<AnalyticShape>, DAffine3)>,
     pub transform: Transform,
     /// An index into the trace scene's materials.
     pub material: usize,
-    /// The fraction of it that is a perfect mirror.
-    pub reflectivity: f32,
+
     pub flags: u32,
     pub is_moving: bool,
 }

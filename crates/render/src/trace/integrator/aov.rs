@@ -1,15 +1,18 @@
 //! AOVs: the albedo, normal, depth or id at a primary hit.
 
-use glam::Vec3;
-use twinframe_scene::Pass;
+use glam::{Vec2, Vec3};
+use twinframe_scene::{Pass, Topology};
 use twinframe_shaders::glsl::varyings::FIRST_LABEL;
 use twinframe_simd::trace::Hit;
 
 use super::path::Path;
 use super::{Context, Wavefront};
+use crate::prepare::RenderInstance;
 use crate::trace::batch::MaterialSort;
+use crate::trace::geometry::PrimitiveId;
 use crate::trace::materials::inspect;
 use crate::trace::ray::RayQueue;
+use crate::trace::scene::TraceScene;
 
 impl Wavefront<'_> {
     pub(super) fn write_aovs(&mut self, queue: &RayQueue<Path>, hits: &[Hit]) {
@@ -28,13 +31,7 @@ impl Wavefront<'_> {
             let depth = (point.position.as_dvec3() - camera.eye).dot(camera.forward) as f32;
             let value = match settings.pass {
                 Pass::Depth => Vec3::X * depth,
-                Pass::Id => {
-                    // As aov.frag writes primitive ids. An analytic shape has none.
-                    let (surface, triangle) = (scene.surface(id(index)), id(index).primitive);
-                    let label = f32::from_bits(FIRST_LABEL + triangle as u32);
-                    let label = if surface.shape.is_some() { 0.0 } else { label };
-                    Vec3::new((surface.object_id + 1) as f32, label, depth)
-                }
+                Pass::Id => ids(scene, id(index), self.context.numbers_instances).extend(depth),
                 Pass::Normal if surface.truncate().length_squared() < 0.5 => {
                     -Vec3::from(rays[index].direction)
                 }
@@ -51,4 +48,14 @@ impl Wavefront<'_> {
             self.pass_through(&rays[index], &payloads[index], hits[index].distance, coverage);
         }
     }
+}
+
+/// The object id and the primitive label, as aov.frag writes them. An analytic shape has no label.
+fn ids(scene: &TraceScene, id: PrimitiveId, numbers_instances: bool) -> Vec2 {
+    let RenderInstance { source, node, mesh, .. } = scene.instance(id);
+    let object = if numbers_instances { *source as u32 } else { *node };
+    // A line or a point is two triangles.
+    let triangles = if mesh.geometry.topology == Topology::Triangles { 1 } else { 2 };
+    let label = f32::from_bits(FIRST_LABEL + id.primitive as u32 / triangles);
+    Vec2::new((object + 1) as f32, if scene.surface(id).shape.is_some() { 0.0 } else { label })
 }

@@ -26,7 +26,8 @@ impl Wavefront<'_> {
     /// The ground lies under everything, so only rays that missed reach it. Those that it reflects onto
     /// a surface are replaced, with their hits.
     pub(super) fn intersect_ground(&mut self, queue: &mut RayQueue<Path>, hits: &mut [Hit]) {
-        let Some(height) = self.scene.ground else { return };
+        let Some(ground) = self.scene.prepared.ground else { return };
+        let height = (ground.height - self.scene.origin.y) as f32;
         let ground_hit = |index: usize| {
             let (ray, path) = (&queue.rays[index], queue.payloads[index]);
             let (origin, direction) = (Vec3::from(ray.origin), Vec3::from(ray.direction));
@@ -39,7 +40,7 @@ impl Wavefront<'_> {
         };
         let mut ground_hits: Vec<_> = (0..hits.len()).filter_map(ground_hit).collect();
 
-        let (mirror, mut mirrored) = (self.context.settings.shadows.mirror, RayQueue::default());
+        let (mirror, mut mirrored) = (ground.reflectance, RayQueue::default());
         for it in ground_hits.iter().filter(|_| mirror > 0.0) {
             if self.random(&it.path, Dimension::Roulette).x < mirror {
                 let direction = Vec3::from(queue.rays[it.index].direction).reflect(Vec3::Y);

@@ -35,6 +35,8 @@ pub struct Context<'a> {
     pub gain: f32,
     /// The radiance that glass shows in place of the environment.
     pub backdrop: Option<Vec3>,
+    /// Whether the id AOV counts instances instead of nodes.
+    pub numbers_instances: bool,
 }
 
 /// One thread's paths in flight.

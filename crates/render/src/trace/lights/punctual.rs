@@ -9,7 +9,7 @@ use twinframe_scene::{LightKind, PlacedLight, Settings};
 use twinframe_shaders::blocks::LightRange;
 use twinframe_shaders::glsl::light_sample_batch::{input, output};
 
-use crate::shading::lights::Lights;
+use crate::prepare::Lights;
 use crate::trace::batch::{Batch, Program};
 use crate::trace::ray::FAR;
 use crate::trace::sampling::sample_cone;
