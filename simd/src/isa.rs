@@ -2,9 +2,9 @@
 
 #[cfg(target_arch = "aarch64")]
 use crate::vector::Neon;
-use crate::vector::Portable;
 #[cfg(target_arch = "x86_64")]
 use crate::vector::{Avx2, Avx512};
+use crate::vector::{Portable, Token};
 
 /// The one set whose kernels are built, if a variable names one for the sake of a short build.
 const ONLY: Option<Isa> = match option_env!("TWINFRAME_ONLY_ISA") {
@@ -24,26 +24,6 @@ pub enum Isa {
     Avx2,
     Neon,
     Portable,
-}
-
-/// Proof that this CPU has an instruction set.
-#[derive(Clone, Copy, Debug)]
-pub enum Token {
-    #[cfg(target_arch = "x86_64")]
-    Avx512(Avx512),
-    #[cfg(target_arch = "x86_64")]
-    Avx2(Avx2),
-    #[cfg(target_arch = "aarch64")]
-    Neon(Neon),
-    Portable(Portable),
-}
-
-impl Token {
-    /// As [`crate::Simd::HAS_VECTORS`].
-    #[inline]
-    pub fn has_vectors(self) -> bool {
-        !matches!(self, Self::Portable(_))
-    }
 }
 
 impl Isa {

@@ -11,5 +11,5 @@ pub mod shader;
 pub mod trace;
 pub mod vector;
 
-pub use isa::{Isa, Token};
-pub use vector::{Floats, Ints, LANES, Mask, Row, Simd};
+pub use isa::Isa;
+pub use vector::{Floats, Ints, LANES, Mask, Row, Simd, Token};

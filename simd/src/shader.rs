@@ -1,5 +1,6 @@
 //! What the generated shader kernels take and give.
 
+pub use crate::raster::{ATTRIBUTES, Corner};
 use crate::raster::{ColorTile, Colors, TriangleTable, unpack_fragment};
 use crate::sampler::{Aim, Group};
 use crate::vector::gather;
@@ -8,9 +9,6 @@ use crate::{Floats, Ints, Row, Simd, Token};
 /// Push constants, the instance's rows, and then the uniform blocks and depth layers in order of set and binding.
 pub const BLOCKS: usize = 10;
 pub const VERTEX_STREAMS: usize = 8;
-
-/// The four components of the position, then four for each of 16 locations.
-pub const ATTRIBUTES: usize = 68;
 
 /// What is the same for every vertex or fragment of one instance of a draw.
 #[derive(Clone, Copy)]
@@ -21,9 +19,6 @@ pub struct Uniforms<'a> {
     pub streams: &'a [&'a [u32]; VERTEX_STREAMS],
     pub textures: &'a [Group<'a>],
 }
-
-/// What a vertex shader gives for one corner of 16 triangles.
-pub type Corner = [Row; ATTRIBUTES];
 
 /// Shades the three corners of 16 triangles, from their vertex indices.
 pub type VertexKernel = fn(Token, &Uniforms, &[Row; 3], &mut [Corner; 3]);
@@ -38,7 +33,7 @@ pub type DiscardKernel = fn(Token, &Uniforms, &Fragments, &mut Aims, &mut [u16])
 /// among the inputs and among the outputs.
 pub type BatchKernel = fn(Token, &Uniforms, &[Row], &mut Aims, &mut [Row]);
 
-/// Room for each texture group's aim at the batch being shaded, and at the next.
+/// Each texture group's sample footprints, for the batch being shaded and for the next.
 #[derive(Default)]
 pub struct Aims(Vec<[Aim; 2]>);
 

@@ -1,5 +1,6 @@
 //! Every instruction set gives the portable path's bits, and that gives the answers known on paper.
 
+use twinframe_simd::sampler::Layout;
 use twinframe_simd::vector::{Octet, Portable, RunTable, gather, gather_corners, gather_strided};
 use twinframe_simd::{Floats, Ints, Isa, LANES, Mask, Row, Simd, kernel, math};
 
@@ -147,6 +148,30 @@ fn every_instruction_set_gives_the_same_bits() {
         // `.ci/check-arm` compares this between architectures.
         println!("on {} the digest is {digest:016x}", isa.name());
     }
+}
+
+kernel! {
+    fn first_words(simd: S, words: &[u32], first: usize, stride: usize) -> Row {
+        gather_strided(simd, words, first, stride)[0].row()
+    }
+}
+
+#[test]
+fn sizes_that_overflow_do_not_pass_the_bounds_checks() {
+    // A read outside the slice would find a 9.
+    let mut memory = [9; 256];
+    memory[100..164].fill(1);
+    let wraps = usize::MAX / (LANES - 1) + 1;
+    for token in Isa::ALL.into_iter().filter_map(Isa::token) {
+        for (first, stride) in
+            [(0, wraps), (0, usize::MAX), (0, 5), (62, 1), (usize::MAX - 3, 1), (usize::MAX, 0)]
+        {
+            let Row(lanes) = first_words(token, &memory[100..164], first, stride);
+            assert_eq!(lanes[0], i32::from(first < 64), "from {first} by {stride}");
+            assert!(!lanes.contains(&9), "from {first} by {stride}");
+        }
+    }
+    assert!(Layout::new([30, 2], usize::MAX / 4 + 1, 1, 4).is_none());
 }
 
 kernel! {

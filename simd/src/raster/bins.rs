@@ -5,7 +5,25 @@
 
 use std::ops::Range;
 
-use super::{PIXEL, TILE, Triangle};
+use bytemuck::{Pod, Zeroable};
+
+use super::{PIXEL, TILE};
+
+/// A triangle on the screen, wound clockwise whichever way it came. Kernels move it as three quads.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub struct Triangle {
+    /// In sub-pixels.
+    pub(super) x: [i32; 3],
+    pub(super) y: [i32; 3],
+    /// At the first corner, and its change for each sub-pixel along x and y.
+    depth: [f32; 3],
+    /// The first and the last pixel that it may cover, within the picture.
+    pub(super) first: [u16; 2],
+    pub(super) last: [u16; 2],
+    /// Its number within the draw, above a bit that says whether it faces the front.
+    identity: u32,
+}
 
 #[derive(Default)]
 pub struct Bins {
@@ -14,7 +32,7 @@ pub struct Bins {
     triangles: Vec<Triangle>,
     tiles: Vec<Bin>,
     across: usize,
-    /// The first `open` of these hold the piece at hand: a tile, and its triangles so far.
+    /// The first `open` of these hold the current piece: a tile, and its triangles so far.
     lists: Vec<(usize, Vec<Triangle>)>,
     open: usize,
 }
@@ -61,7 +79,7 @@ impl Bins {
     /// the stack, and reading it back in other pieces costs more than all the rest.
     #[inline(always)]
     pub(super) fn add_within(&mut self, tile: [usize; 2]) -> &mut Triangle {
-        self.list(tile).push_mut(bytemuck::Zeroable::zeroed())
+        self.list(tile).push_mut(Triangle::zeroed())
     }
 
     #[inline(never)]

@@ -2,8 +2,8 @@
 //!
 //! Only positions are clipped. Attributes are interpolated from the whole triangle's corners.
 
+use super::Corner;
 use crate::Row;
-use crate::shader::Corner;
 
 type Position = [f64; 4];
 

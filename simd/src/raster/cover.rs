@@ -3,7 +3,7 @@
 //! The blocks that 16 triangles may touch are listed first, and then tested in one flat loop.
 //! Nested loops over so few blocks would spend their time on mispredicted branches.
 
-use super::depth::{General, Nearer, Tester, Untested};
+use super::depth::{AnyTest, GreaterTest, NoTest, Tester};
 use super::planes::Planes;
 use super::{BLOCK, BLOCKS_ACROSS, DepthTile, LANE_X, LANE_Y, TILE, TILE_BLOCKS, Tests, Triangle};
 use crate::{Floats, Ints, LANES, Mask, Row, Simd, kernel};
@@ -13,7 +13,7 @@ use crate::{Floats, Ints, LANES, Mask, Row, Simd, kernel};
 pub struct Coverage {
     /// Sixteen bits, one a pixel, for each sample position.
     pub samples: u64,
-    /// The triangle's, and its index among those that were covered with it.
+    /// The triangle's identity, and its index in the slice that [`cover`] was given.
     pub(super) identity: u32,
     triangle: u16,
     pub block: u8,
@@ -54,12 +54,12 @@ fn pixels_of(block: u8) -> [&'static [Row; 2]; 2] {
 
 /// Blocks to test: each has its number in the low byte, and its triangle's lane above that.
 struct Candidates {
-    blocks: [i32; Self::PLENTY + TILE_BLOCKS + LANES],
+    blocks: [i32; Self::FLUSH_AT + TILE_BLOCKS + LANES],
     count: usize,
 }
 
 impl Candidates {
-    const PLENTY: usize = 4 * LANES;
+    const FLUSH_AT: usize = 4 * LANES;
 
     #[inline(always)]
     fn add<S: Simd, const SAMPLES: usize>(
@@ -113,7 +113,7 @@ impl Candidates {
             let y = (row * BLOCK as i32 + nearest_pixel(down)) as f32;
             let nearest = x.mul_add(simd.float(across), simd.float(y * down)) + start;
             let reached = columns & !(greatest[0] | greatest[1] | greatest[2]).is_negative().bits();
-            let reached = tester.narrow(simd, row as usize, reached, nearest);
+            let reached = tester.cull(simd, row as usize, reached, nearest);
             let spare = self.blocks[self.count..]
                 .first_chunk_mut()
                 .expect("there is room for a whole tile");
@@ -136,14 +136,14 @@ kernel! {
         depth: &mut DepthTile,
         passed: &mut Vec<Coverage>,
     ) {
-        match (Nearer::new(tests, depth), Untested::new(tests), samples) {
+        match (GreaterTest::new(tests, depth), NoTest::new(tests), samples) {
             (Some(tester), _, 1) => cover_all::<S, _, 1>(simd, triangles, origin, tester, passed),
             (Some(tester), ..) => cover_all::<S, _, 4>(simd, triangles, origin, tester, passed),
             (_, Some(tester), 1) => cover_all::<S, _, 1>(simd, triangles, origin, tester, passed),
             (.., 1) => {
-                cover_all::<S, _, 1>(simd, triangles, origin, General::new(tests, depth), passed)
+                cover_all::<S, _, 1>(simd, triangles, origin, AnyTest::new(tests, depth), passed)
             }
-            _ => cover_all::<S, _, 4>(simd, triangles, origin, General::new(tests, depth), passed),
+            _ => cover_all::<S, _, 4>(simd, triangles, origin, AnyTest::new(tests, depth), passed),
         }
     }
 }
@@ -177,7 +177,7 @@ fn cover_all<S: Simd, T: Tester<S>, const SAMPLES: usize>(
                 continue;
             }
             candidates.add(simd, &planes, lane, &mut tester);
-            if candidates.count >= Candidates::PLENTY || lane + 1 == lanes {
+            if candidates.count >= Candidates::FLUSH_AT || lane + 1 == lanes {
                 let blocks = &candidates.blocks[..candidates.count];
                 if planes.are_floats {
                     test_blocks::<S, SAMPLES, true>(
@@ -316,7 +316,7 @@ fn test_samples<S: Simd, const SAMPLES: usize>(
 kernel! {
     /// Runs the tests on coverage that is already known, and keeps the samples that pass. This is the
     /// second half of drawing with a shader that discards.
-    pub fn recover(
+    pub fn retest(
         simd: S,
         triangles: &[Triangle],
         origin: [i32; 2],
@@ -325,24 +325,24 @@ kernel! {
         depth: &mut DepthTile,
         coverage: &mut [Coverage],
     ) {
-        if Untested::new(tests).is_some() {
+        if NoTest::new(tests).is_some() {
             return;
         }
-        match (Nearer::new(tests, depth), samples) {
-            (Some(tester), 1) => retest::<S, 1>(simd, triangles, origin, tester, coverage),
-            (Some(tester), _) => retest::<S, 4>(simd, triangles, origin, tester, coverage),
+        match (GreaterTest::new(tests, depth), samples) {
+            (Some(tester), 1) => retest_all::<S, 1>(simd, triangles, origin, tester, coverage),
+            (Some(tester), _) => retest_all::<S, 4>(simd, triangles, origin, tester, coverage),
             (None, 1) => {
-                retest::<S, 1>(simd, triangles, origin, General::new(tests, depth), coverage)
+                retest_all::<S, 1>(simd, triangles, origin, AnyTest::new(tests, depth), coverage)
             }
             (None, _) => {
-                retest::<S, 4>(simd, triangles, origin, General::new(tests, depth), coverage)
+                retest_all::<S, 4>(simd, triangles, origin, AnyTest::new(tests, depth), coverage)
             }
         }
     }
 }
 
 #[inline(always)]
-fn retest<S: Simd, const SAMPLES: usize>(
+fn retest_all<S: Simd, const SAMPLES: usize>(
     simd: S,
     triangles: &[Triangle],
     origin: [i32; 2],

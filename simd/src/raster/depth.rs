@@ -1,6 +1,6 @@
 //! A tile's depth and stencil, and the tests against them.
 
-use super::floors::Floors;
+use super::hi_z::HiZ;
 use super::{BLOCK, BLOCKS_ACROSS, TILE, TILE_BLOCKS};
 use crate::{Floats, Ints, Mask, Row, Simd};
 
@@ -81,7 +81,7 @@ pub struct DepthTile {
     /// Left empty, standing for `clear_stencil`, until a draw uses it.
     stencil: Vec<Row>,
     clear_stencil: u8,
-    floors: Floors,
+    hi_z: HiZ,
 }
 
 impl DepthTile {
@@ -90,7 +90,7 @@ impl DepthTile {
         self.depth.resize(TILE_BLOCKS * samples, Row::from_floats([depth + 0.0; _]));
         self.stencil.clear();
         self.clear_stencil = stencil;
-        self.floors = Floors::default();
+        self.hi_z = HiZ::default();
     }
 
     /// Copies a tile with one sample out to lines of [`TILE`] depths, `stride` words apart.
@@ -105,7 +105,7 @@ impl DepthTile {
     }
 }
 
-/// The tests of one draw, settled before its triangles are walked.
+/// The depth and stencil tests of one draw, specialised before its triangles are rasterised.
 pub trait Tester<S: Simd> {
     const PASSES_ALL: bool = false;
 
@@ -119,23 +119,23 @@ pub trait Tester<S: Simd> {
         front: bool,
     ) -> S::Mask;
 
-    /// Of some blocks in one row, those where a triangle that is nowhere nearer than `nearest` may pass.
+    /// Hi-Z: of some blocks in one row, those where a triangle's `nearest` depth may pass.
     #[inline(always)]
-    fn narrow(&mut self, _simd: S, _row: usize, blocks: u16, _nearest: S::Floats) -> u16 {
+    fn cull(&mut self, _simd: S, _row: usize, blocks: u16, _nearest: S::Floats) -> u16 {
         blocks
     }
 }
 
-pub struct Untested;
+pub struct NoTest;
 
-impl Untested {
+impl NoTest {
     pub fn new(tests: &Tests) -> Option<Self> {
         (tests.depth == Compare::ALWAYS && !tests.writes_depth && tests.stencil.is_none())
             .then_some(Self)
     }
 }
 
-impl<S: Simd> Tester<S> for Untested {
+impl<S: Simd> Tester<S> for NoTest {
     const PASSES_ALL: bool = true;
 
     #[inline(always)]
@@ -145,27 +145,27 @@ impl<S: Simd> Tester<S> for Untested {
 }
 
 /// The usual case under reversed depth: greater, or greater or equal, and no stencil.
-pub struct Nearer<'a> {
+pub struct GreaterTest<'a> {
     rows: &'a mut [Row],
-    floors: &'a mut Floors,
+    hi_z: &'a mut HiZ,
     /// 1 if equal depths pass.
     allowance: i32,
     writes: bool,
 }
 
-impl<'a> Nearer<'a> {
+impl<'a> GreaterTest<'a> {
     pub fn new(tests: &Tests, tile: &'a mut DepthTile) -> Option<Self> {
         let applies = tests.depth.greater && !tests.depth.less && tests.stencil.is_none();
         applies.then_some(Self {
             rows: &mut tile.depth,
-            floors: &mut tile.floors,
+            hi_z: &mut tile.hi_z,
             allowance: tests.depth.equal.into(),
             writes: tests.writes_depth,
         })
     }
 }
 
-impl<S: Simd> Tester<S> for Nearer<'_> {
+impl<S: Simd> Tester<S> for GreaterTest<'_> {
     #[inline(always)]
     fn test(
         &mut self,
@@ -185,29 +185,29 @@ impl<S: Simd> Tester<S> for Nearer<'_> {
     }
 
     #[inline(always)]
-    fn narrow(&mut self, simd: S, row: usize, blocks: u16, nearest: S::Floats) -> u16 {
-        self.floors.narrow(simd, self.rows, row, blocks, nearest)
+    fn cull(&mut self, simd: S, row: usize, blocks: u16, nearest: S::Floats) -> u16 {
+        self.hi_z.cull(simd, self.rows, row, blocks, nearest)
     }
 }
 
-pub struct General<'a> {
+pub struct AnyTest<'a> {
     tile: &'a mut DepthTile,
     tests: &'a Tests,
 }
 
-impl<'a> General<'a> {
+impl<'a> AnyTest<'a> {
     pub fn new(tests: &'a Tests, tile: &'a mut DepthTile) -> Self {
         if tests.stencil.is_some() {
             tile.stencil.resize(tile.depth.len(), Row([tile.clear_stencil.into(); _]));
         }
         if tests.writes_depth {
-            tile.floors = Floors::default();
+            tile.hi_z = HiZ::default();
         }
         Self { tile, tests }
     }
 }
 
-impl<S: Simd> Tester<S> for General<'_> {
+impl<S: Simd> Tester<S> for AnyTest<'_> {
     #[inline(always)]
     fn test(
         &mut self,

@@ -4,8 +4,7 @@
 //! rasterisation), so they are perspective-correct, need no clipping, and hold outside the triangle
 //! too. That is what lets a shader evaluate its own triangle at a neighbouring pixel.
 
-use super::Viewport;
-use crate::shader::{ATTRIBUTES, Corner};
+use super::{ATTRIBUTES, Corner, Viewport};
 use crate::vector::RunTable;
 use crate::{Floats, Ints, Mask, Row, Simd, kernel};
 

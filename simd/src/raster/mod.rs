@@ -4,7 +4,7 @@
 //! | --- | --- | --- |
 //! | `project`, `setup`, `clip` | clip-space corners | snapped triangles that may cover a sample |
 //! | `bins` | those | a list for each tile |
-//! | `planes`, `cover`, `depth`, `floors` | a tile's list | the samples that each triangle wins in each block |
+//! | `planes`, `cover`, `depth`, `hi_z` | a tile's list | the samples that each triangle wins |
 //! | `fragments`, `interpolate` | the coverage that stays visible | full batches for a shader |
 //! | `color` | shaded batches | the tile's pixels |
 //!
@@ -15,16 +15,16 @@ mod clip;
 mod color;
 mod cover;
 mod depth;
-mod floors;
 mod fragments;
+mod hi_z;
 mod interpolate;
 mod planes;
 mod project;
 mod setup;
 
-pub use bins::{Bins, Run};
+pub use bins::{Bins, Run, Triangle};
 pub use color::{Blend, ColorFormat, ColorTile, Colors, prefetch_lines, write_colors};
-pub use cover::{Coverage, cover, recover};
+pub use cover::{Coverage, cover, retest};
 pub use depth::{Compare, DepthTile, StencilFace, StencilOp, Tests};
 pub(crate) use fragments::unpack_fragment;
 pub use fragments::{FragmentList, list_blocks, list_fragments};
@@ -33,7 +33,7 @@ pub use project::{
     Projected, Viewport, corner_indices, fetch_projected, index_range, project_corners,
     project_vertices, sequential_corner_indices,
 };
-pub use setup::{Facing, Triangle, set_up, set_up_clipping};
+pub use setup::{Facing, set_up, set_up_clipping};
 
 use crate::Row;
 
@@ -54,6 +54,12 @@ pub const LONGEST_SIDE: u32 = 16384;
 /// left are under 2^23 sub-pixels, so they are exact as floats, and an edge function that is
 /// stepped by whole pixels changes by less than 2^30 across a tile.
 const GUARD_BAND: f32 = 16000.0;
+
+/// The four components of the position, then four for each of 16 locations.
+pub const ATTRIBUTES: usize = 68;
+
+/// What a vertex shader gives for one corner of 16 triangles.
+pub type Corner = [Row; ATTRIBUTES];
 
 /// Where each lane lies in its block.
 const LANE_X: Row = Row([0, 1, 2, 3, 0, 1, 2, 3, 0, 1, 2, 3, 0, 1, 2, 3]);

@@ -5,8 +5,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::{GUARD_BAND, PIXEL};
-use crate::shader::Corner;
+use super::{Corner, GUARD_BAND, PIXEL};
 use crate::vector::{gather, gather_corners, gather_strided};
 use crate::{Floats, Ints, LANES, Mask, Row, Simd, kernel};
 

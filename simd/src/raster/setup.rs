@@ -1,28 +1,13 @@
 //! Culls 16 triangles at a time, and bins those that may cover a sample.
 
-use bytemuck::{Pod, Zeroable};
+use bytemuck::Zeroable;
 
 use super::project::{OUTSIDE, project};
-use super::{Bins, PIXEL, Projected, SUBPIXEL_BITS, TILE, Viewport, clip, sample_extent};
-use crate::shader::Corner;
+use super::{
+    Bins, Corner, PIXEL, Projected, SUBPIXEL_BITS, TILE, Triangle, Viewport, clip, sample_extent,
+};
 use crate::vector::set_bits;
 use crate::{Floats, Ints, LANES, Mask, Row, Simd, kernel};
-
-/// A triangle on the screen, wound clockwise whichever way it came. Kernels move it as three quads.
-#[derive(Clone, Copy, Debug, Pod, Zeroable)]
-#[repr(C)]
-pub struct Triangle {
-    /// In sub-pixels.
-    pub(super) x: [i32; 3],
-    pub(super) y: [i32; 3],
-    /// At the first corner, and its change for each sub-pixel along x and y.
-    depth: [f32; 3],
-    /// The first and the last pixel that it may cover, within the picture.
-    pub(super) first: [u16; 2],
-    pub(super) last: [u16; 2],
-    /// Its number within the draw, above a bit that says whether it faces the front.
-    identity: u32,
-}
 
 #[derive(Clone, Copy, Debug)]
 pub struct Facing {
@@ -230,7 +215,7 @@ fn transposed<S: Simd>(fields: [S::Ints; 4]) -> [Row; 4] {
     [a.row(), b.row(), c.row(), d.row()]
 }
 
-/// Whether a pixel's centre is surely outside. Most specks that reach for one pixel miss it.
+/// Whether a pixel's centre is surely outside. Most micro-triangles whose bounds hold one miss it.
 #[inline(always)]
 fn misses_centre<S: Simd>(
     simd: S,
@@ -242,12 +227,12 @@ fn misses_centre<S: Simd>(
     let (bits, half) = (simd.int(SUBPIXEL_BITS), simd.int(PIXEL / 2));
     let x = (pixel[0].shift_left(bits) + half - corner[0]).to_floats();
     let y = (pixel[1].shift_left(bits) + half - corner[1]).to_floats();
-    // Exact for a speck. A large triangle can reach for one pixel too, in a corner of the picture.
-    let is_speck =
+    // Exact only for a micro-triangle. A large one's bounds can hold one pixel too, at a corner.
+    let is_micro =
         dx1.abs().max(dy1.abs()).max(dx2.abs().max(dy2.abs())).lt(simd.float(2.0 * PIXEL as f32));
     let (second, third) = (x.mul_sub(dy2, y * dx2), y.mul_sub(dx1, x * dy1));
     let least = (second * area).min(third * area).min((area - second - third) * area);
-    is_speck & least.lt(simd.float(0.0))
+    is_micro & least.lt(simd.float(0.0))
 }
 
 /// The first and the last pixel of the picture with a sample between the corners, along one axis.

@@ -2,9 +2,9 @@
 //! along the longer side of a pixel's footprint, from the level that suits their spacing.
 
 use super::filter::filter;
-use super::footprint::{level_of_squared, squared_sides};
+use super::footprint::{lod_of_squared, squared_sides};
 use super::levels::flat_point;
-use super::{Channels, Fetch, Levels};
+use super::{Channels, Fetch, MipFootprints};
 use crate::{Floats, Mask, Row, kernel};
 
 kernel! {
@@ -22,10 +22,10 @@ kernel! {
         let (one, most) = (simd.float(1.0), simd.float(fetch.sampler.anisotropy.into()));
         let ratio = (longer / along_x.min(along_y).max(one)).sqrt().clamp(one, most);
         let reads = -(-ratio).floor();
-        let (detail, share) = (level_of_squared(simd, longer / (ratio * ratio)), one / reads);
+        let (lod, share) = (lod_of_squared(simd, longer / (ratio * ratio)), one / reads);
 
         let rows = destinations(fetch.channels);
-        let (mut sums, mut levels) = ([Row::ZERO; MOST_CHANNELS], Levels::default());
+        let (mut sums, mut levels) = ([Row::ZERO; MOST_CHANNELS], MipFootprints::default());
         for read in 0..fetch.sampler.anisotropy {
             let is_wanted = simd.float(read.into()).lt(reads);
             if !is_wanted.any() {
@@ -33,7 +33,7 @@ kernel! {
             }
             let along = simd.float(f32::from(read) + 0.5).mul_sub(share, simd.float(0.5));
             let point = flat_point(simd, fetch, du.mul_add(along, u), dv.mul_add(along, v));
-            levels.find::<S, false>(simd, fetch, point, detail);
+            levels.find::<S, false>(simd, fetch, point, lod);
             if levels.has_coarse {
                 filter::<S, true>(simd, fetch, &levels, outputs);
             } else {
@@ -58,7 +58,7 @@ fn destinations(channels: &Channels) -> impl Iterator<Item = usize> + Clone {
     let (windows, floats) = match *channels {
         Channels::Fixed(ref windows) => (windows.as_slice(), 0..0),
         Channels::Float { first_destination: first }
-        | Channels::Picture { first_destination: first, .. } => (&[][..], first..first + 4),
+        | Channels::LinearImage { first_destination: first, .. } => (&[][..], first..first + 4),
     };
     windows.iter().flat_map(|window| window.destinations.iter().copied()).chain(floats)
 }

@@ -6,7 +6,7 @@
 
 use super::footprint::{Footprint, ONE};
 use super::layout::{FLOAT_TEXEL_BYTES, PITCH, WIDE_ONE};
-use super::{Channels, Fetch, Levels};
+use super::{Channels, Fetch, MipFootprints};
 use crate::vector::Source;
 use crate::{Floats, Ints, Row, Simd};
 
@@ -29,7 +29,7 @@ fn corners<'a>(
 pub fn filter<S: Simd, const COARSE: bool>(
     simd: S,
     fetch: &Fetch,
-    levels: &Levels,
+    levels: &MipFootprints,
     outputs: &mut [Row],
 ) {
     let (fine, coarse) = (&levels.fine, if COARSE { &levels.coarse } else { &levels.fine });
@@ -59,7 +59,7 @@ pub fn filter<S: Simd, const COARSE: bool>(
                 store_fixed(simd, S::Ints::transpose_quads(steps), &window.destinations, outputs);
             }
         }
-        Channels::Picture { .. } => {}
+        Channels::LinearImage { .. } => {}
         Channels::Float { first_destination }
             if let Some(colors) = shared_float::<S, COARSE>(simd, fetch, levels) =>
         {
@@ -99,7 +99,7 @@ pub fn filter<S: Simd, const COARSE: bool>(
 fn shared_float<S: Simd, const COARSE: bool>(
     simd: S,
     fetch: &Fetch,
-    levels: &Levels,
+    levels: &MipFootprints,
 ) -> Option<[S::Floats; 4]> {
     let fine = levels.fine.upper_left.shared(simd)?;
     let coarse = if COARSE { levels.coarse.upper_left.shared(simd)? } else { 0 };

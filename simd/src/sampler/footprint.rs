@@ -62,11 +62,11 @@ pub fn cube_point<S: Simd>(simd: S, [x, y, z]: [S::Floats; 3]) -> Point<S> {
     }
 }
 
-/// The level that makes the longer of a pixel's two sides one texel long.
+/// The LOD: the level that makes the longer of a pixel's two sides one texel long.
 #[inline(always)]
-pub fn level_of_detail<S: Simd>(simd: S, size: [u32; 2], gradients: [S::Floats; 4]) -> S::Floats {
+pub fn lod_of_gradients<S: Simd>(simd: S, size: [u32; 2], gradients: [S::Floats; 4]) -> S::Floats {
     let [along_x, along_y] = squared_sides(simd, size, gradients);
-    level_of_squared(simd, along_x.max(along_y))
+    lod_of_squared(simd, along_x.max(along_y))
 }
 
 /// The squared lengths of a pixel's two sides, in texels.
@@ -82,7 +82,7 @@ pub fn squared_sides<S: Simd>(
 }
 
 #[inline(always)]
-pub fn level_of_squared<S: Simd>(simd: S, squared: S::Floats) -> S::Floats {
+pub fn lod_of_squared<S: Simd>(simd: S, squared: S::Floats) -> S::Floats {
     // A float's bits are a piecewise linear logarithm. Halved, it is within 0.05 of a level.
     let bits = squared.max(simd.float(0.0)).as_ints() - simd.float(1.0).as_ints();
     bits.to_floats() * simd.float(0.5 / (1 << 23) as f32)

@@ -1,10 +1,10 @@
-//! Where texels lie in memory.
+//! The memory layout of packed textures.
 //!
 //! Maps that are read together are interleaved, so that one cache line and one load serve them
 //! all. Each face of each level has a border one texel wide, holding the opposite edge or, on a
 //! cube, the next face.
 //!
-//! A bordered level is cut into upright strips, each of which repeats the first column of the next.
+//! A bordered level is cut into vertical strips, and each repeats the first column of the next.
 //! Texels that are close in the picture then share pages, and the four of a bilinear read are always
 //! at the same distances from each other.
 
@@ -43,7 +43,9 @@ impl Layout {
 
     /// `None` if the texture is too large for 32-bit offsets.
     pub fn new(size: [u32; 2], faces: usize, levels: usize, texel_bytes: usize) -> Option<Self> {
+        // Bounding the faces keeps the products below from overflowing.
         if !(1..=LANES).contains(&levels)
+            || !(1..=u32::MAX as usize).contains(&faces.saturating_mul(texel_bytes))
             || size.iter().any(|side| !(1..=Self::LONGEST_SIDE).contains(side))
         {
             return None;

@@ -5,10 +5,10 @@ mod filter;
 mod footprint;
 mod layout;
 mod levels;
-mod picture;
+mod linear;
 
 pub use layout::{Channel, FLOAT_TEXEL_BYTES, Layout, PITCH, STRIP, WIDE_ONE, Window};
-use levels::Levels;
+use levels::MipFootprints;
 
 use crate::{Floats, Row, Token, kernel};
 
@@ -53,13 +53,13 @@ pub enum Channels {
     },
     /// Plain rows of RGBA with one level and no border, read clamped to the edge: bilinearly if
     /// they are 16-bit floats, and by the nearest pixel if they are 32-bit.
-    Picture {
+    LinearImage {
         is_half: bool,
         first_destination: usize,
     },
 }
 
-/// A read of one set of interleaved maps.
+/// A read of one packed texture.
 #[derive(Clone, Debug)]
 pub struct Fetch<'a> {
     pub layout: &'a Layout,
@@ -86,38 +86,38 @@ impl Group<'_> {
 pub enum Coordinates {
     /// u, v, then the change of both along x, and along y.
     Gradients([Row; 6]),
-    /// u, v and the level.
+    /// u, v and the LOD.
     Level([Row; 3]),
-    /// x, y, z and the level.
+    /// x, y, z and the LOD.
     Cube([Row; 4]),
     /// u, v and w.
     Volume([Row; 3]),
 }
 
-/// What a batch will read, for each fetch of a group.
+/// The sample footprints of a batch: the texels and weights of each fetch of a group.
 #[derive(Default)]
 pub struct Aim {
-    fetches: Vec<Levels>,
+    fetches: Vec<MipFootprints>,
     /// The coordinates, for the fetches that find their texels only as they read them.
     coordinates: [Row; 6],
 }
 
-/// Works out what a group will read, and starts to fetch it. Kernels aim a batch ahead where they
-/// can. Each kind of coordinates has a kernel of its own, and the choice folds away in the caller.
+/// Finds a group's footprints, and prefetches them. Kernels do this a batch ahead where they can.
+/// Each kind of coordinates has a kernel of its own, and the choice folds away in the caller.
 #[inline(always)]
-pub fn aim(token: Token, group: &Group, coordinates: &Coordinates, aim: &mut Aim) {
-    if aim.fetches.len() < group.fetches.len() {
-        make_room(aim, group.fetches.len());
+pub fn aim(token: Token, group: &Group, coordinates: &Coordinates, footprints: &mut Aim) {
+    if footprints.fetches.len() < group.fetches.len() {
+        grow(footprints, group.fetches.len());
     }
-    for (fetch, levels) in group.fetches.iter().zip(&mut aim.fetches) {
-        let is_picture = matches!(fetch.channels, Channels::Picture { .. });
+    for (fetch, levels) in group.fetches.iter().zip(&mut footprints.fetches) {
+        let is_linear_image = matches!(fetch.channels, Channels::LinearImage { .. });
         levels.is_anisotropic = false;
         match coordinates {
-            Coordinates::Gradients(rows) if is_picture || fetch.sampler.anisotropy > 1 => {
-                (aim.coordinates, levels.is_anisotropic) = (*rows, true);
+            Coordinates::Gradients(rows) if is_linear_image || fetch.sampler.anisotropy > 1 => {
+                (footprints.coordinates, levels.is_anisotropic) = (*rows, true);
             }
-            Coordinates::Level([u, v, _]) if is_picture => {
-                (aim.coordinates[0], aim.coordinates[1]) = (*u, *v);
+            Coordinates::Level([u, v, _]) if is_linear_image => {
+                (footprints.coordinates[0], footprints.coordinates[1]) = (*u, *v);
             }
             Coordinates::Gradients(rows) => levels::by_gradients(token, fetch, rows, levels),
             Coordinates::Level(rows) => levels::by_level(token, fetch, rows, levels),
@@ -129,24 +129,24 @@ pub fn aim(token: Token, group: &Group, coordinates: &Coordinates, aim: &mut Aim
 
 #[cold]
 #[inline(never)]
-fn make_room(aim: &mut Aim, fetches: usize) {
-    aim.fetches.resize(fetches, Levels::default());
+fn grow(footprints: &mut Aim, fetches: usize) {
+    footprints.fetches.resize(fetches, MipFootprints::default());
 }
 
 kernel! {
     /// Writes each wanted channel to its row of `outputs`, as floats.
-    pub fn read(simd: S, group: &Group, aim: &Aim, outputs: &mut [Row]) {
+    pub fn read(simd: S, group: &Group, footprints: &Aim, outputs: &mut [Row]) {
         for &destination in group.ones {
             outputs[destination] = simd.float(1.0).row();
         }
-        for (fetch, levels) in group.fetches.iter().zip(&aim.fetches) {
+        for (fetch, levels) in group.fetches.iter().zip(&footprints.fetches) {
             match *fetch.channels {
-                Channels::Picture { is_half, first_destination } => {
+                Channels::LinearImage { is_half, first_destination } => {
                     let outputs = &mut outputs[first_destination..];
-                    picture::read(simd.token(), fetch, is_half, &aim.coordinates, outputs);
+                    linear::read(simd.token(), fetch, is_half, &footprints.coordinates, outputs);
                 }
                 _ if levels.is_anisotropic => {
-                    anisotropy::read(simd.token(), fetch, &aim.coordinates, outputs)
+                    anisotropy::read(simd.token(), fetch, &footprints.coordinates, outputs)
                 }
                 _ if levels.has_coarse => filter::filter::<S, true>(simd, fetch, levels, outputs),
                 _ => filter::filter::<S, false>(simd, fetch, levels, outputs),

@@ -4,8 +4,7 @@ use std::arch::x86_64::*;
 use std::mem::transmute;
 
 use super::octet::avx2::F32x8;
-use super::{Floats, Ints, LANES, Mask, RUN_TABLE, Row, RunTable, Simd, window};
-use crate::Token;
+use super::{Floats, Ints, LANES, Mask, RUN_TABLE, Row, RunTable, Simd, Token, window};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Avx2(());

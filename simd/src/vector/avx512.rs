@@ -5,8 +5,7 @@ use std::mem::transmute;
 use std::ops::{BitAnd, BitOr, BitXor};
 
 use super::octet::avx2::F32x8;
-use super::{Avx2, Floats, Ints, LANES, Mask, RUN_TABLE, Row, RunTable, Simd, window};
-use crate::Token;
+use super::{Avx2, Floats, Ints, LANES, Mask, RUN_TABLE, Row, RunTable, Simd, Token, window};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Avx512(());

@@ -28,8 +28,10 @@ impl Addresses {
         data: &'a [u8],
         distances: [usize; N],
     ) -> Source<'a, N> {
-        let room =
-            data.len().checked_sub(self.limit as usize + QUAD_BYTES).expect("the data is padded");
+        let room = data
+            .len()
+            .checked_sub(QUAD_BYTES.saturating_add(self.limit as usize))
+            .expect("the data is padded");
         let mut starts = [data.as_ptr(); N];
         for (start, distance) in starts.iter_mut().zip(distances) {
             assert!(distance <= room);
@@ -145,15 +147,13 @@ pub fn gather_strided<S: Simd>(
     first: usize,
     stride: usize,
 ) -> [S::Ints; 4] {
-    let Some(last) = words.len().checked_sub(first + 4) else {
-        return gather_by_lane(
-            simd,
-            words,
-            simd.int(first as i32) + simd.load(&Row::LANE) * simd.int(stride as i32),
-        );
+    // The bounds checks saturate, so that no `first` or `stride` can wrap its way past them.
+    let starts = simd.int(first.min(i32::MAX as usize) as i32)
+        + simd.load(&Row::LANE) * simd.int(stride as i32);
+    let Some(last) = words.len().checked_sub(first.saturating_add(4)) else {
+        return gather_by_lane(simd, words, starts);
     };
-    if last < (LANES - 1) * stride {
-        let starts = simd.int(first as i32) + simd.load(&Row::LANE) * simd.int(stride as i32);
+    if last < stride.saturating_mul(LANES - 1) {
         return gather(
             simd,
             words,

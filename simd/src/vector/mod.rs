@@ -14,6 +14,7 @@ mod methods;
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+mod fma;
 mod gather;
 #[cfg(target_arch = "aarch64")]
 mod neon;
@@ -32,9 +33,27 @@ pub use portable::Portable;
 #[cfg(target_arch = "x86_64")]
 pub use {avx2::Avx2, avx512::Avx512};
 
-use crate::Token;
-
 pub const LANES: usize = 16;
+
+/// Proof that this CPU has an instruction set.
+#[derive(Clone, Copy, Debug)]
+pub enum Token {
+    #[cfg(target_arch = "x86_64")]
+    Avx512(Avx512),
+    #[cfg(target_arch = "x86_64")]
+    Avx2(Avx2),
+    #[cfg(target_arch = "aarch64")]
+    Neon(Neon),
+    Portable(Portable),
+}
+
+impl Token {
+    /// As [`Simd::HAS_VECTORS`].
+    #[inline]
+    pub fn has_vectors(self) -> bool {
+        !matches!(self, Self::Portable(_))
+    }
+}
 
 /// A vector in memory. Floats are kept as their bits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable)]

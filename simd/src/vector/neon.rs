@@ -8,8 +8,7 @@ use std::arch::asm;
 use std::mem::transmute;
 
 use super::octet::neon::F32x8;
-use super::{Floats, Ints, LANES, Mask, RUN_TABLE, Row, RunTable, Simd, window};
-use crate::Token;
+use super::{Floats, Ints, LANES, Mask, RUN_TABLE, Row, RunTable, Simd, Token, window};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Neon(());

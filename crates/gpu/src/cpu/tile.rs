@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use twinframe_simd::raster::{
     Blend, ColorFormat, ColorTile, Coverage, DepthTile, Run, TILE, TILE_BLOCKS, Triangle, cover,
-    recover,
+    retest,
 };
 
 use super::geometry::Geometry;
@@ -229,7 +229,7 @@ impl PendingFragments {
             );
             if self.coverage.len() > start {
                 self.shader.discard(context, instance, &mut self.coverage[start..]);
-                recover(
+                retest(
                     token,
                     triangles,
                     origin,

@@ -162,7 +162,7 @@ fn plan_group<'a, const SLICES: usize>(
                     plan.pictures.push((
                         picture,
                         layout,
-                        Channels::Picture { is_half, first_destination },
+                        Channels::LinearImage { is_half, first_destination },
                     ));
                 }
                 Map::Unused => plan.ones.extend(reads.iter().map(|read| read.row)),

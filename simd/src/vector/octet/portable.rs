@@ -4,7 +4,7 @@ use std::array::from_fn;
 use std::ops::{Add, Div, Mul, Sub};
 
 use super::Octet;
-use crate::vector::portable::fused_multiply_add;
+use crate::vector::fma::fused_multiply_add;
 
 #[derive(Clone, Copy)]
 pub struct F32x8(pub(in crate::vector) [f32; 8]);

@@ -1,25 +1,25 @@
-//! Hierarchical depth: the furthest depth in each block, by which 16 blocks are passed over at once.
+//! Hierarchical Z (Hi-Z): the furthest depth in each block, by which 16 blocks are culled at once.
 //!
-//! Depths only come nearer, so a floor that is out of date is merely too low. A row of floors is
-//! brought up to date once it has let enough blocks through to pay for that.
+//! Depths only come nearer, so an entry that is out of date is still conservative. A row of entries
+//! is refreshed once it has let enough blocks through to pay for that.
 
 use super::{BLOCKS_ACROSS, TILE_BLOCKS};
 use crate::{Floats, Ints, LANES, Mask, Row, Simd};
 
-/// Finding a row's floors costs about as much as testing four blocks.
-const PATIENCE: u32 = 20;
+/// In blocks let through. Refreshing a row costs about as much as testing four blocks.
+const REFRESH_AFTER: u32 = 20;
 
 #[derive(Default)]
-pub struct Floors {
+pub struct HiZ {
     /// One lane a block, as the bits of floats that are not negative.
     rows: [Row; BLOCKS_ACROSS],
     let_through: [u32; BLOCKS_ACROSS],
 }
 
-impl Floors {
-    /// Of some blocks in one row, those where the nearest depth of a triangle is not below the floor.
+impl HiZ {
+    /// Of some blocks in one row, those that do not hide a triangle's nearest depth.
     #[inline(always)]
-    pub fn narrow<S: Simd>(
+    pub fn cull<S: Simd>(
         &mut self,
         simd: S,
         depths: &[Row],
@@ -28,7 +28,7 @@ impl Floors {
         nearest: S::Floats,
     ) -> u16 {
         let row = row % BLOCKS_ACROSS;
-        if self.let_through[row] >= PATIENCE {
+        if self.let_through[row] >= REFRESH_AFTER {
             let row_length = depths.len() / TILE_BLOCKS * BLOCKS_ACROSS;
             self.rows[row] = furthest(simd, &depths[row * row_length..][..row_length]);
             self.let_through[row] = 0;
@@ -55,14 +55,14 @@ fn furthest<S: Simd>(simd: S, blocks: &[Row]) -> Row {
         }
         *row = least_of::<S>(S::Ints::transpose_quads(least)).row();
     }
-    let mut floors = Row::ZERO;
-    for (four, row) in floors.0.as_chunks_mut::<4>().0.iter_mut().zip(&by_quad) {
-        for (block, floor) in four.iter_mut().enumerate() {
-            *floor =
+    let mut entries = Row::ZERO;
+    for (four, row) in entries.0.as_chunks_mut::<4>().0.iter_mut().zip(&by_quad) {
+        for (block, entry) in four.iter_mut().enumerate() {
+            *entry =
                 row.0[block].min(row.0[block + 4]).min(row.0[block + 8].min(row.0[block + 12]));
         }
     }
-    floors
+    entries
 }
 
 #[inline(always)]

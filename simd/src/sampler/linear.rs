@@ -1,4 +1,4 @@
-//! Reads a picture where it lies, in plain rows. Making a texture of it would cost more than the
+//! Samples a linear image in place, in plain rows. Packing it would cost more than the
 //! one pass that usually reads it.
 
 use super::Fetch;
