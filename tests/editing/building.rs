@@ -126,10 +126,10 @@ fn lines_and_points_cover_their_own_pixels() {
 
 #[test]
 fn lights_are_in_lux_and_candela() {
-    // Head on, a rough white dielectric returns (0.96 + 0.04 / 4) / pi of its illuminance.
+    // Head on, a rough white surface absorbs nothing, and so returns its illuminance over pi.
     let mut scene = only(&square(), &Material::default().with_roughness(1.0));
     let lamp = scene.add_node(Node::new("lamp").with_position([0.0, 0.0, 2.0])).unwrap();
-    let lux = |scene: &Scene| middle(&mut drivers::cpu(), scene, &dark(3)).map(|it| it * PI / 0.97);
+    let lux = |scene: &Scene| middle(&mut drivers::cpu(), scene, &dark(3)).map(|it| it * PI);
     for (light, expected) in [
         (Some(Light::directional(2.0).with_color([1.0, 0.5, 0.0])), [2.0, 1.0, 0.0]),
         (Some(Light::point(8.0)), [2.0; 3]),
@@ -138,14 +138,14 @@ fn lights_are_in_lux_and_candela() {
         (None, [0.0; 3]),
     ] {
         scene.set_light(lamp, light).unwrap();
-        assert_near(lux(&scene), expected, 0.04);
+        assert_near(lux(&scene), expected, 0.02);
     }
     // The middle is 45 degrees off the axis of this one.
     let aside = Node::new("").with_look_at([0.0, 0.0, 2.0], [2.0, 0.0, 0.0]);
     let aside = scene.add_node(aside.with_light(Light::spot(4.0, 30.0, 40.0))).unwrap();
     assert_eq!(lux(&scene), [0.0; 3]);
     scene.set_light(aside, Some(Light::spot(4.0, 50.0, 60.0))).unwrap();
-    assert_near(lux(&scene), [1.0; 3], 0.04);
+    assert_near(lux(&scene), [1.0; 3], 0.02);
 }
 
 #[test]
@@ -232,6 +232,18 @@ fn removal_takes_children_and_leaves_other_ids_alone_for_good() {
 }
 
 #[test]
+fn a_built_scene_is_added_under_its_name_without_what_was_removed() {
+    let mut rig = Scene::default();
+    let gone = rig.add_node(tile("gone", 0)).unwrap();
+    rig.add_node(Node::new("lamp").with_light(Light::point(1.0))).unwrap();
+    rig.remove(gone).unwrap();
+    let mut scene = Scene::default();
+    let id = scene.add(&rig, "rig", STILL).unwrap();
+    assert_eq!((scene.node_id("rig"), scene.info().lights), (Some(id), 1));
+    assert_eq!(seen(&scene), [0; 4]);
+}
+
+#[test]
 fn a_files_objects_keep_their_ids_when_others_go() {
     let object = |x: i32| format!("o {x}\nv {x} 0 0\nv {x} 1 0\nv {x} 0 1\nf -3 -2 -1\n");
     let mut scene = parsed("three.obj", &[1, 2, 3].map(object).concat());
@@ -276,7 +288,8 @@ fn an_edited_material_keeps_what_was_not_edited() {
 fn puppet() -> Scene {
     let positions = [-1., 0., 0., 0., 0., 0., 0., 1., 0., -1., 0., 0., 0., 1., 0., -1., 1., 0.];
     let weights = [1.0, 0.0, 0.0, 0.0].repeat(6);
-    let numbers = [&positions[..], &weights, &[0., 1.], &[0., 0., 0., 1., 0., 0.]].concat();
+    let uvs = [0., 1., 1., 1., 1., 0., 0., 1., 1., 0., 0., 0.];
+    let numbers = [&positions[..], &weights, &[0., 1.], &[0., 0., 0., 1., 0., 0.], &uvs].concat();
     let bytes = numbers.into_iter().flat_map(f32::to_le_bytes);
     let data: String = bytes.map(|byte| format!("%{byte:02x}")).collect();
     let floats = |offset: u32, count: u32, kind: &str| {
@@ -285,11 +298,13 @@ fn puppet() -> Scene {
     };
     let file = serde_json::json!({
         "asset": {"version": "2.0"},
-        "buffers": [{"uri": format!("data:,{data}"), "byteLength": 200}],
-        "bufferViews": [{"buffer": 0, "byteLength": 200}],
+        "buffers": [{"uri": format!("data:,{data}"), "byteLength": 248}],
+        "bufferViews": [{"buffer": 0, "byteLength": 248}],
         "accessors": [floats(0, 6, "VEC3"), floats(18, 6, "VEC4"), floats(42, 2, "SCALAR"),
-            floats(44, 2, "VEC3"), {"count": 6, "componentType": 5121, "type": "VEC4"}],
-        "meshes": [{"primitives": [{"attributes": {"POSITION": 0, "WEIGHTS_0": 1, "JOINTS_0": 4}}]}],
+            floats(44, 2, "VEC3"), {"count": 6, "componentType": 5121, "type": "VEC4"},
+            floats(50, 6, "VEC2")],
+        "meshes": [{"primitives": [{"attributes":
+            {"POSITION": 0, "WEIGHTS_0": 1, "JOINTS_0": 4, "TEXCOORD_0": 5}}]}],
         "cameras": [{"type": "perspective", "perspective": {"yfov": 1}}],
         "skins": [{"joints": [3]}],
         "nodes": [{"camera": 0}, {"mesh": 0, "skin": 0}, {"children": [3]}, {"name": "joint"}],
@@ -328,9 +343,15 @@ fn a_skin_follows_its_joints_through_removals_and_new_parents() {
 }
 
 #[test]
-fn a_new_mesh_replaces_a_skinned_one() {
+fn a_posed_skin_takes_a_normal_map_or_a_new_mesh() {
     let mut scene = puppet();
     scene.set_time(None, 1.0).unwrap();
+    scene.set_material(2, &tilted()).unwrap();
+    assert_near(
+        normals(quarters(&mut drivers::cpu(), &scene, Pass::Normal))[1],
+        [0.6, 0., 0.8],
+        5e-3,
+    );
     scene.set_mesh(2, &square(), &colored(BLUE)).unwrap();
     assert_eq!(albedo(&scene), [BLUE; 4]);
 }
@@ -338,7 +359,7 @@ fn a_new_mesh_replaces_a_skinned_one() {
 #[test]
 fn a_scene_files_camera_stays_on_its_node_until_that_goes() {
     let camera = |name, z| {
-        format!("[[nodes]]\nname = '{name}'\ncamera = 'perspective'\nposition = [0, 0, {z}]\n")
+        format!("[[nodes]]\nname = '{name}'\ncamera = 'perspective'\ntranslate = [0, 0, {z}]\n")
     };
     let cameras = camera("near", 2) + &camera("far", 7);
     let text = format!("version = 1\n[[nodes]]\nshape = 'box'\n{cameras}[camera]\nnode = 'far'\n");

@@ -59,7 +59,7 @@ pub fn describe(head: &[u8]) -> Option<String> {
     if let Some(what) = placeholder(head) {
         return Some(what.to_owned());
     }
-    if let Some(model) = named(MODELS).or_else(|| model_in_a_wrapper(head)) {
+    if let Some(model) = named(MODELS).or_else(|| model_in_container(head)) {
         return Some(format!("is {model} file, which is not supported; export it as glTF"));
     }
     let tar = head.get(257..262).is_some_and(|magic| magic == b"ustar").then_some("a tar archive");
@@ -68,14 +68,14 @@ pub fn describe(head: &[u8]) -> Option<String> {
     }
     if head.starts_with(b"<") {
         let lowercase = head.to_ascii_lowercase();
-        let is_page = holds(&lowercase, b"<html") || holds(&lowercase, b"<!doctype html");
+        let is_page = contains(&lowercase, b"<html") || contains(&lowercase, b"<!doctype html");
         let what = if is_page { "an HTML page" } else { "an XML document" };
         return Some(format!("is {what}, not a model; a download may have failed"));
     }
     named(OTHERS).map(|what| format!("is {what}, not a model"))
 }
 
-fn model_in_a_wrapper(head: &[u8]) -> Option<&'static str> {
+fn model_in_container(head: &[u8]) -> Option<&'static str> {
     let inner: &[(&[u8], &str)] = match head {
         [b'P', b'K', 3, 4, ..] => {
             &[(b".usd", "a USDZ"), (b"3D/", "a 3MF"), (b"[Content_Types]", "a 3MF or Office")]
@@ -84,9 +84,9 @@ fn model_in_a_wrapper(head: &[u8]) -> Option<&'static str> {
         [b'M', b'M', _, _, _, _, 2, 0, ..] => return Some("a 3DS"),
         _ => return None,
     };
-    inner.iter().find(|(word, _)| holds(head, word)).map(|(_, name)| *name)
+    inner.iter().find(|(word, _)| contains(head, word)).map(|(_, name)| *name)
 }
 
-fn holds(bytes: &[u8], word: &[u8]) -> bool {
+fn contains(bytes: &[u8], word: &[u8]) -> bool {
     memchr::memmem::find(bytes, word).is_some()
 }

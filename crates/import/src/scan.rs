@@ -195,8 +195,8 @@ pub fn excerpt(word: &[u8]) -> String {
 /// Numbers as other locales, Fortran and Microsoft's C library print them.
 #[cold]
 fn unusual_number(word: &[u8]) -> Option<f64> {
-    let holds = |part: &[u8]| word.windows(part.len()).any(|at| at.eq_ignore_ascii_case(part));
-    if holds(b"#in") || holds(b"nan") {
+    let contains = |part: &[u8]| word.windows(part.len()).any(|at| at.eq_ignore_ascii_case(part));
+    if contains(b"#in") || contains(b"nan") {
         return Some(f64::NAN);
     }
     let word = word.strip_suffix(b",").or(word.strip_suffix(b"\\")).unwrap_or(word);

@@ -14,13 +14,13 @@ pub struct Source {
 }
 
 impl Source {
-    /// `path` is where the model lies, unless it came as bytes.
+    /// `path` is `None` for a model that came as bytes.
     pub fn new(name: &str, path: Option<&Path>, options: &LoadOptions, journal: &Journal) -> Self {
         let files = Resolver::new(name, path, options.allow_outside_files).noting(journal);
         Self { files, options: options.clone() }
     }
 
-    /// The load of a model that this one places.
+    /// The context for a model that this scene file refers to.
     pub fn for_model(&self, name: &str, path: &Path, options: &LoadOptions) -> Self {
         Self::new(name, Some(path), options, self.journal())
     }

@@ -138,7 +138,7 @@ impl Node {
             Self { number, parent, parent_from_node, rest, is_removed: true, ..Self::default() };
     }
 
-    /// Maps each index of a node that it holds.
+    /// Remaps its references to other nodes: its parent and its skin's joints.
     fn relink(&mut self, new_index: impl Fn(usize) -> usize) {
         self.parent = self.parent.map(&new_index);
         if let Some(skin) = self.rig.as_mut().and_then(|rig| rig.skin.as_mut()) {
@@ -190,7 +190,7 @@ impl Graph {
         if dropped.is_empty() {
             return;
         }
-        // A number goes only with the last node that has it.
+        // Nodes can share a number, whose channels stay until the last of them is dropped.
         let number = |&index: &usize| self.nodes[index].number_at(index);
         let mut gone: FxHashSet<_> = dropped.iter().map(number).collect();
         kept.iter().for_each(|index| _ = gone.remove(&number(index)));

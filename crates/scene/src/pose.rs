@@ -76,7 +76,7 @@ impl Pose {
         let deformed = rigged.into_par_iter().map(deform).collect();
 
         let mut instances = instances(graph, &world_from_nodes, &deformed);
-        let extents = measure(&mut instances, previous);
+        let extents = fill_bounds(&mut instances, previous);
         let non_finite = instances.iter().find(|one| !is_finite(one)).map(|one| one.node);
         instances.retain(is_finite);
         let placed = || {
@@ -180,7 +180,7 @@ fn instances(
 }
 
 /// Fills in the bounds. Only instances that are new or have moved have their vertices visited.
-fn measure(
+fn fill_bounds(
     instances: &mut [Instance],
     previous: Option<&Pose>,
 ) -> FxHashMap<Shared<Geometry>, Extent> {

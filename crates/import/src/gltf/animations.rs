@@ -10,8 +10,8 @@ use super::{Model, item, label, schema};
 
 pub fn read(model: &Model) -> Vec<Animation> {
     let animation = |(index, json): (usize, &schema::Animation)| {
-        let warn = |fault: &str| {
-            model.source.warn(format!("{}: {fault}", label("animation", index, &json.name)))
+        let warn = |message: &str| {
+            model.source.warn(format!("{}: {message}", label("animation", index, &json.name)))
         };
         let mut channels: BTreeMap<u32, Vec<Channel>> = BTreeMap::new();
         for one in &json.channels {

@@ -90,7 +90,7 @@ impl Hierarchy {
         source: &Source,
     ) -> Result<Self> {
         let mut entries: Vec<Entry> = Vec::new();
-        let mut lost = None;
+        let mut first_warning = None;
         let mut pending: Vec<_> =
             roots.iter().rev().map(|&(root, visibility)| (root, None, visibility)).collect();
         while let Some((index, parent, mut visibility)) = pending.pop() {
@@ -100,12 +100,12 @@ impl Hierarchy {
             let world_from_node = above * transform(node).0;
             if visibility != Visibility::Absent && !world_from_node.as_affine3a().is_finite() {
                 visibility = Visibility::Absent;
-                let fault = format!(
+                let message = format!(
                     "{} has a transform that is not finite, or of the wrong length",
                     label("node", index, &node.name)
                 );
-                source.warn(format!("{fault}; it and its children are left out"));
-                lost.get_or_insert(fault);
+                source.warn(format!("{message}; it and its children are left out"));
+                first_warning.get_or_insert(message);
             }
             if node.extensions.as_ref().is_some_and(|one| one.visibility.visible == Some(false)) {
                 visibility = visibility.min(Visibility::Invisible);
@@ -117,9 +117,9 @@ impl Hierarchy {
             let mesh = node.mesh.filter(|_| visibility == Visibility::Shown);
             entries.push(Entry { node: Some(index), parent, visibility, mesh, world_from_node });
         }
-        match lost {
-            Some(fault) if entries.iter().all(|entry| entry.mesh.is_none()) => {
-                Err(Error::input(format!("has nothing to draw: {fault}")))
+        match first_warning {
+            Some(message) if entries.iter().all(|entry| entry.mesh.is_none()) => {
+                Err(Error::input(format!("has nothing to draw: {message}")))
             }
             _ => Ok(Self { entries }),
         }

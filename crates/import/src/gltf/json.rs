@@ -66,14 +66,14 @@ fn parse_repaired(text: &str, source: &Source) -> Result<Document> {
         if error.is_eof() {
             return Err(Error::input("is cut short: the JSON does not end").caused_by(error));
         }
-        let refusal = Error::input(format!("is not valid glTF: {}", shortened(&error)));
+        let invalid = Error::input(format!("is not valid glTF: {}", shortened(&error)));
         if !error.to_string().starts_with("duplicate field") {
-            return Err(refusal.caused_by(error));
+            return Err(invalid.caused_by(error));
         }
-        // By way of a map, in which the last of two members wins.
+        // Parse through a `Value`, in which the last of two duplicate members wins.
         serde_json::from_str(&repaired.output)
             .and_then(serde_json::from_value)
-            .map_err(|_| refusal.caused_by(error))
+            .map_err(|_| invalid.caused_by(error))
     })
 }
 
@@ -194,12 +194,12 @@ impl<'a> JsonRepairer<'a> {
         } else {
             word.parse::<f64>().ok()
         };
-        let is_lost = number.is_some_and(|number| !number.is_finite());
+        let is_non_finite = number.is_some_and(|number| !number.is_finite());
         // No warning for an infinite distance, which is the default, or for bounds that we never read.
-        self.has_non_finite |= is_lost
+        self.has_non_finite |= is_non_finite
             && !matches!(self.string.0, "attenuationDistance" | "range" | "zfar" | "min" | "max");
         let is_absent =
-            is_lost || word == "null" || (number == Some(-1.0) && INDICES.contains(&key));
+            is_non_finite || word == "null" || (number == Some(-1.0) && INDICES.contains(&key));
         if is_absent && self.after_colon {
             self.output.truncate(self.string.1);
             (self.after_colon, self.after_value) = (false, false);

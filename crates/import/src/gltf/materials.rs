@@ -47,8 +47,8 @@ impl PendingMaterial {
                 return Self::default();
             }
         };
-        let warn = |fault: &str| {
-            model.source.warn(format!("{} {fault}", label("material", index, &json.name)))
+        let warn = |message: &str| {
+            model.source.warn(format!("{} {message}", label("material", index, &json.name)))
         };
         let none = Extensions::default();
         let extensions = json.extensions.as_deref().unwrap_or(&none);
@@ -76,7 +76,8 @@ impl PendingMaterial {
         plan
     }
 
-    /// Sets 0 and 1 keep their places, and higher ones take a free place. False if there was none.
+    /// Maps `TEXCOORD_n` to the two UV sets: 0 and 1 to themselves, others to a free one. False if
+    /// some did not fit.
     fn assign_uv_sets(&mut self) -> bool {
         let sets = &mut self.requirements.uv_sets;
         let mut wanted = Vec::new();

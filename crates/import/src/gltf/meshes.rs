@@ -21,18 +21,18 @@ pub struct MeshPlan<'a> {
     /// `None` is the default material.
     materials: BTreeMap<Option<usize>, PendingMaterial>,
     /// Primitives that differ only in material are decoded once.
-    jobs: Vec<Job<'a>>,
-    uses: Vec<Use>,
+    jobs: Vec<DecodeJob<'a>>,
+    references: Vec<Reference>,
 }
 
-struct Job<'a> {
+struct DecodeJob<'a> {
     /// Where it first occurs, for messages.
     place: String,
     primitive: &'a schema::Primitive,
     requirements: Requirements,
 }
 
-struct Use {
+struct Reference {
     mesh: usize,
     job: usize,
     material: Option<usize>,
@@ -44,7 +44,8 @@ impl<'a> MeshPlan<'a> {
         let variant = source.options().variant.as_ref();
         let variant =
             variant.map(|one| one.find("variant", &document.variant_names())).transpose()?;
-        let mut plan = Self { materials: BTreeMap::new(), jobs: Vec::new(), uses: Vec::new() };
+        let mut plan =
+            Self { materials: BTreeMap::new(), jobs: Vec::new(), references: Vec::new() };
         let mut known = FxHashMap::default();
         for index in hierarchy.shown_meshes() {
             let mesh = item(&document.meshes, index, "mesh")?;
@@ -61,10 +62,10 @@ impl<'a> MeshPlan<'a> {
                     if mesh.primitives.len() > 1 {
                         place += &format!(", primitive {number}");
                     }
-                    plan.jobs.push(Job { place, primitive, requirements });
+                    plan.jobs.push(DecodeJob { place, primitive, requirements });
                     plan.jobs.len() - 1
                 });
-                plan.uses.push(Use { mesh: index, job, material });
+                plan.references.push(Reference { mesh: index, job, material });
             }
         }
         Ok(plan)
@@ -75,7 +76,7 @@ impl<'a> MeshPlan<'a> {
     }
 
     pub fn decode(&self, model: &Model) -> Result<Vec<Decoded>> {
-        let decode = |job: &Job| {
+        let decode = |job: &DecodeJob| {
             primitive::decode(model, job.primitive, job.requirements)
                 .map_err(|error| error.within(&job.place))
         };
@@ -95,12 +96,12 @@ impl<'a> MeshPlan<'a> {
             let cause = warnings.first().map_or("the scene shows no mesh", String::as_str);
             bail!("has nothing to draw: {cause}");
         }
-        warnings.iter().for_each(|fault| model.source.warn(fault));
+        warnings.iter().for_each(|message| model.source.warn(message));
         let finish =
             |(index, plan): (_, PendingMaterial)| (index, Shared::new(plan.finish(textures)));
         let materials: BTreeMap<_, _> = self.materials.into_iter().map(finish).collect();
         let mut meshes = Meshes::new();
-        for Use { mesh, job, material } in self.uses {
+        for Reference { mesh, job, material } in self.references {
             if let Some(data) = &decoded[job].data {
                 meshes.entry(mesh).or_default().push((data, materials[&material].clone()));
             }
@@ -112,13 +113,13 @@ impl<'a> MeshPlan<'a> {
     fn warnings(&self, decoded: &[Decoded]) -> Vec<String> {
         let mut places: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
         for (job, decoded) in self.jobs.iter().zip(decoded) {
-            for fault in BTreeSet::from_iter(&decoded.warnings) {
-                places.entry(fault).or_default().push(&job.place);
+            for message in BTreeSet::from_iter(&decoded.warnings) {
+                places.entry(message).or_default().push(&job.place);
             }
         }
-        let line = |(fault, places): (&str, Vec<&str>)| match places.len() - 1 {
-            0 => format!("{} {fault}", places[0]),
-            others => format!("{} (like {others} more) {fault}", places[0]),
+        let line = |(message, places): (&str, Vec<&str>)| match places.len() - 1 {
+            0 => format!("{} {message}", places[0]),
+            others => format!("{} (like {others} more) {message}", places[0]),
         };
         places.into_iter().map(line).collect()
     }

@@ -62,10 +62,10 @@ fn graph(model: &Model, file_bytes: usize) -> Result<Graph> {
     let document = model.document;
     let hierarchy = Hierarchy::new(model)?;
     let plan = MeshPlan::new(model, &hierarchy)?;
-    let refused = AtomicBool::new(false);
+    let cancelled = AtomicBool::new(false);
     let (textures, decoded) = rayon::join(
-        || textures::decode(model, plan.textures(), file_bytes, &refused),
-        || plan.decode(model).inspect_err(|_| refused.store(true, Ordering::Relaxed)),
+        || textures::decode(model, plan.textures(), file_bytes, &cancelled),
+        || plan.decode(model).inspect_err(|_| cancelled.store(true, Ordering::Relaxed)),
     );
     let decoded = decoded?;
     let meshes = plan.finish(model, &decoded, &textures?)?;

@@ -28,12 +28,12 @@ struct Candidate<'a> {
     origin: Origin<'a>,
 }
 
-/// Stops early, with textures missing, once the model is `refused` for another reason.
+/// Stops early, with textures missing, once the model is `cancelled` for another reason.
 pub fn decode(
     model: &Model,
     wanted: BTreeSet<usize>,
     file_bytes: usize,
-    refused: &AtomicBool,
+    cancelled: &AtomicBool,
 ) -> Result<Textures> {
     let mut waiting: Vec<_> =
         wanted.into_iter().map(|index| (index, candidates(model, index))).collect();
@@ -52,7 +52,7 @@ pub fn decode(
             .map(|candidate| &candidate.origin);
         let new: BTreeSet<_> = next.filter(|&origin| !bitmaps.contains_key(origin)).collect();
         let decoded = Vec::from_iter(new).into_par_iter().with_max_len(1).map(|origin| {
-            let is_wanted = !refused.load(Ordering::Relaxed);
+            let is_wanted = !cancelled.load(Ordering::Relaxed);
             is_wanted.then(|| (origin.clone(), origin.decode(model, &budget)))
         });
         let Some(decoded) = decoded.collect::<Option<Vec<_>>>() else { break };

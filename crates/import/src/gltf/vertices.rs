@@ -118,7 +118,7 @@ impl Values {
             }
             let fill =
                 if matches!(semantic, Semantic::Tangent | Semantic::Color) { 1.0 } else { 0.0 };
-            numbers = resized(&numbers, stored_width, width, fill, budget)?;
+            numbers = with_width(&numbers, stored_width, width, fill, budget)?;
         }
         limits::check(numbers.len() / width, limits::MAX_VERTICES, "elements")?;
         let invalid = repair(&mut numbers, semantic);
@@ -126,18 +126,18 @@ impl Values {
     }
 }
 
-fn resized(
+fn with_width(
     numbers: &[f32],
     from: usize,
     to: usize,
     fill: f32,
     budget: &Budget,
 ) -> Result<Vec<f32>> {
-    let mut resized = budget.reserve(numbers.len() / from, to)?;
+    let mut with_width = budget.reserve(numbers.len() / from, to)?;
     for element in numbers.chunks_exact(from) {
-        resized.extend((0..to).map(|index| element.get(index).copied().unwrap_or(fill)));
+        with_width.extend((0..to).map(|index| element.get(index).copied().unwrap_or(fill)));
     }
-    Ok(resized)
+    Ok(with_width)
 }
 
 fn repair(numbers: &mut [f32], semantic: Semantic) -> Vec<u32> {

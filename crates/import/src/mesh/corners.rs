@@ -70,7 +70,7 @@ impl RawMesh {
     }
 }
 
-/// The indices of a normal, a uv and a colour, and then 1 to tell them from a vertex with no corner.
+/// The indices of a normal, a uv and a colour, then 1. All zeros is a vertex with no corner yet.
 type Key = [u32; 4];
 
 impl<T: Copy + PartialEq + Send + Sync> Channel<T> {

@@ -1,4 +1,4 @@
-//! Keeps the precision of models that lie far from zero: at 5,000,000, f32 counts in halves.
+//! Recentres models far from the origin, for precision: at 5,000,000, f32 has a step of 0.5.
 
 use glam::DVec3;
 

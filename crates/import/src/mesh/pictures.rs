@@ -69,7 +69,7 @@ pub fn alpha_mode(bitmap: &Bitmap) -> AlphaMode {
 }
 
 /// Whether a picture is a normal map, whose mean is a light blue, rather than a height map.
-pub fn holds_normals(bitmap: &Bitmap) -> bool {
+pub fn is_normal_map(bitmap: &Bitmap) -> bool {
     let count = bitmap.width as usize * bitmap.height as usize;
     let samples = (0..count).step_by((count / 1024) | 1).map(|index| texel(bitmap, index));
     let blueness = |[red, green, blue, _]: [u8; 4]| {
@@ -117,7 +117,7 @@ impl DerivedTexture {
             Self::Packed(scalar_maps) => {
                 let sizes = scalar_maps.iter().flatten().map(|scalar_map| size_of(&scalar_map.0));
                 let size = sizes.max_by_key(|size| size[0] * size[1]).unwrap_or([1, 1]);
-                paint(size, |x, y| {
+                generate(size, |x, y| {
                     scalar_maps
                         .each_ref()
                         .map(|scalar_map| scalar_map.as_ref().map_or(255, |it| it.at(x, y, size)))
@@ -128,7 +128,7 @@ impl DerivedTexture {
                 let level =
                     |x: usize, y: usize| f32::from(scalar_map.at(x % width, y % height, size));
                 let slope = f32::from_bits(*scale) * BUMP_HEIGHT * width as f32 / (2.0 * 255.0);
-                paint(size, |x, y| {
+                generate(size, |x, y| {
                     let right = level(x + 1, y) - level(x + width - 1, y);
                     let up = level(x, y + height - 1) - level(x, y + 1);
                     let normal = Vec3::new(-right * slope, -up * slope, 1.0).normalize_or(Vec3::Z);
@@ -143,7 +143,7 @@ fn size_of(bitmap: &Bitmap) -> [usize; 2] {
     [bitmap.width as usize, bitmap.height as usize]
 }
 
-fn paint<const N: usize>(
+fn generate<const N: usize>(
     [width, height]: [usize; 2],
     texel: impl Fn(usize, usize) -> [u8; N] + Sync,
 ) -> Bitmap {

@@ -15,9 +15,13 @@ pub struct Triangulator {
 }
 
 impl Triangulator {
-    /// Triangles of the face's corners, wound as the face is: always two fewer than it has corners.
+    /// Returns `count - 2` triangles of corner indices, with the face's winding.
     #[inline]
-    pub fn cut(&mut self, count: usize, corner: impl Fn(usize) -> DVec3) -> Result<&[[u32; 3]]> {
+    pub fn triangulate(
+        &mut self,
+        count: usize,
+        corner: impl Fn(usize) -> DVec3,
+    ) -> Result<&[[u32; 3]]> {
         match count {
             0..=2 => Ok(&[]),
             3 => Ok(&[[0, 1, 2]]),
@@ -28,14 +32,18 @@ impl Triangulator {
                 Ok(if is_outside { &[[1, 2, 3], [1, 3, 0]] } else { &[[0, 1, 2], [0, 2, 3]] })
             }
             _ => {
-                self.flatten(count, corner);
-                self.cut_outline()
+                self.project(count, corner);
+                self.triangulate_outline()
             }
         }
     }
 
+    pub fn cut(&mut self, count: usize, corner: impl Fn(usize) -> DVec3) -> Result<&[[u32; 3]]> {
+        self.triangulate(count, corner)
+    }
+
     /// Projects the face along its normal's dominant axis, so that it runs counter-clockwise.
-    fn flatten(&mut self, count: usize, corner: impl Fn(usize) -> DVec3) {
+    fn project(&mut self, count: usize, corner: impl Fn(usize) -> DVec3) {
         let corner = |index: usize| corner(index) - corner(0);
         let normal: DVec3 = (2..count).map(|index| corner(index - 1).cross(corner(index))).sum();
         let axis = normal.abs().max_position();
@@ -45,7 +53,7 @@ impl Triangulator {
         self.outline.extend((0..count).map(corner).map(|point| DVec2::new(point[x], point[y])));
     }
 
-    fn cut_outline(&mut self) -> Result<&[[u32; 3]]> {
+    fn triangulate_outline(&mut self) -> Result<&[[u32; 3]]> {
         let Self { outline, earcut, corners } = self;
         let count = outline.len();
         let turn =
@@ -96,7 +104,7 @@ mod tests {
             let expected: f64 =
                 (0..count).map(|at| area(DVec3::ZERO, points[at], points[(at + 1) % count])).sum();
 
-            let triangles = triangulator.cut(count, |index| points[index]).unwrap();
+            let triangles = triangulator.triangulate(count, |index| points[index]).unwrap();
             assert_eq!(triangles.len(), count - 2);
             let corners = triangles.iter().map(|triangle| triangle.map(|at| points[at as usize]));
             let areas: Vec<_> = corners.map(|[a, b, c]| area(a, b, c)).collect();

@@ -143,9 +143,10 @@ impl Reader<'_> {
             elements.warnings.insert("faces with fewer than three corners are left out");
         }
         let position = |index: usize| vertices.positions[corners[index][0] as usize].as_dvec3();
-        let cut =
-            triangulator.cut(corners.len(), position).map_err(|error| scanner.error(error))?;
-        for triangle in cut {
+        let triangles = triangulator
+            .triangulate(corners.len(), position)
+            .map_err(|error| scanner.error(error))?;
+        for triangle in triangles {
             let [a, b, c] = triangle.map(|index| corners[index as usize]);
             for (kind, list) in [(1, &mut elements.uvs), (2, &mut elements.normals)] {
                 if a[kind] & b[kind] & c[kind] != ABSENT {
@@ -196,14 +197,14 @@ impl Reader<'_> {
         let Some(number) = number else { return ABSENT };
         self.resolve(kind, number).unwrap_or_else(|| {
             if number != 0 && self.total[kind] > 0 {
-                self.warn_of_lost_attribute(kind);
+                self.warn_of_missing_attribute(kind);
             }
             ABSENT
         })
     }
 
     #[cold]
-    fn warn_of_lost_attribute(&mut self, kind: usize) {
+    fn warn_of_missing_attribute(&mut self, kind: usize) {
         self.elements.warnings.insert(match kind {
             1 => "some faces name texture coordinates that the file does not have",
             _ => "some faces name normals that the file does not have; new ones are made",

@@ -50,7 +50,7 @@ pub fn convert(
     ];
     for (kind, slot) in plain {
         let Some(bitmap) = bitmaps.get(&kind) else { continue };
-        material.maps.insert(slot, maps.place(kind, bitmap.clone()));
+        material.maps.insert(slot, maps.map(kind, bitmap.clone()));
         // As with Kd, a black factor does not hide its map.
         match kind {
             MapKind::Specular if material.specular == 0.0 => material.specular = 1.0,
@@ -141,7 +141,7 @@ impl Maps<'_> {
         let mask = self.bitmaps.get(&MapKind::Opacity);
         let mut alpha_mode = AlphaMode::Opaque;
         let mut bitmap = diffuse.cloned();
-        // A colour picture named for both holds its own alpha, if any: its brightness is no mask.
+        // If one texture is both colour and mask, use its alpha and not its brightness.
         if let Some(mask) = mask.filter(|&mask| Some(mask) != diffuse) {
             let has_alpha = self.cache.alpha_mode(mask) != AlphaMode::Opaque;
             let component = if has_alpha { Component::Channel(3) } else { Component::Brightness };
@@ -164,7 +164,7 @@ impl Maps<'_> {
             material.alpha_mode = alpha_mode;
         }
         let kind = if diffuse.is_some() { MapKind::Diffuse } else { MapKind::Opacity };
-        material.maps.insert(Slot::BaseColor, self.place(kind, bitmap));
+        material.maps.insert(Slot::BaseColor, self.map(kind, bitmap));
     }
 
     fn metallic_roughness(&mut self, material: &mut Material) {
@@ -185,7 +185,7 @@ impl Maps<'_> {
             material.metallic = 1.0;
         }
         let bitmap = self.cache.make(DerivedTexture::Packed([None, roughness, metallic, None]));
-        material.maps.insert(Slot::MetallicRoughness, self.place(kind, bitmap));
+        material.maps.insert(Slot::MetallicRoughness, self.map(kind, bitmap));
     }
 
     /// `bump` is meant for heights, but just as often names a normal map.
@@ -197,13 +197,13 @@ impl Maps<'_> {
         };
         let Some(scalar_map) = self.scalar_map(kind, Component::Brightness) else { return };
         let scale = self.definition.maps[&kind].bump_scale;
-        let bitmap = if kind == MapKind::Normal || pictures::holds_normals(&scalar_map.0) {
+        let bitmap = if kind == MapKind::Normal || pictures::is_normal_map(&scalar_map.0) {
             material.normal_scale = scale;
             scalar_map.0
         } else {
             self.cache.make(DerivedTexture::NormalsFromHeight(scalar_map, scale.to_bits()))
         };
-        material.maps.insert(Slot::Normal, self.place(kind, bitmap));
+        material.maps.insert(Slot::Normal, self.map(kind, bitmap));
     }
 
     fn scalar_map(&self, kind: MapKind, usual: Component) -> Option<ScalarMap> {
@@ -212,7 +212,7 @@ impl Maps<'_> {
     }
 
     /// A map with the UV transform and the wrap mode of the statement for `kind`.
-    fn place(&self, kind: MapKind, bitmap: Shared<Bitmap>) -> Map {
+    fn map(&self, kind: MapKind, bitmap: Shared<Bitmap>) -> Map {
         let statement = &self.definition.maps[&kind];
         let (scale, offset) = (statement.scale, statement.offset);
         // The file's v runs up, and ours runs down.

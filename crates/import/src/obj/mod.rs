@@ -1,8 +1,8 @@
 //! Wavefront OBJ.
 //!
-//! The text is cut into chunks, which threads go through twice: for the vertices, then for the faces.
-//! By the second pass each chunk knows how many vertices come before it, so it can resolve indices that
-//! count from the end, and cut concave faces, as it meets them.
+//! The text is split into chunks, which are parsed in parallel in two passes: vertices, then faces.
+//! By the second pass each chunk knows how many vertices precede it, so it can resolve negative
+//! indices and triangulate concave faces as it goes.
 
 mod elements;
 mod library;
@@ -92,7 +92,7 @@ fn after_statement(text: &[u8]) -> Option<usize> {
     None
 }
 
-/// The chunks' results, or the fault that comes first in the file.
+/// The chunks' results, or the error that comes first in the file.
 fn first_error<T>(results: Vec<std::result::Result<T, ParseError>>, text: &[u8]) -> Result<Vec<T>> {
     results.into_iter().map(|result| result.map_err(|error| error.locate(text))).collect()
 }

@@ -27,7 +27,7 @@ impl Reader<'_> {
         let stride = self.skip_record(block.at)? - block.at;
         let end = stride.checked_mul(block.records).and_then(|size| size.checked_add(block.at));
         if let Some(records) = self.bytes.get(block.at..end?)
-            && self.has_even_lists(block.at, records, stride)
+            && self.has_constant_stride(block.at, records, stride)
         {
             block.stride = Some(stride);
             return end;
@@ -40,7 +40,7 @@ impl Reader<'_> {
         properties.try_fold(at, |at, property| Some(self.field(property, at)?.end))
     }
 
-    fn has_even_lists(&self, start: usize, records: &[u8], stride: usize) -> bool {
+    fn has_constant_stride(&self, start: usize, records: &[u8], stride: usize) -> bool {
         let mut at = start;
         self.element.properties.iter().all(|property| {
             let Some(field) = self.field(property, at) else { return false };
@@ -69,16 +69,16 @@ impl Reader<'_> {
     /// Decodes a block that [`Self::skip`] has checked, and appends it to the columns.
     pub fn read(&self, block: Block, columns: &mut [Column]) {
         match block.stride {
-            Some(stride) => _ = self.read_alike(block.at, block.records, stride, columns),
+            Some(stride) => _ = self.read_strided(block.at, block.records, stride, columns),
             None => {
                 _ = (0..block.records)
-                    .fold(block.at, |at, _| self.read_alike(at, 1, usize::MAX, columns))
+                    .fold(block.at, |at, _| self.read_strided(at, 1, usize::MAX, columns))
             }
         }
     }
 
     /// Reads records that are laid out like the first, and gives the end of that one.
-    fn read_alike(
+    fn read_strided(
         &self,
         mut at: usize,
         records: usize,

@@ -13,7 +13,7 @@ use crate::mesh::polygon::Triangulator;
 use crate::mesh::{Channel, GRAIN, RawMesh, split_lengths};
 use crate::source::Source;
 
-/// Which properties of a face hold what.
+/// The indices of a face's properties.
 #[derive(Clone, Copy)]
 struct Layout {
     indices: usize,
@@ -71,7 +71,7 @@ pub fn read(table: &Table, mesh: &mut RawMesh, source: &Source) -> Result<Vec<u3
             let (triangles, faces, uvs, textures, colors) = output;
             table.read(table.blocks[index], columns)?;
             layout.color_layout.inspect(|color_layout| color_layout.fill(columns, colors));
-            layout.cut(
+            layout.triangulate(
                 columns,
                 index * BLOCK,
                 &mesh.positions,
@@ -102,7 +102,7 @@ fn index_list(table: &Table) -> Result<usize> {
         .ok_or_else(|| Error::input("its faces have no list of vertices"))
 }
 
-/// How many triangles each block makes, so that all can be written straight to their places.
+/// Counts each block's triangles, so that blocks can write to their offsets in parallel.
 fn count_triangles(table: &Table, indices: usize, source: &Source) -> Result<Vec<usize>> {
     let mut counts = vec![0; table.blocks.len()];
     let results = counts.par_iter_mut().zip(&table.blocks).map_init(
@@ -122,7 +122,7 @@ fn count_triangles(table: &Table, indices: usize, source: &Source) -> Result<Vec
 }
 
 impl Layout {
-    fn cut(
+    fn triangulate(
         self,
         columns: &[Column],
         first_face: usize,
@@ -153,13 +153,15 @@ impl Layout {
                 Some(&[u, v]) => Vec2::new(u as f32, (1.0 - v) as f32),
                 None => Vec2::NAN,
             };
-            for cut in triangulator.cut(length, |at| positions[corners[at] as usize].as_dvec3())? {
-                triangles[next] = cut.map(|corner| corners[corner as usize] as u32);
+            for triangle in
+                triangulator.triangulate(length, |at| positions[corners[at] as usize].as_dvec3())?
+            {
+                triangles[next] = triangle.map(|corner| corners[corner as usize] as u32);
                 if self.color_layout.is_some() {
                     faces[next] = [(first_face + face) as u32; 3];
                 }
                 if self.uvs.is_some() {
-                    uvs[next] = cut.map(uv);
+                    uvs[next] = triangle.map(uv);
                 }
                 if let Some(texture) = self.texture {
                     textures[next] = columns[texture].values[face] as u32;

@@ -17,12 +17,12 @@ use crate::source::Source;
 /// Many binary files start with `solid` too, so this looks for the words of a facet.
 pub fn recognises(head: &[u8]) -> bool {
     let head = head[..head.len().min(4096)].to_ascii_lowercase();
-    let holds = |word: &[u8]| memmem::find(&head, word).is_some();
+    let contains = |word: &[u8]| memmem::find(&head, word).is_some();
     let start = head.trim_ascii_start();
-    (start.starts_with(b"solid") || start.starts_with(b"facet") || holds(b"\nfacet normal"))
+    (start.starts_with(b"solid") || start.starts_with(b"facet") || contains(b"\nfacet normal"))
         && !start.starts_with(b"<")
-        && holds(b"facet")
-        && holds(b"vertex")
+        && contains(b"facet")
+        && contains(b"vertex")
 }
 
 pub fn read(bytes: &[u8], source: &Source) -> Result<Graph> {
@@ -73,7 +73,7 @@ fn corners(mut scanner: Scanner) -> std::result::Result<Vec<DVec3>, ParseError> 
             if let 1 | 2 = facet.len() {
                 return Err(scanner.error("a facet has fewer than three vertices"));
             }
-            let triangles = triangulator.cut(facet.len(), |index| facet[index]);
+            let triangles = triangulator.triangulate(facet.len(), |index| facet[index]);
             let triangles = triangles.map_err(|error| scanner.error(error))?;
             corners.extend(triangles.as_flattened().iter().map(|&index| facet[index as usize]));
             facet.clear();

@@ -54,10 +54,10 @@ struct Block {
     keys: Vec<Key>,
     /// Where each shard starts in `keys`.
     starts: [u16; SHARDS + 1],
-    /// Places in `keys`, in the order in which the positions first appear.
-    places: Vec<u16>,
-    /// For each key, the block (high half) and place (low half) where it first appears.
-    /// At that place itself, this later becomes `NUMBERED` plus the number of the vertex.
+    /// Indices into `keys`, in the order in which the positions first appear.
+    key_indices: Vec<u16>,
+    /// For each key, the block (high half) and index (low half) of its first occurrence. The first
+    /// occurrence's own entry later becomes `NUMBERED` plus the index of the vertex.
     firsts: Vec<AtomicU32>,
 }
 
@@ -76,8 +76,8 @@ pub fn weld(count: usize, origin: DVec3, triangle: impl Fn(usize) -> [Vec3; 3] +
     let shards = (0..SHARDS).into_par_iter().with_min_len(SHARDS / blocks.len().clamp(1, SHARDS));
     shards.for_each(|shard| match_across(&blocks, shard));
 
-    let is_first = |index: usize, place: usize| {
-        blocks[index].firsts[place].load(Relaxed) as usize == index << 16 | place
+    let is_first = |index: usize, key_index: usize| {
+        blocks[index].firsts[key_index].load(Relaxed) as usize == index << 16 | key_index
     };
     let counts: Vec<_> = (blocks.par_iter().enumerate())
         .map(|(index, block)| (0..block.keys.len()).filter(|&at| is_first(index, at)).count())
@@ -88,51 +88,56 @@ pub fn weld(count: usize, origin: DVec3, triangle: impl Fn(usize) -> [Vec3; 3] +
     split_lengths(&mut positions, counts).into_par_iter().enumerate().for_each(
         |(index, positions)| {
             let block = &blocks[index];
-            let own =
-                block.places.iter().map(|&at| usize::from(at)).filter(|&at| is_first(index, at));
-            for ((place, position), number) in own.zip(positions).zip(bases[index] as u32..) {
-                let stored: Vec3 = bytemuck::cast(block.keys[place].0);
+            let own = block
+                .key_indices
+                .iter()
+                .map(|&at| usize::from(at))
+                .filter(|&at| is_first(index, at));
+            for ((key_index, position), number) in own.zip(positions).zip(bases[index] as u32..) {
+                let stored: Vec3 = bytemuck::cast(block.keys[key_index].0);
                 *position = (stored.as_dvec3() - origin).as_vec3();
-                block.firsts[place].store(NUMBERED | number, Relaxed);
+                block.firsts[key_index].store(NUMBERED | number, Relaxed);
             }
         },
     );
 
     triangles.par_chunks_mut(BLOCK).zip(&blocks).for_each(|(triangles, block)| {
-        let number = |&place: &u16| {
-            let mut first = block.firsts[usize::from(place)].load(Relaxed);
+        let number = |&key_index: &u16| {
+            let mut first = block.firsts[usize::from(key_index)].load(Relaxed);
             if first < NUMBERED {
                 first = blocks[first as usize >> 16].firsts[first as usize & 0xffff].load(Relaxed);
             }
             first - NUMBERED
         };
-        let numbers: Vec<_> = block.places.iter().map(number).collect();
+        let numbers: Vec<_> = block.key_indices.iter().map(number).collect();
         triangles.as_flattened_mut().iter_mut().for_each(|index| *index = numbers[*index as usize]);
     });
     RawMesh { origin, positions, triangles, ..RawMesh::default() }
 }
 
 fn match_across(blocks: &[Block], shard: usize) {
-    let places = |block: &Block| usize::from(block.starts[shard])..block.starts[shard + 1].into();
-    let total = blocks.iter().map(|block| places(block).len()).sum();
+    let key_indices =
+        |block: &Block| usize::from(block.starts[shard])..block.starts[shard + 1].into();
+    let total = blocks.iter().map(|block| key_indices(block).len()).sum();
     let mut seen = FxHashMap::with_capacity_and_hasher(total, FxBuildHasher);
     for (index, block) in blocks.iter().enumerate() {
-        for place in places(block) {
-            let first = seen.entry(block.keys[place]).or_insert((index << 16 | place) as u32);
-            block.firsts[place].store(*first, Relaxed);
+        for key_index in key_indices(block) {
+            let first =
+                seen.entry(block.keys[key_index]).or_insert((index << 16 | key_index) as u32);
+            block.firsts[key_index].store(*first, Relaxed);
         }
     }
 }
 
 #[derive(Default)]
 struct Scratch {
-    /// Open addressing: a place in `keys` plus 1, or 0.
+    /// Open addressing: an index into `keys` plus 1, or 0.
     table: Vec<u16>,
     keys: Vec<Key>,
 }
 
 impl Scratch {
-    /// Fills `triangles` with places in `keys`.
+    /// Fills `triangles` with indices into `keys`.
     fn weld(&mut self, triangles: &mut [[u32; 3]], triangle: impl Fn(usize) -> [Vec3; 3]) {
         let Self { table, keys } = self;
         let mask = (4 * triangles.len()).next_power_of_two() - 1;
@@ -161,15 +166,15 @@ impl Scratch {
         (0..SHARDS).for_each(|shard| starts[shard + 1] += starts[shard]);
         let mut next = starts;
         let mut keys = vec![Key::default(); self.keys.len()];
-        let place = |&key: &Key| {
+        let key_index = |&key: &Key| {
             let next = &mut next[key.shard()];
             keys[usize::from(*next)] = key;
             *next += 1;
             *next - 1
         };
-        let places = self.keys.iter().map(place).collect();
+        let key_indices = self.keys.iter().map(key_index).collect();
         let firsts = keys.iter().map(|_| AtomicU32::new(0)).collect();
-        Block { keys, starts, places, firsts }
+        Block { keys, starts, key_indices, firsts }
     }
 }
 

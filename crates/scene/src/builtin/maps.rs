@@ -9,7 +9,7 @@ use twinframe_image::{Bitmap, Texels};
 use crate::Map;
 
 /// A procedural texture from a function of (u, v), repeated `repeats` times across and down.
-pub fn paint<const CHANNELS: usize>(
+pub fn generate<const CHANNELS: usize>(
     size: u32,
     repeats: [f32; 2],
     color: impl Fn(Vec2) -> [f32; CHANNELS] + Sync,

@@ -37,7 +37,7 @@ impl Scene {
         let mut nodes = vec![stage(&shadows)];
         for (name, place, Object { parts, light, .. }) in arrangement {
             let part = |(geometry, material): (Geometry, Material)| {
-                Part::new(shadows.shade(geometry, place), material.into())
+                Part::new(shadows.bake(geometry, place), material.into())
             };
             nodes.push(Node::new(name, at(place), parts.into_iter().map(part).collect()));
             nodes.extend(light.map(|(light, height)| Node {
@@ -76,7 +76,7 @@ fn stage(shadows: &BakedShadows) -> Node {
     let disc = Geometry { uvs: [Some(uvs), None], tangents: None, ..disc };
 
     let plan_from_uv = Affine2::from_scale_angle_translation(2.0 * STAGE_REACH, 0.0, -STAGE_REACH);
-    let occlusion = maps::paint(192, [1.0; 2], |uv| {
+    let occlusion = maps::generate(192, [1.0; 2], |uv| {
         let Vec2 { x, y: z } = plan_from_uv.transform_point2(uv);
         [shadows.light(Vec3::new(x, 0.0, z), Vec3::Y)]
     });
@@ -84,7 +84,7 @@ fn stage(shadows: &BakedShadows) -> Node {
         Affine2::from_angle(FRAC_PI_4) * Affine2::from_scale(Vec2::splat(0.5 / TILE));
     let tiles = Map {
         map_from_uv: map_from_plan * plan_from_uv,
-        ..maps::paint(256, [1.0; 2], maps::tiles)
+        ..maps::generate(256, [1.0; 2], maps::tiles)
     };
     let maps = [(Slot::BaseColor, tiles), (Slot::Occlusion, occlusion)].into();
 

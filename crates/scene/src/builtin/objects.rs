@@ -125,14 +125,14 @@ pub fn lantern() -> Object {
         [0.04, 1.05, SMOOTH],
         [0.0, 1.05, 0.0],
     ];
-    let shade = Material {
-        maps: [(Slot::BaseColor, maps::paint(64, [12.0, 3.0], maps::lattice))].into(),
+    let bake = Material {
+        maps: [(Slot::BaseColor, maps::generate(64, [12.0, 3.0], maps::lattice))].into(),
         alpha_mode: AlphaMode::Mask { cutoff: 0.5 },
         double_sided: true,
         ..iron()
     };
     let hoop = [[0.0, 0.23, 0.0], [0.17, 0.23, SMOOTH], [0.17, 0.62, SMOOTH], [0.0, 0.62, 0.0]];
-    let flame = maps::paint(32, [1.0; 2], |uv| [0.45 + 0.55 * maps::bump(uv.y, 0.45, 0.3)]);
+    let flame = maps::generate(32, [1.0; 2], |uv| [0.45 + 0.55 * maps::bump(uv.y, 0.45, 0.3)]);
     let maps = [(Slot::Emissive, flame)].into();
     let globe = Material { maps, emissive: GLOW * 3.5, ..dielectric([0.1; 3], 0.5) };
     let screen = |height| Occluder { opacity: 0.45, ..on_axis(height, 0.25) };
@@ -140,7 +140,7 @@ pub fn lantern() -> Object {
         parts: vec![
             (lathe(&foot, 48), iron()),
             (lathe(&cap, 48), iron()),
-            (lathe(&[[0.265, 0.06, 0.0], [0.265, 0.77, 0.0]], 48), shade),
+            (lathe(&[[0.265, 0.06, 0.0], [0.265, 0.77, 0.0]], 48), bake),
             (lathe(&hoop, 32), globe),
         ],
         occluders: vec![Occluder::ring(0.05, 0.24, 0.05), screen(0.26), screen(0.55), screen(0.8)],
@@ -174,7 +174,7 @@ pub fn pot() -> Object {
         [0.0, 0.1, 0.0],
     ];
     let copper = metal([0.95, 0.55, 0.38], 0.22);
-    let maps = [(Slot::Normal, maps::paint(96, [7.0, 2.0], maps::dents))].into();
+    let maps = [(Slot::Normal, maps::generate(96, [7.0, 2.0], maps::dents))].into();
     let hammered = Material { maps, ..copper.clone() };
     Object {
         parts: vec![(lathe(&body, 56), hammered), (lathe(&lip, 56), copper)],

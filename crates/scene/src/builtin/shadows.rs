@@ -80,7 +80,7 @@ impl BakedShadows {
     }
 
     /// Bakes the shadows into the vertex colours of geometry that stands at `place`.
-    pub fn shade(&self, geometry: Geometry, place: Vec3) -> Geometry {
+    pub fn bake(&self, geometry: Geometry, place: Vec3) -> Geometry {
         let colors = geometry.normals.as_ref().map(|normals| {
             let vertices =
                 geometry.points().par_iter().zip(bytemuck::cast_slice::<_, Vec3>(normals));

@@ -185,7 +185,7 @@ impl Camera {
         matches!(self.placement, Placement::FromScene(_)) && self.projection.is_none()
     }
 
-    /// Stays on the same one of the scene's cameras when only some are kept, or else frames the scene.
+    /// Re-indexes a scene camera when only some are kept. If its own is dropped, frames the scene.
     pub(crate) fn reselect(&mut self, names: &[&str], is_kept: &[bool]) {
         if let Placement::FromScene(selector) = &self.placement {
             let kept = selector.find("camera", names).ok().filter(|&index| is_kept[index]);

@@ -12,7 +12,7 @@ const FLIP: DMat3 = DMat3::from_diagonal(DVec3::new(1.0, -1.0, -1.0));
 /// How far from orthonormal a rotation may be. It admits one that was printed with three decimals.
 const ROUNDING: f64 = 2e-3;
 
-/// In pixels. Further out than this, 32-bit floats no longer place a vertex within a pixel.
+/// The limit, in pixels, beyond which f32 no longer places a vertex within a pixel.
 pub(super) const FURTHEST_PRINCIPAL_POINT: f64 = 1e6;
 const FOCAL_LENGTHS: std::ops::RangeInclusive<f64> = 1e-3..=1e12;
 
@@ -32,7 +32,7 @@ pub struct Intrinsics {
     pub size: [u32; 2],
 }
 
-/// What a [`Camera`] comes to for one scene and one size of picture.
+/// A [`Camera`] resolved for one scene and one size of picture.
 ///
 /// `Camera::from` makes a camera that stays there, whatever becomes of the scene.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -81,7 +81,7 @@ impl Intrinsics {
     pub(super) fn check(&self) -> Result<()> {
         let Self { focal_length: [fx, fy], principal_point: [cx, cy], size: [width, height] } =
             *self;
-        let fault = if ![fx, fy].iter().all(|length| FOCAL_LENGTHS.contains(length)) {
+        let message = if ![fx, fy].iter().all(|length| FOCAL_LENGTHS.contains(length)) {
             let (least, most) = FOCAL_LENGTHS.into_inner();
             format!("focal lengths must be from {least} to {most:e} pixels, not {fx} and {fy}")
         } else if ![cx, cy].iter().all(|place| place.abs() <= FURTHEST_PRINCIPAL_POINT) {
@@ -91,7 +91,7 @@ impl Intrinsics {
         } else {
             return Ok(());
         };
-        Err(Error::input(format!("the camera's {fault}")))
+        Err(Error::input(format!("the camera's {message}")))
     }
 }
 
@@ -175,7 +175,7 @@ pub(super) fn place(camera_from_world: &[[f64; 4]; 4]) -> Result<(DVec3, DMat3)>
     let pose = DMat4::from_cols_array_2d(camera_from_world).transpose();
     let rotation = DMat3::from_mat4(pose);
     let is_plain = |last: DVec4| last.abs_diff_eq(DVec4::W, 1e-6);
-    let fault = if !pose.is_finite() {
+    let message = if !pose.is_finite() {
         "it holds a number that is not finite".to_owned()
     } else if !is_plain(pose.row(3)) {
         let advice = if is_plain(pose.w_axis) { "; give it by rows, not by columns" } else { "" };
@@ -189,5 +189,5 @@ pub(super) fn place(camera_from_world: &[[f64; 4]; 4]) -> Result<(DVec3, DMat3)>
         let world_from_camera = rotation.inverse();
         return Ok((world_from_camera * -pose.w_axis.truncate(), world_from_camera * FLIP));
     };
-    Err(Error::input(format!("the camera's pose is not a rigid motion: {fault}")))
+    Err(Error::input(format!("the camera's pose is not a rigid motion: {message}")))
 }

@@ -113,10 +113,10 @@ impl Environment {
         (toward, 2.0 * (x * toward.x + y * toward.y + z * toward.z).max(Vec3::ZERO))
     }
 
-    fn from_cube(sharp: Cube) -> Self {
-        let blurred = prefilter::levels(&sharp);
-        let irradiance = irradiance::fit(&sharp, &blurred[blurred.len() - 1]);
-        Self::new([&sharp].into_iter().chain(&blurred).map(half_bitmap), irradiance)
+    fn from_cube(base: Cube) -> Self {
+        let blurred = prefilter::levels(&base);
+        let irradiance = irradiance::fit(&base, &blurred[blurred.len() - 1]);
+        Self::new([&base].into_iter().chain(&blurred).map(half_bitmap), irradiance)
     }
 
     fn new(levels: impl IntoIterator<Item = Bitmap>, irradiance: [Vec3; 9]) -> Self {

@@ -22,11 +22,11 @@ const LANES: usize = BLOCK * BLOCK;
 /// A cluster is split while it is wider than this share of its distance from the lobe's peak.
 const OPENING: f32 = 0.4;
 
-/// The mip levels below `sharp`, whose size is a power of two, in even steps of roughness up to 1.
-pub fn levels(sharp: &Cube) -> Vec<Cube> {
-    let tree = Tree::new(sharp);
-    let count = (sharp.size / SMALLEST_SIZE).ilog2();
-    (1..=count).map(|level| tree.blur(sharp.size >> level, level as f32 / count as f32)).collect()
+/// The mip levels below `base`, whose size is a power of two, in even steps of roughness up to 1.
+pub fn levels(base: &Cube) -> Vec<Cube> {
+    let tree = Tree::new(base);
+    let count = (base.size / SMALLEST_SIZE).ilog2();
+    (1..=count).map(|level| tree.blur(base.size >> level, level as f32 / count as f32)).collect()
 }
 
 /// A square of source texels.

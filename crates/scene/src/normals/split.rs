@@ -1,7 +1,7 @@
 //! Splits vertices whose corners differ in a normal or another attribute.
 //!
-//! Each thread owns a range of vertices and meets their corners in the order of the triangles. So it
-//! needs no adjacency lists and no atomics, and the result does not depend on the number of threads.
+//! Each thread owns a range of vertices and visits their corners in triangle order. So it needs no
+//! adjacency lists and no atomics, and the result does not depend on the number of threads.
 
 use std::ops::Range;
 
@@ -69,7 +69,7 @@ pub fn split<R: MergeRule>(
     Split { states, originals }
 }
 
-/// Appends to a list of per-vertex values those of the copies.
+/// Extends a per-vertex attribute with the values of the copies.
 pub fn extend<T: Copy>(values: &mut Vec<T>, originals: &[u32]) {
     values.reserve_exact(originals.len());
     for &original in originals {
@@ -83,7 +83,7 @@ fn span(triangles: &[[u32; 3]]) -> Range<u32> {
     low..high + 1
 }
 
-/// The copies of one range of vertices, linked by their place in `list` plus 1; 0 ends a chain.
+/// The copies of one range of vertices, as linked lists. A link is an index plus 1, or 0 at the end.
 struct Copies<S> {
     /// The head of each vertex's chain.
     latest: Vec<u32>,

@@ -44,12 +44,15 @@ impl Scene {
     /// Appends a graph under one new root node.
     fn append(&mut self, mut other: Graph, name: &str) {
         let is_rotated = other.world_from_root != DAffine3::IDENTITY;
-        // A lone mesh can be that root itself, and so has the id that the caller is given.
+        // A lone node can be that root itself, and so has the id that the caller is given.
         if let [lone] = &mut other.nodes[..]
             && lone.parent_from_node == DAffine3::IDENTITY
             && (!is_rotated && other.animations.is_empty())
             && (lone.rig.is_none() && lone.camera.is_none())
         {
+            if !name.is_empty() {
+                lone.name = name.to_owned();
+            }
             self.push(std::mem::take(lone), self.last_id);
             return;
         }

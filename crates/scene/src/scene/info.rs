@@ -18,7 +18,7 @@ pub struct SceneInfo {
     pub points: u64,
     /// As stored: instances count once, and vertices split for normals or tangents count apart.
     pub vertices: u64,
-    /// Pieces of geometry with one material at one place.
+    /// Submeshes, as drawn: every instance counts.
     pub instances: usize,
     /// Materials in use.
     pub materials: usize,

@@ -1,4 +1,4 @@
-//! Finds and moves a scene's nodes. Each goes by its id, which is what the id pass holds for it.
+//! Finds and moves a scene's nodes. A node's id is its value in the id pass.
 
 use std::collections::BTreeMap;
 

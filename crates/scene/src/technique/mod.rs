@@ -207,7 +207,7 @@ pub struct Pattern {
     pub slices: u32,
     pub sampler: Sampler,
     pub map_from_point: DAffine3,
-    /// Whether the points are in world space, and not in each object's own.
+    /// Whether the points are in world space, and not in object space.
     pub is_in_world: bool,
 }
 

@@ -28,7 +28,7 @@ pub fn apply(filter: &str, stride: usize, bytes: &mut [u8]) -> Result<()> {
     Ok(())
 }
 
-/// Components go in with their sign extended, and come out cut to their width.
+/// Components are sign-extended for the filter, and its results are truncated to their width.
 fn map_bytes(bytes: &mut [u8], filter: impl Fn([i32; 4]) -> [i32; 4]) {
     for element in bytes.as_chunks_mut().0 {
         *element = filter(element.map(|byte| (byte as i8).into())).map(|value| value as u8);

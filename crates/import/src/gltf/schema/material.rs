@@ -116,9 +116,9 @@ objects! {
     struct TextureInfo {
         index: Option<usize>,
         tex_coord: usize,
-        /// Of a normal map.
+        /// Only a normal map has it.
         scale: Option<f32>,
-        /// Of an occlusion map.
+        /// Only an occlusion map has it.
         strength: Option<f32>,
         extensions: TextureInfoExtensions,
     }

@@ -52,8 +52,8 @@ mod tests {
     #[test]
     fn prefiltered_studio_is_current() {
         let boxes = rig::softboxes();
-        let sharp = cube_of(SIZE, |direction| Vec3::splat(rig::radiance(&boxes, direction)));
-        let fresh = pack(&Environment::from_cube(sharp));
+        let base = cube_of(SIZE, |direction| Vec3::splat(rig::radiance(&boxes, direction)));
+        let fresh = pack(&Environment::from_cube(base));
         if std::env::var_os("TWINFRAME_REGENERATE").is_some() {
             let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(file!());
             std::fs::write(source.with_file_name("prefiltered.bin"), fresh).unwrap();
