@@ -409,7 +409,7 @@ fn a_blank_picture_comes_with_a_warning() {
 fn bad_settings_are_refused_by_name() {
     type Spoil = fn(&mut Settings);
     let cases: [(Spoil, &str); _] = [
-        (|settings| settings.width = 0, "size"),
+        (|settings| settings.width = 0, "width"),
         (|settings| settings.height = 16385, "16384"),
         (|settings| settings.msaa = 2, "MSAA"),
         (|settings| settings.exposure = f32::NAN, "exposure"),

@@ -4,15 +4,22 @@ use bytemuck::Pod;
 use pyo3::exceptions::{PyOverflowError, PyRuntimeError, PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use twinframe::{ErrorKind, Selector};
+use twinframe_scene::settings::Spelling;
 
 /// By rows.
 pub type Matrix = [[f64; 4]; 4];
 
 pub fn raise(error: twinframe::Error) -> PyErr {
+    let message = Spelling::Key.apply(&error.to_string());
     match error.kind() {
-        ErrorKind::Input => PyValueError::new_err(error.to_string()),
-        _ => PyRuntimeError::new_err(error.to_string()),
+        ErrorKind::Input => PyValueError::new_err(message),
+        _ => PyRuntimeError::new_err(message),
     }
+}
+
+/// Names settings as Python's keywords.
+pub fn respell(warnings: &[String]) -> Vec<String> {
+    warnings.iter().map(|warning| Spelling::Key.apply(warning)).collect()
 }
 
 /// Reads an argument, and names it in any error. A number out of range is a `ValueError`.

@@ -19,7 +19,7 @@ mod _twinframe {
         image::{Image, Pixels},
         renderer::Renderer,
         scene::Scene,
-        settings::{Environment, Shader},
+        settings::Resource,
         work::{resume, suspend},
     };
 

@@ -13,7 +13,7 @@ use rayon::ThreadPool;
 use twinframe::{BackendKind, InstructionSet, Pass, RendererOptions, Settings};
 
 use crate::camera::Camera;
-use crate::convert::{Matrix, choice, named, raise};
+use crate::convert::{Matrix, choice, named, raise, respell};
 use crate::image::Pixels;
 use crate::scene::Scene;
 use crate::settings;
@@ -181,13 +181,13 @@ impl Shot {
                 .intrinsics
                 .map(|it| bytemuck::cast([it.focal_length, it.principal_point])),
             orthographic_height: view.orthographic_height,
-            warnings: scene.warnings().to_vec(),
+            warnings: respell(scene.warnings()),
         };
         for (name, pass) in passes {
             settings.pass = pass;
             let image = renderer.render_progressively(&scene, &camera, &settings, |_| watch());
             drawn.passes.push((name, Pixels::of(image.map_err(raise)?)?));
-            drawn.warnings.extend_from_slice(renderer.warnings());
+            drawn.warnings.extend(respell(renderer.warnings()));
         }
         Ok(drawn)
     }

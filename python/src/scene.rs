@@ -9,7 +9,7 @@ use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use twinframe::{Arrays, LoadOptions};
 
-use crate::convert::{Matrix, raise, rows, selector};
+use crate::convert::{Matrix, raise, respell, rows, selector};
 use crate::image::Image;
 use crate::work::{self, lock};
 
@@ -212,7 +212,8 @@ impl Scene {
     fn info(&self, py: Python<'_>) -> PyResult<String> {
         work::alone(py, || {
             let scene = self.present();
-            let info = work::shared_pool()?.install(|| scene.info());
+            let mut info = work::shared_pool()?.install(|| scene.info());
+            info.warnings = respell(&info.warnings);
             serde_json::to_string(&info).map_err(|error| PyRuntimeError::new_err(error.to_string()))
         })
     }

@@ -1,154 +1,97 @@
-//! The keywords of `render`, which are named like the command line's flags.
+//! The keywords of `render`: one for each row of the library's table of settings.
 
 use std::path::PathBuf;
 
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use twinframe::{
-    Background, DisplaySpace, Integrator, SamplePattern, Settings, Shading, ShadowMethod, Sun,
-    TextureFilter, ToneMap, Wireframe, linear_from_srgb,
-};
+use twinframe::{Background, Region, Settings, Sun};
+use twinframe_scene::settings::find;
+use twinframe_scene::settings::schema::{Flag, Kind, Setting, Value, text};
 
 use crate::convert::{choice, named, raise};
 use crate::work;
 
+/// A loaded environment, texture or list of shaders.
 #[pyclass(frozen, module = "twinframe._twinframe")]
-pub struct Environment(twinframe::Environment);
+pub struct Resource(Value);
 
 #[pymethods]
-impl Environment {
-    /// `studio`, `none` or `#rrggbb`.
+impl Resource {
     #[new]
-    fn new(py: Python<'_>, name: &str) -> PyResult<Self> {
-        work::pooled(py, || {
-            Ok(Self(match name {
-                "studio" => twinframe::Environment::studio(),
-                "none" => twinframe::Environment::none(),
-                _ => twinframe::Environment::uniform(
-                    color(name)?.map(|code| linear_from_srgb(f32::from(code) / 255.0)),
-                ),
-            }))
-        })
+    fn new(py: Python<'_>, key: &str, sources: Vec<PathBuf>) -> PyResult<Self> {
+        let setting = setting(key)?;
+        work::pooled(py, || setting.load(&sources).map(Self).map_err(raise))
     }
 
     #[staticmethod]
-    fn load(py: Python<'_>, path: PathBuf) -> PyResult<Self> {
-        work::pooled(py, || twinframe::Environment::load(path).map(Self).map_err(raise))
-    }
-}
-
-#[pyclass(frozen, module = "twinframe._twinframe")]
-pub struct Shader(twinframe::Shader);
-
-#[pymethods]
-impl Shader {
-    #[new]
-    fn new(py: Python<'_>, path: PathBuf) -> PyResult<Self> {
-        work::pooled(py, || twinframe::Shader::load(path).map(Self).map_err(raise))
+    fn is_built_in(key: &str, source: PathBuf) -> PyResult<bool> {
+        Ok(setting(key)?.is_built_in(&source))
     }
 }
 
 /// A keyword that is `None` leaves its setting as it is.
 pub fn apply(keywords: &Bound<'_, PyDict>, settings: &mut Settings) -> PyResult<()> {
-    for (key, value) in keywords {
+    for (key, value) in keywords.iter().filter(|(_, value)| !value.is_none()) {
         let key: String = key.extract()?;
-        if !value.is_none() {
-            named(&key, &value, || set(settings, &key, &value))?;
-        }
+        let setting = setting(&key)?;
+        setting.set(settings, named(&key, &value, || convert(setting, &value))?).map_err(raise)?;
     }
     settings.check().map_err(raise)
 }
 
-fn set(settings: &mut Settings, key: &str, value: &Bound<'_, PyAny>) -> PyResult<()> {
-    let Settings { shadows, style, tone, trace, .. } = settings;
-    match key {
-        "size" => [settings.width, settings.height] = value.extract()?,
-        "msaa" => settings.msaa = value.extract()?,
-        "background" => settings.background = background(value)?,
-        "linear" => settings.linear = value.extract()?,
+fn setting(key: &str) -> PyResult<&'static Setting> {
+    find(key).ok_or_else(|| PyTypeError::new_err(format!("{key}: render() has no such keyword")))
+}
 
-        "env" => settings.environment = value.cast::<Environment>()?.get().0.clone(),
-        "sun" => settings.sun = sun(value)?,
-        "ambient" => {
-            shadows.ambient = value.extract().map(|grey| [grey; 3]).or_else(|_| value.extract())?;
-        }
-        "shadows" => shadows.method = one_of(value, ShadowMethod::NAMES)?,
-        "ground" => shadows.ground = value.extract()?,
-        "mirror" => shadows.mirror = value.extract()?,
-
-        "shading" => style.shading = Some(one_of(value, Shading::NAMES)?),
-        "shader" => {
-            let shaders: Vec<Bound<'_, Shader>> = value.extract()?;
-            settings.shaders = shaders.iter().map(|shader| shader.get().0.clone()).collect();
-        }
-        "wireframe" => {
-            style.wireframe = match value.extract::<bool>() {
-                Ok(is_on) => is_on.then_some(Wireframe::Lines),
-                Err(_) => Some(one_of(value, Wireframe::NAMES)?),
+fn convert(setting: &Setting, value: &Bound<'_, PyAny>) -> PyResult<Value> {
+    match (value.extract(), setting.flag) {
+        (Ok(false), _) if setting.is_optional => return Ok(Value::Unset),
+        (Ok(true), Flag::Bare(name)) => return setting.parse(name).map_err(PyValueError::new_err),
+        _ => {}
+    }
+    Ok(match (&setting.kind, value.extract::<String>()) {
+        (Kind::Background | Kind::Srgb | Kind::LinearColor, Ok(text)) => {
+            let parsed = match setting.kind {
+                Kind::LinearColor => text::linear_color(&text).map(Value::Triple),
+                _ => setting.parse(&text),
             };
+            parsed.map_err(|expected| PyValueError::new_err(format!("{expected}, not {text:?}")))?
         }
-        "wire_color" => style.wire_color = Some(codes(value)?),
-        "line_width" => style.line_width = Some(value.extract()?),
-        "point_size" => style.point_size = Some(value.extract()?),
-        "filter" => style.filter = Some(one_of(value, TextureFilter::NAMES)?),
-        "anisotropy" => style.anisotropy = Some(value.extract()?),
-
-        "exposure" => settings.exposure = value.extract()?,
-        "auto_exposure" => tone.auto_exposure = value.extract()?,
-        "white_balance" => tone.white_balance = Some(value.extract()?),
-        "glare" => tone.glare = value.extract()?,
-        "tonemap" => settings.tone_map = one_of(value, ToneMap::NAMES)?,
-        "display" => tone.display = one_of(value, DisplaySpace::NAMES)?,
-        "bit_depth" => tone.bit_depth = value.extract()?,
-        "dither" => tone.dither = value.extract()?,
-
-        "samples" => trace.samples = value.extract()?,
-        "bounces" => trace.bounces = value.extract()?,
-        "integrator" => trace.integrator = one_of(value, Integrator::NAMES)?,
-        "sampler" => trace.sampler = one_of(value, SamplePattern::NAMES)?,
-        "adaptive" => trace.adaptive = value.extract()?,
-        "seed" => trace.seed = value.extract()?,
-        "aperture" => trace.aperture = value.extract()?,
-        "focus" => trace.focus = Some(value.extract()?),
-        "shutter" => trace.shutter = value.extract()?,
-        _ => return Err(PyTypeError::new_err("render() has no such keyword")),
-    }
-    Ok(())
-}
-
-fn one_of<T: Copy>(value: &Bound<'_, PyAny>, choices: &[(&str, T)]) -> PyResult<T> {
-    choice(&value.extract::<String>()?, choices.iter().copied())
-}
-
-fn background(value: &Bound<'_, PyAny>) -> PyResult<Background> {
-    match value.extract::<String>().as_deref() {
-        Ok("transparent") => Ok(Background::Transparent),
-        Ok("env") => Ok(Background::Environment),
-        Ok(text) if !text.starts_with('#') => {
-            Err(PyValueError::new_err(format!("{text:?} is not transparent, env or '#rrggbb'")))
+        (Kind::Switch, _) => Value::Switch(value.extract()?),
+        (Kind::Integer, _) => Value::Integer(value.extract()?),
+        (Kind::Real, _) => Value::Real(value.extract()?),
+        (Kind::Choice(names), name) => {
+            Value::Choice(choice(&name?, names.iter().copied().zip(0..))?)
         }
-        _ => codes(value).map(Background::Color),
-    }
+        (Kind::Size, _) => Value::Size(value.extract()?),
+        (Kind::Region, _) => {
+            let [x, y, width, height] = value.extract()?;
+            Value::Region(Region::new(x, y, width, height))
+        }
+        (Kind::Background, _) => Value::Background(Background::Color(srgb_codes(value)?)),
+        (Kind::Srgb, _) => Value::Srgb(srgb_codes(value)?),
+        (Kind::LinearColor, _) => Value::Triple(one_or_each(value)?),
+        (Kind::Direction, _) => Value::Triple(value.extract()?),
+        (Kind::Pair, _) => Value::Pair(one_or_each(value)?),
+        (Kind::Sun, _) => Value::Sun(
+            Sun::from_numbers(&value.extract::<Vec<f32>>()?)
+                .ok_or_else(|| PyValueError::new_err("expected (x, y, z) or (x, y, z, lux)"))?,
+        ),
+        (Kind::Environment | Kind::Texture | Kind::Texture1d | Kind::Texture3d, _)
+        | (Kind::Shaders, _) => match value.cast::<Resource>() {
+            Ok(resource) => resource.get().0.clone(),
+            Err(_) => return Err(PyTypeError::new_err("expected a name or a path")),
+        },
+    })
 }
 
-/// `False` takes a scene file's sun away.
-fn sun(value: &Bound<'_, PyAny>) -> PyResult<Option<Sun>> {
-    if matches!(value.extract(), Ok(false)) {
-        return Ok(None);
-    }
-    match value.extract::<Vec<f32>>()?[..] {
-        [x, y, z] => Ok(Some(Sun::new([x, y, z], Sun::DEFAULT_LUX))),
-        [x, y, z, lux] => Ok(Some(Sun::new([x, y, z], lux))),
-        _ => Err(PyValueError::new_err("expected (x, y, z) or (x, y, z, lux)")),
-    }
+fn one_or_each<const N: usize>(value: &Bound<'_, PyAny>) -> PyResult<[f32; N]> {
+    value.extract().map(|number| [number; N]).or_else(|_| value.extract())
 }
 
-/// `#rrggbb`, or three numbers: integers to 255, or floats to 1.
-fn codes(value: &Bound<'_, PyAny>) -> PyResult<[u8; 3]> {
-    if let Ok(text) = value.extract::<String>() {
-        return color(&text);
-    }
+/// From three integers to 255, or three floats to 1.
+fn srgb_codes(value: &Bound<'_, PyAny>) -> PyResult<[u8; 3]> {
     let (numbers, white) = match value.extract::<[i64; 3]>() {
         Ok(integers) => (integers.map(|integer| integer as f64), 255.0),
         Err(_) => (value.extract()?, 1.0),
@@ -157,12 +100,4 @@ fn codes(value: &Bound<'_, PyAny>) -> PyResult<[u8; 3]> {
         return Err(PyValueError::new_err("a colour is integers to 255, or floats from 0 to 1"));
     }
     Ok(numbers.map(|number| (number * 255.0 / white + 0.5) as u8))
-}
-
-fn color(text: &str) -> PyResult<[u8; 3]> {
-    let digits = text.strip_prefix('#').filter(|digits| digits.len() == 6 && !digits.contains('+'));
-    let number = digits.and_then(|digits| u32::from_str_radix(digits, 16).ok());
-    let fault = || PyValueError::new_err(format!("{text:?} is not a colour as '#rrggbb'"));
-    let [_, codes @ ..] = number.ok_or_else(fault)?.to_be_bytes();
-    Ok(codes)
 }

@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Literal
 
-from . import _settings, _twinframe
+from . import _resources, _settings, _twinframe
 from ._camera import Camera
 from ._result import Result, result
 from ._scene import Scene
@@ -43,7 +43,7 @@ class Renderer:
                 there is a real GPU, and otherwise "cpu".
             threads: By default one for each core. Give 1 where each core has its own process.
             device: A Vulkan device's index, or part of its name.
-            isa: The CPU's instruction set, as `--isa` names it. All give the same picture.
+            isa: "avx512", "avx2", "neon" or "portable". All give the same picture.
 
         Raises:
             RuntimeError: The driver, the device or the instruction set is not there.
@@ -82,13 +82,8 @@ class Renderer:
             passes: Any of "color" (the default), "albedo", "depth", "normal" and "id".
             time: Poses the scene's animations at this many seconds, for this frame only.
             animation: The index or the name of the one that `time` plays.
-            **settings: As the flags of the same names: `msaa`, `background`, `env`, `sun`,
-                `ambient`, `shadows`, `ground`, `mirror`, `shading`, `shader`, `wireframe`,
-                `wire_color`, `line_width`, `point_size`, `filter`, `anisotropy`, `exposure`,
-                `auto_exposure`, `white_balance`, `glare`, `tonemap`, `display`, `bit_depth` and
-                `dither`; for the ray tracer `samples`, `bounces`, `integrator`, `sampler`,
-                `adaptive`, `seed`, `aperture`, `focus` and `shutter`. `linear=True` gives colour
-                as float32 light.
+            **settings: Any setting of docs/settings.md, such as `shadow_size=512`. `False` unsets
+                an optional one.
         """
         if not isinstance(scene, Scene):
             raise TypeError(f"scene must be a twinframe.Scene, not {type(scene).__name__}")
@@ -104,10 +99,9 @@ class Renderer:
         elif animation is not None:
             raise ValueError("animation needs a time")
         keywords: dict[str, object] = {"size": size, **settings}
-        if keywords.get("env") is not None:
-            keywords["env"] = _settings.environment(settings["env"])
-        if keywords.get("shader") is not None:
-            keywords["shader"] = _settings.shaders(settings["shader"])
+        for key in _settings.RESOURCES:
+            if keywords.get(key) is not None and keywords[key] is not False:
+                keywords[key] = _resources.load(key, keywords[key])
 
         native_camera = None if camera is None else camera._native
         drawn = self._started().render(scene._native, native_camera, passes, keywords)

@@ -9,12 +9,11 @@ from typing_extensions import Self
 __all__ = [
     "VERSION",
     "Camera",
-    "Environment",
     "Image",
     "Pixels",
     "Renderer",
+    "Resource",
     "Scene",
-    "Shader",
     "resume",
     "suspend",
 ]
@@ -41,14 +40,10 @@ class Camera:
     ) -> Self: ...
 
 @final
-class Environment:
-    def __new__(cls, name: str) -> Self: ...
+class Resource:
+    def __new__(cls, key: str, sources: Sequence[str]) -> Self: ...
     @staticmethod
-    def load(path: str | PathLike[str]) -> Environment: ...
-
-@final
-class Shader:
-    def __new__(cls, path: str | PathLike[str]) -> Self: ...
+    def is_built_in(key: str, source: str) -> bool: ...
 
 @final
 class Image:

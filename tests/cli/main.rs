@@ -127,6 +127,22 @@ fn flags_override_a_scene_file_and_leave_the_rest() {
 }
 
 #[test]
+fn messages_name_a_setting_as_it_was_given() {
+    let folder = Folder::new();
+    let range = "must be from 64 to 8192 texels, not 3";
+    assert_refused(&folder.run("render --shadow-size 3"), 2, &format!(" --shadow-size {range}"));
+    folder.write("a.toml", "version = 1\nrender.shadow_size = 3");
+    assert_refused(&folder.run("render a.toml"), 2, &format!("line 2: `shadow_size` {range}"));
+
+    let output = folder.pipe("info - --json", format!("mtllib a.mtl\n{SQUARE}").as_bytes());
+    for stream in [&output.stdout, &output.stderr] {
+        assert!(text(stream).contains("; --allow-outside-files looks"), "{output:?}");
+    }
+    let warnings = &folder.json("render square.obj --size 8x8 --linear", 0)["warnings"];
+    assert!(warnings[0].as_str().unwrap().starts_with("--linear had no effect"));
+}
+
+#[test]
 fn info_counts_and_measures() {
     let folder = Folder::new();
     let info = folder.json("info square.obj", 0);

@@ -3,7 +3,7 @@ use twinframe::Scene;
 use crate::samples::SQUARE_OBJ;
 use crate::support::*;
 
-const FLAG: &str = "--allow-outside-files";
+const FLAG: &str = "`LoadOptions::allow_outside_files`";
 
 /// A model in `model/` whose texture is `reference`, in which ROOT is the folder above.
 fn naming(reference: &str) -> Folder {

@@ -88,7 +88,8 @@ fn each_setting_reaches_its_field() {
 
 #[test]
 fn every_named_value_is_still_taken_and_is_in_the_manual() {
-    let manual = words(&text(&in_project("docs/scene-files.md")));
+    let pages = ["scene-files", "settings", "command-line"].map(|page| format!("docs/{page}.md"));
+    let manual = words(&pages.map(|page| text(&in_project(&page))).concat());
     for line in text(&in_project(FOLDER).join("choices.txt")).lines().skip(1) {
         let (template, names) = line.split_once(" | ").unwrap();
         for name in names.split(' ') {
@@ -98,14 +99,14 @@ fn every_named_value_is_still_taken_and_is_in_the_manual() {
     }
 }
 
-/// The reader spells out each key and value as a string of its own.
+/// The reader spells out each key and value as a string of its own, but for those of `[render]`.
 #[test]
 fn every_key_is_in_the_frozen_files_and_in_the_manual() {
     let source = texts("src/import/scene_file", |path| !path.ends_with("budget.rs"));
     let is_key = |word: &&str| word.len() > 1 && word.chars().all(is_in_word);
     let keys: BTreeSet<_> =
         source.lines().flat_map(|line| line.split('"').skip(1).step_by(2)).filter(is_key).collect();
-    assert!(keys.len() > 200, "{keys:?}");
+    assert!(keys.len() > 150, "{keys:?}");
 
     let is_text =
         |path: &Path| path.extension().is_some_and(|kind| kind == "toml" || kind == "txt");

@@ -103,8 +103,8 @@ fn settings_out_of_range_are_refused_by_name() {
         (|shadows| shadows.map_size = Some(0), "texels"),
         (|shadows| shadows.cascades = 0, "cascades"),
         (|shadows| shadows.filter = 2, "filter"),
-        (|shadows| shadows.slope_bias = f32::NAN, "slope bias"),
-        (|shadows| shadows.normal_bias = -1.0, "normal bias"),
+        (|shadows| shadows.slope_bias = f32::NAN, "slope_bias"),
+        (|shadows| shadows.normal_bias = -1.0, "normal_bias"),
         (|shadows| shadows.mirror = 1.5, "mirror"),
         (|shadows| shadows.ambient[1] = f32::INFINITY, "ambient"),
     ];

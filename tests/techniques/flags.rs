@@ -76,7 +76,7 @@ fn a_wrong_value_is_refused_with_its_cause() {
         ("--anisotropy 17", "from 1 to 16, not 17"),
         ("--anisotropy 0", "from 1 to 16, not 0"),
         ("--anisotropy 4 --filter nearest", "needs the trilinear filter"),
-        ("--line-width -1", "line width must be from"),
+        ("--line-width -1", "--line-width must be from"),
         ("--line-width nan", "not NaN"),
         ("--shininess 1,2,3", "one or two exponents"),
         ("--bump absent.png", "--bump: absent.png"),

@@ -32,8 +32,7 @@ pub struct Arguments {
 }
 
 fn pixel(text: &str) -> std::result::Result<[u32; 2], &'static str> {
-    let whole = |text: &str| text.trim().parse().ok();
-    let pixel = text.split_once(',').and_then(|(x, y)| Some([whole(x)?, whole(y)?]));
+    let pixel = flags::values::integers(text, &[',']);
     pixel.ok_or("expected a column and a row, from 0 at the top left, as in 640,360")
 }
 

@@ -1,9 +1,11 @@
 //! Standard output and standard error. Unlike `println!`, nothing here panics on a closed pipe.
+//! Errors, warnings and JSON name settings as flags.
 
 use std::fmt::Display;
 use std::io::{self, Read, Write};
 
 use serde::Serialize;
+use twinframe_scene::settings::Spelling;
 
 use crate::failure::{Failure, Result};
 
@@ -28,7 +30,8 @@ pub fn line(text: impl Display) -> Result<()> {
 }
 
 pub fn json(value: &impl Serialize) -> Result<()> {
-    write((serde_json::to_string_pretty(value).map_err(Failure::system)? + "\n").as_bytes())
+    let text = serde_json::to_string_pretty(value).map_err(Failure::system)?;
+    write((Spelling::Flag.apply(&text) + "\n").as_bytes())
 }
 
 /// Commands call this once their work is done, so that a failure is the only line that they print.
@@ -42,7 +45,7 @@ pub fn error(message: &str) {
 
 fn complain(text: impl Display) {
     // There is nowhere left to report that this failed.
-    let _ = io::stderr().write_all(plain_line(text).as_bytes());
+    let _ = io::stderr().write_all(Spelling::Flag.apply(&plain_line(text)).as_bytes());
 }
 
 fn plain_line(text: impl Display) -> String {

@@ -9,8 +9,9 @@ use twinframe::{
 
 use crate::failure::{Failure, Outcome, Result};
 use crate::files;
-use crate::flags::tone::{ToneFlags, fit_to_format};
+use crate::flags::settings::SettingFlags;
 use crate::flags::{self, BackendFlags, Global, values};
+use crate::format::fit_to_format;
 
 const BACKENDS: [(&str, BackendKind); 3] =
     [("auto", BackendKind::Auto), ("vulkan", BackendKind::Vulkan), ("cpu", BackendKind::Cpu)];
@@ -36,7 +37,7 @@ pub struct Arguments {
     #[command(flatten)]
     backend_flags: BackendFlags,
     #[command(flatten)]
-    tone: ToneFlags,
+    tone: SettingFlags<true>,
 }
 
 pub fn run(arguments: &Arguments, global: &Global) -> Result<Outcome> {
@@ -63,7 +64,7 @@ fn settings(
     input: &Image,
     format: ImageFormat,
 ) -> Result<(Settings, Vec<String>)> {
-    let mut settings = Settings::default();
+    let (mut settings, tone) = (Settings::default(), arguments.tone.load()?);
     settings.background = arguments.background.unwrap_or(Background::Transparent);
     if settings.background == Background::Environment {
         return Err(Failure::input("an image has no environment for --background env to show"));
@@ -80,14 +81,14 @@ fn settings(
             settings.tone.bit_depth = if let Pixels::Coded16(..) = input.pixels() { 16 } else { 8 };
         }
         let mut wanted = settings.clone();
-        arguments.tone.apply(&mut wanted)?;
+        tone.apply(&mut wanted)?;
         let stays_hdr = format == ImageFormat::Png && wanted.tone.display.is_hdr();
         if !display.is_hdr() || stays_hdr {
             settings.tone_map = ToneMap::None;
         }
     }
-    arguments.tone.apply(&mut settings)?;
-    let warnings = fit_to_format(&mut settings, format)?;
+    tone.apply(&mut settings)?;
+    let warnings = fit_to_format(&mut settings, format);
     Ok((settings, warnings))
 }
 

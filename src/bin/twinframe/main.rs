@@ -1,4 +1,4 @@
-//! The command line. It uses the library's public API and nothing else.
+//! The command line. It uses the library's public API, and its table of settings.
 
 #![deny(unsafe_code)]
 
@@ -13,6 +13,7 @@ mod examples;
 mod failure;
 mod files;
 mod flags;
+mod format;
 mod heap;
 mod image;
 mod info;

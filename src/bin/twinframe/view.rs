@@ -78,7 +78,7 @@ pub fn run(arguments: Arguments, global: &Global) -> Result<Outcome> {
     let mut options = ViewOptions::default();
     options.renderer = backend_flags.options(backend, global);
     options.load = shot.model.options();
-    options.size = shot.size().map(Into::into);
+    options.size = shot.set_up.settings.get("size");
     options.time = shot.model.time;
     options.animation = shot.model.animation.clone();
     options.present_mode = window.present.unwrap_or(options.present_mode);

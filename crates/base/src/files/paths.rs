@@ -7,7 +7,7 @@ use std::{fs, io};
 use super::text;
 use crate::{Error, Result};
 
-const FLAG: &str = "--allow-outside-files";
+const OPTION: &str = "`LoadOptions::allow_outside_files`";
 
 /// Where downloaded models tend to keep their maps, whatever their files say.
 const MAP_FOLDERS: [&str; 5] = ["textures", "texture", "tex", "maps", "images"];
@@ -49,7 +49,7 @@ impl Folder {
         let reference = local_path(reference)?;
         let Some(root) = self.root.as_deref() else {
             return Err(Error::input(format!(
-                "a model given as bytes has no folder; {FLAG} looks in the current one"
+                "a model given as bytes has no folder; {OPTION} looks in the current one"
             )));
         };
         let bases = || near.into_iter().chain([root]);
@@ -69,7 +69,7 @@ impl Folder {
         let error = if self.allow_outside || (miss == Miss::Absent && !is_absolute) {
             Error::input("no such file").caused_by(io::Error::from(io::ErrorKind::NotFound))
         } else {
-            Error::input(format!("lies outside the model's folder; {FLAG} allows reading it"))
+            Error::input(format!("lies outside the model's folder; {OPTION} allows reading it"))
         };
 
         for guess in guesses(&reference) {

@@ -14,7 +14,7 @@ use super::value::{
 };
 use crate::mesh::pictures;
 
-pub const SHININESS: Range = Range(1.0, 1e5, "a number from 1 to 100000");
+const SHININESS: Range = Range(1.0, 1e5, "a number from 1 to 100000");
 const INDEX_OF_REFRACTION: Range = Range(1.0, 10.0, "a number from 1 to 10");
 const STROKE: Range = Range(0.1, 1024.0, "pixels from 0.1 to 1024");
 

@@ -3,7 +3,7 @@
 use glam::{Affine2, DVec2, DVec3, UVec3, Vec3};
 use rayon::prelude::*;
 use twinframe_base::{Result, files};
-use twinframe_image::color::{srgb_from_linear, unorm8};
+use twinframe_image::color::unorm8;
 use twinframe_image::{Bitmap, Image, Sampler, Texels, Wrap, decode_bitmap};
 use twinframe_scene::Map;
 use twinframe_scene::settings::style::TextureFilter;
@@ -140,8 +140,7 @@ fn paint(size: UVec3, color: impl Fn(DVec3, DVec3) -> Vec3 + Sync) -> Bitmap {
 }
 
 fn pixels(value: Value) -> Result<Bitmap> {
-    let codes = |color: Value| Ok(color.color()?.map(srgb_from_linear).to_array().map(unorm8));
-    let rows = value.rows(1, codes)?;
+    let rows = value.rows(1, Value::srgb_codes)?;
     let (width, height) = (rows[0].len() as u32, rows.len() as u32);
     if width.max(height) > 4096 {
         return Err(value.expected("at most 4096 rows and columns"));

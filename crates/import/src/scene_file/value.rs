@@ -7,7 +7,8 @@ use glam::{DVec3, Vec3};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 use twinframe_base::{Error, Result};
-use twinframe_image::color::LINEAR_FROM_SRGB8;
+use twinframe_image::color::{srgb_from_linear, unorm8};
+use twinframe_scene::settings::schema::text::linear_color;
 
 use super::table::advise;
 
@@ -164,12 +165,8 @@ impl<'a> Value<'a> {
         direction.ok_or_else(|| self.expected("a direction that is not zero"))
     }
 
-    /// The codes of an sRGB colour, if this is one in the form "#rrggbb".
-    fn hex_color(self) -> Option<[u8; 3]> {
-        let digits = self.text().ok()?.strip_prefix('#');
-        let digits = digits.filter(|digits| digits.len() == 6 && !digits.contains('+'))?;
-        let [_, codes @ ..] = u32::from_str_radix(digits, 16).ok()?.to_be_bytes();
-        Some(codes)
+    pub fn srgb_codes(self) -> Result<[u8; 3]> {
+        Ok(self.color()?.map(srgb_from_linear).to_array().map(unorm8))
     }
 
     /// A linear colour, whose channels may be above 1.
@@ -186,8 +183,8 @@ impl<'a> Value<'a> {
         if !self.is_text() {
             return Ok(DVec3::from(self.per_axis(range)?).as_vec3());
         }
-        let codes = self.hex_color().ok_or_else(|| self.expected("\"#rrggbb\" or [r, g, b]"))?;
-        Ok(codes.map(|code| LINEAR_FROM_SRGB8[usize::from(code)]).into())
+        let color = linear_color(self.text()?).map(Vec3::from);
+        color.map_err(|_| self.expected("\"#rrggbb\" or [r, g, b]"))
     }
 }
 

@@ -1,147 +1,146 @@
-//! What kind of picture to make.
+//! The settings of a picture.
+//!
+//! Each is declared once, in a `settings!` block (see `schema/declare.rs`). That gives its field and its
+//! row of the [`table`], from which the flags, the scene-file keys, Python's keywords and the
+//! viewer's controls are made. After a change, `TWINFRAME_REGENERATE=1 cargo test --test settings`
+//! rewrites `docs/settings.md` and Python's type hints.
 
+#[macro_use]
+pub mod schema;
+
+mod lighting;
 pub mod shader;
 pub mod shadows;
+mod spelling;
 pub mod style;
 pub mod tone;
 pub mod trace;
 
-use glam::Vec3;
+use std::sync::LazyLock;
 
+use twinframe_base::Result;
+
+pub use self::lighting::{Background, Sun};
+use self::schema::{Control, Field, Flag, Group, Setting, Value};
 pub use self::shader::Shader;
 pub use self::shadows::{ShadowMethod, ShadowSettings};
+pub use self::spelling::Spelling;
 pub use self::style::{Style, TextureFilter, Textures};
 pub use self::tone::{GamutMap, GlareSource, Tone, ToneMap};
 pub use self::trace::{Integrator, SamplePattern, TraceSettings};
 use crate::environment::Environment;
 pub use crate::technique::{Shading, ShadingRate, Swatch, Wireframe};
-use twinframe_base::{Error, Result};
 
-/// How a scene is lit and what kind of picture is made of it. The numbers are checked when a
-/// picture is rendered.
-///
-/// ```
-/// # use twinframe_scene as twinframe;
-/// use twinframe::{Background, Settings, Sun};
-///
-/// let mut settings = Settings::with_size(1920, 1080);
-/// settings.background = Background::Transparent;
-/// settings.sun = Some(Sun::new([0.4, 0.8, 0.5], Sun::DEFAULT_LUX));
-/// ```
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Settings {
-    /// In pixels, from 1 to [`Self::MAX_SIDE`]. The default is 1024.
-    pub width: u32,
-    /// In pixels, from 1 to [`Self::MAX_SIDE`]. The default is 1024.
-    pub height: u32,
-    /// Samples a pixel: 4, the default, or 1. Only the colour pass is anti-aliased.
-    pub msaa: u32,
-    /// What the pixels hold.
-    pub pass: Pass,
-    /// What lies behind the scene in the colour and albedo passes.
-    pub background: Background,
-    /// The light from all around. The default is the studio.
-    pub environment: Environment,
-    /// A light in addition to the scene's own. There is none by default.
-    pub sun: Option<Sun>,
-    /// In stops, from -64 to 64: each one doubles the light. A plain background is not affected.
-    pub exposure: f32,
-    /// How light is fitted to the display.
-    pub tone_map: ToneMap,
-    /// Whether the colour and albedo passes give linear floats, exposed but not tone-mapped, in
-    /// place of 8-bit sRGB.
-    pub linear: bool,
-    /// Shadows, and the floor that catches them.
-    pub shadows: ShadowSettings,
-    /// How surfaces, lines and textures are drawn.
-    pub style: Style,
-    /// Shaders of your own for every surface: a fragment shader, a vertex shader, or one of each.
-    /// Their time is the scene's.
-    pub shaders: Vec<Shader>,
-    /// The rest of the way from light to the display's code values.
-    pub tone: Tone,
-    /// What only the ray tracer reads.
-    pub trace: TraceSettings,
-}
+settings! {
+    /// How a scene is lit and what kind of picture is made of it. The numbers are checked when a
+    /// picture is rendered.
+    ///
+    /// ```
+    /// # use twinframe_scene as twinframe;
+    /// use twinframe::{Background, Settings, Sun};
+    ///
+    /// let mut settings = Settings::with_size(1920, 1080);
+    /// settings.background = Background::Transparent;
+    /// settings.sun = Some(Sun::new([0.4, 0.8, 0.5], Sun::DEFAULT_LUX));
+    /// ```
+    #[derive(Clone, Debug)]
+    pub struct Settings {
+        /// In pixels, from 1 to [`Self::MAX_SIDE`]. The default is 1024.
+        pub width: u32 = DEFAULT_SIDE;
+        /// In pixels, from 1 to [`Self::MAX_SIDE`]. The default is 1024.
+        pub height: u32 = DEFAULT_SIDE;
+        /// Shadows, the ground and ambient light.
+        pub shadows: ShadowSettings = ShadowSettings::default();
+        /// How surfaces, lines and textures are drawn.
+        pub style: Style = Style::default();
+        /// Post-processing and the display's encoding.
+        pub tone: Tone = Tone::default();
+        /// What only the ray tracer reads.
+        pub trace: TraceSettings = TraceSettings::default();
 
-/// What the pixels of a picture hold. All but colour are data passes, which are never
-/// anti-aliased, exposed or tone-mapped.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Pass {
-    /// The lit scene.
-    #[default]
-    Color,
-    /// The base colour, unlit.
-    Albedo,
-    /// The unit shading normal in world space; zero where nothing is hit.
-    Normal,
-    /// The distance along the view axis in scene units; 0 where nothing is hit.
-    Depth,
-    /// A number for each node of the scene, from 1; 0 where nothing is hit.
-    Id,
-}
+        [Picture]
+        /// Anti-aliasing of the colour pass.
+        pub msaa: u32 = 4, in [1, 4] => unit: "MSAA samples";
+        /// What the pixels hold.
+        pub pass: Pass = Pass::Color => parameter: Some("passes");
+        /// What lies behind the scene.
+        pub background: Background = Background::default();
+        /// Colour and albedo as floats, exposed but not tone-mapped. An output file's format
+        /// overrides it.
+        pub linear: bool = false => control: Control::None;
 
-impl Pass {
-    /// Each with its name in flags and scene files.
-    pub const NAMES: &[(&str, Self)] = &[
-        ("color", Self::Color),
-        ("albedo", Self::Albedo),
-        ("normal", Self::Normal),
-        ("depth", Self::Depth),
-        ("id", Self::Id),
-    ];
-}
+        [Light]
+        /// Image-based lighting (IBL).
+        pub environment as env: Environment = Environment::studio() => otherwise: "studio";
+        /// The direction toward an added sun, of 3 lux unless given.
+        pub sun: Option<Sun> = None;
 
-/// What lies behind the scene.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Background {
-    /// An sRGB colour, which comes out exactly as it is given. The default is a grey on which both
-    /// white and dark models stand out.
-    Color([u8; 3]),
-    /// Nothing: the picture's alpha says how much of each pixel is covered.
-    Transparent,
-    /// The environment that lights the scene.
-    Environment,
-}
+        [Shading]
+        /// Custom shaders for every surface: a fragment shader, a vertex shader, or both.
+        pub shaders as shader: Vec<Shader> = Vec::new();
 
-/// A white directional light.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Sun {
-    /// The direction toward the light, of any length.
-    pub toward: [f32; 3],
-    /// The illuminance of a surface that faces it.
-    pub lux: f32,
-}
-
-impl Sun {
-    /// About what makes a white surface white.
-    pub const DEFAULT_LUX: f32 = 3.0;
-
-    /// A sun that lies in the direction `toward`.
-    pub fn new(toward: [f32; 3], lux: f32) -> Self {
-        Self { toward, lux }
-    }
-
-    #[doc(hidden)]
-    pub fn direction(&self) -> Option<Vec3> {
-        let toward = Vec3::from(self.toward).as_dvec3();
-        toward.try_normalize().map(|unit| unit.as_vec3())
+        [Tone]
+        /// Each stop doubles the light, but not a plain background.
+        pub exposure: f32 = 0.0, in -64..=64
+            => unit: "stops", flag: Flag::Auto("auto_exposure"), control: Control::Slider(-8.0, 8.0);
+        /// The tone-mapping curve.
+        pub tone_map as tonemap: ToneMap = ToneMap::Neutral;
     }
 }
 
-impl Default for Background {
-    fn default() -> Self {
-        Self::Color([0x60; 3])
+choices! {
+    /// What the pixels of a picture hold. All but colour are AOVs (data passes), which are never
+    /// anti-aliased, exposed or tone-mapped.
+    #[derive(Default)]
+    pub enum Pass {
+        /// The lit scene.
+        #[default]
+        Color = "color",
+        /// The base colour, unlit.
+        Albedo = "albedo",
+        /// The unit shading normal in world space; zero where nothing is hit.
+        Normal = "normal",
+        /// The distance along the view axis in scene units; 0 where nothing is hit.
+        Depth = "depth",
+        /// A number for each node of the scene, from 1; 0 where nothing is hit.
+        Id = "id",
     }
 }
 
-impl Default for Settings {
-    fn default() -> Self {
-        Self::with_size(1024, 1024)
+const DEFAULT_SIDE: u32 = 1024;
+
+/// Every setting, by group.
+pub fn table() -> &'static [Setting] {
+    static TABLE: LazyLock<Vec<Setting>> = LazyLock::new(|| {
+        let parts = [Settings::rows, ShadowSettings::rows, Style::rows, Textures::rows];
+        let parts = parts.into_iter().chain([Tone::rows, TraceSettings::rows]);
+        let mut table: Vec<_> = [size()].into_iter().chain(parts.flat_map(|rows| rows())).collect();
+        table.sort_by_key(|setting| setting.group);
+        table
+    });
+    &TABLE
+}
+
+pub fn find(key: &str) -> Option<&'static Setting> {
+    table().iter().find(|setting| setting.key == key)
+}
+
+/// The one setting that is two fields.
+fn size() -> Setting {
+    Setting {
+        key: "size",
+        limits: (1..=Settings::MAX_SIDE).into(),
+        unit: "pixels",
+        parameter: Some("size"),
+        control: Control::None,
+        ..Setting::new::<[u32; 2]>(
+            Group::Picture,
+            "Settings::{width, height}",
+            "The width and the height.",
+            || Value::Size([DEFAULT_SIDE; 2]),
+            |settings| Value::Size([settings.width, settings.height]),
+            |settings, value| [settings.width, settings.height] = Field::from_value(value),
+        )
     }
 }
 
@@ -151,53 +150,16 @@ impl Settings {
 
     /// The default settings, for a picture of this size.
     pub fn with_size(width: u32, height: u32) -> Self {
-        Self {
-            width,
-            height,
-            msaa: 4,
-            pass: Pass::default(),
-            background: Background::default(),
-            environment: Environment::default(),
-            sun: None,
-            exposure: 0.0,
-            tone_map: ToneMap::default(),
-            linear: false,
-            shadows: ShadowSettings::default(),
-            style: Style::default(),
-            shaders: Vec::new(),
-            tone: Tone::default(),
-            trace: TraceSettings::default(),
-        }
+        Self { width, height, ..Self::default() }
     }
 
     /// Names the first setting that is out of range. Rendering checks this too.
     pub fn check(&self) -> Result<()> {
-        let &Self { width, height, msaa, exposure, .. } = self;
-        let sides = 1..=Self::MAX_SIDE;
-        let fault = match self.sun {
-            _ if !(sides.contains(&width) && sides.contains(&height)) => format!(
-                "the picture's size must be from 1 to {} pixels a side, not {width}x{height}",
-                Self::MAX_SIDE
-            ),
-            _ if !matches!(msaa, 1 | 4) => format!("MSAA takes 1 or 4 samples, not {msaa}"),
-            _ if !(-64.0..=64.0).contains(&exposure) => {
-                format!("the exposure must be from -64 to 64 stops, not {exposure}")
-            }
-            Some(sun) if sun.direction().is_none() => {
-                format!("the sun's direction must be finite and not zero, not {:?}", sun.toward)
-            }
-            Some(Sun { lux, .. }) if !(lux.is_finite() && lux >= 0.0) => {
-                format!("the sun's lux must be finite and not negative, not {lux}")
-            }
-            _ => {
-                self.shadows.check()?;
-                self.style.check()?;
-                self.check_shaders()?;
-                self.trace.check()?;
-                return self.check_tone();
-            }
-        };
-        Err(Error::input(fault))
+        table().iter().try_for_each(|setting| setting.check(&(setting.get)(self)))?;
+        self.style.check_filter()?;
+        self.check_shaders()?;
+        let region = self.tone.region.map(|region| region.check(self.width, self.height));
+        region.unwrap_or(Ok(())).map_err(|error| error.within("`Tone::region`"))
     }
 
     #[doc(hidden)]

@@ -1,127 +1,124 @@
-//! How surfaces, lines and textures are drawn.
-
-use std::ops::RangeInclusive;
+//! Overrides of every material's shading, lines and textures.
 
 use twinframe_base::{Error, Result};
 use twinframe_image::{Filter, Sampler};
 
+use super::schema::{Control, Flag, Kind};
 use crate::environment::Environment;
 use crate::technique::{Displacement, Shading, ShadingRate, Swatch, Wireframe};
 
-/// How surfaces, lines and textures are drawn. What is set here applies to every material, and
-/// what is `None`, as all is by default, is left to each.
-///
-/// ```
-/// # use twinframe_scene as twinframe;
-/// use twinframe::{Settings, Shading, Swatch};
-///
-/// let mut settings = Settings::default();
-/// settings.style.shading = Some(Shading::BlinnPhong);
-/// settings.style.textures.solid = Some(Swatch::marble());
-/// ```
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Style {
-    /// The lighting model.
-    pub shading: Option<Shading>,
-    /// Where the lighting model is evaluated.
-    pub shading_rate: Option<ShadingRate>,
-    /// The linear colour of the classic models' highlights, each channel from 0 to 1.
-    pub highlight: Option<[f32; 3]>,
-    /// The exponent of those highlights along the tangent and across it, from 1 to 100,000.
-    /// Only Ashikhmin-Shirley reads the second.
-    pub shininess: Option<[f32; 2]>,
-    /// The toon model's steps of light, from 1 to 64.
-    pub bands: Option<u32>,
-    /// Draws the edges of triangles, in the colour and albedo passes.
-    pub wireframe: Option<Wireframe>,
-    /// The sRGB colour of those edges. By default it stands out from what they are drawn on.
-    pub wire_color: Option<[u8; 3]>,
-    /// In pixels, from 0.1 to 1024. A width of 1 gives the pixels of the midpoint rule.
-    pub line_width: Option<f32>,
-    /// In pixels, from 0.1 to 1024.
-    pub point_size: Option<f32>,
-    /// How maps are read, whatever their files ask for.
-    pub filter: Option<TextureFilter>,
-    /// The most reads along a slanted footprint, from 1 to 16. More than 1 is trilinear.
-    pub anisotropy: Option<u32>,
-    /// Textures for every surface.
-    pub textures: Textures,
-}
+const PER_MATERIAL: &str = "the material's";
 
-/// How a map is read.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum TextureFilter {
-    /// One texel of the full-size map.
-    Nearest,
-    /// Four texels of the full-size map.
-    Bilinear,
-    /// Four texels of each of two mip levels.
-    Trilinear,
-}
+settings! {
+    /// How surfaces, lines and textures are drawn. What is set here applies to every material, and
+    /// what is `None`, as all is by default, is left to each.
+    ///
+    /// ```
+    /// # use twinframe_scene as twinframe;
+    /// use twinframe::{Settings, Shading, Swatch};
+    ///
+    /// let mut settings = Settings::default();
+    /// settings.style.shading = Some(Shading::BlinnPhong);
+    /// settings.style.textures.solid = Some(Swatch::marble());
+    /// ```
+    #[derive(Clone, Debug, PartialEq)]
+    pub struct Style in style {
+        /// Textures for every surface.
+        pub textures: Textures = Textures::default();
 
-/// Textures that are laid on every surface of a scene. Triangles without texture coordinates get
-/// them from the sides of their mesh's box.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Textures {
-    /// Heights that tilt the normals, in place of any normal map.
-    pub bump: Option<Swatch>,
-    /// How high white is, as a share of the bump map's width, from -1 to 1. The default is 0.02.
-    pub bump_height: f32,
-    /// Heights that move the vertices along their normals.
-    pub displacement: Option<Swatch>,
-    /// How far white moves them, as a share of the scene's longest side, from -1 to 1. The default
-    /// is 0.03.
-    pub displacement_height: f32,
-    /// How often each triangle is cut into four before that, up to 10. By default, until the scene
-    /// has at least 100,000.
-    pub subdivisions: Option<u32>,
-    /// Light that was worked out beforehand. It is read at the second texture coordinates of
-    /// geometry that has them.
-    pub light_map: Option<Swatch>,
-    /// What the light map is multiplied by. The default is 1.
-    pub light_map_intensity: f32,
-    /// The share of each surface, from 0 to 1, that is a perfect mirror of the surroundings.
-    pub reflection: Option<f32>,
-    /// What that mirror shows, if not the scene's environment. Alone, it makes the share 1.
-    pub reflection_map: Option<Environment>,
-    /// A 1D texture, which multiplies the base colour from one side of the scene to the other.
-    pub ramp: Option<Swatch>,
-    /// The direction in which it runs. The default is up.
-    pub ramp_axis: [f32; 3],
-    /// A 3D texture, which fills the scene's box and multiplies the base colour.
-    pub solid: Option<Swatch>,
-    /// How often all of these but the light map repeat, from 0.001 to 10,000. The default is 1.
-    pub repeat: f32,
-}
+        [Shading]
+        /// The lighting model.
+        pub shading: Option<Shading> = None => otherwise: PER_MATERIAL;
+        /// Where the lighting model is evaluated.
+        pub shading_rate: Option<ShadingRate> = None => otherwise: "the model's";
+        /// The classic models' specular colour.
+        pub highlight: Option<[f32; 3]> = None, in 0..=1 => otherwise: "0.25";
+        /// The specular exponent; Ashikhmin-Shirley takes a second, across the tangent.
+        pub shininess: Option<[f32; 2]> = None, in 1..=100_000
+            => otherwise: "from roughness", control: Control::Slider(1.0, 1000.0);
+        /// Toon shading's steps of light.
+        pub bands: Option<u32> = None, in 1..=64
+            => otherwise: "3", control: Control::Slider(1.0, 16.0),
+            applies: |settings| settings.style.shading == Some(Shading::Toon);
+        /// Draws visible edges, alone or over the surfaces.
+        pub wireframe: Option<Wireframe> = None
+            => otherwise: PER_MATERIAL, flag: Flag::Bare("lines");
+        /// The colour of wireframe edges.
+        pub wire_color: Option<[u8; 3]> = None => otherwise: "black or white";
+        /// A width of 1 follows the midpoint rule.
+        pub line_width: Option<f32> = None, in 0.1..=1024.0
+            => unit: "pixels", otherwise: "1.5; wireframes 1", control: Control::Slider(0.5, 16.0);
+        /// The size of points.
+        pub point_size: Option<f32> = None, in 0.1..=1024.0
+            => unit: "pixels", otherwise: "3", control: Control::Slider(0.5, 32.0);
 
-impl Default for Textures {
-    fn default() -> Self {
-        Self {
-            bump: None,
-            bump_height: 0.02,
-            displacement: None,
-            displacement_height: 0.03,
-            subdivisions: None,
-            light_map: None,
-            light_map_intensity: 1.0,
-            reflection: None,
-            reflection_map: None,
-            ramp: None,
-            ramp_axis: [0.0, 1.0, 0.0],
-            solid: None,
-            repeat: 1.0,
-        }
+        [Textures]
+        /// The filter of every texture.
+        pub filter: Option<TextureFilter> = None
+            => otherwise: PER_MATERIAL, flag: Flag::Resets("anisotropy");
+        /// The most taps of anisotropic filtering, which is trilinear.
+        pub anisotropy: Option<u32> = None, in 1..=16
+            => otherwise: "1", flag: Flag::Resets("filter");
     }
 }
 
-impl TextureFilter {
-    /// Each, by its name on the command line and in scene files.
-    pub const NAMES: &[(&str, Self)] =
-        &[("nearest", Self::Nearest), ("bilinear", Self::Bilinear), ("trilinear", Self::Trilinear)];
+settings! {
+    /// Textures that are laid on every surface of a scene. Triangles without texture coordinates
+    /// get them by box projection.
+    #[derive(Clone, Debug, PartialEq)]
+    pub struct Textures in style.textures {
+        [Textures]
+        /// A bump map, in place of any normal map.
+        pub bump: Option<Swatch> = None;
+        /// The height of white, as a fraction of the bump map's width.
+        pub bump_height: f32 = 0.02, in -1..=1 => control: Control::Slider(-0.1, 0.1),
+            applies: |settings| settings.style.textures.bump.is_some();
+        /// A height map that moves vertices along their normals.
+        pub displacement: Option<Swatch> = None;
+        /// How far white moves them, as a fraction of the scene's longest side.
+        pub displacement_height: f32 = 0.03, in -1..=1 => control: Control::Slider(-0.2, 0.2),
+            applies: |settings| settings.style.textures.displacement.is_some();
+        /// How often each triangle is cut into four before displacement.
+        pub subdivisions: Option<u32> = None, in 0..=Displacement::MAX_SUBDIVISIONS
+            => otherwise: "to 100,000 triangles", control: Control::Slider(0.0, 4.0),
+            applies: |settings| settings.style.textures.displacement.is_some();
+        /// Baked light, read at the second texture coordinates if there are any.
+        pub light_map: Option<Swatch> = None;
+        /// Multiplies the light map.
+        pub light_map_intensity: f32 = 1.0, in 0..=1_000_000 => control: Control::Slider(0.0, 8.0),
+            applies: |settings| settings.style.textures.light_map.is_some();
+        /// The fraction of each surface that mirrors the environment.
+        pub reflection: Option<f32> = None, in 0..=1;
+        /// What is mirrored in place of the environment. Alone, it makes that fraction 1.
+        pub reflection_map: Option<Environment> = None;
+        /// Multiplies the base colour from one side of the scene to the other.
+        pub ramp as texture_1d: Option<Swatch> = None => kind: Kind::Texture1d;
+        /// The direction of the 1D texture.
+        pub ramp_axis as texture_1d_axis: [f32; 3] = [0.0, 1.0, 0.0] => kind: Kind::Direction,
+            applies: |settings| settings.style.textures.ramp.is_some();
+        /// Fills the scene's box and multiplies the base colour.
+        pub solid as texture_3d: Option<Swatch> = None => kind: Kind::Texture3d;
+        /// How often the bump, displacement, 1D and 3D textures repeat.
+        pub repeat as texture_repeat: f32 = 1.0, in 0.001..=1e4
+            => control: Control::Slider(0.1, 20.0);
+    }
+}
 
+choices! {
+    /// How a texture is filtered.
+    pub enum TextureFilter {
+        /// One texel of the full-size texture.
+        Nearest = "nearest",
+        /// Four texels of the full-size texture.
+        Bilinear = "bilinear",
+        /// Four texels of each of two mip levels.
+        Trilinear = "trilinear",
+    }
+}
+
+choices!(impl Shading, ShadingRate, Wireframe);
+
+impl TextureFilter {
     #[doc(hidden)]
     pub fn force(self, sampler: Sampler) -> Sampler {
         let within_level = if self == Self::Nearest { Filter::Nearest } else { Filter::Linear };
@@ -131,24 +128,18 @@ impl TextureFilter {
 }
 
 impl Style {
-    pub(super) fn check(&self) -> Result<()> {
-        within("the highlight", self.highlight.into_iter().flatten(), 0.0..=1.0)?;
-        within("the shininess", self.shininess.into_iter().flatten(), 1.0..=1e5)?;
-        within("the number of bands", self.bands, 1..=64)?;
-        within("the line width", self.line_width, 0.1..=1024.0)?;
-        within("the point size", self.point_size, 0.1..=1024.0)?;
-        within("the anisotropy", self.anisotropy, 1..=16)?;
+    pub(super) fn check_filter(&self) -> Result<()> {
         let has_one_level = self.filter.is_some_and(|filter| filter != TextureFilter::Trilinear);
         if has_one_level && self.anisotropy > Some(1) {
-            return Err(Error::input("anisotropy above 1 needs the trilinear filter"));
+            return Err(Error::input("`Style::anisotropy` above 1 needs the trilinear filter"));
         }
-        self.textures.check()
+        Ok(())
     }
 
-    /// How a map is read whose file asks for `own`.
+    /// A material's sampler, with the overrides applied.
     #[doc(hidden)]
-    pub fn sampler(&self, own: Sampler) -> Sampler {
-        let sampler = self.filter.map_or(own, |filter| filter.force(own));
+    pub fn sampler(&self, original: Sampler) -> Sampler {
+        let sampler = self.filter.map_or(original, |filter| filter.force(original));
         match self.anisotropy {
             // Pixel art stays as it is.
             Some(most @ 2..) if sampler.magnify == Filter::Linear => {
@@ -159,40 +150,11 @@ impl Style {
         }
     }
 
-    /// How far a surface may move out of the scene's box, as a share of the box's longest side.
+    /// How far displacement may move a surface, as a fraction of the scene's longest side.
     #[doc(hidden)]
     pub fn swell(&self) -> f64 {
         let Textures { displacement, displacement_height, .. } = &self.textures;
         let peak = displacement.as_ref().map_or(0.0, |swatch| swatch.heights.peak());
         (peak * displacement_height).abs().into()
     }
-}
-
-impl Textures {
-    fn check(&self) -> Result<()> {
-        within("the bump height", [self.bump_height], -1.0..=1.0)?;
-        within("the displacement height", [self.displacement_height], -1.0..=1.0)?;
-        within("the subdivisions", self.subdivisions, 0..=Displacement::MAX_SUBDIVISIONS)?;
-        within("the light map's intensity", [self.light_map_intensity], 0.0..=1e6)?;
-        within("the reflection", self.reflection, 0.0..=1.0)?;
-        within("the texture repeat", [self.repeat], 0.001..=1e4)?;
-        if glam::Vec3::from(self.ramp_axis).try_normalize().is_none() {
-            let axis = self.ramp_axis;
-            let fault = format!("the 1D texture's axis must be finite and not zero, not {axis:?}");
-            return Err(Error::input(fault));
-        }
-        self.solid.as_ref().map_or(Ok(()), |solid| solid.slices().map(drop))
-    }
-}
-
-fn within<T: PartialOrd + std::fmt::Display>(
-    what: &str,
-    values: impl IntoIterator<Item = T>,
-    range: RangeInclusive<T>,
-) -> Result<()> {
-    let Some(value) = values.into_iter().find(|value| !range.contains(value)) else {
-        return Ok(());
-    };
-    let (low, high) = range.into_inner();
-    Err(Error::input(format!("{what} must be from {low} to {high}, not {value}")))
 }

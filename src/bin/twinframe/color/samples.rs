@@ -2,12 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use twinframe::{Background, Chromaticity, Spectrum, Xyz};
+use twinframe::{Chromaticity, Spectrum, Xyz};
 
 use super::spaces::{SRGB, Space};
 use crate::failure::{Failure, Result};
 use crate::files;
-use crate::flags::tone::kelvin;
 use crate::flags::values;
 
 /// A surface that seems to reflect more than this was measured in per cent.
@@ -77,10 +76,7 @@ fn typed(space: &Space, text: &str) -> Result<Xyz> {
     let numbers: Option<Vec<f64>> = if !text.starts_with('#') {
         text.split(',').map(|part| values::number(part).ok()).collect()
     } else if name == SRGB.name {
-        match values::background(text) {
-            Ok(Background::Color(codes)) => Some(codes.map(|code| f64::from(code) / 255.0).into()),
-            _ => None,
-        }
+        values::color(text).ok().map(|codes| codes.map(|code| f64::from(code) / 255.0).into())
     } else {
         return Err(Failure::input(format!("a colour typed with # is sRGB, not {name}")));
     };
@@ -100,7 +96,7 @@ fn typed(space: &Space, text: &str) -> Result<Xyz> {
 }
 
 fn black_body(text: &str) -> Result<Spectrum> {
-    Ok(Spectrum::black_body(kelvin(text).map_err(Failure::input)?)?)
+    Ok(Spectrum::black_body(values::kelvin(text).map_err(Failure::input)?)?)
 }
 
 /// A standard illuminant, a black body such as `2700K`, or a line such as `532nm`.

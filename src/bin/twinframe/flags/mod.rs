@@ -4,12 +4,9 @@ mod backend;
 pub mod camera;
 pub mod model;
 pub mod sequence;
-pub mod shadows;
+pub mod settings;
 pub mod shot;
-pub mod style;
 mod tolerance;
-pub mod tone;
-pub mod trace;
 pub mod values;
 
 use clap::Args;

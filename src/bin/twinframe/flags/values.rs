@@ -1,11 +1,7 @@
 //! Parsers for the values of flags. An error says what was expected; clap names the flag.
 
-use std::path::PathBuf;
-
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use twinframe::{Background, Sun};
-
-type Parsed<T> = Result<T, &'static str>;
+pub use twinframe_scene::settings::schema::text::*;
 
 /// One of a list of named values.
 pub fn choice<T: Clone + Send + Sync + 'static>(
@@ -18,16 +14,8 @@ pub fn choice<T: Clone + Send + Sync + 'static>(
     })
 }
 
-pub fn number(text: &str) -> Parsed<f64> {
-    text.trim().parse().ok().filter(|number: &f64| number.is_finite()).ok_or("expected a number")
-}
-
 pub fn positive(text: &str) -> Parsed<f64> {
     number(text).ok().filter(|&number| number > 0.0).ok_or("expected a number above 0")
-}
-
-fn numbers(text: &str) -> Vec<f64> {
-    text.split(',').map(number).collect::<Parsed<_>>().unwrap_or_default()
 }
 
 pub fn vector(text: &str) -> Parsed<[f64; 3]> {
@@ -51,53 +39,6 @@ pub fn intrinsics(text: &str) -> Parsed<[f64; 4]> {
 
 pub fn matrix(text: &str) -> Parsed<[[f64; 4]; 4]> {
     array::<16>(text).map(bytemuck::cast).ok_or("expected the 16 numbers of a 4x4 matrix, by rows")
-}
-
-pub fn size(text: &str) -> Parsed<(u32, u32)> {
-    let sides = text.split_once(['x', 'X']);
-    let sides = sides.and_then(|(width, height)| width.parse().ok().zip(height.parse().ok()));
-    sides.ok_or("expected a width and a height, as in 1920x1080")
-}
-
-pub fn sun(text: &str) -> Parsed<Sun> {
-    match numbers(text).iter().map(|&number| number as f32).collect::<Vec<_>>()[..] {
-        [x, y, z] => Ok(Sun::new([x, y, z], Sun::DEFAULT_LUX)),
-        [x, y, z, lux] => Ok(Sun::new([x, y, z], lux)),
-        _ => Err("expected a direction and perhaps lux, as in 0.4,0.8,0.5 or 0.4,0.8,0.5,3"),
-    }
-}
-
-pub fn color(text: &str) -> Option<[u8; 3]> {
-    let digits = text.strip_prefix('#').filter(|digits| digits.len() == 6 && !digits.contains('+'));
-    let [_, rgb @ ..] = u32::from_str_radix(digits?, 16).ok()?.to_be_bytes();
-    Some(rgb)
-}
-
-pub fn background(text: &str) -> Parsed<Background> {
-    match text {
-        "transparent" => Ok(Background::Transparent),
-        "env" => Ok(Background::Environment),
-        _ => color(text).map(Background::Color).ok_or("expected transparent, env or '#rrggbb'"),
-    }
-}
-
-#[derive(Clone)]
-pub enum EnvironmentChoice {
-    Studio,
-    None,
-    Color([u8; 3]),
-    File(PathBuf),
-}
-
-pub fn environment(value: PathBuf) -> Parsed<EnvironmentChoice> {
-    match value.to_str() {
-        Some("studio") => Ok(EnvironmentChoice::Studio),
-        Some("none") => Ok(EnvironmentChoice::None),
-        Some(text) if text.starts_with('#') && value.extension().is_none() => {
-            color(text).map(EnvironmentChoice::Color).ok_or("expected a colour as '#rrggbb'")
-        }
-        _ => Ok(EnvironmentChoice::File(value)),
-    }
 }
 
 /// A difference in 255ths: `8`, `8/255`, or a fraction below 1 such as `0.03`.
@@ -133,11 +74,5 @@ mod tests {
         assert_eq!(["3%", "0.03"].map(share), [Ok(0.03); 2]);
         assert!(["256", "-1", "8/100", "nan"].iter().all(|text| channel_difference(text).is_err()));
         assert!(["3", "101%", "-0.1"].iter().all(|text| share(text).is_err()));
-    }
-
-    #[test]
-    fn colours_need_six_hexadecimal_digits() {
-        assert_eq!(color("#3366Ff"), Some([0x33, 0x66, 0xff]));
-        assert_eq!(["336699", "#369", "#+36699", "#33669g", "#ééé"].map(color), [None; 5]);
     }
 }

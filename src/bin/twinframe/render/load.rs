@@ -12,7 +12,7 @@ use super::plan::{Form, Plan};
 use crate::failure::{Failure, Result, caught};
 use crate::files;
 use crate::flags::shot::{SetUp, Shot};
-use crate::flags::tone::fit_to_format;
+use crate::format::fit_to_format;
 
 pub struct Loader<'a> {
     arguments: &'a Arguments,
@@ -36,7 +36,7 @@ impl<'a> Loader<'a> {
         if plan.is_batch {
             // A wrong flag is one error, not one for each model. But a scene file may make it right.
             let mut paths = plan.jobs.iter().filter_map(|job| job.input.as_deref());
-            set_up.environment()?;
+            set_up.overrides()?;
             if !paths.any(super::inputs::is_scene_file) {
                 set_up.of(None)?.0.check()?;
             }
@@ -58,7 +58,7 @@ impl<'a> Loader<'a> {
         let Shot { scene, camera, mut settings, mut warnings } =
             self.set_up.load(model, input, sequence.plays(model))?;
         let scene = ManuallyDrop::into_inner(scene);
-        warnings.extend(fit(&mut settings, self.plan.form)?);
+        warnings.extend(fit(&mut settings, self.plan.form));
 
         let frames = match sequence.sequence(model) {
             None => vec![(None, camera)],
@@ -74,7 +74,7 @@ impl<'a> Loader<'a> {
 }
 
 /// Suits the settings to what is written, and gives warnings for what that cannot hold.
-fn fit(settings: &mut Settings, form: Form) -> Result<Vec<String>> {
+fn fit(settings: &mut Settings, form: Form) -> Vec<String> {
     let (mut warnings, tone) = (Vec::new(), &mut settings.tone);
     let format = match form {
         Form::Picture(format) | Form::Frames(format) => format,
@@ -87,10 +87,10 @@ fn fit(settings: &mut Settings, form: Form) -> Result<Vec<String>> {
             ImageFormat::Png
         }
     };
-    warnings.extend(fit_to_format(settings, format)?);
+    warnings.extend(fit_to_format(settings, format));
     let has_background = matches!(settings.pass, Pass::Color | Pass::Albedo);
     if has_background && settings.background == Background::Transparent {
         warnings.extend(files::lost_transparency(format));
     }
-    Ok(warnings)
+    warnings
 }

@@ -115,7 +115,7 @@ impl Plan {
 
     fn check_inputs_are_spared(&self, arguments: &Arguments) -> Result<()> {
         let models = self.jobs.iter().filter_map(|job| job.input.as_deref());
-        let named = models.chain(arguments.set_up.inputs());
+        let named = models.chain(arguments.set_up.settings.inputs());
         let named: HashSet<_> = named.filter(|path| path.exists()).map(place).collect();
         let mut frames = BTreeSet::from([0]);
         if let Form::Frames(_) = self.form {
@@ -173,9 +173,9 @@ impl Form {
             }
             Err(_) => return refuse("the extension must be .png, .jpg, .gif, .exr, .hdr or .npy"),
         };
-        if format == ImageFormat::Hdr
-            && !matches!(arguments.set_up.pass(), Pass::Color | Pass::Albedo)
-        {
+        // A scene file's pass is known only once it is loaded.
+        let pass = arguments.set_up.settings.get("pass");
+        if format == ImageFormat::Hdr && !matches!(pass, None | Some(Pass::Color | Pass::Albedo)) {
             return refuse("Radiance HDR holds only colours; use .npy or .exr for this pass");
         }
         match (sequence.is_given(), pattern.has(FRAME)) {
