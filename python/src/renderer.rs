@@ -23,7 +23,7 @@ const BACKENDS: [BackendKind; 4] =
     [BackendKind::Auto, BackendKind::Cpu, BackendKind::Vulkan, BackendKind::Trace];
 
 /// How often a long picture looks for Ctrl-C.
-const PATIENCE: Duration = Duration::from_millis(100);
+const SIGNAL_INTERVAL: Duration = Duration::from_millis(100);
 
 #[pyclass(frozen, module = "twinframe._twinframe")]
 pub struct Renderer {
@@ -44,7 +44,7 @@ struct Engine {
     renderer: Mutex<Option<twinframe::Renderer>>,
 }
 
-struct Shot {
+struct Request {
     scene: Arc<twinframe::Scene>,
     camera: twinframe::Camera,
     settings: Settings,
@@ -112,7 +112,7 @@ impl Renderer {
         };
         let size = [settings.width, settings.height];
         let camera = camera.map_or_else(|| scene.camera().clone(), |it| it.for_size(size));
-        py.detach(|| self.engine.run(Shot { scene, camera, settings, passes }))
+        py.detach(|| self.engine.run(Request { scene, camera, settings, passes }))
     }
 }
 
@@ -128,7 +128,7 @@ impl Drop for Renderer {
 impl Engine {
     /// Draws on the pool. Python runs signal handlers only on its main thread, so this one stays
     /// free to ask for them.
-    fn run(&self, shot: Shot) -> PyResult<Drawn> {
+    fn run(&self, request: Request) -> PyResult<Drawn> {
         let slot = &mut *lock(&self.renderer);
         let (mut call, is_stopped) = (Some(Call::begin()), &AtomicBool::new(false));
         let watch = move || {
@@ -146,13 +146,13 @@ impl Engine {
                 let _ = sender.send(work::without_panic(|| {
                     let start = || twinframe::Renderer::new(&self.options).map_err(raise);
                     let mut renderer = slot.take().map_or_else(start, Ok)?;
-                    let drawn = shot.draw(&mut renderer, watch);
+                    let drawn = request.draw(&mut renderer, watch);
                     *slot = Some(renderer);
                     drawn
                 }));
             });
             loop {
-                match receiver.recv_timeout(PATIENCE) {
+                match receiver.recv_timeout(SIGNAL_INTERVAL) {
                     Ok(drawn) => return drawn,
                     Err(RecvTimeoutError::Disconnected) => unreachable!("the job always answers"),
                     Err(RecvTimeoutError::Timeout) => {}
@@ -166,7 +166,7 @@ impl Engine {
     }
 }
 
-impl Shot {
+impl Request {
     fn draw(
         self,
         renderer: &mut twinframe::Renderer,

@@ -63,7 +63,7 @@ fn the_diagram_marks_a_colour_where_it_lies() {
 }
 
 #[test]
-fn images_are_developed_and_finished_ones_only_converted() {
+fn linear_images_are_tone_mapped_and_encoded_ones_only_converted() {
     let folder = tempfile::tempdir().unwrap();
     let image = |line: &str| {
         let output = answer(folder.path(), &format!("image {line} --backend cpu"));

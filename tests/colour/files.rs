@@ -46,7 +46,7 @@ fn a_png_is_tagged_with_its_display_and_read_back_as_it() {
 }
 
 #[test]
-fn all_sixteen_bits_survive_loading_comparing_and_developing() {
+fn all_sixteen_bits_survive_loading_comparing_and_post_processing() {
     let ramp = |blue: u16| {
         let codes = (0..=u16::MAX).map(|code| [code, !code, blue, u16::MAX]).collect();
         Image::from_pixels(256, 256, Pixels::Coded16(DisplaySpace::Srgb, codes)).unwrap()

@@ -197,7 +197,7 @@ fn the_backdrop_is_the_same_colour_on_every_display_and_under_every_curve() {
 }
 
 #[test]
-fn developing_a_linear_render_gives_the_ordinary_picture() {
+fn post_processing_a_linear_render_gives_the_ordinary_picture() {
     let (scene, camera, mut renderer) = (Scene::builtin(), Camera::default(), cpu());
     let mut settings = Settings::with_size(96, 64);
     (settings.msaa, settings.background) = (1, Background::Environment);

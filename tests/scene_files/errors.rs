@@ -105,7 +105,7 @@ fn only_version_1_is_read() {
 }
 
 #[test]
-fn a_few_lines_cannot_ask_for_the_earth() {
+fn a_small_file_cannot_expand_past_the_limits() {
     assert_nodes_refused(&[
         ("repeat = { count = 4_000_000_000 }", "copies are over the limit"),
         ("repeat = [{ count = 2000 }, { count = 2000 }]", "copies are over the limit"),

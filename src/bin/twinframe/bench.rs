@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use twinframe::{BackendKind, Benchmark, ErrorKind, Renderer, write_atomically};
 
 use crate::failure::{Outcome, Result};
-use crate::flags::{self, BackendFlags, Global, ShotFlags};
+use crate::flags::{self, BackendFlags, Global, SceneFlags};
 use crate::{console, files};
 
 #[derive(Args)]
@@ -25,7 +25,7 @@ pub struct Arguments {
     #[command(flatten)]
     backend_flags: BackendFlags,
     #[command(flatten)]
-    shot: ShotFlags,
+    shot: SceneFlags,
 }
 
 struct Run {

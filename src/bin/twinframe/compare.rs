@@ -8,15 +8,15 @@ use twinframe::{
 
 use crate::diff::{ReportFlag, Verdict};
 use crate::failure::{Outcome, Result};
-use crate::flags::{self, BackendFlags, Global, ShotFlags, ToleranceFlags};
+use crate::flags::{self, BackendFlags, Global, SceneFlags, ToleranceFlags};
 
-const OPPONENTS: [(&str, BackendKind); 3] =
+const OTHER_BACKENDS: [(&str, BackendKind); 3] =
     [("vulkan", BackendKind::Vulkan), ("cpu", BackendKind::Cpu), ("trace", BackendKind::Trace)];
 
 #[derive(Args)]
 pub struct Arguments {
     /// What the CPU is compared with; cpu is the CPU without --isa and --threads
-    #[arg(long, value_name = "BACKEND", default_value = "vulkan", value_parser = flags::choice(OPPONENTS))]
+    #[arg(long, value_name = "BACKEND", default_value = "vulkan", value_parser = flags::choice(OTHER_BACKENDS))]
     against: BackendKind,
     /// Give this pixel's node, material, triangle, depth and values on both back ends
     #[arg(long, value_name = "X,Y", value_parser = pixel, allow_hyphen_values = true)]
@@ -28,7 +28,7 @@ pub struct Arguments {
     #[command(flatten)]
     backend_flags: BackendFlags,
     #[command(flatten)]
-    shot: ShotFlags,
+    shot: SceneFlags,
 }
 
 fn pixel(text: &str) -> std::result::Result<[u32; 2], &'static str> {
@@ -39,37 +39,37 @@ fn pixel(text: &str) -> std::result::Result<[u32; 2], &'static str> {
 pub fn run(arguments: &Arguments, global: &Global) -> Result<Outcome> {
     arguments.report.check(arguments.shot.inputs())?;
     let mut shot = arguments.shot.load()?;
-    let opponent_options = match arguments.against {
+    let other_options = match arguments.against {
         BackendKind::Cpu => RendererOptions::with_backend(BackendKind::Cpu),
-        other => arguments.backend_flags.options(other, global),
+        backend => arguments.backend_flags.options(backend, global),
     };
-    let mut opponent = Renderer::new(&opponent_options)?;
+    let mut other = Renderer::new(&other_options)?;
     let mut cpu = Renderer::new(&arguments.backend_flags.options(BackendKind::Cpu, global))?;
 
-    let theirs = Take::new(&mut opponent, &shot.scene, &shot.camera, &shot.settings)?;
-    let ours = Take::new(&mut cpu, &shot.scene, &shot.camera, &shot.settings)?;
+    let theirs = Rendered::new(&mut other, &shot.scene, &shot.camera, &shot.settings)?;
+    let ours = Rendered::new(&mut cpu, &shot.scene, &shot.camera, &shot.settings)?;
     let mut comparison = theirs.compare(&ours, arguments.tolerance.tolerance())?;
-    let recipes = [&mut opponent, &mut cpu]
+    let recipes = [&mut other, &mut cpu]
         .map(|renderer| Recipe::new(renderer, &shot.scene, &shot.camera, &shot.settings));
     let pixel = comparison.explain(recipes, arguments.pixel.as_slice())?.pop();
 
     shot.warn(&theirs.warnings);
     shot.warn(&ours.warnings);
     shot.warn(&arguments.backend_flags.unused(&[arguments.against, BackendKind::Cpu]));
-    let [a, b] = [&opponent, &cpu]
+    let [a, b] = [&other, &cpu]
         .map(|renderer| format!("{}: {}", renderer.backend().name(), renderer.device()));
-    [opponent, cpu].into_iter().try_for_each(flags::release)?;
+    [other, cpu].into_iter().try_for_each(flags::release)?;
     Verdict { a, b, comparison, pixel, warnings: shot.warnings }.deliver(&arguments.report, global)
 }
 
 /// One back end's picture, and the pixels of it that the model covers.
-pub struct Take {
+pub struct Rendered {
     image: Image,
     coverage: Vec<bool>,
     warnings: Vec<String>,
 }
 
-impl Take {
+impl Rendered {
     pub fn new(
         renderer: &mut Renderer,
         scene: &Scene,

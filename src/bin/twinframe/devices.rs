@@ -7,7 +7,7 @@ use twinframe::{
     ToneMap,
 };
 
-use crate::compare::Take;
+use crate::compare::Rendered;
 use crate::console;
 use crate::failure::{Failure, Outcome, Result};
 use crate::flags::{BackendFlags, Global, ToleranceFlags};
@@ -77,7 +77,7 @@ fn check_devices(
     let mut cpu = Renderer::new(&arguments.backend_flags.options(BackendKind::Cpu, global))?;
     let mut cases = Vec::new();
     for (name, camera, settings) in views() {
-        let expected = Take::new(&mut cpu, &scene, &camera, &settings)?;
+        let expected = Rendered::new(&mut cpu, &scene, &camera, &settings)?;
         cases.push((name, camera, settings, expected));
     }
 
@@ -90,7 +90,7 @@ fn check_devices(
             console::line(format_args!("{} against the CPU", vulkan.device()))?;
         }
         for (name, camera, settings, expected) in &cases {
-            let take = Take::new(&mut vulkan, &scene, camera, settings)
+            let take = Rendered::new(&mut vulkan, &scene, camera, settings)
                 .map_err(|failure| failure.within(vulkan.device()))?;
             let comparison = take.compare(expected, arguments.tolerance.tolerance())?;
             if !global.json {

@@ -3,7 +3,7 @@
 /// Has large blocks go back to the system as soon as they are freed. Glibc would keep what the
 /// image decoders have finished with, which is a twelfth of a textured model's peak memory.
 /// This suits a picture of each model; in a run of one model's frames it would cost page faults.
-pub fn keep_no_large_blocks() {
+pub fn lower_mmap_threshold() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     {
         const M_MMAP_THRESHOLD: i32 = -3;

@@ -10,7 +10,7 @@ use serde_json::json;
 use twinframe::{BackendKind, Camera, PresentMode, Scene, Settings, ViewHost, ViewOptions};
 
 use crate::failure::{Outcome, Result};
-use crate::flags::{self, BackendFlags, Global, ShotFlags, choice};
+use crate::flags::{self, BackendFlags, Global, SceneFlags, choice};
 use crate::{console, files};
 
 #[derive(Args)]
@@ -24,7 +24,7 @@ pub struct Arguments {
     #[command(flatten)]
     backend_flags: BackendFlags,
     #[command(flatten)]
-    shot: ShotFlags,
+    shot: SceneFlags,
 }
 
 #[derive(Args)]
@@ -135,7 +135,7 @@ fn unused_flags(window: &WindowFlags, backend: &BackendFlags, had_swapchain: boo
 }
 
 struct Terminal {
-    shot: ShotFlags,
+    shot: SceneFlags,
     keeps_output_for_json: bool,
 }
 

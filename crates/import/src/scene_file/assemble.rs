@@ -1,4 +1,4 @@
-//! Spells out groups, copies and models into one graph.
+//! Expands groups, copies and models into one graph.
 
 use std::collections::BTreeMap;
 
@@ -11,7 +11,7 @@ use twinframe_scene::{
 
 use super::materials;
 use super::models::Model;
-use super::nodes::{Content, Finish, Item, List};
+use super::nodes::{Content, Item, List, SurfaceOptions};
 
 struct Assembler {
     nodes: Vec<Node>,
@@ -22,16 +22,16 @@ struct Assembler {
     plain: Shared<Material>,
 }
 
-/// The graph, and its first camera node if it has one. The list's weight must have been checked.
+/// The graph, and its first camera node if it has one. The list's cost must have been checked.
 pub fn graph(list: &List) -> (Graph, Option<Camera>) {
     let mut assembler = Assembler {
-        nodes: Vec::with_capacity(list.weight.nodes),
+        nodes: Vec::with_capacity(list.cost.nodes),
         channels: BTreeMap::new(),
         cameras: 0,
         first_camera: None,
         plain: materials::plain().into(),
     };
-    assembler.items(list, &list.roots, None, &Finish::default());
+    assembler.items(list, &list.roots, None, &SurfaceOptions::default());
     let Assembler { nodes, channels, first_camera, .. } = assembler;
     let animation = (!channels.is_empty()).then(|| Animation { name: "scene".into(), channels });
     let graph = Graph { animations: animation.into_iter().collect(), ..Graph::new(nodes) };
@@ -39,35 +39,41 @@ pub fn graph(list: &List) -> (Graph, Option<Camera>) {
 }
 
 impl Assembler {
-    fn items(&mut self, list: &List, indices: &[usize], parent: Option<usize>, outer: &Finish) {
+    fn items(
+        &mut self,
+        list: &List,
+        indices: &[usize],
+        parent: Option<usize>,
+        outer: &SurfaceOptions,
+    ) {
         for item in indices.iter().map(|&index| &list.items[index]) {
             let place = |assembler: &mut Self, parent| {
-                let node = assembler.item(item, parent, &item.finish.within(outer));
+                let node = assembler.item(item, parent, &item.options.within(outer));
                 assembler.items(list, &item.children, Some(node), outer);
             };
             match &item.copies {
                 None => place(self, parent),
                 Some(copies) => copies.iter().for_each(|&parent_from_copy| {
-                    let copy = self.joint(parent, parent_from_copy);
+                    let copy = self.transform_node(parent, parent_from_copy);
                     place(self, Some(copy));
                 }),
             }
         }
     }
 
-    fn item(&mut self, item: &Item, parent: Option<usize>, finish: &Finish) -> usize {
+    fn item(&mut self, item: &Item, parent: Option<usize>, options: &SurfaceOptions) -> usize {
         let motion = &item.motion;
         let mut node = Node { parent, ..Node::new(&item.name, motion.parent_from_node, vec![]) };
         node.rest = (!motion.channels.is_empty()).then(|| Box::new(motion.rest));
         match &item.content {
             Content::Surface(geometry, shape) => {
-                let material = finish.material.as_ref().unwrap_or(&self.plain).clone();
+                let material = options.material.as_ref().unwrap_or(&self.plain).clone();
                 node.parts.push(Part {
                     geometry: geometry.clone(),
                     material,
                     shape: shape.clone(),
                 });
-                node.role = role(finish);
+                node.role = role(options);
             }
             Content::Light(light) => node.light = Some(*light),
             &Content::Camera(lens) => {
@@ -78,19 +84,19 @@ impl Assembler {
         }
         let index = self.add(node, &motion.channels);
         match &item.content {
-            Content::Group(list) => self.items(list, &list.roots, Some(index), finish),
-            Content::Model(model) => self.graft(model, index, item, role(finish)),
+            Content::Group(list) => self.items(list, &list.roots, Some(index), options),
+            Content::Model(model) => self.insert_model(model, index, item, role(options)),
             _ => {}
         }
         index
     }
 
-    fn graft(&mut self, model: &Model, parent: usize, item: &Item, role: Role) {
-        let root = self.joint(Some(parent), model.graph.world_from_root);
+    fn insert_model(&mut self, model: &Model, parent: usize, item: &Item, role: Role) {
+        let root = self.transform_node(Some(parent), model.graph.world_from_root);
         let first = root + 1;
         for node in &model.graph.nodes {
             let mut node = Node { role, ..node.grafted(root, first) };
-            if let Some(material) = &item.finish.material {
+            if let Some(material) = &item.options.material {
                 node.parts.iter_mut().for_each(|part| part.material = material.clone());
             }
             let channels = node.number.map_or(&[][..], |number| model.channels(number));
@@ -98,8 +104,7 @@ impl Assembler {
         }
     }
 
-    /// Adds a node that only transforms.
-    fn joint(&mut self, parent: Option<usize>, parent_from_node: DAffine3) -> usize {
+    fn transform_node(&mut self, parent: Option<usize>, parent_from_node: DAffine3) -> usize {
         self.add(Node { parent, ..Node::new("", parent_from_node, vec![]) }, &[])
     }
 
@@ -118,10 +123,10 @@ impl Assembler {
     }
 }
 
-fn role(finish: &Finish) -> Role {
+fn role(options: &SurfaceOptions) -> Role {
     Role {
-        casts_shadows: finish.casts_shadows.unwrap_or(true),
-        is_receiver: finish.is_receiver.unwrap_or(false),
-        mirror: finish.mirror.unwrap_or(0.0),
+        casts_shadows: options.casts_shadows.unwrap_or(true),
+        is_receiver: options.is_receiver.unwrap_or(false),
+        mirror: options.mirror.unwrap_or(0.0),
     }
 }

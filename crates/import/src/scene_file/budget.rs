@@ -1,4 +1,4 @@
-//! Limits on what a few lines may unfold into. Each is listed in docs/scene-files.md.
+//! Limits on what a small file may expand to. Each is listed in docs/scene-files.md.
 
 use twinframe_base::Result;
 use twinframe_scene::{Geometry, Graph, Topology};
@@ -15,13 +15,13 @@ pub const MAX_NAME: usize = 256;
 const MAX_DEFORMED: usize = 50_000_000;
 
 /// A running total with a limit.
-pub struct Allowance {
+pub struct Quota {
     spent: usize,
     limit: usize,
     things: &'static str,
 }
 
-impl Allowance {
+impl Quota {
     /// Call it before the things are made.
     pub fn spend(&mut self, count: usize) -> Result<()> {
         self.spent = self.spent.saturating_add(count);
@@ -31,18 +31,18 @@ impl Allowance {
 
 /// What one load may make, whether it is drawn or not.
 pub struct Budget {
-    pub files: Allowance,
-    pub rereads: Allowance,
-    pub text: Allowance,
-    pub vertices: Allowance,
-    pub texels: Allowance,
-    pub copies: Allowance,
-    pub environments: Allowance,
+    pub files: Quota,
+    pub rereads: Quota,
+    pub text: Quota,
+    pub vertices: Quota,
+    pub texels: Quota,
+    pub copies: Quota,
+    pub environments: Quota,
 }
 
 impl Default for Budget {
     fn default() -> Self {
-        let allow = |limit, things| Allowance { spent: 0, limit, things };
+        let allow = |limit, things| Quota { spent: 0, limit, things };
         Self {
             files: allow(4096, "scene files and models"),
             rereads: allow(64, "further readings of models with other options"),
@@ -55,9 +55,9 @@ impl Default for Budget {
     }
 }
 
-/// What some nodes come to once every group and copy is spelt out. It is known before they are.
+/// The size of some nodes with every group and copy expanded, counted without expanding them.
 #[derive(Clone, Copy, Default)]
-pub struct Weight {
+pub struct Cost {
     pub nodes: usize,
     pub instances: usize,
     pub drawn: usize,
@@ -65,7 +65,7 @@ pub struct Weight {
     pub depth: usize,
 }
 
-impl Weight {
+impl Cost {
     pub fn of_geometry(geometry: &Geometry) -> Self {
         let corners = match geometry.topology {
             Topology::Points => 1,
@@ -90,7 +90,7 @@ impl Weight {
             )
         });
         let (nodes, deformed) = (graph.nodes.len() + 1, deformed.sum());
-        parts.fold(Self { nodes, deformed, ..Self::default() }, Self::beside)
+        parts.fold(Self { nodes, deformed, ..Self::default() }, Self::plus)
     }
 
     pub fn times(self, count: usize) -> Self {
@@ -100,7 +100,7 @@ impl Weight {
         Self { nodes, instances, drawn, deformed, ..self }
     }
 
-    pub fn beside(self, other: Self) -> Self {
+    pub fn plus(self, other: Self) -> Self {
         Self {
             nodes: self.nodes.saturating_add(other.nodes),
             instances: self.instances.saturating_add(other.instances),

@@ -43,7 +43,7 @@ impl Loader<'_> {
         }
         camera = camera.with_shift(table.or("shift", [0.0; 2], |value| value.numbers(ANY))?);
 
-        if let Some(layout) = table.lead("stereo", &["separation", "convergence"])? {
+        if let Some(layout) = table.required_by("stereo", &["separation", "convergence"])? {
             let layout = choice(StereoLayout::NAMES)(layout)?;
             let separation = table.read("separation", double(ANY))?;
             let convergence = table.read("convergence", double(POSITIVE))?;

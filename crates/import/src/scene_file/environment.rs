@@ -1,4 +1,4 @@
-//! The surroundings, as `env` and `reflection_map` give them.
+//! Environments, as `env` and `reflection_map` give them.
 
 use glam::Vec3;
 use twinframe_base::{Result, files};
@@ -11,7 +11,7 @@ use super::ramp::Ramp;
 use super::table::Table;
 use super::value::{NOT_NEGATIVE, Value, float};
 
-/// The size of the panorama that a gradient is painted into.
+/// The size of the panorama that a gradient is baked into.
 const GRADIENT_SIZE: [u32; 2] = [512, 256];
 
 impl Loader<'_> {

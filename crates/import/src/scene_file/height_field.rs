@@ -26,7 +26,7 @@ impl Loader<'_> {
             (_, texture) => self.sampled(texture, table)?,
         };
         let mut mesh = Mesh::default();
-        mesh.sheet(heights.cells, |column, row| heights.vertex(column, row, size));
+        mesh.grid(heights.cells, |column, row| heights.vertex(column, row, size));
         let colors = Ramp::read(table)?.map(|ramp| {
             let color =
                 |&height: &f64| ramp.at(height).map(linear_from_srgb).extend(1.0).to_array();

@@ -1,4 +1,4 @@
-//! A node's transform, and its course through time.
+//! A node's transform, and its key frames.
 
 use glam::DAffine3;
 use twinframe_base::Result;
@@ -45,11 +45,11 @@ type Tracks = [Option<Track>; 4];
 
 pub fn read(table: &mut Table) -> Result<Motion> {
     let placement = Placement::read(table)?;
-    let Some(keyframes) = table.lead("keyframes", &["interpolation"])? else {
+    let Some(keyframes) = table.required_by("keyframes", &["interpolation"])? else {
         let parent_from_node = placement.affine();
         return Ok(Motion { parent_from_node, rest: Trs::IDENTITY, channels: Vec::new() });
     };
-    let Placement::Factors(own) = placement else {
+    let Placement::Factors(given) = placement else {
         return Err(keyframes.error("a `matrix` cannot be animated; give it to a parent node"));
     };
     let curve = table.or("interpolation", Curve::Linear, choice(CURVES))?;
@@ -57,7 +57,7 @@ pub fn read(table: &mut Table) -> Result<Motion> {
 
     // At rest, the first key stands in for what the node itself does not say.
     let mut at_rest = tracks.each_ref().map(|track| track.as_ref().map(Track::first));
-    for factor in own {
+    for factor in given {
         let slot = slot(factor.property);
         // A node that moves has to keep turning to its target.
         if factor.property == Property::Target && tracks[slot].is_none() {

@@ -10,7 +10,7 @@ use twinframe_scene::{AlphaMode, Material, Slot};
 use super::Loader;
 use super::table::Table;
 use super::value::{
-    ANY, NOT_NEGATIVE, POSITIVE, Range, SHARE, Value, choice, double, float, some, whole,
+    ANY, FRACTION, NOT_NEGATIVE, POSITIVE, Range, Value, choice, double, float, some, whole,
 };
 use crate::mesh::pictures;
 
@@ -58,11 +58,11 @@ impl Loader<'_> {
 
     fn classic_maps(&mut self, technique: &mut Technique, table: &mut Table) -> Result<()> {
         table.one_of(&["normal_map", "bump_map"])?;
-        if let Some(value) = table.lead("bump_map", &["bump_height"])? {
+        if let Some(value) = table.required_by("bump_map", &["bump_height"])? {
             let height = table.or("bump_height", 0.02, float(Range(-1.0, 1.0, "-1 to 1")))?;
             technique.bump = Some(Bump { map: self.texture(value)?.height_map(), height });
         }
-        if let Some(value) = table.lead("light_map", &["light_map_intensity"])? {
+        if let Some(value) = table.required_by("light_map", &["light_map_intensity"])? {
             let intensity = table.or("light_map_intensity", Vec3::ONE, Value::radiance)?;
             technique.light_map = Some(LightMap { map: self.map(value)?, intensity });
         }
@@ -71,7 +71,9 @@ impl Loader<'_> {
             table.read("reflection", Value::color)?.or(map.as_ref().map(|_| Vec3::ONE));
         technique.reflection = reflectance.map(|reflectance| Reflection { reflectance, map });
 
-        if let Some(value) = table.lead("texture_1d", &["texture_1d_from", "texture_1d_to"])? {
+        if let Some(value) =
+            table.required_by("texture_1d", &["texture_1d_from", "texture_1d_to"])?
+        {
             let from = table.or("texture_1d_from", DVec3::Y * -0.5, Value::point)?;
             let to = table.or("texture_1d_to", DVec3::Y * 0.5, Value::point)?;
             if from.distance(to) < POSITIVE.0 {
@@ -79,7 +81,9 @@ impl Loader<'_> {
             }
             technique.ramp = Some(Pattern::ramp(&self.texture_1d(value)?, from, to));
         }
-        if let Some(value) = table.lead("texture_3d", &["texture_3d_center", "texture_3d_size"])? {
+        if let Some(value) =
+            table.required_by("texture_3d", &["texture_3d_center", "texture_3d_size"])?
+        {
             let centre = table.or("texture_3d_center", DVec3::ZERO, Value::point)?;
             let side = table.or("texture_3d_size", 1.0, double(POSITIVE))?;
             technique.solid = Some(Pattern::solid(&self.texture_3d(value)?, centre, side)?);
@@ -89,21 +93,21 @@ impl Loader<'_> {
 }
 
 fn base(material: &mut Material, table: &mut Table) -> Result<()> {
-    let opacity = table.or("opacity", 1.0, float(SHARE))?;
+    let opacity = table.or("opacity", 1.0, float(FRACTION))?;
     material.base_color = table.or("color", Vec3::ONE, Value::color)?.extend(opacity);
     let map = material.maps.get(&Slot::BaseColor);
-    material.alpha_mode = match table.read("alpha_cutoff", float(SHARE))? {
+    material.alpha_mode = match table.read("alpha_cutoff", float(FRACTION))? {
         Some(cutoff) => AlphaMode::Mask { cutoff },
         None if opacity < 1.0 => AlphaMode::Blend,
         None => map.map_or(AlphaMode::Opaque, |map| pictures::alpha_mode(&map.bitmap)),
     };
     table.set("double_sided", &mut material.double_sided, Value::flag)?;
-    table.set("metallic", &mut material.metallic, float(SHARE))?;
-    table.set("roughness", &mut material.roughness, float(SHARE))?;
+    table.set("metallic", &mut material.metallic, float(FRACTION))?;
+    table.set("roughness", &mut material.roughness, float(FRACTION))?;
     table.set("normal_scale", &mut material.normal_scale, float(ANY))?;
-    table.set("occlusion_strength", &mut material.occlusion_strength, float(SHARE))?;
+    table.set("occlusion_strength", &mut material.occlusion_strength, float(FRACTION))?;
     table.set("ior", &mut material.ior, float(INDEX_OF_REFRACTION))?;
-    table.set("specular", &mut material.specular, float(SHARE))?;
+    table.set("specular", &mut material.specular, float(FRACTION))?;
     table.set("specular_color", &mut material.specular_color, Value::color)?;
 
     let glows = material.maps.contains_key(&Slot::Emissive);
@@ -121,7 +125,7 @@ fn layers(material: &mut Material, table: &mut Table) -> Result<()> {
         ("iridescence", &mut material.iridescence),
         ("transmission", &mut material.transmission),
     ] {
-        table.set(key, field, float(SHARE))?;
+        table.set(key, field, float(FRACTION))?;
     }
     table.set("clearcoat_normal_scale", &mut material.clearcoat_normal_scale, float(ANY))?;
     table.set("sheen_color", &mut material.sheen_color, Value::color)?;

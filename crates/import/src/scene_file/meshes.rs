@@ -9,14 +9,14 @@ use super::value::{ANY, Range, Read, Value, choice, float, list, whole};
 use crate::mesh::polygon::Triangulator;
 
 #[derive(Clone, Copy)]
-enum Joining {
+enum Join {
     Strip,
     Loop,
     Pairs,
 }
 
-const JOININGS: &[(&str, Joining)] =
-    &[("strip", Joining::Strip), ("loop", Joining::Loop), ("pairs", Joining::Pairs)];
+const JOINS: &[(&str, Join)] =
+    &[("strip", Join::Strip), ("loop", Join::Loop), ("pairs", Join::Pairs)];
 
 pub fn points(table: &mut Table) -> Result<Geometry> {
     let geometry = vertices(table, Topology::Points, 1)?;
@@ -27,11 +27,11 @@ pub fn points(table: &mut Table) -> Result<Geometry> {
 pub fn lines(table: &mut Table) -> Result<Geometry> {
     let geometry = vertices(table, Topology::Lines, 2)?;
     let count = geometry.points().len() as u32;
-    let indices: Vec<_> = match table.or("join", Joining::Strip, choice(JOININGS))? {
-        Joining::Strip => (1..count).flat_map(|end| [end - 1, end]).collect(),
-        Joining::Loop => (0..count).flat_map(|start| [start, (start + 1) % count]).collect(),
-        Joining::Pairs if count.is_multiple_of(2) => (0..count).collect(),
-        Joining::Pairs => {
+    let indices: Vec<_> = match table.or("join", Join::Strip, choice(JOINS))? {
+        Join::Strip => (1..count).flat_map(|end| [end - 1, end]).collect(),
+        Join::Loop => (0..count).flat_map(|start| [start, (start + 1) % count]).collect(),
+        Join::Pairs if count.is_multiple_of(2) => (0..count).collect(),
+        Join::Pairs => {
             return Err(table.need("points", Ok)?.expected("an even number of points for pairs"));
         }
     };

@@ -1,7 +1,8 @@
 //! Scene files, as docs/scene-files.md defines them.
 //!
-//! The format is spelt out here key by key, and not derived from our types, because it has to stay
-//! as it is when they change. Reading gives lists of [`nodes::Item`], which `assemble` unfolds.
+//! But for `[render]`, the format is written out key by key and not derived from our types, so that
+//! it stays as it is when they change. Reading gives lists of [`nodes::Item`],
+//! which `assemble` expands.
 
 // The file's sections.
 mod camera;
@@ -23,7 +24,7 @@ mod ramp;
 mod shapes;
 mod tessellate;
 
-// The machinery.
+// Parsing, limits and assembly.
 mod assemble;
 mod budget;
 mod table;
@@ -51,7 +52,7 @@ use super::source::Source;
 
 const VERSION: i64 = 1;
 
-/// What a scene file says of the picture.
+/// A scene file's settings, camera and time.
 #[derive(Default)]
 pub struct Shot {
     pub settings: Settings,

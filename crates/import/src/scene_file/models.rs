@@ -10,7 +10,7 @@ use twinframe_base::files::Contents;
 use twinframe_scene::{Channel, Graph, Selector, playing};
 
 use super::Loader;
-use super::budget::Weight;
+use super::budget::Cost;
 use super::nodes::{Content, List};
 use super::table::Table;
 use super::value::{Value, choice, whole};
@@ -19,7 +19,7 @@ use crate::{LoadOptions, UpAxis};
 
 pub struct Model {
     pub graph: Rc<Graph>,
-    pub weight: Weight,
+    pub cost: Cost,
     /// Which of the graph's animations play.
     animations: Vec<usize>,
 }
@@ -29,7 +29,7 @@ pub type Cache = BTreeMap<(PathBuf, String), Loaded>;
 
 #[derive(Clone)]
 pub enum Loaded {
-    Graph(Rc<Graph>, Weight),
+    Graph(Rc<Graph>, Cost),
     SceneFile(Rc<List>),
 }
 
@@ -68,11 +68,11 @@ impl Loader<'_> {
                     None => Ok(Content::Group(list)),
                 }
             }
-            Loaded::Graph(graph, weight) => {
+            Loaded::Graph(graph, cost) => {
                 let chosen = table.read("animation", selector)?;
                 let animations = playing(&graph.animations, chosen.as_ref())
                     .map_err(|error| table.get("animation").unwrap_or(file).error(error))?;
-                Ok(Content::Model(Model { graph, weight, animations }))
+                Ok(Content::Model(Model { graph, cost, animations }))
             }
         }
     }
@@ -94,8 +94,8 @@ impl Loader<'_> {
         }
         let cameras = graph.nodes.iter().filter_map(|node| Some(node.camera.as_ref()?.label(node)));
         self.camera_names.extend(cameras.map(|name| (name.to_owned(), ())));
-        let weight = Weight::of_graph(&graph);
-        Ok(Loaded::Graph(graph.into(), weight))
+        let cost = Cost::of_graph(&graph);
+        Ok(Loaded::Graph(graph.into(), cost))
     }
 }
 

@@ -1,4 +1,4 @@
-//! Lists of nodes, as the file gives them: groups and copies are not yet spelt out.
+//! Lists of nodes, as the file gives them: groups and copies are not yet expanded.
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -7,11 +7,11 @@ use glam::DAffine3;
 use twinframe_base::{Result, Shared};
 use twinframe_scene::{Geometry, Lens, Light, Material, Shape};
 
-use super::budget::{MAX_NAME, Weight};
+use super::budget::{Cost, MAX_NAME};
 use super::keyframes::{self, Motion};
 use super::models::Model;
 use super::table::Table;
-use super::value::{SHARE, Value, float};
+use super::value::{FRACTION, Value, float};
 use super::{Loader, camera, placement};
 
 #[derive(Default)]
@@ -19,7 +19,7 @@ pub struct List {
     pub items: Vec<Item>,
     /// The items that have no parent.
     pub roots: Vec<usize>,
-    pub weight: Weight,
+    pub cost: Cost,
 }
 
 pub struct Item {
@@ -28,7 +28,7 @@ pub struct Item {
     /// Each is applied after the node's own transform.
     pub copies: Option<Vec<DAffine3>>,
     pub content: Content,
-    pub finish: Finish,
+    pub options: SurfaceOptions,
     pub children: Vec<usize>,
     /// How often it occurs in its list, through its own copies and its ancestors'.
     count: usize,
@@ -44,9 +44,9 @@ pub enum Content {
     Model(Model),
 }
 
-/// What a node says of the surfaces that it holds. Within a group, the innermost word counts.
+/// A node's keys for its surfaces. In nested groups, the innermost that sets one wins.
 #[derive(Clone, Default)]
-pub struct Finish {
+pub struct SurfaceOptions {
     pub material: Option<Shared<Material>>,
     pub casts_shadows: Option<bool>,
     pub is_receiver: Option<bool>,
@@ -91,26 +91,28 @@ impl Loader<'_> {
             }
             None => Content::Nothing,
         };
-        let finish = match content {
-            Content::Surface(..) | Content::Group(_) | Content::Model(_) => self.finish(table)?,
-            Content::Nothing | Content::Light(_) | Content::Camera(_) => Finish::default(),
+        let options = match content {
+            Content::Surface(..) | Content::Group(_) | Content::Model(_) => {
+                self.surface_options(table)?
+            }
+            Content::Nothing | Content::Light(_) | Content::Camera(_) => SurfaceOptions::default(),
         };
         let motion = keyframes::read(table)?;
         let copies = placement::copies(table, &mut self.budget.copies)?;
         let count = copies.as_ref().map_or(1, Vec::len);
-        Ok(Item { name, motion, copies, content, finish, children: Vec::new(), count, depth: 1 })
+        Ok(Item { name, motion, copies, content, options, children: Vec::new(), count, depth: 1 })
     }
 
-    fn finish(&mut self, table: &mut Table) -> Result<Finish> {
+    fn surface_options(&mut self, table: &mut Table) -> Result<SurfaceOptions> {
         let material = |value: Value| match value.is_table() {
             true => value.table(|table| self.material("", table)).map(Shared::new),
             false => value.look_up("material", &self.document.materials),
         };
-        Ok(Finish {
+        Ok(SurfaceOptions {
             material: table.read("material", material)?,
             casts_shadows: table.read("casts_shadows", Value::flag)?,
             is_receiver: table.read("receiver", Value::flag)?,
-            mirror: table.read("mirror", float(SHARE))?,
+            mirror: table.read("mirror", float(FRACTION))?,
         })
     }
 }
@@ -126,21 +128,21 @@ impl List {
             }
             None => self.roots.push(index),
         }
-        let mut weight = match &item.content {
-            Content::Nothing | Content::Light(_) | Content::Camera(_) => Weight::default(),
-            Content::Surface(geometry, _) => Weight::of_geometry(geometry),
-            Content::Group(list) => list.weight,
-            Content::Model(model) => model.weight,
+        let mut cost = match &item.content {
+            Content::Nothing | Content::Light(_) | Content::Camera(_) => Cost::default(),
+            Content::Surface(geometry, _) => Cost::of_geometry(geometry),
+            Content::Group(list) => list.cost,
+            Content::Model(model) => model.cost,
         };
-        weight.nodes += 1 + usize::from(item.copies.is_some());
-        weight.depth += item.depth;
-        self.weight = self.weight.beside(weight.times(item.count));
+        cost.nodes += 1 + usize::from(item.copies.is_some());
+        cost.depth += item.depth;
+        self.cost = self.cost.plus(cost.times(item.count));
         self.items.push(item);
-        self.weight.check()
+        self.cost.check()
     }
 }
 
-impl Finish {
+impl SurfaceOptions {
     /// Fills the gaps from the node that places the group.
     pub fn within(&self, outer: &Self) -> Self {
         Self {

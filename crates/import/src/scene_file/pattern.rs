@@ -1,4 +1,4 @@
-//! Textures that need no file. Their values are part of the format, and must never change.
+//! Procedural textures. Their values are part of the format, and must never change.
 
 use std::f64::consts::TAU;
 
@@ -6,7 +6,7 @@ use glam::{DVec3, IVec3, UVec3};
 use twinframe_base::Result;
 
 use super::table::Table;
-use super::value::{Range, SHARE, Value, choice, double, whole};
+use super::value::{FRACTION, Range, Value, choice, double, whole};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
@@ -51,7 +51,11 @@ impl Pattern {
                 true => counts(value).map(UVec3::from),
                 false => whole(1..=4096)(value).map(UVec3::splat),
             })?,
-            line_width: if has_lines { table.or("line_width", 0.1, double(SHARE))? } else { 0.0 },
+            line_width: if has_lines {
+                table.or("line_width", 0.1, double(FRACTION))?
+            } else {
+                0.0
+            },
             turbulence: table.or("turbulence", 0.0, double(Range(0.0, 100.0, "0 to 100 cells")))?,
             octaves: table.or("octaves", 4, whole(1..=8))?,
             seed: table.or("seed", 0, whole(0..=u32::MAX))?,

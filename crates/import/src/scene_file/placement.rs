@@ -1,10 +1,10 @@
-//! Where a node and its copies stand.
+//! The transforms of a node and its copies.
 
 use glam::{DAffine3, DMat4, DVec3, DVec4};
 use twinframe_base::Result;
 use twinframe_scene::{Property, Trs};
 
-use super::budget::Allowance;
+use super::budget::Quota;
 use super::table::Table;
 use super::value::{ANY, Value, double, list, whole};
 
@@ -50,7 +50,7 @@ pub fn combine(factors: &[Factor]) -> Trs {
 pub fn factors(table: &mut Table) -> Result<Vec<Factor>> {
     let factor = |property, numbers: &[f64]| Factor { property, numbers: numbers.to_vec() };
     let translation = table.read("translate", |value| value.numbers::<3>(ANY))?;
-    table.lead("look_at", &["up"])?;
+    table.required_by("look_at", &["up"])?;
     let rotation = match table.one_of(&["rotate", "quaternion", "look_at"])? {
         Some(("rotate", value)) if value.is_table() => Some(value.table(|table| {
             let axis = table.need("axis", Value::direction)?.normalize();
@@ -98,8 +98,8 @@ fn matrix(value: Value) -> Result<DAffine3> {
     }
 }
 
-/// What `copies` and `repeat` come to, if either is there.
-pub fn copies(table: &mut Table, allowance: &mut Allowance) -> Result<Option<Vec<DAffine3>>> {
+/// The transforms that `copies` and `repeat` expand to, if either is there.
+pub fn copies(table: &mut Table, quota: &mut Quota) -> Result<Option<Vec<DAffine3>>> {
     let affine = |table: &mut Table| Ok(Placement::read(table)?.affine());
     let mut copies = table.read("copies", list(1, |value: Value| value.table(affine)))?;
     for repeat in table.get("repeat").map_or(Vec::new(), Value::one_or_more) {
@@ -108,7 +108,7 @@ pub fn copies(table: &mut Table, allowance: &mut Allowance) -> Result<Option<Vec
         })?;
         let so_far = copies.get_or_insert_with(|| vec![DAffine3::IDENTITY]);
         let row = so_far.len();
-        allowance.spend(row.saturating_mul(count - 1)).map_err(|error| repeat.error(error))?;
+        quota.spend(row.saturating_mul(count - 1)).map_err(|error| repeat.error(error))?;
         for earlier in 0..row * (count - 1) {
             so_far.push(step * so_far[earlier]);
         }

@@ -1,4 +1,4 @@
-//! Colours along a scale.
+//! Colour ramps.
 
 use glam::Vec3;
 use twinframe_base::Result;
@@ -20,7 +20,7 @@ impl Ramp {
     /// Reads `colors` and `stops`.
     pub fn read(table: &mut Table) -> Result<Option<Self>> {
         let color = |value: Value| Ok(value.color()?.map(srgb_from_linear));
-        let Some(colors) = table.lead("colors", &["stops"])? else { return Ok(None) };
+        let Some(colors) = table.required_by("colors", &["stops"])? else { return Ok(None) };
         let colors = list(2, color)(colors)?;
         let count = colors.len();
         let even = (0..count).map(|index| index as f64 / (count - 1) as f64).collect();

@@ -14,20 +14,20 @@ const MAX_SEGMENTS: u32 = 4096;
 
 #[derive(Clone, Copy)]
 enum Kind {
-    Exact(fn(&mut Table) -> Result<Shape>),
+    Analytic(fn(&mut Table) -> Result<Shape>),
     Listed(fn(&mut Table) -> Result<Geometry>),
     HeightField,
 }
 
 const KINDS: &[(&str, Kind)] = &[
-    ("box", Kind::Exact(cuboid)),
-    ("plane", Kind::Exact(plane)),
-    ("disc", Kind::Exact(disc)),
-    ("polygon", Kind::Exact(polygon)),
-    ("sphere", Kind::Exact(sphere)),
-    ("cylinder", Kind::Exact(cylinder)),
-    ("cone", Kind::Exact(cone)),
-    ("torus", Kind::Exact(torus)),
+    ("box", Kind::Analytic(cuboid)),
+    ("plane", Kind::Analytic(plane)),
+    ("disc", Kind::Analytic(disc)),
+    ("polygon", Kind::Analytic(polygon)),
+    ("sphere", Kind::Analytic(sphere)),
+    ("cylinder", Kind::Analytic(cylinder)),
+    ("cone", Kind::Analytic(cone)),
+    ("torus", Kind::Analytic(torus)),
     ("height_field", Kind::HeightField),
     ("mesh", Kind::Listed(meshes::mesh)),
     ("lines", Kind::Listed(meshes::lines)),
@@ -37,7 +37,7 @@ const KINDS: &[(&str, Kind)] = &[
 impl Loader<'_> {
     pub(super) fn shape(&mut self, kind: Value, table: &mut Table) -> Result<Content> {
         let (geometry, shape) = match choice(KINDS)(kind)? {
-            Kind::Exact(read) => {
+            Kind::Analytic(read) => {
                 let shape = read(table)?;
                 let segments = match shape {
                     Shape::Polygon { .. } => 1,
@@ -57,10 +57,12 @@ impl Loader<'_> {
         if geometry.indices.is_empty() {
             return Err(kind.error("the shape has no area; spread its points out"));
         }
-        Ok(match table.lead("displacement_map", &["displacement_height", "subdivisions"])? {
-            Some(map) => Content::Surface(self.displaced(&geometry, map, table)?.into(), None),
-            None => Content::Surface(geometry.into(), shape),
-        })
+        Ok(
+            match table.required_by("displacement_map", &["displacement_height", "subdivisions"])? {
+                Some(map) => Content::Surface(self.displaced(&geometry, map, table)?.into(), None),
+                None => Content::Surface(geometry.into(), shape),
+            },
+        )
     }
 
     fn displaced(

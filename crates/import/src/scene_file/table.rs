@@ -1,4 +1,4 @@
-//! Tables that notice the keys nobody asked for.
+//! TOML tables that refuse unknown keys.
 
 use std::collections::BTreeMap;
 
@@ -36,7 +36,7 @@ impl<'a> Value<'a> {
     pub fn look_up<T: Clone>(self, kind: &str, names: &BTreeMap<String, T>) -> Result<T> {
         let name = self.text()?;
         names.get(name).cloned().ok_or_else(|| {
-            let advice = advise(name, "the names so far", names.keys().map(String::as_str));
+            let advice = suggest(name, "the names so far", names.keys().map(String::as_str));
             self.error(format!("there is no {kind} \"{name}\"; {advice}"))
         })
     }
@@ -91,18 +91,18 @@ impl<'a> Table<'a> {
     }
 
     /// As [`Self::get`], for a key without which its `dependents` mean nothing.
-    pub fn lead(
+    pub fn required_by(
         &mut self,
         key: &'static str,
         dependents: &[&'static str],
     ) -> Result<Option<Value<'a>>> {
-        let lead = self.get(key);
+        let value = self.get(key);
         match dependents.iter().find_map(|&other| Some((other, self.get(other)?))) {
-            Some((other, value)) if lead.is_none() => {
+            Some((other, dependent)) if value.is_none() => {
                 let misspelt = self.misspelling(&[key]);
-                Err(misspelt.unwrap_or_else(|| value.error(format!("`{other}` needs `{key}`"))))
+                Err(misspelt.unwrap_or_else(|| dependent.error(format!("`{other}` needs `{key}`"))))
             }
-            _ => Ok(lead),
+            _ => Ok(value),
         }
     }
 
@@ -117,10 +117,11 @@ impl<'a> Table<'a> {
             .unwrap_or_else(|| self.error(format!("{} is missing", names.join(" or "))))
     }
 
-    /// Blames the key that is a slip away from one of these, if there is one.
+    /// An error for an unknown key that is a likely typo of one of these.
     fn misspelling(&self, keys: &[&str]) -> Option<Error> {
         self.unknown().find_map(|(key, value)| {
-            let (_, meant) = closest(key, keys.iter().copied()).filter(|&(slips, _)| slips <= 2)?;
+            let (_, meant) =
+                closest(key, keys.iter().copied()).filter(|&(distance, _)| distance <= 2)?;
             Some(value.error(format!("unknown key `{key}`; did you mean `{meant}`?")))
         })
     }
@@ -135,7 +136,7 @@ impl<'a> Table<'a> {
         let rank = |key| closest(key, known()).map_or(usize::MAX, |(rank, _)| rank);
         match self.unknown().take(LISTED).min_by_key(|(key, _)| rank(key)) {
             Some((key, value)) => {
-                let advice = advise(key, "the keys here", known());
+                let advice = suggest(key, "the keys here", known());
                 Err(value.error(format!("unknown key `{key}`; {advice}")))
             }
             None => Ok(()),
@@ -148,7 +149,7 @@ fn name<'a>(key: &'a toml::Spanned<std::borrow::Cow<'a, str>>) -> &'a str {
 }
 
 /// Suggests the choice that was probably meant, or else lists them all under the name `what`.
-pub fn advise<'c>(
+pub fn suggest<'c>(
     given: &str,
     what: &str,
     choices: impl Iterator<Item = &'c str> + Clone,
@@ -162,8 +163,8 @@ pub fn advise<'c>(
     }
 }
 
-/// The choice that the fewest slips of the finger lead from, with a rank that is their number
-/// up to 2. Beyond that, it counts for more that one word holds the other, as `base_color` does `color`.
+/// The nearest choice by edit distance, with that distance as its rank. Beyond a distance of 2, a
+/// word that contains the other, as `base_color` does `color`, ranks first.
 fn closest<'c>(given: &str, choices: impl Iterator<Item = &'c str>) -> Option<(usize, &'c str)> {
     const LONGEST: usize = 64;
     let given = given.to_lowercase();

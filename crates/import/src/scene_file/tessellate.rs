@@ -1,4 +1,4 @@
-//! Triangles for the exact shapes. Where two sheets meet, their vertices are equal to the bit, so
+//! Triangles for the analytic shapes. Where two grids meet, their vertices are equal to the bit, so
 //! closed shapes are watertight.
 
 use std::f64::consts::TAU;
@@ -90,7 +90,7 @@ fn outward(step: u32, steps: u32) -> Vec3 {
 
 impl Mesh {
     /// Adds a grid. From its front, columns run to the right and rows downward.
-    pub fn sheet(&mut self, [columns, rows]: [u32; 2], vertex: impl Fn(u32, u32) -> Vertex) {
+    pub fn grid(&mut self, [columns, rows]: [u32; 2], vertex: impl Fn(u32, u32) -> Vertex) {
         let first = self.vertices.len() as u32;
         for row in 0..=rows {
             self.vertices.extend((0..=columns).map(|column| vertex(column, row)));
@@ -112,7 +112,7 @@ impl Mesh {
     fn face(&mut self, normal: Vec3, tangent: Vec3, size: Vec3, segments: u32) {
         let down = tangent.cross(normal);
         let centred = |step: u32| (2.0 * step as f32 - segments as f32) / segments as f32;
-        self.sheet([segments; 2], |column, row| Vertex {
+        self.grid([segments; 2], |column, row| Vertex {
             position: (normal + tangent * centred(column) + down * centred(row)) * size / 2.0,
             normal,
             tangent,
@@ -122,7 +122,7 @@ impl Mesh {
 
     /// Turns an outline about Y. `outline` gives each row's radius and height, and its normal.
     fn lathe(&mut self, segments: u32, rows: u32, outline: impl Fn(u32) -> (Vec2, Vec2)) {
-        self.sheet([segments, rows], |column, row| {
+        self.grid([segments, rows], |column, row| {
             let (outward, (point, normal)) = (outward(column, segments), outline(row));
             Vertex {
                 position: outward * point.x + Vec3::Y * point.y,
@@ -136,7 +136,7 @@ impl Mesh {
     /// Adds a flat ring, which faces up if its second radius is the larger and else down.
     fn ring(&mut self, radii: [f32; 2], y: f32, segments: u32) {
         let (facing, width) = ((radii[1] - radii[0]).signum(), 2.0 * radii[0].max(radii[1]));
-        self.sheet([segments, 1], |column, row| {
+        self.grid([segments, 1], |column, row| {
             let position = outward(column, segments) * radii[row as usize] + Vec3::Y * y;
             let uv = Vec2::new(position.x, position.z * facing) / width + 0.5;
             Vertex { position, normal: Vec3::Y * facing, tangent: Vec3::X, uv }

@@ -1,4 +1,4 @@
-//! Pictures, and how they lie on a surface.
+//! Textures, with their UV transforms and samplers.
 
 use glam::{Affine2, DVec2, DVec3, UVec3, Vec3};
 use rayon::prelude::*;
@@ -24,7 +24,7 @@ pub struct Texture {
     map: Map,
     /// The map's picture, and the same as heights.
     pub swatch: Swatch,
-    /// What the map was painted from. A height field reads it, because 8 bits would leave terraces.
+    /// What the map was baked from. A height field reads it, since 8 bits would leave terraces.
     pattern: Option<Pattern>,
 }
 
@@ -58,11 +58,11 @@ impl Loader<'_> {
         value.table(|table| {
             let mut texture = match table.need_one_of(&["file", "pattern", "pixels", "texture"])? {
                 ("file", file) => Texture::of(self.picture(file)?),
-                ("pattern", kind) => self.painted(kind, table)?,
+                ("pattern", kind) => self.procedural(kind, table)?,
                 ("pixels", rows) => Texture::of(Swatch::new(pixels(rows)?)),
                 (_, name) => name.look_up("texture", &self.document.textures)?,
             };
-            lay(&mut texture.map, table)?;
+            read_sampling(&mut texture.map, table)?;
             Ok(texture)
         })
     }
@@ -81,9 +81,10 @@ impl Loader<'_> {
 
     /// A texture, or the name of a built-in solid.
     pub(super) fn texture_3d(&mut self, value: Value) -> Result<Swatch> {
-        let is_own = value.text().ok().is_none_or(|name| self.document.textures.contains_key(name));
+        let is_defined =
+            value.text().ok().is_none_or(|name| self.document.textures.contains_key(name));
         let swatch =
-            if is_own { self.texture(value)?.swatch } else { choice(Swatch::SOLIDS)(value)?() };
+            if is_defined { self.texture(value)?.swatch } else { choice(Swatch::SOLIDS)(value)?() };
         swatch.slices().map_err(|error| value.error(error))?;
         Ok(swatch)
     }
@@ -97,13 +98,13 @@ impl Loader<'_> {
         })
     }
 
-    fn painted(&mut self, kind: Value, table: &mut Table) -> Result<Texture> {
+    fn procedural(&mut self, kind: Value, table: &mut Table) -> Result<Texture> {
         let pattern = Pattern::read(kind, table)?;
         let size = table.or("resolution", [256, 256, 1], pattern::counts)?;
         let ramp = Ramp::read(table)?;
         let texels = size.iter().map(|&side| side as usize).product();
         self.budget.texels.spend(texels).map_err(|error| kind.error(error))?;
-        let bitmap = paint(size.into(), |centre, texel| {
+        let bitmap = bake(size.into(), |centre, texel| {
             let level = pattern.over(centre, texel);
             ramp.as_ref().map_or(Vec3::splat(level as f32), |ramp| ramp.at(level))
         });
@@ -126,7 +127,7 @@ fn decode(bytes: &[u8]) -> Result<Swatch> {
 
 /// `color` is given a texel's centre and size, which are both 0 along a side of one texel. Slices lie
 /// one under another.
-fn paint(size: UVec3, color: impl Fn(DVec3, DVec3) -> Vec3 + Sync) -> Bitmap {
+fn bake(size: UVec3, color: impl Fn(DVec3, DVec3) -> Vec3 + Sync) -> Bitmap {
     let (width, height) = (size.x, size.y * size.z);
     let step = (size - 1).min(UVec3::ONE).as_dvec3() / size.as_dvec3();
     let mut data = vec![0; 3 * width as usize * height as usize];
@@ -150,7 +151,7 @@ fn pixels(value: Value) -> Result<Bitmap> {
 }
 
 /// Reads the keys that place and filter a picture, on top of what it already has.
-fn lay(map: &mut Map, table: &mut Table) -> Result<()> {
+fn read_sampling(map: &mut Map, table: &mut Table) -> Result<()> {
     let pair = |value: Value| Ok(DVec2::from(value.per_axis(ANY)?).as_vec2());
     let repeat = table.or("repeat", [1.0; 2].into(), pair)?;
     let degrees = table.or("rotate", 0.0, float(ANY))?;

@@ -10,7 +10,7 @@ use twinframe_base::{Error, Result};
 use twinframe_image::color::{srgb_from_linear, unorm8};
 use twinframe_scene::settings::schema::text::linear_color;
 
-use super::table::advise;
+use super::table::suggest;
 
 /// No number is larger, so that the product of two fits a 32-bit float.
 const LARGEST: f64 = 1e18;
@@ -22,7 +22,7 @@ pub struct Range(pub f64, pub f64, pub &'static str);
 pub const ANY: Range = Range(-LARGEST, LARGEST, "a number");
 pub const POSITIVE: Range = Range(1.0 / LARGEST, LARGEST, "a number above 0");
 pub const NOT_NEGATIVE: Range = Range(0.0, LARGEST, "a number that is 0 or more");
-pub const SHARE: Range = Range(0.0, 1.0, "a number from 0 to 1");
+pub const FRACTION: Range = Range(0.0, 1.0, "a number from 0 to 1");
 
 /// Makes something of a value.
 pub trait Read<'a, T>: FnMut(Value<'a>) -> Result<T> {}
@@ -235,7 +235,7 @@ pub fn choice<'a, T: Copy>(choices: &[(&'static str, T)]) -> impl Read<'a, T> {
         })?;
         let chosen = choices.iter().find(|choice| choice.0 == given).map(|choice| choice.1);
         chosen.ok_or_else(|| {
-            let advice = advise(given, "the choices", names());
+            let advice = suggest(given, "the choices", names());
             value.error(format!("`{}` cannot be \"{given}\"; {advice}", value.key))
         })
     }

@@ -35,7 +35,7 @@ fn instruction_set() -> impl TypedValueParser<Value = Isa> {
     choice([("auto", None)].into_iter().chain(named))
 }
 
-/// The extension keeps a slip of the hand, such as `--capture chair.glb`, from replacing a model.
+/// The extension keeps a mistake, such as `--capture chair.glb`, from replacing a model.
 fn capture_file(path: PathBuf) -> Result<PathBuf, String> {
     files::check_output_named(&["rdc"], &path, []).map_err(|failure| failure.message)?;
     Ok(path)

@@ -3,9 +3,9 @@
 mod backend;
 pub mod camera;
 pub mod model;
+pub mod scene;
 pub mod sequence;
 pub mod settings;
-pub mod shot;
 mod tolerance;
 pub mod values;
 
@@ -15,7 +15,7 @@ use crate::failure::{Failure, Result};
 
 pub use backend::{BackendFlags, backend_kind, release};
 pub use model::ModelFlags;
-pub use shot::ShotFlags;
+pub use scene::SceneFlags;
 pub use tolerance::ToleranceFlags;
 pub use values::choice;
 

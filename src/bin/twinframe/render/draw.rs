@@ -11,8 +11,8 @@ use super::plan::Plan;
 use super::progress::Progress;
 use crate::failure::{Result, caught};
 
-/// What a stage has made of a job: `None` if there was nothing to do.
-pub type Handover<'a, T> = (&'a Job, Result<Option<T>>);
+/// What one step of the pipeline passes to the next: `None` if there was nothing to do.
+pub type JobResult<'a, T> = (&'a Job, Result<Option<T>>);
 
 /// A model whose frames are on their way. Dropping it stops the drawing of them.
 pub struct Drawing {
@@ -31,14 +31,14 @@ pub struct Frame {
     pub warnings: Vec<String>,
 }
 
-pub struct Painter<'a> {
+pub struct RenderStep<'a> {
     renderer: Renderer,
     options: &'a RendererOptions,
     plan: &'a Plan,
     progress: &'a Progress,
 }
 
-impl<'a> Painter<'a> {
+impl<'a> RenderStep<'a> {
     pub fn new(
         options: &'a RendererOptions,
         plan: &'a Plan,
@@ -47,10 +47,10 @@ impl<'a> Painter<'a> {
         Ok(Self { renderer: Renderer::new(options)?, options, plan, progress })
     }
 
-    pub fn paint_all<'j>(
+    pub fn draw_all<'j>(
         mut self,
-        models: Receiver<Handover<'j, Loaded>>,
-        to_writer: SyncSender<Handover<'j, Drawing>>,
+        models: Receiver<JobResult<'j, Loaded>>,
+        to_writer: SyncSender<JobResult<'j, Drawing>>,
     ) -> Result<Renderer> {
         for (index, (job, loaded)) in models.into_iter().enumerate() {
             let (sender, frames) = sync_channel(0);
@@ -62,11 +62,11 @@ impl<'a> Painter<'a> {
                 break;
             }
             let Some(mut model) = model else { continue };
-            let is_sound = self.paint(job, index, &mut model, &sender);
+            let is_usable = self.draw_model(job, index, &mut model, &sender);
             if index + 1 == self.plan.jobs.len() {
                 // The end of the process frees it quicker.
                 std::mem::forget(model);
-            } else if !is_sound {
+            } else if !is_usable {
                 self.renderer = Renderer::new(self.options)?;
             }
         }
@@ -74,7 +74,7 @@ impl<'a> Painter<'a> {
     }
 
     /// Whether the renderer can still be trusted, which it cannot after a lost device or a bug.
-    fn paint(
+    fn draw_model(
         &mut self,
         job: &Job,
         index: usize,

@@ -11,7 +11,7 @@ use crate::failure::{Failure, Result};
 const INTERRUPTED: i32 = 130;
 
 /// A write that takes longer is stuck, as one to a pipe may be.
-const PATIENCE: Duration = Duration::from_secs(10);
+const TIMEOUT: Duration = Duration::from_secs(10);
 
 static IS_PRESSED: AtomicBool = AtomicBool::new(false);
 static WRITING: Mutex<()> = Mutex::new(());
@@ -24,7 +24,7 @@ pub fn catch(first_only_asks: bool, tidy: impl Fn() + Send + 'static) -> Result<
             return;
         }
         let (start, mut lock) = (Instant::now(), WRITING.try_lock());
-        while lock.is_err() && start.elapsed() < PATIENCE {
+        while lock.is_err() && start.elapsed() < TIMEOUT {
             thread::sleep(Duration::from_millis(1));
             lock = WRITING.try_lock();
         }
@@ -39,7 +39,7 @@ pub fn is_pressed() -> bool {
 }
 
 /// Keeps Ctrl-C waiting until the work is done.
-pub fn hold_off<T>(work: impl FnOnce() -> T) -> T {
+pub fn defer_during<T>(work: impl FnOnce() -> T) -> T {
     let _lock = WRITING.lock().unwrap_or_else(PoisonError::into_inner);
     work()
 }

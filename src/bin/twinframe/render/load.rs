@@ -11,7 +11,7 @@ use super::inputs::Job;
 use super::plan::{Form, Plan};
 use crate::failure::{Failure, Result, caught};
 use crate::files;
-use crate::flags::shot::{SetUp, Shot};
+use crate::flags::scene::{LoadedScene, SetUp};
 use crate::format::fit_to_format;
 
 pub struct Loader<'a> {
@@ -55,7 +55,7 @@ impl<'a> Loader<'a> {
     fn read(&self, job: &Job) -> Result<Loaded> {
         let Arguments { model, sequence, .. } = self.arguments;
         let input = job.input.as_deref();
-        let Shot { scene, camera, mut settings, mut warnings } =
+        let LoadedScene { scene, camera, mut settings, mut warnings } =
             self.set_up.load(model, input, sequence.plays(model))?;
         let scene = ManuallyDrop::into_inner(scene);
         warnings.extend(fit(&mut settings, self.plan.form));

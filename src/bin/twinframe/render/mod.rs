@@ -21,14 +21,14 @@ use std::{panic, thread};
 use clap::Args;
 use twinframe::BackendKind;
 
-use self::draw::Painter;
+use self::draw::RenderStep;
 use self::load::Loader;
 use self::plan::Plan;
 use self::progress::Progress;
 use self::report::Reporter;
 use crate::failure::{Outcome, Result};
+use crate::flags::scene::SetUpFlags;
 use crate::flags::sequence::SequenceFlags;
-use crate::flags::shot::SetUpFlags;
 use crate::flags::{self, BackendFlags, Global, ModelFlags};
 use crate::heap;
 
@@ -64,7 +64,7 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments, global: &Global) -> Result<Outcome> {
     let plan = Plan::new(arguments, global)?;
     if !arguments.sequence.is_given() {
-        heap::keep_no_large_blocks();
+        heap::lower_mmap_threshold();
     }
     let loader = Loader::new(arguments, &plan)?;
     let progress = Progress::new(&plan, arguments.backend)?;
@@ -72,17 +72,17 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Outcome> {
     let options = arguments.backend_flags.options(arguments.backend, global);
 
     let renderer = thread::scope(|scope| {
-        let (to_painter, loaded) = sync_channel(0);
+        let (to_renderer, loaded) = sync_channel(0);
         // With room for one, a model is drawn while the last is still being written.
         let (to_writer, drawn) = sync_channel(1);
         let (plan, reporter) = (&plan, &mut reporter);
-        // A stage stops when the one after it has left.
+        // A thread stops when the one after it has left.
         scope.spawn(move || {
-            plan.jobs.iter().all(|job| to_painter.send((job, loader.load(job))).is_ok())
+            plan.jobs.iter().all(|job| to_renderer.send((job, loader.load(job))).is_ok())
         });
         let writer = scope.spawn(move || write::all(drawn, plan, reporter));
-        let renderer =
-            Painter::new(&options, plan, &progress).and_then(|it| it.paint_all(loaded, to_writer));
+        let renderer = RenderStep::new(&options, plan, &progress)
+            .and_then(|it| it.draw_all(loaded, to_writer));
         writer.join().unwrap_or_else(|payload| panic::resume_unwind(payload))?;
         renderer
     })?;

@@ -57,7 +57,7 @@ impl Plan {
             files::check_standard_output(global.json)?;
         } else {
             plan.check_writable()?;
-            plan.check_inputs_are_spared(arguments)?;
+            plan.check_no_input_is_replaced(arguments)?;
         }
         Ok(plan)
     }
@@ -77,7 +77,7 @@ impl Plan {
         self.files_each.is_some_and(|count| (0..count).all(|frame| self.skips(job, frame)))
     }
 
-    /// A plain name in a folder that is not there is more likely a slip.
+    /// A plain name in a folder that is not there is more likely a typo.
     pub fn makes_folders(&self) -> bool {
         self.pattern.has(NAME) || self.pattern.has(FRAME)
     }
@@ -86,7 +86,7 @@ impl Plan {
     fn check_distinct(&self) -> Result<()> {
         let mut owners = HashMap::new();
         for job in &self.jobs {
-            if let Some(other) = owners.insert(place(&self.path(job, 0)), job) {
+            if let Some(other) = owners.insert(canonical(&self.path(job, 0)), job) {
                 let advice = if self.pattern.has(NAME) { "" } else { "; put {name} in -o" };
                 let (first, second) = (other.label(), job.label());
                 let path = self.path(job, 0);
@@ -113,10 +113,10 @@ impl Plan {
         Ok(())
     }
 
-    fn check_inputs_are_spared(&self, arguments: &Arguments) -> Result<()> {
+    fn check_no_input_is_replaced(&self, arguments: &Arguments) -> Result<()> {
         let models = self.jobs.iter().filter_map(|job| job.input.as_deref());
         let named = models.chain(arguments.set_up.settings.inputs());
-        let named: HashSet<_> = named.filter(|path| path.exists()).map(place).collect();
+        let named: HashSet<_> = named.filter(|path| path.exists()).map(canonical).collect();
         let mut frames = BTreeSet::from([0]);
         if let Form::Frames(_) = self.form {
             let extension = self.pattern.0.extension().unwrap_or_default();
@@ -130,7 +130,7 @@ impl Plan {
         for (job, &frame) in self.jobs.iter().flat_map(|job| frames.iter().map(move |it| (job, it)))
         {
             let path = self.path(job, frame);
-            let fault = if named.contains(&place(&path)) {
+            let fault = if named.contains(&canonical(&path)) {
                 "it is also an input"
             } else if guards_textures
                 && !self.skips(job, frame)
@@ -191,22 +191,22 @@ impl Form {
 }
 
 /// The same for all paths that lead to one file, whether it is there yet or not.
-fn place(path: &Path) -> PathBuf {
-    let mut place = fs::canonicalize(".").unwrap_or_default();
+fn canonical(path: &Path) -> PathBuf {
+    let mut resolved = fs::canonicalize(".").unwrap_or_default();
     for component in path.components() {
         match component {
-            Component::ParentDir => _ = place.pop(),
-            _ => place.push(component),
+            Component::ParentDir => _ = resolved.pop(),
+            _ => resolved.push(component),
         }
-        if place.is_symlink() {
-            place = fs::canonicalize(&place).unwrap_or(place);
+        if resolved.is_symlink() {
+            resolved = fs::canonicalize(&resolved).unwrap_or(resolved);
         }
     }
     // Their usual file systems ignore case.
     if cfg!(any(windows, target_os = "macos")) {
-        place.as_mut_os_string().make_ascii_lowercase();
+        resolved.as_mut_os_string().make_ascii_lowercase();
     }
-    place
+    resolved
 }
 
 /// `chair.obj` often lies beside `chair.png`, which an output must not replace unless it is named

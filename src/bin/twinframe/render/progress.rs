@@ -77,7 +77,7 @@ impl Progress {
         let (start, steps) = (self.bar.position(), self.frame_steps.load(Ordering::Relaxed));
         move |traced| {
             if self.bar.position() == 0 {
-                // Building the hierarchy says nothing of how fast the samples come.
+                // Building the BVH says nothing of how fast the samples come.
                 self.bar.reset_eta();
             }
             if self.is_one_traced {

@@ -7,17 +7,17 @@ use std::sync::mpsc::Receiver;
 
 use twinframe::{AnimationEncoder, copy_atomically};
 
-use super::draw::{Drawing, Frame, Handover};
+use super::draw::{Drawing, Frame, JobResult};
 use super::inputs::Job;
 use super::interrupt;
 use super::plan::{Form, Plan};
 use super::report::{Record, Reporter, View};
 use crate::failure::{Failure, Result, caught};
-use crate::flags::shot::add_new;
+use crate::flags::scene::add_new;
 use crate::{console, files};
 
 pub fn all<'a>(
-    drawings: Receiver<Handover<'a, Drawing>>,
+    drawings: Receiver<JobResult<'a, Drawing>>,
     plan: &Plan,
     reporter: &mut Reporter<'a>,
 ) -> Result<()> {
@@ -80,5 +80,5 @@ fn deliver(path: &Path, contents: impl Read) -> Result<()> {
     if files::is_dash(path) {
         return console::copy(contents);
     }
-    Ok(interrupt::hold_off(|| copy_atomically(path, contents))?)
+    Ok(interrupt::defer_during(|| copy_atomically(path, contents))?)
 }

@@ -13,7 +13,7 @@ use super::settings::{Overrides, SettingFlags};
 use crate::failure::Result;
 
 #[derive(Args)]
-pub struct ShotFlags {
+pub struct SceneFlags {
     /// A glTF, GLB, OBJ, STL or PLY file, a TOML scene file, or - for standard input [default: the built-in scene]
     #[arg(help_heading = None)]
     pub input: Option<PathBuf>,
@@ -33,7 +33,7 @@ pub struct SetUpFlags {
 }
 
 /// What a renderer needs to draw a picture.
-pub struct Shot {
+pub struct LoadedScene {
     pub scene: ManuallyDrop<Scene>,
     pub camera: Camera,
     pub settings: Settings,
@@ -47,13 +47,13 @@ pub struct SetUp<'a> {
     overrides: OnceLock<Result<Overrides>>,
 }
 
-impl ShotFlags {
+impl SceneFlags {
     /// The files that the flags name, which no output may replace.
     pub fn inputs(&self) -> impl Iterator<Item = &Path> {
         self.input.as_deref().into_iter().chain(self.set_up.settings.inputs())
     }
 
-    pub fn load(&self) -> Result<Shot> {
+    pub fn load(&self) -> Result<LoadedScene> {
         SetUp::new(&self.set_up).load(&self.model, self.input.as_deref(), false)
     }
 
@@ -70,12 +70,17 @@ impl<'a> SetUp<'a> {
     }
 
     /// `plays` says that time will pass, from one frame to the next.
-    pub fn load(&self, model: &ModelFlags, input: Option<&Path>, plays: bool) -> Result<Shot> {
+    pub fn load(
+        &self,
+        model: &ModelFlags,
+        input: Option<&Path>,
+        plays: bool,
+    ) -> Result<LoadedScene> {
         let scene = rayon::join(|| model.read(input), || self.overrides()).0?;
         let (camera, settings) = self.of(Some(&scene))?;
         let warnings =
             model.warnings(&scene, plays, settings.shaders.iter().any(Shader::reads_time));
-        Ok(Shot { scene: ManuallyDrop::new(scene), camera, settings, warnings })
+        Ok(LoadedScene { scene: ManuallyDrop::new(scene), camera, settings, warnings })
     }
 
     /// `None` stands for any model but a scene file.
@@ -92,7 +97,7 @@ impl<'a> SetUp<'a> {
     }
 }
 
-impl Shot {
+impl LoadedScene {
     /// Adds warnings, leaving out those already given.
     pub fn warn(&mut self, warnings: &[String]) {
         add_new(&mut self.warnings, warnings);
