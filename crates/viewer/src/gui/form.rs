@@ -1,26 +1,27 @@
-//! Rows of a label and a control, which remember whether any was changed.
+//! Rows of a label and a control. The generic methods are thin, to keep the crate quick to build.
 
 use std::ops::RangeInclusive;
 
 use egui::emath::Numeric;
-use egui::{CollapsingHeader, ComboBox, Grid, Response, Slider, SliderClamping, Ui};
+use egui::{CollapsingHeader, ComboBox, Grid, Label, Slider, SliderClamping, Ui};
+
+const LABEL_WIDTH: f32 = 88.0;
 
 pub struct Form<'a> {
     ui: &'a mut Ui,
-    is_changed: bool,
+    /// The tooltip of the rows that follow, if it is not empty.
+    pub help: String,
 }
 
-/// A section that folds away. Returns whether anything in it was changed.
-pub fn section(ui: &mut Ui, title: &str, is_open: bool, rows: impl FnOnce(&mut Form<'_>)) -> bool {
-    let mut is_changed = false;
-    CollapsingHeader::new(title).default_open(is_open).show_unindented(ui, |ui| {
-        Grid::new(title).num_columns(2).min_col_width(88.0).show(ui, |ui| {
-            let mut form = Form { ui, is_changed: false };
-            rows(&mut form);
-            is_changed = form.is_changed;
+/// A section that folds away.
+pub fn section(ui: &mut Ui, title: &str, is_open: bool, mut rows: impl FnMut(&mut Form<'_>)) {
+    fn show(ui: &mut Ui, title: &str, is_open: bool, rows: &mut dyn FnMut(&mut Form<'_>)) {
+        CollapsingHeader::new(title).default_open(is_open).show_unindented(ui, |ui| {
+            let grid = Grid::new(title).num_columns(2).min_col_width(LABEL_WIDTH);
+            grid.show(ui, |ui| rows(&mut Form { ui, help: String::new() }));
         });
-    });
-    is_changed
+    }
+    show(ui, title, is_open, &mut rows);
 }
 
 /// The same choices, after one that stands for none of them.
@@ -29,13 +30,23 @@ pub fn or_none<'a, T: Copy>(none: &'a str, choices: &[(&'a str, T)]) -> Vec<(&'a
     std::iter::once((none, None)).chain(some).collect()
 }
 
-/// Each method returns whether its own row was changed.
+/// Each method returns whether its row was changed.
 impl Form<'_> {
     pub fn row(&mut self, label: &str, control: impl FnOnce(&mut Ui) -> bool) -> bool {
-        self.ui.label(label);
+        let mut control = Some(control);
+        self.any_row(label, &mut |ui| control.take().is_some_and(|control| control(ui)))
+    }
+
+    fn any_row(&mut self, label: &str, control: &mut dyn FnMut(&mut Ui) -> bool) -> bool {
+        self.ui.vertical(|ui| {
+            ui.set_max_width(LABEL_WIDTH);
+            let label = ui.add(Label::new(label).wrap());
+            if !self.help.is_empty() {
+                label.on_hover_text(&self.help);
+            }
+        });
         let is_changed = self.ui.horizontal(control).inner;
         self.ui.end_row();
-        self.is_changed |= is_changed;
         is_changed
     }
 
@@ -49,19 +60,10 @@ impl Form<'_> {
         value: &mut T,
         choices: &[(impl AsRef<str>, T)],
     ) -> bool {
-        let before = value.clone();
-        let chosen = choices.iter().find(|choice| choice.1 == before);
-        let name = chosen.map_or("as given", |choice| choice.0.as_ref());
+        let current = choices.iter().position(|choice| choice.1 == *value);
+        let names = Vec::from_iter(choices.iter().map(|choice| choice.0.as_ref()));
         self.row(label, |ui| {
-            ComboBox::from_id_salt(label).width(182.0).truncate().selected_text(name).show_ui(
-                ui,
-                |ui| {
-                    for (name, choice) in choices {
-                        ui.selectable_value(value, choice.clone(), name.as_ref());
-                    }
-                },
-            );
-            *value != before
+            combo_box(ui, label, current, &names).map(|it| *value = choices[it].1.clone()).is_some()
         })
     }
 
@@ -71,30 +73,35 @@ impl Form<'_> {
         value: &mut T,
         range: RangeInclusive<T>,
     ) -> bool {
-        self.row(label, |ui| slider(ui, value, range).changed())
-    }
-
-    /// A slider that counts only once its box is ticked, and then starts from `first`.
-    pub fn optional<T: Numeric>(
-        &mut self,
-        label: &str,
-        value: &mut Option<T>,
-        first: T,
-        range: RangeInclusive<T>,
-    ) -> bool {
+        let range = range.start().to_f64()..=range.end().to_f64();
         self.row(label, |ui| {
-            let mut is_set = value.is_some();
-            let is_toggled = ui.checkbox(&mut is_set, "").changed();
-            *value = is_set.then(|| value.unwrap_or(first));
-            ui.spacing_mut().slider_width -= 24.0;
-            value.as_mut().is_some_and(|value| slider(ui, value, range).changed()) || is_toggled
+            let new = slider(ui, value.to_f64(), range, T::INTEGRAL);
+            new.map(|new| *value = T::from_f64(new)).is_some()
         })
     }
 }
 
-/// A range of more than two decades is logarithmic. A value from a flag may lie outside it.
-fn slider<T: Numeric>(ui: &mut Ui, value: &mut T, range: RangeInclusive<T>) -> Response {
-    let (low, high) = (range.start().to_f64(), range.end().to_f64());
-    let is_wide = low > 0.0 && high >= low * 100.0;
-    ui.add(Slider::new(value, range).logarithmic(is_wide).clamping(SliderClamping::Edits))
+/// Gives the index that was picked, if it is not the current one.
+pub fn combo_box(ui: &mut Ui, id: &str, current: Option<usize>, names: &[&str]) -> Option<usize> {
+    let (mut picked, text) = (current, current.map_or("as loaded", |index| names[index]));
+    ComboBox::from_id_salt(id).width(182.0).truncate().selected_text(text).show_ui(ui, |ui| {
+        for (index, name) in names.iter().enumerate() {
+            ui.selectable_value(&mut picked, Some(index), *name);
+        }
+    });
+    picked.filter(|_| picked != current)
+}
+
+/// Gives the new value if it was moved. A range of two decades or more is logarithmic. A value from
+/// a flag may lie outside the range.
+pub fn slider(
+    ui: &mut Ui,
+    mut value: f64,
+    range: RangeInclusive<f64>,
+    is_integer: bool,
+) -> Option<f64> {
+    let is_wide = *range.start() > 0.0 && *range.end() >= range.start() * 100.0;
+    let slider =
+        Slider::new(&mut value, range).logarithmic(is_wide).clamping(SliderClamping::Edits);
+    ui.add(if is_integer { slider.integer() } else { slider }).changed().then_some(value)
 }
