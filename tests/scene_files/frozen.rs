@@ -102,7 +102,7 @@ fn every_named_value_is_still_taken_and_is_in_the_manual() {
 /// The reader spells out each key and value as a string of its own, but for those of `[render]`.
 #[test]
 fn every_key_is_in_the_frozen_files_and_in_the_manual() {
-    let source = texts("src/import/scene_file", |path| !path.ends_with("budget.rs"));
+    let source = texts("crates/import/src/scene_file", |path| !path.ends_with("budget.rs"));
     let is_key = |word: &&str| word.len() > 1 && word.chars().all(is_in_word);
     let keys: BTreeSet<_> =
         source.lines().flat_map(|line| line.split('"').skip(1).step_by(2)).filter(is_key).collect();

@@ -9,9 +9,7 @@ use twinframe_scene::{
     Animation, Channel, Graph, Material, Node, NodeCamera, Part, Role, Selector,
 };
 
-use super::materials;
-use super::models::Model;
-use super::nodes::{Content, Item, List, SurfaceOptions};
+use super::nodes::{Content, Item, List, Model, SurfaceOptions};
 
 struct Assembler {
     nodes: Vec<Node>,
@@ -29,7 +27,7 @@ pub fn graph(list: &List) -> (Graph, Option<Camera>) {
         channels: BTreeMap::new(),
         cameras: 0,
         first_camera: None,
-        plain: materials::plain().into(),
+        plain: Material::plastic().into(),
     };
     assembler.items(list, &list.roots, None, &SurfaceOptions::default());
     let Assembler { nodes, channels, first_camera, .. } = assembler;

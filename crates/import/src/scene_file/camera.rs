@@ -53,7 +53,7 @@ impl Loader<'_> {
                 ..Stereo::new(layout)
             })));
         }
-        camera.check().map_err(|error| table.error(error))?;
+        camera.check().map_err(|error| table.locate(error))?;
         Ok(camera)
     }
 }

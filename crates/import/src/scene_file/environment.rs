@@ -23,7 +23,7 @@ impl Loader<'_> {
             Ok(text) if !text.starts_with('#') => {}
             _ => return Ok(Environment::uniform(value.radiance()?.into())),
         }
-        self.budget.environments.spend(1).map_err(|error| value.error(error))?;
+        self.budget.environments.spend(1).map_err(|error| value.locate(error))?;
         let environment = match value.is_table() {
             false => Environment::from_image(&self.image(value)?),
             true => value.table(|table| {
@@ -33,7 +33,7 @@ impl Loader<'_> {
                 })
             })?,
         };
-        environment.map_err(|error| value.error(error))
+        environment.map_err(|error| value.locate(error))
     }
 
     fn faces(&mut self, value: Value) -> Result<[Image; 6]> {

@@ -39,7 +39,7 @@ impl Loader<'_> {
         let texture = self.texture(value)?;
         let points = table.or("resolution", [100; 2], whole_pair(2..=4096))?;
         let [across, along] = points.map(|count| count as usize);
-        self.budget.vertices.spend(across * along).map_err(|error| value.error(error))?;
+        self.budget.vertices.spend(across * along).map_err(|error| value.locate(error))?;
         let cells = points.map(|count| count - 1);
         let height = |index: usize| {
             let point = DVec2::new((index % across) as f64, (index / across) as f64);

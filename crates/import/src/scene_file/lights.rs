@@ -2,7 +2,7 @@
 
 use glam::{DVec3, Vec3};
 use twinframe_base::{Result, files};
-use twinframe_image::color::Spectrum;
+use twinframe_image::color::{Spectrum, light_color};
 use twinframe_scene::{Light, LightKind};
 
 use super::Loader;
@@ -43,12 +43,12 @@ impl Loader<'_> {
         match table.one_of(&["color", "temperature", "spectrum"])? {
             Some(("color", color)) => color.radiance(),
             Some(("temperature", kelvin)) => Spectrum::black_body(kelvin.number(ANY)?)
-                .and_then(|spectrum| spectrum.light_color())
-                .map_err(|error| kelvin.error(error)),
+                .and_then(|spectrum| light_color(&spectrum))
+                .map_err(|error| kelvin.locate(error)),
             Some((_, file)) => self.with_file(file, |loader, path| {
                 let bytes = files::read_found(path)?;
                 loader.budget.text.spend(bytes.len())?;
-                Spectrum::from_csv(&bytes)?.light_color()
+                light_color(&Spectrum::from_csv(&bytes)?)
             }),
             None => Ok(Vec3::ONE),
         }

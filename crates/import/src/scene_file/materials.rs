@@ -12,7 +12,6 @@ use super::table::Table;
 use super::value::{
     ANY, FRACTION, NOT_NEGATIVE, POSITIVE, Range, Value, choice, double, float, some, whole,
 };
-use crate::mesh::pictures;
 
 const SHININESS: Range = Range(1.0, 1e5, "a number from 1 to 100000");
 const INDEX_OF_REFRACTION: Range = Range(1.0, 10.0, "a number from 1 to 10");
@@ -38,14 +37,9 @@ const MAPS: [(&str, Slot); 17] = [
     ("thickness_map", Slot::Thickness),
 ];
 
-/// A material with no keys: white plastic.
-pub fn plain() -> Material {
-    Material { metallic: 0.0, roughness: 0.5, ..Material::default() }
-}
-
 impl Loader<'_> {
     pub(super) fn material(&mut self, name: &str, table: &mut Table) -> Result<Material> {
-        let mut material = Material { name: name.to_owned(), ..plain() };
+        let mut material = Material { name: name.to_owned(), ..Material::plastic() };
         for (key, slot) in MAPS {
             material.maps.extend(table.read(key, |value| Ok((slot, self.map(value)?)))?);
         }
@@ -99,7 +93,7 @@ fn base(material: &mut Material, table: &mut Table) -> Result<()> {
     material.alpha_mode = match table.read("alpha_cutoff", float(FRACTION))? {
         Some(cutoff) => AlphaMode::Mask { cutoff },
         None if opacity < 1.0 => AlphaMode::Blend,
-        None => map.map_or(AlphaMode::Opaque, |map| pictures::alpha_mode(&map.bitmap)),
+        None => map.map_or(AlphaMode::Opaque, |map| crate::guess_alpha_mode(&map.bitmap)),
     };
     table.set("double_sided", &mut material.double_sided, Value::flag)?;
     table.set("metallic", &mut material.metallic, float(FRACTION))?;

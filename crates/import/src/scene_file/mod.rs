@@ -27,6 +27,7 @@ mod tessellate;
 // Parsing, limits and assembly.
 mod assemble;
 mod budget;
+mod suggest;
 mod table;
 mod value;
 
@@ -46,7 +47,7 @@ use self::budget::{Budget, MAX_FILE_DEPTH};
 use self::nodes::List;
 use self::table::Table;
 use self::textures::Texture;
-use self::value::{Value, error_at, list};
+use self::value::{Value, list, locate};
 use super::limits;
 use super::source::Source;
 
@@ -83,15 +84,6 @@ struct Loader<'s> {
     camera_names: BTreeMap<String, ()>,
 }
 
-/// Whether a text has a line that sets `version`.
-pub fn recognises(head: &[u8]) -> bool {
-    let sets_version = |line: &[u8]| {
-        let rest = line.trim_ascii_start().strip_prefix(b"version");
-        rest.is_some_and(|rest| rest.trim_ascii_start().starts_with(b"="))
-    };
-    head.split(|byte| b"\r\n".contains(byte)).any(sets_version)
-}
-
 pub fn read(bytes: &[u8], source: &Source) -> Result<(Graph, Shot)> {
     let mut loader = Loader {
         source,
@@ -123,11 +115,8 @@ impl Loader<'_> {
             let version = table.read("version", check_version)?;
             let start = |fault: &toml::de::Error| fault.span().map_or(0, |span| span.start);
             if let Some(fault) = faults.iter().min_by_key(|fault| start(fault)) {
-                return Err(error_at(
-                    &file,
-                    start(fault),
-                    format!("bad TOML: {}", fault.message()),
-                ));
+                let error = Error::input(format!("bad TOML: {}", fault.message()));
+                return Err(locate(&file, start(fault), error.caused_by(fault.clone())));
             }
             version.ok_or_else(|| table.error("a scene file starts with `version = 1`"))?;
             self.sections(table)
@@ -172,7 +161,7 @@ impl Loader<'_> {
     fn read_included(&mut self, path: &Path) -> Result<()> {
         self.budget.files.spend(1)?;
         let bytes = files::read_found(path)?;
-        if !recognises(&text::narrow(&bytes)) {
+        if !crate::format::is_scene_file(&text::narrow(&bytes)) {
             return Err(Error::input(
                 "is not a scene file, which starts with `version = 1`; a node places a model with `model`",
             ));
@@ -201,8 +190,8 @@ impl Loader<'_> {
     ) -> Result<T> {
         let name = reference.text()?;
         let near = self.open.last().and_then(|file| file.parent());
-        let path = self.source.find(name, near).map_err(|error| reference.error(error))?;
-        read(self, &path).map_err(|error| reference.error(error.within(name)))
+        let path = self.source.find(name, near).map_err(|error| reference.locate(error))?;
+        read(self, &path).map_err(|error| reference.locate(error.within(name)))
     }
 }
 

@@ -7,22 +7,15 @@ use std::rc::Rc;
 
 use twinframe_base::Result;
 use twinframe_base::files::Contents;
-use twinframe_scene::{Channel, Graph, Selector, playing};
+use twinframe_scene::{Graph, Selector, playing};
 
 use super::Loader;
 use super::budget::Cost;
-use super::nodes::{Content, List};
+use super::nodes::{Content, List, Model};
 use super::table::Table;
 use super::value::{Value, choice, whole};
 use crate::format::Format;
 use crate::{LoadOptions, UpAxis};
-
-pub struct Model {
-    pub graph: Rc<Graph>,
-    pub cost: Cost,
-    /// Which of the graph's animations play.
-    animations: Vec<usize>,
-}
 
 /// By path and options.
 pub type Cache = BTreeMap<(PathBuf, String), Loaded>;
@@ -31,14 +24,6 @@ pub type Cache = BTreeMap<(PathBuf, String), Loaded>;
 pub enum Loaded {
     Graph(Rc<Graph>, Cost),
     SceneFile(Rc<List>),
-}
-
-impl Model {
-    /// What moves the node of this number.
-    pub fn channels(&self, number: u32) -> &[Channel] {
-        let mut playing = self.animations.iter().map(|&index| &self.graph.animations[index]);
-        playing.find_map(|animation| animation.channels.get(&number)).map_or(&[], Vec::as_slice)
-    }
 }
 
 impl Loader<'_> {
@@ -71,7 +56,7 @@ impl Loader<'_> {
             Loaded::Graph(graph, cost) => {
                 let chosen = table.read("animation", selector)?;
                 let animations = playing(&graph.animations, chosen.as_ref())
-                    .map_err(|error| table.get("animation").unwrap_or(file).error(error))?;
+                    .map_err(|error| table.get("animation").unwrap_or(file).locate(error))?;
                 Ok(Content::Model(Model { graph, cost, animations }))
             }
         }

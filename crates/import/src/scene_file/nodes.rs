@@ -5,11 +5,10 @@ use std::rc::Rc;
 
 use glam::DAffine3;
 use twinframe_base::{Result, Shared};
-use twinframe_scene::{Geometry, Lens, Light, Material, Shape};
+use twinframe_scene::{Channel, Geometry, Graph, Lens, Light, Material, Shape};
 
 use super::budget::{Cost, MAX_NAME};
 use super::keyframes::{self, Motion};
-use super::models::Model;
 use super::table::Table;
 use super::value::{FRACTION, Value, float};
 use super::{Loader, camera, placement};
@@ -44,6 +43,14 @@ pub enum Content {
     Model(Model),
 }
 
+/// A model file that a node places.
+pub struct Model {
+    pub graph: Rc<Graph>,
+    pub cost: Cost,
+    /// Which of the graph's animations play.
+    pub animations: Vec<usize>,
+}
+
 /// A node's keys for its surfaces. In nested groups, the innermost that sets one wins.
 #[derive(Clone, Default)]
 pub struct SurfaceOptions {
@@ -67,7 +74,7 @@ impl Loader<'_> {
                     return Err(name.expected("a name that no other node of the list has"));
                 }
                 let item = self.item(table)?;
-                list.push(item, parent).map_err(|error| table.error(error))
+                list.push(item, parent).map_err(|error| table.locate(error))
             })?;
         }
         Ok(list)
@@ -114,6 +121,14 @@ impl Loader<'_> {
             is_receiver: table.read("receiver", Value::flag)?,
             mirror: table.read("mirror", float(FRACTION))?,
         })
+    }
+}
+
+impl Model {
+    /// What moves the node of this number.
+    pub fn channels(&self, number: u32) -> &[Channel] {
+        let mut playing = self.animations.iter().map(|&index| &self.graph.animations[index]);
+        playing.find_map(|animation| animation.channels.get(&number)).map_or(&[], Vec::as_slice)
     }
 }
 

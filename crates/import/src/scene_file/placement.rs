@@ -108,7 +108,7 @@ pub fn copies(table: &mut Table, quota: &mut Quota) -> Result<Option<Vec<DAffine
         })?;
         let so_far = copies.get_or_insert_with(|| vec![DAffine3::IDENTITY]);
         let row = so_far.len();
-        quota.spend(row.saturating_mul(count - 1)).map_err(|error| repeat.error(error))?;
+        quota.spend(row.saturating_mul(count - 1)).map_err(|error| repeat.locate(error))?;
         for earlier in 0..row * (count - 1) {
             so_far.push(step * so_far[earlier]);
         }

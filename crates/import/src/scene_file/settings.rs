@@ -63,7 +63,7 @@ impl Loader<'_> {
             return Err(value.expected("a shader's file, or one for each of the two stages"));
         }
         let load = |name| shader::from_file(name, &self.source.find(name, near)?, self.source);
-        files.iter().map(|file| load(file.text()?).map_err(|error| file.error(error))).collect()
+        files.iter().map(|file| load(file.text()?).map_err(|error| file.locate(error))).collect()
     }
 }
 

@@ -49,7 +49,7 @@ impl Loader<'_> {
                 let geometry = (self.budget.vertices)
                     .spend(tessellate::count_vertices(&shape, segments))
                     .and_then(|()| tessellate::triangles(&shape, segments));
-                (geometry.map_err(|error| kind.error(error))?, Some(shape))
+                (geometry.map_err(|error| kind.locate(error))?, Some(shape))
             }
             Kind::Listed(read) => (read(table)?, None),
             Kind::HeightField => (self.height_field(table)?, None),
@@ -79,7 +79,7 @@ impl Loader<'_> {
         let vertices = geometry.points().len().saturating_mul(1 << (2 * displacement.subdivisions));
         let displaced =
             self.budget.vertices.spend(vertices).and_then(|()| displacement.apply(geometry));
-        displaced.map_err(|error| map.error(error))
+        displaced.map_err(|error| map.locate(error))
     }
 }
 

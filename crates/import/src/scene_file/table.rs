@@ -5,10 +5,8 @@ use std::collections::BTreeMap;
 use toml::de::DeTable;
 use twinframe_base::{Error, Result};
 
+use super::suggest::{LISTED, closest, suggest};
 use super::value::{Read, Value};
-
-/// How many choices an error lists.
-const LISTED: usize = 80;
 
 pub struct Table<'a> {
     whole: Value<'a>,
@@ -111,6 +109,10 @@ impl<'a> Table<'a> {
         self.whole.error(message)
     }
 
+    pub fn locate(&self, error: Error) -> Error {
+        self.whole.locate(error)
+    }
+
     fn missing(&self, keys: &[&str]) -> Error {
         let names: Vec<_> = keys.iter().map(|key| format!("`{key}`")).collect();
         self.misspelling(keys)
@@ -146,38 +148,4 @@ impl<'a> Table<'a> {
 
 fn name<'a>(key: &'a toml::Spanned<std::borrow::Cow<'a, str>>) -> &'a str {
     key.get_ref()
-}
-
-/// Suggests the choice that was probably meant, or else lists them all under the name `what`.
-pub fn suggest<'c>(
-    given: &str,
-    what: &str,
-    choices: impl Iterator<Item = &'c str> + Clone,
-) -> String {
-    if let Some((_, choice)) = closest(given, choices.clone()) {
-        return format!("did you mean `{choice}`?");
-    }
-    match choices.take(LISTED).collect::<Vec<_>>()[..] {
-        [] => "none is defined so far".to_owned(),
-        ref choices => format!("{what} are {}", choices.join(", ")),
-    }
-}
-
-/// The nearest choice by edit distance, with that distance as its rank. Beyond a distance of 2, a
-/// word that contains the other, as `base_color` does `color`, ranks first.
-fn closest<'c>(given: &str, choices: impl Iterator<Item = &'c str>) -> Option<(usize, &'c str)> {
-    const LONGEST: usize = 64;
-    let given = given.to_lowercase();
-    let rate = |choice: &'c str| {
-        let longer = given.len().max(choice.len());
-        if longer > LONGEST {
-            return None;
-        }
-        let distance = strsim::osa_distance(&given, &choice.to_lowercase());
-        let overlap = given.len().min(choice.len()) >= 3
-            && (given.contains(choice) || choice.contains(&given));
-        let rank = if distance <= 2 || overlap { distance } else { LONGEST + distance };
-        (distance <= (longer + 1) / 3 || overlap).then_some((rank, choice))
-    };
-    choices.filter_map(rate).min_by_key(|&(rank, _)| rank)
 }

@@ -14,7 +14,6 @@ use super::pattern::{self, Pattern};
 use super::ramp::Ramp;
 use super::table::Table;
 use super::value::{ANY, Value, choice, float, list, whole};
-use crate::mesh::pictures::plain_map;
 
 const WRAPS: &[(&str, Wrap)] =
     &[("repeat", Wrap::Repeat), ("mirror", Wrap::MirroredRepeat), ("clamp", Wrap::ClampToEdge)];
@@ -30,7 +29,7 @@ pub struct Texture {
 
 impl Texture {
     fn of(swatch: Swatch) -> Self {
-        Self { map: plain_map(swatch.bitmap.clone()), swatch, pattern: None }
+        Self { map: Map::new(swatch.bitmap.clone()), swatch, pattern: None }
     }
 
     pub fn height_map(self) -> Map {
@@ -85,7 +84,7 @@ impl Loader<'_> {
             value.text().ok().is_none_or(|name| self.document.textures.contains_key(name));
         let swatch =
             if is_defined { self.texture(value)?.swatch } else { choice(Swatch::SOLIDS)(value)?() };
-        swatch.slices().map_err(|error| value.error(error))?;
+        swatch.slices().map_err(|error| value.locate(error))?;
         Ok(swatch)
     }
 
@@ -103,7 +102,7 @@ impl Loader<'_> {
         let size = table.or("resolution", [256, 256, 1], pattern::counts)?;
         let ramp = Ramp::read(table)?;
         let texels = size.iter().map(|&side| side as usize).product();
-        self.budget.texels.spend(texels).map_err(|error| kind.error(error))?;
+        self.budget.texels.spend(texels).map_err(|error| kind.locate(error))?;
         let bitmap = bake(size.into(), |centre, texel| {
             let level = pattern.over(centre, texel);
             ramp.as_ref().map_or(Vec3::splat(level as f32), |ramp| ramp.at(level))

@@ -10,7 +10,7 @@ use twinframe_base::{Error, Result};
 use twinframe_image::color::{srgb_from_linear, unorm8};
 use twinframe_scene::settings::schema::text::linear_color;
 
-use super::table::suggest;
+use super::suggest::suggest;
 
 /// No number is larger, so that the product of two fits a 32-bit float.
 const LARGEST: f64 = 1e18;
@@ -37,10 +37,10 @@ pub struct Value<'a> {
     spanned: &'a Spanned<DeValue<'a>>,
 }
 
-/// An error at a byte of a file.
-pub fn error_at(file: &str, offset: usize, message: impl Display) -> Error {
+/// Puts the line of a byte of a file in front of an error.
+pub fn locate(file: &str, offset: usize, error: Error) -> Error {
     let line = 1 + file.bytes().take(offset).filter(|&byte| byte == b'\n').count();
-    Error::input(format!("line {line}: {message}"))
+    error.within(format_args!("line {line}"))
 }
 
 impl<'a> Value<'a> {
@@ -53,7 +53,11 @@ impl<'a> Value<'a> {
     }
 
     pub fn error(self, message: impl Display) -> Error {
-        error_at(self.file, self.spanned.span().start, message)
+        self.locate(Error::input(message))
+    }
+
+    pub fn locate(self, error: Error) -> Error {
+        locate(self.file, self.spanned.span().start, error)
     }
 
     /// Says what the key takes, and what it was given.
