@@ -3,12 +3,9 @@
 #![forbid(unsafe_code)]
 
 mod bindings;
-#[allow(dead_code, unused_imports)]
-mod legacy_passes;
 pub mod material;
 pub mod passes;
 pub mod prepare;
 pub mod renderer;
-pub mod shading;
 mod space;
 mod trace;

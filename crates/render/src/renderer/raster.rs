@@ -49,9 +49,7 @@ impl Engine for Rasterizer {
         let scene = context.scenes.prepare(scene.snapshot(), settings);
         let ids = PrimitiveIds::new(&scene, view, settings);
         let mut draw = |sample| -> Result<Vec<[f32; 4]>> {
-            let frame = ids.frame(region, sample);
-            frame.validate()?;
-            context.backend.draw(&frame)?;
+            context.backend.draw(&ids.frame(region, sample))?;
             Ok(bytemuck::cast_slice(&context.backend.read_output()?.words).to_vec())
         };
         for sample in 0..samples {

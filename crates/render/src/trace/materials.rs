@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use twinframe_base::{Error, Result, Shared};
 use twinframe_compiler::{Demand, Slice};
 use twinframe_gpu::frame::Binding;
-use twinframe_gpu::packed::{Bundles, Map, Reads};
+use twinframe_gpu::packed::{Map, PackedTextures, Reads};
 use twinframe_scene::Pass;
 use twinframe_scene::settings::trace::Integrator;
 use twinframe_shaders::glsl::inspect_batch::output::{TRANSMITTED, VALUE};
@@ -46,16 +46,11 @@ pub struct MaterialTraits {
 /// Packed textures, and what each specialisation of a shader reads, kept between pictures.
 #[derive(Default)]
 pub struct ProgramCache {
-    textures: Bundles,
+    pub textures: PackedTextures,
     demands: FxHashMap<(ShaderId, Vec<u32>), Demand>,
 }
 
-impl ProgramCache {
-    pub fn end_frame(&mut self) {
-        self.textures.drop_orphans();
-    }
-}
-
+/// Makes the programs of one trace scene.
 pub struct Binder<'a> {
     cache: &'a mut ProgramCache,
     lights: &'a Lights,
@@ -153,12 +148,10 @@ impl<'a> Binder<'a> {
             |at: usize| set.get(resources[at].binding as usize).filter(|_| resources[at].set == 1);
         let block = |at: usize| match (resources[at].kind, of_material(at)) {
             (_, Some(Binding::Uniforms(words))) => Some(words.clone().into()),
-            (ResourceKind::Uniforms { .. }, _)
-                if resources[at].binding as usize == binding::VIEW =>
-            {
-                Some(self.view.clone())
+            (ResourceKind::Uniforms { .. }, _) => {
+                let is_view = resources[at].binding as usize == binding::VIEW;
+                Some(if is_view { &self.view } else { &self.lighting }.clone())
             }
-            (ResourceKind::Uniforms { .. }, _) => Some(self.lighting.clone()),
             _ => None,
         };
         let map = |at: usize| match (resources[at].kind, of_material(at)) {

@@ -37,12 +37,12 @@ use self::geometry::BlasCache;
 use self::integrator::{Context, Wavefront};
 use self::sampling::Sampler;
 use self::scene::{TraceCache, TraceScene};
-use crate::prepare::{RenderInstance, RenderScene, SceneCache};
+use crate::prepare::{RenderScene, SceneCache};
 
 /// The time between calls of the progress callback.
 const WATCH_INTERVAL: Duration = Duration::from_millis(100);
 
-/// Traces pictures, and caches BVHs and textures between them.
+/// Traces pictures, and caches BVHs and packed textures between them.
 pub struct Tracer {
     token: Token,
     pool: ThreadPool,
@@ -111,12 +111,9 @@ impl Tracer {
             let scene = pool.install(|| {
                 let prepared = scenes.prepare_for_tracing(snapshot, settings);
                 let origin = *origin.get_or_insert(nearest_point(&prepared, view.eye));
-                let is_moving = |it: &RenderInstance| {
-                    previous
-                        .as_ref()
-                        .is_some_and(|previous| has_moved(previous, snapshot, it.source))
-                };
-                TraceScene::new(token, cache, &prepared, (view, origin), settings, is_moving)
+                let is_moving =
+                    |index| previous.as_ref().is_some_and(|it| has_moved(it, snapshot, index));
+                TraceScene::new(token, cache, prepared, (view, origin), settings, is_moving)
             })?;
             let focus = *focus.get_or_insert_with(|| autofocus(&scene, view, settings));
             let camera = ThinLens::new(view, scene.origin, focus, settings);

@@ -18,7 +18,7 @@ use super::geometry::{
 use super::lights::emitters::Emitters;
 use super::lights::environment::{Environment, EnvironmentDistribution};
 use super::lights::punctual::PunctualLights;
-use super::materials::{Binder, BoundMaterial, MaterialTraits, ProgramCache};
+use super::materials::{Binder, BoundMaterial, ProgramCache};
 use crate::prepare::{Lights, RenderInstance, RenderScene};
 
 pub struct TraceScene {
@@ -41,21 +41,21 @@ pub struct TraceCache {
 }
 
 impl TraceScene {
-    /// `is_moving` tells whether an instance moves while the shutter is open.
+    /// `is_moving` tells whether the instance of an index moves while the shutter is open.
     pub fn new(
         token: Token,
         cache: &mut TraceCache,
-        scene: &Shared<RenderScene>,
+        prepared: Shared<RenderScene>,
         (view, origin): (&View, DVec3),
         settings: &Settings,
-        is_moving: impl Fn(&RenderInstance) -> bool,
+        is_moving: impl Fn(usize) -> bool,
     ) -> Result<Self> {
-        let lights = &Lights::new(scene, origin, settings);
+        let lights = &Lights::new(&prepared, origin, settings);
         let mut binder = Binder::new(&mut cache.programs, lights);
-        let (materials, material_indices) = binder.materials(scene, settings.trace.integrator)?;
+        let (materials, indices) = binder.materials(&prepared, settings.trace.integrator)?;
 
-        let mut surfaces = Vec::with_capacity(scene.instances.len());
-        for (instance, material) in scene.instances.iter().zip(material_indices) {
+        let mut surfaces = Vec::with_capacity(prepared.instances.len());
+        for (instance, material) in prepared.instances.iter().zip(indices) {
             let is_billboard = instance.mesh.geometry.topology != Topology::Triangles;
             let quads = is_billboard.then(|| billboards::expand(instance, view, settings));
             let own = || (instance.mesh.geometry.clone(), instance.world_from_object);
@@ -65,27 +65,22 @@ impl TraceScene {
             let shape = instance.shape.as_ref().filter(|_| geometry.colors.is_none());
             let shape = shape.and_then(AnalyticShape::of).map(Arc::new).zip(transform.inverse());
             let traits = materials[material].traits;
-            let casts_shadows = instance.role.casts_shadows
-                && !is_billboard
-                && !is_bulb(instance, traits, lights, origin);
+            // An emissive surface around a punctual light is its bulb, and must not shadow it.
+            let is_bulb =
+                (traits.is_emissive || traits.is_unlit) && holds_light(instance, lights, origin);
+            let casts_shadows = instance.role.casts_shadows && !is_billboard && !is_bulb;
             let flags = (u32::from(traits.is_one_sided && !is_billboard) * flags::ONE_SIDED)
                 | (u32::from(!casts_shadows) * flags::CASTS_NO_SHADOW)
                 | (u32::from(traits.has_alpha) * flags::CUT_OUT)
                 | (u32::from(traits.transmits) * flags::GLASS);
             // Billboards turn with the camera.
-            let is_moving = is_moving(instance) || is_billboard && settings.trace.shutter > 0.0;
+            let moves = is_moving(instance.source) || is_billboard && settings.trace.shutter > 0.0;
             let source = instance.source;
-            surfaces.push(Surface {
-                source,
-                geometry,
-                shape,
-                transform,
-                material,
-                flags,
-                is_moving,
-            });
+            surfaces.push(Surface { source, geometry, shape, transform, material, flags, moves });
         }
         surfaces.retain(|surface| surface.primitives() > 0);
+        // Frees the BLASes of deformed meshes before their successors are built.
+        cache.blases.0.drop_orphans();
         let accel = AccelerationStructure::new(token, surfaces, &mut cache.blases)?;
 
         let (program, cube) =
@@ -103,16 +98,8 @@ impl TraceScene {
 
         cache.blases.0.end_frame();
         cache.distributions.end_frame();
-        cache.programs.end_frame();
-        Ok(Self {
-            prepared: scene.clone(),
-            origin,
-            accel,
-            materials,
-            punctual,
-            environment,
-            emitters,
-        })
+        cache.programs.textures.end_frame();
+        Ok(Self { prepared, origin, accel, materials, punctual, environment, emitters })
     }
 
     pub fn surface(&self, id: PrimitiveId) -> &Surface {
@@ -128,17 +115,11 @@ impl TraceScene {
     }
 }
 
-/// An emissive surface around a punctual light stands for that light, and must not shadow it.
-fn is_bulb(
-    instance: &RenderInstance,
-    traits: MaterialTraits,
-    lights: &Lights,
-    origin: DVec3,
-) -> bool {
+fn holds_light(instance: &RenderInstance, lights: &Lights, origin: DVec3) -> bool {
     let holds =
         |at: DVec3| at.cmpge(instance.bounds.min).all() && at.cmple(instance.bounds.max).all();
     let mut placed = lights.placed().iter().filter(|it| it.light.kind != LightKind::Directional);
-    (traits.is_emissive || traits.is_unlit) && placed.any(|it| holds(it.position + origin))
+    placed.any(|it| holds(it.position + origin))
 }
 
 /// The scene's warnings, and one for each technique that only the rasterisers have.

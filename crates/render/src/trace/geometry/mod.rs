@@ -35,7 +35,7 @@ pub struct Surface {
     pub material: usize,
 
     pub flags: u32,
-    pub is_moving: bool,
+    pub moves: bool,
 }
 
 impl Surface {
@@ -101,7 +101,7 @@ impl AccelerationStructure {
                 return Err(Error::input(fault));
             }
             let is_repeated = copies > 1 && copies * count > MIN_INSTANCED_TRIANGLES;
-            let is_instanced = surface.shape.is_some() || surface.is_moving || is_repeated;
+            let is_instanced = surface.shape.is_some() || surface.moves || is_repeated;
             if let Some(object_from_world) = surface.transform.inverse().filter(|_| is_instanced) {
                 surface.transform.is_instanced = true;
                 objects.push(surface.instance(object_from_world, blases));

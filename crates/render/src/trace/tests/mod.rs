@@ -25,6 +25,6 @@ fn trace_scene(text: &str) -> TraceScene {
     let (scene, cache) = (load(text), &mut TraceCache::default());
     let view = scene.camera().view(scene.snapshot(), 1.0).unwrap();
     let prepared = SceneCache::default().prepare_for_tracing(scene.snapshot(), scene.settings());
-    TraceScene::new(token(), cache, &prepared, (&view, view.eye), scene.settings(), |_| false)
+    TraceScene::new(token(), cache, prepared, (&view, view.eye), scene.settings(), |_| false)
         .unwrap()
 }
