@@ -159,7 +159,7 @@ impl Embree {
 }
 
 impl Scene<'_> {
-    /// Builds the hierarchy.
+    /// Builds the BVH.
     pub fn commit(&self) {
         // SAFETY: the handle is live.
         unsafe { function!(self.embree.library, "rtcCommitScene", fn(Handle))(self.handle) }

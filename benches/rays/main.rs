@@ -1,4 +1,4 @@
-//! Times the ray tracer's hierarchy beside Embree's, with the same triangles, rays and threads.
+//! Times the ray tracer's BVH beside Embree's, with the same triangles, rays and threads.
 //!
 //!     cargo bench --bench rays -- [--threads N] [--turns N] [--cpu-time]
 //!
@@ -13,7 +13,7 @@ use std::time::Instant;
 
 use embree::{Embree, Mode, Records};
 use rayon::prelude::*;
-use twinframe_simd::trace::{Form, Hit, Mesh, Object, Query, Ray, World};
+use twinframe_simd::trace::{Blas, Hit, Instance, Primitives, Query, Ray, Tlas};
 use twinframe_simd::{Isa, Token};
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
@@ -54,10 +54,10 @@ fn main() -> Result<()> {
     };
     println!("{name}, {} triangles; {}, {threads} threads", triangles.len(), Isa::best().name());
 
-    let mesh = Arc::new(Mesh::new(&triangles));
+    let mesh = Arc::new(Blas::new(&triangles));
     println!("memory   {:7.1} bytes a triangle", mesh.bytes() as f64 / triangles.len() as f64);
     let (ours, theirs) = bench.in_turns(
-        || bench.time(|| drop(Mesh::new(&triangles))),
+        || bench.time(|| drop(Blas::new(&triangles))),
         embree.as_ref().ok().map(|embree| {
             || {
                 let scene = embree.build(&triangles, false);
@@ -71,11 +71,11 @@ fn main() -> Result<()> {
     });
     println!();
 
-    let (bounds, form) = (mesh.bounds(), Form::Mesh(mesh));
-    let world = World::new(vec![Object { form, object_from_world: None, bounds, flags: 0 }]);
+    let (bounds, primitives) = (mesh.bounds(), Primitives::Triangles(mesh));
+    let tlas = Tlas::new(vec![Instance { primitives, object_from_world: None, bounds, flags: 0 }]);
     let primary = scene::primary();
     let mut hits = vec![Hit::NONE; primary.len()];
-    bench.trace(&world, Kind::Primary, &primary, &mut hits);
+    bench.trace(&tlas, Kind::Primary, &primary, &mut hits);
     let (shadow, diffuse) = scene::secondary(&triangles, &primary, &hits);
     let qualities = [("default", false), ("high-quality", true)];
     let rivals: Vec<_> = (embree.iter())
@@ -88,15 +88,15 @@ fn main() -> Result<()> {
     {
         let rays = &rays[..rays.len() / JOB * JOB];
         if rivals.is_empty() {
-            bench.race(&world, None, kind, rays);
+            bench.race(&tlas, None, kind, rays);
         }
-        rivals.iter().for_each(|rival| bench.race(&world, Some(rival), kind, rays));
+        rivals.iter().for_each(|rival| bench.race(&tlas, Some(rival), kind, rays));
     }
     Ok(())
 }
 
 impl Bench {
-    fn race(&self, world: &World, rival: Option<&(&str, embree::Scene)>, kind: Kind, rays: &[Ray]) {
+    fn race(&self, tlas: &Tlas, rival: Option<&(&str, embree::Scene)>, kind: Kind, rays: &[Ray]) {
         let run = |scene: &embree::Scene, mode, rays| {
             let mut records = Records::new(rays, mode);
             (self.time(|| scene.trace(&mut records, kind == Kind::Shadow)), records)
@@ -111,7 +111,7 @@ impl Bench {
 
         let mut hits = vec![Hit::NONE; rays.len()];
         let (ours, theirs) = self.in_turns(
-            || self.time(|| self.trace(world, kind, rays, &mut hits)),
+            || self.time(|| self.trace(tlas, kind, rays, &mut hits)),
             rival.map(|(_, scene, mode)| move || run(scene, mode, rays).0),
         );
         let rate = |seconds: f64| rays.len() as f64 / seconds / 1e6;
@@ -129,11 +129,11 @@ impl Bench {
         println!();
     }
 
-    fn trace(&self, world: &World, kind: Kind, rays: &[Ray], hits: &mut [Hit]) {
+    fn trace(&self, tlas: &Tlas, kind: Kind, rays: &[Ray], hits: &mut [Hit]) {
         rays.par_chunks(JOB).zip(hits.par_chunks_mut(JOB)).for_each(|(rays, hits)| match kind {
-            Kind::Primary => world.trace_coherent(self.token, Query::Nearest, rays, hits),
-            Kind::Shadow => world.trace_coherent(self.token, Query::Shadow, rays, hits),
-            Kind::Diffuse => world.trace(self.token, Query::Nearest, rays, hits),
+            Kind::Primary => tlas.trace_coherent(self.token, Query::Nearest, rays, hits),
+            Kind::Shadow => tlas.trace_coherent(self.token, Query::Shadow, rays, hits),
+            Kind::Diffuse => tlas.trace(self.token, Query::Nearest, rays, hits),
         });
     }
 

@@ -1,11 +1,13 @@
-//! Holds both ways through the hierarchy to a plain search in doubles, and to each other.
+//! Holds packet and stream traversal to a plain search in doubles, and to each other.
 
 use std::array::from_fn;
 use std::sync::Arc;
 
 use fastrand::Rng;
 use twinframe_simd::Isa;
-use twinframe_simd::trace::{Bounds, Form, Hit, Mesh, Object, Query, Ray, Triangle, World, flags};
+use twinframe_simd::trace::{
+    Aabb, Blas, Hit, Instance, Primitives, Query, Ray, Tlas, Triangle, flags,
+};
 
 type Vector = [f64; 3];
 
@@ -48,26 +50,26 @@ fn soup(random: &mut Rng, count: usize) -> Vec<Triangle> {
 }
 
 /// The mesh, moved along X by each of some steps.
-fn world(triangles: &[Triangle], steps: &[f32]) -> World {
-    let mesh = Arc::new(Mesh::new(triangles));
-    let object = |&step: &f32| Object {
-        form: Form::Mesh(mesh.clone()),
+fn tlas(triangles: &[Triangle], steps: &[f32]) -> Tlas {
+    let mesh = Arc::new(Blas::new(triangles));
+    let object = |&step: &f32| Instance {
+        primitives: Primitives::Triangles(mesh.clone()),
         object_from_world: (step != 0.0).then(|| {
             [[1.0, 0.0, 0.0, -f64::from(step)], [0.0, 1.0, 0.0, 0.0], [0.0, 0.0, 1.0, 0.0]]
         }),
-        bounds: Bounds::around(mesh.bounds().corners().map(|[x, y, z]| [x + step, y, z])),
+        bounds: Aabb::around(mesh.bounds().corners().map(|[x, y, z]| [x + step, y, z])),
         flags: 0,
     };
-    World::new(steps.iter().map(object).collect())
+    Tlas::new(steps.iter().map(object).collect())
 }
 
 /// What every instruction set finds, both ways. They must agree on each distance.
-fn trace(world: &World, query: Query, rays: &[Ray]) -> Vec<Hit> {
+fn trace(tlas: &Tlas, query: Query, rays: &[Ray]) -> Vec<Hit> {
     let mut found = Vec::new();
     for token in Isa::ALL.into_iter().filter_map(Isa::token) {
-        for way in [World::trace, World::trace_coherent] {
+        for way in [Tlas::trace, Tlas::trace_coherent] {
             let mut hits = vec![Hit::NONE; rays.len()];
-            way(world, token, query, rays, &mut hits);
+            way(tlas, token, query, rays, &mut hits);
             found.push(hits);
         }
     }
@@ -107,9 +109,9 @@ fn rays_hit_what_a_plain_search_finds() {
                 });
             }
         }
-        let world = world(&triangles, steps);
+        let tlas = tlas(&triangles, steps);
         for query in [Query::Nearest, Query::Camera, Query::Shadow] {
-            for (ray, hit) in rays.iter().zip(trace(&world, query, &rays)) {
+            for (ray, hit) in rays.iter().zip(trace(&tlas, query, &rays)) {
                 let candidates = (0..).zip(steps).flat_map(|(object, step)| {
                     let moved = Ray {
                         origin: [ray.origin[0] - step, ray.origin[1], ray.origin[2]],
@@ -129,7 +131,7 @@ fn rays_hit_what_a_plain_search_finds() {
                     None => assert!(hit.is_miss(), "{hit:?}"),
                     Some(_) if query == Query::Shadow => assert!(hit.is_blocked(), "{hit:?}"),
                     Some((distance, object, primitive)) => {
-                        assert_eq!((hit.object, hit.primitive), (object, primitive));
+                        assert_eq!((hit.instance, hit.primitive), (object, primitive));
                         assert!((f64::from(hit.distance) - distance).abs() < 1e-4);
                     }
                 }
@@ -170,7 +172,7 @@ fn no_ray_slips_out_of_a_closed_mesh() {
                 rays.push(Ray { origin, near: 0.0, direction, far: 1e30 });
             }
         }
-        let hits = trace(&world(&triangles, &[0.0]), Query::Shadow, &rays);
+        let hits = trace(&tlas(&triangles, &[0.0]), Query::Shadow, &rays);
         assert_eq!(
             hits.iter().filter(|hit| hit.is_miss()).count(),
             0,
@@ -187,7 +189,7 @@ fn triangles_that_defeat_the_heuristic_still_make_a_tree() {
     let ever_further = (0..5000).map(|step| at(libm::powf(1.012, step as f32))).collect();
     for triangles in [coincident, ever_further] {
         let ray = Ray { origin: [0.0; 3], near: 0.0, direction: [0.0, 0.0, 1.0], far: 1e30 };
-        assert_eq!(trace(&world(&triangles, &[0.0]), Query::Nearest, &[ray])[0].distance, 1.0);
-        assert!(Mesh::new(&triangles).bytes() < 150 * triangles.len());
+        assert_eq!(trace(&tlas(&triangles, &[0.0]), Query::Nearest, &[ray])[0].distance, 1.0);
+        assert!(Blas::new(&triangles).bytes() < 150 * triangles.len());
     }
 }

@@ -1,15 +1,15 @@
-//! Builds a tree from the top down. A node splits its largest child until it has eight.
+//! Top-down BVH construction. A node splits its largest child until it has eight.
 
 use rayon::prelude::*;
 
-use super::bounds::{Bounds, most};
-use super::split::{Group, Item, PARALLEL_ITEMS};
-use super::tree::{Child, MAX_DEPTH, Node, WIDTH};
+use super::aabb::{Aabb, fast_max};
+use super::node::{Child, MAX_DEPTH, Node, WIDTH};
+use super::sah::{Group, Item, PARALLEL_ITEMS};
 
-/// From this depth on, groups are halved by count: each level then divides them by eight.
-const DEEPEST_HEURISTIC: usize = MAX_DEPTH - 11;
+/// From this depth on, median splits replace the SAH: each level then divides a group by eight.
+const MAX_SAH_DEPTH: usize = MAX_DEPTH - 11;
 
-pub fn items(count: usize, bounds: impl Fn(usize) -> Bounds + Sync) -> Vec<Item> {
+pub fn items(count: usize, bounds: impl Fn(usize) -> Aabb + Sync) -> Vec<Item> {
     let indices = (0..count).into_par_iter().with_min_len(PARALLEL_ITEMS);
     indices.map(|index| Item { bounds: bounds(index), index: index as u32 }).collect()
 }
@@ -25,7 +25,7 @@ pub fn tree(
     }
     let root = branch(Group::new(items), leaf_size, 0);
     let (mut nodes, mut placed) = (Vec::new(), 0);
-    lay_out(root, &mut nodes, &mut |count| {
+    flatten(root, &mut nodes, &mut |count| {
         placed += count;
         leaf(&items[placed - count..placed], placed - count)
     });
@@ -33,16 +33,16 @@ pub fn tree(
     nodes
 }
 
-/// A subtree, before its nodes have their places in memory.
-enum Draft {
+/// A subtree, before it is flattened into the node array.
+enum BuildNode {
     /// With this many items.
     Leaf(usize),
-    /// Each child has its place in the node.
-    Branch(Box<Node>, Vec<(usize, Draft)>),
+    /// Each child with its slot in the node.
+    Branch(Box<Node>, Vec<(usize, BuildNode)>),
 }
 
-fn branch(whole: Group, leaf_size: usize, depth: usize) -> Draft {
-    let (count, is_deep) = (whole.items.len(), depth >= DEEPEST_HEURISTIC);
+fn branch(whole: Group, leaf_size: usize, depth: usize) -> BuildNode {
+    let (count, is_deep) = (whole.items.len(), depth >= MAX_SAH_DEPTH);
     let mut groups = Vec::with_capacity(WIDTH);
     groups.push(whole);
     // For each octant, every group's rank from far to near.
@@ -53,52 +53,57 @@ fn branch(whole: Group, leaf_size: usize, depth: usize) -> Draft {
         let too_big = groups.iter().enumerate().filter(|(_, group)| group.items.len() > leaf_size);
         let Some((at, _)) = too_big.max_by(|a, b| size(a.1).total_cmp(&size(b.1))) else { break };
         let group = groups.remove(at);
-        let (halves, axis) = if is_deep { group.halve() } else { group.split(leaf_size) };
+        let (halves, axis) = if is_deep { group.split_at_median() } else { group.split(leaf_size) };
         groups.splice(at..at, halves);
         for (octant, ranks) in ranks.iter_mut().enumerate() {
-            let (rank, is_against) = (ranks[at], octant >> axis & 1);
+            let (rank, is_negative) = (ranks[at], octant >> axis & 1);
             ranks.copy_within(at..WIDTH - 1, at + 1);
             ranks.iter_mut().for_each(|other| *other += usize::from(*other > rank));
-            (ranks[at], ranks[at + 1]) = (rank + 1 - is_against, rank + is_against);
+            (ranks[at], ranks[at + 1]) = (rank + 1 - is_negative, rank + is_negative);
         }
     }
 
-    let largest =
-        |group: &Group| group.items.iter().fold(0.0, |area, item| most(item.bounds.area(), area));
+    let largest = |group: &Group| {
+        group.items.iter().fold(0.0, |area, item| fast_max(item.bounds.area(), area))
+    };
     let sizes: Vec<_> = groups.iter().map(largest).map(f32::to_bits).zip(0..).collect();
-    let place = |at: usize| sizes.iter().filter(|&&other| other < sizes[at]).count();
+    let slot = |at: usize| sizes.iter().filter(|&&other| other < sizes[at]).count();
     let mut node = Box::new(Node::EMPTY);
     for (at, group) in groups.iter().enumerate() {
-        let place = place(at);
-        let Bounds { min, max } = group.bounds.padded();
+        let slot = slot(at);
+        let Aabb { min, max } = group.bounds.padded();
         for (axis, [low, high]) in node.sides.iter_mut().enumerate() {
-            (low[place], high[place]) = (min[axis], max[axis]);
+            (low[slot], high[slot]) = (min[axis], max[axis]);
         }
         for (order, ranks) in node.orders.iter_mut().zip(&ranks) {
             let digit = 4 * ranks[at];
-            *order = *order & !(0xf << digit) | (place as u32) << digit;
+            *order = *order & !(0xf << digit) | (slot as u32) << digit;
         }
     }
-    let draft = |(at, group): (usize, Group)| match group.items.len() {
-        count if count <= leaf_size => (place(at), Draft::Leaf(count)),
-        _ => (place(at), branch(group, leaf_size, depth + 1)),
+    let subtree = |(at, group): (usize, Group)| match group.items.len() {
+        count if count <= leaf_size => (slot(at), BuildNode::Leaf(count)),
+        _ => (slot(at), branch(group, leaf_size, depth + 1)),
     };
     if count > PARALLEL_ITEMS {
-        Draft::Branch(node, groups.into_par_iter().enumerate().map(draft).collect())
+        BuildNode::Branch(node, groups.into_par_iter().enumerate().map(subtree).collect())
     } else {
-        Draft::Branch(node, groups.into_iter().enumerate().map(draft).collect())
+        BuildNode::Branch(node, groups.into_iter().enumerate().map(subtree).collect())
     }
 }
 
 /// Depth first, which is also the order of the items.
-fn lay_out(draft: Draft, nodes: &mut Vec<Node>, leaf: &mut dyn FnMut(usize) -> Child) -> Child {
-    match draft {
-        Draft::Leaf(count) => leaf(count),
-        Draft::Branch(node, children) => {
+fn flatten(
+    subtree: BuildNode,
+    nodes: &mut Vec<Node>,
+    leaf: &mut dyn FnMut(usize) -> Child,
+) -> Child {
+    match subtree {
+        BuildNode::Leaf(count) => leaf(count),
+        BuildNode::Branch(node, children) => {
             let index = nodes.len();
             nodes.push(*node);
-            for (place, child) in children {
-                nodes[index].children[place] = lay_out(child, nodes, leaf);
+            for (slot, child) in children {
+                nodes[index].children[slot] = flatten(child, nodes, leaf);
             }
             Child::node(index as u32)
         }

@@ -1,11 +1,11 @@
-//! Bounds around a packet's rays, which rule out eight boxes or triangles at the cost of one ray.
+//! Frustum culling for a packet: it rules out eight boxes or triangles at the cost of one ray.
 
 use std::array::from_fn;
 
-use super::bounds::least;
-use super::packet::{Members, ROWS, Sixteen};
-use super::stream::splat;
-use super::tree::{BOX_SLACK, Leaf, Node};
+use super::aabb::fast_min;
+use super::rows::{ROWS, RayMask, RayRow};
+
+use super::node::{BOX_SLACK, Leaf, Node, splat};
 use super::triangle::axes;
 use crate::vector::Octet;
 use crate::{Floats, Mask, Row, Simd};
@@ -23,14 +23,14 @@ pub struct Frustum<S: Simd> {
 }
 
 impl<S: Simd> Frustum<S> {
-    /// `reach` is the size of the largest coordinate that it will be tested against.
+    /// `magnitude` is that of the largest coordinate that it will be tested against.
     #[inline(always)]
     pub fn around(
         simd: S,
-        rows: &[Sixteen<S>; ROWS],
-        members: Members,
+        rows: &[RayRow<S>; ROWS],
+        members: RayMask,
         class: usize,
-        mut reach: f32,
+        mut magnitude: f32,
     ) -> Self {
         let (octant, axes @ [.., along]) = (class % 8, axes(class / 8));
         let masks = [
@@ -47,7 +47,7 @@ impl<S: Simd> Frustum<S> {
                     (low, high) =
                         (mask.select($value.min(low), low), mask.select($value.max(high), high));
                 }
-                [least_lane(&low.row()), -least_lane(&(-high).row())]
+                [min_lane(&low.row()), -min_lane(&(-high).row())]
             }};
         }
 
@@ -60,9 +60,9 @@ impl<S: Simd> Frustum<S> {
                 [splat(simd, origins[first ^ 1]), splat(simd, inverses[first])],
                 [splat(simd, origins[first]), splat(simd, inverses[first ^ 1])],
             ];
-            reach = -least(-reach, least(origins[0], -origins[1]));
+            magnitude = -fast_min(-magnitude, fast_min(origins[0], -origins[1]));
         }
-        let margin = 32.0 * f32::EPSILON * reach;
+        let margin = 32.0 * f32::EPSILON * magnitude;
         for (across, sides) in axes.into_iter().zip(&mut planes) {
             let (slopes, first) =
                 (range!(|it| it.direction[across] * it.inverse[along]), octant >> along & 1);
@@ -79,7 +79,7 @@ impl<S: Simd> Frustum<S> {
         Self { octant, axes, slabs, planes }
     }
 
-    /// The children that it may meet before `far`, by their rank in `order`.
+    /// The children that it may hit before `far`, by their rank in `order`.
     #[inline(always)]
     pub fn boxes(&self, simd: S, node: &Node, order: u32, far: f32) -> u8 {
         let (mut near, mut far) = (splat(simd, 0.0), splat(simd, far));
@@ -109,9 +109,9 @@ impl<S: Simd> Frustum<S> {
 }
 
 #[inline(always)]
-pub fn least_lane(row: &Row) -> f32 {
+pub fn min_lane(row: &Row) -> f32 {
     let lanes = row.floats();
-    let halves: [f32; 8] = from_fn(|at| least(lanes[at], lanes[at + 8]));
-    let [a, b, c, d] = from_fn(|at| least(halves[at], halves[at + 4]));
-    least(least(a, c), least(b, d))
+    let halves: [f32; 8] = from_fn(|at| fast_min(lanes[at], lanes[at + 8]));
+    let [a, b, c, d] = from_fn(|at| fast_min(halves[at], halves[at + 4]));
+    fast_min(fast_min(a, c), fast_min(b, d))
 }

@@ -1,52 +1,49 @@
-//! Traces 64 rays that run close together, one to a lane.
+//! Packet traversal: 64 coherent rays, one to a lane.
 //!
-//! A node's boxes and a leaf's triangles are first tested against the frustum around all the rays,
-//! and only those that pass against each ray. Rays that differ in octant or in main axis go down
-//! the tree separately.
+//! Boxes and triangles are first culled against the packet's frustum, and only the rest are tested
+//! against each ray. Rays that differ in octant or major axis are traversed separately.
 
 use std::hint::black_box;
 
-use super::frustum::{Frustum, least_lane};
-use super::tree::{BOX_SLACK, Child, LEAST_SLOPE, Leaf, MAX_DEPTH, Node, WIDTH};
+use super::frustum::{Frustum, min_lane};
+use super::node::{BOX_SLACK, Child, Leaf, MAX_DEPTH, Node, WIDTH};
+use super::rows::{HitRow, ROWS, RayMask, RayRow};
 use super::triangle::{Sheared, axes};
-use super::{BLOCKED, Form, Hit, Level, NO_OBJECT, Query, Ray, World, lead};
-use crate::vector::{gather_strided, set_bits};
+use super::{BLOCKED, Hit, Level, Primitives, Query, Ray, Tlas, distance_bias};
+use crate::vector::set_bits;
 use crate::{Floats, Ints, LANES, Mask, Row, Simd, Token, kernel};
 
 pub const PACKET: usize = ROWS * LANES;
-pub const ROWS: usize = 4;
-const MAX_BLOCKERS: usize = 4;
+
+const MAX_OCCLUDERS: usize = 4;
 const STACK: usize = (MAX_DEPTH * WIDTH).next_power_of_two();
 
-/// A bit for each ray.
-pub type Members = [u16; ROWS];
-
 /// What the packets of one call share.
-pub struct Search<'a> {
-    pub world: &'a World,
+pub struct PacketQuery<'a> {
+    pub tlas: &'a Tlas,
     pub query: Query,
-    /// What stopped the last packet's shadow rays. The next tries these first.
-    pub blockers: Vec<Blocker>,
+    /// The occluder cache: what blocked the last packet's shadow rays. The next tries these first.
+    pub occluders: Vec<Occluder>,
 }
 
 #[derive(Clone, Copy)]
-pub struct Blocker {
-    object: u32,
+pub struct Occluder {
+    instance: u32,
     leaf: usize,
-    /// A bit for each.
+    /// A bit for each of the leaf's.
     triangles: u8,
 }
 
 kernel! {
     /// Takes from 1 to [`PACKET`] rays.
-    pub fn trace(simd: S, search: &mut Search, level: Level, rays: &[Ray], hits: &mut [Hit]) {
+    pub fn trace(simd: S, search: &mut PacketQuery, level: Level, rays: &[Ray], hits: &mut [Hit]) {
         let words = bytemuck::cast_slice(rays);
         let last = (rays.len() - 1) / LANES;
         let mut rows = [
-            Sixteen::load(simd, words, 0),
-            Sixteen::load(simd, words, last.min(1)),
-            Sixteen::load(simd, words, last.min(2)),
-            Sixteen::load(simd, words, last.min(3)),
+            RayRow::load(simd, words, 0),
+            RayRow::load(simd, words, last.min(1)),
+            RayRow::load(simd, words, last.min(2)),
+            RayRow::load(simd, words, last.min(3)),
         ];
         let mut waiting = u64::MAX >> (PACKET - rays.len());
         while waiting != 0 {
@@ -70,98 +67,36 @@ kernel! {
     }
 }
 
-/// Sixteen of a packet's rays.
-#[derive(Clone, Copy)]
-pub struct Sixteen<S: Simd> {
-    pub origin: [S::Floats; 3],
-    pub direction: [S::Floats; 3],
-    pub inverse: [S::Floats; 3],
-    /// The origin times the inverse.
-    offset: [S::Floats; 3],
-    /// The octant, and above it the main axis.
-    class: S::Ints,
-    near: S::Floats,
-    /// Of the nearest hit so far.
-    distance: S::Floats,
-    /// The same, but [`BLOCKED`] in the lanes that are not of the class being traced.
-    far: S::Floats,
-    found: Found,
-}
-
-#[derive(Clone, Copy)]
-struct Found {
-    weights: [Row; 2],
-    primitive: Row,
-    object: Row,
-}
-
-impl Found {
-    #[inline(always)]
-    fn hit(&self, lane: usize, distance: f32) -> Hit {
-        let weights = [self.weights[0].floats()[lane], self.weights[1].floats()[lane]];
-        let (primitive, object) = (self.primitive.0[lane] as u32, self.object.0[lane] as u32);
-        Hit { distance, weights, primitive, object }
-    }
-}
-
-impl<S: Simd> Sixteen<S> {
-    #[inline(always)]
-    fn load(simd: S, words: &[u32], row: usize) -> Self {
-        const WORDS: usize = size_of::<Ray>() / 4;
-        let [x, y, z, near] = gather_strided(simd, words, row * LANES * WORDS, WORDS);
-        let origin = [x.as_floats(), y.as_floats(), z.as_floats()];
-        let [x, y, z, far] = gather_strided(simd, words, row * LANES * WORDS + 4, WORDS);
-        let direction = [x.as_floats(), y.as_floats(), z.as_floats()];
-
-        let [x, y, z] = [direction[0].abs(), direction[1].abs(), direction[2].abs()];
-        let floor = x.max(y).max(z) * simd.float(LEAST_SLOPE);
-        let x_or_y = x.lt(y).select_ints(simd.int(1 << 3), simd.int(0));
-        let mut class = x.max(y).lt(z).select_ints(simd.int(2 << 3), x_or_y);
-        let (mut inverse, mut offset) = (direction, origin);
-        for axis in 0..3 {
-            let sign = direction[axis].as_ints() & simd.int(i32::MIN);
-            let step = direction[axis].abs().max(floor).as_ints() | sign;
-            inverse[axis] = simd.float(1.0) / step.as_floats();
-            offset[axis] = origin[axis] * inverse[axis];
-            class = class | sign.shift_right_unsigned(simd.int(31 - axis as i32));
-        }
-        let object = Row([NO_OBJECT as i32; LANES]);
-        let found = Found { weights: [Row::ZERO; 2], primitive: Row::ZERO, object };
-        let (near, far) = (near.as_floats(), far.as_floats());
-        Self { origin, direction, inverse, offset, class, near, distance: far, far, found }
-    }
-}
-
 /// The rays of one class.
 struct Packet<'a, S: Simd> {
     simd: S,
     query: Query,
     level: Level<'a>,
-    rows: &'a mut [Sixteen<S>; ROWS],
+    rows: &'a mut [RayRow<S>; ROWS],
     class: usize,
 }
 
 impl<S: Simd> Packet<'_, S> {
     #[inline(always)]
-    fn descend(&mut self, search: &mut Search, rays: &[Ray], members: Members) {
-        let (simd, Level { nodes, leaves, object, reach, .. }) = (self.simd, self.level);
+    fn descend(&mut self, search: &mut PacketQuery, rays: &[Ray], members: RayMask) {
+        let (simd, Level { nodes, leaves, instance, magnitude, .. }) = (self.simd, self.level);
         let mut kept = 0;
-        for at in 0..search.blockers.len() {
-            let mut blocker = search.blockers[at];
-            if blocker.object == object {
-                blocker.triangles =
-                    self.visit_leaf(&leaves[blocker.leaf], blocker.triangles, self.live());
+        for at in 0..search.occluders.len() {
+            let mut occluder = search.occluders[at];
+            if occluder.instance == instance {
+                occluder.triangles =
+                    self.visit_leaf(&leaves[occluder.leaf], occluder.triangles, self.live());
             }
-            search.blockers[kept] = blocker;
-            kept += usize::from(blocker.triangles != 0);
+            search.occluders[kept] = occluder;
+            kept += usize::from(occluder.triangles != 0);
         }
-        search.blockers.truncate(kept);
+        search.occluders.truncate(kept);
         let mut far = self.furthest();
         if far == BLOCKED {
             return;
         }
-        let frustum = Frustum::around(simd, self.rows, members, self.class, reach);
-        // Each entry is a node's index, above one of its places.
+        let frustum = Frustum::around(simd, self.rows, members, self.class, magnitude);
+        // Each entry is a node's index, above one of its slots.
         let (mut stack, mut height) = ([0u32; STACK], 0);
         let mut index = 0;
         loop {
@@ -180,26 +115,23 @@ impl<S: Simd> Packet<'_, S> {
                 let Some(top) = height.checked_sub(1) else { return };
                 height = top;
                 let entry = stack[top % STACK] as usize;
-                let (node, place) = (&nodes[entry / WIDTH], entry % WIDTH);
-                let child = node.children[place];
+                let (node, slot) = (&nodes[entry / WIDTH], entry % WIDTH);
+                let child = node.children[slot];
                 let is_leaf = child.kind() == Child::LEAF;
                 let triangles =
                     if is_leaf { frustum.triangles(simd, &leaves[child.index()]) } else { 1 };
-                let lanes = if triangles == 0 { [0; ROWS] } else { self.meeting(node, place) };
+                let lanes = if triangles == 0 { [0; ROWS] } else { self.intersect_box(node, slot) };
                 match child.kind() {
                     _ if lanes == [0; ROWS] => continue,
                     Child::NODE => break child.index(),
-                    Child::OBJECT => self.visit_object(search, child.index(), rays, lanes),
+                    Child::INSTANCE => self.visit_instance(search, child.index(), rays, lanes),
                     Child::LEAF => {
                         match self.visit_leaf(&leaves[child.index()], triangles, lanes) {
                             0 => continue,
                             triangles if self.query == Query::Shadow => {
-                                search.blockers.drain(..search.blockers.len() / MAX_BLOCKERS);
-                                search.blockers.push(Blocker {
-                                    object,
-                                    leaf: child.index(),
-                                    triangles,
-                                });
+                                search.occluders.drain(..search.occluders.len() / MAX_OCCLUDERS);
+                                let leaf = child.index();
+                                search.occluders.push(Occluder { instance, leaf, triangles });
                             }
                             _ => {}
                         }
@@ -216,7 +148,7 @@ impl<S: Simd> Packet<'_, S> {
 
     /// The rays that are still searching.
     #[inline(always)]
-    fn live(&self) -> Members {
+    fn live(&self) -> RayMask {
         let mut lanes = [0; ROWS];
         for (lanes, rays) in lanes.iter_mut().zip(black_box(&*self.rows)) {
             *lanes = !rays.far.as_ints().is_negative().bits();
@@ -227,17 +159,17 @@ impl<S: Simd> Packet<'_, S> {
     #[inline(always)]
     fn furthest(&self) -> f32 {
         let [a, b, c, d] = &*self.rows;
-        -least_lane(&(-a.far.max(b.far).max(c.far.max(d.far))).row())
+        -min_lane(&(-a.far.max(b.far).max(c.far.max(d.far))).row())
     }
 
-    /// The rays that meet one of a node's boxes.
+    /// The rays that hit one of a node's boxes.
     #[inline(always)]
-    fn meeting(&self, node: &Node, place: usize) -> Members {
+    fn intersect_box(&self, node: &Node, slot: usize) -> RayMask {
         let simd = self.simd;
         let mut sides = [[simd.float(0.0); 2]; 3];
         for (axis, sides) in sides.iter_mut().enumerate() {
             let (of_node, first) = (&node.sides[axis], self.class >> axis & 1);
-            *sides = [simd.float(of_node[first][place]), simd.float(of_node[first ^ 1][place])];
+            *sides = [simd.float(of_node[first][slot]), simd.float(of_node[first ^ 1][slot])];
         }
         let mut lanes = [0; ROWS];
         // Hidden from the compiler, which would copy all the rows ahead of the loop that calls this.
@@ -254,15 +186,15 @@ impl<S: Simd> Packet<'_, S> {
 
     /// Tests some of its triangles against the rows that have some `lanes`, and gives those that were hit.
     #[inline(always)]
-    fn visit_leaf(&mut self, leaf: &Leaf, triangles: u8, lanes: Members) -> u8 {
+    fn visit_leaf(&mut self, leaf: &Leaf, triangles: u8, lanes: RayMask) -> u8 {
         let (simd, [across, up, along]) = (self.simd, axes(self.class / 8));
         let (zero, mut hit) = (simd.float(0.0), 0);
         let mut rows = (0..ROWS).map(|row| u16::from(lanes[row] != 0) << row).sum();
-        for place in set_bits(triangles.into()).map(|place| place % WIDTH) {
+        for slot in set_bits(triangles.into()).map(|slot| slot % WIDTH) {
             let mut corners = [[zero; 3]; 3];
             for (corners, axis) in corners.iter_mut().zip([across, up, along]) {
                 let [a, b, c] = &leaf.corners[axis];
-                *corners = [simd.float(a[place]), simd.float(b[place]), simd.float(c[place])];
+                *corners = [simd.float(a[slot]), simd.float(b[slot]), simd.float(c[slot])];
             }
             for row in set_bits(rows) {
                 let rays = &mut self.rows[row % ROWS];
@@ -270,25 +202,25 @@ impl<S: Simd> Packet<'_, S> {
                 let inverse = rays.inverse[along];
                 let slopes = [rays.direction[across] * inverse, rays.direction[up] * inverse];
                 let sheared = Sheared::new(corners, origin, slopes);
-                let [a, b, c] = sheared.areas();
+                let [a, b, c] = sheared.edge_functions();
                 let is_inside = zero.le(a.min(b).min(c)) | a.max(b).max(c).le(zero);
                 if !(is_inside & zero.le(rays.far)).any() {
                     continue;
                 }
 
                 let (crossing, surface) =
-                    (sheared.cross(inverse, simd.float(1.0)), leaf.tags[place] | self.level.flags);
+                    (sheared.cross(inverse, simd.float(1.0)), leaf.tags[slot] | self.level.flags);
                 let ([a, b, c], distance) =
-                    (crossing.weights, crossing.distance * simd.float(lead(surface)));
+                    (crossing.weights, crossing.distance * simd.float(distance_bias(surface)));
                 let mut hits =
                     zero.le(a.min(b).min(c)) & rays.near.lt(distance) & distance.lt(rays.far);
-                match self.query.passes().map(|flags| surface & flags != 0) {
+                match self.query.culled_flags().map(|flags| surface & flags != 0) {
                     [true, _] => continue,
                     [false, true] => hits = hits & crossing.side.lt(zero),
                     [false, false] => {}
                 }
-                hit |= u8::from(hits.any()) << place;
-                if self.query.is_ended_by(surface) {
+                hit |= u8::from(hits.any()) << slot;
+                if self.query.is_occluded_by(surface) {
                     rays.far = rays.far.min(hits.select(simd.float(BLOCKED), simd.float(f32::MAX)));
                     rays.distance = rays.distance.min(hits.select(rays.far, simd.float(f32::MAX)));
                     rows &= !(u16::from(!zero.le(rays.far).any()) << row);
@@ -296,12 +228,12 @@ impl<S: Simd> Packet<'_, S> {
                 }
                 // Hidden from the compiler, which would make masked stores of these. On Zen 3 those are slow.
                 let old = black_box(&*rays);
-                let tag = [leaf.tags[place] >> Leaf::FLAG_BITS, self.level.object];
-                let Found { weights: [second, third], primitive, object } = &old.found;
+                let tag = [leaf.tags[slot] >> Leaf::FLAG_BITS, self.level.instance];
+                let HitRow { weights: [second, third], primitive, instance } = &old.found;
                 (rays.far, rays.distance, rays.found) = (
                     hits.select(distance, old.far),
                     hits.select(distance, old.distance),
-                    Found {
+                    HitRow {
                         weights: [
                             hits.select(b, simd.load_floats(second)).row(),
                             hits.select(c, simd.load_floats(third)).row(),
@@ -309,7 +241,9 @@ impl<S: Simd> Packet<'_, S> {
                         primitive: hits
                             .select_ints(simd.int(tag[0] as i32), simd.load(primitive))
                             .row(),
-                        object: hits.select_ints(simd.int(tag[1] as i32), simd.load(object)).row(),
+                        instance: hits
+                            .select_ints(simd.int(tag[1] as i32), simd.load(instance))
+                            .row(),
                     },
                 );
             }
@@ -318,20 +252,26 @@ impl<S: Simd> Packet<'_, S> {
     }
 
     #[inline(always)]
-    fn visit_object(&mut self, search: &mut Search, index: usize, rays: &[Ray], lanes: Members) {
+    fn visit_instance(
+        &mut self,
+        search: &mut PacketQuery,
+        index: usize,
+        rays: &[Ray],
+        lanes: RayMask,
+    ) {
         let mut distances = [Row::ZERO; ROWS];
         for (distances, rows) in distances.iter_mut().zip(&*self.rows) {
             *distances = rows.distance.row();
         }
         let (token, mut hits) = (self.simd.token(), [Hit::NONE; PACKET]);
-        trace_object(token, search, index, (rays, &distances, lanes), &mut hits);
+        trace_instance(token, search, index, (rays, &distances, lanes), &mut hits);
         let mut hits = hits.iter();
         for ((rows, distances), lanes) in self.rows.iter_mut().zip(&mut distances).zip(lanes) {
             for (lane, hit) in set_bits(lanes).zip(&mut hits).filter(|(_, hit)| !hit.is_miss()) {
-                let Found { weights, primitive, object } = &mut rows.found;
+                let HitRow { weights, primitive, instance } = &mut rows.found;
                 distances.0[lane] = hit.distance.to_bits() as i32;
                 [weights[0].0[lane], weights[1].0[lane]] = bytemuck::cast(hit.weights);
-                (primitive.0[lane], object.0[lane]) = (hit.primitive as i32, hit.object as i32);
+                (primitive.0[lane], instance.0[lane]) = (hit.primitive as i32, hit.instance as i32);
             }
             rows.distance = self.simd.load_floats(distances);
             rows.far = rows.far.min(rows.distance);
@@ -339,32 +279,32 @@ impl<S: Simd> Packet<'_, S> {
     }
 }
 
-/// Traces the rays in some lanes, as far as their distances. Their hits come side by side.
+/// Traces some lanes' rays through an instance, up to their distances. The hits are compacted.
 #[inline(never)]
-fn trace_object(
+fn trace_instance(
     token: Token,
-    search: &mut Search,
+    search: &mut PacketQuery,
     index: usize,
-    (rays, distances, lanes): (&[Ray], &[Row; ROWS], Members),
+    (rays, distances, lanes): (&[Ray], &[Row; ROWS], RayMask),
     hits: &mut [Hit; PACKET],
 ) {
-    let object = &search.world.objects[index];
+    let instance = &search.tlas.instances[index];
     let chosen = (0..ROWS).flat_map(|row| {
         set_bits(lanes[row])
             .map(move |lane| Ray { far: distances[row].floats()[lane], ..rays[row * LANES + lane] })
     });
-    match &object.form {
-        Form::Exact(shape) => chosen.zip(hits).for_each(|(ray, hit)| {
+    match &instance.primitives {
+        Primitives::Procedural(shape) => chosen.zip(hits).for_each(|(ray, hit)| {
             *hit = Hit::none_within(ray.far);
-            object.meet(&**shape, index as u32, search.query, &ray, hit);
+            instance.intersect(&**shape, index as u32, search.query, &ray, hit);
         }),
-        Form::Mesh(mesh) => {
+        Primitives::Triangles(blas) => {
             let (mut local, mut count) = ([Ray::default(); PACKET], 0);
             chosen.for_each(|ray| {
-                local[count] = object.localise(&ray);
+                local[count] = instance.object_ray(&ray);
                 count += 1;
             });
-            let level = mesh.level(index as u32, object.flags);
+            let level = blas.level(index as u32, instance.flags);
             trace(token, search, level, &local[..count], &mut hits[..count]);
         }
     }

@@ -1,76 +1,76 @@
-//! Traces unrelated rays, each by itself against eight boxes or triangles at once.
+//! Stream traversal: incoherent rays, each tested against eight boxes or triangles at once.
 //!
-//! One ray alone spends its time waiting for memory and for mispredicted branches. So many are
-//! under way, and take a step each in turn: all that are at a node, then all that are at a leaf.
-//! A node's step has no branch, and what a ray needs next is fetched while the others move.
+//! A single ray stalls on cache misses and mispredicted branches. So many are interleaved: all that are
+//! at a node take a step, then all that are at a leaf. A node's step has no branch, and each ray's next
+//! node is prefetched while the others run.
 
 use std::array::from_fn;
 use std::hint::select_unpredictable;
 
-use super::bounds::most;
-use super::tree::{BOX_SLACK, Child, LEAST_SLOPE, Leaf, MAX_DEPTH, Node, WIDTH};
+use super::aabb::fast_max;
+use super::node::{BOX_SLACK, Child, Leaf, MAX_DEPTH, MIN_SLOPE, Node, WIDTH, splat};
 use super::triangle::{Sheared, axes};
-use super::{BLOCKED, Form, Hit, Level, Query, Ray, World, flags, lead};
+use super::{BLOCKED, Hit, Level, Primitives, Query, Ray, Tlas, distance_bias, flags};
 use crate::vector::{Octet, set_bits};
 use crate::{Simd, kernel};
 
-/// The rays under way. With what they fetch, they about fill half of the first-level cache.
-const WALKS: usize = 32;
+/// Rays in flight. With what they prefetch, they fill about half of the L1 cache.
+const IN_FLIGHT: usize = 32;
 
-/// Enough for the world's tree and an object's.
+/// Enough for the TLAS and a BLAS.
 const STACK: usize = (2 * MAX_DEPTH * (WIDTH - 1)).next_power_of_two();
 
 kernel! {
-    pub fn trace(simd: S, world: &World, query: Query, rays: &[Ray], hits: &mut [Hit]) {
-        let start = world.start();
-        let mut walks: [Walk; WALKS] = from_fn(|_| Walk::idle(start));
+    pub fn trace(simd: S, tlas: &Tlas, query: Query, rays: &[Ray], hits: &mut [Hit]) {
+        let start = tlas.start();
+        let mut traversals: [Traversal; IN_FLIGHT] = from_fn(|_| Traversal::idle(start));
         let mut waiting = rays.iter().enumerate();
-        let mut turns = Turns::default();
-        for (slot, (walk, (index, ray))) in walks.iter_mut().zip(&mut waiting).enumerate() {
-            walk.begin(index, ray);
-            turns.at_nodes |= 1 << slot;
+        let mut schedule = Schedule::default();
+        for (slot, (traversal, (index, ray))) in traversals.iter_mut().zip(&mut waiting).enumerate() {
+            traversal.begin(index, ray);
+            schedule.at_nodes |= 1 << slot;
         }
-        while turns.at_nodes | turns.at_leaves | turns.elsewhere != 0 {
-            for slot in take(&mut turns.at_nodes) {
-                walks[slot].visit_node(simd);
-                turns.add(slot, walks[slot].pop(simd));
+        while schedule.at_nodes | schedule.at_leaves | schedule.elsewhere != 0 {
+            for slot in take(&mut schedule.at_nodes) {
+                traversals[slot].visit_node(simd);
+                schedule.add(slot, traversals[slot].pop(simd));
             }
-            for slot in take(&mut turns.at_leaves) {
-                walks[slot].visit_leaf(simd, query);
-                turns.add(slot, walks[slot].pop(simd));
+            for slot in take(&mut schedule.at_leaves) {
+                traversals[slot].visit_leaf(simd, query);
+                schedule.add(slot, traversals[slot].pop(simd));
             }
-            for slot in take(&mut turns.elsewhere) {
-                let walk = &mut walks[slot];
-                if walk.next != Child::NOTHING {
-                    walk.change_level(simd, world, query, &rays[walk.ray]);
-                    turns.add(slot, walk.pop(simd));
+            for slot in take(&mut schedule.elsewhere) {
+                let traversal = &mut traversals[slot];
+                if traversal.next != Child::NOTHING {
+                    traversal.change_level(simd, tlas, query, &rays[traversal.ray]);
+                    schedule.add(slot, traversal.pop(simd));
                     continue;
                 }
-                hits[walk.ray] = walk.hit;
+                hits[traversal.ray] = traversal.hit;
                 if let Some((index, ray)) = waiting.next() {
-                    walk.level = start;
-                    walk.begin(index, ray);
-                    turns.at_nodes |= 1 << slot;
+                    traversal.level = start;
+                    traversal.begin(index, ray);
+                    schedule.at_nodes |= 1 << slot;
                 }
             }
         }
     }
 }
 
-/// A bit for each walk, by the step that it takes next.
+/// A bit for each ray in flight, by the step that it takes next.
 #[derive(Default)]
-struct Turns {
+struct Schedule {
     at_nodes: u32,
     at_leaves: u32,
     elsewhere: u32,
 }
 
-impl Turns {
+impl Schedule {
     #[inline(always)]
     fn add(&mut self, slot: usize, next: Child) {
         self.at_nodes |= u32::from(next.kind() == Child::NODE) << slot;
         self.at_leaves |= u32::from(next.kind() == Child::LEAF) << slot;
-        self.elsewhere |= u32::from(next.kind() >= Child::OBJECT) << slot;
+        self.elsewhere |= u32::from(next.kind() >= Child::INSTANCE) << slot;
     }
 }
 
@@ -79,20 +79,20 @@ impl Turns {
 fn take(bits: &mut u32) -> impl Iterator<Item = usize> + use<> {
     let mut rest = std::mem::take(bits);
     std::iter::from_fn(move || {
-        let lowest = (rest != 0).then_some(rest.trailing_zeros() as usize % WALKS);
+        let lowest = (rest != 0).then_some(rest.trailing_zeros() as usize % IN_FLIGHT);
         rest &= rest.wrapping_sub(1);
         lowest
     })
 }
 
-/// A ray, as the box and the triangle test take it.
+/// What the box and triangle tests precompute for a ray.
 #[derive(Default)]
-struct Course {
+struct PreparedRay {
     inverse: [f32; 3],
     /// The origin times the inverse.
     offset: [f32; 3],
     /// By axis.
-    is_against: [bool; 3],
+    is_negative: [bool; 3],
     octant: u8,
     axes: [usize; 3],
     /// In the order of `axes`.
@@ -100,19 +100,19 @@ struct Course {
     slopes: [f32; 2],
 }
 
-impl Course {
+impl PreparedRay {
     #[inline(always)]
     fn of(&Ray { origin, direction, .. }: &Ray) -> Self {
         let [x, y, z] = direction.map(f32::abs);
-        let main = select_unpredictable(z > most(x, y), 2, usize::from(y > x));
-        let floor = most(most(x, y), z) * LEAST_SLOPE;
-        let inverse = direction.map(|step| 1.0 / most(step.abs(), floor).copysign(step));
-        let (is_against, axes) = (direction.map(f32::is_sign_negative), axes(main));
+        let main = select_unpredictable(z > fast_max(x, y), 2, usize::from(y > x));
+        let floor = fast_max(fast_max(x, y), z) * MIN_SLOPE;
+        let inverse = direction.map(|step| 1.0 / fast_max(step.abs(), floor).copysign(step));
+        let (is_negative, axes) = (direction.map(f32::is_sign_negative), axes(main));
         Self {
             inverse,
             offset: from_fn(|axis| origin[axis] * inverse[axis]),
-            is_against,
-            octant: (0..3).map(|axis| u8::from(is_against[axis]) << axis).sum(),
+            is_negative,
+            octant: (0..3).map(|axis| u8::from(is_negative[axis]) << axis).sum(),
             axes,
             origin: axes.map(|axis| origin[axis]),
             slopes: [0, 1].map(|at| direction[axes[at]] * inverse[main]),
@@ -120,27 +120,27 @@ impl Course {
     }
 }
 
-/// One ray's way through the trees.
+/// One ray's traversal state.
 #[repr(C, align(64))]
-struct Walk<'a> {
-    course: Course,
+struct Traversal<'a> {
+    prepared: PreparedRay,
     near: f32,
     hit: Hit,
     next: Child,
     level: Level<'a>,
     ray: usize,
     height: usize,
-    /// The stack: the bits of what is still to be visited, and how far along the ray each begins.
-    /// Nothing on it lies beyond the hit. Whole vectors are stored, so it has one to spare.
+    /// The stack: the bits of each child still to visit, and its entry distance. Nothing on it lies
+    /// beyond the hit. Whole vectors are stored, so it has one to spare.
     children: [f32; STACK + WIDTH],
     distances: [f32; STACK + WIDTH],
 }
 
-impl<'a> Walk<'a> {
+impl<'a> Traversal<'a> {
     #[inline(always)]
     fn idle(level: Level<'a>) -> Self {
         Self {
-            course: Course::default(),
+            prepared: PreparedRay::default(),
             near: 0.0,
             hit: Hit::NONE,
             next: Child::NOTHING,
@@ -154,7 +154,8 @@ impl<'a> Walk<'a> {
 
     #[inline(always)]
     fn begin(&mut self, index: usize, ray: &Ray) {
-        (self.course, self.near, self.hit) = (Course::of(ray), ray.near, Hit::none_within(ray.far));
+        (self.prepared, self.near, self.hit) =
+            (PreparedRay::of(ray), ray.near, Hit::none_within(ray.far));
         (self.ray, self.next, self.height) = (index, Child::ROOT, 0);
         self.push(Child::NOTHING);
     }
@@ -185,17 +186,17 @@ impl<'a> Walk<'a> {
 
     #[inline(always)]
     fn visit_node<S: Simd>(&mut self, simd: S) {
-        let (Node { sides, children, orders }, course) =
-            (&self.level.nodes[self.next.index()], &self.course);
+        let (Node { sides, children, orders }, prepared) =
+            (&self.level.nodes[self.next.index()], &self.prepared);
         let (mut near, mut far) = (splat(simd, self.near), splat(simd, self.hit.distance));
         for (axis, sides) in sides.iter().enumerate() {
             let (inverse, offset) =
-                (splat(simd, course.inverse[axis]), splat(simd, course.offset[axis]));
-            let first = usize::from(course.is_against[axis]);
+                (splat(simd, prepared.inverse[axis]), splat(simd, prepared.offset[axis]));
+            let first = usize::from(prepared.is_negative[axis]);
             near = simd.octet(&sides[first]).mul_sub(inverse, offset).max(near);
             far = simd.octet(&sides[first ^ 1]).mul_sub(inverse, offset).min(far);
         }
-        let order = orders[usize::from(course.octant) % 8];
+        let order = orders[usize::from(prepared.octant) % 8];
         let (near, far) = (near.permute(order), (far * splat(simd, BOX_SLACK)).permute(order));
         let children = simd.octet(bytemuck::cast_ref(children)).permute(order);
         self.push_lanes(children, near, near.le(far));
@@ -203,27 +204,28 @@ impl<'a> Walk<'a> {
 
     #[inline(always)]
     fn visit_leaf<S: Simd>(&mut self, simd: S, query: Query) {
-        let (leaf, course) = (&self.level.leaves[self.next.index()], &self.course);
+        let (leaf, prepared) = (&self.level.leaves[self.next.index()], &self.prepared);
         let zero = splat(simd, 0.0);
         let (mut corners, mut origin) = ([[zero; 3]; 3], [zero; 3]);
         for at in 0..3 {
-            let [a, b, c] = &leaf.corners[course.axes[at]];
+            let [a, b, c] = &leaf.corners[prepared.axes[at]];
             corners[at] = [simd.octet(a), simd.octet(b), simd.octet(c)];
-            origin[at] = splat(simd, course.origin[at]);
+            origin[at] = splat(simd, prepared.origin[at]);
         }
-        let slopes = [splat(simd, course.slopes[0]), splat(simd, course.slopes[1])];
+        let slopes = [splat(simd, prepared.slopes[0]), splat(simd, prepared.slopes[1])];
         let sheared = Sheared::new(corners, origin, slopes);
-        let [a, b, c] = sheared.areas();
+        let [a, b, c] = sheared.edge_functions();
         if zero.le(a.min(b).min(c)) | a.max(b).max(c).le(zero) == 0 {
             return;
         }
 
-        let crossing = sheared.cross(splat(simd, course.inverse[course.axes[2]]), splat(simd, 1.0));
+        let crossing =
+            sheared.cross(splat(simd, prepared.inverse[prepared.axes[2]]), splat(simd, 1.0));
         let ([a, b, c], distances) = (crossing.weights, crossing.distance);
         // A cut-out just beyond the hit still comes before it.
-        let reach = self.hit.distance / lead(flags::CUT_OUT);
+        let limit = self.hit.distance / distance_bias(flags::CUT_OUT);
         let is_ahead = !distances.le(splat(simd, self.near));
-        let lanes = zero.le(a.min(b).min(c)) & is_ahead & distances.le(splat(simd, reach));
+        let lanes = zero.le(a.min(b).min(c)) & is_ahead & distances.le(splat(simd, limit));
         if lanes == 0 {
             return;
         }
@@ -231,22 +233,22 @@ impl<'a> Walk<'a> {
             (zero.le(crossing.side), b.lanes(), c.lanes(), distances.lanes());
         for lane in set_bits(lanes.into()).map(|lane| lane % WIDTH) {
             let surface = leaf.tags[lane] | self.level.flags;
-            let distance = distances[lane] * lead(surface);
-            let is_hidden = surface & query.passes()[usize::from(behind >> lane & 1)] != 0;
+            let distance = distances[lane] * distance_bias(surface);
+            let is_hidden = surface & query.culled_flags()[usize::from(behind >> lane & 1)] != 0;
             if !is_hidden && self.near < distance && distance < self.hit.distance {
                 self.hit = Hit {
-                    distance: if query.is_ended_by(surface) { BLOCKED } else { distance },
+                    distance: if query.is_occluded_by(surface) { BLOCKED } else { distance },
                     weights: [b[lane], c[lane]],
                     primitive: leaf.tags[lane] >> Leaf::FLAG_BITS,
-                    object: self.level.object,
+                    instance: self.level.instance,
                 };
             }
         }
-        self.drop_what_is_hidden(simd);
+        self.cull_stack(simd);
     }
 
     #[inline(always)]
-    fn drop_what_is_hidden<S: Simd>(&mut self, simd: S) {
+    fn cull_stack<S: Simd>(&mut self, simd: S) {
         let (height, far) =
             (std::mem::take(&mut self.height), splat(simd, self.hit.distance * BOX_SLACK));
         for first in (0..height).step_by(WIDTH) {
@@ -257,34 +259,29 @@ impl<'a> Walk<'a> {
         }
     }
 
-    /// Enters or leaves an object.
+    /// Enters or leaves an instance.
     #[inline(always)]
-    fn change_level<S: Simd>(&mut self, simd: S, world: &'a World, query: Query, ray: &Ray) {
+    fn change_level<S: Simd>(&mut self, simd: S, tlas: &'a Tlas, query: Query, ray: &Ray) {
         if self.next == Child::EXIT {
-            (self.level, self.course) = (world.start(), Course::of(ray));
+            (self.level, self.prepared) = (tlas.start(), PreparedRay::of(ray));
             return;
         }
-        let (object, index) = (&world.objects[self.next.index()], self.next.index() as u32);
-        match &object.form {
-            Form::Exact(shape) => {
-                object.meet(&**shape, index, query, ray, &mut self.hit);
-                self.drop_what_is_hidden(simd);
+        let (instance, index) = (&tlas.instances[self.next.index()], self.next.index() as u32);
+        match &instance.primitives {
+            Primitives::Procedural(shape) => {
+                instance.intersect(&**shape, index, query, ray, &mut self.hit);
+                self.cull_stack(simd);
             }
-            Form::Mesh(mesh) => {
-                self.level = mesh.level(index, object.flags);
-                if object.object_from_world.is_some() {
-                    self.course = Course::of(&object.localise(ray));
+            Primitives::Triangles(blas) => {
+                self.level = blas.level(index, instance.flags);
+                if instance.object_from_world.is_some() {
+                    self.prepared = PreparedRay::of(&instance.object_ray(ray));
                 }
                 self.push(Child::EXIT);
                 self.push(Child::ROOT);
             }
         }
     }
-}
-
-#[inline(always)]
-pub fn splat<S: Simd>(simd: S, value: f32) -> S::Octet {
-    simd.octet(&[value; WIDTH])
 }
 
 #[inline(always)]

@@ -1,8 +1,7 @@
 //! The watertight triangle test of Woop, Benthin and Wald (2013), for vectors of either width.
 //!
-//! Space is sheared so that the ray runs along an axis. A corner lands at the same place in every
-//! triangle that has it, and an edge's function is the exact negative of its twin's, so no ray
-//! slips between two triangles.
+//! Space is sheared so that the ray runs along an axis. A shared vertex maps to the same point in every
+//! triangle, and a shared edge's functions are exact negatives, so no ray slips between two triangles.
 
 use std::ops::{Add, Div, Mul, Sub};
 
@@ -13,36 +12,36 @@ use crate::{Floats, Simd};
 pub trait Lanes<Width>:
     Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
 {
-    fn times_minus(self, factor: Self, term: Self) -> Self;
+    fn fused_mul_sub(self, factor: Self, term: Self) -> Self;
 }
 
 impl<T: Octet> Lanes<()> for T {
     #[inline(always)]
-    fn times_minus(self, factor: Self, term: Self) -> Self {
+    fn fused_mul_sub(self, factor: Self, term: Self) -> Self {
         self.mul_sub(factor, term)
     }
 }
 
 impl<S: Simd, T: Floats<S>> Lanes<[S; 1]> for T {
     #[inline(always)]
-    fn times_minus(self, factor: Self, term: Self) -> Self {
+    fn fused_mul_sub(self, factor: Self, term: Self) -> Self {
         self.mul_sub(factor, term)
     }
 }
 
-/// The axes in the order that the test takes them: the one that the ray mostly follows is last.
+/// The axes in the test's order, with the ray's major axis last.
 #[inline(always)]
 pub fn axes(main: usize) -> [usize; 3] {
     [[1, 2, 0], [2, 0, 1], [0, 1, 2]][main]
 }
 
-/// Triangles as a ray sees them. Everything is by axis, in the order of [`axes`], then by corner.
+/// Triangles in ray space, by axis in the order of [`axes`], then by vertex.
 pub struct Sheared<T>([[T; 3]; 3]);
 
 /// Where a ray crosses a triangle's plane. All are NaN if it runs within that.
 pub struct Crossing<T> {
     pub distance: T,
-    /// Of the corners. It is inside if none is negative.
+    /// Barycentric. The ray is inside if none is negative.
     pub weights: [T; 3],
     /// Positive from behind.
     pub side: T,
@@ -59,16 +58,15 @@ impl<T> Sheared<T> {
         for corner in 0..3 {
             along[corner] = along[corner] - origin[2];
             // Both come out negated, which turns the triangle and changes no area.
-            across[corner] = slopes[0].times_minus(along[corner], across[corner] - origin[0]);
-            up[corner] = slopes[1].times_minus(along[corner], up[corner] - origin[1]);
+            across[corner] = slopes[0].fused_mul_sub(along[corner], across[corner] - origin[0]);
+            up[corner] = slopes[1].fused_mul_sub(along[corner], up[corner] - origin[1]);
         }
         Self(corners)
     }
 
-    /// For each corner, twice the area between the ray and the opposite edge. Each has the right
-    /// sign or is zero, so a ray misses unless they agree.
+    /// The edge functions. Each has the right sign or is zero, so a ray misses unless they agree.
     #[inline(always)]
-    pub fn areas<Width>(&self) -> [T; 3]
+    pub fn edge_functions<Width>(&self) -> [T; 3]
     where
         T: Lanes<Width>,
     {
@@ -92,10 +90,10 @@ impl<T> Sheared<T> {
     }
 }
 
-/// `a b - c d` with the products' rounding made good. Without that, a sliver's distance would be
-/// wrong by its length over its width times the rounding, and it would shadow itself.
+/// `a b - c d`, with FMA error compensation. Without it, a sliver's distance would be off by its aspect
+/// ratio times the rounding error, and it would shadow itself.
 #[inline(always)]
 fn exact_area<Width, T: Lanes<Width>>(a: T, b: T, c: T, d: T) -> T {
     let (first, second) = (a * b, c * d);
-    (first - second) + (a.times_minus(b, first) - c.times_minus(d, second))
+    (first - second) + (a.fused_mul_sub(b, first) - c.fused_mul_sub(d, second))
 }

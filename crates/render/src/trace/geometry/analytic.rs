@@ -5,7 +5,7 @@ use std::f64::consts::{PI, TAU};
 
 use glam::{DAffine3, DVec2, DVec3, Vec2};
 use twinframe_scene::Shape;
-use twinframe_simd::trace::Exact;
+use twinframe_simd::trace::Procedural;
 
 use super::point::{SurfacePoint, Transform};
 use super::roots;
@@ -212,7 +212,7 @@ impl Piece {
     }
 }
 
-impl Exact for AnalyticShape {
+impl Procedural for AnalyticShape {
     fn cross(
         &self,
         origin: [f64; 3],

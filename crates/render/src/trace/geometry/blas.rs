@@ -6,7 +6,7 @@ use glam::DAffine3;
 use rayon::prelude::*;
 use twinframe_base::{Cache, Cached, Identity, Shared};
 use twinframe_scene::Geometry;
-use twinframe_simd::trace::{Mesh, Triangle};
+use twinframe_simd::trace::{Blas, Triangle};
 
 use super::point::Transform;
 
@@ -19,17 +19,17 @@ type Key = (bool, Vec<(Identity<Geometry>, u32)>);
 /// The parts' transforms are in the value. So when a node or the origin moves, the new BLAS replaces
 /// the old one, and an animation does not fill the cache.
 #[derive(Default)]
-pub struct BlasCache(pub Cache<Key, (Vec<DAffine3>, Arc<Mesh>)>);
+pub struct BlasCache(pub Cache<Key, (Vec<DAffine3>, Arc<Blas>)>);
 
 impl BlasCache {
-    pub fn get(&mut self, parts: &[Part], is_instanced: bool) -> Arc<Mesh> {
+    pub fn get(&mut self, parts: &[Part], is_instanced: bool) -> Arc<Blas> {
         let key = (is_instanced, parts.iter().map(|part| (part.0.identity(), part.2)).collect());
         let transforms: Vec<_> = parts.iter().map(|part| part.1.world_from_object).collect();
         if self.0.get(&key).is_some_and(|(built_for, _)| *built_for != transforms) {
             self.0.remove(&key);
         }
         let build = || {
-            let blas = Mesh::new(&parts.par_iter().flat_map_iter(triangles).collect::<Vec<_>>());
+            let blas = Blas::new(&parts.par_iter().flat_map_iter(triangles).collect::<Vec<_>>());
             let bytes = blas.bytes();
             let entry = Cached::new((transforms, Arc::new(blas)), bytes);
             parts.iter().fold(entry, |entry, part| entry.source(part.0))

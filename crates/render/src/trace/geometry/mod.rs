@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 use twinframe_base::{Error, Result, Shared};
 use twinframe_scene::Geometry;
 use twinframe_simd::Token;
-use twinframe_simd::trace::{Bounds, Form, Hit, Mesh, Object, Query, Ray, World};
+use twinframe_simd::trace::{Aabb, Blas, Hit, Instance, Primitives, Query, Ray, Tlas};
 
 pub use self::analytic::AnalyticShape;
 pub use self::blas::BlasCache;
@@ -53,21 +53,21 @@ impl Surface {
         SurfacePoint::on_triangle(&self.geometry, &self.transform, primitive, weights)
     }
 
-    fn instance(&self, object_from_world: DAffine3, blases: &mut BlasCache) -> Object {
-        let (form, corners) = if let Some((shape, _)) = &self.shape {
+    fn instance(&self, object_from_world: DAffine3, blases: &mut BlasCache) -> Instance {
+        let (primitives, corners) = if let Some((shape, _)) = &self.shape {
             let sides = [-shape.extent, shape.extent];
             let corner =
                 |at: usize| DVec3::new(sides[at & 1].x, sides[at >> 1 & 1].y, sides[at >> 2].z);
-            (Form::Exact(shape.clone()), std::array::from_fn(corner))
+            (Primitives::Procedural(shape.clone()), std::array::from_fn(corner))
         } else {
             let blas = blases.get(&[(&self.geometry, Transform::new(DAffine3::IDENTITY), 0)], true);
             let corners = blas.bounds().corners().map(|corner| Vec3::from(corner).as_dvec3());
-            (Form::Mesh(blas), corners)
+            (Primitives::Triangles(blas), corners)
         };
         let corners = corners.map(|at| self.transform.world_from_object.transform_point3(at));
-        let bounds = Bounds::around(corners.map(|corner| corner.as_vec3().into()));
+        let bounds = Aabb::around(corners.map(|corner| corner.as_vec3().into()));
         let [x, y, z, _] = DMat4::from(object_from_world).transpose().to_cols_array_2d();
-        Object { form, bounds, object_from_world: Some([x, y, z]), flags: self.flags }
+        Instance { primitives, bounds, object_from_world: Some([x, y, z]), flags: self.flags }
     }
 }
 
@@ -80,7 +80,7 @@ pub struct PrimitiveId {
 
 pub struct AccelerationStructure {
     token: Token,
-    tlas: World,
+    tlas: Tlas,
     pub surfaces: Vec<Surface>,
     /// The surface of each TLAS instance. The merged BLAS, if there is one, comes after these.
     instanced: Vec<usize>,
@@ -92,8 +92,9 @@ impl AccelerationStructure {
     pub fn new(token: Token, mut surfaces: Vec<Surface>, blases: &mut BlasCache) -> Result<Self> {
         let mut uses = FxHashMap::<_, usize>::default();
         surfaces.iter().for_each(|surface| *uses.entry(surface.geometry.clone()).or_default() += 1);
-        let (mut objects, mut instanced, mut merged, mut parts) = (vec![], vec![], vec![], vec![]);
-        let (mut triangles, limit) = (0, Mesh::MAX_TRIANGLES);
+        let (mut instances, mut instanced, mut merged, mut parts) =
+            (vec![], vec![], vec![], vec![]);
+        let (mut triangles, limit) = (0, Blas::MAX_TRIANGLES);
         for (index, surface) in surfaces.iter_mut().enumerate() {
             let (count, copies) = (surface.primitives(), uses[&surface.geometry]);
             if triangles + count > limit {
@@ -104,7 +105,7 @@ impl AccelerationStructure {
             let is_instanced = surface.shape.is_some() || surface.moves || is_repeated;
             if let Some(object_from_world) = surface.transform.inverse().filter(|_| is_instanced) {
                 surface.transform.is_instanced = true;
-                objects.push(surface.instance(object_from_world, blases));
+                instances.push(surface.instance(object_from_world, blases));
                 instanced.push(index);
             } else {
                 parts.push((&surface.geometry, surface.transform, surface.flags));
@@ -114,22 +115,22 @@ impl AccelerationStructure {
         }
         if triangles > 0 {
             let blas = blases.get(&parts, false);
-            let (bounds, form) = (blas.bounds(), Form::Mesh(blas));
-            objects.push(Object { form, bounds, object_from_world: None, flags: 0 });
+            let (bounds, primitives) = (blas.bounds(), Primitives::Triangles(blas));
+            instances.push(Instance { primitives, bounds, object_from_world: None, flags: 0 });
         }
-        Ok(Self { token, tlas: World::new(objects), surfaces, instanced, merged })
+        Ok(Self { token, tlas: Tlas::new(instances), surfaces, instanced, merged })
     }
 
     /// Coherent rays are traced in packets, and others in streams.
     pub fn trace(&self, query: Query, are_coherent: bool, rays: &[Ray]) -> Vec<Hit> {
         let mut hits = vec![Hit::NONE; rays.len()];
-        let trace = if are_coherent { World::trace_coherent } else { World::trace };
+        let trace = if are_coherent { Tlas::trace_coherent } else { Tlas::trace };
         trace(&self.tlas, self.token, query, rays, &mut hits);
         hits
     }
 
     pub fn primitive_id(&self, hit: &Hit) -> PrimitiveId {
-        if let Some(&surface) = self.instanced.get(hit.object as usize) {
+        if let Some(&surface) = self.instanced.get(hit.instance as usize) {
             return PrimitiveId { surface, primitive: hit.primitive as usize };
         }
         let (first, surface) =

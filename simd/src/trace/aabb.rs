@@ -1,15 +1,15 @@
-//! Axis-aligned boxes.
+//! Axis-aligned bounding boxes.
 
 use std::array::from_fn;
 
 /// Each corner has a fourth, unused coordinate, so that it is one 128-bit vector.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Bounds {
+pub struct Aabb {
     pub(super) min: [f32; 4],
     pub(super) max: [f32; 4],
 }
 
-impl Bounds {
+impl Aabb {
     pub const EMPTY: Self = Self { min: [f32::MAX; 4], max: [f32::MIN; 4] };
 
     pub fn around(points: impl IntoIterator<Item = [f32; 3]>) -> Self {
@@ -29,8 +29,8 @@ impl Bounds {
     #[inline(always)]
     pub(super) fn union(self, other: Self) -> Self {
         Self {
-            min: from_fn(|axis| least(self.min[axis], other.min[axis])),
-            max: from_fn(|axis| most(self.max[axis], other.max[axis])),
+            min: from_fn(|axis| fast_min(self.min[axis], other.min[axis])),
+            max: from_fn(|axis| fast_max(self.max[axis], other.max[axis])),
         }
     }
 
@@ -40,32 +40,32 @@ impl Bounds {
         from_fn(|axis| self.min[axis] + self.max[axis])
     }
 
-    /// Half the surface's area.
+    /// Half the surface area.
     #[inline(always)]
     pub(super) fn area(&self) -> f32 {
         let [x, y, z, _] = from_fn(|axis| self.max[axis] - self.min[axis]);
         x * y + (x + y) * z
     }
 
-    /// The size of its largest coordinate.
-    pub(super) fn reach(&self) -> f32 {
-        self.min.iter().chain(&self.max).fold(0.0, |reach, at| most(at.abs(), reach))
+    /// Of its largest coordinate.
+    pub(super) fn magnitude(&self) -> f32 {
+        self.min.iter().chain(&self.max).fold(0.0, |magnitude, at| fast_max(at.abs(), magnitude))
     }
 
-    /// Grown by the part of a box test's rounding error that goes with the coordinates' size.
+    /// Grown by the part of a slab test's rounding error that scales with the coordinates.
     pub(super) fn padded(&self) -> Self {
-        let margin = self.reach() * (4.0 * f32::EPSILON);
+        let margin = self.magnitude() * (4.0 * f32::EPSILON);
         Self { min: self.min.map(|at| at - margin), max: self.max.map(|at| at + margin) }
     }
 }
 
 /// Unlike `f32::min`, this is one instruction.
 #[inline(always)]
-pub(super) fn least(a: f32, b: f32) -> f32 {
+pub(super) fn fast_min(a: f32, b: f32) -> f32 {
     if a < b { a } else { b }
 }
 
 #[inline(always)]
-pub(super) fn most(a: f32, b: f32) -> f32 {
+pub(super) fn fast_max(a: f32, b: f32) -> f32 {
     if a > b { a } else { b }
 }

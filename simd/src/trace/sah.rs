@@ -1,24 +1,24 @@
-//! Splits a group of boxes in two by the surface area heuristic, with their centres sorted into bins.
+//! Splits a group of boxes in two by the binned surface area heuristic (SAH).
 
 use std::array::from_fn;
 
 use rayon::prelude::*;
 
-use super::bounds::{Bounds, least, most};
+use super::aabb::{Aabb, fast_max, fast_min};
 
 /// Groups of more items than this are worth sharing among threads.
 pub const PARALLEL_ITEMS: usize = 4096;
 
 #[derive(Clone, Copy)]
 pub struct Item {
-    pub bounds: Bounds,
+    pub bounds: Aabb,
     pub index: u32,
 }
 
 pub struct Group<'a> {
     pub items: &'a mut [Item],
-    pub bounds: Bounds,
-    centres: Bounds,
+    pub bounds: Aabb,
+    centres: Aabb,
 }
 
 /// The first group lies lower along the axis.
@@ -26,10 +26,10 @@ pub type Halves<'a> = ([Group<'a>; 2], usize);
 
 impl<'a> Group<'a> {
     pub fn new(items: &'a mut [Item]) -> Self {
-        let (mut bounds, mut centres) = (Bounds::EMPTY, Bounds::EMPTY);
+        let (mut bounds, mut centres) = (Aabb::EMPTY, Aabb::EMPTY);
         for item in &*items {
             bounds = bounds.union(item.bounds);
-            centres = centres.union(Bounds::point(item.bounds.centre()));
+            centres = centres.union(Aabb::point(item.bounds.centre()));
         }
         Self { items, bounds, centres }
     }
@@ -43,8 +43,8 @@ impl<'a> Group<'a> {
         }
     }
 
-    /// Splits by count alone, which bounds the depth of a tree.
-    pub fn halve(self) -> Halves<'a> {
+    /// A median split, which bounds the depth of the BVH.
+    pub fn split_at_median(self) -> Halves<'a> {
         let extent = |axis: usize| self.centres.max[axis] - self.centres.min[axis];
         let axis = (0..3).max_by(|&a, &b| extent(a).total_cmp(&extent(b))).unwrap_or(0);
         self.items.sort_by(|a, b| a.bounds.centre()[axis].total_cmp(&b.bounds.centre()[axis]));
@@ -68,9 +68,11 @@ impl<'a> Group<'a> {
         } else {
             grid.sort(self.items)
         };
-        let Some((axis, first_high)) = cheapest(&bins, leaf_size) else { return self.halve() };
+        let Some((axis, first_high)) = cheapest(&bins, leaf_size) else {
+            return self.split_at_median();
+        };
 
-        // Swapping every item spares the branch that could not be predicted.
+        // A branchless partition.
         let mut middle = 0;
         for at in 0..self.items.len() {
             let is_low = grid.bins(&self.items[at])[axis] < first_high;
@@ -83,12 +85,12 @@ impl<'a> Group<'a> {
 
 #[derive(Clone, Copy)]
 struct Bin {
-    bounds: Bounds,
+    bounds: Aabb,
     count: u32,
 }
 
 impl Bin {
-    const EMPTY: Self = Self { bounds: Bounds::EMPTY, count: 0 };
+    const EMPTY: Self = Self { bounds: Aabb::EMPTY, count: 0 };
 
     #[inline(always)]
     fn join(self, other: Self) -> Self {
@@ -108,7 +110,7 @@ struct Grid<const BINS: usize> {
 }
 
 impl<const BINS: usize> Grid<BINS> {
-    fn over(centres: &Bounds) -> Self {
+    fn over(centres: &Aabb) -> Self {
         let scale = from_fn(|axis| BINS as f32 / (centres.max[axis] - centres.min[axis]));
         Self { origin: centres.min, scale }
     }
@@ -116,12 +118,12 @@ impl<const BINS: usize> Grid<BINS> {
     /// On each axis.
     #[inline(always)]
     fn bins(&self, item: &Item) -> [usize; 4] {
-        /// Adding it leaves a number's nearest whole number in the low bits.
+        /// Adding it rounds to the nearest integer, in the low bits.
         const ROUNDER: f32 = (3 << 22) as f32;
         let centre = item.bounds.centre();
         let rounded: [u32; 4] = from_fn(|axis| {
-            let place = (centre[axis] - self.origin[axis]) * self.scale[axis] - 0.5;
-            (least(most(place, 0.0), (BINS - 1) as f32) + ROUNDER).to_bits()
+            let slot = (centre[axis] - self.origin[axis]) * self.scale[axis] - 0.5;
+            (fast_min(fast_max(slot, 0.0), (BINS - 1) as f32) + ROUNDER).to_bits()
         });
         rounded.map(|bits| bits as usize % BINS)
     }
