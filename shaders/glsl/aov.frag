@@ -30,8 +30,6 @@ void main() {
         value = vec3(depth, 0.0, 0.0);
     } else if (has(WRITES_ID)) {
         value = vec3(flat_data.y, 0.0, 0.0);
-        // Ids need no tangents, so a mesh that brings some has a triangle's label in their sign.
-        if (has(TANGENTS)) value.yz = vec2(abs(flat_data.x), depth);
         if (has(WRITES_PRIMITIVE)) value.yz = vec2(label(primitive_id()), depth);
     } else {
         value = clamp_to_half(base_color.rgb);

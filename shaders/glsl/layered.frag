@@ -28,10 +28,10 @@ vec3 indirect_light(Surface surface, Sheen sheen, Coat coat, float occlusion, ve
         light += surface.transmitted * light_from_behind(position + surface.path, surface.transmitted_roughness);
     }
 
-    vec3 from_sheen = sheen_share(sheen, surface.nv);
+    vec3 from_sheen = sheen_albedo(sheen, surface.nv);
     light = emission + from_sheen * scattered * occlusion + (1.0 - max3(from_sheen)) * light;
     if (has(CLEARCOAT)) {
-        vec3 from_coat = coat_share(coat);
+        vec3 from_coat = coat_albedo(coat);
         light = from_coat * ibl_specular(coat.n, v, coat.roughness) * occlusion + (1.0 - from_coat.x) * light;
     }
     return light;

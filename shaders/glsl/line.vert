@@ -1,4 +1,5 @@
 #version 450
+// Lines, expanded to screen-space hexagons.
 
 #include "lib/vertex.glsl"
 #include "lib/style.glsl"

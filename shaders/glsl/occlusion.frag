@@ -34,12 +34,12 @@ const float DEPTH = 1.15;
 const vec4 BANDS = vec4(0.0, 0.25, 0.5, 0.75);
 
 // How much of each band lies below the line of sight to a height at a distance.
-vec4 share_below(float height, float distance) {
+vec4 fraction_below(float height, float distance) {
     float sine2 = square(height) / (square(height) + square(distance));
     return clamp(4.0 * (sine2 - BANDS), 0.0, 1.0);
 }
 
-vec4 hidden_share(vec2 point, vec2 azimuth) {
+vec4 occluded_fraction(vec2 point, vec2 azimuth) {
     // Soft versions of the highest top and the lowest underside, and of anything being there at all.
     vec4 under_a_top = vec4(0.0);
     vec4 over_an_underside = vec4(0.0);
@@ -56,9 +56,9 @@ vec4 hidden_share(vec2 point, vec2 azimuth) {
             vec2 high = textureLod(top, 0.5 + 0.5 * there, level).rg;
             float coverage = high.g * inside.x * inside.y;
             float per_coverage = 1.0 / max(high.g, 1e-4);
-            under_a_top = max(under_a_top, coverage * share_below(high.r * per_coverage, distance / DEPTH));
+            under_a_top = max(under_a_top, coverage * fraction_below(high.r * per_coverage, distance / DEPTH));
             over_an_underside = max(
-                over_an_underside, coverage * (1.0 - share_below(low.r * per_coverage, distance * DEPTH)));
+                over_an_underside, coverage * (1.0 - fraction_below(low.r * per_coverage, distance * DEPTH)));
             most_coverage = max(most_coverage, coverage);
         }
         distance *= GROWTH;
@@ -66,7 +66,7 @@ vec4 hidden_share(vec2 point, vec2 azimuth) {
     return max(under_a_top + over_an_underside - most_coverage, 0.0);
 }
 
-vec4 band_brightness(vec2 azimuth) {
+vec4 band_luminance(vec2 azimuth) {
     vec4 bands = vec4(0.0);
     for (int band = 0; band < 4; band++) {
         float sine2 = 0.25 * float(band) + 0.125;
@@ -84,9 +84,9 @@ void main() {
     for (int turn = 0; turn < AZIMUTHS; turn++) {
         float angle = (float(turn) + 0.5) * (2.0 * PI / float(AZIMUTHS));
         vec2 azimuth = vec2(cos(angle), sin(angle));
-        vec4 light = band_brightness(azimuth);
+        vec4 light = band_luminance(azimuth);
         whole += dot(light, vec4(1.0));
-        hidden += dot(light, hidden_share(point, azimuth));
+        hidden += dot(light, occluded_fraction(point, azimuth));
     }
     float fade = 1.0 - smoothstep(1.5, 0.8 * OCCLUSION_REACH, length(point));
     result = vec4(fade * hidden / whole);

@@ -1,4 +1,5 @@
 #version 450
+// Points, expanded to screen-space squares.
 
 #include "lib/vertex.glsl"
 #include "lib/style.glsl"

@@ -1,4 +1,5 @@
 #version 450
+// Triangles.
 
 #include "lib/vertex.glsl"
 

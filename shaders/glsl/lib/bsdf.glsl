@@ -11,7 +11,7 @@ struct Bsdf {
     Sheen sheen;
     Coat coat;
     // What the coat and the sheen leave to the layers under them.
-    float under_layers;
+    float base_weight;
     // The transmittance, before a solid's internal reflection.
     vec3 transmitted;
     bool is_inside;
@@ -39,21 +39,21 @@ float albedo_correction(float nv, float roughness) {
     return 1.0 + t * dot(vec4(1.0, nv, nv * nv, nv * nv * nv), TERMS * vec4(1.0, t, t * t, t * t * t));
 }
 
-Bsdf read_bsdf(vec3 base_color, float least_roughness) {
+Bsdf read_bsdf(vec3 base_color, float min_roughness) {
     Surface surface = read_traced_surface(base_color);
     // Mirror v into the upper hemisphere, as view_cosine() implies.
     surface.v -= surface.n * (2.0 * min(dot(surface.n, surface.v), 0.0));
     float correction = albedo_correction(surface.nv, surface.roughness);
     surface.base.specular = Fresnel(surface.base.specular.f0 * correction, surface.base.specular.f90 * correction);
-    surface.roughness = max(surface.roughness, least_roughness);
+    surface.roughness = max(surface.roughness, min_roughness);
 
     Bsdf bsdf;
     bsdf.sheen = read_sheen();
     bsdf.coat = read_coat(surface.v);
-    bsdf.coat.roughness = max(bsdf.coat.roughness, least_roughness);
-    vec3 sheen = sheen_share(bsdf.sheen, surface.nv);
-    float coat = coat_share(bsdf.coat).x;
-    bsdf.under_layers = (1.0 - coat) * (1.0 - max3(sheen));
+    bsdf.coat.roughness = max(bsdf.coat.roughness, min_roughness);
+    vec3 sheen = sheen_albedo(bsdf.sheen, surface.nv);
+    float coat = coat_albedo(bsdf.coat).x;
+    bsdf.base_weight = (1.0 - coat) * (1.0 - max3(sheen));
     bsdf.transmitted = surface.transmitted;
     bsdf.is_inside = SOLID_GLASS && !gl_FrontFacing;
     // With an index of 1, no microfacet could be told from the directions.
@@ -80,14 +80,14 @@ Bsdf read_bsdf(vec3 base_color, float least_roughness) {
     }
     bsdf.surface = surface;
 
-    vec4 shares = vec4(vec3(max3(surface.base.diffuse), specular, transmitted) * bsdf.under_layers, coat);
+    vec4 weights = vec4(vec3(max3(surface.base.diffuse), specular, transmitted) * bsdf.base_weight, coat);
     // Many of a rough surface's microfacets reflect into the surface, and those samples are lost. Its
     // lobe is nearly diffuse, so it is sampled as that.
-    float diffuse_weight = bsdf.is_inside ? 0.0 : shares[SPECULAR] * min(surface.albedo.multiple, 0.9);
-    shares[SPECULAR] -= diffuse_weight;
-    shares[DIFFUSE] += diffuse_weight + max3(sheen);
-    if (has(CLEARCOAT) && dot(bsdf.coat.n, surface.v) <= 0.0) shares[COAT] = 0.0;
-    bsdf.probabilities = shares / max(dot(shares, vec4(1.0)), 1e-12);
+    float diffuse_weight = bsdf.is_inside ? 0.0 : weights[SPECULAR] * min(surface.albedo.multiple, 0.9);
+    weights[SPECULAR] -= diffuse_weight;
+    weights[DIFFUSE] += diffuse_weight + max3(sheen);
+    if (has(CLEARCOAT) && dot(bsdf.coat.n, surface.v) <= 0.0) weights[COAT] = 0.0;
+    bsdf.probabilities = weights / max(dot(weights, vec4(1.0)), 1e-12);
     return bsdf;
 }
 
@@ -108,7 +108,7 @@ vec4 refraction(Bsdf bsdf, vec3 l) {
     float pdf = facets * -lh * square(bsdf.ior / (vh + bsdf.ior * lh));
     float share = bsdf.is_inside ? 1.0 - inner_reflectance(vh, bsdf.ior) : 1.0;
     // Leaving out the shadowing term keeps the energy of multiple scattering.
-    return vec4(bsdf.transmitted * (bsdf.under_layers * share), bsdf.probabilities[TRANSMITTED]) * pdf;
+    return vec4(bsdf.transmitted * (bsdf.base_weight * share), bsdf.probabilities[TRANSMITTED]) * pdf;
 }
 
 // The BSDF times the cosine for light from `l`, and the PDF of sample_direction() there.
@@ -124,7 +124,7 @@ vec4 evaluate(Bsdf bsdf, vec3 l) {
         result.a = bsdf.probabilities[DIFFUSE] * nl + bsdf.probabilities[SPECULAR] * specular;
         if (SOLID_GLASS) {
             float inner = bsdf.is_inside ? inner_reflectance(dot(surface.v, h), bsdf.ior) : 0.0;
-            result.rgb += bsdf.under_layers * inner * specular;
+            result.rgb += bsdf.base_weight * inner * specular;
         }
     } else if (SOLID_GLASS) {
         result += refraction(bsdf, l);

@@ -7,6 +7,7 @@
 #include "classic.glsl"
 #include "classic_material.glsl"
 
+// Gouraud lighting of one side of the surface.
 void light_side(vec3 point, vec3 n, out vec3 ambient, out vec3 diffuse, out vec3 specular) {
     vec3 v = toward_eye_from(point);
     vec3 along = anisotropy_axis(n, tangent);

@@ -89,11 +89,11 @@ vec3 base_response(Surface surface, vec3 l, vec3 h, float grazing) {
 }
 
 // Each layer passes on what it does not reflect.
-vec3 coat_share(Coat coat) {
+vec3 coat_albedo(Coat coat) {
     return has(CLEARCOAT) ? reflected(coat.fresnel, coat.albedo) : vec3(0.0);
 }
 
-vec3 sheen_share(Sheen sheen, float nv) {
+vec3 sheen_albedo(Sheen sheen, float nv) {
     return has(SHEEN) ? sheen.color * charlie_albedo(nv, sheen.roughness) : vec3(0.0);
 }
 
@@ -105,12 +105,12 @@ vec3 layered_response(Surface surface, Sheen sheen, Coat coat, vec3 l) {
     if (has(SHEEN)) {
         float nl = saturate(dot(surface.n, l));
         float lobe = charlie(surface.nv, nl, dot(surface.n, h), sheen.roughness);
-        light = light * (1.0 - max3(sheen_share(sheen, surface.nv))) + sheen.color * (lobe * nl);
+        light = light * (1.0 - max3(sheen_albedo(sheen, surface.nv))) + sheen.color * (lobe * nl);
     }
     if (has(CLEARCOAT)) {
         float nl = saturate(dot(coat.n, l));
         float lobe = ggx(coat.nv, nl, dot(coat.n, h), coat.roughness);
-        light = light * (1.0 - coat_share(coat).x) + reflectance(coat.fresnel, grazing) * (lobe * nl);
+        light = light * (1.0 - coat_albedo(coat).x) + reflectance(coat.fresnel, grazing) * (lobe * nl);
     }
     return light;
 }

@@ -10,13 +10,13 @@ layout(location = 0) out vec4 result;
 
 // The shadow terms of the first four lights.
 vec4 visibilities() {
-    vec4 shares = vec4(1.0);
+    vec4 visibility = vec4(1.0);
     for (int i = 0; i < (has(SHADOWED) ? min(LIGHTS, 4) : 0); i++) {
         vec3 l;
         punctual_light(i, position, l);
-        shares = mix(shares, vec4(light_visibility(i, l)), equal(ivec4(0, 1, 2, 3), ivec4(i)));
+        visibility = mix(visibility, vec4(light_visibility(i, l)), equal(ivec4(0, 1, 2, 3), ivec4(i)));
     }
-    return shares;
+    return visibility;
 }
 
 void main() {

@@ -3,26 +3,12 @@
 use rspirv::dr::Instruction;
 use rspirv::spirv::{Decoration, Op as Code};
 
+use super::expression::{dot, expression};
 use super::{Lowering, bits};
 use crate::error::{Result, malformed};
 use crate::interface::Stage;
 use crate::ir::{Builder, Kind, Op, Value};
 use crate::module::Operands;
-
-/// Builds an expression: `expression!(build, Add(a, Mul(b, 2.0)))`. A leaf is a name, a float, or `[an int]`.
-macro_rules! expression {
-    ($build:ident, $op:ident($($operand:tt $(($($inner:tt)*))?),+)) => {{
-        let operands = [$(expression!($build, $operand $(($($inner)*))?)),+];
-        expression!(@apply $build, $op, operands)
-    }};
-    (@apply $build:ident, Select, $operands:ident) => { $build.select($operands[0], $operands[1], $operands[2]) };
-    (@apply $build:ident, $op:ident, $operands:ident) => { $build.apply(Op::$op, &$operands) };
-    ($build:ident, [$int:expr]) => { $build.int($int) };
-    ($build:ident, {$float:expr}) => { $build.float($float) };
-    ($build:ident, $float:literal) => { $build.float($float) };
-    ($build:ident, $value:ident) => { $value };
-}
-pub(super) use expression;
 
 /// Only a selection takes anything larger than a 4x4 matrix.
 pub fn check_sizes(operands: &[Vec<Value>]) -> Result<()> {
@@ -46,17 +32,6 @@ pub fn componentwise(
 pub fn members(pairs: impl Iterator<Item = [Value; 2]>) -> Vec<Value> {
     let (first, second): (Vec<_>, Vec<_>) = pairs.map(|[a, b]| (a, b)).unzip();
     [first, second].concat()
-}
-
-pub fn dot(build: &mut Builder, left: impl IntoIterator<Item = Value>, right: &[Value]) -> Value {
-    let mut sum = None;
-    for (a, &b) in left.into_iter().zip(right) {
-        sum = Some(match sum {
-            Some(sum) => expression!(build, Add(Mul(a, b), sum)),
-            None => expression!(build, Mul(a, b)),
-        });
-    }
-    sum.unwrap_or(build.float(0.0))
 }
 
 impl Lowering<'_> {

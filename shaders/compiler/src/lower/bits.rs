@@ -2,7 +2,7 @@
 
 use rspirv::spirv::Op as Code;
 
-use super::arithmetic::expression;
+use super::expression::expression;
 use crate::ir::{Builder, Op, Value};
 
 pub fn field(build: &mut Builder, code: Code, operands: &[Value]) -> Option<Value> {

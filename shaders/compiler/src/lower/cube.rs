@@ -1,6 +1,6 @@
 //! The face of a cube that a direction points at, by Vulkan's table.
 
-use super::arithmetic::{dot, expression};
+use super::expression::{dot, expression};
 use crate::ir::{Builder, Op, Value};
 
 pub struct Face {

@@ -3,8 +3,8 @@
 use rspirv::dr::Instruction;
 use rspirv::spirv::Op as Code;
 
-use super::arithmetic::{dot, expression};
 use super::cube::Face;
+use super::expression::{dot, expression};
 use super::texture::Read;
 use super::{Lowering, Origin};
 use crate::error::{Result, unsupported};

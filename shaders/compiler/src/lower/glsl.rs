@@ -5,7 +5,8 @@ use std::f32::consts::{LN_2, LOG2_E, PI};
 use rspirv::dr::Instruction;
 use rspirv::spirv::GlslStd450Op as Function;
 
-use super::arithmetic::{check_sizes, componentwise, dot, expression, members};
+use super::arithmetic::{check_sizes, componentwise, members};
+use super::expression::{dot, expression};
 use super::{Lowering, bits, packing};
 use crate::error::{Result, unsupported};
 use crate::ir::{Builder, Op, Value};

@@ -6,6 +6,7 @@ mod budget;
 mod cube;
 mod depth;
 mod derivative;
+mod expression;
 mod extent;
 mod flow;
 mod glsl;

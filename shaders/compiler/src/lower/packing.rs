@@ -2,7 +2,7 @@
 
 use rspirv::spirv::GlslStd450Op as Function;
 
-use super::arithmetic::expression;
+use super::expression::expression;
 use crate::ir::{Builder, Op, Value};
 
 pub fn apply(build: &mut Builder, function: Function, operand: &[Value]) -> Option<Vec<Value>> {

@@ -6,8 +6,8 @@
 use rspirv::dr::{Instruction, Operand};
 use rspirv::spirv::{ImageOperands, Op as Code};
 
-use super::arithmetic::expression;
 use super::cube::Face;
+use super::expression::expression;
 use super::{Entity, Lowering};
 use crate::error::{Result, malformed, unsupported};
 use crate::interface::ResourceKind;
