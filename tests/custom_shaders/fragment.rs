@@ -109,10 +109,12 @@ fn it_is_tone_mapped_and_resolved_as_an_unlit_material_is() {
         let mut settings = with(&[&showing("0.9, 0.2, 0.05")]);
         (settings.linear, settings.msaa, settings.tone_map) = (false, 4, tone_map);
         (settings.background, settings.exposure) = (Background::Color([10, 90, 200]), 1.0);
-        let own = all.pictures(&scene, &head_on(), &settings);
+        let custom = all.pictures(&scene, &head_on(), &settings);
         settings.shaders.clear();
-        for (own, built_in) in own.into_iter().zip(all.pictures(&scene, &head_on(), &settings)) {
-            assert_eq!(srgb8(own), srgb8(built_in), "{tone_map:?}");
+        for (custom, built_in) in
+            custom.into_iter().zip(all.pictures(&scene, &head_on(), &settings))
+        {
+            assert_eq!(srgb8(custom), srgb8(built_in), "{tone_map:?}");
         }
     }
 }

@@ -42,13 +42,13 @@ fn the_camera_is_in_true_world_space() {
 }
 
 #[test]
-fn the_sun_comes_first_and_a_lamp_follows_the_inverse_square() {
+fn the_sun_comes_first_and_a_point_light_follows_the_inverse_square() {
     needs_compiler!();
     let mut all = Backends::new();
-    let lamp = json!({ "type": "point", "intensity": 8, "color": [1, 0.5, 0] });
+    let light = json!({ "type": "point", "intensity": 8, "color": [1, 0.5, 0] });
     let mut model = Model::new();
     let scene =
-        model.add(&Shape::plate(), json!({}), json!({})).light(lamp, at(0., 1., 2.)).scene();
+        model.add(&Shape::plate(), json!({}), json!({})).light(light, at(0., 1., 2.)).scene();
     let mut expect = |body: &str, at: fn(f32, f32) -> [f32; 4]| {
         let mut settings = with(&[&fragment(&format!("vec3 l; result = vec4({body}, 1);"))]);
         settings.sun = Some(Sun::new([0.0, 3.0, 4.0], 2.0));
@@ -82,11 +82,12 @@ fn lamberts_law_gives_the_picture_of_a_matte_material() {
     (settings.width, settings.height, settings.exposure) = (24, 24, -1.0);
     (settings.environment, settings.shadows.ambient) = (Environment::studio(), [0.1, 0.0, 0.2]);
     settings.sun = Some(Sun::new([1.0, 1.0, 1.0], 2.0));
-    let own = all.pictures(&model.scene(), &head_on(), &settings);
+    let custom = all.pictures(&model.scene(), &head_on(), &settings);
     settings.shaders.clear();
-    for (own, built_in) in own.into_iter().zip(all.pictures(&model.scene(), &head_on(), &settings))
+    for (custom, built_in) in
+        custom.into_iter().zip(all.pictures(&model.scene(), &head_on(), &settings))
     {
-        linear(own).into_iter().zip(linear(built_in)).for_each(|(a, b)| assert_near(a, b, 3e-3));
+        linear(custom).into_iter().zip(linear(built_in)).for_each(|(a, b)| assert_near(a, b, 3e-3));
     }
 }
 

@@ -29,9 +29,9 @@ fn one_that_moves_nothing_leaves_the_ordinary_look() {
     for Case { name, scene, camera, mut settings } in scenes::all() {
         // Shadow maps are fitted to boxes, which the shader widens by a hair.
         settings.shadows.method = ShadowMethod::Off;
-        let mut own = settings.clone();
-        own.shaders = vec![still.clone()];
-        assert_alike(&mut all, &camera, [(&scene, &settings), (&scene, &own)], &name);
+        let mut custom = settings.clone();
+        custom.shaders = vec![still.clone()];
+        assert_alike(&mut all, &camera, [(&scene, &settings), (&scene, &custom)], &name);
     }
 }
 
@@ -161,11 +161,11 @@ fn shadows_mirrors_lines_and_wireframes_follow_it() {
         let mut settings = Settings::with_size(128, 96);
         (settings.sun, settings.msaa) = (Some(Sun::new([0.6, 0.8, 0.2], 3.0)), 1);
         change(&mut settings);
-        let mut own = settings.clone();
-        own.shaders = vec![carry.clone()];
+        let mut custom = settings.clone();
+        custom.shaders = vec![carry.clone()];
         for renderer in &mut all.0 {
             let expected = renderer.render(&props(true), &camera, &settings).unwrap();
-            let found = renderer.render(&props(false), &camera, &own).unwrap();
+            let found = renderer.render(&props(false), &camera, &custom).unwrap();
             let warns = matches!(name, "planar" | "mirror");
             assert_eq!(renderer.warnings().len(), usize::from(warns), "{name}");
             let mut tolerance = Tolerance::DEFAULT;

@@ -41,17 +41,17 @@ fn a_light_is_divided_by_its_constant_linear_and_quadratic_terms() {
 #[test]
 fn each_light_is_lost_only_in_its_own_shadow_and_all_else_counts_once() {
     let glowing = Block(FLOOR.0, FLOOR.1, "material = { emission = 0.1 }");
-    let [sunlit, lamplit] =
+    let [sunlit, point_lit] =
         [SUN, Light::Point([1.2, 3.0, 2.0])].map(|light| Blocks::new(&[glowing, CRATE], light));
-    let (mut renderer, scene, mut settings) = (cpu(), lamplit.scene(), dark(SIDE as u32));
+    let (mut renderer, scene, mut settings) = (cpu(), point_lit.scene(), dark(SIDE as u32));
     (settings.environment, settings.shadows.method) =
         (Environment::uniform([0.3; 3]), ShadowMethod::Off);
     let neither = render(
         &mut renderer,
-        &load(&lamplit.text().replace("'point'", "'point'\nintensity = 0")),
+        &load(&point_lit.text().replace("'point'", "'point'\nintensity = 0")),
         &settings,
     );
-    let lamp = render(&mut renderer, &scene, &settings);
+    let point = render(&mut renderer, &scene, &settings);
     settings.sun = Some(Sun::new([0.8, 0.7, 0.3], 3.0));
     let both = render(&mut renderer, &scene, &settings);
 
@@ -63,15 +63,15 @@ fn each_light_is_lost_only_in_its_own_shadow_and_all_else_counts_once() {
             .collect()
     };
     let shadows: Vec<_> =
-        on_floor(&sunlit).into_iter().zip(on_floor(&lamplit)).map(|(a, b)| a.zip(b)).collect();
+        on_floor(&sunlit).into_iter().zip(on_floor(&point_lit)).map(|(a, b)| a.zip(b)).collect();
     for method in METHODS {
         let picture = render(&mut renderer, &scene, &with_method(&settings, method));
         let mut kinds = std::collections::BTreeSet::new();
         for (pixel, shadows) in interior(&shadows, 2) {
-            let Some(kind @ (no_sun, no_lamp)) = *shadows else { continue };
-            let [neither, lamp, both] = [&neither, &lamp, &both].map(|picture| picture[pixel][1]);
+            let Some(kind @ (no_sun, no_point)) = *shadows else { continue };
+            let [neither, point, both] = [&neither, &point, &both].map(|picture| picture[pixel][1]);
             let due =
-                both - f32::from(no_sun) * (both - lamp) - f32::from(no_lamp) * (lamp - neither);
+                both - f32::from(no_sun) * (both - point) - f32::from(no_point) * (point - neither);
             assert_near([picture[pixel][1], picture[pixel][3]], [due, 1.0], 0.01);
             kinds.insert(kind);
         }
@@ -81,8 +81,9 @@ fn each_light_is_lost_only_in_its_own_shadow_and_all_else_counts_once() {
 
 #[test]
 fn lights_beyond_the_eighth_shine_without_shadows_and_are_named() {
-    let lamp = "[[nodes]]\nlight = 'point'\ntranslate = [2, 3, 0.8]\n";
-    let text = Blocks::new(&[FLOOR, CRATE], Light::Point([2.0, 3.0, 0.8])).text() + &lamp.repeat(9);
+    let point = "[[nodes]]\nlight = 'point'\ntranslate = [2, 3, 0.8]\n";
+    let text =
+        Blocks::new(&[FLOOR, CRATE], Light::Point([2.0, 3.0, 0.8])).text() + &point.repeat(9);
     let (mut renderer, scene) = (cpu(), load(&text));
     let whole = render(&mut renderer, &scene, &with_method(&dark(32), ShadowMethod::Off));
     for method in METHODS {

@@ -96,11 +96,11 @@ fn each_model_matches_its_formula_for_many_eyes_and_lights() {
 }
 
 const SIDE: u32 = 24;
-const LAMP: Vec3 = Vec3::new(0.2, -0.1, 1.5);
+const LIGHT: Vec3 = Vec3::new(0.2, -0.1, 1.5);
 const CORNERS: [Vec3; 3] =
     [Vec3::new(-1.0, -1.0, 0.0), Vec3::new(1.0, -1.0, 0.0), Vec3::new(-1.0, 1.0, 0.0)];
 
-/// Holds a triangle with splayed normals, under a lamp, to a function of the corners' weights.
+/// Holds a triangle with splayed normals, under a point light, to a function of the corners' weights.
 fn check_triangle(
     renderer: &mut Renderer,
     settings: &Settings,
@@ -112,7 +112,7 @@ fn check_triangle(
     model.add(&shape, material(), json!({}));
     model.light(
         json!({ "type": "point", "intensity": 4 }),
-        json!({ "translation": LAMP.to_array() }),
+        json!({ "translation": LIGHT.to_array() }),
     );
     let pixels = linear(renderer.render(&model.scene(), &head_on(), settings).unwrap());
     let covered: Vec<_> =
@@ -128,8 +128,8 @@ fn splayed(corner: Vec3) -> Vec3 {
     (0.4 * corner + Vec3::Z).normalize()
 }
 
-fn under_lamp(model: Shading, point: Vec3, n: Vec3) -> Vec3 {
-    formula(model, n, Vec3::Z, (LAMP - point).normalize()) * 4.0 / LAMP.distance_squared(point)
+fn under_light(model: Shading, point: Vec3, n: Vec3) -> Vec3 {
+    formula(model, n, Vec3::Z, (LIGHT - point).normalize()) * 4.0 / LIGHT.distance_squared(point)
 }
 
 #[test]
@@ -149,9 +149,9 @@ fn flat_gouraud_and_per_pixel_shading_evaluate_the_model_where_they_should() {
             let mut settings = styled(dark(SIDE), model);
             settings.style.shading_rate = asked;
             check_triangle(&mut renderer, &settings, |weights| match rate {
-                ShadingRate::Face => under_lamp(model, blend([1.0 / 3.0; 3], &|at| at), Vec3::Z),
-                ShadingRate::Vertex => blend(weights, &|at| under_lamp(model, at, splayed(at))),
-                _ => under_lamp(
+                ShadingRate::Face => under_light(model, blend([1.0 / 3.0; 3], &|at| at), Vec3::Z),
+                ShadingRate::Vertex => blend(weights, &|at| under_light(model, at, splayed(at))),
+                _ => under_light(
                     model,
                     blend(weights, &|at| at),
                     blend(weights, &splayed).normalize(),

@@ -12,7 +12,7 @@ use crate::support::scenes::{Case, with_base_map};
 use crate::support::shape::Shape;
 use crate::swatch;
 
-/// A mapped ball, a mirrored one and a sheet seen from behind, under a lamp.
+/// A mapped ball, a mirrored one and a sheet seen from behind, under a point light.
 fn still_life() -> Model {
     let mut model = Model::new();
     let texels = Vec::from_iter(

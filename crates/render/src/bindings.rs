@@ -1,4 +1,4 @@
-//! Builds binding sets from the binding numbers that reflection gives.
+//! Builds uniform blocks and binding sets from what the shaders' reflection gives.
 
 use twinframe_gpu::frame::Binding;
 use twinframe_image::{Sampler, Wrap};
@@ -21,3 +21,11 @@ pub fn extend(set: &mut Vec<Binding>, bindings: impl IntoIterator<Item = (usize,
 pub fn clamped() -> Sampler {
     Sampler { wrap: [Wrap::ClampToEdge; 2], ..Sampler::default() }
 }
+
+/// A block that was generated from the GLSL, with its padding and all other fields at zero.
+macro_rules! block {
+    ($name:ident { $($field:ident $(: $value:expr)?),* $(,)? }) => {
+        twinframe_shaders::blocks::$name { $($field $(: $value)?,)* ..Default::default() }
+    };
+}
+pub(crate) use block;

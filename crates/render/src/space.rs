@@ -3,7 +3,6 @@
 //! A plane is a vector whose dot product with (point, 1) is the point's height over it.
 
 use glam::{DMat4, DVec3, DVec4, Mat4};
-
 use twinframe_scene::camera::View;
 use twinframe_scene::{Bounds, Lens};
 

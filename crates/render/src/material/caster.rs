@@ -5,8 +5,7 @@ use std::borrow::Cow;
 use twinframe_gpu::frame::Binding;
 use twinframe_scene::{AlphaMode, Geometry, Material, Pass, Slot};
 use twinframe_shaders::ShaderId;
-use twinframe_shaders::glsl::caster_frag;
-use twinframe_shaders::glsl::features;
+use twinframe_shaders::glsl::{caster_frag, features};
 
 use super::custom::CustomShaders;
 use super::key::{MaterialKey, bit};

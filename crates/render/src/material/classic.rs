@@ -1,7 +1,7 @@
 //! Classic shading, as classic.frag takes it: the lighting models, light and reflection maps, and
 //! 1D and 3D textures.
 
-use glam::{Affine2, DAffine3, DMat4, DVec3, Vec2, Vec3, Vec4};
+use glam::{DAffine3, DMat4, DVec3, Vec2, Vec3, Vec4};
 use twinframe_gpu::frame::Binding;
 use twinframe_image::{Encoding, Sampler};
 use twinframe_scene::environment::Environment;
@@ -11,9 +11,10 @@ use twinframe_shaders::blocks;
 use twinframe_shaders::glsl::classic_frag::binding;
 use twinframe_shaders::glsl::style::*;
 
+use super::options::BindContext;
 use super::pbr::uv_rows;
-use super::texture::{Layout, SampledTexture, TextureCache, TextureSource};
-use crate::bindings::clamped;
+use super::texture::{Layout, SampledTexture, TextureCache};
+use crate::bindings::{block, clamped};
 
 pub struct Classic {
     /// Without what depends on the frame.
@@ -31,9 +32,7 @@ impl Classic {
         let Technique { highlight, bands, light_map, reflection, ramp, solid, .. } =
             material.technique.clone();
         let mut texture = |bitmap, layout, sampler: Sampler| {
-            let (encoding, has_mips) = (Encoding::Srgb, sampler.mip.is_some());
-            let source = TextureSource { bitmap, encoding, has_mips, layout };
-            textures.get(source, sampler, &material.name)
+            textures.get(&material.name, bitmap, Encoding::Srgb, layout, sampler)
         };
         let maps = [
             light_map.clone().map(|it| texture(it.map.bitmap, Layout::Plain, it.map.sampler)),
@@ -46,40 +45,29 @@ impl Classic {
                 texture(bitmap, Layout::Volume(slices), sampler)
             }),
         ];
-        let block = blocks::ClassicMaterial {
+        let block = block!(ClassicMaterial {
             highlight: highlight.clamp(Vec3::ZERO, Vec3::ONE),
             bands: bands.max(1) as f32,
             shininess: shininess(material),
             light_map_intensity: light_map.as_ref().map_or(Vec3::ZERO, |it| it.intensity),
             reflectance: reflection.as_ref().map_or(Vec3::ZERO, |it| it.reflectance.min(Vec3::ONE)),
-            light_map_from_uv: uv_rows(
-                light_map.map_or(Affine2::IDENTITY, |it| it.map.map_from_uv),
-            ),
-            ..Default::default()
-        };
+            light_map_from_uv: uv_rows(light_map.map(|it| it.map.map_from_uv).unwrap_or_default())
+        });
         Self { block, ramp, solid, maps, reflection_map: reflection.and_then(|it| it.map) }
     }
 
-    /// Where there are no lights, the environment's key light shines with the gain `key_light`.
-    pub fn block(
-        &self,
-        eye: DVec3,
-        environment: &Environment,
-        key_light: Option<f32>,
-    ) -> (usize, Binding) {
-        let (toward_key, radiance) = environment.key_light();
+    /// Its block, and the textures that `style` reads.
+    pub fn bindings(&self, style: u32, context: &BindContext) -> [(usize, Binding); 5] {
+        let &BindContext { eye, gain, has_lights, environment } = context;
+        // The environment's key light stands in where there are no lights.
+        let (toward_key, key_light) = environment.key_light();
         let block = blocks::ClassicMaterial {
             toward_key,
-            key_light: key_light.map_or(Vec3::ZERO, |gain| radiance * gain),
+            key_light: if has_lights { Vec3::ZERO } else { key_light * gain },
             ramp_from_point: pattern_rows(&self.ramp, eye)[0],
             solid_from_point: pattern_rows(&self.solid, eye),
             ..self.block
         };
-        (binding::CLASSIC, Binding::Uniforms(block.words()))
-    }
-
-    /// The textures that `style` reads.
-    pub fn textures(&self, style: u32, environment: &Environment) -> [(usize, Binding); 4] {
         let map = |index: usize, bit: u32| {
             SampledTexture::bind(self.maps[index].as_ref().filter(|_| style & bit != 0))
         };
@@ -87,6 +75,7 @@ impl Classic {
         let reflection =
             (style & REFLECTION != 0).then(|| Binding::Texture(reflected.clone(), clamped()));
         [
+            (binding::CLASSIC, Binding::Uniforms(block.words())),
             (binding::LIGHT_MAP, map(0, LIGHT_MAP)),
             (binding::RAMP_MAP, map(1, RAMP)),
             (binding::SOLID_MAP, map(2, SOLID)),

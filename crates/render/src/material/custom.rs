@@ -1,7 +1,6 @@
 //! Custom shaders as a kind of material: their pipelines, and the material that twinframe.glsl
 //! gives them.
 
-use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
 use glam::Vec4;
@@ -13,7 +12,8 @@ use twinframe_scene::{AlphaMode, Material, Slot};
 use twinframe_shaders::{ShaderId, Stage, blocks};
 
 use super::pbr::{CORE_SLOTS, saturate, uv_transform};
-use super::texture::{Layout, LazyTexture, SampledTexture, TextureSource};
+use super::texture::{Layout, Maps, SampledTexture, TextureCache};
+use crate::bindings::block;
 
 /// At most one shader for each stage.
 #[derive(Clone, PartialEq)]
@@ -60,17 +60,13 @@ pub struct CustomMaterial {
 }
 
 impl CustomMaterial {
-    pub fn new(
-        material: &Material,
-        maps: &BTreeMap<Slot, SampledTexture>,
-        shaders: &CustomShaders,
-    ) -> Self {
+    pub fn new(material: &Material, maps: &Maps, shaders: &CustomShaders) -> Self {
         let (metallic, roughness) = match material.specular_glossiness {
             Some(old) => (0.0, 1.0 - old.glossiness),
             None => (material.metallic, material.roughness),
         };
         let columns = |slot| uv_transform(material, slot).to_cols_array_2d();
-        let block = blocks::CustomMaterial {
+        let block = block!(CustomMaterial {
             base_color: material.base_color,
             emissive: material.emissive,
             alpha_cutoff: match material.alpha_mode {
@@ -82,9 +78,8 @@ impl CustomMaterial {
             normal_scale: material.normal_scale,
             occlusion_strength: saturate(material.occlusion_strength),
             map_from_uv: CORE_SLOTS
-                .map(|slot| columns(slot).map(|[u, v]| Vec4::new(u, v, 0.0, 0.0))),
-            ..Default::default()
-        };
+                .map(|slot| columns(slot).map(|[u, v]| Vec4::new(u, v, 0.0, 0.0)))
+        });
         let read = shaders.fragment().map_or(&[][..], |it| &it.programs[0].1.interface().resources);
         let map = |slot: Slot| {
             let number = slots::FIRST_MAP + slot as usize;
@@ -115,10 +110,8 @@ fn neutral_map(slot: Slot) -> &'static SampledTexture {
         [[1.0; 4], [0.5, 0.5, 1.0, 1.0]].map(|texel| {
             let texels = Texels::Half(vec![texel.map(f16::from_f32)]);
             let bitmap = Bitmap { width: 1, height: 1, texels }.into();
-            let (encoding, layout) = (Encoding::Linear, Layout::Plain);
-            let source = TextureSource { bitmap, encoding, has_mips: false, layout };
             let sampler = Sampler { mip: None, ..Sampler::default() };
-            SampledTexture { texture: LazyTexture::new(source, "neutral map"), sampler }
+            TextureCache::default().get("neutral", bitmap, Encoding::Linear, Layout::Plain, sampler)
         })
     });
     &MAPS[usize::from(slot == Slot::Normal)]

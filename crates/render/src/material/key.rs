@@ -4,8 +4,7 @@ use glam::{Affine2, Vec3};
 use twinframe_image::Texels;
 use twinframe_scene::{AlphaMode, Geometry, Material, Pass, Slot, Topology};
 use twinframe_shaders::ShaderId;
-use twinframe_shaders::glsl::classic_frag;
-use twinframe_shaders::glsl::{features, style};
+use twinframe_shaders::glsl::{classic_frag, features, style};
 
 use super::classic::{self, flag};
 use super::custom::{self, CustomShaders};

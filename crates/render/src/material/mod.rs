@@ -13,14 +13,11 @@ mod pbr;
 mod texture;
 mod wireframe;
 
-use std::collections::BTreeMap;
-
-use glam::{DVec3, Vec3, Vec4};
+use glam::{Vec3, Vec4};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 use twinframe_base::Shared;
 use twinframe_gpu::frame::Binding;
-use twinframe_scene::environment::Environment;
 use twinframe_scene::{AlphaMode, Geometry, Material, Pass, Slot};
 use twinframe_shaders::glsl::features;
 use twinframe_shaders::glsl::layered_frag::binding;
@@ -31,11 +28,11 @@ use self::classic::Classic;
 use self::custom::CustomMaterial;
 pub use self::custom::CustomShaders;
 pub use self::key::{LightCounts, MaterialKey, Specialisation};
-pub use self::options::{MaterialOptions, Usage};
+pub use self::options::{BindContext, MaterialOptions, Usage};
 pub use self::overrides::{apply_overrides, repeated_map};
 pub use self::pbr::{CORE_SLOTS, LAYER_SLOTS};
-use self::texture::SampledTexture;
 pub use self::texture::TextureCache;
+use self::texture::{Maps, SampledTexture};
 use crate::bindings;
 
 const PASSES: [Pass; 5] = [Pass::Color, Pass::Albedo, Pass::Normal, Pass::Depth, Pass::Id];
@@ -60,7 +57,7 @@ pub struct RenderMaterial {
     pub holdout: Option<Shared<Self>>,
     /// For each of [`PASSES`].
     keys: [MaterialKey; PASSES.len()],
-    maps: BTreeMap<Slot, SampledTexture>,
+    maps: Maps,
     core: blocks::Material,
     layers: Option<Box<blocks::Layers>>,
     classic: Option<Box<Classic>>,
@@ -77,17 +74,6 @@ pub struct Techniques {
     pub patterns: bool,
     pub wireframe: bool,
     pub transmission: bool,
-}
-
-/// What a material's bindings take from the frame.
-#[derive(Clone, Copy)]
-pub struct BindContext<'a> {
-    /// The origin of the shaders' world space.
-    pub eye: DVec3,
-    /// The exposure, as a factor.
-    pub gain: f32,
-    pub has_lights: bool,
-    pub environment: &'a Environment,
 }
 
 impl RenderMaterial {
@@ -175,10 +161,7 @@ impl RenderMaterial {
         bindings::extend(&mut set, maps(binding::BASE_COLOR_MAP, &CORE_SLOTS));
         match (&self.classic, &self.layers) {
             (Some(classic), _) if key.fragment == ShaderId::ClassicFrag => {
-                let &BindContext { eye, gain, has_lights, environment } = context;
-                let key_light = (!has_lights).then_some(gain);
-                bindings::extend(&mut set, [classic.block(eye, environment, key_light)]);
-                bindings::extend(&mut set, classic.textures(key.specialisation.style, environment));
+                bindings::extend(&mut set, classic.bindings(key.specialisation.style, context));
             }
             (_, Some(layers)) => {
                 bindings::extend(&mut set, [(binding::LAYERS, Binding::Uniforms(layers.words()))]);

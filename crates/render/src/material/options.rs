@@ -1,5 +1,7 @@
 //! What a [`RenderMaterial`](super::RenderMaterial) depends on, beside its source.
 
+use glam::DVec3;
+use twinframe_scene::environment::Environment;
 use twinframe_scene::settings::style::Style;
 use twinframe_scene::{Background, Bounds, Settings};
 
@@ -34,6 +36,17 @@ pub enum Usage {
     Holdout,
     /// Points with estimated normals, which may point either way.
     PointCloud,
+}
+
+/// What a material's bindings take from the frame.
+#[derive(Clone, Copy)]
+pub struct BindContext<'a> {
+    /// The origin of the shaders' world space.
+    pub eye: DVec3,
+    /// The exposure, as a factor.
+    pub gain: f32,
+    pub has_lights: bool,
+    pub environment: &'a Environment,
 }
 
 impl MaterialOptions {

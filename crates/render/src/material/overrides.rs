@@ -3,7 +3,6 @@
 use std::borrow::Cow;
 
 use glam::{Affine2, DVec3, Vec2, Vec3};
-
 use twinframe_base::Shared;
 use twinframe_image::color::linear_from_srgb;
 use twinframe_image::{Bitmap, Sampler, Wrap};

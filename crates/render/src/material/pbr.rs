@@ -4,6 +4,8 @@ use glam::{Affine2, Vec2, Vec3, Vec4};
 use twinframe_scene::{Material, Slot};
 use twinframe_shaders::blocks;
 
+use crate::bindings::block;
+
 pub const CORE_SLOTS: [Slot; 5] =
     [Slot::BaseColor, Slot::MetallicRoughness, Slot::Normal, Slot::Occlusion, Slot::Emissive];
 
@@ -24,16 +26,15 @@ pub const LAYER_SLOTS: [Slot; 12] = [
 
 /// Without the exposure and the alpha cutoff, which depend on the frame and the pass.
 pub fn core_block(material: &Material) -> blocks::Material {
-    blocks::Material {
+    block!(Material {
         base_color: material.base_color.max(Vec4::ZERO),
         emissive: if material.unlit { Vec3::ZERO } else { material.emissive },
         metallic: saturate(material.metallic),
         roughness: saturate(material.roughness),
         normal_scale: material.normal_scale,
         occlusion_strength: saturate(material.occlusion_strength),
-        map_from_uv: uv_transforms(material, &CORE_SLOTS),
-        ..Default::default()
-    }
+        map_from_uv: uv_transforms(material, &CORE_SLOTS)
+    })
 }
 
 pub fn layers_block(material: &Material) -> blocks::Layers {
@@ -45,7 +46,7 @@ pub fn layers_block(material: &Material) -> blocks::Layers {
     };
     let (sine, cosine) = libm::sincosf(material.anisotropy_rotation);
     let distance = material.attenuation_distance.max(1e-30);
-    blocks::Layers {
+    block!(Layers {
         f0,
         specular: saturate(material.specular),
         sheen_color: material.sheen_color.clamp(Vec3::ZERO, Vec3::ONE),
@@ -65,9 +66,8 @@ pub fn layers_block(material: &Material) -> blocks::Layers {
         iridescence_thickness: material.iridescence_thickness.into(),
         iridescence: saturate(material.iridescence),
         iridescence_ior: material.iridescence_ior.max(1.0),
-        map_from_uv: uv_transforms(material, &LAYER_SLOTS),
-        ..Default::default()
-    }
+        map_from_uv: uv_transforms(material, &LAYER_SLOTS)
+    })
 }
 
 /// Two rows for each slot.

@@ -8,13 +8,15 @@ use twinframe_gpu::frame::Binding;
 use twinframe_image::{Bitmap, Encoding, Sampler, Texture, TextureShape, Wrap};
 use twinframe_scene::{Material, Slot};
 
+pub type Maps = BTreeMap<Slot, SampledTexture>;
+
 /// All that a texture is made from.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct TextureSource {
-    pub bitmap: Shared<Bitmap>,
-    pub encoding: Encoding,
-    pub has_mips: bool,
-    pub layout: Layout,
+struct TextureSource {
+    bitmap: Shared<Bitmap>,
+    encoding: Encoding,
+    has_mips: bool,
+    layout: Layout,
 }
 
 /// How a bitmap becomes a texture.
@@ -25,11 +27,8 @@ pub enum Layout {
     Row,
     /// It is this many slices of a 3D texture, one under another.
     Volume(u32),
-    /// It is a height map, which becomes a normal map. The height is the bits of an `f32`.
-    Bump {
-        height: u32,
-        wrap: [Wrap; 2],
-    },
+    /// It is a height map, which becomes a normal map. The height is in the bits of an `f32`.
+    Bump(u32, [Wrap; 2]),
 }
 
 pub struct LazyTexture {
@@ -50,16 +49,25 @@ pub struct SampledTexture {
 pub struct TextureCache(Cache<TextureSource, Shared<LazyTexture>>);
 
 impl TextureCache {
-    pub fn get(&mut self, source: TextureSource, sampler: Sampler, name: &str) -> SampledTexture {
+    pub fn get(
+        &mut self,
+        name: &str,
+        bitmap: Shared<Bitmap>,
+        encoding: Encoding,
+        layout: Layout,
+        sampler: Sampler,
+    ) -> SampledTexture {
+        let source = TextureSource { bitmap, encoding, has_mips: sampler.mip.is_some(), layout };
         let texture = self.0.get_or_make(source.clone(), || {
-            let texture = LazyTexture::new(source, name);
+            let texture =
+                Shared::new(LazyTexture { name: name.into(), source, made: OnceLock::new() });
             // The materials are charged for its memory.
             Cached::new(texture.clone(), 0).source(&texture).holding(&texture)
         });
         SampledTexture { texture: texture.clone(), sampler }
     }
 
-    pub fn maps_of(&mut self, material: &Material) -> BTreeMap<Slot, SampledTexture> {
+    pub fn maps_of(&mut self, material: &Material) -> Maps {
         use Slot::*;
         let maps = material.maps.iter().map(|(&slot, map)| {
             let encoding = match slot {
@@ -69,13 +77,11 @@ impl TextureCache {
             };
             let layout = match &material.technique.bump {
                 Some(bump) if slot == Normal => {
-                    Layout::Bump { height: bump.height.to_bits(), wrap: map.sampler.wrap }
+                    Layout::Bump(bump.height.to_bits(), map.sampler.wrap)
                 }
                 _ => Layout::Plain,
             };
-            let (bitmap, has_mips) = (map.bitmap.clone(), map.sampler.mip.is_some());
-            let source = TextureSource { bitmap, encoding, has_mips, layout };
-            (slot, self.get(source, map.sampler, &material.name))
+            (slot, self.get(&material.name, map.bitmap.clone(), encoding, layout, map.sampler))
         });
         maps.collect()
     }
@@ -86,10 +92,6 @@ impl TextureCache {
 }
 
 impl LazyTexture {
-    pub fn new(source: TextureSource, name: &str) -> Shared<Self> {
-        Self { name: name.to_owned(), source, made: OnceLock::new() }.into()
-    }
-
     pub fn is_made(&self) -> bool {
         self.made.get().is_some()
     }
@@ -108,7 +110,7 @@ impl LazyTexture {
                 shape = TextureShape::Volume(slices);
                 Bitmap { height: bitmap.height / slices, ..Bitmap::clone(&bitmap) }.into()
             }
-            Layout::Bump { height, wrap } => {
+            Layout::Bump(height, wrap) => {
                 bitmap.normals_from_heights(f32::from_bits(height), wrap).into()
             }
         };

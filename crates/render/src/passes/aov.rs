@@ -6,35 +6,28 @@ use twinframe_image::Region;
 use twinframe_scene::camera::View;
 use twinframe_scene::{Pass, Settings, Topology};
 use twinframe_shaders::ShaderId;
-use twinframe_shaders::glsl::copy_sample_frag;
-use twinframe_shaders::glsl::features;
 use twinframe_shaders::glsl::varyings::FIRST_LABEL;
+use twinframe_shaders::glsl::{copy_sample_frag, features};
 
 use super::draw_list::{DrawList, UNCHANGED};
 use super::fullscreen::Filter;
-use super::lighting::Lighting;
+use super::lighting::{Inputs, ViewSet};
 use super::plan;
 use super::tagging::TaggedScene;
 use super::viewport::Viewport;
-use crate::prepare::{Lights, RenderInstance, RenderMesh, RenderScene};
+use crate::prepare::{RenderInstance, RenderMesh, RenderScene};
 
-/// Data cannot be blended, so every material is solid here. Each draw gets `features` too.
+/// Data cannot be blended, so every material is solid here. Each gets `extra` features.
 pub fn draw(
     frame: &mut Frame,
-    viewport: &Viewport,
-    lights: Lights,
-    visible: &DrawList,
-    features: u32,
+    view: &Viewport,
+    list: &DrawList,
+    extra: u32,
     samples: u32,
 ) -> TargetId {
-    let view = Lighting::unshadowed(lights).bind(frame, viewport, None).with(features);
-    let draws = visible.solid(frame, view, UNCHANGED);
-    plan::geometry_pass(
-        frame,
-        viewport.target("data", Format::Rgba32Float, samples),
-        [0.0; 4],
-        draws,
-    )
+    let set = ViewSet::new(frame, view, Inputs::default()).with(extra);
+    let draws = list.solid(frame, set, UNCHANGED);
+    plan::geometry_pass(frame, view.target("data", Format::Rgba32Float, samples), [0.0; 4], draws)
 }
 
 /// Frames that tell which primitive of which instance is drawn where, for picking and for pixel
@@ -46,16 +39,13 @@ pub struct PrimitiveIds {
     numbered: RenderScene,
     drawn: RenderScene,
     viewport: Viewport,
-    lights: Lights,
 }
 
 impl PrimitiveIds {
     /// Takes what [`frame`](super::frame) was given for the picture.
     pub fn new(scene: &RenderScene, view: &View, settings: &Settings) -> Self {
-        let lights = Lights::new(scene, view.eye, settings);
-        let (drawn, viewport) = Viewport::fit(scene, view, &lights, settings);
-        let drawn = drawn.into_owned();
-        let mut numbered = RenderScene { pass: Pass::Id, ..drawn.clone() };
+        let (drawn, viewport) = Viewport::fit(scene, view, settings);
+        let mut numbered = RenderScene { pass: Pass::Id, ..RenderScene::clone(&drawn) };
         // Instances that shared a mesh still do, so the draws keep their order.
         let mut copies = FxHashMap::default();
         for (index, RenderInstance { node, mesh, .. }) in (0..).zip(&mut numbered.instances) {
@@ -67,7 +57,7 @@ impl PrimitiveIds {
                 *mesh = copy.clone();
             }
         }
-        Self { numbered, drawn, viewport, lights: lights.only(|_| false) }
+        Self { numbered, drawn: drawn.into_owned(), viewport: viewport.lit_by(|_| false) }
     }
 
     /// The scene as it is drawn, whose instances [`Self::decode`] counts.
@@ -77,12 +67,12 @@ impl PrimitiveIds {
 
     /// The ids at the pixels' centres, or at one of the four samples of MSAA.
     pub fn frame(&self, region: Region, sample: Option<u32>) -> Frame {
-        let Self { numbered, viewport, lights, .. } = self;
+        let Self { numbered, viewport, .. } = self;
         let mut frame = Frame { region: Some(region.ranges()), ..Frame::default() };
-        let scene = TaggedScene::untagged(numbered);
-        let visible = DrawList::new(&mut frame, &scene, viewport, lights, |_, _| true);
+        let scene = TaggedScene::untagged(numbered, viewport);
+        let visible = DrawList::new(&mut frame, &scene, viewport, |_, _| true);
         let (features, samples) = (features::WRITES_PRIMITIVE, sample.map_or(1, |_| 4));
-        let ids = draw(&mut frame, viewport, lights.clone(), &visible, features, samples);
+        let ids = draw(&mut frame, viewport, &visible, features, samples);
         if let Some(sample) = sample {
             Filter::new(ShaderId::CopySampleFrag)
                 .source(Binding::Input(ids))

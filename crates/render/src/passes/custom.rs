@@ -19,7 +19,7 @@ use twinframe_shaders::blocks;
 use twinframe_shaders::interface::Resource;
 
 use super::instances;
-use crate::bindings::clamped;
+use crate::bindings::{block, clamped};
 use crate::material::CustomShaders;
 use crate::prepare::{Lights, RenderInstance, RenderMesh, RenderScene, vertex_streams};
 use crate::space;
@@ -76,7 +76,7 @@ impl CustomFrame {
     /// `projection` is from a world whose origin is at the view's eye.
     fn frame_block(&self, view: &View, projection: Mat4) -> blocks::CustomFrame {
         let from_world = DMat4::from_translation(-view.eye);
-        blocks::CustomFrame {
+        block!(CustomFrame {
             time: self.time,
             picture_size: self.view.picture_size,
             eye: view.eye.as_vec3(),
@@ -85,9 +85,8 @@ impl CustomFrame {
             scene_min: self.bounds.min.as_vec3(),
             scene_max: self.bounds.max.as_vec3(),
             view_from_world: (DMat4::from_mat3(view.view_from_world) * from_world).as_mat4(),
-            clip_from_world: (projection.as_dmat4() * from_world).as_mat4(),
-            ..Default::default()
-        }
+            clip_from_world: (projection.as_dmat4() * from_world).as_mat4()
+        })
     }
 
     /// The camera's frame block and its inverse projection, for a world whose origin is at `eye`.

@@ -66,8 +66,7 @@ impl PipelineKey {
     /// None for a transmissive material, until there is an opaque scene for it to show.
     fn pipeline(&self, shaders: &CustomShaders, view: ViewSet) -> Option<Pipeline> {
         let (mut specialisation, blends) = (self.specialisation, self.has(features::BLEND));
-        specialisation.features |=
-            if self.tag.receives { view.receiver_features } else { view.features };
+        specialisation.features |= view.features(self.tag.receives);
         (view.has_opaque_scene || !self.has(features::TRANSMISSION)).then(|| Pipeline {
             constants: specialisation.constants(view.counts),
             front: self.front,
@@ -86,10 +85,9 @@ impl DrawList {
         frame: &mut Frame,
         scene: &TaggedScene,
         viewport: &Viewport,
-        lights: &Lights,
         wants: impl Fn(&RenderInstance, Tag) -> bool + Sync,
     ) -> Self {
-        let (pass, shaders) = (scene.scene.pass, scene.scene.shaders.clone());
+        let (pass, shaders) = (scene.pass, scene.shaders.clone());
         let items = cull(scene, viewport, wants);
         let bounds = items.iter().fold(Bounds::EMPTY, |all, item| all.union(item.instance.bounds));
         let (mut blended, mut solid): (Vec<_>, Vec<_>) =
@@ -112,7 +110,7 @@ impl DrawList {
             frame.instance_data.par_extend(rows);
         }
 
-        let material_sets = bind_materials(frame, &items, pass, lights);
+        let material_sets = bind_materials(frame, &items, pass, &viewport.lights);
         let mut record = |first: &Item, count: usize| {
             let RenderInstance { mesh, material, .. } = first.instance;
             let draw = Draw {
@@ -135,12 +133,13 @@ impl DrawList {
         let shows_inside = |item: &Item| item.key.has(features::DOUBLE_SIDED);
         let mut in_order = Vec::new();
         for run in blended.chunk_by(|a, b| a.batch_key() == b.batch_key() && !shows_inside(a)) {
-            let (draw, key) = (record(run[0], run.len()), run[0].key);
+            let (draw, mut key) = (record(run[0], run.len()), run[0].key);
             // Back faces before front faces puts the triangles of a convex shell in order.
-            let culls =
-                if shows_inside(run[0]) { &[Cull::Front, Cull::Back][..] } else { &[key.cull] };
-            in_order
-                .extend(culls.iter().map(|&cull| entry(draw.clone(), PipelineKey { cull, ..key })));
+            if shows_inside(run[0]) {
+                in_order.push(entry(draw.clone(), PipelineKey { cull: Cull::Front, ..key }));
+                key.cull = Cull::Back;
+            }
+            in_order.push(entry(draw, key));
         }
         Self { bounds, keys, shaders, solid, blended: in_order }
     }
@@ -155,24 +154,18 @@ impl DrawList {
 
     /// The opaque and alpha-tested draws. `adapt` changes a pipeline, or leaves its draws out.
     pub fn solid(&self, frame: &mut Frame, view: ViewSet, adapt: Adapter) -> Vec<Draw> {
-        self.complete(&self.solid, frame, view, adapt)
+        self.record(&self.solid, frame, view, adapt)
     }
 
     /// The same for those that blend.
     pub fn blended(&self, frame: &mut Frame, view: ViewSet, adapt: Adapter) -> Vec<Draw> {
-        self.complete(&self.blended, frame, view, adapt)
+        self.record(&self.blended, frame, view, adapt)
     }
 
-    fn complete(
-        &self,
-        entries: &[Entry],
-        frame: &mut Frame,
-        view: ViewSet,
-        adapt: Adapter,
-    ) -> Vec<Draw> {
+    fn record(&self, all: &[Entry], frame: &mut Frame, view: ViewSet, adapt: Adapter) -> Vec<Draw> {
         let mut pipelines = vec![None; self.keys.len()];
-        let mut draws = Vec::with_capacity(entries.len());
-        for Entry { draw, key: number } in entries {
+        let mut draws = Vec::with_capacity(all.len());
+        for Entry { draw, key: number } in all {
             let key = &self.keys[*number];
             let add = || Some(frame.add_pipeline(adapt(key, key.pipeline(&self.shaders, view)?)?));
             if let Some(pipeline) = *pipelines[*number].get_or_insert_with(add) {
@@ -208,13 +201,11 @@ fn cull<'a>(
         let RenderInstance { mesh, material, world_from_object, bounds, .. } = instance;
         let (half_size, tag) = ((bounds.max - bounds.min) / 2.0, scene.tag(number));
         let (geometry, centre) = (&mesh.geometry, bounds.min - view.eye + half_size);
-        if geometry.indices.is_empty()
-            || !viewport.may_see(centre, half_size)
-            || !wants(instance, tag)
-        {
+        let may_show = !geometry.indices.is_empty() && viewport.may_see(centre, half_size);
+        if !(may_show && wants(instance, tag)) {
             return None;
         }
-        let mut material = material.key(scene.scene.pass, geometry);
+        let mut material = material.key(scene.pass, geometry);
         material.specialisation.features |= of_view;
         let is_mirrored = (world_from_object.matrix3.determinant() < 0.0) != is_in_mirror;
         let is_one_sided = geometry.topology == Topology::Triangles
@@ -231,7 +222,7 @@ fn cull<'a>(
         let depth = -view.view_from_world.row(2).dot(centre);
         Some(Item { instance, key, is_custom: material.is_custom(), depth })
     };
-    let instances = scene.scene.instances.par_iter().enumerate();
+    let instances = scene.instances.par_iter().enumerate();
     instances.with_min_len(INSTANCES_PER_TASK).filter_map(item).collect()
 }
 
@@ -252,9 +243,8 @@ fn bind_materials<'a>(
     }
     material::load_textures(distinct.iter().copied());
     let context = lights.bind_context();
-    let bindings = distinct.par_iter().with_min_len(INSTANCES_PER_TASK);
-    let bindings: Vec<_> =
-        bindings.map(|(material, key)| material.bindings(key, &context)).collect();
+    let each = distinct.par_iter().with_min_len(INSTANCES_PER_TASK);
+    let bindings: Vec<_> = each.map(|(material, key)| material.bindings(key, &context)).collect();
     for ((material, _), bindings) in distinct.iter().zip(bindings) {
         frame.add_binding_set(&material.name, bindings);
     }

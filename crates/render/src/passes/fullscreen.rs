@@ -19,14 +19,9 @@ static TRIANGLE: LazyLock<Shared<Mesh>> = LazyLock::new(|| {
     Mesh { name, indices: vec![0, 1, 2].into(), streams: vec![Some(corners.into())] }.into()
 });
 
-pub fn draw(
-    frame: &mut Frame,
-    pipeline: Pipeline,
-    set: BindingSetId,
-    push_constants: Vec<u32>,
-) -> Draw {
+pub fn draw(frame: &mut Frame, pipeline: Pipeline, set: BindingSetId, push: Vec<u32>) -> Draw {
     let draw = instances::draw(frame.add_pipeline(pipeline), &TRIANGLE, 0, 1);
-    Draw { binding_sets: [Some(set), None], push_constants, ..draw }
+    Draw { binding_sets: [Some(set), None], push_constants: push, ..draw }
 }
 
 /// A pass that makes every pixel of a new target with one fragment shader.

@@ -34,12 +34,12 @@ pub fn placement(instance: &RenderInstance, eye: DVec3) -> [[f32; 4]; 3] {
 
 /// An instance as vertex.glsl takes it, and custom_vertex.glsl if it is drawn with that.
 pub fn rows_for(
-    instance: &RenderInstance,
+    of: &RenderInstance,
     eye: DVec3,
     is_custom: bool,
 ) -> impl Iterator<Item = [f32; 4]> {
-    let origin = instance.world_from_object.translation.as_vec3().extend(1.0);
-    rows(instance, eye).into_iter().chain(is_custom.then_some(origin.to_array()))
+    let origin = of.world_from_object.translation.as_vec3().extend(1.0);
+    rows(of, eye).into_iter().chain(is_custom.then_some(origin.to_array()))
 }
 
 pub fn rows(instance: &RenderInstance, eye: DVec3) -> [[f32; 4]; ROWS] {

@@ -1,6 +1,6 @@
 //! The binding set that lit draws share: the view, the lights, the IBL and the shadow maps.
 
-use glam::{DVec3, DVec4};
+use glam::DVec4;
 use twinframe_gpu::frame::{Binding, BindingSetId, Frame, TargetId};
 use twinframe_shaders::blocks;
 use twinframe_shaders::glsl::features;
@@ -9,17 +9,9 @@ use twinframe_shaders::glsl::layered_frag::binding;
 use super::viewport::Viewport;
 use crate::bindings::clamped;
 use crate::material::LightCounts;
-use crate::prepare::Lights;
 use crate::space;
 
-#[derive(Clone)]
-pub struct Lighting {
-    pub lights: Lights,
-    pub shadow_maps: Option<ShadowMaps>,
-}
-
 /// All that shadows.glsl needs to look shadows up.
-#[derive(Clone)]
 pub struct ShadowMaps {
     pub target: TargetId,
     /// Without the frames' planes, which depend on the eye.
@@ -30,75 +22,61 @@ pub struct ShadowMaps {
     pub all_receive: bool,
 }
 
-/// A bound [`Lighting`], and what the pipelines that draw with it must know of it.
+/// What lit draws sample of earlier passes.
+#[derive(Clone, Copy, Default)]
+pub struct Inputs<'a> {
+    pub shadow_maps: Option<&'a ShadowMaps>,
+    /// What transmissive materials show. Without it they are left out.
+    pub opaque_scene: Option<TargetId>,
+}
+
+/// The set, and what the pipelines that draw with it must know of it.
 #[derive(Clone, Copy)]
 pub struct ViewSet {
     pub id: BindingSetId,
     pub counts: LightCounts,
-    /// What it adds to the features of a tagged shadow receiver, and to those of anything else.
-    pub receiver_features: u32,
-    pub features: u32,
+    /// What it adds to the features of anything else, and to those of a tagged shadow receiver.
+    features: [u32; 2],
     pub has_opaque_scene: bool,
 }
 
-impl Lighting {
-    pub fn unshadowed(lights: Lights) -> Self {
-        Self { lights, shadow_maps: None }
-    }
-
-    /// `opaque_scene` is what transmissive materials show.
-    pub fn bind(
-        &self,
-        frame: &mut Frame,
-        viewport: &Viewport,
-        opaque_scene: Option<TargetId>,
-    ) -> ViewSet {
-        let maps = self.shadow_maps.as_ref();
-        let shadowed: Vec<_> = maps.iter().flat_map(|it| &it.frames).map(|it| it.0).collect();
+impl ViewSet {
+    pub fn new(frame: &mut Frame, viewport: &Viewport, inputs: Inputs) -> Self {
+        let (Inputs { shadow_maps: maps, opaque_scene }, lights) = (inputs, &viewport.lights);
+        let (mut shadows, mut shadowed) = (maps.map(|it| it.block).unwrap_or_default(), Vec::new());
+        for (entry, (light, planes)) in
+            shadows.frames.iter_mut().zip(maps.iter().flat_map(|it| &it.frames))
+        {
+            let from_eye = |plane| space::from_eye(plane, viewport.view.eye).as_vec4();
+            [entry.x, entry.y, entry.z] = planes.map(from_eye);
+            shadowed.push(*light);
+        }
         let opaque_height = opaque_scene.map_or(1, |target| frame.targets[target.0].height);
-        let shadows = maps.map_or_else(Default::default, |maps| maps.block_for(viewport.view.eye));
-        let environment = self.lights.environment.specular.clone();
+        let opaque = opaque_scene.map_or(Binding::Unused, |it| Binding::Target(it, clamped()));
+        let layers = maps.map_or(Binding::Unused, |maps| Binding::DepthLayers(maps.target));
+        let environment = lights.environment.specular.clone();
         let bindings = [
-            (binding::LIGHTING, Binding::Uniforms(self.lights.uniforms(opaque_height, &shadowed))),
+            (binding::LIGHTING, Binding::Uniforms(lights.uniforms(opaque_height, &shadowed))),
             (binding::ENVIRONMENT, Binding::Texture(environment, clamped())),
-            (
-                binding::OPAQUE_SCENE,
-                opaque_scene.map_or(Binding::Unused, |it| Binding::Target(it, clamped())),
-            ),
+            (binding::OPAQUE_SCENE, opaque),
             (binding::SHADOWS, Binding::Uniforms(shadows.words())),
-            (
-                binding::SHADOW_MAPS,
-                maps.map_or(Binding::Unused, |it| Binding::DepthLayers(it.target)),
-            ),
+            (binding::SHADOW_MAPS, layers),
         ];
-        let receiver_features = if shadowed.is_empty() { 0 } else { features::SHADOWED };
-        ViewSet {
+        let receives = [maps.is_some_and(|maps| maps.all_receive), maps.is_some()];
+        Self {
             id: viewport.bind(frame, "view", viewport.clip_from_world, bindings),
-            counts: self.lights.counts(),
-            receiver_features,
-            features: if maps.is_some_and(|it| it.all_receive) { receiver_features } else { 0 },
+            counts: lights.counts(),
+            features: receives.map(|receives| if receives { features::SHADOWED } else { 0 }),
             has_opaque_scene: opaque_scene.is_some(),
         }
     }
-}
 
-impl ShadowMaps {
-    fn block_for(&self, eye: DVec3) -> blocks::Shadows {
-        let mut block = self.block;
-        for (frame, (_, planes)) in block.frames.iter_mut().zip(&self.frames) {
-            [frame.x, frame.y, frame.z] = planes.map(|plane| space::from_eye(plane, eye).as_vec4());
-        }
-        block
+    pub fn features(&self, is_receiver: bool) -> u32 {
+        self.features[usize::from(is_receiver)]
     }
-}
 
-impl ViewSet {
     /// The same, with more features for every draw.
     pub fn with(self, more: u32) -> Self {
-        Self {
-            features: self.features | more,
-            receiver_features: self.receiver_features | more,
-            ..self
-        }
+        Self { features: self.features.map(|features| features | more), ..self }
     }
 }

@@ -2,22 +2,20 @@
 //! eye's mirror image, and blended over the mirror's own surface.
 
 use glam::{DMat3, DVec2, DVec3, DVec4, Mat4};
-use twinframe_gpu::frame::{
-    Blend, Compare, DepthState, Draw, Frame, Pipeline, StencilState, TargetId,
-};
+use twinframe_gpu::frame::{Blend, Compare, DepthState, Draw, Frame, Pipeline};
 use twinframe_scene::Bounds;
 use twinframe_scene::camera::View;
+use twinframe_shaders::ShaderId;
 use twinframe_shaders::glsl::features;
-use twinframe_shaders::{ShaderId, blocks};
 
 use super::backdrop::Backdrop;
 use super::draw_list::{DrawList, PipelineKey};
-use super::lighting::{Lighting, ViewSet};
+use super::lighting::{Inputs, ViewSet};
 use super::stencil::{self, NO_FURTHER};
 use super::tagging::{Mirror, TaggedScene};
 use super::viewport::Viewport;
 use super::{fullscreen, sky};
-use crate::prepare::Lights;
+use crate::bindings::block;
 use crate::space;
 
 const OVERWRITE: DepthState = DepthState { compare: Compare::Always, write: true };
@@ -31,24 +29,17 @@ pub struct MirrorView {
 }
 
 /// Finds what each mirror in view shows.
-pub fn find(
-    frame: &mut Frame,
-    scene: &TaggedScene,
-    viewport: &Viewport,
-    lights: &Lights,
-    visible: &DrawList,
-) -> Vec<MirrorView> {
-    let ground = scene.ground.filter(|ground| ground.reflectance > 0.0);
+pub fn find(frame: &mut Frame, scene: &TaggedScene, visible: &DrawList) -> Vec<MirrorView> {
+    let ground = scene.visible_ground.filter(|ground| ground.reflectance > 0.0);
     let ground = ground.map(|it| (None, Mirror { plane: it.plane(), reflectance: it.reflectance }));
     let others = (0..).map(Some).zip(scene.mirrors.iter().copied());
     let others = others.filter(|&(number, _)| visible.any(|key| key.tag.mirror == number));
     let reflect = |(number, Mirror { plane, reflectance }): (Option<u8>, _)| {
-        let bounds = &scene.scene.bounds;
+        let (bounds, viewport) = (&scene.bounds, scene.viewport);
         let mut viewport = viewport.seen_from(reflected(&viewport.view, plane, bounds));
         viewport.clip_from_world = oblique_projection(&viewport, plane, bounds)?;
         viewport.opacity = reflectance;
-        let lights = lights.clone().seen_from(viewport.view.eye);
-        let visible = DrawList::new(frame, scene, &viewport, &lights, |instance, tag| {
+        let visible = DrawList::new(frame, scene, &viewport, |instance, tag| {
             (number.is_none() || tag.mirror != number)
                 && space::span(plane, &instance.bounds).1 > scene.tolerance
         });
@@ -91,17 +82,9 @@ fn oblique_projection(viewport: &Viewport, plane: DVec4, scene: &Bounds) -> Opti
 
 impl MirrorView {
     /// The draws of the reflected scene, which blend in where the stencil is marked.
-    pub fn image(
-        &self,
-        frame: &mut Frame,
-        lighting: &Lighting,
-        backdrop: Backdrop,
-        opaque_scene: Option<TargetId>,
-    ) -> Vec<Draw> {
+    pub fn image(&self, frame: &mut Frame, inputs: Inputs, backdrop: Backdrop) -> Vec<Draw> {
         let Self { visible, viewport, .. } = self;
-        let mut lighting = lighting.clone();
-        lighting.lights = lighting.lights.seen_from(viewport.view.eye);
-        let view = lighting.bind(frame, viewport, opaque_scene).with(features::FADED);
+        let view = ViewSet::new(frame, viewport, inputs).with(features::FADED);
         let stencil = Some(stencil::WHERE_MARKED);
         let faded =
             |pipeline| Pipeline { depth: NO_FURTHER, stencil, blend: Blend::Over, ..pipeline };
@@ -116,10 +99,7 @@ impl MirrorView {
             _ if self.number.is_none() => {}
             None => draws.push(sky::draw(frame, viewport, view.id, faded)),
             Some(light) => {
-                let fill = blocks::Fill {
-                    color: light.extend(1.0) * viewport.opacity,
-                    ..Default::default()
-                };
+                let fill = block!(Fill { color: light.extend(1.0) * viewport.opacity });
                 let pipeline = faded(Pipeline::new(ShaderId::FullscreenVert, ShaderId::FillFrag));
                 draws.push(fullscreen::draw(frame, pipeline, view.id, fill.words()));
             }
@@ -128,43 +108,25 @@ impl MirrorView {
         draws
     }
 
-    /// Puts the image into the mirror. These draws follow the solid ones of `scene`, and leave its
-    /// depth as they found it.
-    pub fn composite(
-        &self,
-        frame: &mut Frame,
-        scene: &DrawList,
-        view: ViewSet,
-        image: Vec<Draw>,
-    ) -> Vec<Draw> {
-        let mut draws = vec![stencil::clear(frame, view.id)];
-        draws.extend(self.surface(frame, scene, view, NO_FURTHER, stencil::MARK));
-        draws.push(stencil::far_plane(frame, view.id, OVERWRITE, stencil::WHERE_MARKED));
-        draws.extend(image);
-        draws.extend(self.surface(frame, scene, view, OVERWRITE, stencil::WHERE_MARKED));
-        draws
-    }
-
-    /// Draws the mirror itself to depth and stencil. The ground is wherever nothing else is.
-    fn surface(
-        &self,
-        frame: &mut Frame,
-        scene: &DrawList,
-        view: ViewSet,
-        depth: DepthState,
-        stencil: StencilState,
-    ) -> Vec<Draw> {
-        if self.number.is_none() {
-            return vec![stencil::far_plane(frame, view.id, depth, stencil)];
-        }
-        let adapt = &|key: &PipelineKey, pipeline| {
-            (key.tag.mirror == self.number).then(|| Pipeline {
-                depth,
-                stencil: Some(stencil),
-                ..depth_only(key, pipeline)
-            })
+    /// The draws that go before the image, after the solid ones of `scene`, and those that go after
+    /// it. They mark the mirror and clear its depth, and then put that depth back.
+    pub fn masking(&self, frame: &mut Frame, scene: &DrawList, view: ViewSet) -> [Vec<Draw>; 2] {
+        let mut surface = |depth, stencil| {
+            // The ground is wherever nothing else is.
+            if self.number.is_none() {
+                return vec![stencil::far_plane(frame, view.id, depth, stencil)];
+            }
+            let adapt = &|key: &PipelineKey, lit| {
+                let pipeline = Pipeline { depth, stencil: Some(stencil), ..depth_only(key, lit) };
+                (key.tag.mirror == self.number).then_some(pipeline)
+            };
+            [scene.solid(frame, view, adapt), scene.blended(frame, view, adapt)].concat()
         };
-        [scene.solid(frame, view, adapt), scene.blended(frame, view, adapt)].concat()
+        let mut before = surface(NO_FURTHER, stencil::MARK);
+        let after = surface(OVERWRITE, stencil::WHERE_MARKED);
+        before.insert(0, stencil::clear(frame, view.id));
+        before.push(stencil::far_plane(frame, view.id, OVERWRITE, stencil::WHERE_MARKED));
+        [before, after]
     }
 }
 

@@ -3,16 +3,16 @@
 use std::ops::Range;
 
 use glam::{Vec2, Vec4};
-use twinframe_shaders::glsl::hdr_frag;
-use twinframe_shaders::{ShaderId, blocks};
-
-use super::{fullscreen, plan};
-use crate::bindings::clamped;
 use twinframe_base::Shared;
 use twinframe_gpu::frame::{
     Attachment, Binding, Blend, Draw, Format, Frame, Load, Mesh, Pass, Pipeline, Target, TargetId,
 };
 use twinframe_image::{Filter, Sampler, Texture};
+use twinframe_shaders::ShaderId;
+use twinframe_shaders::glsl::hdr_frag;
+
+use super::{fullscreen, instances, plan};
+use crate::bindings::{block, clamped};
 
 /// Triangles that share a texture and a clip rectangle.
 #[derive(Clone)]
@@ -84,14 +84,10 @@ fn draw(frame: &mut Frame, color: Attachment<[f32; 4]>, layers: &[Layer]) {
         draws.extend(run.iter().map(|layer| {
             let (clip, picture_size) = (layer.clip, Vec2::new(width as f32, height as f32));
             Draw {
-                pipeline,
                 binding_sets: [Some(set), None],
-                mesh: layer.mesh.clone(),
                 indices: layer.indices.clone(),
-                first_instance_row: 0,
-                instances: 1,
-                push_constants: blocks::Overlay { clip, picture_size, ..Default::default() }
-                    .words(),
+                push_constants: block!(Overlay { clip, picture_size }).words(),
+                ..instances::draw(pipeline, &layer.mesh, 0, 1)
             }
         }));
     }

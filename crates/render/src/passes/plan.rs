@@ -2,6 +2,8 @@
 
 use twinframe_gpu::frame::{Attachment, Draw, Format, Frame, Load, Pass, Target, TargetId};
 
+type Rgba = [f32; 4];
+
 /// A frame, and what it leaves out.
 #[derive(Default)]
 pub struct Plan {
@@ -20,28 +22,17 @@ impl Plan {
 }
 
 /// Adds a pass without depth, named after its new target.
-pub fn color_pass(
-    frame: &mut Frame,
-    target: Target,
-    load: Load<[f32; 4]>,
-    draws: Vec<Draw>,
-) -> TargetId {
-    let (name, target) = (target.name, frame.add_target(target));
+pub fn color_pass(frame: &mut Frame, to: Target, load: Load<Rgba>, draws: Vec<Draw>) -> TargetId {
+    let (name, target) = (to.name, frame.add_target(to));
     let color = Some(Attachment { target, load });
     frame.passes.push(Pass { name, color, depth_stencil: None, draws });
     target
 }
 
 /// Adds a pass with a depth buffer of its own, named after its new target.
-pub fn geometry_pass(
-    frame: &mut Frame,
-    target: Target,
-    clear: [f32; 4],
-    draws: Vec<Draw>,
-) -> TargetId {
-    let name = target.name;
-    let depth = Target { name: "depth", format: Format::DepthStencil, levels: 1, ..target };
-    let (color, depth) = (frame.add_target(target), frame.add_target(depth));
+pub fn geometry_pass(frame: &mut Frame, to: Target, clear: Rgba, draws: Vec<Draw>) -> TargetId {
+    let depth = Target { name: "depth", format: Format::DepthStencil, levels: 1, ..to };
+    let (name, color, depth) = (to.name, frame.add_target(to), frame.add_target(depth));
     frame.passes.push(Pass {
         name,
         color: Some(Attachment { target: color, load: Load::Clear(clear) }),

@@ -1,19 +1,22 @@
-//! Draws the scene as premultiplied linear light, over nothing or over the sky.
+//! Draws the scene as premultiplied linear light, and the opaque scene that glass shows.
 
-use twinframe_gpu::frame::{Draw, Format, Frame, TargetId};
+use glam::Vec3;
+use twinframe_gpu::frame::{Draw, Format, Frame, Target, TargetId};
+use twinframe_shaders::glsl::features;
 
 use super::backdrop::Backdrop;
 use super::draw_list::{DrawList, UNCHANGED};
-use super::lighting::Lighting;
+use super::lighting::{Inputs, ViewSet};
 use super::mirror::MirrorView;
 use super::shadows::Shadows;
 use super::viewport::Viewport;
 use super::{plan, sky};
 
+const MAX_OPAQUE_SIDE: u32 = 4096;
+
 /// All that a picture of the scene is made of.
 pub struct SceneDraws<'a> {
     pub viewport: &'a Viewport,
-    pub lighting: Lighting,
     pub backdrop: Backdrop,
     pub visible: DrawList,
     pub shadows: Shadows,
@@ -22,50 +25,59 @@ pub struct SceneDraws<'a> {
 
 /// What the scene is drawn over.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Behind {
+enum Behind {
     Nothing,
     Color,
     Sky,
 }
 
+/// Draws what transmissive materials show, with mip levels for the rough ones, if any is in view.
+pub fn draw_opaque(frame: &mut Frame, scene: &SceneDraws) -> Option<TargetId> {
+    let mut lists = scene.mirrors.iter().map(|mirror| &mirror.visible).chain([&scene.visible]);
+    lists.find(|list| list.any(|key| key.has(features::TRANSMISSION)))?;
+    let (clear, behind) =
+        scene.backdrop.radiance.map_or((Vec3::ZERO, Behind::Sky), |light| (light, Behind::Color));
+    // Each side is rounded up to a power of two, unless that would add more than three fifths.
+    let size = scene.viewport.size.map(|it| (it * 4 / 5).next_power_of_two().min(MAX_OPAQUE_SIDE));
+    let levels = size.max_element().ilog2() + 1;
+    let target = Target { levels, ..Target::new("opaque scene", size.into(), Format::Rgba16Float) };
+    let draws = record(frame, scene, behind, None);
+    Some(plan::geometry_pass(frame, target, clear.extend(1.0).into(), draws))
+}
+
 pub fn draw(
     frame: &mut Frame,
     scene: &SceneDraws,
-    opaque_scene: Option<TargetId>,
+    opaque: Option<TargetId>,
     samples: u32,
 ) -> TargetId {
     let behind = if scene.backdrop.is_sky { Behind::Sky } else { Behind::Nothing };
-    let draws = scene.record(frame, behind, opaque_scene);
+    let draws = record(frame, scene, behind, opaque);
     let target = scene.viewport.target("scene", Format::Rgba16Float, samples);
     plan::geometry_pass(frame, target, [0.0; 4], draws)
 }
 
-impl SceneDraws<'_> {
-    /// Every draw in order. Without an opaque scene, transmissive materials are left out.
-    pub fn record(
-        &self,
-        frame: &mut Frame,
-        behind: Behind,
-        opaque_scene: Option<TargetId>,
-    ) -> Vec<Draw> {
-        let Self { viewport, lighting, backdrop, visible, shadows, mirrors } = self;
-        let view = lighting.bind(frame, viewport, opaque_scene);
-        let with_lights = |frame: &mut Frame, keeps: &dyn Fn(usize) -> bool| {
-            Lighting::unshadowed(lighting.lights.only(keeps)).bind(frame, viewport, opaque_scene)
-        };
-        let mut draws = shadows.solid_draws(frame, visible, view, with_lights);
-        // Here the sky and the ground shade the fewest pixels.
-        if behind == Behind::Sky {
-            draws.push(sky::draw(frame, viewport, view.id, |pipeline| pipeline));
-        }
-        if let Some(ground) = &shadows.ground {
-            draws.extend(ground.draws(frame, view, behind == Behind::Nothing));
-        }
-        for mirror in mirrors {
-            let image = mirror.image(frame, lighting, *backdrop, opaque_scene);
-            draws.extend(mirror.composite(frame, visible, view, image));
-        }
-        draws.extend(visible.blended(frame, view, UNCHANGED));
-        draws
+fn record(
+    frame: &mut Frame,
+    scene: &SceneDraws,
+    over: Behind,
+    opaque: Option<TargetId>,
+) -> Vec<Draw> {
+    let SceneDraws { viewport, backdrop, visible, shadows, mirrors } = scene;
+    let inputs = Inputs { shadow_maps: shadows.maps.as_ref(), opaque_scene: opaque };
+    let view = ViewSet::new(frame, viewport, inputs);
+    let mut draws = shadows.solid_draws(frame, visible, view, viewport, inputs);
+    // Here the sky and the ground shade the fewest pixels.
+    if over == Behind::Sky {
+        draws.push(sky::draw(frame, viewport, view.id, |pipeline| pipeline));
     }
+    if let Some(ground) = &shadows.ground {
+        draws.extend(ground.draws(frame, view, over == Behind::Nothing));
+    }
+    for mirror in mirrors {
+        let [before, after] = mirror.masking(frame, visible, view);
+        draws.extend(before.into_iter().chain(mirror.image(frame, inputs, *backdrop)).chain(after));
+    }
+    draws.extend(visible.blended(frame, view, UNCHANGED));
+    draws
 }

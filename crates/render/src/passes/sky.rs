@@ -4,10 +4,11 @@ use std::f64::consts::FRAC_PI_4;
 
 use twinframe_gpu::frame::{BindingSetId, Draw, Frame, Pipeline};
 use twinframe_scene::Lens;
-use twinframe_shaders::{ShaderId, blocks};
+use twinframe_shaders::ShaderId;
 
 use super::viewport::Viewport;
 use super::{fullscreen, stencil};
+use crate::bindings::block;
 
 pub fn draw(
     frame: &mut Frame,
@@ -22,15 +23,12 @@ pub fn draw(
     }
     let [middle, right, bottom] =
         [[0.5, 0.5], [1.0, 0.5], [0.5, 1.0]].map(|at| view.ray(at.into(), viewport.aspect()).1);
-    let rays = blocks::SkyRays {
+    let rays = block!(SkyRays {
         right: (right - middle).as_vec3(),
         down: (bottom - middle).as_vec3(),
-        forward: middle.as_vec3(),
-        ..Default::default()
-    };
-    let pipeline = Pipeline {
-        depth: stencil::NO_FURTHER,
-        ..Pipeline::new(ShaderId::SkyVert, ShaderId::SkyFrag)
-    };
+        forward: middle.as_vec3()
+    });
+    let mut pipeline = Pipeline::new(ShaderId::SkyVert, ShaderId::SkyFrag);
+    pipeline.depth = stencil::NO_FURTHER;
     fullscreen::draw(frame, adapt(pipeline), view_set, rays.words())
 }

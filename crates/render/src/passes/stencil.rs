@@ -1,12 +1,12 @@
-//! The few ways in which the passes use depth and stencil. Each use of the stencil starts by clearing it.
+//! Depth and stencil states. Each use of the stencil starts by clearing it.
 
-use twinframe_shaders::ShaderId;
-
-use super::fullscreen;
 use twinframe_gpu::frame::{
     BindingSetId, Blend, Compare, DepthState, Draw, Frame, Pipeline, StencilFace, StencilOp,
     StencilState,
 };
+use twinframe_shaders::ShaderId;
+
+use super::fullscreen;
 
 /// Passes at the stored depth or nearer, and writes nothing.
 pub const NO_FURTHER: DepthState = DepthState { compare: Compare::GreaterOrEqual, write: false };

@@ -8,9 +8,9 @@ use twinframe_scene::camera::Camera;
 use twinframe_scene::settings::Sun;
 use twinframe_scene::settings::shadows::ShadowMethod;
 use twinframe_scene::{
-    AlphaMode, Geometry, Graph, Map, Material, Node, Part, Scene, Slot, Topology,
+    AlphaMode, Background, Geometry, Graph, Map, Material, Node, Part, Pass, Scene, Settings, Slot,
+    Topology,
 };
-use twinframe_scene::{Background, Pass, Settings};
 use twinframe_shaders::ShaderId;
 use twinframe_shaders::glsl::features;
 

@@ -1,4 +1,4 @@
-//! A view and the picture that it is drawn to.
+//! A view, the picture that it is drawn to, and the lights relative to its eye.
 //!
 //! The shaders' world space has its origin at the eye. Clip space is Vulkan's, with reversed depth.
 
@@ -14,6 +14,7 @@ use twinframe_shaders::blocks;
 use twinframe_shaders::glsl::triangle_vert;
 
 use super::custom::CustomFrame;
+use crate::bindings::block;
 use crate::prepare::{Lights, RenderInstance, RenderScene, StrokeWidths};
 use crate::{bindings, space};
 
@@ -29,10 +30,10 @@ pub struct Viewport {
     pub clip_from_world: Mat4,
     /// How strongly what is drawn shows: less than 1 only in a mirror.
     pub opacity: f32,
+    pub lights: Lights,
     /// The four sides and the near plane, relative to the eye. What is in view is in front of all.
     frustum: [DVec4; 5],
     widths: StrokeWidths,
-    gain: f32,
     custom: Option<Shared<CustomFrame>>,
 }
 
@@ -42,7 +43,6 @@ impl Viewport {
     pub fn fit<'a>(
         scene: &'a RenderScene,
         camera: &View,
-        lights: &Lights,
         settings: &Settings,
     ) -> (Cow<'a, RenderScene>, Self) {
         let unfitted = Self {
@@ -52,11 +52,11 @@ impl Viewport {
             opacity: 1.0,
             frustum: [DVec4::ZERO; 5],
             widths: StrokeWidths::new(settings),
-            gain: lights.gain,
+            lights: Lights::new(scene, camera.eye, settings),
             custom: None,
         };
         let mut viewport = unfitted.seen_from(*camera);
-        let block = viewport.block(Mat4::IDENTITY);
+        let (lights, block) = (&viewport.lights, viewport.block(Mat4::IDENTITY));
         let custom = CustomFrame::new(scene, lights, camera, viewport.clip_from_world, block);
         let scene = custom.as_ref().map_or(Cow::Borrowed(scene), |it| it.deform_scene(scene));
         viewport.custom = custom.map(Shared::new);
@@ -93,8 +93,14 @@ impl Viewport {
             view,
             clip_from_world: DMat4::from_cols(x, y, z, w).transpose().as_mat4(),
             frustum: [side + x, side - x, top + y, top - y, w - z],
+            lights: self.lights.clone().seen_from(view.eye),
             ..self.clone()
         }
+    }
+
+    /// The same, with only some of the lights, by index.
+    pub fn lit_by(&self, keeps: impl Fn(usize) -> bool) -> Self {
+        Self { lights: self.lights.only(keeps), ..self.clone() }
     }
 
     pub fn aspect(&self) -> f64 {
@@ -159,16 +165,15 @@ impl Viewport {
     }
 
     fn block(&self, clip_from_world: Mat4) -> blocks::View {
-        blocks::View {
+        block!(View {
             clip_from_world,
             backward: self.view.view_from_world.row(2).as_vec3(),
-            exposure: self.gain,
+            exposure: self.lights.gain,
             picture_size: self.size.as_vec2(),
             line_width: self.widths.line,
             point_size: self.widths.point,
             toward_eye: self.view.backward().as_vec3(),
-            opacity: self.opacity,
-            ..Default::default()
-        }
+            opacity: self.opacity
+        })
     }
 }

@@ -8,6 +8,7 @@ use twinframe_scene::{LightKind, Pass, PlacedLight, Settings};
 use twinframe_shaders::blocks;
 
 use super::scene::RenderScene;
+use crate::bindings::block;
 use crate::material::{BindContext, LightCounts};
 
 /// The lights in a world whose origin is at an eye.
@@ -64,15 +65,14 @@ impl Lights {
 
     /// The block of lights.glsl. `shadowed` lists the lights that have shadow maps, in their order.
     pub fn uniforms(&self, opaque_scene_height: u32, shadowed: &[usize]) -> Vec<u32> {
-        let mut block = blocks::Lighting {
+        let mut block = block!(Lighting {
             irradiance: blocks::padded(self.irradiance().map(|term| term * self.gain)),
             roughest_level: self.roughest_level(),
-            opaque_scene_height: opaque_scene_height as f32,
-            ..Default::default()
-        };
+            opaque_scene_height: opaque_scene_height as f32
+        });
         for (index, PlacedLight { light, position, direction }) in self.placed.iter().enumerate() {
             let (cone_scale, cone_offset) = cone(light.kind);
-            block.lights[index] = blocks::Light {
+            block.lights[index] = block!(Light {
                 position: position.as_vec3(),
                 fade: 1.0 / (light.range * light.range),
                 backward: -*direction,
@@ -83,9 +83,8 @@ impl Lights {
                 shadow_frame: shadowed
                     .iter()
                     .position(|&it| it == index)
-                    .map_or(-1, |it| it as i32),
-                ..Default::default()
-            };
+                    .map_or(-1, |it| it as i32)
+            });
         }
         block.words()
     }
@@ -93,16 +92,15 @@ impl Lights {
     /// The block `Lighting` of twinframe.glsl: in true world space, not exposed, and the same in
     /// every pass, since a vertex shader may read it.
     pub fn custom_uniforms(&self, scene: &RenderScene) -> Vec<u32> {
-        let mut block = blocks::CustomLighting {
+        let mut block = block!(CustomLighting {
             light_count: scene.lights.len() as i32,
             roughest_level: self.roughest_level(),
-            irradiance: blocks::padded(self.irradiance()),
-            ..Default::default()
-        };
+            irradiance: blocks::padded(self.irradiance())
+        });
         for (index, &PlacedLight { light, position, direction }) in scene.lights.iter().enumerate()
         {
             let (cone_scale, cone_offset) = cone(light.kind);
-            block.lights[index] = blocks::CustomLight {
+            block.lights[index] = block!(CustomLight {
                 position: position.as_vec3(),
                 range: if light.range.is_finite() { light.range } else { 0.0 },
                 direction,
@@ -110,9 +108,8 @@ impl Lights {
                 intensity: light.intensity,
                 cone_offset,
                 attenuation: light.attenuation,
-                is_directional: (light.kind == LightKind::Directional).into(),
-                ..Default::default()
-            };
+                is_directional: (light.kind == LightKind::Directional).into()
+            });
         }
         block.words()
     }

@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 use twinframe_base::{Cache, Cached, Identity, Shared};
 use twinframe_scene::settings::Sun;
 use twinframe_scene::technique::Displacement;
-use twinframe_scene::{Geometry, Instance, Material, Pass, Settings, Snapshot, Topology};
+use twinframe_scene::{Bounds, Geometry, Instance, Material, Pass, Settings, Snapshot, Topology};
 
 pub use self::lights::Lights;
 use self::mesh::Modifiers;
@@ -120,6 +120,7 @@ impl SceneCache {
         // Displacement may take a surface this far out of its bounds.
         let size = (snapshot.bounds.max - snapshot.bounds.min).max_element().max(0.0);
         let margin = materials.style.swell() * size;
+        let grown = |Bounds { min, max }| Bounds { min: min - margin, max: max + margin };
         // A custom shader may read the normals, and must get the same ones in every pass.
         let lights_clouds =
             !materials.is_traced && (options.pass == Pass::Color || !materials.shaders.is_empty());
@@ -143,7 +144,7 @@ impl SceneCache {
             let mut modifiers = Modifiers::default();
             if geometry.topology == Topology::Triangles {
                 modifiers = Modifiers::for_triangles(instance, needs, displacement.as_ref());
-                (bounds.min, bounds.max) = (bounds.min - margin, bounds.max + margin);
+                bounds = grown(bounds);
             } else if lights_clouds && mesh::is_bare_cloud(geometry) && needs.lights_points {
                 (prepared, modifiers) = (material(Usage::PointCloud).0, Modifiers::POINT_NORMALS);
                 scene.is_modified = true;
@@ -166,8 +167,7 @@ impl SceneCache {
                 bounds,
             });
         }
-        (scene.bounds.min, scene.bounds.max) =
-            (scene.bounds.min - margin, scene.bounds.max + margin);
+        scene.bounds = grown(scene.bounds);
         scene.set_ground(options.ground);
         scene.set_lights(snapshot, options.sun);
         // The edges of what a vertex shader deforms are not known until it has run.

@@ -5,14 +5,15 @@
 //! ones, which smooths away the creases of their enlargement.
 
 use glam::{UVec2, Vec2};
+use twinframe_gpu::frame::{Binding, Frame, TargetId};
+use twinframe_shaders::ShaderId;
 use twinframe_shaders::glsl::{bloom_extract_frag, blur_frag};
-use twinframe_shaders::{ShaderId, blocks};
 
 use super::downsample;
 use super::light::Light;
 use super::tone_map::Exposure;
+use crate::bindings::block;
 use crate::passes::fullscreen::{Filter, bilinear, target_size};
-use twinframe_gpu::frame::{Binding, Frame, TargetId};
 
 const GAUSSIANS: u32 = 5;
 /// The shorter side of the largest picture. A blur's deviation is 1.3 texels, so 1% of that side.
@@ -47,8 +48,7 @@ fn gaussians(frame: &mut Frame, source: TargetId, size: UVec2, count: u32) -> Ta
 
     let coarser_weight = 1.0 - 1.0 / count as f32;
     let mut blur = |source: TargetId, wider: Option<TargetId>, axis: Vec2| {
-        let block =
-            blocks::Blur { size: size.as_vec2(), axis, coarser_weight, ..Default::default() };
+        let block = block!(Blur { size: size.as_vec2(), axis, coarser_weight });
         Filter::new(ShaderId::BlurFrag)
             .source(bilinear(source))
             .bind(blur_frag::binding::COARSER, wider.map_or(Binding::Unused, bilinear))

@@ -1,10 +1,11 @@
 //! Downsamples a target with an exact box filter, which keeps its total.
 
 use glam::{UVec2, Vec2};
-use twinframe_shaders::{ShaderId, blocks};
-
-use crate::passes::fullscreen::{Filter, bilinear, target_size};
 use twinframe_gpu::frame::{Frame, TargetId};
+use twinframe_shaders::ShaderId;
+
+use crate::bindings::block;
+use crate::passes::fullscreen::{Filter, bilinear, target_size};
 
 /// One pass reaches 4 texels along each axis: a side of 4 that starts on a texel's edge, or a side
 /// of 3 that starts anywhere.
@@ -25,7 +26,7 @@ pub fn to(frame: &mut Frame, mut source: TargetId, size: UVec2, name: &'static s
         let size = target_size(frame, source).as_vec2();
         source = Filter::new(ShaderId::DownsampleFrag)
             .source(bilinear(source))
-            .push(blocks::Downsample { size, extent, footprint, ..Default::default() }.words())
+            .push(block!(Downsample { size, extent, footprint }).words())
             .draw(frame, name, smaller.ceil().as_uvec2());
         extent = smaller;
     }

@@ -2,19 +2,20 @@
 
 use glam::UVec2;
 use rayon::prelude::*;
-use twinframe_shaders::glsl::luminance::INFINITE_LIGHT;
-use twinframe_shaders::{ShaderId, blocks};
-
-use crate::passes::fullscreen::Filter;
 use twinframe_gpu::frame::{Binding, Format, Frame, Target, TargetId};
 use twinframe_image::Image;
+use twinframe_shaders::ShaderId;
+use twinframe_shaders::glsl::luminance::INFINITE_LIGHT;
+
+use crate::bindings::block;
+use crate::passes::fullscreen::Filter;
 
 pub fn draw(frame: &mut Frame, image: &Image, gain: f32) -> TargetId {
     let size = UVec2::new(image.width(), image.height());
     let pixels: Vec<_> = image.to_linear().par_iter().map(finite).collect();
     Filter::new(ShaderId::InputImageFrag)
         .source(Binding::Pixels(pixels.into(), size.x))
-        .push(blocks::InputImage { size: size.as_vec2(), gain, ..Default::default() }.words())
+        .push(block!(InputImage { size: size.as_vec2(), gain }).words())
         .draw_to(frame, Target::new("input image", size.into(), Format::Rgba32Float))
 }
 

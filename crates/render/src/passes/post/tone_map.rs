@@ -1,6 +1,6 @@
 //! The last pass: exposure, white balance, the tone map, the gamut, the backdrop and the encoding.
 
-use glam::{DMat3, DVec3, Vec2, Vec3};
+use glam::{DMat3, DVec3, Vec2};
 use twinframe_gpu::frame::{Binding, Format, Frame, Target, TargetId};
 use twinframe_image::color::{
     DisplaySpace, RgbSpace, Spectrum, luminance_weights, peak_light, rgb_matrix,
@@ -8,11 +8,13 @@ use twinframe_image::color::{
 };
 use twinframe_scene::settings::tone::{GamutMap, GlareSource, Tone, ToneMap};
 use twinframe_scene::{Background, Settings};
+use twinframe_shaders::ShaderId::{DisplayFrag, DisplayMsaaFrag, PostFrag};
+use twinframe_shaders::blocks;
 use twinframe_shaders::glsl::display_frag;
 use twinframe_shaders::glsl::post_frag::*;
-use twinframe_shaders::{ShaderId, blocks};
 
 use super::light::Light;
+use crate::bindings::block;
 use crate::passes::backdrop;
 use crate::passes::fullscreen::{Filter, bilinear};
 
@@ -30,7 +32,7 @@ pub struct Exposure {
 impl Exposure {
     pub fn new(mean: Option<TargetId>, gain: f32, bloom_source: GlareSource) -> Self {
         let threshold = f32::from(bloom_source == GlareSource::Highlights);
-        let block = blocks::Exposure { key: MIDDLE_GREY * gain, threshold, ..Default::default() };
+        let block = block!(Exposure { key: MIDDLE_GREY * gain, threshold });
         Self { mean, block }
     }
 
@@ -95,17 +97,15 @@ impl<'a> ToneMapping<'a> {
         let filter = match light.unread().zip(fused(&constants)) {
             Some((scene, constants)) => {
                 let is_multisampled = frame.targets[scene.0].samples > 1;
-                let block = blocks::Display { backdrop: self.backdrop(), ..Default::default() };
-                Filter::new(if is_multisampled {
-                    ShaderId::DisplayMsaaFrag
-                } else {
-                    ShaderId::DisplayFrag
-                })
-                .source(Binding::Input(scene))
-                .constants(constants.words())
-                .push(block.words())
+                let block = block!(Display { backdrop: backdrop::color(self.background) });
+                let filter =
+                    Filter::new(if is_multisampled { DisplayMsaaFrag } else { DisplayFrag });
+                filter
+                    .source(Binding::Input(scene))
+                    .constants(constants.words())
+                    .push(block.words())
             }
-            None => (exposure.bind(Filter::new(ShaderId::PostFrag)))
+            None => (exposure.bind(Filter::new(PostFrag)))
                 .source(Binding::Input(light.resolve(frame)))
                 .bind(binding::BLOOM, bloom.map_or(Binding::Unused, bilinear))
                 .bind(binding::POST, Binding::Uniforms(self.block().words()))
@@ -137,10 +137,10 @@ impl<'a> ToneMapping<'a> {
             SCRGB => DisplaySpace::HDR_WHITE / SCRGB_WHITE,
             _ => 1.0 / peak_light(tone.display),
         };
-        blocks::Post {
+        block!(Post {
             white_balance: columns(white_balance),
             display_from_scene: columns(display_from_scene),
-            backdrop: (display_from_scene * self.backdrop().as_dvec3()).as_vec3(),
+            backdrop: (display_from_scene * backdrop::color(self.background).as_dvec3()).as_vec3(),
             peak: peak as f32,
             luminance: luminance_weights(&self.gamut()).as_vec3(),
             white: white as f32,
@@ -148,13 +148,8 @@ impl<'a> ToneMapping<'a> {
             bloom_strength: tone.glare,
             sigmoid_scale: tone.sigmoid_a / MIDDLE_GREY,
             sigmoid_contrast: tone.sigmoid_b,
-            code_step: 1.0 / ((1 << tone.bit_depth) - 1) as f32,
-            ..Default::default()
-        }
-    }
-
-    fn backdrop(&self) -> Vec3 {
-        backdrop::color(self.background)
+            code_step: 1.0 / ((1 << tone.bit_depth) - 1) as f32
+        })
     }
 
     fn gamut(&self) -> RgbSpace {

@@ -1,12 +1,12 @@
 //! Where shadows can be seen, and how that splits by depth into cascades.
 
 use glam::{DVec3, DVec4};
+use twinframe_scene::{Bounds, Topology};
 
 use crate::passes::tagging::TaggedScene;
 use crate::passes::viewport::Viewport;
 use crate::prepare::RenderInstance;
 use crate::space::{self, Polytope};
-use twinframe_scene::{Bounds, Topology};
 
 /// A cascade is added when one would reach more than this many times as far as it starts.
 const DEPTH_RATIO: f64 = 4.0;
@@ -38,32 +38,20 @@ pub struct Cascade {
 
 impl<'a> Receivers<'a> {
     pub fn new(
-        scene: &TaggedScene,
-        viewport: &'a Viewport,
-        receivers: Bounds,
+        scene: &'a TaggedScene,
+        all: Bounds,
         ground: Option<Bounds>,
         max_cascades: u32,
     ) -> Self {
-        let view = &viewport.view;
-        let receivers = ground.map_or(receivers, |ground| receivers.union(ground));
-        let sides = viewport.sides();
-        let mut nearest = 0.0;
+        let (viewport, sides) = (scene.viewport, scene.viewport.sides());
+        let (view, mut nearest) = (&viewport.view, 0.0);
         if !viewport.is_orthographic() {
-            let furthest = space::span(space::depth_plane(view), &scene.scene.bounds).1;
-            nearest =
-                nearest_surface(&scene.scene.instances, view.eye, &sides, furthest / DEPTH_RATIO);
-            nearest =
-                ground.map_or(nearest, |ground| nearest.min(space::distance(&ground, view.eye)));
+            let furthest = space::span(space::depth_plane(view), &scene.bounds).1;
+            nearest = nearest_surface(&scene.instances, view.eye, &sides, furthest / DEPTH_RATIO);
+            nearest = ground.map_or(nearest, |it| nearest.min(space::distance(&it, view.eye)));
         }
-        let has_mirror = scene.has_mirror();
-        Self {
-            volume: Polytope::new(&receivers),
-            viewport,
-            max_cascades,
-            sides,
-            nearest,
-            has_mirror,
-        }
+        let volume = Polytope::new(&ground.map_or(all, |ground| all.union(ground)));
+        Self { volume, viewport, max_cascades, sides, nearest, has_mirror: scene.has_mirror() }
     }
 
     /// Covers what can be seen of a region, from far to near.
@@ -89,11 +77,8 @@ impl<'a> Receivers<'a> {
         for left in (0..count as u32).rev() {
             // The last takes all that is left, since `near` is only an estimate.
             let start = if left == 0 { 0.0 } else { end / ratio };
-            let cascade = seen.cut([depth - DVec4::W * start, DVec4::W * end - depth]);
-            cascades.push(Cascade {
-                corners: cascade.corners(),
-                pixel_size: pixel_size(end / ratio, end),
-            });
+            let corners = seen.cut([depth - DVec4::W * start, DVec4::W * end - depth]).corners();
+            cascades.push(Cascade { corners, pixel_size: pixel_size(end / ratio, end) });
             end = start;
         }
         cascades
@@ -101,9 +86,8 @@ impl<'a> Receivers<'a> {
 
     /// The depths between which a region has surfaces, both more than 0.
     fn depths(&self, corners: &[DVec3]) -> (f64, f64) {
-        let depths = corners
-            .iter()
-            .map(|&corner| space::height(space::depth_plane(&self.viewport.view), corner).abs());
+        let plane = space::depth_plane(&self.viewport.view);
+        let depths = corners.iter().map(|&corner| space::height(plane, corner).abs());
         let far = depths.clone().fold(1e-30, f64::max);
         (depths.fold(far, f64::min).max(self.nearest).clamp(1e-5 * far, far), far)
     }
@@ -115,21 +99,16 @@ fn nearest_surface(instances: &[RenderInstance], eye: DVec3, sides: &[DVec4], li
     let is_close = |bounds: &Bounds| {
         space::distance(bounds, eye) < limit && space::may_intersect(sides, bounds)
     };
-    let close: Vec<_> = (instances.iter())
-        .filter(|instance| {
-            instance.mesh.geometry.topology == Topology::Triangles && is_close(&instance.bounds)
-        })
-        .collect();
+    let surfaces = instances.iter().filter(|it| it.mesh.geometry.topology == Topology::Triangles);
+    let close: Vec<_> = surfaces.filter(|instance| is_close(&instance.bounds)).collect();
     let each = SAMPLED_TRIANGLES.div_ceil(close.len().max(1));
     let boxes = close.iter().flat_map(|RenderInstance { mesh, world_from_object, .. }| {
         let geometry = &mesh.geometry;
         let triangles = geometry.indices.as_chunks::<3>().0;
         triangles.iter().step_by(triangles.len().div_ceil(each).max(1)).map(|triangle| {
-            let corners =
-                triangle.iter().map(|&index| geometry.points()[index as usize].as_dvec3());
-            corners
-                .map(|corner| world_from_object.transform_point3(corner))
-                .fold(Bounds::EMPTY, Bounds::including)
+            let corners = triangle.iter().map(|&at| geometry.points()[at as usize].as_dvec3());
+            let corners = corners.map(|corner| world_from_object.transform_point3(corner));
+            corners.fold(Bounds::EMPTY, Bounds::including)
         })
     });
     boxes.filter(is_close).map(|bounds| space::distance(&bounds, eye)).fold(limit, f64::min)

@@ -4,17 +4,19 @@ use glam::{DVec3, DVec4, Mat4};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use twinframe_base::Shared;
-use twinframe_gpu::frame::{Binding, BindingSetId, Draw, Frame, Mesh, Pipeline};
+use twinframe_gpu::frame::{
+    Binding, BindingSetId, Compare, DepthState, Draw, Frame, Mesh, Pipeline,
+};
 use twinframe_scene::Topology;
+use twinframe_shaders::ShaderId;
 use twinframe_shaders::glsl::caster_frag;
-use twinframe_shaders::{ShaderId, blocks};
 
 use super::light::ShadowLight;
+use crate::bindings::block;
 use crate::material::{LightCounts, Specialisation, plain_caster_bindings};
-use crate::passes::instances;
 use crate::passes::tagging::{Tag, TaggedScene};
-use crate::passes::viewport::Viewport;
-use crate::prepare::{Lights, RenderInstance};
+use crate::passes::{instances, stencil};
+use crate::prepare::RenderInstance;
 use crate::space;
 
 pub struct Caster<'a> {
@@ -40,7 +42,7 @@ struct PipelineKey {
 
 pub struct Casters<'a> {
     pub scene: &'a TaggedScene<'a>,
-    pub viewport: &'a Viewport,
+    pub lights: Vec<ShadowLight>,
     /// In order of batch.
     pub all: Vec<Caster<'a>>,
     batches: Vec<Batch>,
@@ -56,28 +58,30 @@ pub struct CasterView {
     pub state: Pipeline,
 }
 
+impl CasterView {
+    /// Writes only the nearest depth. Clip space is the heights over four planes.
+    pub fn depth(rows: [DVec4; 4], clip: Option<DVec4>, eye: DVec3) -> Self {
+        let mut state = stencil::colorless(ShaderId::CasterVert, None);
+        state.depth = DepthState { compare: Compare::Greater, write: true };
+        Self { clip_from_world: space::matrix_from_eye(rows, eye), clip, state }
+    }
+}
+
 impl<'a> Casters<'a> {
-    pub fn new(
-        frame: &mut Frame,
-        scene: &'a TaggedScene,
-        viewport: &'a Viewport,
-        lights: &Lights,
-    ) -> Self {
-        let instances = &scene.scene.instances;
+    pub fn new(frame: &mut Frame, scene: &'a TaggedScene, lights: Vec<ShadowLight>) -> Self {
+        let instances = &scene.instances;
         let (mut all, mut batches) = (Vec::with_capacity(instances.len()), Vec::new());
         let mut numbers = FxHashMap::with_capacity_and_hasher(instances.len(), Default::default());
         for (index, instance) in instances.iter().enumerate() {
             let RenderInstance { mesh, material, role, .. } = instance;
             let geometry = &mesh.geometry;
             let has_area = geometry.topology == Topology::Triangles && !geometry.indices.is_empty();
-            let Some(caster) = material.caster.as_ref().filter(|_| role.casts_shadows && has_area)
-            else {
-                continue;
-            };
+            let casts = role.casts_shadows && has_area;
+            let Some(caster) = material.caster.as_ref().filter(|_| casts) else { continue };
             let key = (mesh, caster.matters_on(geometry).then_some(material));
             let batch = *numbers.entry(key).or_insert_with(|| {
                 let bound = caster.key(geometry).map(|(key, has_holes)| {
-                    let bindings = material.bindings(&key, &lights.bind_context());
+                    let bindings = material.bindings(&key, &scene.viewport.lights.bind_context());
                     let (specialisation, is_custom) = (key.specialisation, key.is_custom());
                     let key = PipelineKey { specialisation, is_custom, has_holes };
                     (frame.add_binding_set(&material.name, bindings), key)
@@ -89,12 +93,12 @@ impl<'a> Casters<'a> {
         }
         all.par_sort_by_key(|caster| caster.batch);
         let plain_material = frame.add_binding_set("plain caster", plain_caster_bindings());
-        Self { scene, viewport, all, batches, plain_material }
+        Self { scene, lights, all, batches, plain_material }
     }
 
     /// Those that can shadow anything from a light.
     pub fn of(&self, light: &ShadowLight) -> impl Iterator<Item = &Caster<'a>> {
-        let bottom = space::plane(DVec3::Y, self.scene.scene.bounds.min);
+        let bottom = space::plane(DVec3::Y, self.scene.bounds.min);
         self.all.iter().filter(move |Caster { instance, .. }| {
             let RenderInstance { bounds, material, .. } = instance;
             // Leaving a wide floor out lets the maps close in on what stands on it.
@@ -120,11 +124,11 @@ impl<'a> Casters<'a> {
 
     /// `chosen` must be in the order of [`Self::all`].
     pub fn draws(&self, frame: &mut Frame, chosen: &[&Caster], view: &CasterView) -> Vec<Draw> {
-        let eye = self.viewport.view.eye;
+        let eye = self.scene.viewport.view.eye;
         let plane = view.clip.map_or(DVec4::W, |clip| space::from_eye(clip, eye)).as_vec4();
-        let clip = Binding::Uniforms(blocks::ClipPlane { plane, ..Default::default() }.words());
+        let clip = Binding::Uniforms(block!(ClipPlane { plane }).words());
         let clip = [(caster_frag::binding::CLIP, clip)];
-        let view_set = self.viewport.bind(frame, "casters", view.clip_from_world, clip);
+        let view_set = self.scene.viewport.bind(frame, "casters", view.clip_from_world, clip);
 
         let needs_fragments = |caster: &&Caster| {
             let crosses =
@@ -135,21 +139,18 @@ impl<'a> Casters<'a> {
         let draw = |batch: &[&Caster]| {
             let Batch { ref mesh, mut material } = self.batches[batch[0].batch];
             if batch.iter().any(needs_fragments) {
-                material.get_or_insert((self.plain_material, PipelineKey::default())).1.has_holes =
-                    true;
+                let (_, key) = material.get_or_insert((self.plain_material, Default::default()));
+                key.has_holes = true;
             }
             let (set, key) = material.unzip();
             let add = || frame.add_pipeline(self.pipeline(&view.state, key));
             let pipeline = *pipelines.entry(key).or_insert_with(add);
             let draw = instances::draw(pipeline, mesh, frame.instance_data.len(), batch.len());
+            let rows = &mut frame.instance_data;
             for Caster { instance, .. } in batch {
                 match key {
-                    Some(key) => frame.instance_data.extend(instances::rows_for(
-                        instance,
-                        eye,
-                        key.is_custom,
-                    )),
-                    None => frame.instance_data.extend(instances::placement(instance, eye)),
+                    Some(key) => rows.extend(instances::rows_for(instance, eye, key.is_custom)),
+                    None => rows.extend(instances::placement(instance, eye)),
                 }
             }
             Draw { binding_sets: [Some(view_set), set], ..draw }
@@ -166,7 +167,7 @@ impl<'a> Casters<'a> {
         };
         let has_holes = key.is_some_and(|key| key.has_holes);
         let fragment = if has_holes { ShaderId::CasterFrag } else { ShaderId::DepthFrag };
-        let Pipeline { vertex, fragment, .. } = self.scene.scene.shaders.pipeline(vertex, fragment);
+        let Pipeline { vertex, fragment, .. } = self.scene.shaders.pipeline(vertex, fragment);
         let constants = key.map(|key| key.specialisation.constants(LightCounts::default()));
         Pipeline { vertex, fragment, constants: constants.unwrap_or_default(), ..state.clone() }
     }

@@ -5,13 +5,13 @@
 
 use glam::{DVec2, DVec3, DVec4};
 use rayon::prelude::*;
+use twinframe_scene::{Bounds, LightKind};
 
 use super::cascades::Receivers;
 use super::casters::Caster;
 use super::light::ShadowLight;
 use crate::passes::instances::INSTANCES_PER_TASK;
 use crate::space::{self, Polytope};
-use twinframe_scene::{Bounds, LightKind};
 
 /// A texel should be about this many pixels wide.
 const PIXELS_PER_TEXEL: f64 = 1.5;

@@ -9,19 +9,20 @@ use glam::{DVec3, DVec4, Vec3Swizzles};
 use twinframe_base::Shared;
 use twinframe_gpu::frame::{Binding, BindingSetId, Blend, Draw, Frame, Mesh, Pipeline};
 use twinframe_scene::Bounds;
+use twinframe_shaders::ShaderId;
 use twinframe_shaders::glsl::ground::OCCLUSION_REACH;
 use twinframe_shaders::glsl::ground_frag::binding;
-use twinframe_shaders::{ShaderId, blocks};
 
 use super::casters::Casters;
-use super::light::{ShadowLight, StencilShadow};
+use super::light::StencilShadow;
 use super::occlusion::{self, Footprint};
 use super::planar;
+use crate::bindings::block;
 use crate::material::Specialisation;
 use crate::passes::lighting::ViewSet;
 use crate::passes::plan::Plan;
+use crate::passes::viewport::Viewport;
 use crate::passes::{instances, stencil};
-use crate::prepare::Lights;
 use crate::{bindings, space};
 
 /// In radii of the footprint: where the ground ends, however low the light.
@@ -42,14 +43,8 @@ pub struct GroundShadows {
 
 impl GroundShadows {
     /// Adds the passes of its ambient occlusion. None if no ground is in view, or nothing casts.
-    pub fn new(
-        plan: &mut Plan,
-        casters: &Casters,
-        casting: &[ShadowLight],
-        lights: &Lights,
-        uses_stencil: bool,
-    ) -> Option<Self> {
-        let plane = casters.scene.ground?.plane();
+    pub fn new(plan: &mut Plan, casters: &Casters, uses_stencil: bool) -> Option<Self> {
+        let plane = casters.scene.visible_ground?.plane();
         let boxes = casters.all.iter().map(|caster| caster.instance.bounds);
         let Some(standing) = boxes.reduce(Bounds::union) else {
             plan.warn("nothing in the scene casts a shadow on the ground");
@@ -63,30 +58,27 @@ impl GroundShadows {
             return None;
         }
         let footprint = Footprint { centre, radius, height };
-        let bounds = shadowed_bounds(&footprint, &standing, casting, plane);
+        let bounds = shadowed(&footprint, &standing, casters, plane);
 
-        let (frame, view) = (&mut plan.frame, &casters.viewport.view);
-        let block = blocks::Ground {
+        let (frame, Viewport { view, lights, .. }) = (&mut plan.frame, casters.scene.viewport);
+        let block = block!(Ground {
             low_corner: (bounds.min - view.eye).xz().as_vec2(),
             high_corner: (bounds.max - view.eye).xz().as_vec2(),
             centre: (centre - view.eye).as_vec3(),
             radius: radius as f32,
             clip_z: planar::distant_z(view, plane) as f32,
-            ambient_light: lights.ambient * lights.gain,
-            ..Default::default()
-        };
+            ambient_light: lights.ambient * lights.gain
+        });
         let block = Binding::Uniforms(block.words());
-        let map = occlusion::draw(frame, casters, lights, &footprint, block.clone());
+        let map = occlusion::draw(frame, casters, &footprint, block.clone());
         let set = bindings::by_number([(binding::GROUND, block), (binding::OCCLUSION_MAP, map)]);
         let set = frame.add_binding_set("ground", set);
-        let stencilled =
-            planar::mark(frame, casters, if uses_stencil { casting } else { &[] }, plane);
+        let stencilled = if uses_stencil { planar::mark(frame, casters, plane) } else { vec![] };
         Some(Self { bounds, set, stencilled })
     }
 
     pub fn draws(&self, frame: &mut Frame, view: ViewSet, is_over_nothing: bool) -> Vec<Draw> {
-        let specialisation =
-            Specialisation { features: view.receiver_features, ..Default::default() };
+        let specialisation = Specialisation { features: view.features(true), ..Default::default() };
         let darken = |frame: &mut Frame, light: Option<usize>| {
             let pipeline = frame.add_pipeline(Pipeline {
                 constants: specialisation.constants(view.counts),
@@ -99,8 +91,7 @@ impl GroundShadows {
             let stencilled_light = light.map_or(-1, |light| light as i32);
             Draw {
                 binding_sets: [Some(view.id), Some(self.set)],
-                push_constants: blocks::GroundShadow { stencilled_light, ..Default::default() }
-                    .words(),
+                push_constants: block!(GroundShadow { stencilled_light }).words(),
                 ..instances::draw(pipeline, &SQUARE, 0, 1)
             }
         };
@@ -115,18 +106,13 @@ impl GroundShadows {
 }
 
 /// The part of the ground that loses any light to what is in a box.
-fn shadowed_bounds(
-    footprint: &Footprint,
-    standing: &Bounds,
-    lights: &[ShadowLight],
-    plane: DVec4,
-) -> Bounds {
+fn shadowed(footprint: &Footprint, standing: &Bounds, all: &Casters, plane: DVec4) -> Bounds {
     let &Footprint { centre, radius, .. } = footprint;
     let [mut bounds, limit] = [OCCLUSION_REACH.into(), LONGEST_SHADOW].map(|radii: f64| {
         let reach = DVec3::new(1.0, 0.0, 1.0) * radius * radii;
         Bounds { min: centre - reach, max: centre + reach }
     });
-    for light in lights.iter().filter(|light| light.is_over(plane)) {
+    for light in all.lights.iter().filter(|light| light.is_over(plane)) {
         for corner in space::corners(*standing) {
             let shadow = planar::projection(plane, light.source) * corner.extend(1.0);
             if shadow.w <= 0.0 {

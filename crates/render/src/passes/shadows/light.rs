@@ -2,12 +2,12 @@
 
 use glam::{DVec3, DVec4};
 use twinframe_gpu::frame::Draw;
+use twinframe_scene::{Bounds, LightKind, PlacedLight};
 use twinframe_shaders::glsl::shadows::MAX_SHADOW_FRAMES;
 
 use crate::passes::plan::Plan;
-use crate::prepare::Lights;
+use crate::passes::viewport::Viewport;
 use crate::space;
-use twinframe_scene::{Bounds, LightKind, PlacedLight};
 
 const MAX_LIGHTS: usize = MAX_SHADOW_FRAMES as usize;
 
@@ -32,8 +32,8 @@ pub struct ShadowLight {
 
 impl ShadowLight {
     /// Directional lights come first, and then the brightest.
-    pub fn choose(plan: &mut Plan, lights: &Lights, eye: DVec3) -> Vec<Self> {
-        let lights = lights.placed().iter().enumerate();
+    pub fn choose(plan: &mut Plan, viewport: &Viewport) -> Vec<Self> {
+        let lights = viewport.lights.placed().iter().enumerate();
         let mut casting: Vec<_> = lights.filter(|(_, placed)| placed.light.casts_shadows).collect();
         casting.sort_by(|(_, a), (_, b)| {
             let is_local = |placed: &PlacedLight| placed.light.kind != LightKind::Directional;
@@ -44,15 +44,14 @@ impl ShadowLight {
             let all = casting.len();
             plan.warn(format!("only the {MAX_LIGHTS} brightest of {all} lights cast shadows"));
         }
-        let describe =
-            |(index, &PlacedLight { light, position, direction }): (usize, &PlacedLight)| {
-                let direction = direction.as_dvec3().normalize_or(DVec3::NEG_Y);
-                let (source, range) = match light.kind {
-                    LightKind::Directional => ((-direction).extend(0.0), f64::INFINITY),
-                    _ => ((position + eye).extend(1.0), light.range.into()),
-                };
-                Self { index, kind: light.kind, source, direction, range }
+        let describe = |(index, &PlacedLight { light, position, direction })| {
+            let direction = direction.as_dvec3().normalize_or(DVec3::NEG_Y);
+            let (source, range) = match light.kind {
+                LightKind::Directional => ((-direction).extend(0.0), f64::INFINITY),
+                _ => ((position + viewport.view.eye).extend(1.0), light.range.into()),
             };
+            Self { index, kind: light.kind, source, direction, range }
+        };
         casting.into_iter().take(MAX_LIGHTS).map(describe).collect()
     }
 

@@ -1,20 +1,19 @@
 //! Shadow maps, after Williams: the casters' depth as each light sees it, filtered by PCF.
 
-use glam::{DVec2, DVec3, DVec4, UVec2};
+use glam::{DVec2, DVec4, UVec2};
 use rayon::prelude::*;
-use twinframe_gpu::frame::{Attachment, Compare, DepthState, Format, Load, Pass, Target};
+use twinframe_gpu::frame::{Attachment, Format, Load, Pass, Target};
 use twinframe_scene::Bounds;
 use twinframe_scene::settings::shadows::{ShadowMethod, ShadowSettings};
-use twinframe_shaders::{ShaderId, blocks};
 
 use super::cascades::Receivers;
 use super::casters::{Caster, CasterView, Casters};
 use super::frustum::{self, Frustum, LightSpace, Rectangle};
 use super::light::ShadowLight;
+use crate::bindings::block;
 use crate::passes::instances::INSTANCES_PER_TASK;
 use crate::passes::lighting::ShadowMaps;
 use crate::passes::plan::Plan;
-use crate::passes::stencil;
 use crate::space;
 
 /// Unless a size is asked for, all layers together have at most this many texels for each pixel,
@@ -35,12 +34,21 @@ pub struct MapCasters<'a> {
     pub clip: Option<DVec4>,
 }
 
-/// Adds a pass for each layer. `receivers` and `ground` bound where the shadows can be seen.
+/// What the maps of each light hold, and the bounds of what they fall on.
+pub type Contents<'a> = (Vec<MapCasters<'a>>, Bounds);
+
+/// Everything casts, and all that is `seen` receives. A mirror shows what is out of view too.
+pub fn contents<'a>(all: &'a Casters, seen: Bounds) -> Contents<'a> {
+    let of_light = |light| MapCasters { light, casters: all.of(light).collect(), clip: None };
+    let receivers = if all.scene.has_mirror() { all.scene.bounds } else { seen };
+    (all.lights.iter().map(of_light).collect(), receivers)
+}
+
+/// Adds a pass for each layer. `ground` bounds the part of the ground that can be in shadow.
 pub fn draw(
     plan: &mut Plan,
     casters: &Casters,
-    mut lights: Vec<MapCasters>,
-    receivers: Bounds,
+    (mut lights, receivers): Contents,
     ground: Option<Bounds>,
     settings: &ShadowSettings,
 ) -> Option<ShadowMaps> {
@@ -48,16 +56,13 @@ pub fn draw(
     if lights.is_empty() || (receivers == Bounds::EMPTY && ground.is_none()) {
         return None;
     }
-    let viewport = casters.viewport;
-    let receivers = Receivers::new(casters.scene, viewport, receivers, ground, settings.cascades);
+    let viewport = casters.scene.viewport;
+    let receivers = Receivers::new(casters.scene, receivers, ground, settings.cascades);
     let fit = |MapCasters { light, casters, .. }: &MapCasters| {
         let bounds = casters.iter().map(|it| it.instance.bounds).fold(Bounds::EMPTY, Bounds::union);
         let space = LightSpace::new(light, &bounds);
-        (
-            space,
-            depth_terms(light, &space, &bounds),
-            frustum::fit(light, &space, casters, &receivers),
-        )
+        let frusta = frustum::fit(light, &space, casters, &receivers);
+        (space, depth_terms(light, &space, &bounds), frusta)
     };
     let fitted: Vec<_> = lights.iter().map(fit).collect();
     let frusta: Vec<_> = fitted.iter().flat_map(|(.., frusta)| frusta).collect();
@@ -70,14 +75,13 @@ pub fn draw(
 
     // A projective texture is looked up at the greatest distance, so that all in it is shadow.
     let has_depth = settings.method != ShadowMethod::Projective;
-    let mut block = blocks::Shadows {
+    let mut block = block!(Shadows {
         texel: 1.0 / side as f32,
         filter_radius: settings.filter as i32 / 2,
         slope_bias: settings.slope_bias * f32::from(has_depth),
-        normal_bias: settings.normal_bias * f32::from(has_depth),
-        ..Default::default()
-    };
-    let (mut frames, mut layers) = (Vec::new(), 0);
+        normal_bias: settings.normal_bias * f32::from(has_depth)
+    });
+    let (mut frames, mut layers, eye) = (Vec::new(), 0, viewport.view.eye);
     for (light, (space, depth, frusta)) in lights.iter().zip(fitted) {
         let first_layer = layers;
         for mut frustum in frusta {
@@ -86,17 +90,16 @@ pub fn draw(
             let (face, rectangle) = (space.face(frustum.face), frustum.rectangle);
             let shown = light.casters.par_iter().with_min_len(INSTANCES_PER_TASK).copied();
             let shown: Vec<_> = shown.filter(|caster| frustum.may_show(&face, caster)).collect();
-            let view = caster_view(&face, rectangle, depth, light.clip, viewport.view.eye);
+            let view = CasterView::depth(projection(&face, rectangle, depth), light.clip, eye);
             let draws = casters.draws(frame, &shown, &view);
             let depth_stencil = Some(Attachment { target, load: Load::Clear((0.0, 0)) });
             frame.passes.push(Pass { name: "shadow map", color: None, depth_stencil, draws });
-            block.layers[layers] = blocks::ShadowLayer {
+            block.layers[layers] = block!(ShadowLayer {
                 scale: rectangle.size().recip().as_vec2(),
                 offset: (-rectangle.min / rectangle.size()).as_vec2(),
                 texel: rectangle.size().as_vec2() / side as f32,
-                face: frustum.face as f32,
-                ..Default::default()
-            };
+                face: frustum.face as f32
+            });
             layers += 1;
         }
         if layers > first_layer {
@@ -125,20 +128,12 @@ fn depth_terms(light: &ShadowLight, frame: &LightSpace, casters: &Bounds) -> DVe
     }
 }
 
-fn caster_view(
-    face: &LightSpace,
-    shown: Rectangle,
-    depth: DVec2,
-    clip: Option<DVec4>,
-    eye: DVec3,
-) -> CasterView {
+/// The rows of the matrix that draws a rectangle of a face.
+fn projection(face: &LightSpace, shown: Rectangle, depth: DVec2) -> [DVec4; 4] {
     let ([x, y, z], w) = (face.rows, face.w());
     let (middle, half_size) = (shown.min.midpoint(shown.max), shown.size() / 2.0);
     let z = if face.is_perspective { DVec4::W * depth.x } else { z * depth.x + DVec4::W * depth.y };
-    let rows = [(x - w * middle.x) / half_size.x, (y - w * middle.y) / half_size.y, z, w];
-    let mut state = stencil::colorless(ShaderId::CasterVert, None);
-    state.depth = DepthState { compare: Compare::Greater, write: true };
-    CasterView { clip_from_world: space::matrix_from_eye(rows, eye), clip, state }
+    [(x - w * middle.x) / half_size.x, (y - w * middle.y) / half_size.y, z, w]
 }
 
 fn choose_side(plan: &mut Plan, frusta: &[&Frustum], picture: UVec2, asked: Option<u32>) -> u32 {
@@ -147,9 +142,8 @@ fn choose_side(plan: &mut Plan, frusta: &[&Frustum], picture: UVec2, asked: Opti
     let most = side_for(MAX_TEXELS) as u32;
     if let Some(side) = asked {
         if side > most {
-            plan.warn(format!(
-                "{layers} shadow maps fit in memory at {most} texels a side, not {side}"
-            ));
+            let fit = format!("{layers} shadow maps fit in memory");
+            plan.warn(format!("{fit} at {most} texels a side, not {side}"));
         }
         return side.min(most);
     }

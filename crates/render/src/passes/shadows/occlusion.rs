@@ -2,15 +2,14 @@
 //! occlusion.frag works it out from height maps of the scene's lowest and highest surfaces.
 
 use glam::{DVec3, DVec4};
-use twinframe_gpu::frame::{Binding, Compare, DepthState, Format, Frame, Load, Pipeline, Target};
+use twinframe_gpu::frame::{Binding, Blend, Format, Frame, Load, Pipeline, Target};
+use twinframe_shaders::ShaderId;
 use twinframe_shaders::glsl::occlusion_frag::{Constants, binding};
-use twinframe_shaders::{ShaderId, blocks};
 
 use super::casters::{CasterView, Casters};
-use crate::bindings::{self, clamped};
-use crate::passes::lighting::Lighting;
+use crate::bindings::{self, block, clamped};
+use crate::passes::lighting::{Inputs, ViewSet};
 use crate::passes::{fullscreen, plan};
-use crate::prepare::Lights;
 use crate::space;
 
 /// The occlusion is smooth, so its map has a texel for this many pixels of the picture's side.
@@ -28,11 +27,10 @@ pub struct Footprint {
 pub fn draw(
     frame: &mut Frame,
     casters: &Casters,
-    lights: &Lights,
     footprint: &Footprint,
     ground: Binding,
 ) -> Binding {
-    let (viewport, all) = (casters.viewport, Vec::from_iter(&casters.all));
+    let (viewport, all) = (casters.scene.viewport, Vec::from_iter(&casters.all));
     let side = (viewport.size.max_element() / PIXELS_PER_TEXEL).clamp(64, 128);
     let heights_side = 2 * side.next_power_of_two();
     let [underside, top] = [("underside", -1.0), ("top", 1.0)].map(|(name, nearer)| {
@@ -42,13 +40,12 @@ pub fn draw(
         Binding::Target(plan::geometry_pass(frame, target, [0.0; 4], draws), clamped())
     });
 
-    let view = Lighting::unshadowed(lights.clone()).bind(frame, viewport, None);
+    let view = ViewSet::new(frame, viewport, Inputs::default());
     let pipeline = Pipeline {
         constants: Constants::default().words(),
         ..Pipeline::new(ShaderId::OcclusionVert, ShaderId::OcclusionFrag)
     };
-    let maps =
-        blocks::HeightMaps { texels_per_radius: heights_side as f32 / 2.0, ..Default::default() };
+    let maps = block!(HeightMaps { texels_per_radius: heights_side as f32 / 2.0 });
     let mut draw = fullscreen::draw(frame, pipeline, view.id, maps.words());
     let set = [(binding::GROUND, ground), (binding::UNDERSIDE, underside), (binding::TOP, top)];
     draw.binding_sets[1] = Some(frame.add_binding_set("heights", bindings::by_number(set)));
@@ -57,22 +54,12 @@ pub fn draw(
 }
 
 /// Draws heights in radii. The highest wins if `nearer` is 1, and the lowest if it is -1.
-fn top_view(
-    &Footprint { centre, radius, height }: &Footprint,
-    nearer: f64,
-    eye: DVec3,
-) -> CasterView {
+fn top_view(footprint: &Footprint, nearer: f64, eye: DVec3) -> CasterView {
+    let &Footprint { centre, radius, height } = footprint;
     let [x, y, z] = DVec3::AXES.map(|axis| space::plane(axis / radius, centre));
     let depth = DVec4::W * 0.5 + y * (nearer * 0.4 / (height / radius).max(1.0));
-    let state = Pipeline {
-        depth: DepthState { compare: Compare::Greater, write: true },
-        ..Pipeline::new(ShaderId::TriangleVert, ShaderId::CasterFrag)
-    };
     // Rounding must not cut away a face that lies on the ground.
-    let clip = Some(y + DVec4::W * 1e-4);
-    CasterView {
-        clip_from_world: space::matrix_from_eye([x, z, depth, DVec4::W], eye),
-        clip,
-        state,
-    }
+    let mut view = CasterView::depth([x, z, depth, DVec4::W], Some(y + DVec4::W * 1e-4), eye);
+    (view.state.fragment, view.state.blend) = (ShaderId::CasterFrag.into(), Blend::Replace);
+    view
 }

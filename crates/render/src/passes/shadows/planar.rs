@@ -14,18 +14,12 @@ use crate::passes::stencil;
 use crate::space;
 
 /// The draws test no depth: they mark every pixel at which the plane would be in shadow.
-pub fn mark(
-    frame: &mut Frame,
-    casters: &Casters,
-    lights: &[ShadowLight],
-    plane: DVec4,
-) -> Vec<StencilShadow> {
-    let viewport = casters.viewport;
+pub fn mark(frame: &mut Frame, casters: &Casters, plane: DVec4) -> Vec<StencilShadow> {
+    let viewport = casters.scene.viewport;
     let (sides, eye) = (viewport.sides(), viewport.view.eye);
     let mark = |light: &ShadowLight| {
-        let shown =
-            casters.over(plane, light).filter(|it| light.may_shade(&sides, &it.instance.bounds));
-        let shown: Vec<_> = shown.collect();
+        let mut shown: Vec<_> = casters.over(plane, light).collect();
+        shown.retain(|caster| light.may_shade(&sides, &caster.instance.bounds));
         let flat_from_world = projection(space::from_eye(plane, eye), light.source_from(eye));
         let mut rows = (viewport.clip_from_world.as_dmat4() * flat_from_world).transpose();
         // What is higher than a point light comes out with a negative w, and this has it clipped.
@@ -33,12 +27,10 @@ pub fn mark(
         let state = stencil::colorless(ShaderId::CasterVert, Some(stencil::MARK));
         let view =
             CasterView { clip_from_world: rows.transpose().as_mat4(), clip: Some(plane), state };
-        (!shown.is_empty()).then(|| StencilShadow {
-            light: light.index,
-            draws: casters.draws(frame, &shown, &view),
-        })
+        let draws = (!shown.is_empty()).then(|| casters.draws(frame, &shown, &view))?;
+        Some(StencilShadow { light: light.index, draws })
     };
-    lights.iter().filter(|light| light.is_over(plane)).filter_map(mark).collect()
+    casters.lights.iter().filter(|light| light.is_over(plane)).filter_map(mark).collect()
 }
 
 /// Takes a point to where the ray from the light through it meets the plane. Both are homogeneous.
@@ -57,19 +49,17 @@ pub fn distant_z(view: &View, plane: DVec4) -> f64 {
 }
 
 /// For the two methods that need a receiver, when there is no ground.
-pub fn warn_if_none_fall(
-    plan: &mut Plan,
-    casters: &Casters,
-    lights: &[ShadowLight],
-    method: ShadowMethod,
-) {
-    let is_shadowed =
-        |plane| lights.iter().any(|light| casters.over(plane, light).next().is_some());
+pub fn warn_if_none_fall(plan: &mut Plan, casters: &Casters, method: ShadowMethod) {
+    let method = match method {
+        ShadowMethod::Planar => "planar",
+        ShadowMethod::Projective => "projective",
+        _ => return,
+    };
+    let is_shadowed = |plane| casters.lights.iter().any(|it| casters.over(plane, it).count() > 0);
     let lack = match casters.scene.receiver {
         Some(plane) if !is_shadowed(plane) => "nothing stands over the receiver",
         None if !casters.scene.has_receiver() => "the scene has no large flat receiver",
         _ => return,
     };
-    let method = if method == ShadowMethod::Planar { "planar" } else { "projective" };
     plan.warn(format!("there are no {method} shadows, as {lack}: add a ground"));
 }

@@ -6,15 +6,12 @@ use twinframe_scene::Bounds;
 
 use super::casters::Casters;
 use super::light::ShadowLight;
-use super::maps::MapCasters;
+use super::maps::{Contents, MapCasters};
 
-/// What each light's texture holds, and the bounds of what the textures fall on.
-pub fn casters_and_receivers<'a>(
-    all: &'a Casters,
-    lights: &'a [ShadowLight],
-) -> (Vec<MapCasters<'a>>, Bounds) {
+/// All but the receivers cast.
+pub fn contents<'a>(all: &'a Casters) -> Contents<'a> {
     let scene = all.scene;
-    let instances = scene.scene.instances.iter().enumerate();
+    let instances = scene.instances.iter().enumerate();
     let receivers = instances.filter(|&(index, _)| scene.tag(index).receives);
     let receivers = receivers.fold(Bounds::EMPTY, |all, (_, instance)| all.union(instance.bounds));
     let of_light = |light: &'a ShadowLight| {
@@ -26,5 +23,5 @@ pub fn casters_and_receivers<'a>(
         };
         MapCasters { light, casters, clip }
     };
-    (lights.iter().map(of_light).collect(), receivers)
+    (all.lights.iter().map(of_light).collect(), receivers)
 }

@@ -4,11 +4,12 @@
 use rayon::prelude::*;
 use twinframe_base::Shared;
 use twinframe_gpu::frame::{Binding, Compare, DepthState, Draw, Mesh, Pipeline};
+use twinframe_shaders::ShaderId;
 use twinframe_shaders::glsl::shadow_volume_vert;
-use twinframe_shaders::{ShaderId, blocks};
 
 use super::casters::Casters;
 use super::light::{ShadowLight, StencilShadow};
+use crate::bindings::block;
 use crate::passes::plan::Plan;
 use crate::passes::{instances, stencil};
 use crate::prepare::RenderInstance;
@@ -19,8 +20,8 @@ const BIAS: f64 = 0.5;
 /// The most triangles that may be extruded for one frame, at some 40 bytes each.
 const MAX_TRIANGLES: usize = 20_000_000;
 
-pub fn mark(plan: &mut Plan, casters: &Casters, lights: &[ShadowLight]) -> Vec<StencilShadow> {
-    let (frame, viewport) = (&mut plan.frame, casters.viewport);
+pub fn mark(plan: &mut Plan, casters: &Casters) -> Vec<StencilShadow> {
+    let (frame, viewport) = (&mut plan.frame, casters.scene.viewport);
     let (sides, eye) = (viewport.sides(), viewport.view.eye);
     let pipeline = frame.add_pipeline(Pipeline {
         depth: DepthState { compare: Compare::Greater, write: false },
@@ -46,12 +47,11 @@ pub fn mark(plan: &mut Plan, casters: &Casters, lights: &[ShadowLight]) -> Vec<S
         }
         let volumes: Vec<_> = shown.par_iter().map(|instance| volume(instance, light)).collect();
 
-        let extrusion = blocks::Extrusion {
+        let extrusion = block!(Extrusion {
             light: light.source_from(eye).as_vec4(),
-            reach: viewport.extrusion_length(&casters.scene.scene.bounds) as f32,
-            bias: (BIAS * viewport.pixel_size(1.0)) as f32,
-            ..Default::default()
-        };
+            reach: viewport.extrusion_length(&casters.scene.bounds) as f32,
+            bias: (BIAS * viewport.pixel_size(1.0)) as f32
+        });
         let extrusion =
             [(shadow_volume_vert::binding::EXTRUSION, Binding::Uniforms(extrusion.words()))];
         let set = viewport.bind(frame, "shadow volumes", viewport.clip_from_world, extrusion);
@@ -63,11 +63,10 @@ pub fn mark(plan: &mut Plan, casters: &Casters, lights: &[ShadowLight]) -> Vec<S
         }
         (!draws.is_empty()).then_some(StencilShadow { light: light.index, draws })
     };
-    let shadows = lights.iter().filter_map(mark).collect();
+    let shadows = casters.lights.iter().filter_map(mark).collect();
     if fills_holes {
-        plan.warn(
-            "shadow volumes cannot follow a texture's holes: cut-outs cast as whole triangles",
-        );
+        let result = "cut-outs cast as whole triangles";
+        plan.warn(format!("shadow volumes cannot follow a texture's holes: {result}"));
     }
     if triangles > MAX_TRIANGLES {
         plan.warn(format!("only {MAX_TRIANGLES} triangles cast shadow volumes: use shadow maps"));

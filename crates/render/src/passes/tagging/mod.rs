@@ -4,15 +4,16 @@
 mod receiver;
 
 use std::borrow::Cow;
+use std::ops::Deref;
 
 use glam::DVec4;
 use rustc_hash::FxHashMap;
 use twinframe_base::Shared;
-use twinframe_scene::camera::View;
 use twinframe_scene::settings::shadows::{ShadowMethod, ShadowSettings};
 use twinframe_scene::{Pass, Topology};
 
 use super::plan::Plan;
+use super::viewport::Viewport;
 use crate::prepare::{Ground, PlanarPart, RenderInstance, RenderMesh, RenderScene};
 use crate::space;
 
@@ -34,10 +35,12 @@ pub struct Mirror {
     pub reflectance: f32,
 }
 
+/// A scene as one viewport sees it.
 pub struct TaggedScene<'a> {
-    pub scene: Cow<'a, RenderScene>,
+    scene: Cow<'a, RenderScene>,
+    pub viewport: &'a Viewport,
     /// The scene's ground, if the view is from above it.
-    pub ground: Option<Ground>,
+    pub visible_ground: Option<Ground>,
     /// The plane of the receiver, facing the eye, unless there is none or it is curved.
     pub receiver: Option<DVec4>,
     pub mirrors: Vec<Mirror>,
@@ -63,11 +66,20 @@ impl Face {
     }
 }
 
+impl Deref for TaggedScene<'_> {
+    type Target = RenderScene;
+
+    fn deref(&self) -> &RenderScene {
+        &self.scene
+    }
+}
+
 impl<'a> TaggedScene<'a> {
-    pub fn untagged(scene: &'a RenderScene) -> Self {
+    pub fn untagged(scene: &'a RenderScene, viewport: &'a Viewport) -> Self {
         Self {
             scene: Cow::Borrowed(scene),
-            ground: None,
+            viewport,
+            visible_ground: None,
             receiver: None,
             mirrors: Vec::new(),
             tolerance: 1e-4 * space::diagonal(&scene.bounds),
@@ -77,38 +89,37 @@ impl<'a> TaggedScene<'a> {
 
     /// Only the colour pass has tags.
     pub fn new(
-        scene: &'a RenderScene,
-        view: &View,
-        shadows: &ShadowSettings,
         plan: &mut Plan,
+        scene: &'a RenderScene,
+        viewport: &'a Viewport,
+        shadows: &ShadowSettings,
     ) -> Self {
-        let mut tagged = Self::untagged(scene);
+        let mut tagged = Self::untagged(scene, viewport);
         if scene.pass != Pass::Color {
             return tagged;
         }
-        tagged.ground = scene.ground.filter(|ground| space::is_in_front(ground.plane(), view));
+        tagged.visible_ground = scene.ground.filter(|ground| tagged.sees(ground.plane()));
         for (index, RenderInstance { role, mesh, .. }) in scene.instances.iter().enumerate() {
             if role.mirror > 0.0 && mesh.geometry.topology == Topology::Triangles {
-                let faces = tagged.faces([index], view);
+                let faces = tagged.faces([index]);
                 if faces.is_empty() {
                     plan.warn("a mirror has no flat face, so only the ray tracer reflects in it");
                 }
-                tagged.add_mirror(&tagged.largest_plane(faces, view), role.mirror, view, plan);
+                tagged.add_mirror(&tagged.largest_plane(faces), role.mirror, plan);
             }
         }
         if shadows.mirror > 0.0 && !shadows.ground {
-            let floor = tagged.floor(view, None);
+            let floor = tagged.floor(None);
             if floor.is_empty() {
                 plan.warn("there is no large level surface to be the mirror: add a ground");
             }
-            tagged.add_mirror(&floor, shadows.mirror, view, plan);
+            tagged.add_mirror(&floor, shadows.mirror, plan);
         }
         if matches!(shadows.method, ShadowMethod::Planar | ShadowMethod::Projective) {
-            tagged.choose_receiver(view, shadows.method == ShadowMethod::Projective);
+            tagged.choose_receiver(shadows.method == ShadowMethod::Projective);
         }
-        if scene.shaders.vertex().is_some()
-            && (tagged.receiver.is_some() || !tagged.mirrors.is_empty())
-        {
+        let has_planes = tagged.receiver.is_some() || !tagged.mirrors.is_empty();
+        if has_planes && scene.shaders.vertex().is_some() {
             plan.warn("the planes of mirrors and receivers do not follow the vertex shader");
         }
         tagged
@@ -123,14 +134,18 @@ impl<'a> TaggedScene<'a> {
     }
 
     pub fn has_mirror(&self) -> bool {
-        !self.mirrors.is_empty() || self.ground.is_some_and(|ground| ground.reflectance > 0.0)
+        !self.mirrors.is_empty()
+            || self.visible_ground.is_some_and(|ground| ground.reflectance > 0.0)
+    }
+
+    /// Whether the view is from the plane's positive side.
+    fn sees(&self, plane: DVec4) -> bool {
+        space::is_in_front(plane, &self.viewport.view)
     }
 
     /// `faces` lie in one plane.
-    fn add_mirror(&mut self, faces: &[Face], reflectance: f32, view: &View, plan: &mut Plan) {
-        let Some(first) = faces.first().filter(|face| space::is_in_front(face.plane, view)) else {
-            return;
-        };
+    fn add_mirror(&mut self, faces: &[Face], reflectance: f32, plan: &mut Plan) {
+        let Some(first) = faces.first().filter(|face| self.sees(face.plane)) else { return };
         let is_same = |it: &Mirror| it.reflectance == reflectance && self.lies_in(first, it.plane);
         let number = self.mirrors.iter().position(is_same).unwrap_or(self.mirrors.len());
         if number == MAX_MIRRORS {
@@ -144,14 +159,14 @@ impl<'a> TaggedScene<'a> {
     }
 
     /// The faces of some instances. One that has two sides is turned to the eye.
-    fn faces(&self, instances: impl IntoIterator<Item = usize>, view: &View) -> Vec<Face> {
+    fn faces(&self, instances: impl IntoIterator<Item = usize>) -> Vec<Face> {
         let mut faces = Vec::new();
         for instance in instances {
             let RenderInstance { mesh, material, world_from_object, .. } =
-                &self.scene.instances[instance];
+                &self.instances[instance];
             faces.extend(mesh.planar_parts().iter().enumerate().filter_map(|(index, part)| {
                 let (plane, area) = part.surface.placed(*world_from_object)?;
-                let turns = material.is_double_sided && !space::is_in_front(plane, view);
+                let turns = material.is_double_sided && !self.sees(plane);
                 let plane = if turns { -plane } else { plane };
                 Some(Face { instance, mesh: mesh.clone(), index, plane, area })
             }));
@@ -161,9 +176,8 @@ impl<'a> TaggedScene<'a> {
 
     /// The faces in the plane of the largest. Of two that are about as large, as the front and the
     /// back of a slab are, the one that is seen counts.
-    fn largest_plane(&self, mut faces: Vec<Face>, view: &View) -> Vec<Face> {
-        let weight =
-            |it: &Face| it.area * if space::is_in_front(it.plane, view) { 2.0 } else { 1.0 };
+    fn largest_plane(&self, mut faces: Vec<Face>) -> Vec<Face> {
+        let weight = |it: &Face| it.area * if self.sees(it.plane) { 2.0 } else { 1.0 };
         faces.sort_by(|a, b| weight(b).total_cmp(&weight(a)));
         if let Some(&Face { plane, .. }) = faces.first() {
             faces.retain(|face| self.lies_in(face, plane));
@@ -172,7 +186,7 @@ impl<'a> TaggedScene<'a> {
     }
 
     fn lies_in(&self, face: &Face, plane: DVec4) -> bool {
-        let near_by = self.scene.instances[face.instance].bounds.min;
+        let near_by = self.instances[face.instance].bounds.min;
         face.plane.truncate().dot(plane.truncate()) > 0.9999
             && space::height(face.plane - plane, near_by).abs() <= self.tolerance
     }
@@ -180,9 +194,8 @@ impl<'a> TaggedScene<'a> {
     /// Makes a face an instance of its own. An instance that has been split already stays as it is.
     fn isolate(&mut self, face: &Face) -> &mut Tag {
         let PlanarPart { surface, split } = face.part();
-        if let Some([part, rest]) =
-            split.clone().filter(|_| !self.tags.contains_key(&face.instance))
-        {
+        let is_tagged = self.tags.contains_key(&face.instance);
+        if let Some([part, rest]) = split.clone().filter(|_| !is_tagged) {
             let RenderScene { instances, shaders, .. } = self.scene.to_mut();
             instances.push(RenderInstance { mesh: rest, ..instances[face.instance].clone() });
             let instance = &mut instances[face.instance];

@@ -5,7 +5,6 @@ use glam::DVec4;
 
 use super::{Face, TaggedScene};
 use crate::space;
-use twinframe_scene::camera::View;
 
 /// A level is large if it has this share of the area of the largest.
 const SHARE_OF_LARGEST: f64 = 0.25;
@@ -17,16 +16,13 @@ const SHARE_OF_FOOTPRINT: f64 = 0.05;
 const LEVEL: f64 = 0.99985;
 
 impl TaggedScene<'_> {
-    pub(super) fn choose_receiver(&mut self, view: &View, may_be_curved: bool) {
-        let ground = self.scene.ground.map(|ground| ground.plane());
-        let (floor, named) = (self.floor(view, ground), self.named_receivers());
+    pub(super) fn choose_receiver(&mut self, may_be_curved: bool) {
+        let ground = self.ground.map(|ground| ground.plane());
+        let (floor, named) = (self.floor(ground), self.named_receivers());
         let is_whole = |face: &Face| face.part().split.is_none();
         let is_flat = floor.len() == named.len() && floor.iter().all(is_whole);
         if may_be_curved && !named.is_empty() && !is_flat {
-            named
-                .into_iter()
-                .for_each(|instance| self.tags.entry(instance).or_default().receives = true);
-            return;
+            return named.iter().for_each(|&it| self.tags.entry(it).or_default().receives = true);
         }
         self.receiver = floor.first().map(|face| face.plane);
         floor.iter().for_each(|face| self.isolate(face).receives = true);
@@ -34,12 +30,12 @@ impl TaggedScene<'_> {
 
     /// The faces of the receiver, which lie in one plane. A ground is lower than all but those that
     /// lie on it.
-    pub(super) fn floor(&self, view: &View, ground: Option<DVec4>) -> Vec<Face> {
+    pub(super) fn floor(&self, ground: Option<DVec4>) -> Vec<Face> {
         let named = self.named_receivers();
         if !named.is_empty() {
-            return self.largest_plane(self.faces(named, view), view);
+            return self.largest_plane(self.faces(named));
         }
-        let mut faces = self.faces(0..self.scene.instances.len(), view);
+        let mut faces = self.faces(0..self.instances.len());
         faces.retain(|face| face.plane.y > LEVEL);
         if let Some(ground) = ground {
             faces.retain(|face| self.lies_in(face, ground));
@@ -47,23 +43,19 @@ impl TaggedScene<'_> {
         }
 
         let elevation = |face: &Face| {
-            let near_by = self.scene.instances[face.instance].bounds.min;
+            let near_by = self.instances[face.instance].bounds.min;
             near_by.y - space::height(face.plane, near_by)
         };
         faces.sort_by(|a, b| elevation(a).total_cmp(&elevation(b)));
         let levels = || faces.chunk_by(|a, b| elevation(b) - elevation(a) <= self.tolerance);
         let area = |level: &[Face]| level.iter().map(|face| face.area).sum::<f64>();
-        let size = self.scene.bounds.max - self.scene.bounds.min;
+        let size = self.bounds.max - self.bounds.min;
         let least = (SHARE_OF_LARGEST * levels().map(area).fold(0.0, f64::max))
             .max(SHARE_OF_FOOTPRINT * size.x * size.z);
         levels().find(|level| area(level) >= least).unwrap_or_default().to_vec()
     }
 
     fn named_receivers(&self) -> Vec<usize> {
-        let instances = self.scene.instances.iter().enumerate();
-        instances
-            .filter(|(_, instance)| instance.role.is_receiver)
-            .map(|(index, _)| index)
-            .collect()
+        (0..self.instances.len()).filter(|&index| self.instances[index].role.is_receiver).collect()
     }
 }

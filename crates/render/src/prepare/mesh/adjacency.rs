@@ -6,7 +6,6 @@
 
 use glam::{DAffine3, DVec3, DVec4};
 use rayon::prelude::*;
-
 use twinframe_base::Shared;
 use twinframe_scene::Geometry;
 
@@ -75,13 +74,8 @@ impl Adjacency {
     ///
     /// The half of a solid that faces away from the light casts all of its shadow. That half makes
     /// the better cap too, since it lies on no lit surface.
-    pub fn shadow_volume(
-        &self,
-        world_from_object: DAffine3,
-        light: DVec4,
-        is_solid: bool,
-    ) -> Vec<u32> {
-        let DAffine3 { matrix3: axes, translation } = world_from_object;
+    pub fn shadow_volume(&self, placement: DAffine3, light: DVec4, is_solid: bool) -> Vec<u32> {
+        let DAffine3 { matrix3: axes, translation } = placement;
         let points: Vec<_> = self.points.iter().map(|&point| axes * point).collect();
         let source = light.truncate() - translation * light.w;
         let lit_turn = if axes.determinant() < 0.0 { -1 } else { 1 };
@@ -120,9 +114,9 @@ fn edges(sides: &[HalfEdge]) -> impl Iterator<Item = &[HalfEdge]> {
 #[cfg(test)]
 mod tests {
     use rustc_hash::FxHashMap;
+    use twinframe_scene::Topology;
 
     use super::*;
-    use twinframe_scene::Topology;
 
     #[test]
     fn any_heap_of_triangles_gives_a_closed_volume() {

@@ -2,9 +2,9 @@
 
 use glam::{DAffine3, DMat3, DVec3, DVec4};
 use rustc_hash::FxHashMap;
+use twinframe_scene::{Bounds, Geometry, Topology};
 
 use crate::space;
-use twinframe_scene::{Bounds, Geometry, Topology};
 
 const MAX_SURFACES: usize = 16;
 

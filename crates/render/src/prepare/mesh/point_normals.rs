@@ -6,7 +6,6 @@
 use glam::{DMat3, DVec3, IVec3, Vec3};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
-
 use twinframe_scene::{Geometry, Topology};
 
 /// Fewer are markers, and no surface.

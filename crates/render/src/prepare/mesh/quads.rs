@@ -2,7 +2,6 @@
 //! spreads out on the screen: a quad for a point, and a hexagon for a line.
 
 use rayon::prelude::*;
-
 use twinframe_base::Shared;
 use twinframe_gpu::frame::Mesh;
 use twinframe_shaders::glsl::line_vert::input;
