@@ -3,9 +3,9 @@
 #![forbid(unsafe_code)]
 
 mod bindings;
-pub mod material;
+mod material;
 pub mod passes;
-pub mod prepare;
+mod prepare;
 pub mod renderer;
 mod space;
 mod trace;

@@ -205,7 +205,8 @@ fn slots_are_in_the_order_of_the_shaders_maps() {
 #[test]
 fn the_tone_map_is_fused_unless_a_pass_reads_the_light_or_it_has_more_to_do() {
     let model = scene(&[(&part(Material::default()), 2.0)]);
-    let cases: [(fn(&mut Settings), _); 6] = [
+    type Change = fn(&mut Settings);
+    let cases: [(Change, _); 6] = [
         (|_| {}, ShaderId::DisplayMsaaFrag),
         (|it| (it.msaa, it.linear, it.tone.dither) = (1, true, true), ShaderId::DisplayFrag),
         (|it| it.tone.glare = 0.1, ShaderId::PostFrag),

@@ -5,8 +5,7 @@ use std::path::PathBuf;
 
 use twinframe_base::{Error, Result, Shared};
 use twinframe_executor::Code;
-use twinframe_shaders::ShaderId;
-pub use twinframe_shaders::Stage;
+use twinframe_shaders::{ShaderId, Stage};
 
 use super::Settings;
 
@@ -97,8 +96,7 @@ impl fmt::Debug for Shader {
 }
 
 impl Settings {
-    #[doc(hidden)]
-    pub fn shader(&self, stage: Stage) -> Option<&Linked> {
+    fn shader(&self, stage: Stage) -> Option<&Linked> {
         self.shaders.iter().map(Shader::linked).find(|shader| shader.stage == stage)
     }
 

@@ -30,6 +30,8 @@ pub fn frame_for_image(image: &Image, settings: &Settings) -> Frame {
     frame
 }
 
+/// A filter that changes the light goes first, as
+/// `light = Light::resolved(light.filter(frame, name, filter))`.
 fn process(frame: &mut Frame, mut light: Light, settings: &Settings) {
     let mean = settings.is_metered().then(|| mean_log_luminance(frame, &mut light));
     let exposure = Exposure::new(mean, settings.gain(), settings.tone.glare_source);
