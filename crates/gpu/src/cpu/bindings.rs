@@ -38,7 +38,7 @@ pub struct BindingPlans {
     /// By state. All are `Some` once planned.
     reads: Vec<Option<[Reads; 2]>>,
     /// For the few states that have any.
-    extras: FxHashMap<DrawState, LoadedReads>,
+    loaded: FxHashMap<DrawState, LoadedReads>,
     indices: FxHashMap<DrawState, usize>,
 }
 
@@ -100,7 +100,7 @@ impl BindingPlans {
             let map = |resource| map(frame, targets, state, fragment(state), resource);
             *reads = Some(Reads::plan(textures, demands(state), map)?);
         }
-        let mut extras = FxHashMap::default();
+        let mut loaded = FxHashMap::default();
         for &state in &states {
             let needs = |demand: &Demand| {
                 demand.reads_extents || demand.groups.iter().any(|reads| !reads.is_empty())
@@ -118,9 +118,9 @@ impl BindingPlans {
             let extents =
                 [vertex, fragment(state)].map(|shader| extents::words(frame, state, shader));
             let vertex_reads = vertex_reads.transpose()?.unwrap_or_default();
-            extras.insert(state, LoadedReads { vertex_reads, extents });
+            loaded.insert(state, LoadedReads { vertex_reads, extents });
         }
-        Ok(Self { compiled, states, reads, extras, indices })
+        Ok(Self { compiled, states, reads, loaded, indices })
     }
 
     /// Where a state comes in [`BindingPlans::bind`].
@@ -131,7 +131,7 @@ impl BindingPlans {
     pub fn bind<'a>(&'a self, frame: &'a Frame, targets: &'a Targets) -> Vec<BoundState<'a>> {
         let bind = |(&state, reads): (&DrawState, &'a Option<[Reads; 2]>)| {
             let pipeline = &frame.pipelines[state.pipeline.0];
-            let extras = self.extras.get(&state);
+            let loaded = self.loaded.get(&state);
             BoundState {
                 pipeline: &self.compiled[state.pipeline.0],
                 constants: &pipeline.constants,
@@ -141,11 +141,11 @@ impl BindingPlans {
                     .as_ref()
                     .map(|reads| reads.each_ref().map(Reads::groups))
                     .unwrap_or_default(),
-                vertex_textures: extras
-                    .map(|extras| extras.vertex_reads.each_ref().map(Reads::groups))
+                vertex_textures: loaded
+                    .map(|loaded| loaded.vertex_reads.each_ref().map(Reads::groups))
                     .unwrap_or_default(),
-                extents: extras
-                    .map_or([&[]; 2], |extras| extras.extents.each_ref().map(Vec::as_slice)),
+                extents: loaded
+                    .map_or([&[]; 2], |loaded| loaded.extents.each_ref().map(Vec::as_slice)),
                 instance_rows: pipeline.vertex.interface().instance_rows() as usize,
             }
         };
@@ -170,7 +170,7 @@ fn map<'a>(
     match usage::binding(frame, state, resource) {
         Some(Binding::Texture(texture, sampler)) => Map::Texture(texture, *sampler),
         Some(Binding::Pixels(pixels, width)) => {
-            Map::Picture(LinearImage::Floats(pixels.clone(), [*width, pixels.len() as u32 / width]))
+            Map::Linear(LinearImage::Floats(pixels.clone(), [*width, pixels.len() as u32 / width]))
         }
         Some(&Binding::Target(target, sampler)) => targets.map(target, sampler),
         _ => Map::Unused,

@@ -50,10 +50,9 @@ impl LoopOverruns {
     /// The error does not depend on which thread came first.
     pub fn check(&self) -> Result<()> {
         let names = self.names.lock().unwrap_or_else(PoisonError::into_inner);
-        names
-            .iter()
-            .min()
-            .map_or(Ok(()), |name| Err(Error::input(twinframe_shaders::Endless).within(name)))
+        names.iter().min().map_or(Ok(()), |name| {
+            Err(Error::input(twinframe_shaders::LoopLimitExceeded).within(name))
+        })
     }
 }
 

@@ -21,21 +21,21 @@ pub fn schedule(frame: &Frame, usages: &[Usage]) -> Vec<Range<usize>> {
     let size = |pass: usize| {
         (attachment(frame, &usages[pass]).width, attachment(frame, &usages[pass]).height)
     };
-    let mut groups: Vec<Range<usize>> = Vec::new();
+    let mut ranges: Vec<Range<usize>> = Vec::new();
     for (pass, usage) in usages.iter().enumerate() {
         let feeds = |from: &Usage, to: &Usage| from.writes.iter().any(|&target| to.samples(target));
         let is_sampled = |earlier: &Usage| feeds(earlier, usage) || feeds(usage, earlier);
-        match groups.last_mut() {
+        match ranges.last_mut() {
             Some(merged)
                 if size(merged.start) == size(pass)
                     && !usages[merged.clone()].iter().any(is_sampled) =>
             {
                 merged.end += 1
             }
-            _ => groups.push(pass..pass + 1),
+            _ => ranges.push(pass..pass + 1),
         }
     }
-    groups
+    ranges
 }
 
 fn attachment<'a>(frame: &'a Frame, usage: &Usage) -> &'a Target {

@@ -116,8 +116,9 @@ impl Backend for CpuBackend {
             self.validator.check(frame)?;
             self.targets.begin(frame);
             let usages = usage::of_frame(frame);
-            let groups = merged_pass::schedule(frame, &usages);
-            groups.into_iter().try_for_each(|passes| self.run(frame, &usages, passes))
+            merged_pass::schedule(frame, &usages)
+                .into_iter()
+                .try_for_each(|passes| self.run(frame, &usages, passes))
         });
         self.textures.end_frame();
         self.pipelines.end_frame();

@@ -6,7 +6,6 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use half::f16;
 use twinframe_base::{Cache, Cached, Error, Result};
 use twinframe_image::Sampler;
-
 use twinframe_simd::raster::{ColorTile, DepthTile, TILE};
 use twinframe_simd::sampler::{FLOAT_TEXEL_BYTES, Layout, PITCH};
 
@@ -40,7 +39,7 @@ struct TargetMemory {
     picture: Option<Mutex<Memory>>,
     texture: Option<Arc<PackedTexture>>,
     /// The picture of a target with one level, once it is drawn and is read without a lock.
-    finished: Option<Arc<Memory>>,
+    sampled: Option<Arc<Memory>>,
 }
 
 /// How a merged pass stores a target, from what later passes need of it.
@@ -72,12 +71,12 @@ impl StoreOp {
 impl TargetMemory {
     fn new(target: &Target) -> Self {
         let (target, tiles) = (target.clone(), Vec::new());
-        Self { target, tiles, picture: None, texture: None, finished: None }
+        Self { target, tiles, picture: None, texture: None, sampled: None }
     }
 
     fn bytes(&self) -> usize {
         let Target { format, samples, .. } = self.target;
-        let pictures = usize::from(self.picture.is_some()) + usize::from(self.finished.is_some());
+        let pictures = usize::from(self.picture.is_some()) + usize::from(self.sampled.is_some());
         let tiles = self.tiles.len() * TILE * TILE * samples as usize * format.words();
         let texture = self.texture.as_ref().map_or(0, |texture| texture.texels.len());
         4 * (pictures * words(&self.target) + tiles) + texture
@@ -121,7 +120,7 @@ impl Targets {
             }
             if store.needs_picture() && stored.picture.is_none() {
                 let memory = stored
-                    .finished
+                    .sampled
                     .take()
                     .and_then(Arc::into_inner)
                     .map_or_else(|| Memory::new(words(target) * 4), Ok);
@@ -143,15 +142,15 @@ impl Targets {
     pub fn map(&self, id: TargetId, sampler: Sampler) -> Map<'_> {
         match &self.current[id.0] {
             TargetMemory { texture: Some(packed), .. } => Map::Floats(packed, sampler),
-            TargetMemory { target, finished: Some(memory), .. } => {
-                Map::Picture(LinearImage::Halves(memory.clone(), [target.width, target.height]))
+            TargetMemory { target, sampled: Some(memory), .. } => {
+                Map::Linear(LinearImage::Halves(memory.clone(), [target.width, target.height]))
             }
             _ => Map::Unused,
         }
     }
 
     pub fn depth_layers(&self, target: TargetId) -> Option<&[u32]> {
-        self.current[target.0].finished.as_deref().map(|memory| bytemuck::cast_slice(memory))
+        self.current[target.0].sampled.as_deref().map(|memory| bytemuck::cast_slice(memory))
     }
 
     pub fn read(&mut self, id: TargetId) -> Option<Output<'_>> {
@@ -165,7 +164,7 @@ impl Targets {
     pub fn make_texture(&mut self, id: TargetId) -> Result<()> {
         let stored = &mut self.current[id.0];
         if stored.target.levels == 1 {
-            stored.finished =
+            stored.sampled =
                 stored.picture.take().and_then(|picture| picture.into_inner().ok()).map(Arc::new);
             return Ok(());
         }

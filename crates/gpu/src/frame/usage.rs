@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use twinframe_shaders::interface::{Resource, ResourceKind};
 
 use super::{
-    Attachment, Binding, BindingSetId, DRAWS_PER_JOB, DrawState, Format, Frame, Load, Pass,
+    Attachment, Binding, BindingSetId, DRAWS_PER_JOB, Draw, DrawState, Format, Frame, Load, Pass,
     TargetId,
 };
 
@@ -100,18 +100,17 @@ pub(super) fn of_pass(frame: &Frame, pass: &Pass, earlier: &[Usage]) -> Usage {
     let names_target =
         |set: &BindingSetId| frame.binding_sets[set.0].bindings.iter().any(is_target);
     // Thousands of draws come to a few states, once the sets that name no target are left out.
-    let states: BTreeSet<_> = (pass.draws.par_iter().with_min_len(DRAWS_PER_JOB))
-        .map(|draw| DrawState {
-            binding_sets: draw.binding_sets.map(|set| set.filter(names_target)),
-            ..draw.state()
-        })
-        .fold(BTreeSet::new, |mut states, state| {
-            states.insert(state);
-            states
-        })
-        .flatten()
-        .collect();
-    for state in states {
+    let state = |draw: &Draw| DrawState {
+        binding_sets: draw.binding_sets.map(|set| set.filter(names_target)),
+        ..draw.state()
+    };
+    let distinct = |draws: &[Draw]| {
+        let mut states = BTreeSet::new();
+        states.extend(draws.iter().map(state));
+        states
+    };
+    let by_job: Vec<_> = pass.draws.par_chunks(DRAWS_PER_JOB).map(distinct).collect();
+    for state in BTreeSet::from_iter(by_job.into_iter().flatten()) {
         for resource in frame.pipelines[state.pipeline.0].resources() {
             match (binding(frame, state, resource), resource.kind) {
                 (Some(&(Binding::Target(target, _) | Binding::DepthLayers(target))), _) => {

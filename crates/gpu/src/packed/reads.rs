@@ -15,7 +15,7 @@ pub enum Map<'a> {
     Texture(&'a Shared<Texture>, Sampler),
     /// A packed texture of float texels that the caller made.
     Floats(&'a Arc<PackedTexture>, Sampler),
-    Picture(LinearImage),
+    Linear(LinearImage),
     /// Reads as 1.
     Unused,
 }
@@ -29,6 +29,9 @@ pub enum LinearImage {
     Floats(Shared<Vec<[f32; 4]>>, [u32; 2]),
 }
 
+/// Finds or builds the packed texture that holds some channels.
+type Pack<'a> = dyn Fn(&[SourceChannel]) -> Result<Arc<PackedTexture>> + 'a;
+
 /// The texture reads of one slice of a specialised shader.
 #[derive(Default)]
 pub struct Reads(Vec<GroupPlan>);
@@ -36,7 +39,7 @@ pub struct Reads(Vec<GroupPlan>);
 #[derive(Default)]
 struct GroupPlan {
     fetches: Vec<(Arc<PackedTexture>, Sampler, Channels)>,
-    pictures: Vec<(LinearImage, Layout, Channels)>,
+    images: Vec<(LinearImage, Layout, Channels)>,
     ones: Vec<usize>,
 }
 
@@ -48,7 +51,7 @@ impl Reads {
         demands: [&Demand; SLICES],
         map: impl Fn(usize) -> Map<'a>,
     ) -> Result<[Self; SLICES]> {
-        Self::plan_with(&|sources| cache.get(sources), demands, map)
+        Self::plan_with(&|sources| cache.get(sources), demands, &map)
     }
 
     /// The same, unless a texture would have to be packed. Many threads can do this at once
@@ -61,19 +64,19 @@ impl Reads {
         let find = |sources: &[SourceChannel]| {
             cache.find(sources).ok_or_else(|| Error::system("not built"))
         };
-        Self::plan_with(&find, demands, map).ok()
+        Self::plan_with(&find, demands, &map).ok()
     }
 
     fn plan_with<'a, const SLICES: usize>(
-        cache: &impl Fn(&[SourceChannel]) -> Result<Arc<PackedTexture>>,
+        pack: &Pack,
         demands: [&Demand; SLICES],
-        map: impl Fn(usize) -> Map<'a>,
+        map: &dyn Fn(usize) -> Map<'a>,
     ) -> Result<[Self; SLICES]> {
         let groups = demands[0].groups.len();
         let mut slices = std::array::from_fn(|_| Self(Vec::with_capacity(groups)));
         for group in 0..groups {
             let reads = demands.map(|demand| demand.groups[group].as_slice());
-            for (slice, plan) in slices.iter_mut().zip(plan_group(cache, reads, &map)?) {
+            for (slice, plan) in slices.iter_mut().zip(plan_group(pack, reads, map)?) {
                 slice.0.push(plan);
             }
         }
@@ -92,14 +95,14 @@ impl GroupPlan {
             let PackedTexture { layout, texels, .. } = &**packed;
             Fetch { layout, texels, sampler: sampling(sampler), channels }
         });
-        let pictures = self.pictures.iter().map(|(picture, layout, channels)| {
-            let texels: &[u8] = match picture {
+        let images = self.images.iter().map(|(image, layout, channels)| {
+            let texels: &[u8] = match image {
                 LinearImage::Halves(memory, _) => memory,
                 LinearImage::Floats(pixels, _) => bytemuck::cast_slice(pixels),
             };
             Fetch { layout, texels, sampler: sampling(&Sampler::default()), channels }
         });
-        Group { fetches: cache.chain(pictures).collect(), ones: &self.ones }
+        Group { fetches: cache.chain(images).collect(), ones: &self.ones }
     }
 }
 
@@ -126,9 +129,9 @@ impl ChannelGroup {
 }
 
 fn plan_group<'a, const SLICES: usize>(
-    cache: &impl Fn(&[SourceChannel]) -> Result<Arc<PackedTexture>>,
+    pack: &Pack,
     reads: [&[ChannelRead]; SLICES],
-    map: &impl Fn(usize) -> Map<'a>,
+    map: &dyn Fn(usize) -> Map<'a>,
 ) -> Result<[GroupPlan; SLICES]> {
     let mut plans = std::array::from_fn(|_| GroupPlan::default());
     let mut groups: Vec<ChannelGroup> = Vec::new();
@@ -152,15 +155,15 @@ fn plan_group<'a, const SLICES: usize>(
                         float_channels(reads[0].row),
                     ));
                 }
-                Map::Picture(picture) => {
-                    let (LinearImage::Halves(_, size) | LinearImage::Floats(_, size)) = picture;
+                Map::Linear(image) => {
+                    let (LinearImage::Halves(_, size) | LinearImage::Floats(_, size)) = image;
                     let layout = Layout::new(size, 1, 1, 1).ok_or_else(|| {
                         Error::input("the picture is too large for the CPU back end")
                     })?;
-                    let is_half = matches!(picture, LinearImage::Halves(..));
+                    let is_half = matches!(image, LinearImage::Halves(..));
                     let first_destination = reads[0].row / 4 * 4;
-                    plan.pictures.push((
-                        picture,
+                    plan.images.push((
+                        image,
                         layout,
                         Channels::LinearImage { is_half, first_destination },
                     ));
@@ -170,7 +173,7 @@ fn plan_group<'a, const SLICES: usize>(
         }
     }
     for ChannelGroup { sampler, sources, rows } in groups {
-        let packed = cache(&sources)?;
+        let packed = pack(&sources)?;
         for (plan, mut rows) in plans.iter_mut().zip(rows).filter(|(_, rows)| !rows.is_empty()) {
             let mut fetch = |channels| plan.fetches.push((packed.clone(), sampler, channels));
             if packed.channels.is_empty() {

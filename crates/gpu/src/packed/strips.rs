@@ -17,7 +17,7 @@ pub fn fill_strips(
     layout: &Layout,
     level: usize,
     memory: &mut [u8],
-    fill_row: impl Fn(usize, &mut [u8]) + Sync,
+    fill_row: &(dyn Fn(usize, &mut [u8]) + Sync),
 ) {
     let (rows, texel) = (layout.rows(level), layout.texel_bytes());
     let (pitch, row_bytes) = (PITCH * texel, (layout.level_size(level)[0] + 2) * texel);
@@ -52,7 +52,7 @@ pub fn fill_flat(
     fill_row: impl Fn(usize, &mut [u8]) + Sync,
 ) {
     let ([width, height], texel) = (layout.level_size(level), layout.texel_bytes());
-    fill_strips(layout, level, memory, |bordered, row| {
+    fill_strips(layout, level, memory, &|bordered, row| {
         let (slice, within) = (bordered / (height + 2), bordered % (height + 2));
         fill_row(
             slice * height + (within + height - 1) % height,

@@ -121,7 +121,7 @@ pub fn build(sources: &[SourceChannel]) -> Result<PackedTexture> {
         let [width, height] = layout.level_size(level);
         let float = |x, row| float_texel(&first.levels[level], first.encoding, row * width + x);
         match (first.shape, is_float(first)) {
-            (TextureShape::Cube, _) => fill_strips(layout, level, memory, |row, texels| {
+            (TextureShape::Cube, _) => fill_strips(layout, level, memory, &|row, texels| {
                 cube::fill_row(bytemuck::cast_slice_mut(texels), row, width, |face, x, y| {
                     float(x, face * height + y)
                 });

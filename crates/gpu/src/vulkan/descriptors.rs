@@ -7,7 +7,6 @@ use rustc_hash::FxHashMap;
 use twinframe_base::{Cache, Cached, Identity, Result, Shared};
 
 use super::During;
-
 use super::device::{Device, Owned};
 use super::memory::{Buffer, Image};
 use super::program::{SetLayout, descriptor_type};

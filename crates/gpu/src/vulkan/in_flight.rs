@@ -10,9 +10,8 @@ use twinframe_base::{Error, Result};
 use super::commands::Commands;
 use super::descriptors::Descriptors;
 use super::device::{Device, Retired};
-use super::memory::Buffer;
-
 use super::loop_guard::LoopGuard;
+use super::memory::Buffer;
 use super::timestamps::Timestamps;
 use crate::frame::{Binding, BindingSetId, Frame};
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use ash::vk;
 use gpu_allocator::MemoryLocation;
 use twinframe_base::{Error, Result};
-use twinframe_shaders::{Endless, FLAG_SET};
+use twinframe_shaders::{FLAG_SET, LoopLimitExceeded};
 
 use super::During;
 use super::commands::Recording;
@@ -136,6 +136,6 @@ impl LoopGuard {
         let is_set = |slot: &mut [u8; SLOT_BYTES]| std::mem::replace(slot, [0; _])[..4] != [0; 4];
         let overrun =
             self.names.drain(..).zip(slots).filter_map(|(name, slot)| is_set(slot).then_some(name));
-        overrun.min().map_or(Ok(()), |name| Err(Error::input(Endless).within(name)))
+        overrun.min().map_or(Ok(()), |name| Err(Error::input(LoopLimitExceeded).within(name)))
     }
 }

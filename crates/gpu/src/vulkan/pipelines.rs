@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use ash::vk;
-
 use twinframe_base::{Cache, Cached, Result, Shared};
 use twinframe_shaders::Shader;
 use twinframe_shaders::interface::Variable;

@@ -10,7 +10,6 @@ use twinframe_image::{Bitmap, Encoding, Texels, Texture, TextureShape};
 use twinframe_shaders::interface::ResourceKind;
 
 use super::device::{Device, Retired};
-
 use super::memory::{Buffer, Image, ImageDescription};
 use super::samplers::Samplers;
 use super::transfer::Transfer;

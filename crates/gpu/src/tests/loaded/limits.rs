@@ -6,7 +6,6 @@ use super::*;
 
 #[track_caller]
 fn assert_endless(backend: &mut dyn Backend, frame: &Frame, name: &str) {
-    frame.validate().unwrap();
     let error = backend.draw(frame).expect_err(name);
     let expected =
         format!("{name}: a loop does not end: one vertex or pixel may take 32768 rounds in all");

@@ -30,7 +30,7 @@ pub const FRAMES_IN_FLIGHT: usize = 2;
 
 /// Out-of-date can come several times running while a window is dragged. A swapchain that fails
 /// this often, with no frame shown between, will never work.
-const MOST_REBUILDS: u32 = 100;
+const MAX_REBUILDS: u32 = 100;
 
 /// After an error of the system it is fit only to be dropped.
 pub struct VulkanWindow {
@@ -117,7 +117,7 @@ impl VulkanWindow {
         let status = self.swapchain.as_ref().map_or(Status::Stale, |old| old.status_for(request));
         if status != Status::Good {
             self.rebuilds += 1;
-            if self.rebuilds > MOST_REBUILDS {
+            if self.rebuilds > MAX_REBUILDS {
                 return Err(Error::system("Vulkan could not make a swapchain that works"));
             }
             // A semaphore that a present waits for has no fence, so only this makes it safe to drop.
