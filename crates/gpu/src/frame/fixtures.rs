@@ -57,7 +57,7 @@ pub fn resized(mut frame: Frame, [width, height]: [u32; 2]) -> Frame {
 
 /// Plain draws, then a pass that reads them as an input and writes linear light to target 2.
 pub fn displayed(samples: u32, draws: Vec<Draw>) -> Frame {
-    let fragment = if samples == 1 { ShaderId::DisplayFrag } else { ShaderId::ResolveFrag };
+    let fragment = if samples == 1 { ShaderId::DisplayFrag } else { ShaderId::DisplayMsaaFrag };
     // Not tone-mapped, not encoded, transparent.
     let constants = vec![0, 0, 1];
     let display = Pipeline { constants, ..Pipeline::new(ShaderId::FullscreenVert, fragment) };
@@ -117,7 +117,7 @@ pub fn distant_map(frame: &mut Frame, map: Binding) -> Draw {
     // No features, and only the base colour's map.
     let mut constants = vec![0; 32];
     constants[1] = 1;
-    let pipeline = Pipeline::new(ShaderId::TriangleVert, ShaderId::DataFrag);
+    let pipeline = Pipeline::new(ShaderId::TriangleVert, ShaderId::AovFrag);
     frame.pipelines.push(Pipeline { constants, ..pipeline });
 
     let first_instance_row = frame.instance_data.len() as u32;
