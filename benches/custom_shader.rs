@@ -28,7 +28,7 @@ fn main() -> Result<()> {
                 format!("{camera} --size 1920x1080 --msaa 1 --shader examples/shaders/{shader}");
             let lavapipe = format!("{common} --backend vulkan --device llvmpipe --frames 3");
             let cpu = format!("{common} --backend cpu --frames 9");
-            // Lavapipe counts at the better of its two vector widths.
+            // Lavapipe is timed at two vector widths, and the faster one counts.
             let contenders = [(&lavapipe, "256"), (&lavapipe, "512"), (&cpu, "")];
             let run = |&(flags, width): &(&String, &str)| {
                 Ok(bench(Some(path), flags, &[("LP_NATIVE_VECTOR_WIDTH", width)])?.median_ms)

@@ -58,7 +58,7 @@ fn meshes(folder: &Path, millions: &[f64], threads: usize) -> Result<()> {
             let terrain = Terrain { side: (millions * 1e6 / 2.0).sqrt().ceil() as u32 };
             let mut file = BufWriter::new(File::create(&path)?);
             write(&terrain, &mut file)?;
-            // Writing back would compete with the load.
+            // The kernel's write-back would compete with the load.
             file.into_inner()?.sync_all()?;
             let megabytes = fs::metadata(&path)?.len() as f64 / 1e6;
             let Load { seconds, triangles, peak, .. } = measure(&path, threads)?;
@@ -110,7 +110,7 @@ struct Load {
     seconds: f64,
     triangles: u64,
     textures: usize,
-    /// Resident bytes, where the system tells.
+    /// Peak resident bytes, if the system reports them.
     peak: Option<u64>,
 }
 
@@ -129,7 +129,7 @@ fn measure(path: &Path, threads: usize) -> Result<Load> {
     Ok(loads.swap_remove(RUNS / 2))
 }
 
-/// What the child process does.
+/// The child process: one timed load.
 fn load(path: &str) -> Result<()> {
     let start = Instant::now();
     let scene = Scene::load(path)?;

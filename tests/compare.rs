@@ -1,4 +1,4 @@
-//! Comparisons whose answers are known.
+//! Image comparison, against known answers.
 
 use twinframe::{Image, Pixels, Tolerance, compare, compare_with_coverage};
 
@@ -25,12 +25,12 @@ fn pattern(shift: u32) -> Image {
     })
 }
 
-/// A square of 100 pixels on a backdrop, with its first `changed` pixels in another colour.
-fn square(backdrop: [u8; 4], changed: u32, color: [u8; 4]) -> Image {
+/// A square of 100 pixels on a background, with its first `changed` pixels in another colour.
+fn square(background: [u8; 4], changed: u32, color: [u8; 4]) -> Image {
     picture(|x, y| match (x, y) {
         (10..20, 10..20) if (y - 10) * 10 + (x - 10) < changed => color,
         (10..20, 10..20) => grey(100),
-        _ => backdrop,
+        _ => background,
     })
 }
 
@@ -44,11 +44,11 @@ fn equal_pictures_pass_with_nothing_to_report() {
 }
 
 #[test]
-fn the_tolerances_are_inclusive_and_the_backdrop_does_not_dilute_them() {
-    for backdrop in [[0; 4], grey(30)] {
-        let original = square(backdrop, 0, grey(0));
+fn the_tolerances_are_inclusive_and_the_background_does_not_dilute_them() {
+    for background in [[0; 4], grey(30)] {
+        let original = square(background, 0, grey(0));
         let passes = |changed, color, tolerance| {
-            let other = square(backdrop, changed, color);
+            let other = square(background, changed, color);
             let result = compare(&original, &other, tolerance).unwrap();
             assert_eq!(result.covered_pixels, 100);
             result.passed
@@ -64,7 +64,7 @@ fn the_tolerances_are_inclusive_and_the_backdrop_does_not_dilute_them() {
 }
 
 #[test]
-fn pictures_cannot_pass_by_having_nothing_covered() {
+fn an_empty_coverage_mask_does_not_hide_differences() {
     let blank = flat(grey(30));
     for other in [square(grey(30), 0, grey(0)), flat(grey(200)), flat([0; 4])] {
         assert!(!compare(&blank, &other, Tolerance::DEFAULT).unwrap().passed);
@@ -114,7 +114,7 @@ fn results_do_not_depend_on_the_thread_count() {
 }
 
 #[test]
-fn a_single_pixel_can_be_compared_but_unlike_images_cannot() {
+fn a_single_pixel_can_be_compared_but_mismatched_images_cannot() {
     let one = |pixels| Image::from_pixels(1, 1, pixels).unwrap();
     let (white, light) = (one(Pixels::Srgb8(vec![grey(255)])), one(Pixels::Linear(vec![[0.5; 4]])));
     assert_eq!(compare(&white, &light, Tolerance::DEFAULT).unwrap().max_difference, 127.5);

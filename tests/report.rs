@@ -9,7 +9,7 @@ use twinframe::{Image, Pixels, Tolerance, compare};
 
 const AWKWARD_NAME: &str = r#"</title><b id="markup">"a" & 'b' {{script}}.png"#;
 
-/// Works the controls as a pointer would, and leaves what it saw as the page's only text.
+/// Drives the controls with pointer events, and replaces the page's text with the results.
 const DRIVER: &str = r#"<script>
 ready.then(() => {
   const texts = (selector) => [...document.querySelectorAll(selector)].map((node) => node.textContent);

@@ -1,7 +1,7 @@
 //! Runs the command line as a user would. Each run is a process of its own, so that it has its
 //! own driver settings and its own peak memory.
 
-// Each benchmark uses a part.
+// No benchmark uses all of these helpers.
 #![allow(dead_code)]
 
 use std::path::PathBuf;
@@ -28,7 +28,7 @@ pub struct Finished {
     pub peak_mib: f64,
 }
 
-/// Runs a program under GNU time, which tells its peak memory.
+/// Runs a program under GNU time, which reports its peak memory.
 pub fn run(
     program: &str,
     configure: impl FnOnce(&mut Command) -> &mut Command,
@@ -72,8 +72,8 @@ pub fn bench(model: Option<&PathBuf>, flags: &str, variables: &[(&str, &str)]) -
     })
 }
 
-/// Runs the contenders in turns, so that a slow spell of the machine falls on all of them, and
-/// gives each one's median turn.
+/// Interleaves the contenders' runs, so that background load affects them equally, and returns
+/// each one's median run.
 pub fn in_turns<C, T>(
     turns: usize,
     contenders: &[C],

@@ -1,5 +1,5 @@
 #version 450
-// A map: colours by height, with contour lines. It declares only what it needs of the set.
+// A relief map: colours by height, with contour lines. It declares only the uniforms that it uses.
 
 layout(set = 0, binding = 0) uniform Frame {
     layout(offset = 48) vec3 scene_min;

@@ -1,5 +1,5 @@
 #version 450
-// An engraving: the darker the light, the thicker the lines, with a second set across the shadows.
+// Hatching: darker areas get thicker lines, and shadows are cross-hatched.
 
 #include "twinframe.glsl"
 
@@ -10,11 +10,11 @@ layout(location = 3) in vec4 color;
 layout(location = 12) in vec4 light_visibility;
 layout(location = 0) out vec4 result;
 
-// Where evenly spaced planes cut the surface. Their edges fade over a pixel.
+// Anti-aliased coverage of the lines where evenly spaced planes cut the surface.
 float lines(vec3 across, float width) {
-    float place = 190.0 * dot(world_position, across) / distance(frame.scene_min, frame.scene_max);
-    float blur = length(vec2(dFdxFine(place), dFdyFine(place))) + 1e-4;
-    float line = clamp((0.5 * width - abs(fract(place) - 0.5)) / blur + 0.5, 0.0, 1.0);
+    float phase = 190.0 * dot(world_position, across) / distance(frame.scene_min, frame.scene_max);
+    float blur = length(vec2(dFdxFine(phase), dFdyFine(phase))) + 1e-4;
+    float line = clamp((0.5 * width - abs(fract(phase) - 0.5)) / blur + 0.5, 0.0, 1.0);
     // Lines that are too close to tell apart become their mean.
     return mix(line * min(width / blur, 1.0), width, smoothstep(0.3, 0.6, blur));
 }
@@ -27,7 +27,7 @@ void main() {
     }
     vec4 base = color * texture(base_color_map, material.map_from_uv[0] * vec3(uv, 1.0));
     float dark = clamp(1.0 - dot(light, vec3(0.3, 0.6, 0.1)), 0.0, 1.0);
-    float bare = (1.0 - lines(vec3(0.5, 0.8, 0.3), 0.7 * dark)) * (1.0 - lines(vec3(-0.7, 0.5, 0.5), max(dark - 0.5, 0.0)));
+    float uninked = (1.0 - lines(vec3(0.5, 0.8, 0.3), 0.7 * dark)) * (1.0 - lines(vec3(-0.7, 0.5, 0.5), max(dark - 0.5, 0.0)));
     vec3 paper = mix(vec3(0.95, 0.88, 0.74), base.rgb, 0.35);
-    result = vec4(mix(vec3(0.02, 0.02, 0.05), paper, bare), base.a);
+    result = vec4(mix(vec3(0.02, 0.02, 0.05), paper, uninked), base.a);
 }

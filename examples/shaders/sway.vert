@@ -1,5 +1,5 @@
 #version 450
-// Sends a wave up the scene, as if it stood under water. Alone, it keeps the ordinary look.
+// Sends a wave up the scene, as if it stood under water. Materials still shade as usual.
 
 #include "twinframe.glsl"
 
