@@ -1,6 +1,6 @@
 //! Per-pixel work on the images that a window shows.
 
-use rayon::prelude::*;
+use crate::parallel;
 
 /// The heat map's colours at differences of 0, 1, 4, 16 and 64 or more 255ths, as in the report.
 pub const HEAT_STOPS: [[u8; 3]; 5] =
@@ -13,7 +13,7 @@ const SQUARE: usize = 12;
 pub fn heat_map(differences: &[f32], limit: f32) -> (Vec<[u8; 4]>, (f32, usize)) {
     let largest = differences.iter().copied().fold(0.0, f32::max);
     let over = differences.iter().filter(|&&difference| difference > limit).count();
-    (differences.par_iter().copied().map(heat).collect(), (largest, over))
+    (parallel::map(differences, |&difference| heat(difference)), (largest, over))
 }
 
 fn heat(difference: f32) -> [u8; 4] {
@@ -29,7 +29,7 @@ fn heat(difference: f32) -> [u8; 4] {
 
 /// Makes straight-alpha pixels opaque.
 pub fn over_checkerboard(pixels: &mut [[u8; 4]], width: usize) {
-    pixels.par_chunks_mut(width).enumerate().for_each(|(y, row)| {
+    parallel::run(pixels.chunks_mut(width).enumerate(), |(y, row)| {
         for (x, pixel) in row.iter_mut().enumerate().filter(|(_, pixel)| pixel[3] < 255) {
             let behind = if (x / SQUARE + y / SQUARE).is_multiple_of(2) { 0x70 } else { 0x90 };
             let alpha = u32::from(pixel[3]);
@@ -42,11 +42,10 @@ pub fn over_checkerboard(pixels: &mut [[u8; 4]], width: usize) {
 
 /// Blends a premultiplied RGBA overlay, which may be empty, over opaque pixels, into `0x00rrggbb`.
 pub fn overlay_to_xrgb(pixels: &[[u8; 4]], overlay: &[u32], output: &mut [u32]) {
-    (output.par_iter_mut().zip(pixels).enumerate().with_min_len(1 << 14)).for_each(
-        |(index, (output, &under))| {
-            *output = blend(overlay.get(index).map_or(0, |&over| over), under)
-        },
-    );
+    let count = output.len().min(pixels.len());
+    parallel::for_each_mut(&mut output[..count], |index, output| {
+        *output = blend(overlay.get(index).map_or(0, |&over| over), pixels[index]);
+    });
 }
 
 fn blend(over: u32, under: [u8; 4]) -> u32 {

@@ -11,7 +11,7 @@ use crate::{Image, ImageFormat, codecs};
 
 impl Image {
     /// Reads a PNG, JPEG, WebP, KTX2, BMP, TGA, Radiance HDR, OpenEXR or NumPy file.
-    /// The contents tell which it is.
+    /// The format is detected by content.
     ///
     /// A PNG keeps its 16 bits, and a JPEG is turned upright. Both keep their display, if a `cICP`
     /// chunk or a Display P3 profile names one. Linear light is converted from the file's primaries
@@ -48,7 +48,7 @@ pub fn write_atomically(path: impl AsRef<Path>, bytes: &[u8]) -> Result<()> {
     copy_atomically(path, bytes)
 }
 
-/// As [`write_atomically`], with all that there is to read from `contents`.
+/// As [`write_atomically`], reading the bytes from `contents`.
 pub fn copy_atomically(path: impl AsRef<Path>, mut contents: impl Read) -> Result<()> {
     let path = path.as_ref();
     replace(path, &mut contents).map_err(|cause| {

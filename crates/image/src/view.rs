@@ -110,7 +110,7 @@ impl<'a> ImageView<'a> {
         region.check(self.width, self.height).map(|()| self.crop_unchecked(region))
     }
 
-    /// Every so many columns and rows of this view, starting with the first.
+    /// Subsamples this view in steps of `across` columns and `down` rows, from the top left.
     ///
     /// # Errors
     ///

@@ -37,7 +37,7 @@ impl AnimationFormat {
     /// It is below 0.01, or above 50 for GIF or 1000 for PNG.
     pub fn check_fps(self, fps: f64) -> Result<()> {
         let (name, rates): (_, RangeInclusive<f64>) = match self {
-            // Browsers slow a delay of one hundredth down to ten.
+            // Browsers treat a delay of one centisecond as ten.
             Self::Gif => ("a GIF", 0.01..=50.0),
             Self::Png => ("an animated PNG", 0.01..=1000.0),
         };
@@ -50,8 +50,8 @@ impl AnimationFormat {
     }
 }
 
-/// Makes an animation of pictures that come one at a time. They wait in temporary files with no
-/// name, so memory does not grow, and nothing is left behind however the process ends.
+/// Encodes an animation one frame at a time. Frames are spooled to unnamed temporary files,
+/// so memory does not grow, and nothing is left behind however the process ends.
 ///
 /// ```
 /// # use twinframe_image as twinframe;
@@ -81,7 +81,7 @@ enum Codec {
 }
 
 impl AnimationEncoder {
-    /// Starts an animation of so many frames. The temporary files are created in `folder`.
+    /// Starts an animation of `frames` frames. The temporary files are created in `folder`.
     ///
     /// # Errors
     ///

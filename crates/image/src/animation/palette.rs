@@ -13,10 +13,10 @@ type Entry = (Color, u64);
 
 const COLORS: usize = 256;
 
-/// Past this many, new colours are counted coarsely, which adds at most as many again.
+/// Beyond this many colours, new ones are counted at 6 bits a channel.
 const MAX_EXACT_COLORS: usize = 1 << 18;
 
-/// A colour that one pixel in so many has, such as the background, is kept exactly.
+/// A colour that covers at least 1/32 of the pixels, such as the background, is kept exactly.
 const COMMON_ONE_IN: u64 = 32;
 
 const BAYER: [[u8; 4]; 4] = [[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 7, 13, 5]];

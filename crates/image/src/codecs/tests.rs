@@ -122,7 +122,7 @@ fn a_cut_file_is_an_error_or_whole_and_damage_never_panics() {
         for _ in 0..100 {
             let mut damaged = file.clone();
             damaged[random.usize(..file.len())] = random.u8(..);
-            // Our own readers are called unguarded, so that a panic in one fails the test.
+            // Our own readers are called without `catch_panics`, so that a panic in one fails the test.
             let error = match &damaged[..2] {
                 b"BM" => bmp::decode(&damaged).err(),
                 b"#?" => hdr::decode(&damaged).err(),

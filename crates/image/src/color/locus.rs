@@ -40,7 +40,7 @@ impl Xyz {
 pub struct Dominant {
     /// In nanometres.
     pub wavelength: f64,
-    /// Whether the colour is a purple, which no wavelength has: it is white less this wavelength.
+    /// Whether the colour is a purple, which no wavelength has: it is white minus this wavelength.
     pub is_complementary: bool,
     /// Excitation purity: how far the colour lies from white (0) toward the diagram's edge (1).
     pub purity: f64,

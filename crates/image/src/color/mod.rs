@@ -26,6 +26,17 @@ macro_rules! color_struct {
     };
 }
 
+/// Implements `From` for conversions that are one expression.
+macro_rules! conversions {
+    ($($from:ty => $to:ty: |$color:ident| $body:expr;)*) => {$(
+        impl From<$from> for $to {
+            fn from($color: $from) -> Self {
+                $body
+            }
+        }
+    )*};
+}
+
 mod curves;
 mod display;
 mod locus;

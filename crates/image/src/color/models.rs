@@ -63,11 +63,11 @@ color_struct! {
 color_struct! {
     /// Ideal inks, each of which takes one channel away.
     Cmy {
-        /// 1 less red.
+        /// 1 minus red.
         cyan,
-        /// 1 less green.
+        /// 1 minus green.
         magenta,
-        /// 1 less blue.
+        /// 1 minus blue.
         yellow,
     }
 }
@@ -75,11 +75,11 @@ color_struct! {
 /// Ideal inks, with black in place of what the three of [`Cmy`] have in common.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Cmyk {
-    /// The share of the red that black leaves which is taken away.
+    /// (C - K) / (1 - K), where C is the cyan of [`Cmy`] and K is black.
     pub cyan: f64,
-    /// The same for green.
+    /// Likewise, from magenta.
     pub magenta: f64,
-    /// The same for blue.
+    /// Likewise, from yellow.
     pub yellow: f64,
     /// From 0 to 1.
     pub black: f64,
@@ -175,28 +175,11 @@ impl From<Hsi> for EncodedRgb {
     }
 }
 
-impl From<EncodedRgb> for Yiq {
-    fn from(color: EncodedRgb) -> Self {
-        transform(YIQ_FROM_RGB, color)
-    }
-}
-
-impl From<Yiq> for EncodedRgb {
-    fn from(color: Yiq) -> Self {
-        transform(YIQ_FROM_RGB.inverse(), color)
-    }
-}
-
-impl From<EncodedRgb> for Cmy {
-    fn from(color: EncodedRgb) -> Self {
-        <[f64; 3]>::from(color).map(|channel| 1.0 - channel).into()
-    }
-}
-
-impl From<Cmy> for EncodedRgb {
-    fn from(color: Cmy) -> Self {
-        <[f64; 3]>::from(color).map(|ink| 1.0 - ink).into()
-    }
+conversions! {
+    EncodedRgb => Yiq: |color| transform(YIQ_FROM_RGB, color);
+    Yiq => EncodedRgb: |color| transform(YIQ_FROM_RGB.inverse(), color);
+    EncodedRgb => Cmy: |color| <[f64; 3]>::from(color).map(|channel| 1.0 - channel).into();
+    Cmy => EncodedRgb: |color| <[f64; 3]>::from(color).map(|ink| 1.0 - ink).into();
 }
 
 impl From<EncodedRgb> for Cmyk {

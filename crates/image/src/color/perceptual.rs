@@ -120,28 +120,11 @@ fn cartesian([lightness, chroma, hue]: [f64; 3]) -> [f64; 3] {
     [lightness, chroma * cos(hue.to_radians()), chroma * sin(hue.to_radians())]
 }
 
-impl From<Lab> for LchAb {
-    fn from(color: Lab) -> Self {
-        polar(color.into()).into()
-    }
-}
-
-impl From<LchAb> for Lab {
-    fn from(color: LchAb) -> Self {
-        cartesian(color.into()).into()
-    }
-}
-
-impl From<Luv> for LchUv {
-    fn from(color: Luv) -> Self {
-        polar(color.into()).into()
-    }
-}
-
-impl From<LchUv> for Luv {
-    fn from(color: LchUv) -> Self {
-        cartesian(color.into()).into()
-    }
+conversions! {
+    Lab => LchAb: |color| polar(color.into()).into();
+    LchAb => Lab: |color| cartesian(color.into()).into();
+    Luv => LchUv: |color| polar(color.into()).into();
+    LchUv => Luv: |color| cartesian(color.into()).into();
 }
 
 impl Lab {

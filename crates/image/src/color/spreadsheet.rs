@@ -1,6 +1,6 @@
 //! Reads two columns of numbers, as spreadsheets and instruments save them.
 //!
-//! The text may be in any encoding that models may, with any line ending. Columns are separated
+//! The text may be Unicode or Windows-1252, with any line ending. Columns are separated
 //! by commas, semicolons, tabs or spaces. Headings come first, and comments start with `#`.
 
 use std::borrow::Cow;

@@ -119,14 +119,7 @@ impl From<Xyy> for Xyz {
     }
 }
 
-impl From<Xyz> for Lms {
-    fn from(color: Xyz) -> Self {
-        transform(LMS_FROM_XYZ, color)
-    }
-}
-
-impl From<Lms> for Xyz {
-    fn from(color: Lms) -> Self {
-        transform(LMS_FROM_XYZ.inverse(), color)
-    }
+conversions! {
+    Xyz => Lms: |color| transform(LMS_FROM_XYZ, color);
+    Lms => Xyz: |color| transform(LMS_FROM_XYZ.inverse(), color);
 }

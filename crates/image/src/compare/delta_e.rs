@@ -9,7 +9,7 @@ use crate::{Image, parallel};
 
 /// What shows through a translucent pixel: the grey whose lightness is 50.
 const BACKGROUND: f64 = 0.184;
-/// Stands in for infinite light.
+/// Infinite light is clamped to this.
 const MAX_LIGHT: f32 = 65504.0;
 
 /// A colour difference between two pictures, pixel by pixel, in CIELAB under D65.

@@ -95,7 +95,7 @@ fn codes([red, green, blue, alpha]: [f32; 4]) -> [f32; 4] {
     [red, green, blue, alpha].map(|value| value * 255.0)
 }
 
-/// The distance between two depths as a share of the greater, so a hit against a miss is the maximum.
+/// The difference of two depths relative to the greater. A hit against a miss is the maximum.
 fn relative(a: f32, b: f32) -> f32 {
     if distance(a, b) == 0.0 {
         0.0
