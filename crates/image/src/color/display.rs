@@ -76,11 +76,6 @@ impl DisplaySpace {
         }
     }
 
-    #[doc(hidden)]
-    pub fn highest_light(self) -> f64 {
-        peak_light(self)
-    }
-
     /// From decoded code values to displayed light in the same primaries, where white is 1.
     pub(crate) fn to_display_light(self, decoded: LinearRgb) -> LinearRgb {
         let light = <[f64; 3]>::from(self.hlg_ootf(decoded, HLG_SYSTEM_GAMMA));

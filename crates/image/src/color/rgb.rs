@@ -118,21 +118,6 @@ impl RgbSpace {
         transform(self.xyz_from_rgb().inverse(), color)
     }
 
-    #[doc(hidden)]
-    pub fn matrix_from(&self, source: &Self) -> DMat3 {
-        rgb_matrix(source, self)
-    }
-
-    #[doc(hidden)]
-    pub fn white_balance(&self, light: Chromaticity) -> DMat3 {
-        white_balance_matrix(self, light)
-    }
-
-    #[doc(hidden)]
-    pub fn luminances(&self) -> DVec3 {
-        luminance_weights(self)
-    }
-
     fn xyz_from_rgb(&self) -> DMat3 {
         self.primaries_matrix() * DMat3::from_diagonal(self.primary_scales())
     }

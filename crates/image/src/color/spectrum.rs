@@ -131,11 +131,6 @@ impl Spectrum {
         ours.delta_e_2000(theirs) < 1.0
     }
 
-    #[doc(hidden)]
-    pub fn light_color(&self) -> Result<glam::Vec3> {
-        light_color(self)
-    }
-
     fn luminance_scale(&self) -> f64 {
         let luminance = self.response(None).y;
         if luminance > 0.0 { 1.0 / luminance } else { 0.0 }
