@@ -118,6 +118,11 @@ impl RgbSpace {
         transform(self.xyz_from_rgb().inverse(), color)
     }
 
+    #[doc(hidden)]
+    pub fn luminances(&self) -> DVec3 {
+        luminance_weights(self)
+    }
+
     fn xyz_from_rgb(&self) -> DMat3 {
         self.primaries_matrix() * DMat3::from_diagonal(self.primary_scales())
     }
