@@ -111,12 +111,7 @@ fn keyword(setting: &Setting) -> String {
         _ if setting.is_optional => hint += " | Literal[False]",
         _ => {}
     }
-    let (key, help) = (setting.key, Spelling::Key.apply(setting.help));
-    let range = setting.range().map_or(String::new(), |range| format!(" Range: {range}."));
-    format!(
-        "    {key}: {hint}\n    \"\"\"{help}{range} Default: {}.\"\"\"\n",
-        setting.default_text()
-    )
+    format!("    {}: {hint}\n", setting.key)
 }
 
 /// A kind's name in the reference, and its Python type.

@@ -16,128 +16,65 @@ RESOURCES = ["env", "shader", "bump", "displacement", "light_map", "reflection_m
 
 class Settings(TypedDict, total=False):
     msaa: Literal[1, 4]
-    """Anti-aliasing of the colour pass. Range: 1 or 4 MSAA samples. Default: 4."""
     background: str | Sequence[float]
-    """What lies behind the scene. Default: #606060."""
     linear: bool
-    """Colour and albedo as floats, exposed but not tone-mapped. An output file's format overrides it. Default: false."""
     env: str | PathLike[str]
-    """Image-based lighting (IBL). Default: studio."""
     sun: ArrayLike | Literal[False]
-    """The direction toward an added sun, of 3 lux unless given. Default: none."""
     ambient: ArrayLike
-    """Light that reaches every surface: what a white matte one returns. Range: 0 or more. Default: 0,0,0."""
     shadows: Literal["map", "off", "volume", "planar", "projective"]
-    """The rasterisers' shadow technique. Default: map."""
     ground: bool
-    """A shadow catcher: a floor under the scene that shows only its shadows. Default: false."""
     mirror: float
-    """How much the ground, or else the receiver of planar shadows, reflects. Range: 0 to 1. Default: 0."""
     shadow_size: int | Literal[False]
-    """The side of each shadow map. Range: 64 to 8192 texels. Default: to suit the view."""
     cascades: int
-    """The most shadow maps for one directional light. Range: 1 to 6. Default: 4."""
     shadow_filter: Literal[1, 3, 5, 7]
-    """The width of the PCF kernel. Range: 1, 3, 5 or 7 taps. Default: 3."""
     slope_bias: float
-    """Bias toward the light; 1 alone just clears a tilted plane. Range: 0 to 16. Default: 0.9."""
     normal_bias: float
-    """Bias along the normal, in the same unit. Range: 0 to 16. Default: 0.3."""
     shader: str | PathLike[str] | Sequence[str | PathLike[str]]
-    """Custom shaders for every surface: a fragment shader, a vertex shader, or both. Default: none."""
     shading: Literal["pbr", "flat", "gouraud", "lambert", "phong", "blinn-phong", "ashikhmin", "toon", "unlit"] | Literal[False]
-    """The lighting model. Default: the material's."""
     shading_rate: Literal["face", "vertex", "pixel"] | Literal[False]
-    """Where the lighting model is evaluated. Default: the model's."""
     highlight: ArrayLike | Literal[False]
-    """The classic models' specular colour. Range: 0 to 1. Default: 0.25."""
     shininess: ArrayLike | Literal[False]
-    """The specular exponent; Ashikhmin-Shirley takes a second, across the tangent. Range: 1 to 100000. Default: from roughness."""
     bands: int | Literal[False]
-    """Toon shading's steps of light. Range: 1 to 64. Default: 3."""
     wireframe: Literal["lines", "overlay"] | bool
-    """Draws visible edges, alone or over the surfaces. Default: the material's."""
     wire_color: str | Sequence[float] | Literal[False]
-    """The colour of wireframe edges. Default: black or white."""
     line_width: float | Literal[False]
-    """A width of 1 follows the midpoint rule. Range: 0.1 to 1024 pixels. Default: 1.5; wireframes 1."""
     point_size: float | Literal[False]
-    """The size of points. Range: 0.1 to 1024 pixels. Default: 3."""
     filter: Literal["nearest", "bilinear", "trilinear"] | Literal[False]
-    """The filter of every texture. Default: the material's."""
     anisotropy: int | Literal[False]
-    """The most taps of anisotropic filtering, which is trilinear. Range: 1 to 16. Default: 1."""
     bump: str | PathLike[str] | Literal[False]
-    """A bump map, in place of any normal map. Default: none."""
     bump_height: float
-    """The height of white, as a fraction of the bump map's width. Range: -1 to 1. Default: 0.02."""
     displacement: str | PathLike[str] | Literal[False]
-    """A height map that moves vertices along their normals. Default: none."""
     displacement_height: float
-    """How far white moves them, as a fraction of the scene's longest side. Range: -1 to 1. Default: 0.03."""
     subdivisions: int | Literal[False]
-    """How often each triangle is cut into four before displacement. Range: 0 to 10. Default: to 100,000 triangles."""
     light_map: str | PathLike[str] | Literal[False]
-    """Baked light, read at the second texture coordinates if there are any. Default: none."""
     light_map_intensity: float
-    """Multiplies the light map. Range: 0 to 1000000. Default: 1."""
     reflection: float | Literal[False]
-    """The fraction of each surface that mirrors the environment. Range: 0 to 1. Default: none."""
     reflection_map: str | PathLike[str] | Literal[False]
-    """What is mirrored in place of the environment. Alone, it makes that fraction 1. Default: none."""
     texture_1d: str | PathLike[str] | Literal[False]
-    """Multiplies the base colour from one side of the scene to the other. Default: none."""
     texture_1d_axis: ArrayLike
-    """The direction of the 1D texture. Default: 0,1,0."""
     texture_3d: str | PathLike[str] | Literal[False]
-    """Fills the scene's box and multiplies the base colour. Default: none."""
     texture_repeat: float
-    """How often the bump, displacement, 1D and 3D textures repeat. Range: 0.001 to 10000. Default: 1."""
     exposure: float
-    """Each stop doubles the light, but not a plain background. Range: -64 to 64 stops. Default: 0."""
     tonemap: Literal["neutral", "none", "sigmoid", "aces", "agx"]
-    """The tone-mapping curve. Default: neutral."""
     auto_exposure: bool
-    """Brings the geometric mean of luminance to 0.18, before `exposure`. Default: false."""
     white_balance: float | Literal[False]
-    """The temperature of the light that is to look white. Range: 1500 to 40000 kelvin. Default: none."""
     glare: float
-    """Bloom: the fraction of light that is scattered. Range: 0 to 1. Default: 0."""
     glare_source: Literal["highlights", "all"]
-    """Whether bloom scatters only the light above white. Default: highlights."""
     sigmoid_a: float
-    """The sigmoid's brightness. Range: 0.001 to 1000. Default: 1."""
     sigmoid_b: float
-    """The sigmoid's contrast. Range: 0.1 to 10. Default: 1."""
     gamut_map: Literal["clip", "hue"]
-    """Whether colours outside the gamut are clipped or keep their hue. Default: clip."""
     display: Literal["srgb", "gamma22", "p3", "pq", "hlg"]
-    """The output's primaries and transfer function. Default: srgb."""
     peak_luminance: float
-    """What highlights roll off toward on a PQ display. Range: 203 to 10000 cd/m². Default: 1000."""
     bit_depth: Literal[8, 16]
-    """The bits of each channel. Range: 8 or 16. Default: 8."""
     grey: bool
-    """Keeps only luminance, in one channel if the format allows. Default: false."""
     dither: bool
-    """Hides banding with a fixed pattern. Default: false."""
     region: Sequence[int] | Literal[False]
-    """Crops the picture, from its top left corner. Default: none."""
     samples: int
-    """Samples a pixel. Range: 1 to 1048576. Default: 64."""
     bounces: int
-    """How often light may be scattered; 0 is direct light only. Range: 0 to 1024. Default: 12."""
     integrator: Literal["path", "whitted"]
-    """Path tracing, or only direct light, mirrors and glass. Default: path."""
     sampler: Literal["jittered", "grid", "random", "poisson"]
-    """How a pixel's samples are spread. Default: jittered."""
     adaptive: bool
-    """Stops sampling where the noise is too faint to see. Default: false."""
     seed: int
-    """The same seed gives the same noise. Range: 0 or more. Default: 0."""
     aperture: float
-    """The lens's radius, for depth of field. Range: 0 or more. Default: 0."""
     focus: float | Literal[False]
-    """The distance along the view axis that is sharp. Range: above 0. Default: the picture's middle."""
     shutter: float
-    """Motion blur: how long the shutter stays open from the scene's time. Range: 0 or more seconds. Default: 0."""

@@ -10,13 +10,10 @@ use crate::diff::{ReportFlag, Verdict};
 use crate::failure::{Outcome, Result};
 use crate::flags::{self, BackendFlags, Global, SceneFlags, ToleranceFlags};
 
-const OTHER_BACKENDS: [(&str, BackendKind); 3] =
-    [("vulkan", BackendKind::Vulkan), ("cpu", BackendKind::Cpu), ("trace", BackendKind::Trace)];
-
 #[derive(Args)]
 pub struct Arguments {
     /// What the CPU is compared with; cpu is the CPU without --isa and --threads
-    #[arg(long, value_name = "BACKEND", default_value = "vulkan", value_parser = flags::choice(OTHER_BACKENDS))]
+    #[arg(long, value_name = "BACKEND", default_value = "vulkan", value_parser = flags::backend_among(&[BackendKind::Vulkan, BackendKind::Cpu, BackendKind::Trace]))]
     against: BackendKind,
     /// Give this pixel's node, material, triangle, depth and values on both back ends
     #[arg(long, value_name = "X,Y", value_parser = pixel, allow_hyphen_values = true)]

@@ -21,7 +21,7 @@ pub fn run(arguments: &Arguments, global: &Global, mut program: Command) -> Resu
         let script = String::from_utf8(script).map_err(Failure::system)?;
         console::json(&serde_json::json!({ "script": script }))?;
     } else {
-        console::write(&script)?;
+        console::write(&*script)?;
     }
     Ok(Outcome::Done)
 }

@@ -5,17 +5,13 @@ use std::fmt::Display;
 use std::io::{self, Read, Write};
 
 use serde::Serialize;
+use twinframe_base::one_line;
 use twinframe_scene::settings::Spelling;
 
 use crate::failure::{Failure, Result};
 
 /// Writes to standard output. A reader that has left, as `head` does, is no failure.
-pub fn write(bytes: &[u8]) -> Result<()> {
-    copy(bytes)
-}
-
-/// As [`write`], with all that there is to read from `contents`.
-pub fn copy(mut contents: impl Read) -> Result<()> {
+pub fn write(mut contents: impl Read) -> Result<()> {
     let mut output = io::stdout().lock();
     match io::copy(&mut contents, &mut output).and_then(|_| output.flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
@@ -26,7 +22,7 @@ pub fn copy(mut contents: impl Read) -> Result<()> {
 }
 
 pub fn line(text: impl Display) -> Result<()> {
-    write(plain_line(text).as_bytes())
+    write((one_line(&text.to_string()) + "\n").as_bytes())
 }
 
 pub fn json(value: &impl Serialize) -> Result<()> {
@@ -44,23 +40,7 @@ pub fn error(message: &str) {
 }
 
 fn complain(text: impl Display) {
+    let line = Spelling::Flag.apply(&one_line(&text.to_string())) + "\n";
     // There is nowhere left to report that this failed.
-    let _ = io::stderr().write_all(Spelling::Flag.apply(&plain_line(text)).as_bytes());
-}
-
-fn plain_line(text: impl Display) -> String {
-    plain(text) + "\n"
-}
-
-/// Escapes control characters, so that a name from a file cannot break the line or drive a terminal.
-pub fn plain(text: impl Display) -> String {
-    let mut line = String::new();
-    for character in text.to_string().chars() {
-        if character.is_control() {
-            line.extend(character.escape_default());
-        } else {
-            line.push(character);
-        }
-    }
-    line
+    let _ = io::stderr().write_all(line.as_bytes());
 }

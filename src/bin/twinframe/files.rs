@@ -4,10 +4,8 @@ use std::fs;
 use std::io::{self, IsTerminal, Read};
 use std::path::Path;
 
-use serde_json::json;
-use twinframe::{Image, ImageFormat, Renderer};
+use twinframe::{Image, ImageFormat};
 
-use crate::console;
 use crate::failure::{Failure, Result};
 
 pub const STANDARD_INPUT: &str = "standard input";
@@ -75,19 +73,6 @@ pub fn check_output<'a>(path: &Path, inputs: impl IntoIterator<Item = &'a Path>)
     Err(Failure::input(format!("cannot write {}: {fault}", path.display())))
 }
 
-/// As [`check_output`], for a picture, which `-` sends to standard output as PNG. Gives its format.
-pub fn check_picture<'a>(
-    path: &Path,
-    inputs: impl IntoIterator<Item = &'a Path>,
-    prints_json: bool,
-) -> Result<ImageFormat> {
-    if is_dash(path) {
-        return check_standard_output(prints_json).map(|()| ImageFormat::Png);
-    }
-    check_output(path, inputs)?;
-    Ok(ImageFormat::from_path(path)?)
-}
-
 /// Refuses `-o -` where standard output cannot take a picture.
 pub fn check_standard_output(prints_json: bool) -> Result<()> {
     if prints_json {
@@ -96,39 +81,6 @@ pub fn check_standard_output(prints_json: bool) -> Result<()> {
         Err(Failure::input("`-o -` writes a PNG, so send it to a file or a pipe"))
     } else {
         Ok(())
-    }
-}
-
-pub fn write_picture(image: &Image, path: &Path) -> Result<()> {
-    if is_dash(path) {
-        console::write(&image.encode(ImageFormat::Png)?)
-    } else {
-        Ok(image.save(path)?)
-    }
-}
-
-/// Gives the warnings, and says what was written and on which device.
-pub fn announce(
-    image: &Image,
-    path: &Path,
-    renderer: &Renderer,
-    warnings: &[String],
-    as_json: bool,
-) -> Result<()> {
-    console::warn(warnings);
-    if as_json {
-        console::json(&json!({
-            "output": path.to_string_lossy(),
-            "width": image.width(),
-            "height": image.height(),
-            "backend": renderer.backend().name(),
-            "device": renderer.device(),
-            "warnings": warnings,
-        }))
-    } else if is_dash(path) {
-        Ok(())
-    } else {
-        console::line(format_args!("wrote {} on {}", path.display(), renderer.device()))
     }
 }
 

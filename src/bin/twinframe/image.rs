@@ -8,13 +8,10 @@ use twinframe::{
 };
 
 use crate::failure::{Failure, Outcome, Result};
-use crate::files;
 use crate::flags::settings::SettingFlags;
 use crate::flags::{self, BackendFlags, Global, values};
 use crate::format::fit_to_format;
-
-const BACKENDS: [(&str, BackendKind); 3] =
-    [("auto", BackendKind::Auto), ("vulkan", BackendKind::Vulkan), ("cpu", BackendKind::Cpu)];
+use crate::{console, files};
 
 #[derive(Args)]
 #[command(
@@ -32,7 +29,7 @@ pub struct Arguments {
     #[arg(long, value_name = "BACKGROUND", value_parser = values::background)]
     background: Option<Background>,
     /// auto takes a real GPU if there is one, and otherwise the CPU
-    #[arg(long, default_value = "auto", value_parser = flags::choice(BACKENDS), help_heading = "Back end")]
+    #[arg(long, default_value = "auto", value_parser = flags::backend_among(&[BackendKind::Auto, BackendKind::Vulkan, BackendKind::Cpu]), help_heading = "Back end")]
     backend: BackendKind,
     #[command(flatten)]
     backend_flags: BackendFlags,
@@ -42,18 +39,41 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, global: &Global) -> Result<Outcome> {
     let output = &arguments.output;
-    let format = files::check_picture(output, [arguments.input.as_path()], global.json)?;
+    let is_piped = files::is_dash(output);
+    let format = if is_piped {
+        files::check_standard_output(global.json)?;
+        ImageFormat::Png
+    } else {
+        files::check_output(output, [arguments.input.as_path()])?;
+        ImageFormat::from_path(output)?
+    };
     let input = files::load_image(&arguments.input)?;
     let (settings, mut warnings) = settings(arguments, &input, format)?;
 
     let mut renderer = Renderer::new(&arguments.backend_flags.options(arguments.backend, global))?;
     let image = renderer.develop(&input, &settings)?;
-    files::write_picture(&image, output)?;
+    if is_piped {
+        console::write(&*image.encode(format)?)?
+    } else {
+        image.save(output)?
+    }
 
     warnings.extend(broken_pixels(&input));
     warnings.extend(files::lost_transparency(format).filter(|_| is_translucent(&image)));
     warnings.extend(arguments.backend_flags.unused(&[renderer.backend()]));
-    files::announce(&image, output, &renderer, &warnings, global.json)?;
+    console::warn(&warnings);
+    if global.json {
+        console::json(&serde_json::json!({
+            "output": output.to_string_lossy(),
+            "width": image.width(),
+            "height": image.height(),
+            "backend": renderer.backend().name(),
+            "device": renderer.device(),
+            "warnings": warnings,
+        }))?;
+    } else if !is_piped {
+        console::line(format_args!("wrote {} on {}", output.display(), renderer.device()))?;
+    }
     flags::release(renderer)?;
     Ok(Outcome::Done)
 }

@@ -18,9 +18,10 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, global: &Global) -> Result<Outcome> {
-    let model = arguments.model.load(arguments.input.as_deref())?;
-    let mut info = model.scene.info();
-    info.warnings = model.warnings;
+    // The end of the process frees it quicker.
+    let scene = std::mem::ManuallyDrop::new(arguments.model.read(arguments.input.as_deref())?);
+    let mut info = scene.info();
+    info.warnings = arguments.model.warnings(&scene, false, false);
     if global.json {
         console::json(&info)?;
     } else {

@@ -141,7 +141,10 @@ struct Terminal {
 
 impl ViewHost for Terminal {
     fn set_up(&self, scene: &Scene) -> std::result::Result<(Camera, Settings), String> {
-        self.shot.set_up(scene).map_err(|failure| failure.message)
+        // The flags' files are read again for each scene, since they may have been edited.
+        let flags = &self.shot.set_up;
+        let result = flags.settings.load().and_then(|loaded| flags.apply(&loaded, Some(scene)));
+        result.map_err(|failure| failure.message)
     }
 
     /// The window shows the line as well, so it is no failure if this cannot.

@@ -48,7 +48,8 @@ pub fn mesh(table: &mut Table) -> Result<Geometry> {
     for face in table.need("faces", list(1, Ok))? {
         let corners = list(3, whole(0..=count as u32 - 1))(face)?;
         let point = |corner: usize| geometry.points()[corners[corner] as usize].as_dvec3();
-        let cut = triangulator.cut(corners.len(), point).map_err(|error| face.locate(error))?;
+        let cut =
+            triangulator.triangulate(corners.len(), point).map_err(|error| face.locate(error))?;
         triangles.extend(cut.iter().map(|triangle| triangle.map(|at| corners[at as usize])));
     }
 

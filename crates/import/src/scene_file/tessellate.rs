@@ -169,7 +169,7 @@ impl Mesh {
             uv: (corner - low) / (high - low).max(Vec2::splat(f32::MIN_POSITIVE)),
         }));
         let point = |index: usize| DVec3::from(self.vertices[index].position);
-        for &[a, b, c] in Triangulator::default().cut(corners.len(), point)? {
+        for &[a, b, c] in Triangulator::default().triangulate(corners.len(), point)? {
             let [first, second, third] = [a, b, c].map(|index| point(index as usize));
             match (second - first).cross(third - first).y {
                 0.0 => {}

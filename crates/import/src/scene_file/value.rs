@@ -74,10 +74,6 @@ impl<'a> Value<'a> {
         self.error(format!("`{}` takes {what}, not {given}", self.key))
     }
 
-    pub fn is_text(self) -> bool {
-        self.spanned.get_ref().is_str()
-    }
-
     pub fn is_list(self) -> bool {
         self.spanned.get_ref().is_array()
     }
@@ -184,10 +180,10 @@ impl<'a> Value<'a> {
     }
 
     fn linear(self, range: Range) -> Result<Vec3> {
-        if !self.is_text() {
+        let Ok(text) = self.text() else {
             return Ok(DVec3::from(self.per_axis(range)?).as_vec3());
-        }
-        let color = linear_color(self.text()?).map(Vec3::from);
+        };
+        let color = linear_color(text).map(Vec3::from);
         color.map_err(|_| self.expected("\"#rrggbb\" or [r, g, b]"))
     }
 }

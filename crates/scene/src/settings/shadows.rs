@@ -2,7 +2,6 @@
 
 use super::Settings;
 use super::schema::{Control, Flag};
-use crate::Snapshot;
 
 choices! {
     /// How the rasterisers draw shadows.
@@ -73,10 +72,4 @@ impl ShadowSettings {
     pub const MAX_MAP_SIZE: u32 = 8192;
     /// The greatest [`Self::cascades`].
     pub const MAX_CASCADES: u32 = 6;
-
-    /// The Y of the ground, if there is any.
-    #[doc(hidden)]
-    pub fn ground_height(&self, scene: &Snapshot) -> Option<f64> {
-        Some(scene.bounds.min.y).filter(|height| self.ground && height.is_finite())
-    }
 }

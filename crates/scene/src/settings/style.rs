@@ -118,8 +118,8 @@ choices! {
 
 choices!(impl Shading, ShadingRate, Wireframe);
 
+#[doc(hidden)]
 impl TextureFilter {
-    #[doc(hidden)]
     pub fn force(self, sampler: Sampler) -> Sampler {
         let within_level = if self == Self::Nearest { Filter::Nearest } else { Filter::Linear };
         let mip = (self == Self::Trilinear).then_some(Filter::Linear);
@@ -127,6 +127,7 @@ impl TextureFilter {
     }
 }
 
+#[doc(hidden)]
 impl Style {
     pub(super) fn check_filter(&self) -> Result<()> {
         let has_one_level = self.filter.is_some_and(|filter| filter != TextureFilter::Trilinear);
@@ -137,7 +138,6 @@ impl Style {
     }
 
     /// A material's sampler, with the overrides applied.
-    #[doc(hidden)]
     pub fn sampler(&self, original: Sampler) -> Sampler {
         let sampler = self.filter.map_or(original, |filter| filter.force(original));
         match self.anisotropy {
@@ -151,7 +151,6 @@ impl Style {
     }
 
     /// How far displacement may move a surface, as a fraction of the scene's longest side.
-    #[doc(hidden)]
     pub fn swell(&self) -> f64 {
         let Textures { displacement, displacement_height, .. } = &self.textures;
         let peak = displacement.as_ref().map_or(0.0, |swatch| swatch.heights.peak());

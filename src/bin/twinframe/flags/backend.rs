@@ -42,10 +42,11 @@ fn capture_file(path: PathBuf) -> Result<PathBuf, String> {
 }
 
 pub fn backend_kind() -> impl TypedValueParser<Value = BackendKind> {
-    choice(
-        [BackendKind::Auto, BackendKind::Vulkan, BackendKind::Cpu, BackendKind::Trace]
-            .map(|kind| (kind.name(), kind)),
-    )
+    backend_among(&[BackendKind::Auto, BackendKind::Vulkan, BackendKind::Cpu, BackendKind::Trace])
+}
+
+pub fn backend_among(kinds: &'static [BackendKind]) -> impl TypedValueParser<Value = BackendKind> {
+    choice(kinds.iter().map(|&kind| (kind.name(), kind)))
 }
 
 impl BackendFlags {

@@ -13,7 +13,7 @@ use clap::Args;
 
 use crate::failure::{Failure, Result};
 
-pub use backend::{BackendFlags, backend_kind, release};
+pub use backend::{BackendFlags, backend_among, backend_kind, release};
 pub use model::ModelFlags;
 pub use scene::SceneFlags;
 pub use tolerance::ToleranceFlags;

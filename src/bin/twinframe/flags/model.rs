@@ -1,6 +1,5 @@
 //! How a model is read and posed.
 
-use std::mem::ManuallyDrop;
 use std::path::Path;
 
 use clap::Args;
@@ -33,12 +32,6 @@ pub struct ModelFlags {
     allow_outside_files: bool,
 }
 
-/// A posed scene. It is never dropped, since the end of the process frees it quicker.
-pub struct Model {
-    pub scene: ManuallyDrop<Scene>,
-    pub warnings: Vec<String>,
-}
-
 impl ModelFlags {
     pub fn options(&self) -> LoadOptions {
         let mut options = LoadOptions::default();
@@ -49,13 +42,7 @@ impl ModelFlags {
         options
     }
 
-    /// With no input, this is the built-in scene.
-    pub fn load(&self, input: Option<&Path>) -> Result<Model> {
-        let scene = self.read(input)?;
-        Ok(Model { warnings: self.warnings(&scene, false, false), scene: ManuallyDrop::new(scene) })
-    }
-
-    /// The scene, posed at `--time`.
+    /// The scene, posed at `--time`. With no input, it is the built-in one.
     pub fn read(&self, input: Option<&Path>) -> Result<Scene> {
         let options = self.options();
         let mut scene = match input {

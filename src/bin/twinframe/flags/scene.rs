@@ -30,6 +30,9 @@ pub struct SetUpFlags {
     camera: CameraFlags,
     #[command(flatten)]
     pub settings: SettingFlags,
+    /// Files are read once, so that the renderer's caches hold from one model to the next.
+    #[arg(skip)]
+    overrides: OnceLock<Result<Overrides>>,
 }
 
 /// What a renderer needs to draw a picture.
@@ -40,13 +43,6 @@ pub struct LoadedScene {
     pub warnings: Vec<String>,
 }
 
-/// Puts the flags on top of scenes' own cameras and settings. The files that the flags name are
-/// read once, so that the renderer can keep what it makes of them from one model to the next.
-pub struct SetUp<'a> {
-    flags: &'a SetUpFlags,
-    overrides: OnceLock<Result<Overrides>>,
-}
-
 impl SceneFlags {
     /// The files that the flags name, which no output may replace.
     pub fn inputs(&self) -> impl Iterator<Item = &Path> {
@@ -54,21 +50,11 @@ impl SceneFlags {
     }
 
     pub fn load(&self) -> Result<LoadedScene> {
-        SetUp::new(&self.set_up).load(&self.model, self.input.as_deref(), false)
-    }
-
-    /// A scene's own camera and settings, with the flags on top.
-    #[cfg(feature = "viewer")]
-    pub fn set_up(&self, scene: &Scene) -> Result<(Camera, Settings)> {
-        SetUp::new(&self.set_up).of(Some(scene))
+        self.set_up.load(&self.model, self.input.as_deref(), false)
     }
 }
 
-impl<'a> SetUp<'a> {
-    pub fn new(flags: &'a SetUpFlags) -> Self {
-        Self { flags, overrides: OnceLock::new() }
-    }
-
+impl SetUpFlags {
     /// `plays` says that time will pass, from one frame to the next.
     pub fn load(
         &self,
@@ -77,23 +63,27 @@ impl<'a> SetUp<'a> {
         plays: bool,
     ) -> Result<LoadedScene> {
         let scene = rayon::join(|| model.read(input), || self.overrides()).0?;
-        let (camera, settings) = self.of(Some(&scene))?;
+        let (camera, settings) = self.apply(self.overrides()?, Some(&scene))?;
         let warnings =
             model.warnings(&scene, plays, settings.shaders.iter().any(Shader::reads_time));
         Ok(LoadedScene { scene: ManuallyDrop::new(scene), camera, settings, warnings })
     }
 
-    /// `None` stands for any model but a scene file.
-    pub fn of(&self, scene: Option<&Scene>) -> Result<(Camera, Settings)> {
+    /// Puts the flags on top of a scene's camera and settings, or on the defaults.
+    pub fn apply(
+        &self,
+        overrides: &Overrides,
+        scene: Option<&Scene>,
+    ) -> Result<(Camera, Settings)> {
         let mut settings = scene.map(Scene::settings).cloned().unwrap_or_default();
-        self.overrides()?.apply(&mut settings)?;
+        overrides.apply(&mut settings)?;
         settings.check()?;
         let camera = scene.map(Scene::camera).cloned().unwrap_or_default();
-        Ok((self.flags.camera.apply(&camera, [settings.width, settings.height])?, settings))
+        Ok((self.camera.apply(&camera, [settings.width, settings.height])?, settings))
     }
 
     pub fn overrides(&self) -> Result<&Overrides> {
-        self.overrides.get_or_init(|| self.flags.settings.load()).as_ref().map_err(Clone::clone)
+        self.overrides.get_or_init(|| self.settings.load()).as_ref().map_err(Clone::clone)
     }
 }
 

@@ -54,14 +54,15 @@ impl<'a> RenderStep<'a> {
     ) -> Result<Renderer> {
         for (index, (job, loaded)) in models.into_iter().enumerate() {
             let (sender, frames) = sync_channel(0);
-            let (drawing, model) = match loaded {
-                Ok(Some(model)) => (Ok(Some(Drawing::of(&model, frames))), Some(model)),
-                other => (other.map(|_| None), None),
-            };
+            let drawing = loaded.as_ref().map_err(Clone::clone).map(|model| {
+                let Loaded { scene, settings, frames: views, warnings, .. } = model.as_ref()?;
+                let ids = (settings.pass == Pass::Id).then(|| scene.node_names());
+                Some(Drawing { count: views.len(), frames, ids, warnings: warnings.clone() })
+            });
             if to_writer.send((job, drawing)).is_err() {
                 break;
             }
-            let Some(mut model) = model else { continue };
+            let Ok(Some(mut model)) = loaded else { continue };
             let is_usable = self.draw_model(job, index, &mut model, &sender);
             if index + 1 == self.plan.jobs.len() {
                 // The end of the process frees it quicker.
@@ -114,12 +115,5 @@ impl<'a> RenderStep<'a> {
         }
         let camera = camera.calibration(scene, [settings.width, settings.height])?;
         Ok(Frame { image, time, camera, warnings })
-    }
-}
-
-impl Drawing {
-    fn of(model: &Loaded, frames: Receiver<Result<Frame>>) -> Self {
-        let ids = (model.settings.pass == Pass::Id).then(|| model.scene.node_names());
-        Self { count: model.frames.len(), frames, ids, warnings: model.warnings.clone() }
     }
 }

@@ -7,18 +7,12 @@ use twinframe::{
 };
 
 use super::Arguments;
-use super::inputs::Job;
+use super::inputs::{Job, is_scene_file};
 use super::plan::{Form, Plan};
 use crate::failure::{Failure, Result, caught};
 use crate::files;
-use crate::flags::scene::{LoadedScene, SetUp};
+use crate::flags::scene::LoadedScene;
 use crate::format::fit_to_format;
-
-pub struct Loader<'a> {
-    arguments: &'a Arguments,
-    plan: &'a Plan,
-    set_up: SetUp<'a>,
-}
 
 /// A model that is ready to draw.
 pub struct Loaded {
@@ -30,47 +24,41 @@ pub struct Loaded {
     pub warnings: Vec<String>,
 }
 
-impl<'a> Loader<'a> {
-    pub fn new(arguments: &'a Arguments, plan: &'a Plan) -> Result<Self> {
-        let set_up = SetUp::new(&arguments.set_up);
-        if plan.is_batch {
-            // A wrong flag is one error, not one for each model. But a scene file may make it right.
-            let mut paths = plan.jobs.iter().filter_map(|job| job.input.as_deref());
-            set_up.overrides()?;
-            if !paths.any(super::inputs::is_scene_file) {
-                set_up.of(None)?.0.check()?;
-            }
+/// In a batch, a wrong flag is one error and not one for each model.
+pub fn check_flags(Arguments { set_up, .. }: &Arguments, plan: &Plan) -> Result<()> {
+    if plan.is_batch {
+        let overrides = set_up.overrides()?;
+        // A scene file's own settings may make the flags right.
+        if !plan.jobs.iter().filter_map(|job| job.input.as_deref()).any(is_scene_file) {
+            set_up.apply(overrides, None)?.0.check()?;
         }
-        Ok(Self { arguments, plan, set_up })
     }
+    Ok(())
+}
 
-    /// `None` if its outputs are there already.
-    pub fn load(&self, job: &Job) -> Result<Option<Loaded>> {
-        if self.plan.skips_all_of(job) {
-            return Ok(None);
-        }
-        caught(|| self.read(job)).map(Some)
-    }
+/// `None` if its outputs are there already.
+pub fn model(job: &Job, arguments: &Arguments, plan: &Plan) -> Result<Option<Loaded>> {
+    (!plan.skips_all_of(job)).then(|| caught(|| read(job, arguments, plan))).transpose()
+}
 
-    fn read(&self, job: &Job) -> Result<Loaded> {
-        let Arguments { model, sequence, .. } = self.arguments;
-        let input = job.input.as_deref();
-        let LoadedScene { scene, camera, mut settings, mut warnings } =
-            self.set_up.load(model, input, sequence.plays(model))?;
-        let scene = ManuallyDrop::into_inner(scene);
-        warnings.extend(fit(&mut settings, self.plan.form));
+fn read(job: &Job, arguments: &Arguments, plan: &Plan) -> Result<Loaded> {
+    let Arguments { model, sequence, set_up, .. } = arguments;
+    let input = job.input.as_deref();
+    let LoadedScene { scene, camera, mut settings, mut warnings } =
+        set_up.load(model, input, sequence.plays(model))?;
+    let scene = ManuallyDrop::into_inner(scene);
+    warnings.extend(fit(&mut settings, plan.form));
 
-        let frames = match sequence.sequence(model) {
-            None => vec![(None, camera)],
-            Some(sequence) => sequence
-                .frames(&scene, &camera, [settings.width, settings.height])
-                .map_err(|error| Failure::from(error).within(job.label()))?
-                .into_iter()
-                .map(|frame| (frame.time, frame.camera))
-                .collect(),
-        };
-        Ok(Loaded { scene, settings, animation: model.animation.clone(), frames, warnings })
-    }
+    let frames = match sequence.sequence(model) {
+        None => vec![(None, camera)],
+        Some(sequence) => sequence
+            .frames(&scene, &camera, [settings.width, settings.height])
+            .map_err(|error| Failure::from(error).within(job.label()))?
+            .into_iter()
+            .map(|frame| (frame.time, frame.camera))
+            .collect(),
+    };
+    Ok(Loaded { scene, settings, animation: model.animation.clone(), frames, warnings })
 }
 
 /// Suits the settings to what is written, and gives warnings for what that cannot hold.

@@ -22,7 +22,6 @@ use clap::Args;
 use twinframe::BackendKind;
 
 use self::draw::RenderStep;
-use self::load::Loader;
 use self::plan::Plan;
 use self::progress::Progress;
 use self::report::Reporter;
@@ -66,7 +65,7 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Outcome> {
     if !arguments.sequence.is_given() {
         heap::lower_mmap_threshold();
     }
-    let loader = Loader::new(arguments, &plan)?;
+    load::check_flags(arguments, &plan)?;
     let progress = Progress::new(&plan, arguments.backend)?;
     let mut reporter = Reporter::new(&plan, &progress, global.json);
     let options = arguments.backend_flags.options(arguments.backend, global);
@@ -78,7 +77,9 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Outcome> {
         let (plan, reporter) = (&plan, &mut reporter);
         // A thread stops when the one after it has left.
         scope.spawn(move || {
-            plan.jobs.iter().all(|job| to_renderer.send((job, loader.load(job))).is_ok())
+            plan.jobs
+                .iter()
+                .all(|job| to_renderer.send((job, load::model(job, arguments, plan))).is_ok())
         });
         let writer = scope.spawn(move || write::all(drawn, plan, reporter));
         let renderer = RenderStep::new(&options, plan, &progress)

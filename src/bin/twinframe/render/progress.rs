@@ -9,7 +9,6 @@ use twinframe::BackendKind;
 use super::inputs::Job;
 use super::interrupt;
 use super::plan::{Form, Plan};
-use crate::console;
 use crate::failure::{Failure, Result};
 
 /// For each model.
@@ -59,7 +58,7 @@ impl Progress {
             _ => format!("{word} {}/{all}  ", at + 1),
         };
         let counts = count("model", index, self.models) + &count("frame", frame, frames);
-        self.bar.set_message(counts + &console::plain(job.label()));
+        self.bar.set_message(counts + &twinframe_base::one_line(&job.label()));
         self.bar.set_position(index as u64 * STEPS + frame as u64 * steps);
         if is_first {
             // What was skipped says nothing of how long the rest will take.

@@ -170,6 +170,6 @@ impl<'a> Reporter<'a> {
 
 /// Puts the input's name in front of a message, unless it is there.
 fn naming(job: &Job, message: &str) -> String {
-    let name = format!("{}: ", console::plain(job.label()));
+    let name = format!("{}: ", twinframe_base::one_line(&job.label()));
     if message.starts_with(&name) { message.to_owned() } else { name + message }
 }

@@ -78,7 +78,7 @@ fn one(job: &Job, drawing: Drawing, plan: &Plan) -> Result<Result<Record>> {
 
 fn deliver(path: &Path, contents: impl Read) -> Result<()> {
     if files::is_dash(path) {
-        return console::copy(contents);
+        return console::write(contents);
     }
     Ok(interrupt::defer_during(|| copy_atomically(path, contents))?)
 }
