@@ -167,11 +167,6 @@ impl<K: Eq + Hash, V> Cache<K, V> {
     pub fn remove(&mut self, key: &K) -> Option<V> {
         self.entries.remove(key).map(|entry| entry.value)
     }
-
-    /// For a value that is not worth keeping through a frame that does not use it.
-    pub fn get_or_insert_with(&mut self, key: K, make: impl FnOnce() -> V) -> &V {
-        self.get_or_make(key, || Cached::new(make(), 0).until(|| true))
-    }
 }
 
 #[cfg(test)]

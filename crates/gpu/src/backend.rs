@@ -46,7 +46,7 @@ impl RecentSizes {
     }
 
     pub fn add(&mut self, frame: &Frame) {
-        let size = frame.output().map(|id| &frame.targets[id.0]).map(|it| [it.width, it.height]);
+        let size = frame.output().map(|id| frame.targets[id.0].size());
         if *self.0[0] != size {
             self.0.swap(0, 1);
         }

@@ -11,5 +11,6 @@ mod tests;
 #[allow(unsafe_code)]
 #[cfg_attr(not(feature = "vulkan"), path = "no_vulkan.rs")]
 pub mod vulkan;
+mod vulkan_types;
 
 pub use backend::{Backend, Output, Profile, Span};

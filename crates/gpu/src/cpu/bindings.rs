@@ -129,6 +129,9 @@ impl BindingPlans {
     }
 
     pub fn bind<'a>(&'a self, frame: &'a Frame, targets: &'a Targets) -> Vec<BoundState<'a>> {
+        let groups = |reads: Option<&'a [Reads; 2]>| {
+            reads.map(|reads| reads.each_ref().map(Reads::groups)).unwrap_or_default()
+        };
         let bind = |(&state, reads): (&DrawState, &'a Option<[Reads; 2]>)| {
             let pipeline = &frame.pipelines[state.pipeline.0];
             let loaded = self.loaded.get(&state);
@@ -137,15 +140,9 @@ impl BindingPlans {
                 constants: &pipeline.constants,
                 vertex_blocks: blocks(frame, targets, state, &pipeline.vertex),
                 fragment_blocks: blocks(frame, targets, state, &pipeline.fragment),
-                textures: reads
-                    .as_ref()
-                    .map(|reads| reads.each_ref().map(Reads::groups))
-                    .unwrap_or_default(),
-                vertex_textures: loaded
-                    .map(|loaded| loaded.vertex_reads.each_ref().map(Reads::groups))
-                    .unwrap_or_default(),
-                extents: loaded
-                    .map_or([&[]; 2], |loaded| loaded.extents.each_ref().map(Vec::as_slice)),
+                textures: groups(reads.as_ref()),
+                vertex_textures: groups(loaded.map(|it| &it.vertex_reads)),
+                extents: loaded.map_or([&[]; 2], |it| it.extents.each_ref().map(Vec::as_slice)),
                 instance_rows: pipeline.vertex.interface().instance_rows() as usize,
             }
         };

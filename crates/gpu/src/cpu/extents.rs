@@ -22,11 +22,8 @@ fn of(frame: &Frame, binding: Option<&Binding>) -> Extent {
     let of_target = |id: &TargetId, blended_levels| {
         let target = &frame.targets[id.0];
         let layers = if let Format::DepthLayers(layers) = target.format { layers } else { 1 };
-        Extent {
-            size: [target.width, target.height, layers],
-            levels: target.levels,
-            blended_levels,
-        }
+        let size = [target.width, target.height, layers];
+        Extent { size, levels: target.levels, blended_levels }
     };
     let plain = |width, height| Extent { size: [width, height, 1], levels: 1, blended_levels: 0 };
     match binding {

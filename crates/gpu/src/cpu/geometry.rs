@@ -10,7 +10,7 @@ use twinframe_simd::shader::Corner;
 use twinframe_simd::{LANES, Row};
 
 use super::bindings::POSITION;
-use super::kernels::KernelRunner;
+use super::kernels::{Corners, KernelRunner};
 use super::merged_pass::{DrawInstance, MergedPass};
 use super::timing::{Phase, Timeline};
 use super::workers::Workers;
@@ -27,11 +27,12 @@ struct Piece {
     triangles: Range<u32>,
 }
 
+#[derive(Default)]
 #[repr(align(128))]
 struct Binner {
     bins: Bins,
     runner: KernelRunner,
-    corners: Box<[Corner; 3]>,
+    corners: Box<Corners>,
     /// The projected vertices of the current piece.
     vertices: Vec<Row>,
 }
@@ -44,13 +45,8 @@ pub struct Geometry {
 
 impl Geometry {
     pub fn new(threads: usize) -> Self {
-        let binner = |_| Binner {
-            bins: Bins::default(),
-            runner: KernelRunner::default(),
-            corners: Box::new([[Row::ZERO; _]; _]),
-            vertices: Vec::new(),
-        };
-        Self { pieces: Vec::new(), jobs: Vec::new(), binners: (0..threads).map(binner).collect() }
+        let binners = (0..threads).map(|_| Binner::default()).collect();
+        Self { pieces: Vec::new(), jobs: Vec::new(), binners }
     }
 
     /// Cuts large draws into pieces, and gathers small ones into jobs.
@@ -114,6 +110,8 @@ impl Geometry {
 impl Binner {
     fn add(&mut self, merged: &MergedPass, piece: &Piece) {
         let (token, inputs) = (merged.token, merged.inputs(piece.instance));
+        let (corners, bins, facing) =
+            (&mut self.corners.0, &mut self.bins, inputs.bound.pipeline.facing);
         let (pipeline, viewport, call) =
             (inputs.bound.pipeline, &inputs.viewport, inputs.vertex_call(POSITION));
         let Range { start, end } = piece.triangles;
@@ -131,8 +129,8 @@ impl Binner {
                             .cast_signed()
                     }))
                 });
-                self.runner.vertices(&pipeline.position, &call, &batches, &mut self.corners);
-                project_vertices(token, viewport, &self.corners, &mut self.vertices);
+                self.runner.vertices(&pipeline.position, &call, &batches, corners);
+                project_vertices(token, viewport, corners, &mut self.vertices);
             }
         }
 
@@ -147,28 +145,14 @@ impl Binner {
             if shares_vertices {
                 fetch_projected(token, indices, &self.vertices, *used.start(), &mut projected);
             } else {
-                transform(&mut self.corners);
-                project_corners(token, viewport, &self.corners, &mut projected);
+                transform(corners);
+                project_corners(token, viewport, corners, &mut projected);
             }
-            if !set_up(
-                token,
-                viewport,
-                pipeline.facing,
-                &projected,
-                numbers.clone(),
-                &mut self.bins,
-            ) {
+            if !set_up(token, viewport, facing, &projected, numbers.clone(), bins) {
                 if shares_vertices {
-                    transform(&mut self.corners);
+                    transform(corners);
                 }
-                set_up_clipping(
-                    token,
-                    viewport,
-                    pipeline.facing,
-                    (&projected, &self.corners),
-                    numbers,
-                    &mut self.bins,
-                );
+                set_up_clipping(token, viewport, facing, (&projected, corners), numbers, bins);
             }
         }
     }

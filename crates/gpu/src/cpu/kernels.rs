@@ -1,7 +1,7 @@
 //! Runs a slice of a shader: as a generated kernel if it is built in, and otherwise in the executor.
 
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, PoisonError};
 
 use twinframe_base::{Error, Result};
 use twinframe_compiler::Slice;
@@ -12,6 +12,8 @@ use twinframe_simd::shader::{
     Aims, ColorKernel, Corner, DiscardKernel, Fragments, Uniforms, VertexKernel,
 };
 use twinframe_simd::{Row, Token};
+
+use super::linear::lock;
 
 pub enum Kernel<F> {
     Generated(F),
@@ -49,10 +51,8 @@ pub struct LoopOverruns {
 impl LoopOverruns {
     /// The error does not depend on which thread came first.
     pub fn check(&self) -> Result<()> {
-        let names = self.names.lock().unwrap_or_else(PoisonError::into_inner);
-        names.iter().min().map_or(Ok(()), |name| {
-            Err(Error::input(twinframe_shaders::LoopLimitExceeded).within(name))
-        })
+        let error = |name| Error::input(twinframe_shaders::LoopLimitExceeded).within(name);
+        lock(&self.names).iter().min().map(error).map_or(Ok(()), Err)
     }
 }
 
@@ -73,12 +73,21 @@ impl Call<'_> {
     ) {
         let (Self { token, uniforms, extents, overruns }, Executed { name, code }) =
             (self, executed);
-        let names = || overruns.names.lock().unwrap_or_else(PoisonError::into_inner);
+        let names = || lock(&overruns.names);
         let has_overrun = overruns.any.load(Ordering::Relaxed) && names().contains(name);
         if !has_overrun && run(Job { token: *token, code, uniforms, extents }).is_err() {
             names().push(name.clone());
             overruns.any.store(true, Ordering::Relaxed);
         }
+    }
+}
+
+/// The vertex shader's outputs for 16 triangles.
+pub struct Corners(pub [Corner; 3]);
+
+impl Default for Corners {
+    fn default() -> Self {
+        Self([[Row::ZERO; _]; _])
     }
 }
 

@@ -20,7 +20,7 @@ fn header(target: &Target, layers: u32) -> DepthHeader {
     let [across, down] = tile_grid(target).map(|tiles| tiles * TILE);
     let row = across + ROW_PADDING;
     let [first, row, layer] = [MARGIN_ROWS * row, row, down * row].map(|words| words as u32);
-    DepthHeader { size: [target.width, target.height], layers, first, row, layer }
+    DepthHeader { size: target.size(), layers, first, row, layer }
 }
 
 fn depth_words(target: &Target, layers: u32) -> usize {
@@ -74,23 +74,19 @@ impl<'a> ColorWriter<'a> {
     pub fn write(&self, token: Token, origin: [i32; 2], tile: &ColorTile) {
         let [left, top] = origin.map(|pixel| pixel as usize);
         let (mut strip, stride) = (lock(&self.strips[top / TILE]), self.width * self.words);
+        let pixels = TILE.min(self.width - left);
         for (row, lines) in strip.chunks_mut(BLOCK * stride).enumerate() {
             if row + 2 < TILE / BLOCK {
                 let later = &lines[left * self.words..];
                 prefetch_lines(token, later, 2 * BLOCK, TILE * self.words, stride);
             }
-            tile.copy_block_row(
-                row,
-                TILE.min(self.width - left),
-                &mut lines[left * self.words..],
-                stride,
-            );
+            tile.copy_block_row(row, pixels, &mut lines[left * self.words..], stride);
         }
     }
 }
 
 pub fn tile_grid(target: &Target) -> [usize; 2] {
-    [target.width, target.height].map(|side| (side as usize).div_ceil(TILE))
+    target.size().map(|side| (side as usize).div_ceil(TILE))
 }
 
 pub fn words(target: &Target) -> usize {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 use twinframe_compiler::{INSTANCE_BLOCK, PUSH_BLOCK};
 use twinframe_simd::Token;
-use twinframe_simd::raster::{TILE, Viewport};
+use twinframe_simd::raster::{Blend, TILE, Viewport};
 use twinframe_simd::sampler::Group;
 use twinframe_simd::shader::{BLOCKS, Uniforms, VERTEX_STREAMS};
 
@@ -18,9 +18,7 @@ use crate::frame::{Draw, Frame, Target, TargetId};
 
 /// Merges consecutive passes, unless they differ in size or one samples what another draws.
 pub fn schedule(frame: &Frame, usages: &[Usage]) -> Vec<Range<usize>> {
-    let size = |pass: usize| {
-        (attachment(frame, &usages[pass]).width, attachment(frame, &usages[pass]).height)
-    };
+    let size = |pass: usize| attachment(frame, &usages[pass]).size();
     let mut ranges: Vec<Range<usize>> = Vec::new();
     for (pass, usage) in usages.iter().enumerate() {
         let feeds = |from: &Usage, to: &Usage| from.writes.iter().any(|&target| to.samples(target));
@@ -86,17 +84,8 @@ impl<'a> MergedPass<'a> {
         targets: &'a Targets,
     ) -> Self {
         let grid = tile_grid(attachment(frame, &usages[passes.start]));
-        Self {
-            token,
-            frame,
-            usages,
-            passes,
-            targets,
-            grid,
-            overruns: LoopOverruns::default(),
-            plans,
-            states: plans.bind(frame, targets),
-        }
+        let (states, overruns) = (plans.bind(frame, targets), LoopOverruns::default());
+        Self { token, frame, usages, passes, targets, grid, overruns, plans, states }
     }
 
     /// Every instance of every draw, in order.
@@ -115,6 +104,10 @@ impl<'a> MergedPass<'a> {
         &self.states[instance.state as usize]
     }
 
+    pub fn blends(&self, instance: DrawInstance) -> bool {
+        self.bound(instance).pipeline.blend != Some(Blend::Replace)
+    }
+
     /// True of a full-screen draw, which cannot overlap itself.
     pub fn is_one_triangle(&self, instance: DrawInstance) -> bool {
         self.frame.passes[instance.pass as usize].draws[instance.draw as usize].indices.len() == 3
@@ -122,7 +115,7 @@ impl<'a> MergedPass<'a> {
 
     pub fn viewport(&self, pass: usize) -> Viewport {
         let target = attachment(self.frame, &self.usages[pass]);
-        Viewport { size: [target.width, target.height], samples: target.samples as usize }
+        Viewport { size: target.size(), samples: target.samples as usize }
     }
 
     pub fn inputs(&self, instance: DrawInstance) -> Inputs<'_> {

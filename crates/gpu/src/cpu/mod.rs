@@ -74,15 +74,9 @@ impl CpuBackend {
     fn run(&mut self, frame: &Frame, usages: &[Usage], passes: Range<usize>) -> Result<()> {
         let Self { workers, targets, timeline, geometry, .. } = self;
         targets.prepare(frame, usages, passes.clone())?;
-        let plans = BindingPlans::new(
-            self.token,
-            frame,
-            passes.clone(),
-            &mut self.pipelines,
-            &self.textures,
-            targets,
-        )?;
-        let merged = MergedPass::new(self.token, frame, usages, passes, &plans, targets);
+        let (token, pipelines, textures) = (self.token, &mut self.pipelines, &self.textures);
+        let plans = BindingPlans::new(token, frame, passes.clone(), pipelines, textures, targets)?;
+        let merged = MergedPass::new(token, frame, usages, passes, &plans, targets);
         geometry.plan(&merged);
         timeline.serial(Phase::Preparation);
 

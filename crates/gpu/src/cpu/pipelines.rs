@@ -102,12 +102,9 @@ fn compile(token: Token, pipeline: &Pipeline) -> Result<CompiledPipeline> {
 }
 
 fn compare(compare: Compare) -> raster::Compare {
-    use Compare::*;
-    raster::Compare {
-        less: matches!(compare, Less | LessOrEqual | NotEqual | Always),
-        equal: matches!(compare, Equal | LessOrEqual | GreaterOrEqual | Always),
-        greater: matches!(compare, Greater | GreaterOrEqual | NotEqual | Always),
-    }
+    // Vulkan's values have a bit for each outcome.
+    let [less, equal, greater] = [1, 2, 4].map(|bit| compare as u8 & bit != 0);
+    raster::Compare { less, equal, greater }
 }
 
 fn stencil(face: StencilFace, reference: u8) -> raster::StencilFace {

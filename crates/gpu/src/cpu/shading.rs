@@ -5,11 +5,11 @@ use twinframe_simd::raster::{
     Blend, ColorTile, Colors, Coverage, FragmentList, TILE_BLOCKS, TriangleTable, corner_indices,
     list_blocks, list_fragments, tabulate, write_colors,
 };
-use twinframe_simd::shader::{Corner, Fragments};
+use twinframe_simd::shader::Fragments;
 use twinframe_simd::{LANES, Row};
 
 use super::bindings::{COLOR, DISCARD, VARYINGS};
-use super::kernels::KernelRunner;
+use super::kernels::{Corners, KernelRunner};
 use super::merged_pass::{DrawInstance, Inputs, MergedPass};
 use super::timing::{Clock, Phase};
 
@@ -23,24 +23,23 @@ pub struct TileContext<'a> {
     pub clock: &'a mut Clock,
 }
 
+impl TileContext<'_> {
+    fn fragments<'a>(
+        &'a self,
+        list: &'a FragmentList,
+        triangles: &'a TriangleTable,
+    ) -> Fragments<'a> {
+        Fragments { batches: list.batches(), origin: self.origin, triangles, inputs: self.inputs }
+    }
+}
+
+#[derive(Default)]
 pub struct FragmentShading {
     list: FragmentList,
-    corners: [Corner; 3],
+    corners: Corners,
     table: TriangleTable,
     runner: KernelRunner,
     colors: Colors,
-}
-
-impl Default for FragmentShading {
-    fn default() -> Self {
-        Self {
-            list: Default::default(),
-            corners: [[Row::ZERO; _]; _],
-            table: Default::default(),
-            runner: Default::default(),
-            colors: Default::default(),
-        }
-    }
 }
 
 impl FragmentShading {
@@ -84,12 +83,7 @@ impl FragmentShading {
             (listed, coverage) =
                 coverage.split_at(self.list(context, inputs, &pipeline.color_demand, coverage));
             context.clock.lap(Phase::Attributes);
-            let fragments = Fragments {
-                batches: self.list.batches(),
-                origin: context.origin,
-                triangles: &self.table,
-                inputs: context.inputs,
-            };
+            let fragments = context.fragments(&self.list, &self.table);
             self.runner.colors(&pipeline.color, &call, &fragments, &mut self.colors);
             context.clock.lap(if pipeline.reads_inputs { Phase::Display } else { Phase::Shading });
             write_colors(token, listed, &self.colors, pipeline.reads_inputs, blend, tile);
@@ -112,12 +106,7 @@ impl FragmentShading {
             let (count, listed);
             count = self.list(context, &inputs, &pipeline.discard_demand, coverage);
             (listed, coverage) = coverage.split_at_mut(count);
-            let fragments = Fragments {
-                batches: self.list.batches(),
-                origin: context.origin,
-                triangles: &self.table,
-                inputs: context.inputs,
-            };
+            let fragments = context.fragments(&self.list, &self.table);
             let mut discarded = [0; FragmentList::MOST_BATCHES + 1];
             self.runner.discards(kernel, &call, &fragments, &mut discarded);
             let mut first = 0;
@@ -140,23 +129,17 @@ impl FragmentShading {
         demand: &Demand,
         coverage: &[Coverage],
     ) -> usize {
-        let (token, pipeline) = (context.merged.token, inputs.bound.pipeline);
+        let (token, pipeline, viewport) =
+            (context.merged.token, inputs.bound.pipeline, &inputs.viewport);
         let list = if pipeline.reads_inputs { list_blocks } else { list_fragments };
         let count = list(token, coverage, &mut self.list);
         if demand.depends_on_place {
             let (call, mut vertices) = (inputs.vertex_call(VARYINGS), [Row::ZERO; 3]);
             for (row, (triangles, fronts)) in self.list.triangles().enumerate() {
                 corner_indices(token, inputs.indices, triangles, &mut vertices);
-                self.runner.vertices(&pipeline.varyings, &call, &vertices, &mut self.corners);
-                tabulate(
-                    token,
-                    &inputs.viewport,
-                    context.origin,
-                    &self.corners,
-                    &demand.attributes,
-                    &mut self.table,
-                    row,
-                );
+                let (corners, table) = (&mut self.corners.0, &mut self.table);
+                self.runner.vertices(&pipeline.varyings, &call, &vertices, corners);
+                tabulate(token, viewport, context.origin, corners, &demand.attributes, table, row);
                 self.table.fronts[row] = *fronts;
             }
         }

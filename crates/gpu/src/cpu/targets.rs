@@ -143,7 +143,7 @@ impl Targets {
         match &self.current[id.0] {
             TargetMemory { texture: Some(packed), .. } => Map::Floats(packed, sampler),
             TargetMemory { target, sampled: Some(memory), .. } => {
-                Map::Linear(LinearImage::Halves(memory.clone(), [target.width, target.height]))
+                Map::Linear(LinearImage::Halves(memory.clone(), target.size()))
             }
             _ => Map::Unused,
         }
@@ -174,23 +174,12 @@ impl Targets {
         let packed = match texture {
             Some(packed) => packed,
             None => {
-                let layout = Layout::new(
-                    [target.width, target.height],
-                    1,
-                    target.levels as usize,
-                    FLOAT_TEXEL_BYTES,
-                )
-                .ok_or_else(|| {
-                    Error::input(format_args!(
-                        "the {} is too large for the CPU back end",
-                        target.name
-                    ))
-                })?;
-                texture.insert(Arc::new(PackedTexture {
-                    texels: Memory::new(layout.bytes())?,
-                    layout,
-                    channels: Vec::new(),
-                }))
+                let (name, levels) = (target.name, target.levels as usize);
+                let error =
+                    || Error::input(format!("the {name} is too large for the CPU back end"));
+                let layout =
+                    Layout::new(target.size(), 1, levels, FLOAT_TEXEL_BYTES).ok_or_else(error)?;
+                texture.insert(PackedTexture::new(layout)?.into())
             }
         };
         let packed = Arc::get_mut(packed).expect("only a merged pass's plans share it");

@@ -8,8 +8,7 @@ use std::mem::take;
 use std::ops::Range;
 
 use twinframe_simd::raster::{
-    Blend, ColorFormat, ColorTile, Coverage, DepthTile, Run, TILE, TILE_BLOCKS, Triangle, cover,
-    retest,
+    ColorFormat, ColorTile, Coverage, DepthTile, Run, TILE, TILE_BLOCKS, Triangle, cover, retest,
 };
 
 use super::geometry::Geometry;
@@ -56,11 +55,8 @@ pub fn draw_all(
     timeline: &mut Timeline,
 ) {
     let store_ops = merged.store_ops();
-    let loaded: Vec<_> = store_ops
-        .iter()
-        .map(|&(target, _)| target)
-        .filter(|&target| merged.loads(target))
-        .collect();
+    let touched = store_ops.iter().map(|&(target, _)| target);
+    let loaded: Vec<_> = touched.filter(|&target| merged.loads(target)).collect();
     let pictured = store_ops.iter().filter(|(_, store)| store.needs_picture());
     let mut pictures: Vec<_> = pictured
         .filter_map(|&(target, _)| Some((target, merged.targets.picture(target)?)))
@@ -150,14 +146,9 @@ impl TileWorker {
         let is_undefined = matches!(pass.color, Some(Attachment { load: Load::Overwrite, .. }));
         let mut context = TileContext { merged, origin, inputs: &inputs, is_undefined, clock };
         for run in runs {
+            let instance = geometry.instance(run);
             for triangles in run.triangles.chunks(CHUNK) {
-                self.pending.draw(
-                    &mut context,
-                    geometry.instance(run),
-                    triangles,
-                    color.as_mut(),
-                    &mut depth,
-                );
+                self.pending.draw(&mut context, instance, triangles, color.as_mut(), &mut depth);
             }
         }
 
@@ -174,10 +165,8 @@ impl TileWorker {
     }
 
     fn load_color(&mut self, merged: &MergedPass, attachment: &Attachment<[f32; 4]>) -> ColorTile {
-        let (target, mut tile) = (
-            &merged.frame.targets[attachment.target.0],
-            take(&mut self.tiles[attachment.target.0].color),
-        );
+        let target = &merged.frame.targets[attachment.target.0];
+        let mut tile = take(&mut self.tiles[attachment.target.0].color);
         let format = match target.format {
             Format::Rgba8Unorm => ColorFormat::Rgba8Unorm,
             Format::Rgba16Float => ColorFormat::Rgba16Float,
@@ -207,8 +196,7 @@ impl PendingFragments {
         let mut color = color.filter(|_| pipeline.blend.is_some());
         if let (Some(color), Some(&(last, _))) = (&mut color, self.instances.last()) {
             // A blended draw hides nothing, so it is never pending together with another.
-            let blends =
-                |instance| context.merged.bound(instance).pipeline.blend != Some(Blend::Replace);
+            let blends = |it| context.merged.blends(it);
             if last != instance && (blends(last) || blends(instance))
                 || self.coverage.len() > MAX_PENDING
             {
@@ -217,30 +205,14 @@ impl PendingFragments {
         }
 
         let start = self.coverage.len();
-        if pipeline.discard.is_some() {
-            cover(
-                token,
-                triangles,
-                origin,
-                samples,
-                &pipeline.tests.conservative(),
-                depth,
-                &mut self.coverage,
-            );
-            if self.coverage.len() > start {
-                self.shader.discard(context, instance, &mut self.coverage[start..]);
-                retest(
-                    token,
-                    triangles,
-                    origin,
-                    samples,
-                    &pipeline.tests,
-                    depth,
-                    &mut self.coverage[start..],
-                );
-            }
-        } else {
-            cover(token, triangles, origin, samples, &pipeline.tests, depth, &mut self.coverage);
+        // A fragment that may be discarded must not write depth or stencil before its shader has run.
+        let (tests, discards) = (&pipeline.tests, pipeline.discard.is_some());
+        let early = if discards { &tests.conservative() } else { tests };
+        cover(token, triangles, origin, samples, early, depth, &mut self.coverage);
+        if discards && self.coverage.len() > start {
+            let coverage = &mut self.coverage[start..];
+            self.shader.discard(context, instance, coverage);
+            retest(token, triangles, origin, samples, tests, depth, coverage);
         }
 
         let end = self.coverage.len();
@@ -257,11 +229,7 @@ impl PendingFragments {
         let may_overlap =
             !(self.instances.len() == 1 && context.merged.is_one_triangle(self.instances[0].0));
         for (instance, range) in self.instances.iter_mut().rev().filter(|_| may_overlap) {
-            let hides = if context.merged.bound(*instance).pipeline.blend == Some(Blend::Replace) {
-                u64::MAX
-            } else {
-                0
-            };
+            let hides = if context.merged.blends(*instance) { 0 } else { u64::MAX };
             let coverage = &mut self.coverage[range.clone()];
             let mut first_kept = coverage.len();
             for index in (0..coverage.len()).rev() {

@@ -42,12 +42,8 @@ pub struct Clock {
 
 impl Clock {
     fn new() -> Self {
-        Self {
-            last: Instant::now(),
-            job_start: Instant::now(),
-            totals: Default::default(),
-            jobs: Vec::new(),
-        }
+        let now = Instant::now();
+        Self { last: now, job_start: now, totals: Default::default(), jobs: Vec::new() }
     }
 
     pub fn begin_job(&mut self) {

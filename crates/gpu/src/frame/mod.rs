@@ -114,6 +114,10 @@ impl Target {
     pub fn new(name: &'static str, [width, height]: [u32; 2], format: Format) -> Self {
         Self { name, width, height, format, samples: 1, levels: 1 }
     }
+
+    pub fn size(&self) -> [u32; 2] {
+        [self.width, self.height]
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -1,4 +1,5 @@
-//! The shaders and fixed-function state of a draw. Each name means what it means in Vulkan.
+//! The shaders and fixed-function state of a draw. Each name means what it means in Vulkan, and
+//! enums that have values have Vulkan's.
 
 use twinframe_shaders::Shader;
 use twinframe_shaders::interface::Resource;
@@ -59,28 +60,28 @@ impl Pipeline {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Winding {
-    CounterClockwise,
-    Clockwise,
+    CounterClockwise = 0,
+    Clockwise = 1,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Cull {
-    None,
-    Front,
-    Back,
+    None = 0,
+    Front = 1,
+    Back = 2,
 }
 
 /// A test of the incoming value against the stored one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Compare {
-    Never,
-    Less,
-    Equal,
-    LessOrEqual,
-    Greater,
-    NotEqual,
-    GreaterOrEqual,
-    Always,
+    Never = 0,
+    Less = 1,
+    Equal = 2,
+    LessOrEqual = 3,
+    Greater = 4,
+    NotEqual = 5,
+    GreaterOrEqual = 6,
+    Always = 7,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -107,12 +108,12 @@ pub struct StencilFace {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum StencilOp {
-    Keep,
-    Zero,
-    Replace,
-    IncrementAndWrap,
-    DecrementAndWrap,
-    Invert,
+    Keep = 0,
+    Zero = 1,
+    Replace = 2,
+    Invert = 5,
+    IncrementAndWrap = 6,
+    DecrementAndWrap = 7,
 }
 
 /// How a fragment's colour is blended with the stored one, in all four channels alike.

@@ -250,7 +250,7 @@ fn check_attachments<'a>(frame: &'a Frame, pass: &Pass) -> Result<&'a Target> {
     );
     if let (Some(color), Some(depth)) = (color, depth) {
         require!(
-            size(color) == size(depth) && color.samples == depth.samples,
+            color.size() == depth.size() && color.samples == depth.samples,
             "its attachments differ in size or samples"
         );
     }
@@ -272,7 +272,7 @@ fn check_reads(frame: &Frame, usage: &Usage, attachment: &Target, earlier: &[Usa
             "`{name}` is read while it is being drawn to"
         );
         require!(!(is_texture && is_input), "`{name}` is both a texture and an input");
-        require!(!is_input || size(target) == size(attachment), "input `{name}` differs in size");
+        require!(!is_input || target.size() == attachment.size(), "input `{name}` differs in size");
     }
     for (position, input) in usage.inputs.iter().enumerate() {
         require!(
@@ -376,10 +376,6 @@ fn check_draw(frame: &Frame, pipeline: &Pipeline, draw: &Draw) -> Result<()> {
 
 fn target(frame: &Frame, id: TargetId) -> Result<&Target> {
     frame.targets.get(id.0).ok_or_else(|| Error::system(format_args!("there is no {id:?}")))
-}
-
-fn size(target: &Target) -> [u32; 2] {
-    [target.width, target.height]
 }
 
 fn shader_names(pipeline: &Pipeline) -> String {

@@ -15,8 +15,6 @@ pub use texture::PackedTexture;
 use texture::{Key, SourceChannel};
 use twinframe_base::{Cache, Cached, Result};
 
-pub type Bundles = PackedTextures;
-
 /// The packed textures of recent frames.
 #[derive(Default)]
 pub struct PackedTextures(pub(crate) RwLock<Cache<Key, Arc<PackedTexture>>>);

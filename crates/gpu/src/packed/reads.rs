@@ -149,11 +149,8 @@ fn plan_group<'a, const SLICES: usize>(
                     }
                 }
                 Map::Floats(packed, sampler) => {
-                    plan.fetches.push((
-                        packed.clone(),
-                        filtered(sampler),
-                        float_channels(reads[0].row),
-                    ));
+                    let channels = float_channels(reads[0].row);
+                    plan.fetches.push((packed.clone(), filtered(sampler), channels));
                 }
                 Map::Linear(image) => {
                     let (LinearImage::Halves(_, size) | LinearImage::Floats(_, size)) = image;
@@ -162,11 +159,8 @@ fn plan_group<'a, const SLICES: usize>(
                     })?;
                     let is_half = matches!(image, LinearImage::Halves(..));
                     let first_destination = reads[0].row / 4 * 4;
-                    plan.images.push((
-                        image,
-                        layout,
-                        Channels::LinearImage { is_half, first_destination },
-                    ));
+                    let channels = Channels::LinearImage { is_half, first_destination };
+                    plan.images.push((image, layout, channels));
                 }
                 Map::Unused => plan.ones.extend(reads.iter().map(|read| read.row)),
             }

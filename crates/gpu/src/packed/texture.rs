@@ -82,6 +82,12 @@ pub struct PackedTexture {
     pub channels: Vec<Channel>,
 }
 
+impl PackedTexture {
+    pub fn new(layout: Layout) -> Result<Self> {
+        Ok(Self { texels: Memory::new(layout.bytes())?, layout, channels: Vec::new() })
+    }
+}
+
 /// What a packed texture is made from, without keeping that alive.
 pub type Key = Vec<(Identity<Texture>, usize)>;
 
@@ -106,9 +112,7 @@ fn layout(sources: &[SourceChannel]) -> Result<Layout> {
 }
 
 pub fn build(sources: &[SourceChannel]) -> Result<PackedTexture> {
-    let (layout, first) = (layout(sources)?, &sources[0].texture);
-    let mut packed =
-        PackedTexture { texels: Memory::new(layout.bytes())?, layout, channels: Vec::new() };
+    let (mut packed, first) = (PackedTexture::new(layout(sources)?)?, &sources[0].texture);
     if !is_float(first) {
         let mut offset = 0;
         for source in sources {

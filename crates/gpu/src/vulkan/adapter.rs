@@ -6,41 +6,9 @@ use std::path::Path;
 use ash::vk;
 use twinframe_base::{Error, Result};
 
+use super::During;
 use super::instance::{API_VERSION, Instance, no_driver};
-use super::{During, VulkanOptions};
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct VulkanDevice {
-    pub index: usize,
-    pub name: String,
-    pub kind: DeviceKind,
-    /// The driver's name and version.
-    pub driver: String,
-    /// Such as "1.3.230".
-    pub api_version: String,
-}
-
-/// In order of preference.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum DeviceKind {
-    Discrete,
-    Integrated,
-    Virtual,
-    Other,
-    Software,
-}
-
-impl DeviceKind {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Discrete => "discrete",
-            Self::Integrated => "integrated",
-            Self::Virtual => "virtual",
-            Self::Other => "other",
-            Self::Software => "software",
-        }
-    }
-}
+use crate::vulkan_types::{DeviceKind, VulkanDevice, VulkanOptions};
 
 /// A physical device, good for as long as the instance that listed it.
 pub struct Adapter {

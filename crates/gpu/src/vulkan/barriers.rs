@@ -1,11 +1,11 @@
-//! Image states (layout, pipeline stages and access masks), and the barriers between them.
+//! Image states (layout, pipeline stages and access masks), and the barriers and blits between them.
 
 use std::ops::Range;
 
 use ash::vk::{self, AccessFlags as Access, ImageLayout as Layout, PipelineStageFlags as Stages};
 
 use super::commands::Recording;
-use super::memory::Image;
+use super::memory::{Image, color_layer};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ImageState {
@@ -91,6 +91,36 @@ impl ImageState {
     }
 }
 
+/// Transitions a whole image.
+pub fn transition(recording: Recording<'_>, image: &Image, from: ImageState, to: ImageState) {
+    Barriers::default().add(image, 0..image.description.levels, from, to).record(recording);
+}
+
+/// One level of a colour image, and its size.
+type Level = (vk::Image, u32, [u32; 2]);
+
+/// # Safety
+/// The levels are a copy source and a copy destination, and their formats allow this blit.
+pub unsafe fn blit(
+    Recording { device, buffer }: Recording<'_>,
+    from: Level,
+    to: Level,
+    filter: vk::Filter,
+) {
+    let corners = |[x, y]: [u32; 2]| {
+        [vk::Offset3D::default(), vk::Offset3D { x: x as i32, y: y as i32, z: 1 }]
+    };
+    let region = vk::ImageBlit {
+        src_subresource: color_layer(from.1, 0),
+        src_offsets: corners(from.2),
+        dst_subresource: color_layer(to.1, 0),
+        dst_offsets: corners(to.2),
+    };
+    let (read, write) = (Layout::TRANSFER_SRC_OPTIMAL, Layout::TRANSFER_DST_OPTIMAL);
+    // SAFETY: the caller's promise.
+    unsafe { device.raw.cmd_blit_image(buffer, from.0, read, to.0, write, &[region], filter) };
+}
+
 /// Transitions that are recorded as one barrier.
 #[derive(Default)]
 pub struct Barriers {
@@ -138,38 +168,26 @@ impl Barriers {
 
     pub fn record(&mut self, recording: Recording<'_>) {
         let Self { source, destination, images } = std::mem::take(self);
-        if images.is_empty() {
-            return;
-        }
-        // SAFETY: barriers are recorded between render passes, on images that the caches hold.
-        unsafe {
-            recording.device.raw.cmd_pipeline_barrier(
-                recording.buffer,
-                if source.is_empty() { Stages::TOP_OF_PIPE } else { source },
-                destination,
-                vk::DependencyFlags::empty(),
-                &[],
-                &[],
-                &images,
-            );
+        if !images.is_empty() {
+            let source = if source.is_empty() { Stages::TOP_OF_PIPE } else { source };
+            record(recording, [source, destination], &[], &images);
         }
     }
 }
 
-/// Makes every copy so far visible to a later stage.
-pub fn after_copies(recording: Recording<'_>, stage: Stages, reads: Access) {
-    let barrier =
-        vk::MemoryBarrier::default().src_access_mask(Access::TRANSFER_WRITE).dst_access_mask(reads);
-    // SAFETY: copies, and so this, are recorded outside render passes.
-    unsafe {
-        recording.device.raw.cmd_pipeline_barrier(
-            recording.buffer,
-            Stages::TRANSFER,
-            stage,
-            vk::DependencyFlags::empty(),
-            &[barrier],
-            &[],
-            &[],
-        );
-    }
+/// Makes the writes of some stages visible to the accesses of later ones.
+pub fn memory(recording: Recording<'_>, from: (Stages, Access), to: (Stages, Access)) {
+    let barrier = vk::MemoryBarrier::default().src_access_mask(from.1).dst_access_mask(to.1);
+    record(recording, [from.0, to.0], &[barrier], &[]);
+}
+
+fn record(
+    Recording { device, buffer }: Recording<'_>,
+    [from, to]: [Stages; 2],
+    memory: &[vk::MemoryBarrier<'_>],
+    images: &[vk::ImageMemoryBarrier<'_>],
+) {
+    let flags = vk::DependencyFlags::empty();
+    // SAFETY: barriers are recorded between render passes, on images that the caches hold.
+    unsafe { device.raw.cmd_pipeline_barrier(buffer, from, to, flags, memory, &[], images) };
 }

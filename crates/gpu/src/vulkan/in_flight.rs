@@ -40,14 +40,11 @@ pub struct FrameData {
 
 impl InFlight {
     pub fn new(device: &Arc<Device>) -> Result<Self> {
+        let buffer = create_buffer(device, 64 << 10)?;
         Ok(Self {
             commands: Commands::new(device, "frame")?,
             descriptors: Descriptors::default(),
-            data: FrameData {
-                buffer: create_buffer(device, 64 << 10)?,
-                offsets: Vec::new(),
-                sets: Vec::new(),
-            },
+            data: FrameData { buffer, offsets: Vec::new(), sets: Vec::new() },
             timestamps: Timestamps::new(device),
             loop_guard: None,
             retired: Vec::new(),

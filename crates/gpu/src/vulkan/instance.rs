@@ -27,7 +27,9 @@ pub struct Instance {
 impl Instance {
     /// `surfaces` are the extensions that a window needs, if there is one.
     pub fn new(options: &VulkanOptions, surfaces: &[&CStr]) -> Result<Arc<Self>> {
-        let (validate, captures) = (options.validates(), options.capture.is_some());
+        let captures = options.capture.is_some();
+        // RenderDoc's own calls would be reported, so a capture turns validation off.
+        let validate = options.validate && !captures;
         let entry = loader()?;
         // SAFETY: a query with no arguments to get wrong.
         let listed = unsafe { entry.enumerate_instance_extension_properties(None) }

@@ -8,10 +8,10 @@ use gpu_allocator::MemoryLocation;
 use twinframe_base::{Error, Result};
 use twinframe_shaders::{FLAG_SET, LoopLimitExceeded};
 
-use super::During;
 use super::commands::Recording;
 use super::device::{Device, Owned};
 use super::memory::Buffer;
+use super::{During, barriers};
 
 const KIND: vk::DescriptorType = vk::DescriptorType::STORAGE_BUFFER_DYNAMIC;
 
@@ -88,41 +88,24 @@ impl LoopGuard {
             // With more shaders than slots, an error may name the wrong one.
             (slot % SLOTS * SLOT_BYTES) as u32
         });
-        let graphics = vk::PipelineBindPoint::GRAPHICS;
+        let (graphics, sets) = (vk::PipelineBindPoint::GRAPHICS, [self.set]);
         // SAFETY: the layout's last set is laid out as this one is, and the offsets are aligned and in range.
         unsafe {
-            device.raw.cmd_bind_descriptor_sets(
-                buffer,
-                graphics,
-                layout,
-                FLAG_SET,
-                &[self.set],
-                &offsets,
-            )
+            device.raw.cmd_bind_descriptor_sets(buffer, graphics, layout, FLAG_SET, &sets, &offsets)
         };
     }
 
     /// Makes the flags visible to later passes and to the host.
-    pub fn end_pass(&self, Recording { device, buffer }: Recording) {
+    pub fn end_pass(&self, recording: Recording) {
         use vk::{AccessFlags as Access, PipelineStageFlags as Stages};
         let shaders = Stages::VERTEX_SHADER | Stages::FRAGMENT_SHADER;
-        let barrier = vk::MemoryBarrier::default()
-            .src_access_mask(Access::SHADER_WRITE)
-            .dst_access_mask(Access::SHADER_READ | Access::SHADER_WRITE | Access::HOST_READ);
+        let access = Access::SHADER_READ | Access::SHADER_WRITE | Access::HOST_READ;
         if !self.names.is_empty() {
-            let none = vk::DependencyFlags::empty();
-            // SAFETY: the buffer is recording, outside any render pass.
-            unsafe {
-                device.raw.cmd_pipeline_barrier(
-                    buffer,
-                    shaders,
-                    shaders | Stages::HOST,
-                    none,
-                    &[barrier],
-                    &[],
-                    &[],
-                )
-            };
+            barriers::memory(
+                recording,
+                (shaders, Access::SHADER_WRITE),
+                (shaders | Stages::HOST, access),
+            );
         }
     }
 

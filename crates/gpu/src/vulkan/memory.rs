@@ -214,6 +214,11 @@ impl Image {
         Cached::new(self.into(), bytes)
     }
 
+    pub fn level_size(&self, level: u32) -> [u32; 2] {
+        let vk::Extent2D { width, height } = self.description.extent;
+        [width, height].map(|side| (side >> level).max(1))
+    }
+
     pub fn attachment_view(&self, layer: u32) -> vk::ImageView {
         **self.attachment_views.get(layer as usize).unwrap_or(&self.view)
     }

@@ -35,7 +35,8 @@ use std::sync::Arc;
 
 use ash::vk;
 
-pub use adapter::{VulkanDevice, devices, machine_may_have_gpu};
+pub use crate::vulkan_types::{VulkanDevice, VulkanOptions};
+pub use adapter::{devices, machine_may_have_gpu};
 
 use super::{Backend, Output, Profile};
 use crate::frame::{Format, Frame, Validator};
@@ -50,23 +51,6 @@ use targets::Targets;
 use twinframe_base::Shared;
 use twinframe_base::{Error, Result};
 use uploads::Uploads;
-
-#[derive(Clone, Debug, Default)]
-pub struct VulkanOptions {
-    /// An index into [`devices`], or part of a name. Without it, the most capable kind is taken.
-    pub device: Option<String>,
-    /// Runs under the Khronos layer with synchronisation checks; any message is an error.
-    pub validate: bool,
-    /// Where RenderDoc is to save a capture of the first frame.
-    pub capture: Option<PathBuf>,
-}
-
-impl VulkanOptions {
-    /// RenderDoc's own calls would be reported, so a capture turns validation off.
-    fn validates(&self) -> bool {
-        self.validate && self.capture.is_none()
-    }
-}
 
 pub struct VulkanBackend {
     device: Arc<Device>,
@@ -128,7 +112,13 @@ impl Backend for VulkanBackend {
     }
 
     fn read_output(&mut self) -> Result<Output<'_>> {
-        self.with_state(State::read_output)
+        self.with_state(|state| {
+            let ((image, format), transfer) =
+                (state.output()?, &mut state.resources.uploads.transfer);
+            let words = transfer.download(&image, format.words(), u32::from_le_bytes)?.into();
+            let [width, height] = image.level_size(0);
+            Ok(Output { width, height, format, words })
+        })
     }
 
     fn read_rgba8(&mut self) -> Result<Vec<[u8; 4]>> {
@@ -198,13 +188,6 @@ impl State {
 
     fn output(&self) -> Result<(Shared<Image>, Format)> {
         self.output.clone().ok_or_else(|| Error::system("no frame has been drawn"))
-    }
-
-    fn read_output(&mut self) -> Result<Output<'static>> {
-        let ((image, format), transfer) = (self.output()?, &mut self.resources.uploads.transfer);
-        let words = transfer.download(&image, format.words(), u32::from_le_bytes)?.into();
-        let vk::Extent2D { width, height } = image.description.extent;
-        Ok(Output { width, height, format, words })
     }
 }
 

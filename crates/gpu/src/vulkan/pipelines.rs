@@ -10,7 +10,7 @@ use twinframe_shaders::interface::Variable;
 use super::device::{Device, Owned, Retired};
 use super::program::{INSTANCE_BINDING, Program, SetLayouts};
 use super::render_pass::Subpass;
-use crate::frame::{Blend, Compare, Cull, Pipeline, StencilFace, StencilOp, Winding};
+use crate::frame::{Blend, Pipeline, StencilFace};
 
 pub struct Pipelines {
     cache: Owned<vk::PipelineCache>,
@@ -115,7 +115,11 @@ fn create(
         .dynamic_states(&[vk::DynamicState::VIEWPORT, vk::DynamicState::SCISSOR]);
     let multisample =
         vk::PipelineMultisampleStateCreateInfo::default().rasterization_samples(subpass.samples);
-    let (rasterization, depth_stencil) = (rasterization(pipeline), depth_stencil(pipeline));
+    let rasterization = vk::PipelineRasterizationStateCreateInfo::default()
+        .line_width(1.0)
+        .front_face(vk::FrontFace::from_raw(pipeline.front as i32))
+        .cull_mode(vk::CullModeFlags::from_raw(pipeline.cull as u32));
+    let depth_stencil = depth_stencil(pipeline);
     let color = subpass.color_format.map(|_| blending(pipeline.blend));
     let blend = vk::PipelineColorBlendStateCreateInfo::default().attachments(color.as_slice());
 
@@ -180,31 +184,17 @@ fn vertex_layout(
     (bindings, attributes)
 }
 
-fn rasterization(pipeline: &Pipeline) -> vk::PipelineRasterizationStateCreateInfo<'static> {
-    vk::PipelineRasterizationStateCreateInfo::default()
-        .line_width(1.0)
-        .front_face(match pipeline.front {
-            Winding::CounterClockwise => vk::FrontFace::COUNTER_CLOCKWISE,
-            Winding::Clockwise => vk::FrontFace::CLOCKWISE,
-        })
-        .cull_mode(match pipeline.cull {
-            Cull::None => vk::CullModeFlags::NONE,
-            Cull::Front => vk::CullModeFlags::FRONT,
-            Cull::Back => vk::CullModeFlags::BACK,
-        })
-}
-
 fn depth_stencil(pipeline: &Pipeline) -> vk::PipelineDepthStencilStateCreateInfo<'static> {
     let info = vk::PipelineDepthStencilStateCreateInfo::default()
         .depth_test_enable(pipeline.uses_depth())
         .depth_write_enable(pipeline.depth.write)
-        .depth_compare_op(compare_op(pipeline.depth.compare));
+        .depth_compare_op(vk::CompareOp::from_raw(pipeline.depth.compare as i32));
     let Some(stencil) = pipeline.stencil else { return info };
     let face = |face: StencilFace| vk::StencilOpState {
-        fail_op: stencil_op(face.fail),
-        pass_op: stencil_op(face.pass),
-        depth_fail_op: stencil_op(face.depth_fail),
-        compare_op: compare_op(face.compare),
+        fail_op: vk::StencilOp::from_raw(face.fail as i32),
+        pass_op: vk::StencilOp::from_raw(face.pass as i32),
+        depth_fail_op: vk::StencilOp::from_raw(face.depth_fail as i32),
+        compare_op: vk::CompareOp::from_raw(face.compare as i32),
         compare_mask: 0xff,
         write_mask: 0xff,
         reference: stencil.reference.into(),
@@ -227,28 +217,4 @@ fn blending(blend: Blend) -> vk::PipelineColorBlendAttachmentState {
         .src_alpha_blend_factor(vk::BlendFactor::ONE)
         .dst_color_blend_factor(stored_factor)
         .dst_alpha_blend_factor(stored_factor)
-}
-
-fn compare_op(compare: Compare) -> vk::CompareOp {
-    match compare {
-        Compare::Never => vk::CompareOp::NEVER,
-        Compare::Less => vk::CompareOp::LESS,
-        Compare::Equal => vk::CompareOp::EQUAL,
-        Compare::LessOrEqual => vk::CompareOp::LESS_OR_EQUAL,
-        Compare::Greater => vk::CompareOp::GREATER,
-        Compare::NotEqual => vk::CompareOp::NOT_EQUAL,
-        Compare::GreaterOrEqual => vk::CompareOp::GREATER_OR_EQUAL,
-        Compare::Always => vk::CompareOp::ALWAYS,
-    }
-}
-
-fn stencil_op(op: StencilOp) -> vk::StencilOp {
-    match op {
-        StencilOp::Keep => vk::StencilOp::KEEP,
-        StencilOp::Zero => vk::StencilOp::ZERO,
-        StencilOp::Replace => vk::StencilOp::REPLACE,
-        StencilOp::IncrementAndWrap => vk::StencilOp::INCREMENT_AND_WRAP,
-        StencilOp::DecrementAndWrap => vk::StencilOp::DECREMENT_AND_WRAP,
-        StencilOp::Invert => vk::StencilOp::INVERT,
-    }
 }

@@ -2,11 +2,9 @@
 //!
 //! Each has one subpass and changes no layout: the barriers before it have done that.
 
-use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use ash::vk::{self, AttachmentLoadOp as LoadOp, AttachmentStoreOp as StoreOp};
-use rustc_hash::FxHashMap;
 use twinframe_base::{Cache, Cached, Identity, Result, Shared};
 
 use super::barriers::ImageState;
@@ -21,7 +19,7 @@ pub struct RenderPasses {
     device: Arc<Device>,
     framebuffers: Cache<FramebufferKey, Owned<vk::Framebuffer>>,
     /// Few and small, so kept for good: pipelines are keyed by their handles.
-    passes: FxHashMap<Vec<Slot>, Owned<vk::RenderPass>>,
+    passes: Cache<Vec<Slot>, Owned<vk::RenderPass>>,
 }
 
 /// The attachments, and which of their layers.
@@ -67,39 +65,27 @@ impl RenderPasses {
         targets: &FrameTargets,
     ) -> Result<Subpass> {
         let (mut slots, mut images, mut clears) = (Vec::new(), Vec::new(), Vec::new());
-        for (role, target, load) in attachments(pass, &usages[index]) {
+        for (role, target, (load, clear)) in attachments(pass, &usages[index]) {
             let image = targets.image(target);
-            let is_input = matches!(role, Role::Input(_));
+            let state =
+                if let Role::Input(_) = role { ImageState::input } else { ImageState::attachment };
             let is_stored = usage::needed_after(usages, index, target);
             slots.push(Slot {
                 role,
                 format: image.description.format,
                 samples: image.description.samples,
-                layout: if is_input {
-                    ImageState::input(image)
-                } else {
-                    ImageState::attachment(image)
-                }
-                .layout,
-                load: match load {
-                    Load::Clear(_) => LoadOp::CLEAR,
-                    Load::Keep => LoadOp::LOAD,
-                    Load::Overwrite => LoadOp::DONT_CARE,
-                },
+                layout: state(image).layout,
+                load,
                 store: if is_stored { StoreOp::STORE } else { StoreOp::DONT_CARE },
             });
             images.push(image.clone());
-            clears.push(if let Load::Clear(value) = load { value } else { Default::default() });
+            clears.push(clear);
         }
 
         let (first, extent) = (slots[0], images[0].description.extent);
-        let render_pass = match self.passes.entry(slots) {
-            Entry::Occupied(entry) => **entry.get(),
-            Entry::Vacant(entry) => {
-                let created = create_render_pass(&self.device, pass.name, entry.key())?;
-                **entry.insert(created)
-            }
-        };
+        let render_pass = **self.passes.try_get_or_make(slots, |slots| {
+            create_render_pass(&self.device, pass.name, slots).map(|it| Cached::new(it, 0))
+        })?;
         let layer = usages[index].layer;
         let key = (render_pass, images.iter().map(Shared::identity).collect(), layer);
         let framebuffer = **self.framebuffers.try_get_or_make(key, |_| {
@@ -136,27 +122,28 @@ impl RenderPasses {
 fn attachments(
     pass: &Pass,
     usage: &Usage,
-) -> impl Iterator<Item = (Role, TargetId, Load<vk::ClearValue>)> {
-    fn convert<T>(load: Load<T>, value: impl Fn(T) -> vk::ClearValue) -> Load<vk::ClearValue> {
-        match load {
-            Load::Clear(clear) => Load::Clear(value(clear)),
-            Load::Keep => Load::Keep,
-            Load::Overwrite => Load::Overwrite,
-        }
-    }
+) -> impl Iterator<Item = (Role, TargetId, (LoadOp, vk::ClearValue))> {
     let color = pass.color.iter().map(|color| {
         let value = |float32| vk::ClearValue { color: vk::ClearColorValue { float32 } };
-        (Role::Color, color.target, convert(color.load, value))
+        (Role::Color, color.target, load_op(color.load, value))
     });
     let depth_stencil = pass.depth_stencil.iter().map(|attachment| {
         let value = |(depth, stencil): (f32, u8)| vk::ClearValue {
             depth_stencil: vk::ClearDepthStencilValue { depth, stencil: stencil.into() },
         };
-        (Role::DepthStencil, attachment.target, convert(attachment.load, value))
+        (Role::DepthStencil, attachment.target, load_op(attachment.load, value))
     });
-    let inputs =
-        usage.inputs.iter().map(|input| (Role::Input(input.index), input.target, Load::Keep));
+    let keep = (LoadOp::LOAD, vk::ClearValue::default());
+    let inputs = usage.inputs.iter().map(move |it| (Role::Input(it.index), it.target, keep));
     color.chain(depth_stencil).chain(inputs)
+}
+
+fn load_op<T>(load: Load<T>, value: fn(T) -> vk::ClearValue) -> (LoadOp, vk::ClearValue) {
+    match load {
+        Load::Clear(clear) => (LoadOp::CLEAR, value(clear)),
+        Load::Keep => (LoadOp::LOAD, Default::default()),
+        Load::Overwrite => (LoadOp::DONT_CARE, Default::default()),
+    }
 }
 
 fn create_render_pass(

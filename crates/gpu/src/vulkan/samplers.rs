@@ -1,17 +1,15 @@
 //! Samplers. There are few different ones, so they are kept for good.
 
-use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use ash::vk;
-use rustc_hash::FxHashMap;
-use twinframe_base::Result;
+use twinframe_base::{Cache, Cached, Result};
 use twinframe_image::{Filter, Sampler, Wrap};
 
 use super::device::{Device, Owned};
 
 pub struct Samplers {
-    known: FxHashMap<Sampler, Owned<vk::Sampler>>,
+    known: Cache<Sampler, Owned<vk::Sampler>>,
     /// The depth comparison sampler, for PCF.
     pub pcf: Owned<vk::Sampler>,
 }
@@ -23,7 +21,7 @@ impl Samplers {
             describe(bilinear).compare_enable(true).compare_op(vk::CompareOp::GREATER_OR_EQUAL);
         // SAFETY: the sampler is new, and needs no optional feature.
         let pcf = unsafe { device.own("pcf", device.raw.create_sampler(&info, None)) }?;
-        Ok(Self { known: FxHashMap::default(), pcf })
+        Ok(Self { known: Cache::default(), pcf })
     }
 
     /// For 32-bit floats, which not every device can filter.
@@ -33,10 +31,9 @@ impl Samplers {
     }
 
     pub fn get(&mut self, sampler: Sampler) -> Result<vk::Sampler> {
-        let entry = match self.known.entry(sampler) {
-            Entry::Occupied(entry) => return Ok(**entry.get()),
-            Entry::Vacant(entry) => entry,
-        };
+        if let Some(known) = self.known.get(&sampler) {
+            return Ok(**known);
+        }
         let (device, mut info) = (&self.pcf.device, describe(sampler));
         if sampler.anisotropy > 1 {
             if !device.adapter.has_anisotropy {
@@ -49,7 +46,7 @@ impl Samplers {
         // SAFETY: the sampler is new, and the device was opened with anisotropy if it has that.
         let created =
             unsafe { device.own(&format!("{sampler:?}"), device.raw.create_sampler(&info, None)) }?;
-        Ok(**entry.insert(created))
+        Ok(**self.known.get_or_make(sampler, || Cached::new(created, 0)))
     }
 }
 

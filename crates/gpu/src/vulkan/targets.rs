@@ -5,10 +5,10 @@ use std::sync::Arc;
 use ash::vk;
 use twinframe_base::{Cache, Result, Shared};
 
-use super::barriers::{Barriers, ImageState};
+use super::barriers::{Barriers, ImageState, blit};
 use super::commands::Recording;
 use super::device::{Device, Retired};
-use super::memory::{Image, ImageDescription, color_layer};
+use super::memory::{Image, ImageDescription};
 use crate::backend::{RecentSizes, TARGET_BUDGET};
 use crate::frame::usage::Usage;
 use crate::frame::{Format, Frame, TargetId};
@@ -137,34 +137,15 @@ fn describe(frame: &Frame, usages: &[Usage], id: TargetId) -> ImageDescription {
 /// Halves each level into the next, and leaves all as copy sources. With sides that are powers of
 /// two, a linear blit is the mean of 2x2 texels.
 fn fill_levels(recording: Recording<'_>, image: &Image, first_level: ImageState) {
-    let ImageDescription { extent, levels, .. } = image.description;
-    let bounds = |level: u32| {
-        let [x, y] = [extent.width, extent.height].map(|side| (side >> level).max(1) as i32);
-        [vk::Offset3D::default(), vk::Offset3D { x, y, z: 1 }]
-    };
+    let levels = image.description.levels;
     Barriers::default()
         .add(image, 0..1, first_level, ImageState::COPY_SOURCE)
         .add(image, 1..levels, ImageState::SAMPLED.discarded(), ImageState::COPY_DESTINATION)
         .record(recording);
     for level in 1..levels {
-        let blit = vk::ImageBlit {
-            src_subresource: color_layer(level - 1, 0),
-            src_offsets: bounds(level - 1),
-            dst_subresource: color_layer(level, 0),
-            dst_offsets: bounds(level),
-        };
+        let [from, to] = [level - 1, level].map(|it| (*image.raw, it, image.level_size(it)));
         // SAFETY: both levels are in these layouts, and Vulkan requires linear blits of RGBA16F.
-        unsafe {
-            recording.device.raw.cmd_blit_image(
-                recording.buffer,
-                *image.raw,
-                ImageState::COPY_SOURCE.layout,
-                *image.raw,
-                ImageState::COPY_DESTINATION.layout,
-                &[blit],
-                vk::Filter::LINEAR,
-            );
-        }
+        unsafe { blit(recording, from, to, vk::Filter::LINEAR) };
         Barriers::default()
             .add(image, level..level + 1, ImageState::COPY_DESTINATION, ImageState::COPY_SOURCE)
             .record(recording);

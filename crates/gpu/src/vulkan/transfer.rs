@@ -7,13 +7,13 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use ash::vk;
+use ash::vk::{self, AccessFlags as Access, PipelineStageFlags as Stages};
 use gpu_allocator::MemoryLocation;
 use twinframe_base::Result;
-use twinframe_image::{Texels, Texture};
+use twinframe_image::Texels;
 
-use super::barriers::{self, Barriers, ImageState};
-use super::commands::Commands;
+use super::barriers::{self, Barriers, ImageState, transition};
+use super::commands::{Commands, Recording};
 use super::device::Device;
 use super::memory::{Buffer, Image, color_layer};
 
@@ -22,6 +22,8 @@ pub const STAGING_BYTES: usize = 16 << 20;
 
 /// A multiple of every texel's size.
 const ALIGNMENT: usize = 16;
+
+const COPIES: (Stages, Access) = (Stages::TRANSFER, Access::TRANSFER_WRITE);
 
 pub struct Transfer {
     commands: Commands,
@@ -44,9 +46,16 @@ impl Transfer {
         Ok(Self { commands, staging, used: 0, resting: pair()? })
     }
 
-    /// Fills a new vertex or index buffer.
-    pub fn upload_buffer(&mut self, buffer: &Buffer, bytes: &[u8]) -> Result<()> {
-        assert!(bytes.len() <= buffer.size);
+    /// Makes a vertex or index buffer in device memory.
+    pub fn upload_buffer(
+        &mut self,
+        name: &str,
+        usage: vk::BufferUsageFlags,
+        bytes: &[u8],
+    ) -> Result<Buffer> {
+        let (device, usage) =
+            (&self.staging.raw.device, usage | vk::BufferUsageFlags::TRANSFER_DST);
+        let buffer = Buffer::new(device, name, bytes.len(), usage, MemoryLocation::GpuOnly)?;
         for (index, piece) in bytes.chunks(STAGING_BYTES).enumerate() {
             let region = vk::BufferCopy {
                 src_offset: self.stage(piece.len(), |staged| staged.copy_from_slice(piece))?,
@@ -60,80 +69,50 @@ impl Transfer {
                 device.cmd_copy_buffer(recording.buffer, *self.staging.raw, *buffer.raw, &[region]);
             }
         }
-        Ok(())
+        Ok(buffer)
     }
 
-    /// Fills a new image, of the texture's size, and leaves it ready to be sampled.
-    pub fn upload_texture(&mut self, image: &Image, texture: &Texture) -> Result<()> {
-        let levels = 0..image.description.levels;
-        Barriers::default()
-            .add(image, levels.clone(), ImageState::NONE, ImageState::COPY_DESTINATION)
-            .record(self.commands.record()?);
-        for (level, bitmap) in (0..).zip(&texture.levels) {
-            let (width, height) = (bitmap.width as usize, bitmap.height as usize);
-            let row_bytes = width * if matches!(bitmap.texels, Texels::Half(_)) { 8 } else { 4 };
-            for face in 0..image.description.planes {
-                for rows in bands(height, row_bytes) {
-                    let first_texel = (face as usize * height + rows.start) * width;
-                    let offset = self.stage(rows.len() * row_bytes, |staged| {
-                        write_rgba(&bitmap.texels, first_texel, staged)
-                    })?;
-                    let slice = if image.description.is_volume() { face } else { 0 };
+    /// Fills a new image, and leaves it ready to be sampled. `fill` writes texels of `texel_bytes`,
+    /// given a level and the index there of the first.
+    pub fn upload_image(
+        &mut self,
+        image: &Image,
+        texel_bytes: usize,
+        fill: &dyn Fn(usize, usize, &mut [u8]),
+    ) -> Result<()> {
+        let (description, copying) = (image.description, ImageState::COPY_DESTINATION);
+        transition(self.commands.record()?, image, ImageState::NONE, copying);
+        for level in 0..description.levels {
+            let [width, height] = image.level_size(level).map(|side| side as usize);
+            for face in 0..description.planes {
+                for rows in bands(height, width * texel_bytes) {
+                    let first = (face as usize * height + rows.start) * width;
+                    let bytes = rows.len() * width * texel_bytes;
+                    let offset = self.stage(bytes, |staged| fill(level as usize, first, staged))?;
+                    let slice = if description.is_volume() { face } else { 0 };
                     let mut region = band_region(color_layer(level, face - slice), width, rows);
                     region.image_offset.z = slice as i32;
                     self.copy_to_image(image, region.buffer_offset(offset))?;
                 }
             }
         }
-        let stages = ImageState::SAMPLED.stages | vk::PipelineStageFlags::VERTEX_SHADER;
-        Barriers::default()
-            .add(
-                image,
-                levels,
-                ImageState::COPY_DESTINATION,
-                ImageState { stages, ..ImageState::SAMPLED },
-            )
-            .record(self.commands.record()?);
-        Ok(())
-    }
-
-    /// The same for an image of 32-bit floats, with one level.
-    pub fn upload_pixels(&mut self, image: &Image, pixels: &[[f32; 4]]) -> Result<()> {
-        let recording = self.commands.record()?;
-        Barriers::default()
-            .add(image, 0..1, ImageState::NONE, ImageState::COPY_DESTINATION)
-            .record(recording);
-        let width = image.description.extent.width as usize;
-        for rows in bands(pixels.len() / width, size_of_val(&pixels[..width])) {
-            let band: &[u8] = bytemuck::cast_slice(&pixels[rows.start * width..rows.end * width]);
-            let offset = self.stage(band.len(), |staged| staged.copy_from_slice(band))?;
-            self.copy_to_image(
-                image,
-                band_region(color_layer(0, 0), width, rows).buffer_offset(offset),
-            )?;
-        }
-        let recording = self.commands.record()?;
-        Barriers::default()
-            .add(image, 0..1, ImageState::COPY_DESTINATION, ImageState::SAMPLED)
-            .record(recording);
+        let mut sampled = ImageState::SAMPLED;
+        sampled.stages |= Stages::VERTEX_SHADER;
+        transition(self.commands.record()?, image, copying, sampled);
         Ok(())
     }
 
     /// Makes a new image fit to be bound, though not to be read.
     pub fn leave_undefined(&mut self, image: &Image) -> Result<()> {
-        let recording = self.commands.record()?;
-        Barriers::default()
-            .add(image, 0..1, ImageState::NONE, ImageState::SAMPLED)
-            .record(recording);
+        transition(self.commands.record()?, image, ImageState::NONE, ImageState::SAMPLED);
         Ok(())
     }
 
     /// Submits the uploads so far. Whatever is submitted later sees them.
     pub fn flush(&mut self) -> Result<()> {
         if self.commands.is_recording() {
-            let reads = vk::AccessFlags::VERTEX_ATTRIBUTE_READ | vk::AccessFlags::INDEX_READ;
-            let stage = vk::PipelineStageFlags::VERTEX_INPUT;
-            barriers::after_copies(self.commands.record()?, stage, reads);
+            let reads = Access::VERTEX_ATTRIBUTE_READ | Access::INDEX_READ;
+            barriers::memory(self.commands.record()?, COPIES, (Stages::VERTEX_INPUT, reads));
             self.commands.submit()?;
             std::mem::swap(&mut self.commands, &mut self.resting.0);
             std::mem::swap(&mut self.staging, &mut self.resting.1);
@@ -150,34 +129,25 @@ impl Transfer {
         convert: impl Fn([u8; 4]) -> T,
     ) -> Result<Vec<T>> {
         self.flush()?;
-        let vk::Extent2D { width, height } = image.description.extent;
-        let (width, height) = (width as usize, height as usize);
+        let [width, height] = image.level_size(0).map(|side| side as usize);
         let row_words = width * words_per_texel;
         let mut words = Vec::with_capacity(row_words * height);
+        let (drawn, copied) = (ImageState::COLOR, ImageState::COPY_SOURCE);
         for rows in bands(height, row_words * 4) {
-            let recording = self.commands.record()?;
+            let recording @ Recording { device, buffer } = self.commands.record()?;
             if rows.start == 0 {
-                Barriers::default()
-                    .add(image, 0..1, ImageState::COLOR, ImageState::COPY_SOURCE)
-                    .record(recording);
+                Barriers::default().add(image, 0..1, drawn, copied).record(recording);
             }
+            let (to, band) =
+                (*self.staging.raw, band_region(color_layer(0, 0), width, rows.clone()));
             // SAFETY: the band lies within the image, which is in this layout, and fits the buffer.
             unsafe {
-                recording.device.raw.cmd_copy_image_to_buffer(
-                    recording.buffer,
-                    *image.raw,
-                    ImageState::COPY_SOURCE.layout,
-                    *self.staging.raw,
-                    &[band_region(color_layer(0, 0), width, rows.clone())],
-                );
-            }
+                device.raw.cmd_copy_image_to_buffer(buffer, *image.raw, copied.layout, to, &[band])
+            };
             if rows.end == height {
-                Barriers::default()
-                    .add(image, 0..1, ImageState::COPY_SOURCE, ImageState::COLOR)
-                    .record(recording);
+                Barriers::default().add(image, 0..1, copied, drawn).record(recording);
             }
-            let (host, read) = (vk::PipelineStageFlags::HOST, vk::AccessFlags::HOST_READ);
-            barriers::after_copies(recording, host, read);
+            barriers::memory(recording, COPIES, (Stages::HOST, Access::HOST_READ));
             self.commands.submit()?;
             self.commands.wait()?;
             // SAFETY: the copy has finished.
@@ -201,17 +171,10 @@ impl Transfer {
     }
 
     fn copy_to_image(&mut self, image: &Image, region: vk::BufferImageCopy) -> Result<()> {
-        let recording = self.commands.record()?;
+        let Recording { device, buffer } = self.commands.record()?;
+        let (from, layout) = (*self.staging.raw, ImageState::COPY_DESTINATION.layout);
         // SAFETY: the region was staged whole, and lies within the image, which is in this layout.
-        unsafe {
-            recording.device.raw.cmd_copy_buffer_to_image(
-                recording.buffer,
-                *self.staging.raw,
-                *image.raw,
-                ImageState::COPY_DESTINATION.layout,
-                &[region],
-            );
-        }
+        unsafe { device.raw.cmd_copy_buffer_to_image(buffer, from, *image.raw, layout, &[region]) };
         Ok(())
     }
 }
@@ -234,7 +197,7 @@ fn band_region(
 }
 
 /// Fills `rgba` with the texels from `first` on. Only four channels are sampled on every device.
-fn write_rgba(texels: &Texels, first: usize, rgba: &mut [u8]) {
+pub fn write_rgba(texels: &Texels, first: usize, rgba: &mut [u8]) {
     fn widen<const N: usize>(data: &[u8], rgba: &mut [u8], texel: impl Fn([u8; N]) -> [u8; 4]) {
         for (wide, narrow) in rgba.as_chunks_mut().0.iter_mut().zip(data.as_chunks().0) {
             *wide = texel(*narrow);

@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use ash::vk;
-use gpu_allocator::MemoryLocation;
 use rustc_hash::FxHashMap;
 use twinframe_base::{Cache, Cached, Identity, Result, Shared};
 use twinframe_image::{Bitmap, Encoding, Texels, Texture, TextureShape};
@@ -12,7 +11,7 @@ use twinframe_shaders::interface::ResourceKind;
 use super::device::{Device, Retired};
 use super::memory::{Buffer, Image, ImageDescription};
 use super::samplers::Samplers;
-use super::transfer::Transfer;
+use super::transfer::{Transfer, write_rgba};
 use crate::frame::Mesh;
 
 pub struct Uploads {
@@ -33,7 +32,7 @@ impl Uploads {
     pub fn new(device: &Arc<Device>) -> Result<Self> {
         let mut transfer = Transfer::new(device)?;
         let usage = vk::BufferUsageFlags::VERTEX_BUFFER;
-        let zeros = upload(device, &mut transfer, "missing stream", usage, &[0; 16])?;
+        let zeros = transfer.upload_buffer("missing stream", usage, &[0; 16])?;
         let description = ImageDescription {
             format: vk::Format::D32_SFLOAT,
             view_type: vk::ImageViewType::TYPE_2D_ARRAY,
@@ -55,31 +54,23 @@ impl Uploads {
         })
     }
 
-    pub fn indices(&mut self, mesh: &Mesh) -> Result<vk::Buffer> {
-        let buffer = self.indices.try_get_or_make(mesh.indices.identity(), |_| {
-            let (name, usage) =
-                (format!("{} indices", mesh.name), vk::BufferUsageFlags::INDEX_BUFFER);
-            let bytes = bytemuck::cast_slice(&mesh.indices);
-            upload(&self.device, &mut self.transfer, &name, usage, bytes)
-                .map(|buffer| Cached::new(buffer, bytes.len()).source(&mesh.indices))
-        });
-        Ok(*buffer?.raw)
+    pub fn indices(&mut self, Mesh { name, indices, .. }: &Mesh) -> Result<vk::Buffer> {
+        let (transfer, usage) = (&mut self.transfer, vk::BufferUsageFlags::INDEX_BUFFER);
+        cached_buffer(&mut self.indices, transfer, [name, "indices"], usage, indices)
     }
 
     pub fn stream(&mut self, stream: &Shared<Vec<f32>>, name: [&str; 2]) -> Result<vk::Buffer> {
-        let buffer = self.streams.try_get_or_make(stream.identity(), |_| {
-            let (usage, bytes) =
-                (vk::BufferUsageFlags::VERTEX_BUFFER, bytemuck::cast_slice(stream));
-            upload(&self.device, &mut self.transfer, &name.join(" "), usage, bytes)
-                .map(|buffer| Cached::new(buffer, bytes.len()).source(stream))
-        });
-        Ok(*buffer?.raw)
+        let usage = vk::BufferUsageFlags::VERTEX_BUFFER;
+        cached_buffer(&mut self.streams, &mut self.transfer, name, usage, stream)
     }
 
     pub fn texture(&mut self, texture: &Shared<Texture>) -> Result<Shared<Image>> {
         let make = |_: &_| {
             let image = Image::new(&self.device, &texture.name, describe(texture))?;
-            self.transfer.upload_texture(&image, texture)?;
+            let bytes = if matches!(texture.levels[0].texels, Texels::Half(_)) { 8 } else { 4 };
+            self.transfer.upload_image(&image, bytes, &|level, first, staged| {
+                write_rgba(&texture.levels[level].texels, first, staged)
+            })?;
             Ok(image.cached().source(texture))
         };
         self.textures.try_get_or_make(texture.identity(), make).cloned()
@@ -93,7 +84,9 @@ impl Uploads {
                 ..describe(&black(TextureShape::Flat))
             };
             let image = Image::new(&self.device, "pixels", description)?;
-            self.transfer.upload_pixels(&image, pixels)?;
+            self.transfer.upload_image(&image, size_of::<[f32; 4]>(), &|_, first, staged| {
+                staged.copy_from_slice(&bytemuck::cast_slice(&pixels[first..])[..staged.len()])
+            })?;
             Ok(image.cached().source(pixels))
         };
         self.pixels.try_get_or_make(pixels.identity(), make).cloned()
@@ -117,17 +110,19 @@ impl Uploads {
     }
 }
 
-fn upload(
-    device: &Arc<Device>,
+fn cached_buffer<T: bytemuck::Pod + Send + Sync>(
+    cache: &mut Cache<Identity<Vec<T>>, Buffer>,
     transfer: &mut Transfer,
-    name: &str,
+    name: [&str; 2],
     usage: vk::BufferUsageFlags,
-    bytes: &[u8],
-) -> Result<Buffer> {
-    let usage = usage | vk::BufferUsageFlags::TRANSFER_DST;
-    let buffer = Buffer::new(device, name, bytes.len(), usage, MemoryLocation::GpuOnly)?;
-    transfer.upload_buffer(&buffer, bytes)?;
-    Ok(buffer)
+    data: &Shared<Vec<T>>,
+) -> Result<vk::Buffer> {
+    let make = |_: &_| {
+        let bytes = bytemuck::cast_slice(data);
+        let buffer = transfer.upload_buffer(&name.join(" "), usage, bytes)?;
+        Ok(Cached::new(buffer, bytes.len()).source(data))
+    };
+    cache.try_get_or_make(data.identity(), make).map(|buffer| *buffer.raw)
 }
 
 /// Vulkan requires linear filtering of all three formats.

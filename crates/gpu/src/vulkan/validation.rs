@@ -7,26 +7,18 @@ use std::sync::{Mutex, PoisonError};
 use ash::vk;
 use twinframe_base::{Error, Result};
 
+/// The first message, and how many there were.
 #[derive(Default)]
-pub struct ValidationLog(Mutex<Tally>);
-
-#[derive(Default)]
-struct Tally {
-    first: Option<String>,
-    count: usize,
-}
+pub struct ValidationLog(Mutex<(Option<String>, usize)>);
 
 impl ValidationLog {
     /// Fails if anything was found since the last call.
     pub fn take(&self) -> Result<()> {
-        let tally = std::mem::take(&mut *self.0.lock().unwrap_or_else(PoisonError::into_inner));
-        match tally.first {
-            None => Ok(()),
-            Some(first) => Err(Error::system(format!(
-                "Vulkan validation, finding 1 of {}: {first}",
-                tally.count
-            ))),
-        }
+        let (first, count) =
+            std::mem::take(&mut *self.0.lock().unwrap_or_else(PoisonError::into_inner));
+        let error =
+            |first| Error::system(format!("Vulkan validation, finding 1 of {count}: {first}"));
+        first.map(error).map_or(Ok(()), Err)
     }
 
     /// Describes a messenger that reports here, and so must not outlive `self`.
@@ -42,9 +34,9 @@ impl ValidationLog {
     }
 
     fn add(&self, message: &CStr) {
-        let mut tally = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        tally.first.get_or_insert_with(|| message.to_string_lossy().into_owned());
-        tally.count += 1;
+        let (first, count) = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        first.get_or_insert_with(|| message.to_string_lossy().into_owned());
+        *count += 1;
     }
 }
 

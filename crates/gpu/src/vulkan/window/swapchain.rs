@@ -10,10 +10,10 @@ use super::choice::Request;
 use super::surface::Surface;
 use super::{Granted, semaphore};
 use crate::vulkan::During;
-use crate::vulkan::barriers::{Barriers, ImageState};
+use crate::vulkan::barriers::{Barriers, ImageState, blit};
 use crate::vulkan::commands::{Commands, Recording};
 use crate::vulkan::device::{Device, Owned};
-use crate::vulkan::memory::{Image, color_layer};
+use crate::vulkan::memory::Image;
 
 /// A hidden window may be given no image for good, and its events must still be handled.
 const ACQUIRE_TIMEOUT_NANOSECONDS: u64 = 250_000_000;
@@ -189,15 +189,8 @@ impl Swapchain {
             ..ImageState::NONE
         };
         // The two sizes differ only until a resize event arrives.
-        let corners = |vk::Extent2D { width, height }| {
-            [vk::Offset3D::default(), vk::Offset3D { x: width as i32, y: height as i32, z: 1 }]
-        };
-        let region = vk::ImageBlit {
-            src_subresource: color_layer(0, 0),
-            src_offsets: corners(output.description.extent),
-            dst_subresource: color_layer(0, 0),
-            dst_offsets: corners(self.extent),
-        };
+        let from = (*output.raw, 0, output.level_size(0));
+        let to = (image, 0, [self.extent.width, self.extent.height]);
         // SAFETY: the buffer is recording, and both images can be blitted and are in these layouts.
         unsafe {
             device.begin_label(buffer, "present");
@@ -205,9 +198,7 @@ impl Swapchain {
                 .add(output, 0..1, ImageState::COLOR, ImageState::COPY_SOURCE)
                 .add_raw(image, whole, acquired, ImageState::COPY_DESTINATION)
                 .record(recording);
-            let (from, to) = (ImageState::COPY_SOURCE.layout, ImageState::COPY_DESTINATION.layout);
-            let filter = vk::Filter::NEAREST;
-            device.raw.cmd_blit_image(buffer, *output.raw, from, image, to, &[region], filter);
+            blit(recording, from, to, vk::Filter::NEAREST);
             Barriers::default()
                 .add_raw(image, whole, ImageState::COPY_DESTINATION, presented)
                 .record(recording);
