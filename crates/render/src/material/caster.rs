@@ -7,9 +7,8 @@ use twinframe_scene::{AlphaMode, Geometry, Material, Pass, Slot};
 use twinframe_shaders::ShaderId;
 use twinframe_shaders::glsl::{caster_frag, features};
 
-use super::custom::CustomShaders;
 use super::key::{MaterialKey, bit};
-use super::options::Usage;
+use super::options::{MaterialOptions, Usage};
 use super::pbr;
 use crate::bindings;
 
@@ -25,7 +24,7 @@ pub struct CasterMaterial {
 impl CasterMaterial {
     /// A shadow is all or nothing, so what lets most light straight through casts none. Solid glass
     /// refracts it, and does cast one.
-    pub fn new(material: &Material, usage: Usage, shaders: &CustomShaders) -> Option<Self> {
+    pub fn new(material: &Material, usage: Usage, options: &MaterialOptions) -> Option<Self> {
         let is_faint = match material.alpha_mode {
             AlphaMode::Mask { cutoff } => material.base_color.w < cutoff,
             AlphaMode::Blend => material.base_color.w < 0.5,
@@ -34,17 +33,17 @@ impl CasterMaterial {
         let is_thin_glass = material.transmission > 0.5
             && material.thickness == 0.0
             && !material.maps.contains_key(&Slot::Transmission);
-        let (fragment, mut masked) = (shaders.fragment(), Cow::Borrowed(material));
+        let (fragment, mut masked) = (options.shaders.fragment(), Cow::Borrowed(material));
         if fragment.is_some() && material.alpha_mode == AlphaMode::Blend {
             masked.to_mut().alpha_mode = AlphaMode::Mask { cutoff: 0.5 };
         }
         let mut key = MaterialKey::pbr(&masked, Pass::Color);
-        key.add_custom_shaders(usage, Pass::Color, shaders, false);
+        key.add_custom_shaders(usage, Pass::Color, options);
         (fragment.is_some() || !(is_faint || is_thin_glass)).then(|| Self {
             key,
             is_opaque: material.alpha_mode == AlphaMode::Opaque,
             alpha_varies: fragment.is_some() || material.maps.contains_key(&Slot::BaseColor),
-            is_deformed: shaders.vertex().is_some(),
+            is_deformed: options.shaders.vertex().is_some(),
             discards: fragment.is_some_and(|shader| shader.traits.discards),
         })
     }

@@ -17,13 +17,9 @@ use crate::bindings::block;
 
 /// At most one shader for each stage.
 #[derive(Clone, PartialEq)]
-pub struct CustomShaders(Vec<Shader>);
+pub struct CustomShaders(pub(super) Vec<Shader>);
 
 impl CustomShaders {
-    pub fn new(shaders: &[Shader]) -> Self {
-        Self(shaders.to_vec())
-    }
-
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }

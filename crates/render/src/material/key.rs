@@ -7,7 +7,7 @@ use twinframe_shaders::ShaderId;
 use twinframe_shaders::glsl::{classic_frag, features, style};
 
 use super::classic::{self, flag};
-use super::custom::{self, CustomShaders};
+use super::custom;
 use super::options::{MaterialOptions, Usage};
 
 pub const fn bit(slot: Slot) -> u32 {
@@ -98,7 +98,7 @@ impl MaterialKey {
         if !options.is_traced {
             key.add_classic_shading(material, pass);
             key.add_usage(material, usage, pass, options);
-            key.add_custom_shaders(usage, pass, &options.shaders, options.has_signed_output);
+            key.add_custom_shaders(usage, pass, options);
         }
         key
     }
@@ -203,13 +203,8 @@ impl MaterialKey {
         }
     }
 
-    pub fn add_custom_shaders(
-        &mut self,
-        usage: Usage,
-        pass: Pass,
-        shaders: &CustomShaders,
-        has_signed_output: bool,
-    ) {
+    pub fn add_custom_shaders(&mut self, usage: Usage, pass: Pass, options: &MaterialOptions) {
+        let MaterialOptions { ref shaders, has_signed_output, .. } = *options;
         // A wireframe is made from vertices that have been deformed already.
         if shaders.is_empty() || usage.is_wireframe() {
             return;

@@ -106,7 +106,7 @@ impl RenderMaterial {
                 wireframe: technique.wireframe.is_some(),
                 transmission: material.transmission > 0.0,
             },
-            caster: CasterMaterial::new(material, usage, &options.shaders),
+            caster: CasterMaterial::new(material, usage, options),
             edges: wireframe::edges(material, options).map(&mut derive),
             holdout: wireframe::holdout(material, options).map(&mut derive),
             core: pbr::core_block(material),

@@ -53,7 +53,7 @@ impl MaterialOptions {
     pub fn new(settings: &Settings, scene: Bounds, line_scale: f32, is_traced: bool) -> Self {
         let textures = &settings.style.textures;
         let has_patterns = textures.ramp.is_some() || textures.solid.is_some();
-        let shaders = CustomShaders::new(if is_traced { &[] } else { &settings.shaders });
+        let shaders = CustomShaders(if is_traced { Vec::new() } else { settings.shaders.clone() });
         Self {
             style: settings.style.clone(),
             pattern_bounds: if has_patterns { scene } else { Bounds::EMPTY },

@@ -115,7 +115,18 @@ impl SceneCache {
         options: &SceneOptions,
         materials: &Shared<MaterialOptions>,
     ) -> (RenderScene, usize) {
-        let mut scene = RenderScene::empty(snapshot, options.pass, materials.shaders.clone());
+        let mut scene = RenderScene {
+            instances: Vec::with_capacity(snapshot.instances.len()),
+            lights: Vec::new(),
+            bounds: snapshot.bounds,
+            ground: None,
+            pass: options.pass,
+            shaders: materials.shaders.clone(),
+            time: snapshot.time,
+            source_bounds: snapshot.bounds,
+            is_modified: materials.has_overrides(),
+            warnings: Vec::new(),
+        };
         let displacement = mesh::displacement(snapshot, &materials.style, &mut scene.warnings);
         // Displacement may take a surface this far out of its bounds.
         let size = (snapshot.bounds.max - snapshot.bounds.min).max_element().max(0.0);
@@ -124,7 +135,6 @@ impl SceneCache {
         // A custom shader may read the normals, and must get the same ones in every pass.
         let lights_clouds =
             !materials.is_traced && (options.pass == Pass::Color || !materials.shaders.is_empty());
-        scene.is_modified = materials.has_overrides();
 
         let mut bytes = snapshot.instances.len() * size_of::<RenderInstance>();
         let (mut known_materials, mut known_meshes) = (FxHashMap::default(), FxHashMap::default());
@@ -146,7 +156,8 @@ impl SceneCache {
                 modifiers = Modifiers::for_triangles(instance, needs, displacement.as_ref());
                 bounds = grown(bounds);
             } else if lights_clouds && mesh::is_bare_cloud(geometry) && needs.lights_points {
-                (prepared, modifiers) = (material(Usage::PointCloud).0, Modifiers::POINT_NORMALS);
+                (prepared, modifiers) =
+                    (material(Usage::PointCloud).0, Modifiers::for_point_cloud());
                 scene.is_modified = true;
             }
             let shape = instance.shape.clone().filter(|_| !modifiers.change_shape());

@@ -65,21 +65,6 @@ impl Ground {
 }
 
 impl RenderScene {
-    pub(super) fn empty(snapshot: &Snapshot, pass: Pass, shaders: CustomShaders) -> Self {
-        Self {
-            instances: Vec::with_capacity(snapshot.instances.len()),
-            lights: Vec::new(),
-            bounds: snapshot.bounds,
-            ground: None,
-            pass,
-            shaders,
-            time: snapshot.time,
-            source_bounds: snapshot.bounds,
-            is_modified: false,
-            warnings: Vec::new(),
-        }
-    }
-
     /// Lays a ground of this reflectance at the bottom of the bounds, unless they are empty.
     pub fn set_ground(&mut self, reflectance: Option<f32>) {
         let height = self.bounds.min.y;

@@ -9,25 +9,17 @@ use crate::passes::fullscreen::{Filter, target_size};
 /// Premultiplied linear light. MSAA is resolved when a pass first reads it. If none does, the tone
 /// map may be fused with the resolve, and the CPU then runs it while each tile is still in cache.
 pub struct Light {
-    target: TargetId,
-    is_resolved: bool,
+    pub target: TargetId,
+    /// False while no pass has read the rasteriser's own target.
+    pub is_resolved: bool,
     /// Whether samples are weighted as a display will show them.
-    for_display: bool,
+    pub for_display: bool,
 }
 
 impl Light {
-    pub fn rasterised(target: TargetId, for_display: bool) -> Self {
-        Self { target, is_resolved: false, for_display }
-    }
-
     /// `target` has one sample.
     pub fn resolved(target: TargetId) -> Self {
         Self { target, is_resolved: true, for_display: false }
-    }
-
-    /// The rasteriser's own target, if no pass has read it.
-    pub fn unread(&self) -> Option<TargetId> {
-        (!self.is_resolved).then_some(self.target)
     }
 
     /// A target with one sample.

@@ -2,30 +2,38 @@
 
 mod bloom;
 mod downsample;
-mod input;
 mod light;
 mod tone_map;
 
 use glam::UVec2;
-use twinframe_gpu::frame::{Frame, TargetId};
+use rayon::prelude::*;
+use twinframe_gpu::frame::{Binding, Format, Frame, Target, TargetId};
 use twinframe_image::Image;
 use twinframe_scene::Settings;
 use twinframe_shaders::ShaderId;
+use twinframe_shaders::glsl::luminance::INFINITE_LIGHT;
 
 use self::light::Light;
 use self::tone_map::{Exposure, ToneMapping};
 use super::fullscreen::Filter;
+use crate::bindings::block;
 
 /// `scene` holds premultiplied light, which the exposure's gain has been applied to.
 pub(super) fn draw(frame: &mut Frame, scene: TargetId, settings: &Settings) {
-    process(frame, Light::rasterised(scene, !settings.linear), settings);
+    let light = Light { target: scene, is_resolved: false, for_display: !settings.linear };
+    process(frame, light, settings);
 }
 
 /// The frame that finishes light that was not drawn here: the ray tracer's, or an image file's.
 /// `settings` must have been checked, and have the image's size.
 pub fn frame_for_image(image: &Image, settings: &Settings) -> Frame {
     let mut frame = Frame { region: settings.needed_pixels(), ..Frame::default() };
-    let light = input::draw(&mut frame, image, settings.gain());
+    let size = UVec2::new(image.width(), image.height());
+    let pixels: Vec<_> = image.to_linear().par_iter().map(finite).collect();
+    let light = Filter::new(ShaderId::InputImageFrag)
+        .source(Binding::Pixels(pixels.into(), size.x))
+        .push(block!(InputImage { size: size.as_vec2(), gain: settings.gain() }).words())
+        .draw_to(&mut frame, Target::new("input image", size.into(), Format::Rgba32Float));
     process(&mut frame, Light::resolved(light), settings);
     frame
 }
@@ -43,4 +51,11 @@ fn process(frame: &mut Frame, mut light: Light, settings: &Settings) {
 fn mean_log_luminance(frame: &mut Frame, light: &mut Light) -> TargetId {
     let logarithms = light.filter(frame, "log luminance", Filter::new(ShaderId::LogLuminanceFrag));
     downsample::to(frame, logarithms, UVec2::ONE, "mean log luminance")
+}
+
+/// Vulkan does not promise that a texture read keeps NaN or infinity.
+fn finite(&[red, green, blue, alpha]: &[f32; 4]) -> [f32; 4] {
+    let [red, green, blue] = [red, green, blue]
+        .map(|light| if light > -INFINITE_LIGHT { light.min(INFINITE_LIGHT) } else { 0.0 });
+    [red, green, blue, if alpha > 0.0 { alpha.min(1.0) } else { 0.0 }]
 }

@@ -94,14 +94,14 @@ impl<'a> ToneMapping<'a> {
             encoding: self.encoding,
             dithered: self.tone.dither && !matches!(self.encoding, LINEAR | SCRGB),
         };
-        let filter = match light.unread().zip(fused(&constants)) {
-            Some((scene, constants)) => {
-                let is_multisampled = frame.targets[scene.0].samples > 1;
+        let filter = match fused(&constants).filter(|_| !light.is_resolved) {
+            Some(constants) => {
+                let is_multisampled = frame.targets[light.target.0].samples > 1;
                 let block = block!(Display { backdrop: backdrop::color(self.background) });
                 let filter =
                     Filter::new(if is_multisampled { DisplayMsaaFrag } else { DisplayFrag });
                 filter
-                    .source(Binding::Input(scene))
+                    .source(Binding::Input(light.target))
                     .constants(constants.words())
                     .push(block.words())
             }

@@ -1,4 +1,5 @@
 //! Shadow maps, after Williams: the casters' depth as each light sees it, filtered by PCF.
+//! Projective texture shadows use the same layers.
 
 use glam::{DVec2, DVec4, UVec2};
 use rayon::prelude::*;
@@ -27,20 +28,39 @@ const SHARP_SIDE: f64 = 512.0;
 const MAX_TEXELS: f64 = (1 << 28) as f64;
 
 /// What one light's maps are to hold.
-pub struct MapCasters<'a> {
-    pub light: &'a ShadowLight,
-    pub casters: Vec<&'a Caster<'a>>,
+struct MapCasters<'a> {
+    light: &'a ShadowLight,
+    casters: Vec<&'a Caster<'a>>,
     /// What lies behind this plane casts nothing.
-    pub clip: Option<DVec4>,
+    clip: Option<DVec4>,
 }
 
 /// What the maps of each light hold, and the bounds of what they fall on.
-pub type Contents<'a> = (Vec<MapCasters<'a>>, Bounds);
+type Contents<'a> = (Vec<MapCasters<'a>>, Bounds);
 
 /// Everything casts, and all that is `seen` receives. A mirror shows what is out of view too.
-pub fn contents<'a>(all: &'a Casters, seen: Bounds) -> Contents<'a> {
+fn map_contents<'a>(all: &'a Casters, seen: Bounds) -> Contents<'a> {
     let of_light = |light| MapCasters { light, casters: all.of(light).collect(), clip: None };
     let receivers = if all.scene.has_mirror() { all.scene.bounds } else { seen };
+    (all.lights.iter().map(of_light).collect(), receivers)
+}
+
+/// For projective textures: the outline of all but the receivers. No depths are compared, so there
+/// is no bias to tune and nothing shadows itself.
+fn projective_contents<'a>(all: &'a Casters) -> Contents<'a> {
+    let scene = all.scene;
+    let instances = scene.instances.iter().enumerate();
+    let receivers = instances.filter(|&(index, _)| scene.tag(index).receives);
+    let receivers = receivers.fold(Bounds::EMPTY, |all, (_, instance)| all.union(instance.bounds));
+    let of_light = |light: &'a ShadowLight| {
+        // Without clipping, what is behind the receiver would be projected back onto it.
+        let clip = scene.receiver.filter(|&plane| light.is_over(plane));
+        let casters = match clip {
+            Some(plane) => all.over(plane, light).collect(),
+            None => all.of(light).filter(|caster| !caster.tag.receives).collect(),
+        };
+        MapCasters { light, casters, clip }
+    };
     (all.lights.iter().map(of_light).collect(), receivers)
 }
 
@@ -48,10 +68,13 @@ pub fn contents<'a>(all: &'a Casters, seen: Bounds) -> Contents<'a> {
 pub fn draw(
     plan: &mut Plan,
     casters: &Casters,
-    (mut lights, receivers): Contents,
+    seen: Bounds,
     ground: Option<Bounds>,
     settings: &ShadowSettings,
 ) -> Option<ShadowMaps> {
+    let has_depth = settings.method != ShadowMethod::Projective;
+    let (mut lights, receivers) =
+        if has_depth { map_contents(casters, seen) } else { projective_contents(casters) };
     lights.retain(|light| !light.casters.is_empty());
     if lights.is_empty() || (receivers == Bounds::EMPTY && ground.is_none()) {
         return None;
@@ -74,7 +97,6 @@ pub fn draw(
     let target = frame.add_target(Target::new("shadow maps", [side; 2], format));
 
     // A projective texture is looked up at the greatest distance, so that all in it is shadow.
-    let has_depth = settings.method != ShadowMethod::Projective;
     let mut block = block!(Shadows {
         texel: 1.0 / side as f32,
         filter_radius: settings.filter as i32 / 2,

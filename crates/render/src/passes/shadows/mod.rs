@@ -7,7 +7,6 @@
 // The methods.
 mod maps;
 mod planar;
-mod projective;
 mod volume;
 
 // The ground.
@@ -83,12 +82,8 @@ pub fn draw(
         _ if skips => {}
         (ShadowMethod::Volume, _) => stencilled = volume::mark(plan, casters),
         (ShadowMethod::Planar, Some(it)) => stencilled = planar::mark(&mut plan.frame, casters, it),
-        (ShadowMethod::Map, _) => {
-            let contents = maps::contents(casters, seen);
-            maps = maps::draw(plan, casters, contents, on_ground, settings);
-        }
-        (ShadowMethod::Projective, _) => {
-            maps = maps::draw(plan, casters, projective::contents(casters), on_ground, settings);
+        (ShadowMethod::Map | ShadowMethod::Projective, _) => {
+            maps = maps::draw(plan, casters, seen, on_ground, settings);
         }
         _ => {}
     }

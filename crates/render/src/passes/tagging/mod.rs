@@ -60,12 +60,6 @@ struct Face {
     area: f64,
 }
 
-impl Face {
-    fn part(&self) -> &PlanarPart {
-        &self.mesh.planar_parts()[self.index]
-    }
-}
-
 impl Deref for TaggedScene<'_> {
     type Target = RenderScene;
 
@@ -193,7 +187,7 @@ impl<'a> TaggedScene<'a> {
 
     /// Makes a face an instance of its own. An instance that has been split already stays as it is.
     fn isolate(&mut self, face: &Face) -> &mut Tag {
-        let PlanarPart { surface, split } = face.part();
+        let PlanarPart { surface, split } = &face.mesh.planar_parts()[face.index];
         let is_tagged = self.tags.contains_key(&face.instance);
         if let Some([part, rest]) = split.clone().filter(|_| !is_tagged) {
             let RenderScene { instances, shaders, .. } = self.scene.to_mut();

@@ -19,7 +19,7 @@ impl TaggedScene<'_> {
     pub(super) fn choose_receiver(&mut self, may_be_curved: bool) {
         let ground = self.ground.map(|ground| ground.plane());
         let (floor, named) = (self.floor(ground), self.named_receivers());
-        let is_whole = |face: &Face| face.part().split.is_none();
+        let is_whole = |face: &Face| face.mesh.planar_parts()[face.index].split.is_none();
         let is_flat = floor.len() == named.len() && floor.iter().all(is_whole);
         if may_be_curved && !named.is_empty() && !is_flat {
             return named.iter().for_each(|&it| self.tags.entry(it).or_default().receives = true);

@@ -61,13 +61,9 @@ struct DisplacementKey {
 }
 
 impl Modifiers {
-    pub const POINT_NORMALS: Self = Self {
-        box_uvs: false,
-        displacement: None,
-        tangents: None,
-        face_normals: false,
-        point_normals: true,
-    };
+    pub fn for_point_cloud() -> Self {
+        Self { point_normals: true, ..Self::default() }
+    }
 
     pub fn for_triangles(
         instance: &Instance,
