@@ -68,7 +68,7 @@ fn trace(
         TraceRequest { scene, camera, view, settings, backdrop, numbers_instances: false };
     let traced = tracer.render(&mut context.scenes, &request, &mut |film| {
         let image = &mut || film_to_image(backend, film, settings);
-        on_progress(&mut Progress { fraction: film.fraction(), samples: film.samples(), image })
+        on_progress(&mut Progress { fraction: film.fraction, samples: film.samples, image })
     })?;
     let traced_at = start.elapsed();
     let image = film_to_image(backend, &traced.film, settings)?;

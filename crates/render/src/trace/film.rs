@@ -19,8 +19,9 @@ pub struct Film {
     size: UVec2,
     pub tiles: Vec<Tile>,
     total_samples: u32,
-    samples: u32,
-    fraction: f64,
+    /// The samples that every pixel has had, or did not need.
+    pub samples: u32,
+    pub fraction: f64,
 }
 
 /// Pixels are in Morton order, so consecutive ones make coherent ray packets.
@@ -57,15 +58,6 @@ impl Film {
         self.samples = if tiles == self.tiles.len() { round.end } else { round.start };
         self.fraction =
             (f64::from(round.start) + share * round.len() as f64) / f64::from(self.total_samples);
-    }
-
-    /// The samples that every pixel has had, or did not need.
-    pub fn samples(&self) -> u32 {
-        self.samples
-    }
-
-    pub fn fraction(&self) -> f64 {
-        self.fraction
     }
 
     /// In rows from the top, with straight alpha. Pixels without samples are zero.

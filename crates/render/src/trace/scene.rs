@@ -7,6 +7,7 @@ use glam::{DAffine3, DVec3};
 use twinframe_base::{Cache, Cached, Identity, Result, Shared};
 use twinframe_image::Texture;
 use twinframe_scene::camera::View;
+use twinframe_scene::settings::shadows::ShadowMethod;
 use twinframe_scene::{LightKind, Pass, Settings, Topology};
 use twinframe_shaders::ShaderId;
 use twinframe_simd::Token;
@@ -92,8 +93,9 @@ impl TraceScene {
         };
         let distribution = cache.distributions.get_or_make(cube.identity(), build).clone();
         let environment = Environment { program, distribution };
-        let punctual =
-            PunctualLights::new(binder.program(ShaderId::LightSampleBatch)?, lights, settings);
+        let program = binder.program(ShaderId::LightSampleBatch)?;
+        let cast_shadows = settings.shadows.method != ShadowMethod::Off;
+        let punctual = PunctualLights { program, placed: lights.placed().to_vec(), cast_shadows };
         let emitters = Emitters::new(token, &accel.surfaces, &materials);
 
         cache.blases.0.end_frame();

@@ -58,20 +58,17 @@ pub fn cause(diff: &PixelDiff, sides: &[Probes; 2], query: usize) -> Cause {
     let [a, b] = sides.each_ref().map(|side| &side.pixels[query]);
     // If the linear light agrees, only the tone map can differ. Codes change by about half as much as
     // light does, in relative terms.
-    if a.light
-        .zip(b.light)
-        .is_some_and(|(a, b)| 2.0 * 255.0 * relative_difference(a, b) < diff.difference)
-    {
+    let explained = a.light.zip(b.light).map(|(a, b)| 2.0 * 255.0 * relative_difference(a, b));
+    if explained.is_some_and(|codes| codes < diff.difference) {
         return Cause::Tone;
     }
 
-    let visibility_cause =
-        |hits, offset: [f64; 2]| visibility_cause(sides, query, hits, offset.into());
+    let cause_at = |hits, offset: [f64; 2]| visibility_cause(sides, query, hits, offset.into());
     let [sampling, other_sampling] = sides.each_ref().map(|side| side.sampling);
     let visibility = if [sampling, other_sampling] == [Sampling::Msaa4; 2] {
-        (0..4).filter_map(|at| visibility_cause([a.samples[at], b.samples[at]], SAMPLES[at])).max()
+        (0..4).filter_map(|at| cause_at([a.samples[at], b.samples[at]], SAMPLES[at])).max()
     } else {
-        visibility_cause([a.centre, b.centre], [0.5; 2])
+        cause_at([a.centre, b.centre], [0.5; 2])
     };
     if let Some(cause) = visibility {
         return cause;
@@ -114,12 +111,10 @@ fn visibility_cause(
     // Only the depth test can choose between triangles that both cover the sample on both sides.
     let distances =
         sides.iter().flat_map(|side| hits.map(|hit| side.edge_distance(query, hit, offset)));
-    let least = distances
-        .map(|edge_distance| edge_distance.unwrap_or(SUBPIXEL_ERROR))
-        .fold(f64::INFINITY, f64::min);
+    let least = distances.map(|it| it.unwrap_or(SUBPIXEL_ERROR)).fold(f64::INFINITY, f64::min);
     let nearer = usize::from(b.depth < a.depth);
     let is_tie = (a.depth - b.depth).abs() <= DEPTH_TIE * a.depth.max(b.depth);
-    let is_solid = sides[nearer].picker.instance(hits[nearer]).material.is_opaque;
+    let is_solid = sides[nearer].drawn.instances[hits[nearer].instance].material.is_opaque;
     let both_cover = is_tie && least > ON_EDGE || is_solid && least > SUBPIXEL_ERROR;
     Some(if both_cover { Cause::DepthOrder } else { Cause::Coverage })
 }
@@ -128,7 +123,8 @@ fn is_textured_differently(diff: &PixelDiff, side: &Probes, [a, b]: [&PixelProbe
     let [albedo_contrast, normal_contrast] = b.contrasts;
     let shows_albedo = matches!(side.pass, Pass::Color | Pass::Albedo);
     let shows_normal_map = matches!(side.pass, Pass::Color | Pass::Normal)
-        && b.centre.is_some_and(|hit| side.picker.instance(hit).material.has_map(Slot::Normal));
+        && b.centre
+            .is_some_and(|hit| side.drawn.instances[hit.instance].material.has_map(Slot::Normal));
     shows_albedo && diff.is_explained_by(difference::of_colors(a.albedo, b.albedo), albedo_contrast)
         || shows_normal_map
             && diff.is_explained_by(difference::of_normals(a.normal, b.normal), normal_contrast)

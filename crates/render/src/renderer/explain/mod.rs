@@ -10,7 +10,7 @@ mod probe;
 use glam::UVec2;
 use rayon::prelude::*;
 use twinframe_base::{Error, Result, update};
-use twinframe_image::compare::pixel::PixelReport;
+use twinframe_image::compare::pixel::{PixelReport, PixelValues};
 use twinframe_image::compare::{Comparison, Explain};
 use twinframe_image::{Image, Region};
 use twinframe_scene::camera::Camera;
@@ -40,11 +40,7 @@ impl<'a> Recipe<'a> {
 
     /// Picking: the values at one pixel of its picture.
     #[doc(hidden)]
-    pub fn values(
-        self,
-        picture: &Image,
-        pixel: [u32; 2],
-    ) -> Result<twinframe_image::compare::pixel::PixelValues> {
+    pub fn values(self, picture: &Image, pixel: [u32; 2]) -> Result<PixelValues> {
         let query = PixelQuery { pixel: pixel.into(), is_red: true };
         Ok(Probes::capture(self, &[query])?.values(0, picture, query.pixel))
     }
@@ -65,10 +61,7 @@ impl Explain for Recipe<'_> {
         recipes: [Self; 2],
         pixels: &[[u32; 2]],
     ) -> Result<Vec<PixelReport>> {
-        recipes
-            .iter()
-            .zip(comparison.images)
-            .try_for_each(|(recipe, image)| recipe.check(image))?;
+        recipes.iter().zip(comparison.images).try_for_each(|(it, image)| it.check(image))?;
         let asked =
             pixels.iter().map(|&pixel| index(comparison, pixel)).collect::<Result<Vec<_>>>()?;
         let differs = |index: &usize| comparison.differences[*index] > comparison.tolerance.channel;
@@ -83,10 +76,8 @@ impl Explain for Recipe<'_> {
         let shown = comparison.images.map(Image::to_srgb8);
         let query = |&index: &usize| {
             let gap = |channel: usize| shown[0][index][channel].abs_diff(shown[1][index][channel]);
-            PixelQuery {
-                pixel: comparison.place(index).into(),
-                is_red: gap(0) >= gap(1).max(gap(2)),
-            }
+            let is_red = gap(0) >= gap(1).max(gap(2));
+            PixelQuery { pixel: comparison.place(index).into(), is_red }
         };
         let queries: Vec<_> = indices.iter().map(query).collect();
         let [a, b] = recipes;
@@ -101,15 +92,8 @@ impl Explain for Recipe<'_> {
             let [a, b] =
                 [0, 1].map(|side| sides[side].values(number, comparison.images[side], pixel));
             let cause = differs(&index).then(|| cause(number));
-            update!(PixelReport {
-                x,
-                y,
-                difference: comparison.differences[index],
-                cause,
-                a,
-                b,
-                ..Default::default()
-            })
+            let difference = comparison.differences[index];
+            update!(PixelReport { x, y, difference, cause, a, b, ..Default::default() })
         };
         let reports = (differing..indices.len()).map(report).collect();
         let sorted = (0..differing).into_par_iter().map(|at| (indices[at], cause(at))).collect();

@@ -3,7 +3,7 @@
 use std::iter::successors;
 
 use glam::{DVec2, DVec3};
-use twinframe_base::{Shared, update};
+use twinframe_base::update;
 use twinframe_image::compare::pixel::SurfaceInfo;
 use twinframe_scene::camera::View;
 use twinframe_scene::{Instance, Node, Scene, Topology};
@@ -15,7 +15,7 @@ use crate::prepare::{RenderInstance, RenderScene};
 #[derive(Clone, Copy)]
 pub struct Hit {
     /// An index into the drawn scene's instances.
-    pub instance: u32,
+    pub instance: usize,
     /// The triangle, line or point, as drawn. Analytic shapes and wireframes have none.
     pub primitive: Option<u32>,
     pub depth: f32,
@@ -25,7 +25,8 @@ impl Hit {
     pub fn decode(pixel: [f32; 4], drawn: &RenderScene) -> Option<Self> {
         let (instance, primitive, depth) = PrimitiveIds::decode(pixel)?;
         let is_wireframe = drawn.instances.get(instance as usize)?.material.usage.is_wireframe();
-        Some(Self { instance, primitive: primitive.filter(|_| !is_wireframe), depth })
+        let primitive = primitive.filter(|_| !is_wireframe);
+        Some(Self { instance: instance as usize, primitive, depth })
     }
 
     /// An analytic shape stands for any of its triangles.
@@ -33,27 +34,20 @@ impl Hit {
         self.instance == other.instance
             && self.primitive.zip(other.primitive).is_none_or(|(a, b)| a == b)
     }
-}
-
-/// A scene, and the [`RenderScene`] that was drawn for it.
-pub struct Picker<'a> {
-    pub scene: &'a Scene,
-    pub drawn: Shared<RenderScene>,
-}
-
-impl Picker<'_> {
-    pub fn instance(&self, hit: Hit) -> &RenderInstance {
-        &self.drawn.instances[hit.instance as usize]
-    }
 
     /// The signed distance in pixels from a point to the edges of the hit's triangle, positive inside.
     /// `None` if the hit is not on a triangle of this scene.
-    pub fn edge_distance(&self, hit: Hit, view: &View, size: DVec2, point: DVec2) -> Option<f64> {
-        let RenderInstance { mesh, world_from_object, .. } =
-            self.drawn.instances.get(hit.instance as usize)?;
+    pub fn edge_distance(
+        self,
+        drawn: &RenderScene,
+        view: &View,
+        size: DVec2,
+        point: DVec2,
+    ) -> Option<f64> {
+        let RenderInstance { mesh, world_from_object, .. } = drawn.instances.get(self.instance)?;
         let geometry = &mesh.geometry;
         let triangles = (geometry.topology == Topology::Triangles).then_some(&geometry.indices)?;
-        let triangle: &[u32; 3] = triangles.as_chunks().0.get(hit.primitive? as usize)?;
+        let triangle: &[u32; 3] = triangles.as_chunks().0.get(self.primitive? as usize)?;
         let [a, b, c] = triangle.map(|vertex| {
             let corner = geometry.points()[vertex as usize].as_dvec3();
             world_from_object.transform_point3(corner) - view.eye
@@ -71,13 +65,13 @@ impl Picker<'_> {
     }
 
     /// The hit in the file's own numbers.
-    pub fn info(&self, hit: Hit) -> SurfaceInfo {
-        let drawn = self.instance(hit);
+    pub fn info(self, scene: &Scene, drawn: &RenderScene) -> SurfaceInfo {
+        let drawn = &drawn.instances[self.instance];
         let Instance { node, part, copy, geometry, material, .. } =
-            &self.scene.snapshot().instances[drawn.source];
+            &scene.snapshot().instances[drawn.source];
         // Displacement subdivides each triangle into a run of smaller ones.
         let pieces = (drawn.mesh.geometry.indices.len() / geometry.indices.len().max(1)).max(1);
-        let nodes = self.scene.nodes();
+        let nodes = scene.nodes();
         let holds = |(at, it): &(usize, &Node)| it.number_at(*at) == *node && !it.parts.is_empty();
         let holder = nodes.iter().enumerate().find(holds).map(|(_, holder)| holder);
         let mut names = successors(holder, |it| Some(&nodes[it.parent?])).map(|it| &it.name);
@@ -90,12 +84,12 @@ impl Picker<'_> {
             primitive: *part,
             kind: match geometry.topology {
                 _ if drawn.material.usage.is_wireframe() => "wireframe",
-                _ if hit.primitive.is_none() => "shape",
+                _ if self.primitive.is_none() => "shape",
                 Topology::Triangles => "triangle",
                 Topology::Lines => "line",
                 Topology::Points => "point",
             },
-            triangle: hit.primitive.map(|primitive| primitive / pieces as u32),
+            triangle: self.primitive.map(|primitive| primitive / pieces as u32),
             ..Default::default()
         })
     }

@@ -7,10 +7,9 @@ use twinframe_image::compare::difference;
 use twinframe_image::compare::pixel::{PixelValues, SurfaceInfo};
 use twinframe_image::{Image, Pixels, Region};
 use twinframe_scene::camera::{StereoLayout, View};
+use twinframe_scene::{Pass, Scene, Settings};
 
-use twinframe_scene::{Pass, Settings};
-
-use super::picking::{Hit, Picker};
+use super::picking::Hit;
 use super::{Recipe, neighbourhood, window_around};
 use crate::prepare::RenderScene;
 use crate::renderer::engine::Request;
@@ -59,7 +58,8 @@ pub enum Sampling {
 /// One back end's probes, in the order of the queries.
 pub struct Probes<'a> {
     pub pixels: Vec<PixelProbe>,
-    pub picker: Picker<'a>,
+    scene: &'a Scene,
+    pub drawn: Shared<RenderScene>,
     pub sampling: Sampling,
     pub pass: Pass,
     backend: &'static str,
@@ -70,8 +70,8 @@ pub struct Probes<'a> {
 
 impl<'a> Probes<'a> {
     /// `queries` must not be empty.
-    pub fn capture(mut recipe: Recipe<'a>, queries: &[PixelQuery]) -> Result<Self> {
-        let Recipe { scene, camera, settings, .. } = recipe;
+    pub fn capture(recipe: Recipe<'a>, queries: &[PixelQuery]) -> Result<Self> {
+        let Recipe { renderer, scene, camera, settings } = recipe;
         let (views, one_eye) = stereo::views(scene, camera, settings)?;
         let size = UVec2::new(one_eye.width, one_eye.height);
         let corner = settings.tone.region.map_or(UVec2::ZERO, |it| UVec2::new(it.x, it.y));
@@ -79,8 +79,12 @@ impl<'a> Probes<'a> {
             && camera.stereo().is_some_and(|it| it.layout == StereoLayout::Anaglyph);
 
         let pixels = || queries.iter().map(|query| query.pixel + corner);
-        let light =
-            recipe.light(window_around(pixels(), UVec2::new(settings.width, settings.height)))?;
+        let window = window_around(pixels(), UVec2::new(settings.width, settings.height));
+        let mut linear = update!(Settings { linear: true, ..settings.clone() });
+        linear.tone.region = Some(window);
+        let has_color = matches!(settings.pass, Pass::Color | Pass::Albedo);
+        let light = has_color.then(|| renderer.render(scene, camera, &linear)).transpose()?;
+        let light = light.map(|image| Crop { image, window });
         let start = |(pixel, query): (UVec2, &PixelQuery)| PixelProbe {
             eye: if is_anaglyph { usize::from(!query.is_red) } else { (pixel.x / size.x) as usize },
             pixel: pixel % size,
@@ -89,7 +93,7 @@ impl<'a> Probes<'a> {
         };
         let mut probes: Vec<_> = pixels().zip(queries).map(start).collect();
 
-        let (backend, pass) = (recipe.renderer.backend(), settings.pass);
+        let (backend, pass) = (renderer.backend(), settings.pass);
         let sampling = match settings.samples() {
             _ if backend == BackendKind::Trace && pass == Pass::Color => Sampling::Stochastic,
             4 => Sampling::Msaa4,
@@ -100,39 +104,36 @@ impl<'a> Probes<'a> {
             let of_eye: Vec<_> = probes.iter_mut().filter(|probe| probe.eye == eye).collect();
             if !of_eye.is_empty() {
                 let request = Request { scene, camera, view, settings: &one_eye };
-                drawn = Some(read_aovs(recipe.renderer, request, sampling, of_eye)?);
+                drawn = Some(read_aovs(renderer, request, sampling, of_eye)?);
             }
         }
-        let picker = Picker { scene, drawn: drawn.expect("there is a query") };
-        Ok(Self { pixels: probes, picker, sampling, pass, backend: backend.name(), views, size })
+        let (drawn, backend) = (drawn.expect("there is a query"), backend.name());
+        Ok(Self { pixels: probes, scene, drawn, sampling, pass, backend, views, size })
     }
 
-    /// As [`Picker::edge_distance`], for a point within a query's pixel.
+    /// As [`Hit::edge_distance`], for a point within a query's pixel.
     pub fn edge_distance(&self, query: usize, hit: Hit, offset: DVec2) -> Option<f64> {
         let PixelProbe { eye, pixel, .. } = self.pixels[query];
         let (size, point) = (self.size.as_dvec2(), pixel.as_dvec2() + offset);
-        self.picker.edge_distance(hit, &self.views[eye], size, point)
+        hit.edge_distance(&self.drawn, &self.views[eye], size, point)
     }
 
     /// What is at the centre of a query's pixel, or else at one of its samples.
     pub fn any_surface(&self, query: usize) -> Option<SurfaceInfo> {
         let PixelProbe { centre, samples, .. } = self.pixels[query];
-        samples.into_iter().fold(centre, Option::or).map(|hit| self.picker.info(hit))
+        samples.into_iter().fold(centre, Option::or).map(|hit| hit.info(self.scene, &self.drawn))
     }
 
     /// `pixel` is the query's, in `picture`.
     pub fn values(&self, query: usize, picture: &Image, pixel: UVec2) -> PixelValues {
         let PixelProbe { centre, samples, light, albedo, normal, .. } = self.pixels[query];
-        let info = |hit: Option<Hit>| hit.map(|hit| self.picker.info(hit));
+        let info = |hit: Option<Hit>| hit.map(|hit| hit.info(self.scene, &self.drawn));
         let index = pixel.y as usize * picture.width() as usize + pixel.x as usize;
+        let is_msaa = self.sampling == Sampling::Msaa4;
         update!(PixelValues {
             backend: self.backend,
             surface: info(centre),
-            samples: if self.sampling == Sampling::Msaa4 {
-                samples.map(info).into()
-            } else {
-                Vec::new()
-            },
+            samples: if is_msaa { samples.map(info).into() } else { Vec::new() },
             depth: centre.map(|hit| hit.depth),
             codes: match picture.pixels() {
                 Pixels::Coded16(_, codes) => codes[index],
@@ -192,18 +193,6 @@ fn is_edge(here: Option<Hit>, there: Option<Hit>, cosine: f32) -> bool {
     let is_step = (here.depth - there.depth).abs() > DEPTH_STEP * here.depth;
     here.instance != there.instance
         || here.primitive != there.primitive && (is_step || cosine < CREASE_COSINE)
-}
-
-impl Recipe<'_> {
-    /// The picture before its tone map, if it has colours.
-    fn light(&mut self, window: Region) -> Result<Option<Crop>> {
-        if !matches!(self.settings.pass, Pass::Color | Pass::Albedo) {
-            return Ok(None);
-        }
-        let mut settings = update!(Settings { linear: true, ..self.settings.clone() });
-        settings.tone.region = Some(window);
-        Ok(Some(Crop { image: self.renderer.render(self.scene, self.camera, &settings)?, window }))
-    }
 }
 
 /// The part of a pass that was rendered.

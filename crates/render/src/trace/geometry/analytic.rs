@@ -14,14 +14,15 @@ use super::roots;
 const OVERLAP: f64 = 1.0 + 1e-9;
 
 pub struct AnalyticShape {
-    pieces: Vec<Piece>,
+    pub pieces: Vec<Piece>,
     /// Half the size of its bounding box.
     pub extent: DVec3,
 }
 
 /// An annulus faces along Y times `up`, which is 1 or -1. A frustum's radius is `middle + slope * y`.
 #[derive(Clone, Copy)]
-enum Piece {
+
+pub enum Piece {
     Annulus { y: f64, inner: f64, outer: f64, up: f64 },
     Frustum { middle: f64, slope: f64, half_height: f64 },
     Sphere { radius: f64 },
@@ -71,10 +72,6 @@ impl AnalyticShape {
             }
         };
         Some(Self { pieces, extent: DVec3::new(radius, half_height, radius) })
-    }
-
-    pub fn pieces(&self) -> usize {
-        self.pieces.len()
     }
 
     /// Samples a piece, in object space: uniformly by area, except on a torus.

@@ -4,10 +4,11 @@
 use glam::{DAffine3, DVec3, Vec3};
 use twinframe_base::Shared;
 use twinframe_scene::camera::View;
-use twinframe_scene::{Geometry, Lens, Settings, Topology};
+use twinframe_scene::{Geometry, Settings, Topology};
 
 use super::point::Transform;
 use crate::prepare::{RenderInstance, StrokeWidths};
+use crate::space::is_orthographic;
 
 /// The quads, as two triangles each, and their `world_from_object`.
 pub fn expand(
@@ -18,14 +19,12 @@ pub fn expand(
     let RenderInstance { mesh, material, world_from_object, .. } = instance;
     let (geometry, widths) = (&mesh.geometry, StrokeWidths::new(settings));
     let is_line = geometry.topology == Topology::Lines;
-    let (forced, default) = match is_line {
-        true => (settings.style.line_width, widths.line),
-        false => (settings.style.point_size, widths.point),
-    };
+    let forced = if is_line { settings.style.line_width } else { settings.style.point_size };
+    let default = if is_line { widths.line } else { widths.point };
     let pixels = f64::from(forced.or(material.stroke_width).unwrap_or(default));
     let half_width = pixels * view.half_size(1.0).y / f64::from(settings.height);
     let [right, up, back] = [0, 1, 2].map(|axis| view.view_from_world.row(axis));
-    let is_parallel = matches!(view.lens, Lens::Orthographic { .. });
+    let is_parallel = is_orthographic(view);
     let half_width_at =
         |point: DVec3| half_width * if is_parallel { 1.0 } else { back.dot(point).abs() };
 

@@ -9,16 +9,17 @@ mod roots;
 
 use std::sync::Arc;
 
-use glam::{DAffine3, DMat4, DVec3, Vec2, Vec3};
+use glam::{DAffine3, DMat4, Vec2, Vec3};
 use rustc_hash::FxHashMap;
 use twinframe_base::{Error, Result, Shared};
-use twinframe_scene::Geometry;
+use twinframe_scene::{Bounds, Geometry};
 use twinframe_simd::Token;
 use twinframe_simd::trace::{Aabb, Blas, Hit, Instance, Primitives, Query, Ray, Tlas};
 
 pub use self::analytic::AnalyticShape;
 pub use self::blas::BlasCache;
 pub use self::point::{SurfacePoint, Transform};
+use crate::space;
 
 /// A repeated mesh is instanced only if its copies have more triangles than this in all.
 const MIN_INSTANCED_TRIANGLES: usize = 4096;
@@ -33,14 +34,14 @@ pub struct Surface {
     pub transform: Transform,
     /// An index into the trace scene's materials.
     pub material: usize,
-
+    /// Its `twinframe_simd::trace::flags`.
     pub flags: u32,
     pub moves: bool,
 }
 
 impl Surface {
     pub fn primitives(&self) -> usize {
-        self.shape.as_ref().map_or(self.geometry.indices.len() / 3, |(shape, _)| shape.pieces())
+        self.shape.as_ref().map_or(self.geometry.indices.len() / 3, |(shape, _)| shape.pieces.len())
     }
 
     /// Samples a point of a primitive.
@@ -55,10 +56,8 @@ impl Surface {
 
     fn instance(&self, object_from_world: DAffine3, blases: &mut BlasCache) -> Instance {
         let (primitives, corners) = if let Some((shape, _)) = &self.shape {
-            let sides = [-shape.extent, shape.extent];
-            let corner =
-                |at: usize| DVec3::new(sides[at & 1].x, sides[at >> 1 & 1].y, sides[at >> 2].z);
-            (Primitives::Procedural(shape.clone()), std::array::from_fn(corner))
+            let corners = space::corners(Bounds { min: -shape.extent, max: shape.extent });
+            (Primitives::Procedural(shape.clone()), corners)
         } else {
             let blas = blases.get(&[(&self.geometry, Transform::new(DAffine3::IDENTITY), 0)], true);
             let corners = blas.bounds().corners().map(|corner| Vec3::from(corner).as_dvec3());

@@ -16,39 +16,26 @@ use crate::trace::lights::punctual::PunctualSample;
 use crate::trace::ray::ray;
 use crate::trace::sampling::{Dimension, mis_weight};
 
-/// A punctual light, and a direction toward it.
-type LightSample = (PunctualSample, Vec3);
 /// A direction, its PDF, and the radiance from there.
 type SkySample = (Vec3, f32, Vec3);
 
 impl Wavefront<'_> {
     pub(super) fn sample_punctual(
         &mut self,
-        candidates: Range<u32>,
+        lights: Range<usize>,
         vertices: &[Vertex],
-    ) -> [LightSample; LANES] {
-        let (mut punctual, mut choices) =
-            ([(PunctualSample::default(), Vec3::ZERO); LANES], [0.0; LANES]);
-        if candidates.len() > 1 {
-            for (choice, vertex) in choices.iter_mut().zip(vertices) {
-                *choice = self.random(&vertex.path, Dimension::LightChoice).x;
-            }
-        }
-        if !candidates.is_empty() {
-            let point = |(it, choice): (&Vertex, f32)| (it.point.position, it.normal, choice);
-            let points = vertices.iter().zip(choices).map(point);
-            let picked = self.scene.punctual.sample(&mut self.light_batch, candidates, points);
-            punctual.iter_mut().zip(picked).for_each(|(chosen, (source, _))| chosen.0 = source);
-        }
-        for (lane, (source, direction)) in punctual.iter_mut().enumerate() {
-            if let Some(vertex) = vertices.get(lane) {
-                *direction = source.direction(|| self.random(&vertex.path, Dimension::Punctual));
-            }
+    ) -> [PunctualSample; LANES] {
+        let (sampler, samples) = (self.context.sampler, &self.samples);
+        let random =
+            |lane: usize, dimension| vertices[lane].path.random(sampler, samples, dimension);
+        let points = vertices.iter().map(|vertex| (vertex.point.position, vertex.normal));
+        let samples = self.scene.punctual.sample(&mut self.light_batch, lights, points, random);
+        for (lane, sample) in samples.iter().enumerate() {
             // Whitted's has no MIS, so only the light's centre gives a highlight without noise.
-            let shaded = if self.is_whitted { source.axis } else { *direction };
+            let shaded = if self.is_whitted { sample.axis } else { sample.direction };
             self.batch.set(input::TO_LIGHT, lane, shaded.to_array());
         }
-        punctual
+        samples
     }
 
     pub(super) fn sample_environment(&mut self, vertices: &[Vertex]) -> [SkySample; LANES] {
@@ -96,16 +83,20 @@ impl Wavefront<'_> {
         }
     }
 
-    pub(super) fn add_punctual(&mut self, vertex: &Vertex, lane: usize, sample: LightSample) {
-        let (chosen, _) = sample;
+    pub(super) fn add_punctual(
+        &mut self,
+        vertex: &Vertex,
+        lane: usize,
+        mut chosen: PunctualSample,
+    ) {
         let bsdf = self.batch.get(output::FROM_LIGHT, lane);
         if self.is_whitted {
             let light = bsdf.truncate() * chosen.illuminance;
-            return self.queue_shadow_ray(vertex, sample, light);
+            return self.queue_shadow_ray(vertex, chosen, light);
         }
         let light = chosen.cone_illuminance();
         let weight = mis_weight(chosen.pdf(), bsdf.w * FRAC_1_PI);
-        self.queue_shadow_ray(vertex, sample, bsdf.truncate() * light * weight);
+        self.queue_shadow_ray(vertex, chosen, bsdf.truncate() * light * weight);
 
         // Punctual lights are not in the BVH, so the BSDF sample is tested against this one here.
         let next = self.batch.get(output::ONWARD, lane);
@@ -113,12 +104,14 @@ impl Wavefront<'_> {
             let weight = mis_weight(next.w * FRAC_1_PI, chosen.pdf());
             let bsdf_weight = self.batch.get(output::ONWARD_WEIGHT, lane).truncate();
             let light = bsdf_weight * light * (PI * chosen.pdf() * weight);
-            self.queue_shadow_ray(vertex, (chosen, next.truncate()), light);
+            chosen.direction = next.truncate();
+            self.queue_shadow_ray(vertex, chosen, light);
         }
     }
 
-    fn queue_shadow_ray(&mut self, vertex: &Vertex, (chosen, direction): LightSample, light: Vec3) {
+    fn queue_shadow_ray(&mut self, vertex: &Vertex, chosen: PunctualSample, light: Vec3) {
         let Vertex { path, point, facing, is_front, traits, .. } = *vertex;
+        let direction = chosen.direction;
         let is_transmitted = traits.transmits && direction.dot(vertex.normal) < 0.0;
         // Shadow rays cross glass, so this light was counted at the diffuse bounce, or will be where
         // the path leaves the volume.

@@ -60,22 +60,17 @@ impl Wavefront<'_> {
 
     /// Each shadow ray's light is first subtracted, and added back if the ray is unoccluded.
     fn catch_shadows(&mut self, ground_hits: &[GroundHit], rays: &[Ray]) {
-        let (scene, Context { camera, settings, .. }) = (self.scene, self.context);
+        let (scene, Context { camera, sampler, settings, .. }) = (self.scene, self.context);
         let distribution = &scene.environment.distribution;
         let irradiance = &settings.environment.irradiance;
         let ambient = Vec3::from(settings.shadows.ambient).element_sum();
         // The constant, y, and x² - y² terms of the irradiance.
         let from_environment = (irradiance[0] + irradiance[2] - irradiance[7]).element_sum();
 
-        let mut punctual = Vec::new();
-        if scene.punctual.count() > 0 {
-            let point = |it: &GroundHit| {
-                (it.position, Vec3::Y, self.random(&it.path, Dimension::LightChoice).x)
-            };
-            let points: Vec<_> = ground_hits.iter().map(point).collect();
-            let (batch, all) = (&mut self.light_batch, 0..scene.punctual.count());
-            punctual.extend(scene.punctual.sample(batch, all, points.iter().copied()));
-        }
+        let random = |lane: usize, at| ground_hits[lane].path.random(sampler, &self.samples, at);
+        let points = ground_hits.iter().map(|it| (it.position, Vec3::Y));
+        let all = 0..scene.punctual.placed.len();
+        let punctual = scene.punctual.sample(&mut self.light_batch, all, points, random);
         // An environment sample, a cosine-weighted sample, and the direction of the background.
         let directions = |it: &GroundHit| {
             let bright = distribution.sample(self.random(&it.path, Dimension::Environment));
@@ -92,18 +87,17 @@ impl Wavefront<'_> {
         for (lane, GroundHit { position, path, .. }) in ground_hits.iter().enumerate() {
             let ([bright, cosine, _], [from_bright, from_cosine, behind]) =
                 (directions[lane], lights[lane]);
-            let (chosen, from_punctual) = punctual.get(lane).copied().unwrap_or_default();
-            let to_punctual = chosen.direction(|| self.random(path, Dimension::Punctual));
+            let chosen = punctual[lane];
             let [pdf, other_pdf] = [bright, cosine].map(|direction| distribution.pdf(direction));
             let bright_weight = mis_weight(pdf, bright.y * FRAC_1_PI) * bright.y / (PI * pdf);
             let cosine_weight = mis_weight(cosine.y * FRAC_1_PI, other_pdf);
             let from_chosen = chosen.illuminance.element_sum() * chosen.axis.y;
             let sources = [
-                (to_punctual, chosen.shadow_distance, from_chosen),
+                (chosen.direction, chosen.shadow_distance, from_chosen),
                 (bright, Some(FAR), from_bright.element_sum() * bright_weight),
                 (cosine, Some(FAR), from_cosine.element_sum() * cosine_weight + ambient),
             ];
-            let total = from_environment.max(0.0) + ambient + from_punctual.element_sum();
+            let total = from_environment.max(0.0) + ambient + chosen.total.element_sum();
             // Over the environment a shadow subtracts light; otherwise it adds alpha.
             let shows_environment = settings.background == Background::Environment;
             let unshadowed = if shows_environment { behind.extend(0.0) } else { -Vec4::W };

@@ -159,6 +159,6 @@ impl<'a> Wavefront<'a> {
     }
 
     fn random(&self, path: &Path, dimension: Dimension) -> Vec2 {
-        self.context.sampler.get_2d(self.samples[path.sample as usize].0, dimension, path.depth)
+        path.random(self.context.sampler, &self.samples, dimension)
     }
 }

@@ -1,11 +1,12 @@
 //! The state of a path, which its ray carries as a payload, and the vertices where it hits.
 
-use glam::Vec3;
+use glam::{DVec2, Vec2, Vec3};
 use twinframe_simd::trace::{Hit, Ray};
 
 use crate::trace::geometry::{PrimitiveId, SurfacePoint};
 use crate::trace::materials::MaterialTraits;
 use crate::trace::ray::RayCone;
+use crate::trace::sampling::{Dimension, Sample, Sampler};
 use crate::trace::scene::TraceScene;
 
 /// The most diffuse event on a path so far. It only ever moves down this list.
@@ -39,6 +40,10 @@ impl Path {
         let (throughput, absorption) = (Vec3::ONE, Vec3::ZERO);
         let (kind, pdf) = (PathKind::Camera, f32::INFINITY);
         Self { sample, throughput, cone, kind, bounces: 0, depth: 0, pdf, absorption }
+    }
+
+    pub fn random(&self, sampler: &Sampler, samples: &[(Sample, DVec2)], at: Dimension) -> Vec2 {
+        sampler.get_2d(samples[self.sample as usize].0, at, self.depth)
     }
 }
 

@@ -46,7 +46,7 @@ impl Wavefront<'_> {
     }
 
     fn shade_batch(&mut self, program: &BoundProgram, vertices: &mut [Vertex]) {
-        let lights = self.scene.punctual.count();
+        let lights = self.scene.punctual.placed.len();
         let first_lights = if self.is_whitted { lights.min(1) } else { lights };
         let punctual = self.sample_punctual(0..first_lights, vertices);
         let environment = self.sample_environment(vertices);

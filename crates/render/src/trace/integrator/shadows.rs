@@ -34,7 +34,7 @@ pub struct ShadowQueues {
 impl Wavefront<'_> {
     pub(super) fn trace_shadows(&mut self, is_first_bounce: bool) {
         self.read_emission();
-        let are_coherent = is_first_bounce && self.scene.punctual.count() == 1;
+        let are_coherent = is_first_bounce && self.scene.punctual.placed.len() == 1;
         let to_punctual = self.shadows.to_punctual.take();
         self.trace_queue(&to_punctual, are_coherent);
         while !self.shadows.others.is_empty() {

@@ -52,7 +52,7 @@ impl Emitters {
     }
 
     pub fn is_empty(&self) -> bool {
-        self.by_power.total() == 0.0
+        self.by_power.total == 0.0
     }
 
     /// Picks a primitive by its power, and a point on that by area.

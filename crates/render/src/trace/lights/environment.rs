@@ -78,7 +78,7 @@ impl EnvironmentDistribution {
             row.iter().map(|(light, area)| light - floor * area).collect::<Vec<_>>()
         };
         let cells: Vec<_> = rows.iter().map(|row| Distribution::new(&excess(row))).collect();
-        let totals: Vec<_> = cells.iter().map(Distribution::total).collect();
+        let totals: Vec<_> = cells.iter().map(|row| row.total).collect();
         Self { rows: Distribution::new(&totals), cells }
     }
 
@@ -87,7 +87,7 @@ impl EnvironmentDistribution {
     }
 
     pub fn is_uniform(&self) -> bool {
-        self.rows.total() == 0.0
+        self.rows.total == 0.0
     }
 
     /// A unit direction, and its solid-angle PDF.

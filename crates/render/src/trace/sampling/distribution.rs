@@ -1,10 +1,9 @@
 //! A discrete 1D distribution, sampled by inverting its CDF.
 
-#[derive(Default)]
 pub struct Distribution {
     /// Empty if all weights are zero.
     cdf: Vec<f32>,
-    total: f64,
+    pub total: f64,
 }
 
 impl Distribution {
@@ -16,10 +15,6 @@ impl Distribution {
             (sum / total) as f32
         });
         Self { cdf: cdf.collect(), total }
-    }
-
-    pub fn total(&self) -> f64 {
-        self.total
     }
 
     /// Maps a number in [0, 1) to an index, and to a number in [0, 1) that can be used again.
