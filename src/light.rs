@@ -1,7 +1,7 @@
 //! Lights made in code.
 
 use twinframe_base::{Result, bail};
-use twinframe_scene::{self as core, LightKind};
+use twinframe_scene::{self as inner, LightKind};
 
 use crate::material::check_not_negative;
 
@@ -17,7 +17,7 @@ use crate::material::check_not_negative;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Light {
     /// With the colour in place of its intensity.
-    light: core::Light,
+    light: inner::Light,
     intensity: f32,
 }
 
@@ -69,10 +69,10 @@ impl Light {
     }
 
     fn new(kind: LightKind, intensity: f32) -> Self {
-        Self { light: core::Light::new(kind, [1.0; 3].into()), intensity }
+        Self { light: inner::Light::new(kind, [1.0; 3].into()), intensity }
     }
 
-    pub(crate) fn checked(self) -> Result<core::Light> {
+    pub(crate) fn checked(self) -> Result<inner::Light> {
         let mut light = self.light;
         check_not_negative("a light's intensity", &[self.intensity])?;
         check_not_negative("a light's colour", &light.intensity.to_array())?;

@@ -1,7 +1,9 @@
 //! Materials made or changed in code.
 
+use std::fmt;
+
 use twinframe_base::{Result, Shared, bail};
-use twinframe_scene::{self as core, AlphaMode, Slot};
+use twinframe_scene::{self as inner, AlphaMode, Slot};
 
 use crate::texture::Texture;
 
@@ -16,8 +18,8 @@ use crate::texture::Texture;
 /// let gold = Material::default().with_base_color([1.0, 0.77, 0.34, 1.0]).with_metallic(1.0);
 /// let polished = gold.clone().with_roughness(0.1);
 /// ```
-#[derive(Clone, Debug)]
-pub struct Material(pub(crate) Shared<core::Material>);
+#[derive(Clone)]
+pub struct Material(pub(crate) Shared<inner::Material>);
 
 /// Where a [`Material`] takes a [`Texture`]. As in glTF, a texture multiplies its slot's factors.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,7 +39,7 @@ pub enum TextureSlot {
 
 impl Default for Material {
     fn default() -> Self {
-        Self(core::Material::plastic().into())
+        Self(inner::Material::plastic().into())
     }
 }
 
@@ -129,13 +131,13 @@ impl Material {
         })
     }
 
-    fn edit(self, edit: impl FnOnce(&mut core::Material)) -> Self {
-        let mut material = core::Material::clone(&self.0);
+    fn edit(self, edit: impl FnOnce(&mut inner::Material)) -> Self {
+        let mut material = inner::Material::clone(&self.0);
         edit(&mut material);
         Self(material.into())
     }
 
-    pub(crate) fn checked(&self) -> Result<Shared<core::Material>> {
+    pub(crate) fn checked(&self) -> Result<Shared<inner::Material>> {
         let material = &self.0;
         let cutoff =
             if let AlphaMode::Mask { cutoff } = material.alpha_mode { cutoff } else { 0.0 };
@@ -155,8 +157,14 @@ impl Material {
     }
 }
 
+impl fmt::Debug for Material {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        inner::Material::fmt(&self.0, formatter)
+    }
+}
+
 /// Converts a file's specular-glossiness material, which would ignore metallic and roughness.
-fn metallic_roughness(material: &mut core::Material) -> &mut core::Material {
+fn metallic_roughness(material: &mut inner::Material) -> &mut inner::Material {
     if let Some(old) = material.specular_glossiness.take() {
         (material.metallic, material.roughness) = (0.0, 1.0 - old.glossiness);
         material.maps.remove(&Slot::MetallicRoughness);

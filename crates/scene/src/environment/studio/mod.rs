@@ -2,7 +2,7 @@
 //! it is ready at start. After a change to the rig or to the filters, write that file again with
 //!
 //! ```sh
-//! TWINFRAME_REGENERATE=1 cargo test --lib prefiltered_studio_is_current
+//! TWINFRAME_REGENERATE=1 cargo test -p twinframe-scene prefiltered_studio_is_current
 //! ```
 //!
 //! The studio is grey, so the file has one channel: nine irradiance coefficients as `f32`, then
