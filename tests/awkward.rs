@@ -54,6 +54,7 @@ fn check(path: &Path, expected: &Expected) -> Result<(), String> {
 #[test]
 fn every_awkward_file_gives_its_answer() {
     let Some(corpus) = std::env::var_os("TWINFRAME_CORPUS") else {
+        assert!(std::env::var_os("CI").is_none(), "TWINFRAME_CORPUS is not set");
         eprintln!("TWINFRAME_CORPUS is not set: the corpus of awkward files is left out");
         return;
     };

@@ -39,6 +39,17 @@ fn a_missing_file_gives_its_io_error() {
 }
 
 #[test]
+fn a_scene_file_passes_on_the_errors_of_its_files_and_of_its_syntax() {
+    let placing = |model: &str| format!("version = 1\n[[nodes]]\nmodel = '{model}'\n");
+    let folder = Folder::new().with("a.gltf", gltf("gone.bin"));
+    let folder = folder.with("a.toml", placing("a.gltf")).with("b.toml", placing("b.obj"));
+    assert_not_found(Scene::load(folder.path("a.toml")).unwrap_err(), "line 3: a.gltf: mesh 0");
+    assert_not_found(Scene::load(folder.path("b.toml")).unwrap_err(), "line 3: b.obj: no such");
+    let error = try_load("version = 1\n[nodes").unwrap_err();
+    assert!(error.to_string().contains("bad TOML") && error.source().is_some(), "{error}");
+}
+
+#[test]
 fn a_parser_or_a_decoder_gives_its_own_error() {
     for json in [r#"{"asset": "#, r#"{"asset": {"version": "2.0"}, "nodes": "none"}"#] {
         assert!(try_load(json).unwrap_err().source().unwrap().is::<serde_json::Error>());

@@ -20,7 +20,7 @@ use std::path::Path;
 use glam::{DAffine3, DVec3};
 
 use self::format::Format;
-pub use self::mesh::pictures::alpha_mode as guess_alpha_mode;
+pub use self::mesh::textures::guess_alpha_mode;
 pub use self::mesh::{Primitives, plain_material};
 pub use self::options::{LoadOptions, UpAxis};
 use self::scene_file::Shot;

@@ -6,12 +6,12 @@ use twinframe_base::Error;
 use twinframe_base::files::text;
 
 /// The size of the chunks that are parsed in parallel.
-pub const CHUNK_BYTES: usize = 1 << 19;
+const CHUNK_BYTES: usize = 1 << 19;
 
 /// An error at a byte offset. Its line number is computed only if it is reported.
 pub struct ParseError {
     at: usize,
-    message: String,
+    pub message: String,
 }
 
 impl ParseError {
@@ -22,10 +22,9 @@ impl ParseError {
     }
 }
 
-impl Display for ParseError {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        formatter.write_str(&self.message)
-    }
+/// The chunks' results, or the error that comes first in the file.
+pub fn first_error<T>(results: Vec<Result<T, ParseError>>, text: &[u8]) -> Result<Vec<T>, Error> {
+    results.into_iter().map(|result| result.map_err(|error| error.locate(text))).collect()
 }
 
 /// A cursor in a text. Lines end with LF, CR or both, and continue after a backslash.

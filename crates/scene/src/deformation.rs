@@ -16,11 +16,8 @@ pub struct Joint {
     pub joint_from_mesh: DAffine3,
 }
 
-#[derive(Clone, Debug)]
-pub struct Skin {
-    /// At least one.
-    pub joints: Vec<Joint>,
-}
+/// At least one joint.
+pub type Skin = Vec<Joint>;
 
 /// Per-vertex deltas, each laid out like the [`Geometry`] attribute that it is added to.
 #[derive(Clone, Debug, Default)]
@@ -58,19 +55,16 @@ pub struct Skeleton {
 }
 
 impl Skeleton {
-    pub fn new(skin: &Skin, world_from_nodes: &[DAffine3]) -> Self {
+    pub fn new(skin: &[Joint], world_from_nodes: &[DAffine3]) -> Self {
         let world_from_mesh = |joint: &Joint| world_from_nodes[joint.node] * joint.joint_from_mesh;
-        let first = &skin.joints[0];
+        let first = &skin[0];
         let scale = libm::cbrt(world_from_mesh(first).matrix3.determinant());
         let scale = if (1e-9..1e9).contains(&scale.abs()) { scale } else { 1.0 };
         let world_from_posed = DAffine3::from_translation(world_from_nodes[first.node].translation)
             * DAffine3::from_scale(DVec3::splat(scale));
         let posed_from_world = world_from_posed.inverse();
         let posed_from_mesh = |joint| (posed_from_world * world_from_mesh(joint)).as_affine3a();
-        Self {
-            world_from_posed,
-            posed_from_mesh: skin.joints.iter().map(posed_from_mesh).collect(),
-        }
+        Self { world_from_posed, posed_from_mesh: skin.iter().map(posed_from_mesh).collect() }
     }
 
     /// Linear blend skinning, with normalised weights. A vertex with no weight follows its first

@@ -143,7 +143,7 @@ impl Node {
         self.parent = self.parent.map(&new_index);
         if let Some(skin) = self.rig.as_mut().and_then(|rig| rig.skin.as_mut()) {
             let moved = |joint: &Joint| Joint { node: new_index(joint.node), ..*joint };
-            *skin = Skin { joints: skin.joints.iter().map(moved).collect() }.into();
+            *skin = Skin::from_iter(skin.iter().map(moved)).into();
         }
     }
 }
@@ -180,7 +180,7 @@ impl Graph {
     pub(crate) fn compact(&mut self) {
         let mut is_kept: Vec<_> = self.nodes.iter().map(|node| !node.is_removed).collect();
         let skins = self.nodes.iter().filter_map(|node| node.rig.as_ref()?.skin.as_ref());
-        skins.flat_map(|skin| &skin.joints).for_each(|joint| is_kept[joint.node] = true);
+        skins.flat_map(|skin| skin.iter()).for_each(|joint| is_kept[joint.node] = true);
         for (index, node) in self.nodes.iter().enumerate().rev() {
             if let Some(parent) = node.parent {
                 is_kept[parent] |= is_kept[index];

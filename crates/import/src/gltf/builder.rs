@@ -1,7 +1,6 @@
 //! Generates or repairs a primitive's normals and tangents.
 
 use glam::{DVec3, Vec3};
-use rustc_hash::FxHashMap;
 use twinframe_base::{Result, Shared};
 use twinframe_scene::{Attribute, Deformation, Geometry, MorphTarget, Topology, tangents};
 
@@ -110,30 +109,18 @@ impl PrimitiveBuilder {
             * size_of::<f32>()
     }
 
-    fn gather(&mut self, origins: &[u32], indices: Vec<u32>) {
-        self.geometry = self.geometry.gather(origins, indices);
-        self.deformation = self.deformation.gather(origins);
-    }
-
     /// Thousands of primitives may index one vast array, and none should pay for all of it.
     fn drop_unused_vertices(&mut self) {
-        let mut origins = Vec::new();
-        let mut renumbered = FxHashMap::default();
-        let renumber = |&index: &u32| {
-            *renumbered.entry(index).or_insert_with(|| {
-                origins.push(index);
-                origins.len() as u32 - 1
-            })
-        };
-        let indices = self.geometry.indices.iter().map(renumber).collect();
-        self.gather(&origins, indices);
+        let (geometry, origins) = self.geometry.split_by(self.geometry.indices.iter().copied());
+        (self.geometry, self.deformation) = (geometry, self.deformation.gather(&origins));
     }
 
     /// Flat shading: gives each triangle its own vertices, with the face's normal.
     fn flatten(&mut self) {
         let origins = self.geometry.indices.clone();
         if !origins.iter().copied().eq(0..self.geometry.points().len() as u32) {
-            self.gather(&origins, (0..origins.len() as u32).collect());
+            self.geometry = self.geometry.gather(&origins, (0..origins.len() as u32).collect());
+            self.deformation = self.deformation.gather(&origins);
         }
         self.geometry.normals = Some(self.geometry.face_normals());
         self.deformation.flat = true;

@@ -33,96 +33,86 @@ pub struct Entry {
     pub world_from_node: DAffine3,
 }
 
-pub struct Hierarchy {
-    pub entries: Vec<Entry>,
+pub fn entries(model: &Model) -> Result<Vec<Entry>> {
+    let Model { document, source, budget, .. } = *model;
+    let nodes = &document.nodes;
+    let order = parents_first(nodes)?;
+    let parentless = topmost(nodes, &order, 0..nodes.len());
+    let roots = match chosen_scene(document, source)? {
+        Some(scene) => {
+            let listed = &document.scenes[scene].nodes;
+            for &root in listed {
+                item(nodes, root, "node")
+                    .map_err(|error| error.within(format!("scene {scene}")))?;
+            }
+            topmost(nodes, &order, listed.iter().copied())
+        }
+        None if nodes.is_empty() => return Ok(of_meshes(document, source)),
+        None => parentless.clone(),
+    };
+    // Joints may lie outside the scene, so the other trees come too.
+    let in_scene = BTreeSet::from_iter(&roots);
+    let others =
+        parentless.iter().filter(|root| !in_scene.contains(root) && !document.skins.is_empty());
+    let roots = roots.iter().map(|&root| (root, Visibility::Shown));
+    let roots: Vec<_> = roots.chain(others.map(|&root| (root, Visibility::Absent))).collect();
+    let sizes = tree_sizes(nodes, &order);
+    let total = roots.iter().fold(0, |total, &(root, _)| sizes[root].saturating_add(total));
+    limits::check(total, MAX_NODES, "nodes")?;
+    budget.spend(total, size_of::<(Entry, Node, DAffine3)>())?;
+    flatten(nodes, &roots, source)
 }
 
-impl Hierarchy {
-    pub fn new(model: &Model) -> Result<Self> {
-        let Model { document, source, budget, .. } = *model;
-        let nodes = &document.nodes;
-        let order = parents_first(nodes)?;
-        let parentless = topmost(nodes, &order, 0..nodes.len());
-        let roots = match chosen_scene(document, source)? {
-            Some(scene) => {
-                let listed = &document.scenes[scene].nodes;
-                for &root in listed {
-                    item(nodes, root, "node")
-                        .map_err(|error| error.within(format!("scene {scene}")))?;
-                }
-                topmost(nodes, &order, listed.iter().copied())
-            }
-            None if nodes.is_empty() => return Ok(Self::of_meshes(document, source)),
-            None => parentless.clone(),
-        };
-        // Joints may lie outside the scene, so the other trees come too.
-        let in_scene = BTreeSet::from_iter(&roots);
-        let others =
-            parentless.iter().filter(|root| !in_scene.contains(root) && !document.skins.is_empty());
-        let roots = roots.iter().map(|&root| (root, Visibility::Shown));
-        let roots: Vec<_> = roots.chain(others.map(|&root| (root, Visibility::Absent))).collect();
-        let sizes = tree_sizes(nodes, &order);
-        let total = roots.iter().fold(0, |total, &(root, _)| sizes[root].saturating_add(total));
-        limits::check(total, MAX_NODES, "nodes")?;
-        budget.spend(total, size_of::<(Entry, Node, DAffine3)>())?;
-        Self::flatten(nodes, &roots, source)
-    }
+fn of_meshes(document: &Document, source: &Source) -> Vec<Entry> {
+    source.warn("the file has no nodes; each mesh is drawn once, where it lies");
+    let entry = |mesh| Entry {
+        node: None,
+        parent: None,
+        visibility: Visibility::Shown,
+        mesh: Some(mesh),
+        world_from_node: DAffine3::IDENTITY,
+    };
+    (0..document.meshes.len()).map(entry).collect()
+}
 
-    pub fn shown_meshes(&self) -> BTreeSet<usize> {
-        self.entries.iter().filter_map(|entry| entry.mesh).collect()
-    }
-
-    fn of_meshes(document: &Document, source: &Source) -> Self {
-        source.warn("the file has no nodes; each mesh is drawn once, where it lies");
-        let entry = |mesh| Entry {
-            node: None,
-            parent: None,
-            visibility: Visibility::Shown,
-            mesh: Some(mesh),
-            world_from_node: DAffine3::IDENTITY,
-        };
-        Self { entries: (0..document.meshes.len()).map(entry).collect() }
-    }
-
-    fn flatten(
-        nodes: &[schema::Node],
-        roots: &[(usize, Visibility)],
-        source: &Source,
-    ) -> Result<Self> {
-        let mut entries: Vec<Entry> = Vec::new();
-        let mut first_warning = None;
-        let mut pending: Vec<_> =
-            roots.iter().rev().map(|&(root, visibility)| (root, None, visibility)).collect();
-        while let Some((index, parent, mut visibility)) = pending.pop() {
-            let node = &nodes[index];
-            let above =
-                parent.map_or(DAffine3::IDENTITY, |parent: usize| entries[parent].world_from_node);
-            let world_from_node = above * transform(node).0;
-            if visibility != Visibility::Absent && !world_from_node.as_affine3a().is_finite() {
-                visibility = Visibility::Absent;
-                let message = format!(
-                    "{} has a transform that is not finite, or of the wrong length",
-                    label("node", index, &node.name)
-                );
-                source.warn(format!("{message}; it and its children are left out"));
-                first_warning.get_or_insert(message);
-            }
-            if node.extensions.as_ref().is_some_and(|one| one.visibility.visible == Some(false)) {
-                visibility = visibility.min(Visibility::Invisible);
-            }
-            // A child that is listed twice is still one child.
-            let mut seen = BTreeSet::new();
-            let children = node.children.iter().rev().filter(|&child| seen.insert(child));
-            pending.extend(children.map(|&child| (child, Some(entries.len()), visibility)));
-            let mesh = node.mesh.filter(|_| visibility == Visibility::Shown);
-            entries.push(Entry { node: Some(index), parent, visibility, mesh, world_from_node });
+fn flatten(
+    nodes: &[schema::Node],
+    roots: &[(usize, Visibility)],
+    source: &Source,
+) -> Result<Vec<Entry>> {
+    let mut entries: Vec<Entry> = Vec::new();
+    let mut first_warning = None;
+    let mut pending: Vec<_> =
+        roots.iter().rev().map(|&(root, visibility)| (root, None, visibility)).collect();
+    while let Some((index, parent, mut visibility)) = pending.pop() {
+        let node = &nodes[index];
+        let above =
+            parent.map_or(DAffine3::IDENTITY, |parent: usize| entries[parent].world_from_node);
+        let world_from_node = above * transform(node).0;
+        if visibility != Visibility::Absent && !world_from_node.as_affine3a().is_finite() {
+            visibility = Visibility::Absent;
+            let message = format!(
+                "{} has a transform that is not finite, or of the wrong length",
+                label("node", index, &node.name)
+            );
+            source.warn(format!("{message}; it and its children are left out"));
+            first_warning.get_or_insert(message);
         }
-        match first_warning {
-            Some(message) if entries.iter().all(|entry| entry.mesh.is_none()) => {
-                Err(Error::input(format!("has nothing to draw: {message}")))
-            }
-            _ => Ok(Self { entries }),
+        if node.extensions.as_ref().is_some_and(|one| one.visibility.visible == Some(false)) {
+            visibility = visibility.min(Visibility::Invisible);
         }
+        // A child that is listed twice is still one child.
+        let mut seen = BTreeSet::new();
+        let children = node.children.iter().rev().filter(|&child| seen.insert(child));
+        pending.extend(children.map(|&child| (child, Some(entries.len()), visibility)));
+        let mesh = node.mesh.filter(|_| visibility == Visibility::Shown);
+        entries.push(Entry { node: Some(index), parent, visibility, mesh, world_from_node });
+    }
+    match first_warning {
+        Some(message) if entries.iter().all(|entry| entry.mesh.is_none()) => {
+            Err(Error::input(format!("has nothing to draw: {message}")))
+        }
+        _ => Ok(entries),
     }
 }
 

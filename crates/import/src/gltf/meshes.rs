@@ -8,7 +8,7 @@ use twinframe_base::{Result, Shared, bail};
 use twinframe_scene::Material;
 
 use super::builder::PrimitiveData;
-use super::hierarchy::Hierarchy;
+use super::hierarchy::Entry;
 use super::materials::{PendingMaterial, Requirements};
 use super::primitive::{self, Decoded};
 use super::textures::Textures;
@@ -39,7 +39,7 @@ struct Reference {
 }
 
 impl<'a> MeshPlan<'a> {
-    pub fn new(model: &Model<'a>, hierarchy: &Hierarchy) -> Result<Self> {
+    pub fn new(model: &Model<'a>, entries: &[Entry]) -> Result<Self> {
         let Model { document, source, .. } = *model;
         let variant = source.options().variant.as_ref();
         let variant =
@@ -47,7 +47,7 @@ impl<'a> MeshPlan<'a> {
         let mut plan =
             Self { materials: BTreeMap::new(), jobs: Vec::new(), references: Vec::new() };
         let mut known = FxHashMap::default();
-        for index in hierarchy.shown_meshes() {
+        for index in BTreeSet::from_iter(entries.iter().filter_map(|entry| entry.mesh)) {
             let mesh = item(&document.meshes, index, "mesh")?;
             for (number, primitive) in mesh.primitives.iter().enumerate() {
                 let material = chosen_material(primitive, variant);

@@ -32,7 +32,6 @@ use twinframe_scene::{FileMetadata, Graph};
 use self::accessors::Accessors;
 use self::budget::Budget;
 use self::buffers::Buffers;
-use self::hierarchy::Hierarchy;
 use self::meshes::MeshPlan;
 use self::schema::Document;
 use crate::source::Source;
@@ -60,8 +59,8 @@ pub fn read(bytes: &[u8], source: &Source) -> Result<Graph> {
 
 fn graph(model: &Model, file_bytes: usize) -> Result<Graph> {
     let document = model.document;
-    let hierarchy = Hierarchy::new(model)?;
-    let plan = MeshPlan::new(model, &hierarchy)?;
+    let entries = hierarchy::entries(model)?;
+    let plan = MeshPlan::new(model, &entries)?;
     let cancelled = AtomicBool::new(false);
     let (textures, decoded) = rayon::join(
         || textures::decode(model, plan.textures(), file_bytes, &cancelled),
@@ -74,7 +73,7 @@ fn graph(model: &Model, file_bytes: usize) -> Result<Graph> {
         variants: document.variant_names(),
         extensions: extensions::named(document).into_iter().map(String::from).collect(),
     };
-    let nodes = nodes::build(model, &hierarchy, &meshes)?;
+    let nodes = nodes::build(model, &entries, &meshes)?;
     Ok(Graph { animations: animations::read(model), metadata, ..Graph::new(nodes) })
 }
 

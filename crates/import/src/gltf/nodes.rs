@@ -6,7 +6,7 @@ use twinframe_base::{Error, Result, Shared, bail};
 use twinframe_scene::{Instance, Joint, Material, Node, Part, Rig, Skin, Trs};
 
 use super::builder::PrimitiveData;
-use super::hierarchy::{self, Entry, Hierarchy, Visibility};
+use super::hierarchy::{self, Entry, Visibility};
 use super::meshes::Meshes;
 use super::schema::{self, Attributes};
 use super::vertices::Semantic;
@@ -15,11 +15,11 @@ use crate::limits::{self, MAX_DRAWN, MAX_INSTANCES};
 
 type Primitives<'a> = [(&'a PrimitiveData, Shared<Material>)];
 
-pub fn build(model: &Model, hierarchy: &Hierarchy, meshes: &Meshes) -> Result<Vec<Node>> {
+pub fn build(model: &Model, entries: &[Entry], meshes: &Meshes) -> Result<Vec<Node>> {
     let document = model.document;
     let channels = document.animations.iter().flat_map(|animation| &animation.channels);
     let mut places = vec![None; document.nodes.len()];
-    for (place, entry) in hierarchy.entries.iter().enumerate() {
+    for (place, entry) in entries.iter().enumerate() {
         if let Some(index) = entry.node {
             places[index].get_or_insert(place);
         }
@@ -33,7 +33,7 @@ pub fn build(model: &Model, hierarchy: &Hierarchy, meshes: &Meshes) -> Result<Ve
         drawn: 0,
     };
     let bare = schema::Node::default();
-    let nodes = hierarchy.entries.iter().map(|entry| {
+    let nodes = entries.iter().map(|entry| {
         let json = entry.node.map_or(&bare, |index| &document.nodes[index]);
         let primitives =
             entry.mesh.and_then(|mesh| meshes.get(&mesh)).map_or(&[][..], Vec::as_slice);
@@ -46,10 +46,7 @@ pub fn build(model: &Model, hierarchy: &Hierarchy, meshes: &Meshes) -> Result<Ve
     }
     let has_size =
         |entry: &Entry| entry.mesh.is_some() && entry.world_from_node.matrix3 != DMat3::ZERO;
-    if builder.animated.is_empty()
-        && builder.skins.is_empty()
-        && !hierarchy.entries.iter().any(has_size)
-    {
+    if builder.animated.is_empty() && builder.skins.is_empty() && !entries.iter().any(has_size) {
         bail!("has nothing to draw: every mesh is scaled to zero");
     }
     Ok(nodes)
@@ -181,7 +178,7 @@ impl Builder<'_> {
             return Ok(None);
         }
         let skin = skin_index.map(|index| self.skin(index)).transpose()?;
-        let joints = skin.as_ref().map_or(0, |skin| skin.joints.len());
+        let joints = skin.as_ref().map_or(0, |skin| skin.len());
         if let Some(index) =
             skin_index.filter(|_| decoded().any(|data| data.joints_needed > joints))
         {
@@ -208,7 +205,7 @@ impl Builder<'_> {
         }
         let json = item(&self.model.document.skins, index, "skin")?;
         let joints = self.joints(json).map_err(|error| error.within(format!("skin {index}")))?;
-        Ok(self.skins.entry(index).or_insert(Skin { joints }.into()).clone())
+        Ok(self.skins.entry(index).or_insert(joints.into()).clone())
     }
 
     fn joints(&self, skin: &schema::Skin) -> Result<Vec<Joint>> {

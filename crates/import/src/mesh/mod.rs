@@ -4,9 +4,9 @@ pub mod colors;
 mod corners;
 pub mod origin;
 mod parts;
-pub mod pictures;
 pub mod polygon;
 mod template;
+pub mod textures;
 
 use std::ops::Range;
 
@@ -17,7 +17,7 @@ use twinframe_base::{Result, Shared};
 use twinframe_scene::normals::SmoothingGroup;
 use twinframe_scene::{Graph, Material, Node, Topology, used_vertices};
 
-use self::parts::{PartBuilder, Vertices};
+use self::parts::PartBuilder;
 pub use self::template::Primitives;
 use super::limits::{self, MAX_TRIANGLES, MAX_VERTICES};
 use super::source::Source;
@@ -105,8 +105,8 @@ impl RawMesh {
             let lists =
                 [(Topology::Lines, &mut submesh.lines), (Topology::Points, &mut submesh.points)];
             for (topology, indices) in lists {
-                let vertices = builder.extract(&self, topology, std::mem::take(indices));
-                parts.extend(vertices.map(|it| builder.part(it, &submesh.material)));
+                let indices = std::mem::take(indices);
+                parts.extend(builder.extract(&self, topology, indices, &submesh.material));
             }
         }
 
@@ -118,14 +118,19 @@ impl RawMesh {
             && !has_non_finite
             && self.uses_every_vertex()
         {
-            parts[0].push(builder.part(Vertices::all_of(self), &submesh.material));
+            let indices = std::mem::take(&mut self.triangles).into_flattened();
+            parts[0].push(builder.part(self, Topology::Triangles, indices, &submesh.material));
         } else {
             for (submesh, parts) in submeshes.iter().zip(&mut parts) {
                 let runs =
                     submesh.triangles.iter().map(|run| self.triangles[run.clone()].as_flattened());
-                let vertices =
-                    builder.extract(&self, Topology::Triangles, Vec::from_iter(runs).concat());
-                parts.extend(vertices.map(|it| builder.part(it, &submesh.material)));
+                let indices = Vec::from_iter(runs).concat();
+                parts.extend(builder.extract(
+                    &self,
+                    Topology::Triangles,
+                    indices,
+                    &submesh.material,
+                ));
             }
         }
 

@@ -1,37 +1,14 @@
 //! Splits a mesh into parts that hold only their own vertices, and adapts the material to each.
 
 use bytemuck::Pod;
-use glam::{Vec2, Vec3, Vec4};
+use glam::{Vec2, Vec3};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use twinframe_base::Shared;
 use twinframe_scene::{AlphaMode, Attribute, Geometry, Material, Part, Slot, Topology, tangents};
 
-use super::{ABSENT, GRAIN, RawMesh, colors};
+use super::{ABSENT, Channel, GRAIN, RawMesh, colors};
 use crate::source::Source;
-
-/// Geometry whose attributes may still hold NaN for missing values. An absent attribute is empty.
-pub struct Vertices {
-    topology: Topology,
-    indices: Vec<u32>,
-    positions: Vec<Vec3>,
-    normals: Vec<Vec3>,
-    uvs: Vec<Vec2>,
-    colors: Vec<Vec4>,
-}
-
-impl Vertices {
-    pub fn all_of(mesh: RawMesh) -> Self {
-        Self {
-            topology: Topology::Triangles,
-            indices: mesh.triangles.into_flattened(),
-            positions: mesh.positions,
-            normals: mesh.normals.values,
-            uvs: mesh.uvs.values,
-            colors: mesh.colors.values,
-        }
-    }
-}
 
 /// How a part's vertex attributes alter its material.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -54,13 +31,14 @@ impl<'a> PartBuilder<'a> {
         Self { source, has_non_finite, numbers: vec![], variants: FxHashMap::default() }
     }
 
-    /// Gathers the vertices that `indices` use, if there is anything to draw.
+    /// A part with only the vertices that `indices` use, if there is anything to draw.
     pub fn extract(
         &mut self,
         mesh: &RawMesh,
         topology: Topology,
         mut indices: Vec<u32>,
-    ) -> Option<Vertices> {
+        material: &Shared<Material>,
+    ) -> Option<Part> {
         if self.has_non_finite {
             let is_there = |&vertex: &u32| mesh.positions[vertex as usize].is_finite();
             let whole = indices
@@ -82,18 +60,26 @@ impl<'a> PartBuilder<'a> {
             *index = *number;
         }
         used.iter().for_each(|&vertex| self.numbers[vertex as usize] = ABSENT);
-        Some(Vertices {
-            topology,
-            indices,
+        let vertices = RawMesh {
             positions: gather(&mesh.positions, &used),
-            normals: gather(mesh.normals.vertex_values(), &used),
-            uvs: gather(mesh.uvs.vertex_values(), &used),
-            colors: gather(mesh.colors.vertex_values(), &used),
-        })
+            normals: Channel::by_vertex(gather(mesh.normals.vertex_values(), &used)),
+            uvs: Channel::by_vertex(gather(mesh.uvs.vertex_values(), &used)),
+            colors: Channel::by_vertex(gather(mesh.colors.vertex_values(), &used)),
+            ..RawMesh::default()
+        };
+        Some(self.part(vertices, topology, indices, material))
     }
 
-    pub fn part(&mut self, vertices: Vertices, material: &Shared<Material>) -> Part {
-        let Vertices { topology, indices, positions, mut normals, mut uvs, mut colors } = vertices;
+    /// A part with all the mesh's vertices. Its channels must be by vertex.
+    pub fn part(
+        &mut self,
+        mesh: RawMesh,
+        topology: Topology,
+        indices: Vec<u32>,
+        material: &Shared<Material>,
+    ) -> Part {
+        let (mut normals, mut uvs) = (mesh.normals.values, mesh.uvs.values);
+        let (positions, mut colors) = (mesh.positions, mesh.colors.values);
         fill_missing(&mut uvs, |uv| uv.is_finite(), Vec2::ZERO);
         let without_maps = uvs.is_empty() && !material.maps.is_empty();
         if without_maps && topology == Topology::Triangles {

@@ -38,10 +38,6 @@ impl Triangulator {
         }
     }
 
-    pub fn cut(&mut self, count: usize, corner: impl Fn(usize) -> DVec3) -> Result<&[[u32; 3]]> {
-        self.triangulate(count, corner)
-    }
-
     /// Projects the face along its normal's dominant axis, so that it runs counter-clockwise.
     fn project(&mut self, count: usize, corner: impl Fn(usize) -> DVec3) {
         let corner = |index: usize| corner(index) - corner(0);

@@ -10,7 +10,7 @@ use twinframe_scene::Material;
 
 use super::material::{self, TextureCache};
 use super::mtl::{self, Definition};
-use crate::mesh::{self, pictures};
+use crate::mesh::{self, textures};
 use crate::source::Source;
 
 /// A material for each of `names`, of which the empty one stands for faces before any `usemtl`.
@@ -49,7 +49,7 @@ pub fn materials(statements: &[&str], names: &[&str], source: &Source) -> Vec<Sh
     let paths: Vec<_> =
         chosen.iter().map(|entry| entry.map_or(vec![], &mut find_pictures)).collect();
     let bitmaps: BTreeMap<_, _> = (references.par_iter())
-        .filter_map(|(path, reference)| Some((path, pictures::load(path, reference, source)?)))
+        .filter_map(|(path, reference)| Some((path, textures::load(path, reference, source)?)))
         .collect();
 
     let plain = Shared::new(mesh::plain_material());

@@ -11,7 +11,7 @@ use twinframe_image::{Bitmap, Sampler, Wrap};
 use twinframe_scene::{AlphaMode, Map, Material, Slot};
 
 use super::mtl::{Definition, MapKind};
-use crate::mesh::pictures::{self, Component, DerivedTexture, ScalarMap};
+use crate::mesh::textures::{self, Component, DerivedTexture, ScalarMap};
 use crate::mesh::{self, colors};
 
 /// Derived textures and alpha modes, computed once however many materials share them.
@@ -27,7 +27,10 @@ impl TextureCache {
     }
 
     fn alpha_mode(&mut self, bitmap: &Shared<Bitmap>) -> AlphaMode {
-        *self.alpha_modes.entry(bitmap.clone()).or_insert_with(|| pictures::alpha_mode(bitmap))
+        *self
+            .alpha_modes
+            .entry(bitmap.clone())
+            .or_insert_with(|| textures::guess_alpha_mode(bitmap))
     }
 }
 
@@ -197,7 +200,7 @@ impl Maps<'_> {
         };
         let Some(scalar_map) = self.scalar_map(kind, Component::Brightness) else { return };
         let scale = self.definition.maps[&kind].bump_scale;
-        let bitmap = if kind == MapKind::Normal || pictures::is_normal_map(&scalar_map.0) {
+        let bitmap = if kind == MapKind::Normal || textures::is_normal_map(&scalar_map.0) {
             material.normal_scale = scale;
             scalar_map.0
         } else {

@@ -19,7 +19,7 @@ use twinframe_scene::Graph;
 use self::elements::Elements;
 use self::vertices::Vertices;
 use super::mesh::{self, ABSENT, Channel, RawMesh, Submesh};
-use super::scan::{ParseError, Scanner};
+use super::scan::{Scanner, first_error};
 use super::source::Source;
 
 pub fn recognises(head: &[u8]) -> bool {
@@ -90,11 +90,6 @@ fn after_statement(text: &[u8]) -> Option<usize> {
         }
     }
     None
-}
-
-/// The chunks' results, or the error that comes first in the file.
-fn first_error<T>(results: Vec<std::result::Result<T, ParseError>>, text: &[u8]) -> Result<Vec<T>> {
-    results.into_iter().map(|result| result.map_err(|error| error.locate(text))).collect()
 }
 
 /// Joins the chunks' indices of one attribute, if any face has it.

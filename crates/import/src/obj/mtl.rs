@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use glam::{Vec2, Vec3};
 use twinframe_base::files::text;
 
-use crate::mesh::pictures::Component;
+use crate::mesh::textures::Component;
 use crate::scan::{ParseError, Scanner, excerpt};
 
 /// One `newmtl`, with its keywords in lower case.
@@ -108,7 +108,11 @@ pub fn parse(bytes: &[u8]) -> Vec<Definition> {
             definitions.push(Definition { name, is_from_blender, ..Definition::default() });
         } else if let Some(definition) = definitions.last_mut() {
             if let Err(error) = definition.statement(&keyword, &mut scanner) {
-                definition.problems.push(format!("{} is ignored: {error}", excerpt(&keyword)));
+                definition.problems.push(format!(
+                    "{} is ignored: {}",
+                    excerpt(&keyword),
+                    error.message
+                ));
             }
         } else if keyword == b"#" {
             is_from_blender |= scanner.name().starts_with("Blender");

@@ -16,7 +16,7 @@ use twinframe_scene::{Graph, Map, Material, Slot};
 use self::ascii::Spacing;
 use self::header::{Encoding, Header};
 use self::table::Table;
-use super::mesh::{self, RawMesh, Submesh, pictures};
+use super::mesh::{self, RawMesh, Submesh};
 use super::scan::Scanner;
 use super::source::Source;
 
@@ -94,9 +94,11 @@ fn materials(textures: &[String], source: &Source) -> Vec<Shared<Material>> {
         let mut material = Material { name: reference.clone(), ..mesh::plain_material() };
         let path = source.find(reference.trim_matches('"'), None);
         let path = path.inspect_err(|error| source.warn(format!("texture {error}")));
-        if let Some(bitmap) = path.ok().and_then(|path| pictures::load(&path, reference, source)) {
+        if let Some(bitmap) =
+            path.ok().and_then(|path| mesh::textures::load(&path, reference, source))
+        {
             material.base_color = glam::Vec4::ONE;
-            material.alpha_mode = pictures::alpha_mode(&bitmap);
+            material.alpha_mode = mesh::textures::guess_alpha_mode(&bitmap);
             material.maps.insert(Slot::BaseColor, Map::new(bitmap));
         }
         material.into()

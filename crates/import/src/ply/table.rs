@@ -10,17 +10,12 @@ use super::{ascii, binary};
 /// Records in a block. Its columns stay in the cache while they are used.
 pub const BLOCK: usize = 4096;
 
-#[derive(Clone, Copy)]
-enum Syntax {
-    Binary { is_big_endian: bool },
-    Ascii(Spacing),
-}
-
 pub struct Table<'a> {
     pub element: &'a Element,
     pub blocks: Vec<Block>,
     bytes: &'a [u8],
-    syntax: Syntax,
+    encoding: Encoding,
+    spacing: Spacing,
 }
 
 /// Finds every element's records, which verifies the header's counts before anything is allocated
@@ -30,10 +25,7 @@ pub fn locate<'a>(
     header: &'a Header,
     spacing: Spacing,
 ) -> Result<(Vec<Table<'a>>, &'a [u8])> {
-    let syntax = match header.encoding {
-        Encoding::Ascii => Syntax::Ascii(spacing),
-        encoding => Syntax::Binary { is_big_endian: encoding == Encoding::BigEndian },
-    };
+    let (encoding, is_big_endian) = (header.encoding, header.encoding == Encoding::BigEndian);
     let mut at = header.end;
     let mut tables = vec![];
     for element in header.elements.iter().filter(|element| !element.properties.is_empty()) {
@@ -49,16 +41,14 @@ pub fn locate<'a>(
         let mut blocks = vec![];
         for first in (0..*count).step_by(BLOCK) {
             let mut block = Block { at, records: BLOCK.min(count - first), stride: None };
-            let end = match syntax {
-                Syntax::Binary { is_big_endian } => {
-                    binary::Reader { bytes, element, is_big_endian }.skip(&mut block)
-                }
-                Syntax::Ascii(spacing) => ascii::skip(bytes, element, block, spacing),
+            let end = match encoding {
+                Encoding::Ascii => ascii::skip(bytes, element, block, spacing),
+                _ => binary::Reader { bytes, element, is_big_endian }.skip(&mut block),
             };
             at = end.ok_or_else(cut_short)?;
             blocks.push(block);
         }
-        tables.push(Table { element, blocks, bytes, syntax });
+        tables.push(Table { element, blocks, bytes, encoding, spacing });
     }
     Ok((tables, &bytes[at..]))
 }
@@ -76,16 +66,13 @@ impl Table<'_> {
             column.values.clear();
             column.lengths.clear();
         }
-        let Self { bytes, element, .. } = *self;
-        match self.syntax {
-            Syntax::Binary { is_big_endian } => {
-                binary::Reader { bytes, element, is_big_endian }.read(block, columns);
-                Ok(())
-            }
-            Syntax::Ascii(spacing) => match ascii::read(bytes, element, block, spacing, columns) {
-                Ok(_) => Ok(()),
-                Err(error) => Err(error.locate(bytes)),
-            },
+        let Self { bytes, element, encoding, spacing, .. } = *self;
+        if encoding == Encoding::Ascii {
+            ascii::read(bytes, element, block, spacing, columns).map_err(|it| it.locate(bytes))?;
+        } else {
+            let is_big_endian = encoding == Encoding::BigEndian;
+            binary::Reader { bytes, element, is_big_endian }.read(block, columns);
         }
+        Ok(())
     }
 }

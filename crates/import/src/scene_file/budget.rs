@@ -83,11 +83,7 @@ impl Cost {
         let deformed = graph.nodes.iter().filter_map(|node| {
             let rig = node.rig.as_ref()?;
             let vertices: usize = node.parts.iter().map(|part| part.geometry.points().len()).sum();
-            Some(
-                vertices
-                    + rig.weights.len()
-                    + rig.skin.as_ref().map_or(0, |skin| skin.joints.len()),
-            )
+            Some(vertices + rig.weights.len() + rig.skin.as_ref().map_or(0, |skin| skin.len()))
         });
         let (nodes, deformed) = (graph.nodes.len() + 1, deformed.sum());
         parts.fold(Self { nodes, deformed, ..Self::default() }, Self::plus)

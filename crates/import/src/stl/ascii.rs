@@ -11,7 +11,7 @@ use super::weld::weld;
 use crate::limits::{self, MAX_TRIANGLES};
 use crate::mesh::polygon::Triangulator;
 use crate::mesh::{self, origin};
-use crate::scan::{ParseError, Scanner};
+use crate::scan::{ParseError, Scanner, first_error};
 use crate::source::Source;
 
 /// Many binary files start with `solid` too, so this looks for the words of a facet.
@@ -28,8 +28,7 @@ pub fn recognises(head: &[u8]) -> bool {
 pub fn read(bytes: &[u8], source: &Source) -> Result<Graph> {
     let text = text::narrow(bytes);
     let chunks: Vec<_> = Scanner::chunks(&text, after_facet).into_par_iter().map(corners).collect();
-    let chunks: std::result::Result<Vec<_>, _> = chunks.into_iter().collect();
-    let chunks = chunks.map_err(|error| error.locate(&text))?;
+    let chunks = first_error(chunks, &text)?;
     let tail = text[text.len().saturating_sub(1024)..].to_ascii_lowercase();
     if memmem::rfind(&tail, b"solid") < memmem::rfind(&tail, b"endfacet") {
         source.warn("the file ends without \"endsolid\", and may be cut short");

@@ -17,7 +17,8 @@ const CLOSEST: f64 = 1e-6;
 
 /// Sets the near and far planes. Fails if they overflow f32.
 pub fn fit(view: View, scene: &Snapshot, aspect: f64) -> Result<View> {
-    let view = view.fitted_to(scene, aspect);
+    let view =
+        view.fitted_to_boxes(scene.bounds, scene.instances.iter().map(|it| it.bounds), aspect);
     if !(view.eye.is_finite() && (view.far as f32).is_finite()) {
         bail!("the camera is too far from the scene to draw it");
     }
@@ -25,12 +26,8 @@ pub fn fit(view: View, scene: &Snapshot, aspect: f64) -> Result<View> {
 }
 
 impl View {
-    /// The same view, with near and far planes that clip nothing of this scene.
-    pub fn fitted_to(self, scene: &Snapshot, aspect: f64) -> Self {
-        self.fitted_to_boxes(scene.bounds, scene.instances.iter().map(|one| one.bounds), aspect)
-    }
-
-    /// As [`Self::fitted_to`], given the bounds of `all` instances and of `each`.
+    /// The same view, with near and far planes that clip nothing, given the bounds of `all`
+    /// instances and of `each`.
     pub fn fitted_to_boxes(
         self,
         all: Bounds,

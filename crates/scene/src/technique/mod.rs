@@ -109,8 +109,6 @@ pub struct Technique {
     pub ramp: Option<Pattern>,
     /// A 3D texture.
     pub solid: Option<Pattern>,
-    /// Set on what is made at the time of drawing, and never by a file.
-    pub derived: Option<Derived>,
 }
 
 impl Default for Technique {
@@ -129,7 +127,6 @@ impl Default for Technique {
             reflection: None,
             ramp: None,
             solid: None,
-            derived: None,
         }
     }
 }
@@ -159,18 +156,6 @@ impl Technique {
             _ => ShadingRate::Pixel,
         })
     }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Derived {
-    /// Lines whose normals and tangents are the normals of the faces on either side.
-    Edges,
-    /// The same, of which only silhouettes, creases and borders are drawn.
-    Outlines,
-    /// Triangles that only hide what is behind them.
-    Blank,
-    /// Points whose normals may point either way.
-    Cloud,
 }
 
 /// A height map. It takes the place of the normal map.

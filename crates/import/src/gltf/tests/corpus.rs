@@ -11,6 +11,7 @@ use super::*;
 fn models() -> Option<PathBuf> {
     let corpus = env::var_os("TWINFRAME_CORPUS");
     if corpus.is_none() {
+        assert!(env::var_os("CI").is_none(), "TWINFRAME_CORPUS is not set");
         eprintln!("TWINFRAME_CORPUS is not set, so public glTF models were left out");
     }
     Some(PathBuf::from(corpus?).join("models"))

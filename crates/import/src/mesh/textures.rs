@@ -6,7 +6,7 @@ use glam::Vec3;
 use rayon::prelude::*;
 use twinframe_base::{Shared, files};
 use twinframe_image::{Bitmap, Texels};
-use twinframe_scene::{AlphaMode, Map};
+use twinframe_scene::AlphaMode;
 
 use crate::source::Source;
 
@@ -43,12 +43,8 @@ pub fn load(path: &Path, reference: &str, source: &Source) -> Option<Shared<Bitm
         .map(Shared::new)
 }
 
-pub fn plain_map(bitmap: Shared<Bitmap>) -> Map {
-    Map::new(bitmap)
-}
-
 /// Guesses the alpha mode from a texture's alpha. All 1 or all 0 is opaque.
-pub fn alpha_mode(bitmap: &Bitmap) -> AlphaMode {
+pub fn guess_alpha_mode(bitmap: &Bitmap) -> AlphaMode {
     if matches!(bitmap.texels, Texels::Bytes { channels: 1 | 3, .. }) {
         return AlphaMode::Opaque;
     }
