@@ -2,70 +2,75 @@
 
 use std::collections::BTreeMap;
 
-use twinframe_compiler::declarations::{Layout, Member, Scalar, Struct};
+use twinframe_compiler::declarations::{Layout, Member, Scalar};
 
 /// The fields of each struct, by its name. Shaders that declare the same struct share one.
 #[derive(Default)]
 pub struct Blocks(BTreeMap<String, String>);
 
 impl Blocks {
-    pub fn add(&mut self, blocks: &[Struct]) -> Result<(), String> {
-        let whole_rows = |bytes: u32| bytes.next_multiple_of(16);
-        blocks.iter().try_for_each(|block| self.declare(block, whole_rows).map(drop))
-    }
-
     pub fn to_rust(&self) -> String {
-        self.0
-            .iter()
-            .map(|(name, fields)| format!("block! {{ {name} {{\n{fields}}} }}\n"))
-            .collect()
+        let item = |(name, fields)| format!("block! {{ {name} {{\n{fields}}} }}\n");
+        self.0.iter().map(item).collect()
     }
 
-    /// Returns the struct's size in bytes, which `padded` gives from the end of its last member.
-    fn declare(&mut self, block: &Struct, padded: impl Fn(u32) -> u32) -> Result<u32, String> {
+    /// Declares the structs in a layout, and gives its Rust type and size. That is padded to a
+    /// multiple of `unit` bytes, such as the stride of the array that it is an element of.
+    pub fn declare(&mut self, layout: &Layout, unit: u32) -> Result<(String, u32), String> {
+        Ok(match *layout {
+            Layout::Vector(scalar, count) => {
+                let bytes = (4 * count).next_multiple_of(unit);
+                let (alone, vector) = match scalar {
+                    Scalar::Float => ("f32", "Vec"),
+                    Scalar::Int => ("i32", "IVec"),
+                    Scalar::Uint | Scalar::Bool => ("u32", "UVec"),
+                };
+                (
+                    if bytes == 4 { alone.into() } else { format!("glam::{vector}{}", bytes / 4) },
+                    bytes,
+                )
+            }
+            Layout::Matrix { columns: 4, rows: 4, is_row_major: false, .. } => {
+                ("glam::Mat4".into(), 64)
+            }
+            Layout::Matrix { columns, rows, stride, is_row_major } => {
+                let count = if is_row_major { rows } else { columns };
+                (format!("[glam::Vec{}; {count}]", stride / 4), count * stride)
+            }
+            Layout::Array { ref element, count, stride } => {
+                (format!("[{}; {count}]", self.declare(element, stride)?.0), count * stride)
+            }
+            Layout::Struct { ref name, ref members } => {
+                (name.to_string(), self.declare_struct(name, members, unit)?)
+            }
+        })
+    }
+
+    fn declare_struct(
+        &mut self,
+        block: &str,
+        members: &[Member],
+        unit: u32,
+    ) -> Result<u32, String> {
         let (mut fields, mut end, mut pads) = (String::new(), 0, 0..);
         let mut pad = |bytes: u32| {
             format!("    pub _pad{}: [u32; {}],\n", pads.next().unwrap_or_default(), bytes / 4)
         };
-        for Member { name, offset, layout } in &block.members {
+        for Member { name, offset, layout } in members {
             match offset.checked_sub(end) {
-                None => return Err(format!("`{}.{name}` is out of order", block.name)),
+                None => return Err(format!("`{block}.{name}` is out of order")),
                 Some(0) => {}
                 Some(gap) => fields += &pad(gap),
             }
-            let (rust_type, bytes) = self.rust_type(layout, None)?;
+            let (rust_type, bytes) = self.declare(layout, 4)?;
             fields += &format!("    pub r#{name}: {rust_type},\n");
             end = offset + bytes;
         }
         // Even if empty, so that every literal can end in `..Default::default()`.
-        fields += &pad(padded(end) - end);
-        if *self.0.entry(block.name.clone()).or_insert_with(|| fields.clone()) != fields {
-            return Err(format!("another shader lays `{}` out differently", block.name));
+        fields += &pad(end.next_multiple_of(unit) - end);
+        if *self.0.entry(block.to_owned()).or_insert_with(|| fields.clone()) != fields {
+            return Err(format!("another shader lays `{block}` out differently"));
         }
-        Ok(padded(end))
-    }
-
-    /// The type and its size in bytes. An array's element is widened to the array's `stride`.
-    fn rust_type(&mut self, layout: &Layout, stride: Option<u32>) -> Result<(String, u32), String> {
-        Ok(match *layout {
-            Layout::Vector(scalar, count) => {
-                let count = stride.map_or(count, |stride| stride / 4);
-                let name = match scalar {
-                    _ if count == 1 => scalar.rust_type().to_owned(),
-                    Scalar::Float => format!("glam::Vec{count}"),
-                    Scalar::Int => format!("glam::IVec{count}"),
-                    Scalar::Uint | Scalar::Bool => format!("glam::UVec{count}"),
-                };
-                (name, 4 * count)
-            }
-            Layout::Mat4 => ("glam::Mat4".to_owned(), 64),
-            Layout::Array { ref element, count, stride } => {
-                let (element, _) = self.rust_type(element, Some(stride))?;
-                (format!("[{element}; {count}]"), count * stride)
-            }
-            Layout::Struct(ref inner) => {
-                (inner.name.clone(), self.declare(inner, |end| stride.unwrap_or(end))?)
-            }
-        })
+        Ok(end.next_multiple_of(unit))
     }
 }

@@ -38,7 +38,9 @@ fn main() -> Result<(), Box<dyn Error>> {
         let constants = constants::parse(&fs::read_to_string(format!("{folder}/{name}"))?);
 
         let module = name.replace('.', "_");
-        blocks.add(&declared.blocks).map_err(|error| within(&error))?;
+        for block in &declared.blocks {
+            blocks.declare(block, 16).map_err(|error| within(&error))?;
+        }
         glsl += &modules::of_shader(&module, &constants, &declared.constants, program.interface());
         let kernels = if folder == "glsl/linked" {
             "pub const KERNELS: Kernels = Kernels::None;\n".to_owned()

@@ -33,7 +33,8 @@ pub fn of_shader(
 
 fn values(constants: &[Constant]) -> String {
     let item = |&Constant { ref name, scalar, bits }: &Constant| {
-        format!("    pub const {name}: {} = {};\n", scalar.rust_type(), literal(scalar, bits))
+        let (rust_type, value) = literal(scalar, bits);
+        format!("    pub const {name}: {rust_type} = {value};\n")
     };
     constants.iter().map(item).collect()
 }
@@ -53,8 +54,9 @@ fn specialisation(constants: &[SpecConstant], defaults: &[u32]) -> String {
     let mut words = vec!["0".to_owned(); defaults.len()];
     for &SpecConstant { ref name, id, scalar } in constants {
         let field = format!("r#{}", name.to_lowercase());
-        fields += &format!("pub {field}: {}, ", scalar.rust_type());
-        initial += &format!("{field}: {}, ", literal(scalar, defaults[id as usize]));
+        let (rust_type, value) = literal(scalar, defaults[id as usize]);
+        fields += &format!("pub {field}: {rust_type}, ");
+        initial += &format!("{field}: {value}, ");
         let conversion = if scalar == Scalar::Float { ".to_bits()" } else { " as u32" };
         words[id as usize] = format!("self.{field}{conversion}");
     }
@@ -72,11 +74,12 @@ fn specialisation(constants: &[SpecConstant], defaults: &[u32]) -> String {
     )
 }
 
-fn literal(scalar: Scalar, bits: u32) -> String {
+/// The Rust type, and the value.
+fn literal(scalar: Scalar, bits: u32) -> (&'static str, String) {
     match scalar {
-        Scalar::Bool => (bits != 0).to_string(),
-        Scalar::Int => (bits as i32).to_string(),
-        Scalar::Uint => format!("{bits:#x}"),
-        Scalar::Float => format!("{:?}", f32::from_bits(bits)),
+        Scalar::Bool => ("bool", (bits != 0).to_string()),
+        Scalar::Int => ("i32", (bits as i32).to_string()),
+        Scalar::Uint => ("u32", format!("{bits:#x}")),
+        Scalar::Float => ("f32", format!("{:?}", f32::from_bits(bits))),
     }
 }

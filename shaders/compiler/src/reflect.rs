@@ -76,7 +76,7 @@ pub fn variables(module: &Module, global: &Global) -> Result<Vec<Variable>> {
     if module.built_in(global.id, None).or(module.built_in(global.pointee, Some(0))).is_some() {
         return Ok(Vec::new());
     }
-    let name = module.name(global.id);
+    let name = module.name(global.id, None).to_string();
     let is_floats = matches!(
         (module.stage, global.class),
         (Stage::Vertex, StorageClass::Input) | (Stage::Fragment, StorageClass::Output)
@@ -120,7 +120,7 @@ fn flatten(module: &Module, id: Id, next: &mut Variable, found: &mut Vec<Variabl
                 next.location = inner.location;
             }
         }
-        Type::Float | Type::Int | Type::Vector { .. } if next.location < LOCATIONS => {
+        Type::Float | Type::Int { .. } | Type::Vector { .. } if next.location < LOCATIONS => {
             found.push(Variable { components: module.scalars(id)? as u32, ..next.clone() });
             next.location += 1;
         }
@@ -133,7 +133,7 @@ fn flatten(module: &Module, id: Id, next: &mut Variable, found: &mut Vec<Variabl
 }
 
 fn resource(module: &Module, global: &Global) -> Result<Resource> {
-    let name = module.name(global.id);
+    let name = module.name(global.id, None).to_string();
     let kind = match *module.type_of(global.pointee)? {
         Type::Struct(_) if module.has(global.pointee, None, Decoration::Block) => {
             ResourceKind::Uniforms { bytes: block_bytes(module, global.pointee)? }

@@ -204,14 +204,11 @@ fn vector_template(op: Op) -> &'static str {
 
 /// For the operations that Rust's scalars do exactly as the vectors do.
 fn scalar_template(op: Op) -> Option<&'static str> {
+    let same = vector_template(op);
     Some(match op {
-        Op::Add | Op::Sub | Op::Mul | Op::Div | Op::Neg | Op::Sqrt | Op::Abs | Op::MulAdd => {
-            vector_template(op)
-        }
-        Op::BitAnd | Op::BitOr | Op::BitXor | Op::And | Op::Or | Op::Xor | Op::Not => {
-            vector_template(op)
-        }
-        Op::IntMin | Op::IntMax => vector_template(op),
+        Op::Add | Op::Sub | Op::Mul | Op::Div | Op::Neg | Op::Sqrt | Op::Abs | Op::MulAdd => same,
+        Op::BitAnd | Op::BitOr | Op::BitXor | Op::And | Op::Or | Op::Xor | Op::Not => same,
+        Op::IntMin | Op::IntMax => same,
         Op::IntAdd => "$a.wrapping_add($b)",
         Op::IntSub => "$a.wrapping_sub($b)",
         Op::IntMul => "$a.wrapping_mul($b)",

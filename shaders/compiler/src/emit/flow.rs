@@ -104,15 +104,8 @@ impl Emitter<'_> {
             results
         });
         for (index, &(value, _)) in merges.iter().enumerate() {
-            self.bind(
-                value,
-                &select(
-                    self.graph.kind(value),
-                    &test,
-                    &format!("{set}.{index}"),
-                    &format!("{clear}.{index}"),
-                ),
-            );
+            let [set, clear] = [&set, &clear].map(|arm| format!("{arm}.{index}"));
+            self.bind(value, &select(self.graph.kind(value), &test, &set, &clear));
         }
     }
 

@@ -70,13 +70,8 @@ impl Program {
     }
 
     fn discard_kernel(&self) -> String {
-        let mut emitter = Emitter::new(
-            self,
-            &[],
-            Slice::Discard,
-            "discard",
-            "fragments: &Fragments, aims: &mut Aims, discarded: &mut [u16]",
-        );
+        let parameters = "fragments: &Fragments, aims: &mut Aims, discarded: &mut [u16]";
+        let mut emitter = Emitter::new(self, &[], Slice::Discard, "discard", parameters);
         emitter.fragment_loop();
         for (_, value) in emitter.body(Slice::Discard) {
             emitter.line(format!("discarded[index] = {value}.bits();"));
@@ -137,11 +132,9 @@ impl<'a> Emitter<'a> {
         name: &str,
         parameters: &str,
     ) -> Self {
-        let (graph, roots) = (&program.graph, program.roots(slice));
+        let graph = &program.graph;
         let known = Specialised::new(graph, case);
-        let live = reachable(graph, roots.iter().map(|&(_, value)| value), |value| {
-            known.dependencies(value)
-        });
+        let live = reachable(graph, program.needs(slice), |value| known.dependencies(value));
         let mut emitter = Self {
             program,
             graph,

@@ -77,16 +77,10 @@ impl Lowering<'_> {
                     .map(|index| matrix[index % rows * (matrix.len() / rows) + index / rows])
                     .collect(),
             ),
-            (Code::Any, [flags]) => flags
-                .iter()
-                .copied()
-                .reduce(|a, b| expression!(build, Or(a, b)))
-                .map(|any| vec![any]),
-            (Code::All, [flags]) => flags
-                .iter()
-                .copied()
-                .reduce(|a, b| expression!(build, And(a, b)))
-                .map(|all| vec![all]),
+            (Code::Any | Code::All, [flags]) => {
+                let op = if code == Code::Any { Op::Or } else { Op::And };
+                flags.iter().copied().reduce(|a, b| build.apply(op, &[a, b])).map(|it| vec![it])
+            }
             (Code::Bitcast, [bits]) => {
                 Some(bits.iter().map(|&value| build.reinterpret(value, kind)).collect())
             }

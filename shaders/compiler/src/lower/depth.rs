@@ -9,7 +9,7 @@ use rspirv::spirv::ImageOperands;
 use super::Lowering;
 use crate::error::{Result, malformed, unsupported};
 use crate::interface::ResourceKind;
-use crate::ir::{Builder, FIRST_UNIFORM_BLOCK, Kind, Node, Op, Value};
+use crate::ir::{Builder, Kind, Node, Op, Value};
 use crate::module::Operands;
 
 /// The words that a block of depth layers starts with. The rest are floats.
@@ -38,8 +38,7 @@ impl Lowering<'_> {
         else {
             return Err(malformed("no layers of depth are read"));
         };
-        let before = self.interface.resources[..resource].iter();
-        let block = FIRST_UNIFORM_BLOCK + before.filter(|other| other.kind.is_block()).count();
+        let block = self.block_of(resource);
         let (reference, [right, down]) =
             (self.scalar(read.id(2)?, Kind::Float)?, self.offset(read)?);
 

@@ -15,13 +15,14 @@ use crate::error::{Result, malformed};
 use crate::ir::{Kind, Op, Step, Value};
 use crate::module::{Id, Operands};
 
+#[derive(Default)]
 pub struct Call {
     /// Its id is also the target of a return, and the variable that holds the result.
     pub function: Id,
     /// The merge blocks of the constructs that are open, innermost last.
     pub merges: Vec<Id>,
     /// The headers and continue targets of the loops that are open.
-    pub rounds: Vec<Id>,
+    pub loop_targets: Vec<Id>,
     /// The cases of open switches that other cases fall through to.
     pub cases: Vec<Id>,
 }
@@ -29,7 +30,7 @@ pub struct Call {
 impl Call {
     /// Whether a block is run by a construct that is open, and not by whatever jumps to it.
     pub fn is_awaited(&self, label: Id) -> bool {
-        [&self.merges, &self.rounds, &self.cases].iter().any(|labels| labels.contains(&label))
+        [&self.merges, &self.loop_targets, &self.cases].iter().any(|labels| labels.contains(&label))
     }
 }
 
@@ -62,12 +63,7 @@ impl<'a> Lowering<'a> {
         for (parameter, &argument) in function.parameters.iter().zip(arguments) {
             self.define(parameter, self.entity(argument)?.0.clone())?;
         }
-        self.calls.push(Call {
-            function: id,
-            merges: Vec::new(),
-            rounds: Vec::new(),
-            cases: Vec::new(),
-        });
+        self.calls.push(Call { function: id, ..Call::default() });
         let callers_jumps = take(&mut self.state.jumps);
         self.enter(first)?;
         self.state.jumps = callers_jumps;
@@ -194,23 +190,15 @@ impl<'a> Lowering<'a> {
             (self.scalar(branch.id(0)?, Kind::Bool)?, [branch.id(1)?, branch.id(2)?]);
         // Both ways to one block would run it twice.
         let condition = if targets[0] == targets[1] { self.build.bool(true) } else { condition };
-        let Some(merge) = merge else {
-            return self.branch(
-                condition,
-                |this| this.jump(label, targets[0]),
-                |this| this.jump(label, targets[1]),
-            );
-        };
+        let [set, clear] = targets.map(|target| move |this: &mut Self| this.jump(label, target));
+        let Some(merge) = merge else { return self.branch(condition, set, clear) };
         self.current().merges.push(merge);
         if let Some(known) = self.build.graph.constant(condition) {
             self.jump(label, targets[usize::from(known == 0)])?;
             self.current().merges.pop();
             return self.resume(merge);
         }
-        let mut arms = [
-            self.arm((condition, true), |this| this.jump(label, targets[0]))?,
-            self.arm((condition, false), |this| this.jump(label, targets[1]))?,
-        ];
+        let mut arms = [self.arm((condition, true), set)?, self.arm((condition, false), clear)?];
         self.current().merges.pop();
         // After `if (...) return;` the rest belongs to the other arm, where it can be skipped as a whole.
         match arms.each_ref().map(|arm| arm.state.jumps.contains_key(&merge)) {

@@ -26,11 +26,8 @@ impl Lowering<'_> {
                 Some(kind),
                 _,
             ) => {
-                let word = self.build.intern(Node::Specialised(self.module.number(
-                    id,
-                    None,
-                    Decoration::SpecId,
-                )?));
+                let number = self.module.number(id, None, Decoration::SpecId)?;
+                let word = self.build.intern(Node::Specialised(number));
                 vec![self.build.reinterpret(word, kind)]
             }
             (Code::SpecConstantOp, _, Some(&Operand::LiteralSpecConstantOpInteger(code))) => {

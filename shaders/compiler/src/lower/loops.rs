@@ -82,13 +82,13 @@ impl Lowering<'_> {
         let was_discarded = self.discarded();
         self.shifts.open(of_loop);
         self.current().merges.push(merge);
-        self.current().rounds.extend([header, continuing]);
+        self.current().loop_targets.extend([header, continuing]);
         self.run_block(header)?;
-        self.current().rounds.pop();
+        self.current().loop_targets.pop();
         if continuing != header {
             self.resume(continuing)?;
         }
-        self.current().rounds.pop();
+        self.current().loop_targets.pop();
         self.current().merges.pop();
 
         let mut repeat = self.state.jumps.remove(&header).unwrap_or(self.build.bool(false));

@@ -69,12 +69,7 @@ impl Lowering<'_> {
                 Root::Block(PUSH_BLOCK, self.module.offsets(pointee)?.into())
             }
             StorageClass::Uniform => {
-                let earlier = &self.interface.resources[..self.resource(id)?];
-                let blocks = earlier.iter().filter(|resource| resource.kind.is_block());
-                Root::Block(
-                    FIRST_UNIFORM_BLOCK + blocks.count(),
-                    self.module.offsets(pointee)?.into(),
-                )
+                Root::Block(self.block_of(self.resource(id)?), self.module.offsets(pointee)?.into())
             }
             StorageClass::UniformConstant => Root::Image(self.resource(id)?),
             _ => {
@@ -98,6 +93,12 @@ impl Lowering<'_> {
             .iter()
             .position(|resource| (resource.set, resource.binding) == (set, binding));
         found.ok_or_else(|| malformed("a resource is declared inside a function"))
+    }
+
+    /// The block of words that the CPU finds a resource in.
+    pub(super) fn block_of(&self, resource: usize) -> usize {
+        let earlier = self.interface.resources[..resource].iter();
+        FIRST_UNIFORM_BLOCK + earlier.filter(|other| other.kind.is_block()).count()
     }
 
     fn pointer(&self, id: Id) -> Result<Pointer> {

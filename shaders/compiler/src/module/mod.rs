@@ -5,10 +5,12 @@ mod layout;
 mod operands;
 
 use std::collections::HashMap;
+use std::rc::Rc;
 
 use rspirv::dr::{self, Instruction, Operand};
 use rspirv::spirv::{BuiltIn, Decoration, Dim, ExecutionModel, Op, StorageClass};
 
+pub use layout::{Layout, Member, Scalar};
 pub use operands::Operands;
 
 use crate::error::{Error, Result, malformed, unsupported};
@@ -29,7 +31,7 @@ const MAX_TYPE_DEPTH: usize = 32;
 pub enum Type {
     Void,
     Bool,
-    Int,
+    Int { is_signed: bool },
     Float,
     Vector { element: Id, count: u32 },
     Matrix { column: Id, count: u32 },
@@ -65,7 +67,7 @@ pub struct Module {
     /// Each type, how many scalars it flattens to, and how deeply it nests.
     types: HashMap<Id, (Type, usize, usize)>,
     decorations: Decorations,
-    names: HashMap<Id, String>,
+    names: HashMap<(Id, Option<u32>), Rc<str>>,
 }
 
 impl Module {
@@ -111,7 +113,7 @@ impl Module {
             Op::TypeInt | Op::TypeFloat if declaration.literal(0)? != 32 => {
                 return Err(unsupported(format!("a {}-bit type", declaration.literal(0)?)));
             }
-            Op::TypeInt => Type::Int,
+            Op::TypeInt => Type::Int { is_signed: declaration.literal(1) == Ok(1) },
             Op::TypeFloat => Type::Float,
             Op::TypeVector => {
                 Type::Vector { element: declaration.id(0)?, count: declaration.literal(1)? }
@@ -154,7 +156,7 @@ impl Module {
     /// How many scalars a new type has, and how deeply it nests.
     fn measure(&self, declared: &Type) -> Result<(usize, usize)> {
         let (parts, count) = match declared {
-            Type::Bool | Type::Int | Type::Float => return Ok((1, 0)),
+            Type::Bool | Type::Int { .. } | Type::Float => return Ok((1, 0)),
             Type::Vector { element, count: count @ 2..=4 } if self.type_entry(*element)?.2 == 0 => {
                 (std::slice::from_ref(element), *count)
             }
@@ -204,7 +206,7 @@ impl Module {
     pub fn kinds(&self, id: Id) -> Result<Vec<Kind>> {
         Ok(match *self.type_of(id)? {
             Type::Bool => vec![Kind::Bool],
-            Type::Int => vec![Kind::Int],
+            Type::Int { .. } => vec![Kind::Int],
             Type::Float => vec![Kind::Float],
             Type::Vector { element, count }
             | Type::Matrix { column: element, count }
@@ -238,8 +240,8 @@ impl Module {
         }
     }
 
-    pub fn name(&self, id: Id) -> String {
-        self.names.get(&id).cloned().unwrap_or_default()
+    pub fn name(&self, id: Id, member: Option<u32>) -> Rc<str> {
+        self.names.get(&(id, member)).cloned().unwrap_or_default()
     }
 
     pub fn has(&self, id: Id, member: Option<u32>, decoration: Decoration) -> bool {
@@ -296,9 +298,11 @@ fn decorations(code: &dr::Module) -> Result<Decorations> {
     Ok(found)
 }
 
-fn names(code: &dr::Module) -> HashMap<Id, String> {
-    let named = |instruction: &Instruction| match instruction.operands.as_slice() {
-        [Operand::IdRef(id), Operand::LiteralString(name)] => Some((*id, name.clone())),
+fn names(code: &dr::Module) -> HashMap<(Id, Option<u32>), Rc<str>> {
+    let named = |instruction: &Instruction| match instruction.operands.last()? {
+        Operand::LiteralString(name) => {
+            Some(((instruction.id(0).ok()?, instruction.literal(1).ok()), name.as_str().into()))
+        }
         _ => None,
     };
     code.debug_names.iter().filter_map(named).collect()
