@@ -7,7 +7,7 @@ use std::path::Path;
 use twinframe_base::{Error, Result};
 
 use crate::error::input_error;
-use crate::{Image, ImageFormat, codecs};
+use crate::{Image, ImageFormat};
 
 impl Image {
     /// Reads a PNG, JPEG, WebP, KTX2, BMP, TGA, Radiance HDR, OpenEXR or NumPy file.
@@ -22,22 +22,12 @@ impl Image {
         image.map_err(|error| error.within(path.display()))
     }
 
-    /// Reads the contents of a file, as [`Image::load`] does.
-    pub fn decode(bytes: &[u8]) -> Result<Self> {
-        codecs::decode_image(bytes)
-    }
-
     /// Writes a file in the format that its extension names.
     /// A failure leaves an existing file as it was.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
         let bytes = self.encode(ImageFormat::from_path(path)?);
         write_atomically(path, &bytes.map_err(|error| error.within(path.display()))?)
-    }
-
-    /// The contents of the file that [`Image::save`] would write.
-    pub fn encode(&self, format: ImageFormat) -> Result<Vec<u8>> {
-        codecs::encode_image(self, format)
     }
 }
 

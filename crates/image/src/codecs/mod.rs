@@ -41,24 +41,28 @@ pub fn decode_bitmap(bytes: &[u8]) -> Result<Bitmap> {
     Ok(Bitmap { width: size.width, height: size.height, texels: Texels::Bytes { channels, data } })
 }
 
-pub fn decode_image(bytes: &[u8]) -> Result<Image> {
-    match bytes {
-        [b'#', b'?', ..] => catch_panics("Radiance HDR", || hdr::decode(bytes)),
-        [0x76, 0x2f, 0x31, 0x01, ..] => catch_panics("OpenEXR", || exr::decode(bytes)),
-        _ if bytes.starts_with(npy::MAGIC) => catch_panics("NumPy", || npy::decode(bytes)),
-        [0x89, b'P', b'N', b'G', ..] => catch_panics("PNG", || png::decode_image(bytes)),
-        [0xff, 0xd8, ..] => catch_panics("JPEG", || jpeg::decode_image(bytes)),
-        _ => decode_raster(bytes)?.into_image(),
+impl Image {
+    /// Reads the contents of a file, as [`Image::load`] does.
+    pub fn decode(bytes: &[u8]) -> Result<Self> {
+        match bytes {
+            [b'#', b'?', ..] => catch_panics("Radiance HDR", || hdr::decode(bytes)),
+            [0x76, 0x2f, 0x31, 0x01, ..] => catch_panics("OpenEXR", || exr::decode(bytes)),
+            _ if bytes.starts_with(npy::MAGIC) => catch_panics("NumPy", || npy::decode(bytes)),
+            [0x89, b'P', b'N', b'G', ..] => catch_panics("PNG", || png::decode_image(bytes)),
+            [0xff, 0xd8, ..] => catch_panics("JPEG", || jpeg::decode_image(bytes)),
+            _ => decode_raster(bytes)?.into_image(),
+        }
     }
-}
 
-pub fn encode_image(image: &Image, format: ImageFormat) -> Result<Vec<u8>> {
-    match format {
-        ImageFormat::Png => png::encode(image),
-        ImageFormat::Jpeg => jpeg::encode(image),
-        ImageFormat::Exr => exr::encode(image),
-        ImageFormat::Hdr => hdr::encode(image),
-        ImageFormat::Npy => Ok(npy::encode(image)),
+    /// The contents of the file that [`Image::save`] would write.
+    pub fn encode(&self, format: ImageFormat) -> Result<Vec<u8>> {
+        match format {
+            ImageFormat::Png => png::encode(self),
+            ImageFormat::Jpeg => jpeg::encode(self),
+            ImageFormat::Exr => exr::encode(self),
+            ImageFormat::Hdr => hdr::encode(self),
+            ImageFormat::Npy => Ok(npy::encode(self)),
+        }
     }
 }
 

@@ -114,9 +114,9 @@ fn a_cut_file_is_an_error_or_whole_and_damage_never_panics() {
     let theirs = RECIPES.iter().map_while(|recipe| magick("png", &source, recipe.0));
     let mut random = fastrand::Rng::with_seed(1);
     for (index, file) in theirs.chain(ours).chain([plain_ktx2(2, 1, &[7; 8])]).enumerate() {
-        let whole = decode_image(&file).unwrap();
+        let whole = Image::decode(&file).unwrap();
         for length in 0..file.len() {
-            let is_wrong = decode_image(&file[..length]).is_ok_and(|image| image != whole);
+            let is_wrong = Image::decode(&file[..length]).is_ok_and(|image| image != whole);
             assert!(!is_wrong, "file {index} is misread when cut to {length} of {}", file.len());
         }
         for _ in 0..100 {
@@ -128,7 +128,7 @@ fn a_cut_file_is_an_error_or_whole_and_damage_never_panics() {
                 b"#?" => hdr::decode(&damaged).err(),
                 b"\x93N" => npy::decode(&damaged).err(),
                 _ if tga::recognises(&damaged) => tga::decode(&damaged).err(),
-                _ => decode_image(&damaged).err(),
+                _ => Image::decode(&damaged).err(),
             };
             assert!(error.is_none_or(|error| error.kind() == twinframe_base::ErrorKind::Input));
         }
@@ -165,7 +165,7 @@ fn float_formats_keep_every_pass() {
     let normals = Pixels::Normal(vec![[0.6, 0.0, -0.8], [0.0; 3]]);
     for pixels in [colors, Pixels::Depth(vec![1.5, 0.0]), Pixels::Id(vec![u32::MAX, 0]), normals] {
         let image = Image::new(1, 2, pixels);
-        let round_trip = |format| decode_image(&image.encode(format).unwrap()).unwrap();
+        let round_trip = |format| Image::decode(&image.encode(format).unwrap()).unwrap();
         assert_eq!(round_trip(ImageFormat::Npy), image);
         if let Pixels::Normal(_) = image.pixels() {
             assert_eq!(round_trip(ImageFormat::Exr).to_linear()[0], [0.6, 0.0, -0.8, 1.0]);
@@ -203,7 +203,7 @@ fn rows_and_columns_follow_the_order_that_the_file_names() {
     let hdr = |order: &str| {
         let pixels = [1, 2, 3, 4].map(|value| [value, 0, 0, 136]);
         let file = [b"#?RGBE\n\n", order.as_bytes(), b"\n", pixels.as_flattened()].concat();
-        decode_image(&file)
+        Image::decode(&file)
             .unwrap()
             .to_linear()
             .iter()
@@ -280,7 +280,7 @@ fn errors_keep_their_source() {
         assert_eq!(source.kind(), std::io::ErrorKind::NotFound);
     }
     for format in [ImageFormat::Png, ImageFormat::Jpeg, ImageFormat::Exr] {
-        let error = decode_image(&gradient().encode(format).unwrap()[..20]).unwrap_err();
+        let error = Image::decode(&gradient().encode(format).unwrap()[..20]).unwrap_err();
         assert!(error.source().is_some(), "{error}");
     }
 }
@@ -298,7 +298,7 @@ fn refusals_say_why() {
         (b"DDS |", "DDS"),
         (b"<html><body>Not found</body></html>", "not an image"),
     ] {
-        let message = decode_image(file).unwrap_err().to_string();
+        let message = Image::decode(file).unwrap_err().to_string();
         assert!(message.contains(cause), "{message}");
     }
     let message =

@@ -26,9 +26,9 @@ macro_rules! color_struct {
     };
 }
 
-/// Implements `From` for conversions that are one expression.
+/// Implements `From` between colour types.
 macro_rules! conversions {
-    ($($from:ty => $to:ty: |$color:ident| $body:expr;)*) => {$(
+    ($($from:ty => $to:ty: |$color:pat_param| $body:expr;)*) => {$(
         impl From<$from> for $to {
             fn from($color: $from) -> Self {
                 $body

@@ -61,13 +61,10 @@ color_struct! {
 }
 
 color_struct! {
-    /// Ideal inks, each of which takes one channel away.
+    /// Ideal inks: 1 minus red, green and blue.
     Cmy {
-        /// 1 minus red.
         cyan,
-        /// 1 minus green.
         magenta,
-        /// 1 minus blue.
         yellow,
     }
 }
@@ -124,75 +121,51 @@ fn ratio(part: f64, whole: f64) -> f64 {
     if whole.abs() < EPSILON { 0.0 } else { part / whole }
 }
 
-impl From<EncodedRgb> for Hsv {
-    fn from(color: EncodedRgb) -> Self {
+conversions! {
+    EncodedRgb => Hsv: |color| {
         let (lowest, value) = color.lowest_and_highest();
         Self {
             hue: color.snapped().hexagonal_hue(),
             saturation: ratio(value - lowest, value),
             value,
         }
-    }
-}
-
-impl From<Hsv> for EncodedRgb {
-    fn from(Hsv { hue, saturation, value }: Hsv) -> Self {
+    };
+    Hsv => EncodedRgb: |Hsv { hue, saturation, value }| {
         Self::from_hexagonal_hue(hue, value * (1.0 - saturation), value)
-    }
-}
-
-impl From<EncodedRgb> for Hls {
-    fn from(color: EncodedRgb) -> Self {
+    };
+    EncodedRgb => Hls: |color| {
         let (lowest, highest) = color.lowest_and_highest();
         let lightness = (lowest + highest) / 2.0;
         let saturation = ratio(highest - lightness, lightness.min(1.0 - lightness));
         Self { hue: color.snapped().hexagonal_hue(), lightness, saturation }
-    }
-}
-
-impl From<Hls> for EncodedRgb {
-    fn from(Hls { hue, lightness, saturation }: Hls) -> Self {
+    };
+    Hls => EncodedRgb: |Hls { hue, lightness, saturation }| {
         let spread = saturation * lightness.min(1.0 - lightness);
         Self::from_hexagonal_hue(hue, lightness - spread, lightness + spread)
-    }
-}
-
-impl From<EncodedRgb> for Hsi {
-    fn from(color: EncodedRgb) -> Self {
+    };
+    EncodedRgb => Hsi: |color| {
         let EncodedRgb { red, green, blue } = color.snapped();
         let intensity = (red + green + blue) / 3.0;
         let angle = atan2(3f64.sqrt() * (green - blue), (red - green) + (red - blue));
         let saturation = ratio(intensity - color.lowest_and_highest().0, intensity);
         Self { hue: angle.to_degrees().rem_euclid(360.0), saturation, intensity }
-    }
-}
-
-impl From<Hsi> for EncodedRgb {
-    fn from(Hsi { hue, saturation, intensity }: Hsi) -> Self {
+    };
+    Hsi => EncodedRgb: |Hsi { hue, saturation, intensity }| {
         let away_from_grey = [0.0, 120.0, 240.0].map(|primary| cos((hue - primary).to_radians()));
         let lowest = away_from_grey.into_iter().fold(0.0, f64::min);
         away_from_grey.map(|away| intensity * (1.0 - saturation * away / lowest)).into()
-    }
-}
-
-conversions! {
-    EncodedRgb => Yiq: |color| transform(YIQ_FROM_RGB, color);
-    Yiq => EncodedRgb: |color| transform(YIQ_FROM_RGB.inverse(), color);
-    EncodedRgb => Cmy: |color| <[f64; 3]>::from(color).map(|channel| 1.0 - channel).into();
-    Cmy => EncodedRgb: |color| <[f64; 3]>::from(color).map(|ink| 1.0 - ink).into();
-}
-
-impl From<EncodedRgb> for Cmyk {
-    fn from(color: EncodedRgb) -> Self {
+    };
+    EncodedRgb => Cmyk: |color| {
         let (_, highest) = color.lowest_and_highest();
         let [cyan, magenta, yellow] =
             <[f64; 3]>::from(color).map(|channel| ratio(highest - channel, highest));
         Self { cyan, magenta, yellow, black: 1.0 - highest }
-    }
-}
-
-impl From<Cmyk> for EncodedRgb {
-    fn from(Cmyk { cyan, magenta, yellow, black }: Cmyk) -> Self {
+    };
+    Cmyk => EncodedRgb: |Cmyk { cyan, magenta, yellow, black }| {
         [cyan, magenta, yellow].map(|ink| (1.0 - ink) * (1.0 - black)).into()
-    }
+    };
+    EncodedRgb => Yiq: |color| transform(YIQ_FROM_RGB, color);
+    Yiq => EncodedRgb: |color| transform(YIQ_FROM_RGB.inverse(), color);
+    EncodedRgb => Cmy: |color| <[f64; 3]>::from(color).map(|channel| 1.0 - channel).into();
+    Cmy => EncodedRgb: |color| <[f64; 3]>::from(color).map(|ink| 1.0 - ink).into();
 }

@@ -67,46 +67,9 @@ fn lab_f_inverse(root: f64) -> f64 {
     if root > DELTA { root * root * root } else { (root - 4.0 / 29.0) * 3.0 * DELTA * DELTA }
 }
 
-impl From<Xyz> for Lab {
-    fn from(color: Xyz) -> Self {
-        let white = Chromaticity::D65.to_xyz();
-        let [x, y, z] = [color.x / white.x, color.y, color.z / white.z].map(lab_f);
-        Self { lightness: 116.0 * y - 16.0, a: 500.0 * (x - y), b: 200.0 * (y - z) }
-    }
-}
-
-impl From<Lab> for Xyz {
-    fn from(Lab { lightness, a, b }: Lab) -> Self {
-        let (white, root) = (Chromaticity::D65.to_xyz(), (lightness + 16.0) / 116.0);
-        let [x, y, z] = [root + a / 500.0, root, root - b / 200.0].map(lab_f_inverse);
-        Self { x: x * white.x, y, z: z * white.z }
-    }
-}
-
 /// The point (u', v') of the CIE 1976 diagram.
 fn uv_prime(Chromaticity { x, y }: Chromaticity) -> [f64; 2] {
     [4.0 * x, 9.0 * y].map(|value| value / (3.0 - 2.0 * x + 12.0 * y))
-}
-
-impl From<Xyz> for Luv {
-    fn from(color: Xyz) -> Self {
-        let lightness = 116.0 * lab_f(color.y) - 16.0;
-        let ([u, v], [white_u, white_v]) =
-            (uv_prime(color.chromaticity()), uv_prime(Chromaticity::D65));
-        Self { lightness, u: 13.0 * lightness * (u - white_u), v: 13.0 * lightness * (v - white_v) }
-    }
-}
-
-impl From<Luv> for Xyz {
-    fn from(Luv { lightness, u, v }: Luv) -> Self {
-        if lightness == 0.0 {
-            return Self::default();
-        }
-        let [white_u, white_v] = uv_prime(Chromaticity::D65);
-        let (u, v) = (white_u + u / (13.0 * lightness), white_v + v / (13.0 * lightness));
-        let y = lab_f_inverse((lightness + 16.0) / 116.0);
-        Self { x: y * 9.0 * u / (4.0 * v), y, z: y * (12.0 - 3.0 * u - 20.0 * v) / (4.0 * v) }
-    }
 }
 
 /// A grey has no hue, and is given 0 in place of the direction of its rounding errors.
@@ -121,6 +84,31 @@ fn cartesian([lightness, chroma, hue]: [f64; 3]) -> [f64; 3] {
 }
 
 conversions! {
+    Xyz => Lab: |color| {
+        let white = Chromaticity::D65.to_xyz();
+        let [x, y, z] = [color.x / white.x, color.y, color.z / white.z].map(lab_f);
+        Self { lightness: 116.0 * y - 16.0, a: 500.0 * (x - y), b: 200.0 * (y - z) }
+    };
+    Lab => Xyz: |Lab { lightness, a, b }| {
+        let (white, root) = (Chromaticity::D65.to_xyz(), (lightness + 16.0) / 116.0);
+        let [x, y, z] = [root + a / 500.0, root, root - b / 200.0].map(lab_f_inverse);
+        Self { x: x * white.x, y, z: z * white.z }
+    };
+    Xyz => Luv: |color| {
+        let lightness = 116.0 * lab_f(color.y) - 16.0;
+        let ([u, v], [white_u, white_v]) =
+            (uv_prime(color.chromaticity()), uv_prime(Chromaticity::D65));
+        Self { lightness, u: 13.0 * lightness * (u - white_u), v: 13.0 * lightness * (v - white_v) }
+    };
+    Luv => Xyz: |Luv { lightness, u, v }| {
+        if lightness == 0.0 {
+            return Self::default();
+        }
+        let [white_u, white_v] = uv_prime(Chromaticity::D65);
+        let (u, v) = (white_u + u / (13.0 * lightness), white_v + v / (13.0 * lightness));
+        let y = lab_f_inverse((lightness + 16.0) / 116.0);
+        Self { x: y * 9.0 * u / (4.0 * v), y, z: y * (12.0 - 3.0 * u - 20.0 * v) / (4.0 * v) }
+    };
     Lab => LchAb: |color| polar(color.into()).into();
     LchAb => Lab: |color| cartesian(color.into()).into();
     Luv => LchUv: |color| polar(color.into()).into();

@@ -8,24 +8,19 @@ use super::{Chromaticity, Curve, Xyz, transform};
 
 color_struct! {
     /// Amounts of three primaries, in proportion to light. An [`RgbSpace`] says which primaries.
+    /// Each is from 0 to 1 within the gamut.
     LinearRgb {
-        /// From 0 to 1 within the gamut.
         red,
-        /// From 0 to 1 within the gamut.
         green,
-        /// From 0 to 1 within the gamut.
         blue,
     }
 }
 
 color_struct! {
-    /// Code values: [`LinearRgb`] after a [`Curve`].
+    /// Code values: [`LinearRgb`] after a [`Curve`]. Each is from 0 to 1 within the gamut.
     EncodedRgb {
-        /// From 0 to 1 within the gamut.
         red,
-        /// From 0 to 1 within the gamut.
         green,
-        /// From 0 to 1 within the gamut.
         blue,
     }
 }

@@ -39,11 +39,8 @@ color_struct! {
 color_struct! {
     /// The responses of the eye's cones, after Hunt, Pointer and Estévez. D65 gives 1 in each.
     Lms {
-        /// The cones for long wavelengths.
         long,
-        /// The cones for medium wavelengths.
         medium,
-        /// The cones for short wavelengths.
         short,
     }
 }
@@ -103,23 +100,17 @@ pub(super) fn bradford_matrix(from: Chromaticity, to: Chromaticity) -> DMat3 {
     BRADFORD_FROM_XYZ.inverse() * gains * BRADFORD_FROM_XYZ
 }
 
-impl From<Xyz> for Xyy {
-    fn from(color: Xyz) -> Self {
+conversions! {
+    Xyz => Xyy: |color| {
         let Chromaticity { x, y } = color.chromaticity();
         Self { x, y, luminance: color.y }
-    }
-}
-
-impl From<Xyy> for Xyz {
-    fn from(Xyy { x, y, luminance }: Xyy) -> Self {
+    };
+    Xyy => Xyz: |Xyy { x, y, luminance }| {
         if luminance == 0.0 {
             return Self::default();
         }
         Self { x: x / y * luminance, y: luminance, z: (1.0 - x - y) / y * luminance }
-    }
-}
-
-conversions! {
+    };
     Xyz => Lms: |color| transform(LMS_FROM_XYZ, color);
     Lms => Xyz: |color| transform(LMS_FROM_XYZ.inverse(), color);
 }

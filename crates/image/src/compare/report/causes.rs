@@ -22,7 +22,7 @@ pub fn section(comparison: &Comparison, pictures: [&[[u8; 4]]; 2]) -> Result<Str
             "      <li>{}<span class=\"number\">{pixels}</span>\
              <span class=\"number\">{percent}%</span><span class=\"note\">{}</span></li>\n",
             label(cause),
-            meaning(cause)
+            legend(cause).1
         )
     };
     let regions = comparison.worst_regions.iter().flatten().map(|it| region(it, [&a, &b, &map]));
@@ -43,7 +43,7 @@ fn map(comparison: &Comparison, picture: &[[u8; 4]]) -> Vec<[u8; 4]> {
     };
     let mut map: Vec<_> = picture.iter().map(dim).collect();
     for &(index, cause) in &comparison.pixel_causes {
-        map[index][..3].copy_from_slice(&color(cause));
+        map[index][..3].copy_from_slice(&legend(cause).0);
     }
     map
 }
@@ -65,27 +65,17 @@ fn region(worst: &WorstRegion, [a, b, map]: [&Image; 3]) -> Result<String> {
 }
 
 fn label(cause: Cause) -> String {
-    let [red, green, blue] = color(cause);
+    let [red, green, blue] = legend(cause).0;
     format!("<b class=\"cause\" style=\"--cause: rgb({red} {green} {blue})\">{cause}</b>")
 }
 
-/// From Okabe and Ito's palette, which colour-blind readers can tell apart.
-fn color(cause: Cause) -> [u8; 3] {
+/// A cause's colour and meaning. The palette is Okabe and Ito's, for colour-blind readers.
+fn legend(cause: Cause) -> ([u8; 3], &'static str) {
     match cause {
-        Cause::Coverage => [86, 180, 233],
-        Cause::DepthOrder => [213, 94, 0],
-        Cause::Texturing => [240, 228, 66],
-        Cause::Shading => [204, 121, 167],
-        Cause::Tone => [0, 158, 115],
-    }
-}
-
-fn meaning(cause: Cause) -> &'static str {
-    match cause {
-        Cause::Coverage => "an edge falls on the other side of a sample",
-        Cause::DepthOrder => "the other of two surfaces is in front",
-        Cause::Texturing => "the base colour or the mapped normal differs",
-        Cause::Shading => "the same surface gives other light",
-        Cause::Tone => "the same light gives other codes",
+        Cause::Coverage => ([86, 180, 233], "an edge falls on the other side of a sample"),
+        Cause::DepthOrder => ([213, 94, 0], "the other of two surfaces is in front"),
+        Cause::Texturing => ([240, 228, 66], "the base colour or the mapped normal differs"),
+        Cause::Shading => ([204, 121, 167], "the same surface gives other light"),
+        Cause::Tone => ([0, 158, 115], "the same light gives other codes"),
     }
 }
