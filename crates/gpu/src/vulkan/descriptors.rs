@@ -105,13 +105,13 @@ impl Set {
                 .dst_binding(resource.binding)
                 .descriptor_type(descriptor_type(resource.kind));
             let (buffers, images);
-            let write = match descriptor {
-                &Descriptor::Uniforms(bytes) => {
+            let write = match *descriptor {
+                Descriptor::Uniforms(bytes) => {
                     let range = bytes.into();
                     buffers = [vk::DescriptorBufferInfo { buffer: *data.raw, offset: 0, range }];
                     write.buffer_info(&buffers)
                 }
-                &Descriptor::Image(_, image_view, sampler) => {
+                Descriptor::Image(_, image_view, sampler) => {
                     let image_layout = vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL;
                     images = [vk::DescriptorImageInfo { sampler, image_view, image_layout }];
                     write.image_info(&images)
