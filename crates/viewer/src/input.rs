@@ -14,7 +14,7 @@ use super::camera::{Handle, Pose};
 use super::keys::Motion;
 use super::state::ViewState;
 
-/// A press moves at once as far as holding the key this long would. Holding it goes on from there.
+/// A key press counts as held for at least this long.
 const TAP: Duration = Duration::from_millis(50);
 /// In radians a second.
 const TURN_RATE: f64 = 1.2;
@@ -34,7 +34,7 @@ pub struct Input {
     drag: Option<MouseButton>,
     /// Where the left button went down, until the mouse leaves that place.
     click: Option<DVec2>,
-    /// Each with the time up to which it has been applied.
+    /// The held keys, each with the time up to which it has been applied.
     held: Vec<(KeyCode, Motion, Instant)>,
 }
 

@@ -33,7 +33,7 @@ impl Messages {
         self.toast(text);
     }
 
-    /// DisplayMode briefly, in the window only.
+    /// Shown briefly, in the window only.
     pub fn toast(&mut self, text: impl Display) {
         self.shown.retain(|message| message.until.is_none());
         self.show(text.to_string(), Some(Instant::now() + TOAST_DURATION));

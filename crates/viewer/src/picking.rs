@@ -15,7 +15,7 @@ pub struct PickedPixel {
     pub table: Table,
 }
 
-/// Draws only the pixel and its neighbon_cpu, which are all that its cause depends on.
+/// Draws only the pixel and its neighbours, which are all that its cause depends on.
 pub fn pick(renderers: &mut Renderers, state: &ViewState, pixel: UVec2) -> Result<Table> {
     let (scene, camera, mut settings) = (&state.scene, state.camera(), state.settings.clone());
     let region = window_around([pixel], state.size().into());

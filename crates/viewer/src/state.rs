@@ -15,7 +15,7 @@ use super::options::ViewOptions;
 
 pub struct ViewState {
     pub scene: Scene,
-    /// As of the load, with warnings for the settings that a window cannot follow.
+    /// From load time, with warnings about the settings that a window ignores.
     pub info: SceneInfo,
     pub path: Option<PathBuf>,
     /// Its size is the window's.
@@ -155,7 +155,7 @@ impl ViewState {
         self.playback.animation.as_ref()?.find("animation", &names).ok()
     }
 
-    /// Of the animation that is chosen, or else of the longest.
+    /// The length of the chosen animation, or else of the longest.
     pub fn duration(&self) -> f64 {
         let mut durations = self.info.animations.iter().map(|animation| animation.duration);
         match self.animation() {

@@ -1,4 +1,4 @@
-//! Ray is_tracing the scene on another thread, and hands over each refined image.
+//! Ray traces the scene on another thread, and hands over each refined image.
 
 use std::ops::ControlFlow;
 use std::sync::mpsc::{self, Receiver, Sender};
@@ -29,7 +29,7 @@ pub struct BackgroundTracer {
 pub struct TracedImage {
     pub image: Image,
     pub samples: u32,
-    /// Of the work, from 0 to 1.
+    /// Progress, from 0 to 1.
     pub fraction: f64,
 }
 

@@ -3,7 +3,7 @@
 use glam::{Vec3, Vec4};
 use twinframe_base::Result;
 use twinframe_gpu::Backend;
-use twinframe_image::color::{RgbSpace, unorm16};
+use twinframe_image::color::{RgbSpace, luminance_weights, unorm16};
 use twinframe_image::{Image, Pixels};
 use twinframe_scene::{Background, Pass, Settings};
 
@@ -59,7 +59,7 @@ pub fn is_blank(image: &Image, settings: &Settings) -> bool {
 fn starts_with_backdrop(image: &Image, settings: &Settings) -> bool {
     let mut backdrop = backdrop::color(settings.background);
     if settings.tone.grey {
-        backdrop = Vec3::splat(backdrop.dot(RgbSpace::REC_709.luminances().as_vec3()));
+        backdrop = Vec3::splat(backdrop.dot(luminance_weights(&RgbSpace::REC_709).as_vec3()));
     }
     let alpha = f32::from(settings.background != Background::Transparent);
     let first = image.view().strided(u32::MAX, u32::MAX).map(|corner| corner.to_image());
