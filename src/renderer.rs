@@ -109,8 +109,8 @@ impl Renderer {
         self.0.post_process(image, settings)
     }
 
-    /// Draws a first frame and then `frames` more, each of which redoes all its work. Copying the
-    /// picture out is not counted. A stereo frame draws both eyes, and its stages are the second's.
+    /// Draws a first frame and then `frames` more, which reuse only its meshes, materials and textures.
+    /// Read-back is not timed. A stereo frame draws both eyes, and its stages are the second's.
     ///
     /// # Errors
     ///

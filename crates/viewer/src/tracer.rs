@@ -93,10 +93,7 @@ fn work(mut renderer: Renderer, queue: &Receiver<Job>) {
             }
             if is_wanted() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         });
-        post(image.map(|image| TracedImage {
-            image,
-            samples: settings.trace.samples,
-            fraction: 1.0,
-        }));
+        let samples = settings.trace.samples;
+        post(image.map(|image| TracedImage { image, samples, fraction: 1.0 }));
     }
 }

@@ -11,7 +11,6 @@ use twinframe_scene::settings::tone::Tone;
 use twinframe_scene::{Background, Pass, Scene, Settings};
 
 use super::progress::Progress;
-
 use crate::prepare::{RenderScene, SceneCache};
 
 /// One view of a scene to draw. The settings have been checked.
@@ -35,7 +34,6 @@ impl Request<'_> {
 /// What a renderer lends to its engine.
 pub struct Context {
     pub scenes: SceneCache,
-
     /// Runs frames: the rasteriser's, or the ray tracer's post-processing.
     pub backend: Box<dyn Backend>,
     /// What the last view left out.

@@ -42,12 +42,9 @@ fn cases() -> Vec<(String, Scene, Settings)> {
         cases.push((format!("variation {index}"), Scene::builtin(), settings));
     }
     for name in EXAMPLES {
-        let scene = twinframe_import::load(
-            format!("../../examples/{name}.toml").as_ref(),
-            &Default::default(),
-            &Default::default(),
-        )
-        .unwrap();
+        let path = format!("../../examples/{name}.toml");
+        let scene = twinframe_import::load(path.as_ref(), &Default::default(), &Default::default())
+            .unwrap();
         cases.push((name.to_owned(), scene.clone(), scene.settings().clone()));
     }
     cases
@@ -63,12 +60,8 @@ fn whole_frames_have_the_same_bytes_on_every_instruction_set() {
         (settings.width, settings.height, settings.linear) = (101, 75, name != "variation 0");
         settings.shadows.map_size = Some(256);
         let view = scene.camera().view(scene.snapshot(), settings.aspect()).unwrap();
-        let frame = passes::frame(
-            &SceneCache::default().prepare(scene.snapshot(), &settings),
-            &view,
-            &settings,
-        )
-        .frame;
+        let prepared = SceneCache::default().prepare(scene.snapshot(), &settings);
+        let frame = passes::frame(&prepared, &view, &settings).frame;
         let loaded = loader.loaded(frame.clone());
         loaded.validate().unwrap();
         for backend in &mut backends {

@@ -31,7 +31,6 @@ pub use self::options::{
 };
 pub use self::progress::Progress;
 use self::raster::Rasterizer;
-
 use crate::prepare::{RenderScene, SceneCache};
 use crate::trace::Tracer;
 
@@ -83,10 +82,9 @@ impl Renderer {
                 on_progress(progress)
             })?);
         }
-        let (image, warnings) =
-            (stereo::combine(images, camera, settings), &mut self.context.warnings);
-        if warnings.is_empty() && output::is_blank(&image, settings) {
-            warnings.push("the picture shows nothing but the background".to_owned());
+        let image = stereo::combine(images, camera, settings);
+        if self.warnings().is_empty() && output::is_blank(&image, settings) {
+            self.context.warnings.push("the picture shows nothing but the background".to_owned());
         }
         Ok(image)
     }

@@ -13,8 +13,7 @@ use crate::passes::backdrop;
 pub fn read(backend: &mut dyn Backend, settings: &Settings) -> Result<Image> {
     let is_color = matches!(settings.pass, Pass::Color | Pass::Albedo);
     if is_color && !settings.linear && settings.tone.bit_depth != 16 {
-        let codes = backend.read_output()?.words.iter().map(|word| word.to_le_bytes()).collect();
-        return Ok(image(Pixels::bytes(settings.tone.display, codes), settings));
+        return Ok(image(Pixels::bytes(settings.tone.display, backend.read_rgba8()?), settings));
     }
     Ok(from_floats(bytemuck::cast_slice(&backend.read_output()?.words), settings))
 }

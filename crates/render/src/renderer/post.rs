@@ -10,31 +10,25 @@ use crate::passes::post;
 
 pub fn process(backend: &mut dyn Backend, image: &Image, settings: &Settings) -> Result<Image> {
     let pass = if settings.pass == Pass::Albedo { Pass::Albedo } else { Pass::Color };
-    let settings = update!(Settings {
-        width: image.width(),
-        height: image.height(),
-        pass,
-        ..settings.clone()
-    });
+    let (width, height) = (image.width(), image.height());
+    let settings = update!(Settings { width, height, pass, ..settings.clone() });
     settings.check()?;
     if !image.pixels().is_color() {
         return Ok(image.clone().cropped_to(settings.tone.region));
     }
-    let frame = post::frame_for_image(image, &settings);
-    frame.validate()?;
-    backend.draw(&frame)?;
+    backend.draw(&post::frame_for_image(image, &settings))?;
     output::read(backend, &settings)
 }
 
 #[cfg(test)]
 mod tests {
     use half::f16;
-
-    use super::*;
-    use crate::renderer::options::{RendererOptions, cpu_backend};
     use twinframe_image::Pixels;
     use twinframe_image::color::DisplaySpace;
     use twinframe_scene::settings::tone::ToneMap;
+
+    use super::*;
+    use crate::renderer::options::{RendererOptions, cpu_backend};
 
     #[test]
     fn scrgb_has_white_at_203_nits_and_keeps_wide_colours() {

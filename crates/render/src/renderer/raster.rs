@@ -23,7 +23,6 @@ pub fn frame(context: &mut Context, Request { scene, view, settings, .. }: Reque
 
 fn draw(context: &mut Context, request: Request) -> Result<()> {
     let frame = frame(context, request);
-    frame.validate()?;
     context.backend.draw(&frame)
 }
 

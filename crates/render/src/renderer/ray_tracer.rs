@@ -12,7 +12,6 @@ use twinframe_scene::{Background, Pass, Settings};
 use super::engine::{Context, Engine, OnProgress, OnSample, Request};
 use super::progress::Progress;
 use super::{output, post};
-
 use crate::passes::backdrop;
 use crate::prepare::RenderScene;
 use crate::trace::{Film, TraceRequest, Tracer};
@@ -91,9 +90,6 @@ fn film_to_image(backend: &mut dyn Backend, film: &Film, settings: &Settings) ->
     if !matches!(settings.pass, Pass::Color | Pass::Albedo) {
         return Ok(output::from_floats(&pixels, settings));
     }
-    post::process(
-        backend,
-        &Image::new(settings.width, settings.height, Pixels::Linear(pixels)),
-        settings,
-    )
+    let image = Image::new(settings.width, settings.height, Pixels::Linear(pixels));
+    post::process(backend, &image, settings)
 }

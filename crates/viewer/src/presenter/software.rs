@@ -42,7 +42,6 @@ impl Software {
     fn paint(&mut self, size: [u32; 2], layers: &[Layer]) -> Result<Vec<u32>> {
         let mut frame = Frame::default();
         overlay::draw_over_output(&mut frame, size, layers);
-        frame.validate()?;
         self.overlay_backend.draw(&frame)?;
         Ok(self.overlay_backend.read_output()?.words.into_owned())
     }

@@ -6,7 +6,7 @@ use raw_window_handle::{HasWindowHandle, RawWindowHandle};
 use twinframe_base::Result;
 use twinframe_gpu::frame::Frame;
 use twinframe_gpu::vulkan::window::{
-    Findings, Granted, PresentMode, Request, Signal, VulkanWindow,
+    Granted, PresentMode, Request, Signal, ValidationLog, VulkanWindow,
 };
 use twinframe_render::passes::overlay::{self, Layer};
 use twinframe_render::renderer::RendererOptions;
@@ -22,7 +22,7 @@ pub struct Swapchain {
     pub granted: Option<Granted>,
     /// The mode and the number of images that were last requested.
     requested: Option<(PresentMode, u32)>,
-    findings: Arc<Findings>,
+    validation_log: Arc<ValidationLog>,
     window: Arc<Window>,
 }
 
@@ -33,8 +33,8 @@ impl Swapchain {
         let handle = window.window_handle().map(|handle| handle.as_raw());
         options.capture.take_if(|_| matches!(handle, Ok(RawWindowHandle::Wayland(_))));
         let vulkan = VulkanWindow::new(&options, Arc::clone(window) as _)?;
-        let (findings, window) = (vulkan.findings(), Arc::clone(window));
-        Ok(Self { vulkan, granted: None, requested: None, findings, window })
+        let (validation_log, window) = (vulkan.validation_log(), Arc::clone(window));
+        Ok(Self { vulkan, granted: None, requested: None, validation_log, window })
     }
 
     /// Whether a frame's output can be shown as it is. Other pictures are finished on the host.
@@ -47,7 +47,7 @@ impl Swapchain {
     /// `None` if no frame can be shown now. Warns of what the surface would not grant.
     pub fn prepare(&mut self, request: Request, messages: &mut Messages) -> Result<Option<Signal>> {
         let prepared = self.vulkan.prepare(request);
-        let Some(granted) = self.findings.take().and(prepared)? else { return Ok(None) };
+        let Some(granted) = self.validation_log.take().and(prepared)? else { return Ok(None) };
         self.granted = Some(granted);
         let asked = (request.mode, request.images);
         let requested = self.requested.replace(asked);
@@ -69,18 +69,17 @@ impl Swapchain {
             Signal::Srgb => overlay::draw_over_output(&mut frame, size, layers),
             _ => overlay::draw_for_hdr(&mut frame, size, layers, signal == Signal::Hdr10),
         }
-        frame.validate()?;
         // On Wayland this holds the next frame back until the compositor asks for one.
         if matches!(mode, PresentMode::Fifo | PresentMode::Relaxed) {
             self.window.pre_present_notify();
         }
         let is_shown = self.vulkan.show(frame);
-        self.findings.take().and(is_shown)
+        self.validation_log.take().and(is_shown)
     }
 
     pub fn close(self: Box<Self>) -> Result<()> {
-        let findings = Arc::clone(&self.findings);
+        let validation_log = Arc::clone(&self.validation_log);
         drop(self);
-        findings.take()
+        validation_log.take()
     }
 }
