@@ -57,40 +57,30 @@ fn main() -> Result<()> {
     }
 
     let columns: String = sets.iter().map(|set| format!(" {set} | speed-up |")).collect();
-    println!(
-        "| scene, ms a frame | SwiftShader | lavapipe, 256 bits | 512 bits | counted |{columns}"
-    );
-    println!("| --- |{}", " ---: |".repeat(4 + 2 * sets.len()));
+    println!("| scene, ms a frame | SwiftShader | lavapipe | counted |{columns}");
+    println!("| --- |{}", " ---: |".repeat(3 + 2 * sets.len()));
     let mut lines = Vec::new();
     for (setting, flags, bound) in SETTINGS {
         for (path, camera, plain) in &scenes {
             let common = format!("{camera} --size 1920x1080 {flags}");
             let vulkan =
                 |device: &str| format!("{common} --backend vulkan --device {device} --frames 3");
-            let mut contenders = vec![(vulkan("llvmpipe"), "256"), (vulkan("llvmpipe"), "512")];
+            let mut contenders = vec![vulkan("llvmpipe")];
             contenders.extend(
-                sets.iter()
-                    .map(|set| (format!("{common} --backend cpu --isa {set} --frames 15"), "")),
+                sets.iter().map(|set| format!("{common} --backend cpu --isa {set} --frames 15")),
             );
-            let run = |(flags, width): &(String, &str)| {
-                bench(path.as_ref(), flags, &[("LP_NATIVE_VECTOR_WIDTH", width)])
-            };
-            let mut results = in_turns(TURNS, &contenders, run, |timed| timed.median_ms);
-            let cpu = results.split_off(2).into_iter().collect::<Result<Vec<_>>>()?;
-            let lavapipe_ms = results
-                .iter()
-                .flatten()
-                .map(|timed| timed.median_ms)
-                .reduce(f64::min)
-                .ok_or("lavapipe did not run")?;
+            let run = |flags: &String| bench(path.as_ref(), flags, &[]);
+            let results = in_turns(TURNS, &contenders, run, |timed| timed.median_ms);
+            let mut cpu = results.into_iter().collect::<Result<Vec<_>>>()?;
+            let lavapipe_ms = cpu.remove(0).median_ms;
 
             let line = Line {
                 name: format!("{}, {setting}", name(path)),
                 lavapipe_ms: bound.map_or(lavapipe_ms, |index| lavapipe_ms.min(2.0 * plain[index])),
                 cpu,
             };
-            results.insert(0, bench(path.as_ref(), &(vulkan("SwiftShader") + " --frames 1"), &[]));
-            let drivers: String = results.iter().map(cell).collect();
+            let swiftshader = bench(path.as_ref(), &(vulkan("SwiftShader") + " --frames 1"), &[]);
+            let drivers = format!("{} {lavapipe_ms:.0} |", cell(&swiftshader));
             let ours: String = (0..sets.len())
                 .map(|set| format!(" {:.1} | {:.1} |", line.cpu[set].median_ms, line.speed_up(set)))
                 .collect();
@@ -105,17 +95,17 @@ fn main() -> Result<()> {
             )
         };
         let means: String = (0..sets.len()).map(|set| format!(" | {:.1} |", mean(set))).collect();
-        println!("| geometric mean, {setting} | | | | |{means}");
+        println!("| geometric mean, {setting} | | | |{means}");
     }
     print_stages(&lines);
-    print_glare(&scenes)?;
+    print_bloom(&scenes)?;
     match std::env::args().find(|argument| argument.ends_with(".svg")) {
         Some(path) => Ok(std::fs::write(path, chart(&lines)?)?),
         None => Ok(()),
     }
 }
 
-fn print_glare(scenes: &[(Option<PathBuf>, &str, [f64; 2])]) -> Result<()> {
+fn print_bloom(scenes: &[(Option<PathBuf>, &str, [f64; 2])]) -> Result<()> {
     println!("\n| ms at MSAA 4 | no glare | glare | more |\n| --- |{}", " ---: |".repeat(3));
     for (path, camera, _) in scenes.iter().take(2) {
         let run = |glare: &f32| {

@@ -28,11 +28,12 @@ fn textured(shape: &str, shadows: &str) -> Scene {
         textures.wall = {{ pattern = "bricks", resolution = [128, 128] }}
         nodes = [{{ shape = "{shape}", material = {{ color_map = "wall" }} }}, {{ light = "directional", look_at = [1, -2, -1] }}]
         [render]
-        size = [32, 32]
+        size = [16, 16]
+        shadow_size = 256
         samples = 1
         ground = true
         shadows = "{shadows}"
-        env = {{ colors = [0.2, 0.9] }}"#
+        env = 0.5"#
     );
     Scene::from_bytes("scene.toml", file.as_bytes(), &LoadOptions::default()).unwrap()
 }
@@ -100,12 +101,12 @@ fn dropped_scenes_are_freed() {
     let _alone = COUNTERS.lock();
     for backend in [BackendKind::Cpu, BackendKind::Trace] {
         let mut renderer = one_thread(backend);
-        let [_, kept] = [4, 20].map(|scenes| {
+        let [_, kept] = [3, 8].map(|scenes| {
             let region = Region::new(HEAP);
             (0..scenes).for_each(|_| draw(&mut renderer, &textured("sphere", "volume")));
             region.change().bytes_allocated.saturating_sub(region.change().bytes_deallocated)
         });
         // One scene's texture alone is 64 KiB.
-        assert!(kept < 32 << 10, "{backend:?} kept {kept} bytes more");
+        assert!(kept < 16 << 10, "{backend:?} kept {kept} bytes more");
     }
 }

@@ -14,7 +14,7 @@ fn desktop() -> Option<Desktop> {
 fn labels(desktop: &Desktop, capture: &str) -> Vec<String> {
     desktop.tool("renderdoccmd", &format!("convert -f {capture} -o calls.xml -c xml"));
     let calls = desktop.read("calls.xml");
-    for text in ["vkCmdDrawIndexed", ">picture<", ">instances and uniforms<", " indices<"] {
+    for text in ["vkCmdDrawIndexed", ">depth<", ">instances and uniforms<", " indices<"] {
         assert!(calls.contains(text), "{capture} lacks {text}");
     }
     let label = |rest: &str| Some(rest.split_once('>')?.1.split_once('<')?.0.to_owned());

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use egui::{Align2, Area, Context, Frame, Grid, Id, Key, Label, RichText, Sense, TextEdit, Window};
+use twinframe_scene::settings::Spelling;
 
 use crate::keys::{NAVIGATION, SHORTCUTS};
 use crate::messages::Messages;
@@ -19,7 +20,7 @@ pub fn messages(context: &Context, loading: Option<&str>, messages: &mut Message
         Frame::popup(ui.style()).show(ui, |ui| {
             ui.set_max_width((context.content_rect().width() - 40.0).clamp(40.0, 720.0));
             messages.shown.retain(|message| {
-                let mut text = RichText::new(&message.text);
+                let mut text = RichText::new(Spelling::Flag.apply(&message.text));
                 if message.until.is_none() {
                     text = text.color(ui.visuals().warn_fg_color);
                 }

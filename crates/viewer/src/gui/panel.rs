@@ -3,6 +3,7 @@
 use egui::{Context, ScrollArea, Ui, Window};
 use twinframe_gpu::vulkan::window::{FRAMES_IN_FLIGHT, PresentMode};
 use twinframe_scene::camera::{Camera, Projection, Stereo, StereoLayout};
+use twinframe_scene::settings::Spelling;
 use twinframe_scene::{Lens, Selector};
 
 use super::form::{Form, or_none, section};
@@ -46,7 +47,10 @@ pub fn show(context: &Context, gui: &mut GuiState<'_>) {
             }
             if !gui.messages.warnings.is_empty() {
                 ui.collapsing("Warnings", |ui| {
-                    gui.messages.warnings.iter().for_each(|warning| _ = ui.label(warning));
+                    gui.messages
+                        .warnings
+                        .iter()
+                        .for_each(|warning| _ = ui.label(Spelling::Flag.apply(warning)));
                 });
             }
         });
