@@ -29,11 +29,12 @@ fn heat(difference: f32) -> [u8; 4] {
 
 /// Makes straight-alpha pixels opaque.
 pub fn over_checkerboard(pixels: &mut [[u8; 4]], width: usize) {
-    parallel::for_each_mut(pixels, |index, pixel| {
-        if let alpha @ ..255 = u32::from(pixel[3]) {
-            let is_dark = (index % width / SQUARE + index / width / SQUARE).is_multiple_of(2);
-            let behind = if is_dark { 0x70 } else { 0x90 } * (255 - alpha);
-            *pixel = pixel.map(|code| ((u32::from(code) * alpha + behind + 127) / 255) as u8);
+    parallel::run(pixels.chunks_mut(width).enumerate(), |(y, row)| {
+        for (x, pixel) in row.iter_mut().enumerate().filter(|(_, pixel)| pixel[3] < 255) {
+            let behind = if (x / SQUARE + y / SQUARE).is_multiple_of(2) { 0x70 } else { 0x90 };
+            let alpha = u32::from(pixel[3]);
+            *pixel = pixel
+                .map(|code| ((u32::from(code) * alpha + behind * (255 - alpha) + 127) / 255) as u8);
             pixel[3] = 255;
         }
     });
@@ -41,7 +42,8 @@ pub fn over_checkerboard(pixels: &mut [[u8; 4]], width: usize) {
 
 /// Blends a premultiplied RGBA overlay, which may be empty, over opaque pixels, into `0x00rrggbb`.
 pub fn overlay_to_xrgb(pixels: &[[u8; 4]], overlay: &[u32], output: &mut [u32]) {
-    parallel::for_each_mut(output, |index, output| {
+    let count = output.len().min(pixels.len());
+    parallel::for_each_mut(&mut output[..count], |index, output| {
         *output = blend(overlay.get(index).map_or(0, |&over| over), pixels[index]);
     });
 }
