@@ -27,9 +27,8 @@ pub struct DisplayMode {
     pub is_tracing: bool,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum CompareMode {
-    #[default]
     Off,
     Split,
     Difference,

@@ -10,7 +10,7 @@ use glam::{DVec2, DVec3};
 use winit::event::{MouseButton, MouseScrollDelta};
 use winit::keyboard::{KeyCode, ModifiersState};
 
-use super::camera::{Handle, Pose};
+use super::camera::Handle;
 use super::keys::Motion;
 use super::state::ViewState;
 
@@ -31,22 +31,14 @@ pub struct Input {
     pub modifiers: ModifiersState,
     pub is_flying: bool,
     pub handle: Handle,
-    drag: Option<MouseButton>,
+    pub drag: Option<MouseButton>,
     /// Where the left button went down, until the mouse leaves that place.
     click: Option<DVec2>,
     /// The held keys, each with the time up to which it has been applied.
-    held: Vec<(KeyCode, Motion, Instant)>,
+    pub held: Vec<(KeyCode, Motion, Instant)>,
 }
 
 impl Input {
-    pub fn is_moving(&self) -> bool {
-        !self.held.is_empty()
-    }
-
-    pub fn is_dragging(&self) -> bool {
-        self.drag.is_some()
-    }
-
     pub fn press_button(&mut self, button: MouseButton) {
         self.click = self.cursor.filter(|_| button == MouseButton::Left && self.drag.is_none());
         self.drag.get_or_insert(button);
@@ -93,10 +85,6 @@ impl Input {
         }
     }
 
-    pub fn release_key(&mut self, code: KeyCode) {
-        self.held.retain(|held| held.0 != code);
-    }
-
     /// For when the window loses the keyboard, and so gets no release events.
     pub fn release_all(&mut self) {
         (self.held, self.drag, self.click) = Default::default();
@@ -118,7 +106,7 @@ impl Input {
         let bounds = state.scene.snapshot().bounds;
         let pace = if self.modifiers.shift_key() { 1.0 } else { 0.25 };
         let speed = bounds.min.distance(bounds.max) * pace;
-        state.move_camera(|pose: &mut Pose| match motion {
+        state.move_camera(|pose| match motion {
             Motion::Translate(direction) if self.is_flying => pose.fly(direction * speed * seconds),
             Motion::Translate(direction) => {
                 pose.pan(direction.truncate() * seconds);

@@ -37,14 +37,12 @@ pub struct Playback {
     pub speed: f64,
 }
 
-impl Playback {
-    const STOPPED: Self = Self { animation: None, time: None, is_playing: false, speed: 1.0 };
-}
+const STOPPED: Playback = Playback { animation: None, time: None, is_playing: false, speed: 1.0 };
 
 impl ViewState {
     pub fn new(model: Model, options: &ViewOptions) -> Result<Self> {
         let (animation, time) = (options.animation.clone(), options.time);
-        let mut state = Self::from_model(model, Playback { animation, time, ..Playback::STOPPED })?;
+        let mut state = Self::from_model(model, Playback { animation, time, ..STOPPED })?;
         if let Some(size) = options.size {
             state.resize(size);
             state.settings.check()?;
@@ -78,9 +76,13 @@ impl ViewState {
 
     /// An error changes nothing.
     pub fn apply(&mut self, loaded: Loaded) -> Result<()> {
-        let (mut next, keeps_view) = match loaded {
-            Loaded::Opened(model) => (Self::from_model(model, Playback::STOPPED)?, false),
-            Loaded::Reloaded(model) => (Self::from_model(model, self.playback.clone())?, true),
+        let mut next = match loaded {
+            Loaded::Opened(model) => Self::from_model(model, STOPPED)?,
+            Loaded::Reloaded(model) => {
+                let mut next = Self::from_model(model, self.playback.clone())?;
+                next.controller.inherit_pose(&self.controller);
+                next
+            }
             Loaded::Panorama(environment) => {
                 self.settings.environment = environment.clone();
                 self.loaded_environment = environment;
@@ -88,9 +90,6 @@ impl ViewState {
                 return Ok(());
             }
         };
-        if keeps_view {
-            next.controller.inherit_pose(&self.controller);
-        }
         // Only a scene file has settings, which then replace the panel's.
         if !next.scene.is_scene_file() {
             next.settings = self.settings.clone();

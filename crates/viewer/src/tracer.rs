@@ -1,16 +1,14 @@
 //! Ray traces the scene on another thread, and hands over each refined image.
 
 use std::ops::ControlFlow;
-use std::sync::mpsc::{self, Receiver, Sender};
-use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::sync::mpsc::{self, Sender};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
 use twinframe_base::{Error, Result};
 use twinframe_image::Image;
 use twinframe_render::renderer::{Renderer, RendererOptions};
-use twinframe_scene::camera::Camera;
-use twinframe_scene::{Scene, Settings};
 
 use super::state::ViewState;
 
@@ -35,18 +33,13 @@ pub struct TracedImage {
 
 type Mailbox = Mutex<Option<Result<TracedImage>>>;
 
-struct Job {
-    scene: Scene,
-    camera: Camera,
-    settings: Settings,
-    mailbox: Weak<Mailbox>,
-}
+type Job = Box<dyn FnOnce(&mut Renderer) + Send>;
 
 impl BackgroundTracer {
     /// The thread ends soon after this is dropped.
     pub fn new(options: &RendererOptions) -> Result<Self> {
-        let (renderer, (jobs, queue)) = (Renderer::new(options)?, mpsc::channel());
-        thread::spawn(move || work(renderer, &queue));
+        let (mut renderer, (jobs, queue)) = (Renderer::new(options)?, mpsc::channel::<Job>());
+        thread::spawn(move || queue.into_iter().for_each(|job| job(&mut renderer)));
         Ok(Self { jobs, mailbox: None, changed: Instant::now(), latest: None })
     }
 
@@ -61,9 +54,7 @@ impl BackgroundTracer {
     /// Returns whether there is a new image.
     pub fn poll(&mut self, state: &ViewState) -> Result<bool> {
         if self.mailbox.is_none() && self.changed.elapsed() >= DEBOUNCE {
-            let mailbox = Arc::downgrade(self.mailbox.insert(Arc::default()));
-            let (scene, settings) = (state.scene.clone(), state.settings.clone());
-            let job = Job { scene, camera: state.camera().clone(), settings, mailbox };
+            let job = job(state, self.mailbox.insert(Arc::default()));
             self.jobs.send(job).map_err(|_| Error::system("the tracer crashed"))?;
         }
         let Some(mailbox) = &self.mailbox else { return Ok(false) };
@@ -72,8 +63,11 @@ impl BackgroundTracer {
     }
 }
 
-fn work(mut renderer: Renderer, queue: &Receiver<Job>) {
-    for Job { scene, camera, settings, mailbox } in queue {
+fn job(state: &ViewState, mailbox: &Arc<Mailbox>) -> Job {
+    let (scene, camera, settings) =
+        (state.scene.clone(), state.camera().clone(), state.settings.clone());
+    let mailbox = Arc::downgrade(mailbox);
+    Box::new(move |renderer| {
         let post = |result| {
             if let Some(mailbox) = mailbox.upgrade() {
                 *mailbox.lock().unwrap_or_else(PoisonError::into_inner) = Some(result);
@@ -81,7 +75,7 @@ fn work(mut renderer: Renderer, queue: &Receiver<Job>) {
         };
         let is_wanted = || mailbox.strong_count() > 0;
         if !is_wanted() {
-            continue;
+            return;
         }
         let (mut due, mut samples) = (Instant::now(), 0);
         let image = renderer.render_progressively(&scene, &camera, &settings, &mut |progress| {
@@ -95,5 +89,5 @@ fn work(mut renderer: Renderer, queue: &Receiver<Job>) {
         });
         let samples = settings.trace.samples;
         post(image.map(|image| TracedImage { image, samples, fraction: 1.0 }));
-    }
+    })
 }

@@ -171,6 +171,9 @@ pub fn try_vulkan<T>(
     start: impl FnOnce() -> Result<T>,
     on_fallback: &mut dyn FnMut(Error),
 ) -> Result<Option<T>> {
+    let is_real = |device: &Device| device.kind != "software";
+    let has_gpu =
+        || vulkan::machine_may_have_gpu() && devices().is_ok_and(|all| all.iter().any(is_real));
     let is_required = match options.backend {
         BackendKind::Vulkan => true,
         BackendKind::Auto if options.device.is_some() || options.capture.is_some() => true,
@@ -182,9 +185,4 @@ pub fn try_vulkan<T>(
 
 pub fn cpu_backend(options: &RendererOptions) -> Result<Box<dyn Backend>> {
     Ok(Box::new(CpuBackend::new(options.isa(), options.thread_count())?))
-}
-
-fn has_gpu() -> bool {
-    let is_real = |device: &vulkan::VulkanDevice| device.kind.name() != "software";
-    vulkan::machine_may_have_gpu() && vulkan::devices().is_ok_and(|all| all.iter().any(is_real))
 }

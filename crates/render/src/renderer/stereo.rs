@@ -1,7 +1,8 @@
 //! Splits a stereo camera into two views, and combines their images.
 
-use twinframe_base::{Error, Result, update};
-use twinframe_image::{Image, Pixels};
+use twinframe_base::{Error, Result};
+use twinframe_image::Image;
+use twinframe_image::Pixels::{Coded8, Coded16, Depth, Id, Linear, Normal, Srgb8};
 use twinframe_scene::camera::{Camera, StereoLayout, View};
 use twinframe_scene::{Pass, Scene, Settings};
 
@@ -27,22 +28,17 @@ pub fn views(scene: &Scene, camera: &Camera, settings: &Settings) -> Result<(Vec
     let Some(stereo) = stereo else {
         return Ok((vec![camera.view(scene.snapshot(), settings.aspect())?], settings.clone()));
     };
-    let one_eye = for_one_eye(settings, stereo.layout)?;
-    Ok((camera.eyes(stereo, scene.snapshot(), one_eye.aspect())?.into(), one_eye))
-}
-
-fn for_one_eye(settings: &Settings, layout: StereoLayout) -> Result<Settings> {
-    let mut settings = settings.clone();
-    settings.tone.region = None;
-    let width = settings.width;
-    match layout {
-        StereoLayout::SideBySide if width % 2 == 1 => {
-            Err(Error::input(format!("a side-by-side pair needs an even width, not {width}")))
+    let (mut one_eye, width) = (settings.clone(), settings.width);
+    one_eye.tone.region = None;
+    if stereo.layout == StereoLayout::SideBySide {
+        if width % 2 == 1 {
+            return Err(Error::input(format!(
+                "a side-by-side pair needs an even width, not {width}"
+            )));
         }
-        StereoLayout::SideBySide => Ok(update!(Settings { width: width / 2, ..settings })),
-        StereoLayout::Anaglyph => Ok(settings),
-        _ => unreachable!(),
+        one_eye.width /= 2;
     }
+    Ok((camera.eyes(stereo, scene.snapshot(), one_eye.aspect())?.into(), one_eye))
 }
 
 fn side_by_side(left: &Image, right: &Image) -> Image {
@@ -52,17 +48,13 @@ fn side_by_side(left: &Image, right: &Image) -> Image {
     }
     let width = left.width() as usize;
     let pixels = match (left.pixels(), right.pixels()) {
-        (Pixels::Srgb8(left), Pixels::Srgb8(right)) => Pixels::Srgb8(join(left, right, width)),
-        (Pixels::Coded8(display, left), Pixels::Coded8(_, right)) => {
-            Pixels::Coded8(*display, join(left, right, width))
-        }
-        (Pixels::Coded16(display, left), Pixels::Coded16(_, right)) => {
-            Pixels::Coded16(*display, join(left, right, width))
-        }
-        (Pixels::Linear(left), Pixels::Linear(right)) => Pixels::Linear(join(left, right, width)),
-        (Pixels::Depth(left), Pixels::Depth(right)) => Pixels::Depth(join(left, right, width)),
-        (Pixels::Normal(left), Pixels::Normal(right)) => Pixels::Normal(join(left, right, width)),
-        (Pixels::Id(left), Pixels::Id(right)) => Pixels::Id(join(left, right, width)),
+        (Srgb8(left), Srgb8(right)) => Srgb8(join(left, right, width)),
+        (Coded8(display, left), Coded8(_, right)) => Coded8(*display, join(left, right, width)),
+        (Coded16(display, left), Coded16(_, right)) => Coded16(*display, join(left, right, width)),
+        (Linear(left), Linear(right)) => Linear(join(left, right, width)),
+        (Depth(left), Depth(right)) => Depth(join(left, right, width)),
+        (Normal(left), Normal(right)) => Normal(join(left, right, width)),
+        (Id(left), Id(right)) => Id(join(left, right, width)),
         _ => unreachable!("both eyes have the same settings"),
     };
     Image::new(2 * left.width(), left.height(), pixels)
@@ -85,17 +77,14 @@ fn anaglyph(left: &Image, right: &Image) -> Image {
         };
         left.iter().zip(right).map(pixel).collect()
     }
+    let byte = |code: f32| code.round() as u8;
     let pixels = match (left.pixels(), right.pixels()) {
-        (Pixels::Srgb8(left), Pixels::Srgb8(right)) => {
-            Pixels::Srgb8(mix(left, right, |code| code.round() as u8))
+        (Srgb8(left), Srgb8(right)) => Srgb8(mix(left, right, byte)),
+        (Coded8(display, left), Coded8(_, right)) => Coded8(*display, mix(left, right, byte)),
+        (Coded16(display, left), Coded16(_, right)) => {
+            Coded16(*display, mix(left, right, |code| code.round() as u16))
         }
-        (Pixels::Coded8(display, left), Pixels::Coded8(_, right)) => {
-            Pixels::Coded8(*display, mix(left, right, |code| code.round() as u8))
-        }
-        (Pixels::Coded16(display, left), Pixels::Coded16(_, right)) => {
-            Pixels::Coded16(*display, mix(left, right, |code| code.round() as u16))
-        }
-        (Pixels::Linear(left), Pixels::Linear(right)) => Pixels::Linear(mix(left, right, |x| x)),
+        (Linear(left), Linear(right)) => Linear(mix(left, right, |x| x)),
         _ => unreachable!("both eyes' pictures hold colours"),
     };
     Image::new(left.width(), left.height(), pixels)

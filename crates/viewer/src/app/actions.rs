@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use glam::{DVec2, UVec2};
+use glam::UVec2;
 use twinframe_base::{ErrorKind, Result};
 use twinframe_gpu::vulkan::window::PresentMode;
 use twinframe_scene::Pass;
@@ -100,12 +100,6 @@ impl App {
 
     pub fn open(&mut self, path: PathBuf) {
         self.loader.open(path, self.options.load.allow_outside_files);
-    }
-
-    /// Stops any animation, since the pick is of one picture.
-    pub fn click(&mut self, cursor: DVec2) {
-        self.state.playback.is_playing = false;
-        self.clicked = Some(cursor.as_uvec2());
     }
 
     /// Waits until the window is up to date. Fails only if validation finds a fault.

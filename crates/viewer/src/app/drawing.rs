@@ -1,7 +1,7 @@
 //! Draws one frame of the window, and recovers from a back end's failure.
 
 use std::path::PathBuf;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use twinframe_base::{Error, ErrorKind, Result, update};
 use twinframe_gpu::frame::Frame;
@@ -13,9 +13,11 @@ use twinframe_render::renderer::{BackendKind, Renderer, RendererOptions};
 use super::App;
 use crate::controls::{CompareMode, DisplayMode};
 use crate::gui::TIMED_FRAMES;
-use crate::presenter::{Presenter, Swapchain};
+use crate::presenter::{Presenter, Software, Swapchain};
 use crate::renderers::{self, RASTERIZERS};
 use crate::tracer::BackgroundTracer;
+
+const RETRY_INTERVAL: Duration = Duration::from_millis(15);
 
 impl App {
     /// Fails only if the window cannot go on.
@@ -38,7 +40,7 @@ impl App {
                     self.messages.shown.retain(|message| message.text != draw_error);
                 }
             }
-            Ok(false) => self.pacing.retry_soon(),
+            Ok(false) => self.pacing.next_retry = Some(Instant::now() + RETRY_INTERVAL),
             Err(error) => self.recover(error)?,
         }
         if is_new {
@@ -129,7 +131,7 @@ impl App {
         let swapchain = match (&mut self.presenter, picture) {
             (Presenter::Swapchain(swapchain), _) => swapchain,
             (Presenter::Software(software), Some(picture)) => {
-                return software.show(&picture.texture, gui.layers()).map(|()| true);
+                return software.show(&picture.texture, &gui.painter.layers).map(|()| true);
             }
             _ => return Ok(false),
         };
@@ -148,7 +150,7 @@ impl App {
             } else {
                 Frame::default()
             };
-            let layers: Vec<_> = picture.into_iter().chain(gui.layers()).cloned().collect();
+            let layers: Vec<_> = picture.into_iter().chain(&gui.painter.layers).cloned().collect();
             swapchain.show(frame, state.size(), &layers)
         });
         if let (Some(capture), Ok(true)) = (capture, &shown)
@@ -160,7 +162,8 @@ impl App {
             self.fall_back_to_cpu(error)?;
             // Wayland lets only one of them hold the window at a time.
             self.presenter = Presenter::Detached;
-            self.presenter = Presenter::software(&self.window, &self.options.renderer)?;
+            let software = Software::new(&self.window, &self.options.renderer)?;
+            self.presenter = Presenter::Software(software.into());
             Ok(false)
         })
     }

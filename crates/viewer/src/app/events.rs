@@ -13,7 +13,7 @@ impl App {
         if event == WindowEvent::RedrawRequested {
             return self.redraw();
         }
-        self.gui.handle_event(&self.window, &event);
+        _ = self.gui.input.on_window_event(&self.window, &event);
         self.pacing.needs_update = true;
         let is_over_gui = self.input.cursor.is_some_and(|cursor| self.gui.covers(cursor));
         match event {
@@ -26,10 +26,12 @@ impl App {
             WindowEvent::CursorMoved { position, .. } => {
                 self.input.move_cursor(DVec2::new(position.x, position.y), &mut self.state)
             }
-            WindowEvent::CursorLeft { .. } if !self.input.is_dragging() => self.input.cursor = None,
+            WindowEvent::CursorLeft { .. } if self.input.drag.is_none() => self.input.cursor = None,
             WindowEvent::MouseInput { state: ElementState::Released, button, .. } => {
                 if let Some(cursor) = self.input.release_button(button) {
-                    self.click(cursor);
+                    // A pick is of one picture, so it stops any animation.
+                    (self.state.playback.is_playing, self.clicked) =
+                        (false, Some(cursor.as_uvec2()));
                 }
             }
             WindowEvent::MouseInput { button, .. } if !is_over_gui => {
@@ -52,15 +54,11 @@ impl App {
         let code = if let PhysicalKey::Code(code) = physical_key { code } else { KeyCode::Fn };
         let modifiers = self.input.modifiers;
         if state == ElementState::Released {
-            return self.input.release_key(code);
+            return self.input.held.retain(|held| held.0 != code);
         }
         let has_modifier = modifiers.control_key() || modifiers.alt_key() || modifiers.super_key();
-        if is_synthetic
-            || repeat
-            || has_modifier
-            || self.gui.wants_keys()
-            || self.controls.has_file_prompt
-        {
+        let is_typing = self.gui.wants_keys() || self.controls.has_file_prompt;
+        if is_synthetic || repeat || has_modifier || is_typing {
             return;
         }
         if let Some(action) = keys::action(&key, code) {

@@ -160,7 +160,7 @@ impl App {
 
         self.messages.expire(now);
         let output = self.run_gui();
-        let keys = self.input.is_moving().then_some(now + KEY_INTERVAL);
+        let keys = (!self.input.held.is_empty()).then_some(now + KEY_INTERVAL);
         if output.is_changed || self.state.is_changed || self.options.frames.is_some() {
             self.request_redraw();
         }

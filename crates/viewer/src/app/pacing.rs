@@ -8,7 +8,6 @@ use super::App;
 
 /// How often files and other threads are polled.
 const POLL_INTERVAL: Duration = Duration::from_millis(100);
-const RETRY_INTERVAL: Duration = Duration::from_millis(15);
 
 #[derive(Default)]
 pub struct Pacing {
@@ -19,15 +18,9 @@ pub struct Pacing {
     pub is_hidden: bool,
     pub next_poll: Option<Instant>,
     pub next_update: Option<Instant>,
-    pub next_retry: Option<Instant>,
-}
-
-impl Pacing {
     /// For a frame that could not be shown. Asking the window for another will not do, since
     /// Wayland may be waiting for this one.
-    pub fn retry_soon(&mut self) {
-        self.next_retry = Some(Instant::now() + RETRY_INTERVAL);
-    }
+    pub next_retry: Option<Instant>,
 }
 
 impl App {

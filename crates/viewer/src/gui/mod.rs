@@ -17,8 +17,6 @@ use std::time::{Duration, Instant};
 use egui::{Context, Order, Shadow, Theme, ViewportId};
 use glam::DVec2;
 use twinframe_gpu::vulkan::window::Granted;
-use twinframe_render::passes::overlay::Layer;
-use winit::event::WindowEvent;
 use winit::window::Window;
 
 pub use self::graph::TIMED_FRAMES;
@@ -38,8 +36,8 @@ const MIN_REPAINT_DELAY: Duration = Duration::from_millis(8);
 
 pub struct Gui {
     context: Context,
-    input: egui_winit::State,
-    painter: Painter,
+    pub input: egui_winit::State,
+    pub painter: Painter,
     typed_path: String,
 }
 
@@ -92,10 +90,6 @@ impl Gui {
         Self { context, input, painter: Painter::default(), typed_path: String::new() }
     }
 
-    pub fn handle_event(&mut self, window: &Window, event: &WindowEvent) {
-        _ = self.input.on_window_event(window, event);
-    }
-
     /// Whether the GUI, and not the camera, takes mouse input at this pixel.
     pub fn covers(&self, pixel: DVec2) -> bool {
         let [x, y] = (pixel.as_vec2() / self.context.pixels_per_point()).to_array();
@@ -105,10 +99,6 @@ impl Gui {
 
     pub fn wants_keys(&self) -> bool {
         self.context.text_edit_focused()
-    }
-
-    pub fn layers(&self) -> &[Layer] {
-        &self.painter.layers
     }
 
     pub fn run(&mut self, window: &Window, mut gui: GuiState<'_>) -> GuiOutput {

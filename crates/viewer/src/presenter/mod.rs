@@ -32,12 +32,8 @@ impl Presenter {
         let on_failure = &mut |error| messages.warn(format!("{error}; drawing on the CPU"));
         match try_vulkan(options, || Swapchain::new(window, options), on_failure)? {
             Some(swapchain) => Ok(Self::Swapchain(swapchain.into())),
-            None => Self::software(window, options),
+            None => Ok(Self::Software(Software::new(window, options)?.into())),
         }
-    }
-
-    pub fn software(window: &Arc<Window>, options: &RendererOptions) -> Result<Self> {
-        Ok(Self::Software(Software::new(window, options)?.into()))
     }
 
     pub fn swapchain(&self) -> Option<&Swapchain> {

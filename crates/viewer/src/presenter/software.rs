@@ -1,5 +1,6 @@
 //! Shows pictures without Vulkan, through the window system's shared memory.
 
+use std::borrow::Cow;
 use std::num::NonZeroU32;
 use std::sync::Arc;
 
@@ -29,7 +30,13 @@ impl Software {
 
     pub fn show(&mut self, picture: &Texture, layers: &[Layer]) -> Result<()> {
         let size = [picture.levels[0].width, picture.levels[0].height];
-        let overlay = if layers.is_empty() { Vec::new() } else { self.paint(size, layers)? };
+        let mut overlay = Cow::default();
+        if !layers.is_empty() {
+            let mut frame = Frame::default();
+            overlay::draw_over_output(&mut frame, size, layers);
+            self.overlay_backend.draw(&frame)?;
+            overlay = self.overlay_backend.read_output()?.words;
+        }
         let [Some(width), Some(height)] = size.map(NonZeroU32::new) else { return Ok(()) };
         self.surface.resize(width, height).map_err(failed)?;
         let window = Arc::clone(self.surface.window());
@@ -37,13 +44,6 @@ impl Software {
         composite::overlay_to_xrgb(texels(picture), &overlay, &mut buffer);
         window.pre_present_notify();
         buffer.present().map_err(failed)
-    }
-
-    fn paint(&mut self, size: [u32; 2], layers: &[Layer]) -> Result<Vec<u32>> {
-        let mut frame = Frame::default();
-        overlay::draw_over_output(&mut frame, size, layers);
-        self.overlay_backend.draw(&frame)?;
-        Ok(self.overlay_backend.read_output()?.words.into_owned())
     }
 }
 
