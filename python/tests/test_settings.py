@@ -81,8 +81,12 @@ def test_each_setting_has_the_same_effect_as_a_keyword(command_line, tmp_path, m
             value = ("x" if key == "size" else ",").join(map(str, value))
         flag = f"--{key.replace('_', '-')}={str(value).lower()}"
         command_line("render", "scene.toml", "--backend", backend, flag, "-o", f"flag.{out}")
-        picture = Path(f"keyword.{out}").read_bytes()
-        assert picture == Path(f"flag.{out}").read_bytes(), key
+        picture, expected = (Path(f"{way}.{out}").read_bytes() for way in ("keyword", "flag"))
+        if key == "grey":
+            # A result is always RGBA, while the command line writes one channel.
+            expected = Image.open("flag.png").convert("RGBA").tobytes()
+            picture = Image.open("keyword.png").tobytes()
+        assert picture == expected, key
         pictures.add(picture)
     # The rest do nothing without another setting, as `sigmoid_a` without the sigmoid.
     assert len(pictures) > 0.6 * len(ROWS)
