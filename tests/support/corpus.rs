@@ -3,10 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
-/// A folder or file of the corpus. Without the corpus, says what is left out.
+/// A folder or file of the corpus. Without the corpus, says what is left out, or in CI fails.
 pub fn path(relative: &str) -> Option<PathBuf> {
     let Some(root) = env::var_os("TWINFRAME_CORPUS") else {
-        eprintln!("left out: {relative} of the corpus, since TWINFRAME_CORPUS is not set");
+        super::lacking(&format!("TWINFRAME_CORPUS, for {relative},"));
         return None;
     };
     Some(Path::new(&root).join(relative))

@@ -82,14 +82,9 @@ impl Panel {
         }
         if let Some(driver) = &mut self.swiftshader
             && !(self.spares_swiftshader_msaa && case.settings.msaa > 1)
-            && picture.fault("swiftshader", driver, Tolerance::DEFAULT).is_some()
         {
-            // SwiftShader snaps vertices to a sixteenth of a pixel, which moves edges. A detailed
-            // model in a small picture is mostly edges, so the verdict falls at the default size.
-            let mut large = case.clone();
-            let Settings { width, height, .. } = Settings::default();
-            (large.settings.width, large.settings.height) = (width, height);
-            let picture = Picture::take(cpu, &large);
+            let large = case.is_mostly_edges.then(|| case.at_default_size());
+            let picture = large.as_ref().map_or(picture, |large| Picture::take(cpu, large));
             failures.extend(picture.fault("swiftshader", driver, Tolerance::DEFAULT));
         }
     }

@@ -12,6 +12,9 @@ pub struct Case {
     pub scene: Scene,
     pub camera: Camera,
     pub settings: Settings,
+    /// SwiftShader snaps vertices to a sixteenth of a pixel, which moves edges. A case whose small
+    /// picture is mostly edges says so here, and meets that driver at the default size instead.
+    pub is_mostly_edges: bool,
 }
 
 impl Case {
@@ -19,7 +22,12 @@ impl Case {
     pub fn new(name: &str, scene: Scene, camera: Camera) -> Self {
         let mut settings = Settings::with_size(203, 151);
         settings.sun = Some(Sun::new([0.4, 0.8, 0.5], Sun::DEFAULT_LUX));
-        Self { name: name.to_owned(), scene, camera, settings }
+        Self { name: name.to_owned(), scene, camera, settings, is_mostly_edges: false }
+    }
+
+    pub fn at_default_size(&self) -> Self {
+        let Settings { width, height, .. } = Settings::default();
+        self.clone().with(|settings| (settings.width, settings.height) = (width, height))
     }
 
     fn with(mut self, change: impl FnOnce(&mut Settings)) -> Self {
