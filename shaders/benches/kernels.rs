@@ -9,9 +9,10 @@ use twinframe_shaders::glsl::{display_frag, surface_frag, triangle_vert};
 use twinframe_shaders::{Kernels, ShaderId};
 use twinframe_simd::raster::*;
 use twinframe_simd::sampler::{
-    self, Aim, Channel, Channels, Coordinates, Fetch, Filter, Group, Layout, Sampler, Window, Wrap,
+    self, Channel, Channels, Coordinates, Fetch, Filter, Group, Layout, SampleFootprints, Sampler,
+    Window, Wrap,
 };
-use twinframe_simd::shader::{Aims, Corner, Fragments, Uniforms};
+use twinframe_simd::shader::{Corner, FootprintBuffers, Fragments, Uniforms};
 use twinframe_simd::{Isa, LANES, Row, Token};
 
 /// One tile.
@@ -145,7 +146,8 @@ fn sampler_time(token: Token, channels: usize, level: f32) -> f64 {
         fetches: vec![Fetch { layout: &layout, texels: &texels, sampler, channels: &wanted }],
         ones: &[],
     };
-    let (mut aims, mut outputs) = (<[Aim; 2]>::default(), vec![Row::ZERO; channels]);
+    let (mut footprints, mut outputs) =
+        (<[SampleFootprints; 2]>::default(), vec![Row::ZERO; channels]);
     let steps = [[0, 1, 2, 3].repeat(4), [0, 1, 2, 3].map(|y| [y; 4]).concat()];
     time(SIDE * SIDE, || {
         for batch in 0..SIDE * SIDE / LANES {
@@ -157,13 +159,13 @@ fn sampler_time(token: Token, channels: usize, level: f32) -> f64 {
                     (first as i32 + steps[lane]) as f32 / SIDE as f32
                 }))
             });
-            sampler::aim(
+            sampler::find_footprints(
                 token,
                 &group,
                 &Coordinates::Level([u, v, Row::from_floats([level; _])]),
-                &mut aims[batch % 2],
+                &mut footprints[batch % 2],
             );
-            sampler::read(token, &group, &aims[(batch + 1) % 2], &mut outputs);
+            sampler::read(token, &group, &footprints[(batch + 1) % 2], &mut outputs);
         }
         black_box(&outputs);
     })
@@ -198,12 +200,12 @@ fn fragment_time(token: Token, shader: ShaderId, constants: &[u32]) -> f64 {
     let (mut table, mut tile) = (TriangleTable::default(), ColorTile::default());
     tabulate(token, &VIEWPORT, [0, 0], &scattered(20.0)[0], &demand.attributes, &mut table, 0);
     tile.clear(token, ColorFormat::Rgba16Float, 1, [0.5, 0.6, 0.9, 1.0]);
-    let (batches, mut aims, mut colors) =
-        ([Row::LANE; FragmentList::MOST_BATCHES], Aims::default(), Colors::default());
+    let (batches, mut footprints, mut colors) =
+        ([Row::LANE; FragmentList::MOST_BATCHES], FootprintBuffers::default(), Colors::default());
     colors.prepare(&tile, Blend::Replace);
     let fragments =
         Fragments { batches: &batches, origin: [0, 0], triangles: &table, inputs: &[&tile] };
     time(batches.len() * LANES, || {
-        color(token, &uniforms, &fragments, &mut aims, black_box(&mut colors))
+        color(token, &uniforms, &fragments, &mut footprints, black_box(&mut colors))
     })
 }

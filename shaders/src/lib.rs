@@ -4,11 +4,9 @@
 
 pub mod blocks;
 mod built_in;
-mod old_names;
 mod shader;
 
 pub use built_in::{Kernels, ShaderId};
-pub use old_names::Endless;
 pub use shader::Shader;
 pub use twinframe_compiler::guard::{FLAG_SET, LoopLimitExceeded};
 pub use twinframe_compiler::interface::Stage;

@@ -2,7 +2,7 @@
 
 pub use crate::raster::{ATTRIBUTES, Corner};
 use crate::raster::{ColorTile, Colors, TriangleTable, unpack_fragment};
-use crate::sampler::{Aim, Group};
+use crate::sampler::{Group, SampleFootprints};
 use crate::vector::gather;
 use crate::{Floats, Ints, Row, Simd, Token};
 
@@ -24,21 +24,21 @@ pub struct Uniforms<'a> {
 pub type VertexKernel = fn(Token, &Uniforms, &[Row; 3], &mut [Corner; 3]);
 
 /// Shades batches of fragments.
-pub type ColorKernel = fn(Token, &Uniforms, &Fragments, &mut Aims, &mut Colors);
+pub type ColorKernel = fn(Token, &Uniforms, &Fragments, &mut FootprintBuffers, &mut Colors);
 
 /// Gives, for each batch of fragments, the lanes that are discarded.
-pub type DiscardKernel = fn(Token, &Uniforms, &Fragments, &mut Aims, &mut [u16]);
+pub type DiscardKernel = fn(Token, &Uniforms, &Fragments, &mut FootprintBuffers, &mut [u16]);
 
 /// Shades 16 points that the caller has laid out: component `c` of location `l` is row `4 l + c`,
 /// among the inputs and among the outputs.
-pub type BatchKernel = fn(Token, &Uniforms, &[Row], &mut Aims, &mut [Row]);
+pub type BatchKernel = fn(Token, &Uniforms, &[Row], &mut FootprintBuffers, &mut [Row]);
 
 /// Each texture group's sample footprints, for the batch being shaded and for the next.
 #[derive(Default)]
-pub struct Aims(Vec<[Aim; 2]>);
+pub struct FootprintBuffers(Vec<[SampleFootprints; 2]>);
 
-impl Aims {
-    pub fn for_groups<const GROUPS: usize>(&mut self) -> &mut [[Aim; 2]; GROUPS] {
+impl FootprintBuffers {
+    pub fn for_groups<const GROUPS: usize>(&mut self) -> &mut [[SampleFootprints; 2]; GROUPS] {
         self.0.resize_with(self.0.len().max(GROUPS), Default::default);
         self.0.first_chunk_mut().expect("it has just been made that long")
     }

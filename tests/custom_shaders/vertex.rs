@@ -26,7 +26,7 @@ fn one_that_moves_nothing_leaves_the_ordinary_look() {
     needs_compiler!();
     let mut all = Backends(vec![crate::support::drivers::cpu()]);
     let still = vertex("world_position = position; world_normal = normal; color = vertex_color;");
-    for Case { name, scene, camera, mut settings } in scenes::all() {
+    for Case { name, scene, camera, mut settings, .. } in scenes::all() {
         // Shadow maps are fitted to boxes, which the shader widens by a hair.
         settings.shadows.method = ShadowMethod::Off;
         let mut custom = settings.clone();

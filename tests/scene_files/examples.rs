@@ -28,7 +28,7 @@ fn case(name: &str) -> Case {
     assert_eq!(scene.warnings(), [""; 0], "{name}");
     let (camera, mut settings) = (scene.camera().clone(), scene.settings().clone());
     (settings.width, settings.height) = (300, 200);
-    Case { name: name.to_owned(), scene, camera, settings }
+    Case { settings, ..Case::new(name, scene, camera) }
 }
 
 #[test]

@@ -82,6 +82,16 @@ macro_rules! bail {
     };
 }
 
+/// As [`bail!`], if a condition holds.
+#[macro_export]
+macro_rules! bail_if {
+    ($condition:expr, $($message:tt)+) => {
+        if $condition {
+            $crate::bail!($($message)+);
+        }
+    };
+}
+
 /// Escapes control characters, so that a name from a file cannot break the line or drive a terminal.
 pub fn one_line(text: &str) -> String {
     let mut line = String::with_capacity(text.len());

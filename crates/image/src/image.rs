@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use twinframe_base::{Error, Result};
+use twinframe_base::{Result, bail};
 
 use crate::color::DisplaySpace;
 
@@ -113,9 +113,7 @@ impl Image {
     pub fn from_pixels(width: u32, height: u32, pixels: Pixels) -> Result<Self> {
         let count = pixels.len();
         if count == 0 || count as u64 != u64::from(width) * u64::from(height) {
-            return Err(Error::input(format!(
-                "{count} pixels do not make a {width}x{height} image"
-            )));
+            bail!("{count} pixels do not make a {width}x{height} image");
         }
         Ok(Self::new(width, height, pixels))
     }

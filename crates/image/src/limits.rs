@@ -1,7 +1,7 @@
 //! Image size limits, checked before allocating.
 
 use bytemuck::Zeroable;
-use twinframe_base::{Error, Result};
+use twinframe_base::{Error, Result, bail, bail_if};
 
 /// The longest side of a texture or an image file, and the most that common GPUs take.
 pub const MAX_SIDE: u32 = 16_384;
@@ -15,12 +15,10 @@ pub struct Size {
 
 impl Size {
     pub fn new(width: u64, height: u64) -> Result<Self> {
-        if width == 0 || height == 0 {
-            return Err(Error::input(format!("the image is empty ({width}x{height})")));
-        }
+        bail_if!(width == 0 || height == 0, "the image is empty ({width}x{height})");
         if width.max(height) > MAX_SIDE.into() {
             let limit = format!("the limit is {MAX_SIDE} a side");
-            return Err(Error::input(format!("the image is {width}x{height}, and {limit}")));
+            bail!("the image is {width}x{height}, and {limit}");
         }
         Ok(Self { width: width as u32, height: height as u32 })
     }
@@ -33,7 +31,7 @@ impl Size {
     pub fn check_file_length(self, bytes: &[u8], max_pixels_per_byte: usize) -> Result<()> {
         if self.pixels() > bytes.len().saturating_mul(max_pixels_per_byte) {
             let Self { width, height } = self;
-            return Err(Error::input(format!("too short to hold {width}x{height} pixels")));
+            bail!("too short to hold {width}x{height} pixels");
         }
         Ok(())
     }

@@ -4,7 +4,7 @@ use std::any::Any;
 use std::fmt;
 use std::ops::Range;
 
-use twinframe_base::{Error, Result};
+use twinframe_base::{Error, Result, bail_if};
 
 use crate::{Image, Pixels};
 
@@ -116,9 +116,7 @@ impl<'a> ImageView<'a> {
     ///
     /// A step is 0.
     pub fn strided(self, across: u32, down: u32) -> Result<Self> {
-        if across == 0 || down == 0 {
-            return Err(Error::input(format!("a stride must be 1 or more, not {across},{down}")));
-        }
+        bail_if!(across == 0 || down == 0, "a stride must be 1 or more, not {across},{down}");
         let (across, down) = (across.min(self.width), down.min(self.height));
         let strides = [self.strides[0] * across as usize, self.strides[1] * down as usize];
         let (width, height) = (self.width.div_ceil(across), self.height.div_ceil(down));

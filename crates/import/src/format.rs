@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use twinframe_base::files::text;
-use twinframe_base::{Error, Result, bail};
+use twinframe_base::{Error, Result, bail, bail_if};
 
 use super::{magic, obj, ply, stl};
 
@@ -27,9 +27,7 @@ impl Format {
             return Ok(Self::BinaryStl);
         }
         let head = text::narrow(&bytes[..bytes.len().min(HEAD_BYTES)]);
-        if bytes.len() <= HEAD_BYTES && head.trim_ascii().is_empty() {
-            bail!("is empty");
-        }
+        bail_if!(bytes.len() <= HEAD_BYTES && head.trim_ascii().is_empty(), "is empty");
         if bytes.starts_with(b"glTF") || head.trim_ascii_start().starts_with(b"{") {
             return Ok(Self::Gltf);
         }

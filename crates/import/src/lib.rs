@@ -25,23 +25,23 @@ pub use self::mesh::{Primitives, plain_material};
 pub use self::options::{LoadOptions, UpAxis};
 use self::scene_file::Shot;
 use self::source::Source;
-use twinframe_base::files::{Contents, Journal};
-use twinframe_base::{Result, bail};
+use twinframe_base::files::{Contents, FileLog};
+use twinframe_base::{Result, bail_if};
 use twinframe_scene::{Graph, Scene};
 
 const Y_UP_FROM_Z_UP: DAffine3 = DAffine3::from_cols(DVec3::X, DVec3::NEG_Z, DVec3::Y, DVec3::ZERO);
 
-/// Reads a file, and notes in `journal` each file before it is read.
-pub fn load(path: &Path, options: &LoadOptions, journal: &Journal) -> Result<Scene> {
-    journal.note(path);
+/// Reads a file, and notes in `file_log` each file before it is read.
+pub fn load(path: &Path, options: &LoadOptions, file_log: &FileLog) -> Result<Scene> {
+    file_log.record(path);
     let name = path.display().to_string();
     Contents::read(path)
-        .and_then(|bytes| import(&bytes, Source::new(&name, Some(path), options, journal)))
+        .and_then(|bytes| import(&bytes, Source::new(&name, Some(path), options, file_log)))
         .map_err(|error| error.within(&name))
 }
 
 pub fn from_bytes(name: &str, bytes: &[u8], options: &LoadOptions) -> Result<Scene> {
-    let source = Source::new(name, None, options, &Journal::default());
+    let source = Source::new(name, None, options, &FileLog::default());
     import(bytes, source).map_err(|error| error.within(name))
 }
 
@@ -49,7 +49,7 @@ fn import(bytes: &[u8], source: Source) -> Result<Scene> {
     let (graph, shot) = read(bytes, Format::of(bytes, source.name())?, &source)?;
     let mut scene = Scene::new(graph, source.into_warnings());
     if let Some(Shot { settings, camera, time }) = shot {
-        scene = scene.shot_with(settings, camera.unwrap_or_default());
+        scene = scene.with_settings(settings, camera.unwrap_or_default());
         time.map_or(Ok(()), |seconds| scene.set_time(None, seconds))?;
     }
     Ok(scene)
@@ -67,9 +67,7 @@ fn read(bytes: &[u8], format: Format, source: &Source) -> Result<(Graph, Option<
             scene_file::read(bytes, source).map(|(graph, it)| (graph, Some(it)))?
         }
     };
-    if graph.nodes.iter().all(|node| node.parts.is_empty()) {
-        bail!("holds nothing to draw");
-    }
+    bail_if!(graph.nodes.iter().all(|node| node.parts.is_empty()), "holds nothing to draw");
 
     let options = source.options();
     if format != Format::Gltf && (options.scene.is_some() || options.variant.is_some()) {

@@ -1,6 +1,6 @@
 //! Limits on a model's size. Each lies well above real use, and is listed in docs/formats.md.
 
-use twinframe_base::{Result, bail};
+use twinframe_base::{Result, bail_if};
 
 /// The size of one compressed buffer or mesh once it is decompressed.
 pub const MAX_DECOMPRESSED_BYTES: usize = 1 << 30;
@@ -18,8 +18,6 @@ pub const MAX_INSTANCES: usize = 4_000_000;
 pub const MAX_DRAWN: usize = 1_000_000_000;
 /// Refuses a `count` of `things` that is over `limit`.
 pub fn check(count: usize, limit: usize, things: &str) -> Result<()> {
-    if count > limit {
-        bail!("{count} {things} are over the limit of {limit}");
-    }
+    bail_if!(count > limit, "{count} {things} are over the limit of {limit}");
     Ok(())
 }

@@ -3,7 +3,7 @@
 use std::ops::Deref;
 use std::path::Path;
 
-use twinframe_base::files::{Journal, Resolver};
+use twinframe_base::files::{FileLog, Resolver};
 
 use super::LoadOptions;
 
@@ -15,14 +15,14 @@ pub struct Source {
 
 impl Source {
     /// `path` is `None` for a model that came as bytes.
-    pub fn new(name: &str, path: Option<&Path>, options: &LoadOptions, journal: &Journal) -> Self {
-        let files = Resolver::new(name, path, options.allow_outside_files).noting(journal);
+    pub fn new(name: &str, path: Option<&Path>, options: &LoadOptions, file_log: &FileLog) -> Self {
+        let files = Resolver::new(name, path, options.allow_outside_files).with_file_log(file_log);
         Self { files, options: options.clone() }
     }
 
     /// The context for a model that this scene file refers to.
     pub fn for_model(&self, name: &str, path: &Path, options: &LoadOptions) -> Self {
-        Self::new(name, Some(path), options, self.journal())
+        Self::new(name, Some(path), options, self.file_log())
     }
 
     pub fn options(&self) -> &LoadOptions {

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use glam::{DAffine3, DMat3, DQuat, DVec3, EulerRot};
 use twinframe_base::Result;
 
-use super::orientation::aim;
+use super::orientation::look_rotation;
 use super::{Attribute, Selector};
 
 /// A transform that scales, then shears, then rotates, then translates.
@@ -49,7 +49,9 @@ impl Trs {
                 let axis = vector(0).normalize_or(DVec3::Y);
                 self.rotation = DQuat::from_axis_angle(axis, value[3].to_radians());
             }
-            Property::Target => self.rotation = aim(vector(0) - self.translation, vector(3)),
+            Property::Target => {
+                self.rotation = look_rotation(vector(0) - self.translation, vector(3))
+            }
             Property::Shear => self.shear.copy_from_slice(value),
             Property::Scale => self.scale = vector(0),
             Property::Weights => {}

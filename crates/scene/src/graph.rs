@@ -25,7 +25,7 @@ impl Part {
 
 /// How a node's surfaces take part in shadows and reflections.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Role {
+pub struct SurfaceFlags {
     pub casts_shadows: bool,
     /// Planar and projective shadows fall on it.
     pub is_receiver: bool,
@@ -33,7 +33,7 @@ pub struct Role {
     pub mirror: f32,
 }
 
-impl Default for Role {
+impl Default for SurfaceFlags {
     fn default() -> Self {
         Self { casts_shadows: true, is_receiver: false, mirror: 0.0 }
     }
@@ -91,7 +91,7 @@ pub struct Node {
     pub origin: DVec3,
     /// The source of the parts, if the caller supplied their vertices.
     pub deformable: Option<Shared<DeformableMesh>>,
-    pub role: Role,
+    pub surface_flags: SurfaceFlags,
     /// Instancing: the parts are drawn once for each `node_from_copy`. Children are not copied.
     pub copies: Option<Shared<Vec<DAffine3>>>,
     pub rig: Option<Box<Rig>>,
@@ -113,7 +113,7 @@ impl Node {
     }
 
     /// A copy for a larger graph, in which this graph's nodes start at `first` and hang from `root`.
-    pub fn grafted(&self, root: usize, first: usize) -> Self {
+    pub fn rebased(&self, root: usize, first: usize) -> Self {
         let mut node = self.clone();
         node.relink(|index| first + index);
         node.parent.get_or_insert(root);

@@ -33,7 +33,7 @@ pub use deformation::{Deformation, Influences, Joint, MorphTarget, Skin};
 pub use environment::Environment;
 pub use extent::used_vertices;
 pub use geometry::{Attribute, Geometry, Topology};
-pub use graph::{FileMetadata, Graph, Lens, Node, NodeCamera, Part, Rig, Role};
+pub use graph::{FileMetadata, Graph, Lens, Node, NodeCamera, Part, Rig, SurfaceFlags};
 pub use light::{Light, LightKind, PlacedLight};
 pub use map::{Map, half_texels};
 pub use material::{AlphaMode, Material, Slot, SpecularGlossiness};

@@ -3,7 +3,7 @@
 use glam::{DMat3, DQuat, DVec3};
 
 /// The rotation that turns -Z to `forward`, with +Y as near to `up` as can be.
-pub fn aim(forward: DVec3, up: DVec3) -> DQuat {
+pub fn look_rotation(forward: DVec3, up: DVec3) -> DQuat {
     let back = unit(-forward).unwrap_or(DVec3::Z);
     let right = any_right_of(back, up);
     DQuat::from_mat3(&DMat3::from_cols(right, back.cross(right), back))

@@ -168,7 +168,7 @@ fn instances(
                         geometry: geometry.clone(),
                         material: part.material.clone(),
                         shape: part.shape.clone(),
-                        role: node.role,
+                        surface_flags: node.surface_flags,
                         world_from_object,
                         bounds: Bounds::EMPTY,
                     });

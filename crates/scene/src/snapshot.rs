@@ -3,7 +3,7 @@
 use glam::{DAffine3, DVec3};
 use twinframe_base::Shared;
 
-use super::{Geometry, Lens, Material, PlacedLight, Role, Shape};
+use super::{Geometry, Lens, Material, PlacedLight, Shape, SurfaceFlags};
 
 /// An axis-aligned box.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -37,7 +37,7 @@ pub struct Instance {
     pub material: Shared<Material>,
     /// The analytic shape that the geometry approximates.
     pub shape: Option<Shape>,
-    pub role: Role,
+    pub surface_flags: SurfaceFlags,
     pub world_from_object: DAffine3,
     /// The exact bounds of its vertices, in world space.
     pub bounds: Bounds,

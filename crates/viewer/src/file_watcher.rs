@@ -4,23 +4,23 @@ use std::path::{Path, PathBuf};
 use std::thread::{self, JoinHandle};
 use std::time::SystemTime;
 
-use twinframe_base::files::Journal;
+use twinframe_base::files::FileLog;
 use twinframe_base::{Error, Result};
 
-/// A thread that reads files, and notes them in its journal.
+/// A thread that reads files, and notes them in its file_log.
 pub struct Reader<T> {
-    pub journal: Journal,
+    pub file_log: FileLog,
     pub started: SystemTime,
     pub thread: JoinHandle<Result<T>>,
 }
 
 impl<T: Send + 'static> Reader<T> {
-    pub fn spawn(read: Box<dyn FnOnce(&Journal) -> Result<T> + Send>) -> Self {
-        let journal = Journal::default();
+    pub fn spawn(read: Box<dyn FnOnce(&FileLog) -> Result<T> + Send>) -> Self {
+        let file_log = FileLog::default();
         Self {
-            journal: journal.clone(),
+            file_log: file_log.clone(),
             started: SystemTime::now(),
-            thread: thread::spawn(move || read(&journal)),
+            thread: thread::spawn(move || read(&file_log)),
         }
     }
 
@@ -28,7 +28,7 @@ impl<T: Send + 'static> Reader<T> {
     pub fn join(self, others: Vec<PathBuf>) -> (Result<T>, FileWatcher) {
         let result =
             self.thread.join().unwrap_or_else(|_| Err(Error::system("the reader crashed")));
-        (result, FileWatcher::new([others, self.journal.files()].concat(), self.started))
+        (result, FileWatcher::new([others, self.file_log.files()].concat(), self.started))
     }
 }
 

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::SystemTime;
 
-use twinframe_base::files::Journal;
+use twinframe_base::files::FileLog;
 use twinframe_base::{Error, Result, update};
 use twinframe_import::LoadOptions;
 use twinframe_scene::camera::Camera;
@@ -61,8 +61,8 @@ impl Model {
 }
 
 impl Source {
-    fn read(&self, journal: &Journal, host: &dyn ViewHost) -> Result<Model> {
-        let scene = twinframe_import::load(&self.path, &self.options, journal)?;
+    fn read(&self, file_log: &FileLog, host: &dyn ViewHost) -> Result<Model> {
+        let scene = twinframe_import::load(&self.path, &self.options, file_log)?;
         let mut model = Model::set_up(scene, Some(self.path.clone()), host)?;
         if !self.is_first {
             model.camera = model.scene.camera().clone();
@@ -78,9 +78,9 @@ impl Loader {
 
     pub fn load_now(&mut self, path: &Path, options: &LoadOptions) -> Result<Model> {
         let source = Source { path: path.to_owned(), options: options.clone(), is_first: true };
-        let (journal, started) = (Journal::default(), SystemTime::now());
-        let model = source.read(&journal, &*self.host)?;
-        (self.source, self.watched) = (Some(source), FileWatcher::new(journal.files(), started));
+        let (file_log, started) = (FileLog::default(), SystemTime::now());
+        let model = source.read(&file_log, &*self.host)?;
+        (self.source, self.watched) = (Some(source), FileWatcher::new(file_log.files(), started));
         Ok(model)
     }
 
@@ -106,7 +106,7 @@ impl Loader {
     pub fn progress(&self) -> Option<String> {
         let Job { path, reader, .. } = self.jobs.first()?;
         let (files, elapsed) =
-            (reader.journal.files(), reader.started.elapsed().unwrap_or_default());
+            (reader.file_log.files(), reader.started.elapsed().unwrap_or_default());
         let name = files.last().unwrap_or(path).file_name().unwrap_or_default().display();
         let (number, seconds) = (files.len().max(1), elapsed.as_secs_f32());
         Some(format!("Reading {name} (file {number}, {seconds:.1} s)"))

@@ -37,7 +37,7 @@ impl ShaderReloader {
             self.reload();
         }
         let job = self.job.take_if(|job| job.thread.is_finished())?;
-        // After a failure the journal may stop short of the files that were read before.
+        // After a failure the file_log may stop short of the files that were read before.
         let (loaded, watcher) = job.join(self.files());
         self.watched = watcher;
         Some(loaded.and_then(|shaders| {
@@ -51,7 +51,7 @@ impl ShaderReloader {
     pub fn reload(&mut self) {
         if self.needs_polling() {
             let shaders = self.current.clone();
-            let read = move |journal: &_| shaders.iter().map(|it| it.reload(journal)).collect();
+            let read = move |file_log: &_| shaders.iter().map(|it| it.reload(file_log)).collect();
             self.job = Some(Reader::spawn(Box::new(read)));
         }
     }

@@ -7,7 +7,7 @@ use std::ops::Range;
 use twinframe_compiler::ir::EXTENT_BLOCK;
 use twinframe_compiler::{FIRST_UNIFORM_BLOCK, INSTANCE_BLOCK};
 use twinframe_simd::raster::Colors;
-use twinframe_simd::sampler::{Aim, Group};
+use twinframe_simd::sampler::{Group, SampleFootprints};
 use twinframe_simd::shader::{BLOCKS, Corner, Fragments, Uniforms};
 use twinframe_simd::{Ints, Isa, LANES, Mask, Row, Token, kernel};
 
@@ -22,7 +22,7 @@ const _: () = assert!(BLOCKS == EXTENT_BLOCK);
 pub struct Machine {
     rows: Vec<Row>,
     staging: Vec<Row>,
-    aims: [Aim; WIDTH],
+    footprints: [SampleFootprints; WIDTH],
 }
 
 /// Code, and what is the same for all that it runs on.
@@ -82,7 +82,7 @@ impl Machine {
         self.rows.resize(self.rows.len().max(code.register_rows), Row::ZERO);
         self.staging.resize(self.staging.len().max(WIDTH * code.staging_rows), Row::ZERO);
         let rows = Cell::from_mut(self.rows.as_mut_slice()).as_slice_of_cells();
-        let (staging, aims) = (&mut self.staging, &mut self.aims);
+        let (staging, footprints) = (&mut self.staging, &mut self.footprints);
         let mut run = Run {
             code,
             uniforms,
@@ -91,7 +91,7 @@ impl Machine {
             batches: [Row::ZERO; _],
             rows,
             staging,
-            aims,
+            footprints,
         };
         execute(token, &mut run, &code.prologue)?;
         for (first, some) in (0..).step_by(WIDTH).zip(batches.chunks(WIDTH)) {

@@ -5,7 +5,7 @@ use std::cell::Cell;
 
 use twinframe_compiler::guard::MAX_ITERATIONS;
 use twinframe_compiler::ir::LookupKind;
-use twinframe_simd::sampler::{Aim, Coordinates, Group, aim, read};
+use twinframe_simd::sampler::{Coordinates, Group, SampleFootprints, find_footprints, read};
 use twinframe_simd::shader::{Batch, Fragments, Uniforms, floats_at, vertex_input, word};
 use twinframe_simd::vector::gather;
 use twinframe_simd::{Floats, Ints, Mask, Row, Simd, Token, kernel};
@@ -28,7 +28,7 @@ pub struct Run<'a> {
     pub rows: &'a [Cell<Row>],
     /// For each batch, [`Code::staging_rows`] rows.
     pub staging: &'a mut [Row],
-    pub aims: &'a mut [Aim; WIDTH],
+    pub footprints: &'a mut [SampleFootprints; WIDTH],
 }
 
 kernel! {
@@ -201,13 +201,13 @@ impl<'a> Run<'a> {
                 LookupKind::Cube => Coordinates::Cube(from_fn(row)),
                 LookupKind::Volume => Coordinates::Volume(from_fn(row)),
             };
-            aim(token, group, &coordinates, &mut self.aims[batch]);
+            find_footprints(token, group, &coordinates, &mut self.footprints[batch]);
         }
         for batch in wanted {
             read(
                 token,
                 group,
-                &self.aims[batch],
+                &self.footprints[batch],
                 &mut self.staging[batch * self.code.staging_rows..],
             );
         }

@@ -96,7 +96,7 @@ pub enum Coordinates {
 
 /// The sample footprints of a batch: the texels and weights of each fetch of a group.
 #[derive(Default)]
-pub struct Aim {
+pub struct SampleFootprints {
     fetches: Vec<MipFootprints>,
     /// The coordinates, for the fetches that find their texels only as they read them.
     coordinates: [Row; 6],
@@ -105,7 +105,12 @@ pub struct Aim {
 /// Finds a group's footprints, and prefetches them. Kernels do this a batch ahead where they can.
 /// Each kind of coordinates has a kernel of its own, and the choice folds away in the caller.
 #[inline(always)]
-pub fn aim(token: Token, group: &Group, coordinates: &Coordinates, footprints: &mut Aim) {
+pub fn find_footprints(
+    token: Token,
+    group: &Group,
+    coordinates: &Coordinates,
+    footprints: &mut SampleFootprints,
+) {
     if footprints.fetches.len() < group.fetches.len() {
         grow(footprints, group.fetches.len());
     }
@@ -129,13 +134,13 @@ pub fn aim(token: Token, group: &Group, coordinates: &Coordinates, footprints: &
 
 #[cold]
 #[inline(never)]
-fn grow(footprints: &mut Aim, fetches: usize) {
+fn grow(footprints: &mut SampleFootprints, fetches: usize) {
     footprints.fetches.resize(fetches, MipFootprints::default());
 }
 
 kernel! {
     /// Writes each wanted channel to its row of `outputs`, as floats.
-    pub fn read(simd: S, group: &Group, footprints: &Aim, outputs: &mut [Row]) {
+    pub fn read(simd: S, group: &Group, footprints: &SampleFootprints, outputs: &mut [Row]) {
         for &destination in group.ones {
             outputs[destination] = simd.float(1.0).row();
         }

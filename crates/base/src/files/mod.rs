@@ -1,6 +1,6 @@
 //! Reads files, and finds those that a model, a scene file or a shader names.
 
-mod journal;
+mod file_log;
 mod paths;
 mod read;
 pub mod text;
@@ -10,7 +10,7 @@ use std::fmt::Display;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-pub use self::journal::Journal;
+pub use self::file_log::FileLog;
 use self::paths::Folder;
 pub use self::read::{Contents, placeholder, read_found};
 use crate::{Result, one_line};
@@ -23,7 +23,7 @@ pub struct Resolver {
     name: String,
     path: Option<PathBuf>,
     folder: Folder,
-    journal: Journal,
+    file_log: FileLog,
     /// Sorted, so that neither their order nor which are kept depends on the threads.
     warnings: Mutex<BTreeSet<String>>,
 }
@@ -35,18 +35,18 @@ impl Resolver {
             name: name.to_owned(),
             path: path.map(Path::to_owned),
             folder: Folder::new(path, allow_outside_files),
-            journal: Journal::default(),
+            file_log: FileLog::default(),
             warnings: Mutex::default(),
         }
     }
 
     /// Records each file that is found.
-    pub fn noting(self, journal: &Journal) -> Self {
-        Self { journal: journal.clone(), ..self }
+    pub fn with_file_log(self, file_log: &FileLog) -> Self {
+        Self { file_log: file_log.clone(), ..self }
     }
 
-    pub fn journal(&self) -> &Journal {
-        &self.journal
+    pub fn file_log(&self) -> &FileLog {
+        &self.file_log
     }
 
     /// The model's path, unless it came as bytes.
@@ -72,7 +72,7 @@ impl Resolver {
                 "{reference}: {cause}; a file of that name in the model's folder is used instead"
             ));
         }
-        self.journal.note(&found.path);
+        self.file_log.record(&found.path);
         Ok(found.path)
     }
 

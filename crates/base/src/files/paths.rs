@@ -5,7 +5,7 @@ use std::path::{Component, Path, PathBuf};
 use std::{fs, io};
 
 use super::text;
-use crate::{Error, Result};
+use crate::{Error, Result, bail, bail_if};
 
 const OPTION: &str = "`LoadOptions::allow_outside_files`";
 
@@ -48,9 +48,7 @@ impl Folder {
     pub fn find(&self, reference: &str, near: Option<&Path>) -> Result<Found> {
         let reference = local_path(reference)?;
         let Some(root) = self.root.as_deref() else {
-            return Err(Error::input(format!(
-                "a model given as bytes has no folder; {OPTION} looks in the current one"
-            )));
+            bail!("a model given as bytes has no folder; {OPTION} looks in the current one");
         };
         let bases = || near.into_iter().chain([root]);
         let is_absolute = reference.starts_with('/') || has_drive(&reference);
@@ -101,9 +99,7 @@ impl Folder {
 /// The reference with forward slashes and without `file:`. Any other URL is refused.
 fn local_path(reference: &str) -> Result<String> {
     let path = reference.replace('\\', "/");
-    if path.is_empty() {
-        return Err(Error::input("the file name is empty"));
-    }
+    bail_if!(path.is_empty(), "the file name is empty");
     let is_scheme = |scheme: &str| {
         scheme.len() > 1 && scheme.chars().all(|c| c.is_ascii_alphanumeric() || "+-.".contains(c))
     };

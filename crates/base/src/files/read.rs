@@ -7,7 +7,7 @@ use std::path::Path;
 
 use memmap2::MmapMut;
 
-use crate::{Error, Result};
+use crate::{Error, Result, bail_if};
 
 /// The size of a model, or of a file beside it.
 const MAX_FILE_BYTES: u64 = 16 << 30;
@@ -69,12 +69,8 @@ pub fn placeholder(head: &[u8]) -> Option<&'static str> {
 
 fn open(path: &Path) -> Result<(File, usize)> {
     let metadata = fs::metadata(path).map_err(describe)?;
-    if metadata.is_dir() {
-        return Err(Error::input("is a folder, not a file"));
-    }
-    if !metadata.is_file() {
-        return Err(Error::input("is a pipe or a device, not a file"));
-    }
+    bail_if!(metadata.is_dir(), "is a folder, not a file");
+    bail_if!(!metadata.is_file(), "is a pipe or a device, not a file");
     let size = metadata.len();
     match usize::try_from(size) {
         Ok(length) if size <= MAX_FILE_BYTES => Ok((File::open(path).map_err(describe)?, length)),

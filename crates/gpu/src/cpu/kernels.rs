@@ -9,7 +9,7 @@ use twinframe_executor::{Code, Job, Machine};
 use twinframe_shaders::Shader;
 use twinframe_simd::raster::Colors;
 use twinframe_simd::shader::{
-    Aims, ColorKernel, Corner, DiscardKernel, Fragments, Uniforms, VertexKernel,
+    ColorKernel, Corner, DiscardKernel, FootprintBuffers, Fragments, Uniforms, VertexKernel,
 };
 use twinframe_simd::{Row, Token};
 
@@ -94,7 +94,7 @@ impl Default for Corners {
 /// One thread's scratch memory for running kernels.
 #[derive(Default)]
 pub struct KernelRunner {
-    aims: Aims,
+    footprints: FootprintBuffers,
     machine: Box<Machine>,
 }
 
@@ -125,7 +125,7 @@ impl KernelRunner {
     ) {
         match kernel {
             Kernel::Generated(kernel) => {
-                kernel(call.token, &call.uniforms, fragments, &mut self.aims, colors)
+                kernel(call.token, &call.uniforms, fragments, &mut self.footprints, colors)
             }
             Kernel::Executed(code) => {
                 call.execute(code, |job| self.machine.colors(job, fragments, colors))
@@ -143,7 +143,7 @@ impl KernelRunner {
     ) {
         match kernel {
             Kernel::Generated(kernel) => {
-                kernel(call.token, &call.uniforms, fragments, &mut self.aims, lanes)
+                kernel(call.token, &call.uniforms, fragments, &mut self.footprints, lanes)
             }
             Kernel::Executed(code) => {
                 call.execute(code, |job| self.machine.discards(job, fragments, lanes))

@@ -12,7 +12,7 @@ use std::ops::RangeInclusive;
 use std::panic::AssertUnwindSafe;
 use std::path::Path;
 
-use twinframe_base::{Error, Result};
+use twinframe_base::{Error, Result, bail, bail_if};
 
 use self::gif::Gif;
 use super::Image;
@@ -43,8 +43,7 @@ impl AnimationFormat {
         };
         if !rates.contains(&fps) {
             let (min, max) = rates.into_inner();
-            let message = format!("{name} shows from {min} to {max} frames a second, not {fps}");
-            return Err(Error::input(message));
+            bail!("{name} shows from {min} to {max} frames a second, not {fps}");
         }
         Ok(())
     }
@@ -88,9 +87,7 @@ impl AnimationEncoder {
     /// There are no frames, the format cannot keep the rate, or no file can be made in the folder.
     pub fn new(format: AnimationFormat, frames: u32, fps: f64, folder: &Path) -> Result<Self> {
         format.check_fps(fps)?;
-        if frames == 0 {
-            return Err(Error::input("an animation needs at least one frame"));
-        }
+        bail_if!(frames == 0, "an animation needs at least one frame");
         let temporary = || {
             tempfile::tempfile_in(folder).map_err(|error| {
                 let place = format!("cannot write in {}", folder.display());
@@ -118,12 +115,8 @@ impl AnimationEncoder {
         let display = pixels.display().unwrap_or_default();
         let layout = format!("{width}x{height} {} for {display:?}", pixels.kind());
         let first = self.layout.get_or_insert_with(|| layout.clone());
-        if *first != layout {
-            return Err(Error::input(format!("a frame is {layout}, but the first is {first}")));
-        }
-        if self.pushed == self.frames {
-            return Err(Error::input(format!("all {} frames are there already", self.frames)));
-        }
+        bail_if!(*first != layout, "a frame is {layout}, but the first is {first}");
+        bail_if!(self.pushed == self.frames, "all {} frames are there already", self.frames);
         match &mut self.codec {
             Codec::Gif(gif) => gif.push(image)?,
             Codec::Png(png) => png.push(image)?,
@@ -139,9 +132,7 @@ impl AnimationEncoder {
     /// A frame is missing, or the disk is full.
     pub fn finish(self) -> Result<File> {
         let Self { mut file, codec, frames, pushed, .. } = self;
-        if pushed != frames {
-            return Err(Error::input(format!("only {pushed} of {frames} frames are there")));
-        }
+        bail_if!(pushed != frames, "only {pushed} of {frames} frames are there");
         match codec {
             Codec::Gif(gif) => gif.finish(&file)?,
             Codec::Png(png) => png.0.finish()?,

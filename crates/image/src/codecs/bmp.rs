@@ -1,6 +1,6 @@
 //! Windows BMP: with a palette (plain or run-length coded), or 16, 24 or 32 bits a pixel.
 
-use twinframe_base::{Error, Result};
+use twinframe_base::{Result, bail};
 
 use super::cursor::Cursor;
 use super::raster::Raster;
@@ -51,7 +51,7 @@ pub fn decode(bytes: &[u8]) -> Result<Raster> {
         }
         _ => {
             let form = format!("compression {compression} at {bits} bits a pixel");
-            return Err(Error::input(format!("{form} is not supported")));
+            bail!("{form} is not supported");
         }
     };
     if height > 0 {

@@ -5,7 +5,7 @@ use std::io::Cursor;
 use exr::meta::attribute::Chromaticities;
 use exr::prelude::traits::{ReadChannels, ReadLayers, WritableImage, read};
 use exr::prelude::{AnyChannel, AnyChannels, Encoding, FlatSamples, Vec2};
-use twinframe_base::{Error, Result};
+use twinframe_base::{Result, bail};
 
 use crate::color::RgbSpace;
 use crate::convert::{chromaticities, convert_to_rec_709};
@@ -44,7 +44,7 @@ pub fn decode(bytes: &[u8]) -> Result<Image> {
         (_, Some(grey), ..) => Pixels::Linear(colors(size, [grey; 3], channel("A"))?),
         (_, _, Some(depths), _) => Pixels::Depth(depths.values_as_f32().collect()),
         (.., Some(FlatSamples::U32(ids))) => Pixels::Id(ids.clone()),
-        _ => return Err(Error::input("it has no RGB, Y, Z or id channels")),
+        _ => bail!("it has no RGB, Y, Z or id channels"),
     };
     Ok(Image::new(size.width, size.height, pixels))
 }

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use twinframe_base::{Error, Result};
+use twinframe_base::{Error, Result, bail};
 
 use super::cursor::Cursor;
 use crate::color::RgbSpace;
@@ -21,7 +21,7 @@ pub fn decode(bytes: &[u8]) -> Result<Image> {
     loop {
         match file.line()? {
             b"" => break,
-            b"FORMAT=32-bit_rle_xyze" => return Err(Error::input("XYZ colour is not supported")),
+            b"FORMAT=32-bit_rle_xyze" => bail!("XYZ colour is not supported"),
             line => primaries = primaries.or_else(|| stated_primaries(line)),
         }
     }
@@ -90,7 +90,7 @@ fn rle_marker(width: usize) -> [u8; 4] {
 pub fn encode(image: &Image) -> Result<Vec<u8>> {
     if !image.pixels().is_color() {
         let kind = image.pixels().kind();
-        return Err(Error::input(format!("Radiance HDR cannot hold {kind}; use .npy or .exr")));
+        bail!("Radiance HDR cannot hold {kind}; use .npy or .exr");
     }
     let (width, height) = (image.width() as usize, image.height());
     let primaries = chromaticities(RgbSpace::REC_709).map(|value| value.to_string()).join(" ");

@@ -2,7 +2,7 @@
 
 use jpeg_encoder::{Encoder, ImageBuffer, JpegColorType, SamplingFactor, rgb_to_ycbcr};
 use memchr::memmem;
-use twinframe_base::{Error, Result};
+use twinframe_base::{Error, Result, bail};
 use zune_jpeg::JpegDecoder;
 use zune_jpeg::errors::DecodeErrors;
 use zune_jpeg::zune_core::bytestream::ZCursor;
@@ -92,7 +92,7 @@ fn decode_error(error: DecodeErrors) -> Error {
 
 pub fn encode(image: &Image) -> Result<Vec<u8>> {
     let (Ok(width), Ok(height)) = (image.width().try_into(), image.height().try_into()) else {
-        return Err(Error::input("the image is too large for JPEG"));
+        bail!("the image is too large for JPEG");
     };
     let mut bytes = Vec::new();
     let mut encoder = Encoder::new(&mut bytes, QUALITY);

@@ -2,7 +2,7 @@
 //! so that every texture's mips are made alike.
 
 use basisu::{DecodeFlags, TargetFormat, Transcoder};
-use twinframe_base::{Error, Result};
+use twinframe_base::{Error, Result, bail, bail_if};
 
 use super::cursor::{Cursor, truncated};
 use super::raster::Raster;
@@ -18,7 +18,7 @@ pub fn decode(bytes: &[u8]) -> Result<Raster> {
     let (depth, layers, faces) = (header.u32()?, header.u32()?, header.u32()?);
     let (_levels, supercompression) = (header.u32()?, header.u32()?);
     if depth > 1 || layers > 1 || faces > 1 {
-        return Err(Error::input("volumes, arrays and cube maps are not supported"));
+        bail!("volumes, arrays and cube maps are not supported");
     }
 
     let mut index = Cursor::at(bytes, LEVEL_INDEX_OFFSET)?;
@@ -32,11 +32,9 @@ pub fn decode(bytes: &[u8]) -> Result<Raster> {
         9 | 15 => 1,
         23 | 29 => 3,
         37 | 43 => 4,
-        _ => return Err(Error::input(format!("Vulkan format {vk_format} is not supported"))),
+        _ => bail!("Vulkan format {vk_format} is not supported"),
     };
-    if supercompression != 0 {
-        return Err(Error::input("supercompression is supported only for Basis Universal data"));
-    }
+    bail_if!(supercompression != 0, "supercompression is supported only for Basis Universal data");
     let data = level.get(..size.pixels() * channels).ok_or_else(truncated)?.to_vec();
     Ok(Raster { size, channels, data })
 }
@@ -50,7 +48,7 @@ fn transcode(bytes: &[u8], size: Size, inflated_length: usize) -> Result<Raster>
     let transcoder =
         Transcoder::new(bytes).map_err(|source| damaged().caused_by(format!("{source:?}")))?;
     if !transcoder.supports(TargetFormat::Rgba32) {
-        return Err(Error::input("HDR Basis Universal data is not supported"));
+        bail!("HDR Basis Universal data is not supported");
     }
     let mut raster = Raster::new(size, 4)?;
     size.check_memory(2)?;

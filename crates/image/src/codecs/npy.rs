@@ -1,6 +1,6 @@
 //! NumPy's array files: a Python dictionary that describes the array, then its values.
 
-use twinframe_base::{Error, Result};
+use twinframe_base::{Error, Result, bail, bail_if};
 
 use super::cursor::Cursor;
 use super::raster::Raster;
@@ -38,13 +38,11 @@ pub fn decode(bytes: &[u8]) -> Result<Image> {
     let length = if major_version == 1 { file.u16()?.into() } else { file.u32()? };
     let header = String::from_utf8_lossy(file.take(length as usize)?);
     let (dtype, shape) = parse(&header).ok_or_else(|| Error::input("the header is damaged"))?;
-    if header.contains("True") {
-        return Err(Error::input("Fortran order is not supported"));
-    }
+    bail_if!(header.contains("True"), "Fortran order is not supported");
     let (size, channels) = match shape[..] {
         [height, width] => (Size::new(width, height)?, 1),
         [height, width, channels @ (1 | 3 | 4)] => (Size::new(width, height)?, channels as usize),
-        _ => return Err(Error::input(format!("an array of shape {shape:?} is not an image"))),
+        _ => bail!("an array of shape {shape:?} is not an image"),
     };
 
     let mut values = |width: usize| file.take((size.pixels() * channels).saturating_mul(width));
@@ -53,7 +51,7 @@ pub fn decode(bytes: &[u8]) -> Result<Image> {
         ("<u4", 1) => Pixels::Id(convert(values(4)?, u32::from_le_bytes)),
         ("<f4", _) => interpret(convert(values(4)?, f32::from_le_bytes), channels),
         ("<f8", _) => interpret(convert(values(8)?, |x| f64::from_le_bytes(x) as f32), channels),
-        _ => return Err(Error::input(format!("values of type {dtype} are not supported"))),
+        _ => bail!("values of type {dtype} are not supported"),
     };
     Ok(Image::new(size.width, size.height, pixels))
 }

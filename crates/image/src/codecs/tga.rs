@@ -1,6 +1,6 @@
 //! Truevision TGA: grey, true-colour and colour-mapped, plain or run-length coded.
 
-use twinframe_base::{Error, Result};
+use twinframe_base::{Error, Result, bail};
 
 use super::cursor::Cursor;
 use super::raster::Raster;
@@ -36,7 +36,7 @@ pub fn decode(bytes: &[u8]) -> Result<Raster> {
     let channels = match (kind, map_stride) {
         (GREY, _) => stride,
         (MAPPED, 2..=4) => map_stride.max(3),
-        (MAPPED, _) => return Err(Error::input(format!("a colour map of {map_bits} bits"))),
+        (MAPPED, _) => bail!("a colour map of {map_bits} bits"),
         _ => stride.max(3),
     };
     let color = |stored: &[u8]| match kind {

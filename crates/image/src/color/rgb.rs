@@ -1,7 +1,7 @@
 //! RGB spaces, each derived from its primaries and its white.
 
 use glam::{DMat3, DVec3};
-use twinframe_base::{Error, Result};
+use twinframe_base::{Result, bail};
 
 use super::xyz::bradford_matrix;
 use super::{Chromaticity, Curve, Xyz, transform};
@@ -88,7 +88,7 @@ impl RgbSpace {
         let space = Self { primaries, white };
         let amounts = space.primary_scales();
         if !(amounts.is_finite() && amounts.min_element() > 0.0 && white.y > 0.0) {
-            return Err(Error::input("the primaries must make a triangle round the white"));
+            bail!("the primaries must make a triangle round the white");
         }
         Ok(space)
     }
@@ -111,11 +111,6 @@ impl RgbSpace {
     /// The amounts that make a colour. One is negative if it lies outside the gamut.
     pub fn from_xyz(&self, color: Xyz) -> LinearRgb {
         transform(self.xyz_from_rgb().inverse(), color)
-    }
-
-    #[doc(hidden)]
-    pub fn luminances(&self) -> DVec3 {
-        luminance_weights(self)
     }
 
     fn xyz_from_rgb(&self) -> DMat3 {

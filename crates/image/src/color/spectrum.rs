@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use glam::DVec3;
-use twinframe_base::{Error, Result};
+use twinframe_base::{Error, Result, bail, bail_if};
 
 use super::locus::VISIBLE;
 use super::{Lab, RgbSpace, Xyz, spreadsheet};
@@ -68,8 +68,7 @@ impl Spectrum {
     /// The temperature is not from 500 to 1,000,000 kelvin.
     pub fn black_body(kelvin: f64) -> Result<Self> {
         if !(500.0..=1e6).contains(&kelvin) {
-            let fault = format!("a temperature must be from 500 to 1000000 K, not {kelvin}");
-            return Err(Error::input(fault));
+            bail!("a temperature must be from 500 to 1000000 K, not {kelvin}");
         }
         let radiance = |nm: f64| 1.0 / (nm * nm * nm * nm * nm * libm::expm1(C2 / (nm * kelvin)));
         Self::new(VISIBLE.map(f64::from).map(|nm| (nm, radiance(nm) / radiance(560.0))))
@@ -181,9 +180,7 @@ fn is_visible(nm: f64) -> bool {
 /// with just enough white.
 pub fn light_color(spectrum: &Spectrum) -> Result<glam::Vec3> {
     let color = spectrum.color(None);
-    if color.y <= 0.0 {
-        return Err(Error::input("the spectrum has no visible light"));
-    }
+    bail_if!(color.y <= 0.0, "the spectrum has no visible light");
     let rgb = DVec3::from_array(RgbSpace::REC_709.from_xyz(color).into());
     let white = (-rgb.min_element()).max(0.0);
     Ok(((rgb + white) / (1.0 + white)).as_vec3())

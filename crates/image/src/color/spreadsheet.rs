@@ -6,7 +6,7 @@
 use std::borrow::Cow;
 
 use twinframe_base::files::text;
-use twinframe_base::{Error, Result};
+use twinframe_base::{Error, Result, bail};
 
 use crate::error::input_error;
 
@@ -81,15 +81,10 @@ impl Row {
 
     fn pair(&self, commas_are_decimal: bool) -> Result<(f64, f64)> {
         let [wavelength, value, notes @ ..] = &self.cells[..] else {
-            return Err(Error::input(format!(
-                "{:?} has no value beside it",
-                brief(&self.cells[0])
-            )));
+            bail!("{:?} has no value beside it", brief(&self.cells[0]));
         };
         if notes.iter().any(|note| number(note).is_ok()) {
-            return Err(Error::input(
-                "expected a wavelength and a value, but there are more numbers",
-            ));
+            bail!("expected a wavelength and a value, but there are more numbers");
         }
         if let Some(cell) = [wavelength, value].iter().find(|cell| may_have_thousands(cell))
             && !commas_are_decimal
@@ -107,12 +102,12 @@ impl Row {
 
 fn decode_text(bytes: &[u8]) -> Result<Cow<'_, str>> {
     let text = match bytes {
-        [] => return Err(Error::input("the file is empty")),
+        [] => bail!("the file is empty"),
         [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
-            return Err(Error::input("this is a workbook; save its sheet as CSV"));
+            bail!("this is a workbook; save its sheet as CSV");
         }
         _ if bytes.starts_with(b"version https://git-lfs") => {
-            return Err(Error::input("this is a Git LFS pointer; run `git lfs pull`"));
+            bail!("this is a Git LFS pointer; run `git lfs pull`");
         }
         _ => text::decode(bytes),
     };

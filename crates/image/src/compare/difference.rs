@@ -2,7 +2,7 @@
 
 use std::array;
 
-use twinframe_base::{Error, Result};
+use twinframe_base::{Result, bail};
 
 use crate::color::srgb_from_linear;
 use crate::{Image, Pixels, parallel};
@@ -45,7 +45,7 @@ pub fn measure(a: &Image, b: &Image) -> Result<(Vec<f32>, f64)> {
         (Depth(a), Depth(b)) => per_pixel(a, b, |a, b| [relative(a, b)]),
         (Id(a), Id(b)) => per_pixel(a, b, |a, b| [if a == b { 0.0 } else { MAX_DIFFERENCE }]),
         (a, b) => {
-            return Err(Error::input(format!("cannot compare {} with {}", a.kind(), b.kind())));
+            bail!("cannot compare {} with {}", a.kind(), b.kind());
         }
     })
 }

@@ -12,7 +12,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use serde::Serialize;
-use twinframe_base::{Error, Result};
+use twinframe_base::{Result, bail_if};
 
 pub use self::causes::Cause;
 pub use self::delta_e::DeltaE;
@@ -113,13 +113,9 @@ pub fn compare_with_coverage<'a>(
     coverage: &[bool],
 ) -> Result<Comparison<'a>> {
     let [size_a, size_b] = [a, b].map(|image| format!("{}x{}", image.width(), image.height()));
-    if size_a != size_b {
-        return Err(Error::input(format!("the sizes differ: {size_a} and {size_b}")));
-    }
+    bail_if!(size_a != size_b, "the sizes differ: {size_a} and {size_b}");
     let (differences, mean_square) = difference::measure(a, b)?;
-    if coverage.len() != differences.len() {
-        return Err(Error::input(format!("the coverage does not have {size_a} pixels")));
-    }
+    bail_if!(coverage.len() != differences.len(), "the coverage does not have {size_a} pixels");
 
     let differs = || differences.iter().map(|&difference| difference > tolerance.channel);
     let differing_pixels = differs().filter(|&differs| differs).count();

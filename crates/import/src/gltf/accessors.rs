@@ -4,7 +4,7 @@ use std::hash::Hash;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use rustc_hash::FxHashMap;
-use twinframe_base::{Error, Result, Shared, bail};
+use twinframe_base::{Error, Result, Shared, bail_if};
 
 use super::budget::Budget;
 use super::buffers::Buffers;
@@ -161,9 +161,7 @@ impl<'a> Accessors<'a> {
         let (bytes, stride) = self.buffers.view(view, self.budget)?;
         let size = width * component.size();
         let stride = stride.unwrap_or(size);
-        if stride < size {
-            bail!("a stride of {stride} is less than {size} bytes");
-        }
+        bail_if!(stride < size, "a stride of {stride} is less than {size} bytes");
         let length =
             count.checked_sub(1).map_or(0, |last| last.saturating_mul(stride).saturating_add(size));
         let bytes = bytes.get(offset..).and_then(|rest| rest.get(..length)).ok_or_else(|| {

@@ -1,6 +1,6 @@
 //! Finds the JSON and the binary chunk in a file.
 
-use twinframe_base::{Error, Result, bail};
+use twinframe_base::{Error, Result, bail_if};
 
 const MAGIC: &[u8] = b"glTF";
 const HEADER_BYTES: usize = 12;
@@ -12,13 +12,9 @@ pub fn split(bytes: &[u8]) -> Result<(&[u8], Option<&[u8]>)> {
         return Ok((bytes, None));
     }
     let version = word(bytes, 4)?;
-    if version != 2 {
-        bail!("is GLB version {version}; only version 2 is supported");
-    }
+    bail_if!(version != 2, "is GLB version {version}; only version 2 is supported");
     let json = chunk(bytes, HEADER_BYTES)?;
-    if !has_type(bytes, HEADER_BYTES, b"JSON") {
-        bail!("the first chunk of the GLB is not JSON");
-    }
+    bail_if!(!has_type(bytes, HEADER_BYTES, b"JSON"), "the first chunk of the GLB is not JSON");
     // Exporters get the total length wrong, and leave the padding out of a chunk's own.
     let mut end = HEADER_BYTES + CHUNK_HEADER_BYTES + json.len();
     loop {

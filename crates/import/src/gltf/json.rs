@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 use twinframe_base::files::text;
-use twinframe_base::{Error, Result, bail};
+use twinframe_base::{Error, Result, bail, bail_if};
 
 use super::budget::MAX_JSON_OBJECTS;
 use super::extensions;
@@ -48,9 +48,7 @@ pub fn parse(bytes: &[u8], source: &Source) -> Result<Document> {
     let document = serde_json::from_str(text).or_else(|_| parse_repaired(text, source))?;
     let Document { asset, extensions_required, .. } = &document;
     check_header(asset, extensions_required)?;
-    if asset.version.is_empty() && document.meshes.is_empty() {
-        bail!("is JSON, but not glTF");
-    }
+    bail_if!(asset.version.is_empty() && document.meshes.is_empty(), "is JSON, but not glTF");
     Ok(document)
 }
 

@@ -2,7 +2,7 @@
 
 use glam::{DAffine3, DMat3, DQuat, Mat4, Vec3, Vec4};
 use rustc_hash::{FxHashMap, FxHashSet};
-use twinframe_base::{Error, Result, Shared, bail};
+use twinframe_base::{Error, Result, Shared, bail, bail_if};
 use twinframe_scene::{Instance, Joint, Material, Node, Part, Rig, Skin, Trs};
 
 use super::builder::PrimitiveData;
@@ -41,9 +41,7 @@ pub fn build(model: &Model, entries: &[Entry], meshes: &Meshes) -> Result<Vec<No
         builder.node(entry, json, primitives).map_err(|error| error.within(place()))
     });
     let nodes = nodes.collect::<Result<_>>()?;
-    if builder.instances == 0 {
-        bail!("has nothing to draw: its meshes have no instances");
-    }
+    bail_if!(builder.instances == 0, "has nothing to draw: its meshes have no instances");
     let has_size =
         |entry: &Entry| entry.mesh.is_some() && entry.world_from_node.matrix3 != DMat3::ZERO;
     if builder.animated.is_empty() && builder.skins.is_empty() && !entries.iter().any(has_size) {
@@ -209,9 +207,7 @@ impl Builder<'_> {
     }
 
     fn joints(&self, skin: &schema::Skin) -> Result<Vec<Joint>> {
-        if skin.joints.is_empty() {
-            bail!("it has no joints");
-        }
+        bail_if!(skin.joints.is_empty(), "it has no joints");
         let read = |accessor| self.model.accessors.values(accessor, Semantic::Vector(16));
         let matrices = skin.inverse_bind_matrices.map(read).transpose()?;
         if let Some(matrices) = &matrices

@@ -1,7 +1,7 @@
 //! A mesh from the caller's own numbers, built by the same steps as a PLY file's.
 
 use glam::{DVec3, Vec3};
-use twinframe_base::{Result, Shared, bail};
+use twinframe_base::{Result, Shared, bail, bail_if};
 use twinframe_scene::{Geometry, MeshTemplate, Topology};
 
 use super::{Channel, RawMesh, Submesh, origin, plain_material};
@@ -36,12 +36,8 @@ impl Primitives {
             }
         }
         let kind = if self.topology == Topology::Lines { "line" } else { "face" };
-        if count == 0 {
-            bail!("there are no vertices");
-        }
-        if self.indices.is_empty() {
-            bail!("there are no {kind}s");
-        }
+        bail_if!(count == 0, "there are no vertices");
+        bail_if!(self.indices.is_empty(), "there are no {kind}s");
         if let Some(at) = self.indices.iter().position(|&index| index as usize >= count) {
             let (primitive, index) = (at / corners, self.indices[at]);
             bail!("{kind} {primitive} names vertex {index}, but there are only {count}");

@@ -1,6 +1,6 @@
 //! The header of a PLY file: which elements follow, and how their records are laid out.
 
-use twinframe_base::{Error, Result, bail};
+use twinframe_base::{Error, Result, bail_if};
 
 use crate::scan::{ParseError, Scanner};
 
@@ -116,9 +116,7 @@ impl Header {
         let ends_lines_with_cr = scanner.eat(b'\r') && scanner.peek() != b'\n';
         let (mut encoding, mut elements, mut textures) = (None, vec![], vec![]);
         loop {
-            if !scanner.seek_word() {
-                bail!("its PLY header has no end; the file may be cut short");
-            }
+            bail_if!(!scanner.seek_word(), "its PLY header has no end; the file may be cut short");
             let locate = |error: ParseError| error.locate(bytes);
             let start = scanner;
             match word(&mut scanner).as_str() {

@@ -6,7 +6,7 @@ use glam::DAffine3;
 use twinframe_base::Shared;
 use twinframe_scene::camera::Camera;
 use twinframe_scene::{
-    Animation, Channel, Graph, Material, Node, NodeCamera, Part, Role, Selector,
+    Animation, Channel, Graph, Material, Node, NodeCamera, Part, Selector, SurfaceFlags,
 };
 
 use super::nodes::{Content, Item, List, Model, SurfaceOptions};
@@ -71,7 +71,7 @@ impl Assembler {
                     material,
                     shape: shape.clone(),
                 });
-                node.role = role(options);
+                node.surface_flags = surface_flags(options);
             }
             Content::Light(light) => node.light = Some(*light),
             &Content::Camera(lens) => {
@@ -83,17 +83,23 @@ impl Assembler {
         let index = self.add(node, &motion.channels);
         match &item.content {
             Content::Group(list) => self.items(list, &list.roots, Some(index), options),
-            Content::Model(model) => self.insert_model(model, index, item, role(options)),
+            Content::Model(model) => self.insert_model(model, index, item, surface_flags(options)),
             _ => {}
         }
         index
     }
 
-    fn insert_model(&mut self, model: &Model, parent: usize, item: &Item, role: Role) {
+    fn insert_model(
+        &mut self,
+        model: &Model,
+        parent: usize,
+        item: &Item,
+        surface_flags: SurfaceFlags,
+    ) {
         let root = self.transform_node(Some(parent), model.graph.world_from_root);
         let first = root + 1;
         for node in &model.graph.nodes {
-            let mut node = Node { role, ..node.grafted(root, first) };
+            let mut node = Node { surface_flags, ..node.rebased(root, first) };
             if let Some(material) = &item.options.material {
                 node.parts.iter_mut().for_each(|part| part.material = material.clone());
             }
@@ -121,8 +127,8 @@ impl Assembler {
     }
 }
 
-fn role(options: &SurfaceOptions) -> Role {
-    Role {
+fn surface_flags(options: &SurfaceOptions) -> SurfaceFlags {
+    SurfaceFlags {
         casts_shadows: options.casts_shadows.unwrap_or(true),
         is_receiver: options.is_receiver.unwrap_or(false),
         mirror: options.mirror.unwrap_or(0.0),

@@ -38,7 +38,7 @@ use std::rc::Rc;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 use twinframe_base::files::text;
-use twinframe_base::{Error, Result, Shared, files};
+use twinframe_base::{Error, Result, Shared, bail, files};
 use twinframe_scene::camera::Camera;
 use twinframe_scene::technique::Swatch;
 use twinframe_scene::{Graph, Material, Settings};
@@ -162,9 +162,9 @@ impl Loader<'_> {
         self.budget.files.spend(1)?;
         let bytes = files::read_found(path)?;
         if !crate::format::is_scene_file(&text::narrow(&bytes)) {
-            return Err(Error::input(
-                "is not a scene file, which starts with `version = 1`; a node places a model with `model`",
-            ));
+            bail!(
+                "is not a scene file, which starts with `version = 1`; a node places a model with `model`"
+            );
         }
         self.parse(&bytes)
     }
@@ -172,7 +172,7 @@ impl Loader<'_> {
     /// Runs `read` with a scene file marked as open.
     fn inside<T>(&mut self, path: &Path, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         if self.open.iter().any(|open| open == path) {
-            return Err(Error::input("includes itself, so the files form a cycle"));
+            bail!("includes itself, so the files form a cycle");
         }
         limits::check(self.open.len() + 1, MAX_FILE_DEPTH, "nested scene files")?;
         self.open.push(path.to_owned());

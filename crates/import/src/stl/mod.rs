@@ -4,7 +4,7 @@ pub mod ascii;
 pub mod binary;
 mod weld;
 
-use twinframe_base::{Result, bail};
+use twinframe_base::{Result, bail_if};
 use twinframe_scene::{Graph, Material};
 
 use super::mesh::{RawMesh, Submesh};
@@ -12,9 +12,7 @@ use super::source::Source;
 
 fn into_graph(mesh: RawMesh, material: Material, source: &Source) -> Result<Graph> {
     // A download that never started is all zeros, which reads as facets with no size.
-    if mesh.positions.len() < 3 {
-        bail!("holds no facet to draw");
-    }
+    bail_if!(mesh.positions.len() < 3, "holds no facet to draw");
     let mut submesh = Submesh::new(material.into());
     submesh.triangles.push(0..mesh.triangles.len());
     mesh.into_graph(vec![submesh], source)

@@ -173,7 +173,7 @@ impl SceneCache {
                 mesh: mesh.clone(),
                 material: prepared,
                 shape,
-                role: instance.role,
+                surface_flags: instance.surface_flags,
                 world_from_object,
                 bounds,
             });

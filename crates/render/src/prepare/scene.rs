@@ -4,7 +4,7 @@ use glam::{DAffine3, DVec3, DVec4, Vec3};
 use twinframe_base::Shared;
 use twinframe_scene::settings::Sun;
 use twinframe_scene::{
-    Bounds, Light, LightKind, Pass, PlacedLight, Role, Shape, Snapshot, Topology,
+    Bounds, Light, LightKind, Pass, PlacedLight, Shape, Snapshot, SurfaceFlags, Topology,
 };
 use twinframe_shaders::glsl::lights::MAX_LIGHTS;
 
@@ -45,7 +45,7 @@ pub struct RenderInstance {
     pub material: Shared<RenderMaterial>,
     /// The analytic shape that the mesh stands for.
     pub shape: Option<Shape>,
-    pub role: Role,
+    pub surface_flags: SurfaceFlags,
     pub world_from_object: DAffine3,
     pub bounds: Bounds,
 }
@@ -105,10 +105,11 @@ impl RenderScene {
             }
             let (mut edges, holdout) = (deform(instance), material.holdout.clone());
             (edges.mesh, edges.material) = (edges.mesh.edges().clone(), lines);
-            (edges.shape, edges.role) = (None, Role { casts_shadows: false, ..Role::default() });
+            (edges.shape, edges.surface_flags) =
+                (None, SurfaceFlags { casts_shadows: false, ..SurfaceFlags::default() });
             self.instances.push(edges);
             if let Some(holdout) = holdout {
-                (self.instances[index].material, self.instances[index].role.mirror) =
+                (self.instances[index].material, self.instances[index].surface_flags.mirror) =
                     (holdout, 0.0);
             }
             self.is_modified = true;

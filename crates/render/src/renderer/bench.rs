@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use twinframe_base::{Error, Result};
+use twinframe_base::{Result, bail_if};
 use twinframe_gpu::Profile;
 use twinframe_scene::camera::Camera;
 use twinframe_scene::{Scene, Settings};
@@ -56,9 +56,7 @@ impl Renderer {
         settings: &Settings,
         frames: usize,
     ) -> Result<Benchmark> {
-        if frames == 0 {
-            return Err(Error::input("a benchmark needs at least one frame"));
-        }
+        bail_if!(frames == 0, "a benchmark needs at least one frame");
         let mut time_frame = || -> Result<(Duration, Profile)> {
             let start = Instant::now();
             settings.check()?;

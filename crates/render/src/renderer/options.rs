@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use twinframe_base::{Error, Result};
+use twinframe_base::{Error, Result, bail};
 use twinframe_gpu::Backend;
 use twinframe_gpu::cpu::CpuBackend;
 use twinframe_gpu::vulkan::{self, VulkanBackend, VulkanOptions};
@@ -150,8 +150,7 @@ pub fn devices() -> Result<Vec<Device>> {
 /// The back end that runs the frames, and the kind of renderer that it serves.
 pub fn start(options: &RendererOptions) -> Result<(BackendKind, Box<dyn Backend>)> {
     if let Some(threads) = options.threads.filter(|count| !(1..=MAX_THREADS).contains(count)) {
-        let fault = format!("the number of threads must be from 1 to {MAX_THREADS}, not {threads}");
-        return Err(Error::input(fault));
+        bail!("the number of threads must be from 1 to {MAX_THREADS}, not {threads}");
     }
     Ok(match try_vulkan(options, || VulkanBackend::new(&options.vulkan()), &mut drop)? {
         Some(vulkan) => (BackendKind::Vulkan, Box::new(vulkan)),

@@ -1,6 +1,6 @@
 //! Splits a stereo camera into two views, and combines their images.
 
-use twinframe_base::{Error, Result};
+use twinframe_base::{Result, bail_if};
 use twinframe_image::Image;
 use twinframe_image::Pixels::{Coded8, Coded16, Depth, Id, Linear, Normal, Srgb8};
 use twinframe_scene::camera::{Camera, StereoLayout, View};
@@ -31,11 +31,7 @@ pub fn views(scene: &Scene, camera: &Camera, settings: &Settings) -> Result<(Vec
     let (mut one_eye, width) = (settings.clone(), settings.width);
     one_eye.tone.region = None;
     if stereo.layout == StereoLayout::SideBySide {
-        if width % 2 == 1 {
-            return Err(Error::input(format!(
-                "a side-by-side pair needs an even width, not {width}"
-            )));
-        }
+        bail_if!(width % 2 == 1, "a side-by-side pair needs an even width, not {width}");
         one_eye.width /= 2;
     }
     Ok((camera.eyes(stereo, scene.snapshot(), one_eye.aspect())?.into(), one_eye))

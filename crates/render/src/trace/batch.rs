@@ -6,7 +6,7 @@ use twinframe_compiler::FIRST_UNIFORM_BLOCK;
 use twinframe_gpu::packed::Reads;
 use twinframe_shaders::glsl::scatter_batch::input;
 use twinframe_simd::sampler::Group;
-use twinframe_simd::shader::{Aims, BLOCKS, BatchKernel, Uniforms};
+use twinframe_simd::shader::{BLOCKS, BatchKernel, FootprintBuffers, Uniforms};
 use twinframe_simd::{LANES, Row, Token};
 
 use super::geometry::SurfacePoint;
@@ -40,12 +40,17 @@ pub struct Batch {
     token: Token,
     inputs: [Row; ROWS],
     outputs: [Row; ROWS],
-    aims: Aims,
+    footprints: FootprintBuffers,
 }
 
 impl Batch {
     pub fn new(token: Token) -> Self {
-        Self { token, inputs: [Row::ZERO; ROWS], outputs: [Row::ZERO; ROWS], aims: Aims::default() }
+        Self {
+            token,
+            inputs: [Row::ZERO; ROWS],
+            outputs: [Row::ZERO; ROWS],
+            footprints: FootprintBuffers::default(),
+        }
     }
 
     #[inline]
@@ -91,7 +96,13 @@ impl Batch {
         }
         let uniforms =
             Uniforms { constants: &program.constants, blocks, streams: &[&[]; _], textures };
-        (program.kernel)(self.token, &uniforms, &self.inputs, &mut self.aims, &mut self.outputs);
+        (program.kernel)(
+            self.token,
+            &uniforms,
+            &self.inputs,
+            &mut self.footprints,
+            &mut self.outputs,
+        );
     }
 }
 

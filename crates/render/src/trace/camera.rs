@@ -48,7 +48,7 @@ impl PixelAffine {
 impl ThinLens {
     pub fn new(view: &View, origin: DVec3, focus: f64, settings: &Settings) -> Self {
         let [origins, directions] = PixelAffine::of(view, settings);
-        let wide = View { lens: Lens::Perspective { fov: FRAC_PI_4 }, slant: DVec2::ZERO, ..*view };
+        let wide = View { lens: Lens::Perspective { fov: FRAC_PI_4 }, skew: DVec2::ZERO, ..*view };
         let is_parallel = matches!(view.lens, Lens::Orthographic { .. });
         // Supersampling filters the pixel, so each ray cone covers only a part of it.
         let part = f64::from(settings.trace.samples).sqrt().recip().max(0.25);

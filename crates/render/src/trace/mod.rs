@@ -107,7 +107,7 @@ impl Tracer {
             let start = Instant::now();
             let later = step.delay.map(|delay| source.snapshot_after(delay)).transpose()?;
             let snapshot = later.as_ref().unwrap_or(now);
-            let view = &request.camera.carry(request.view, now, snapshot);
+            let view = &request.camera.follow_animation(request.view, now, snapshot);
             let scene = pool.install(|| {
                 let prepared = scenes.prepare_for_tracing(snapshot, settings);
                 let origin = *origin.get_or_insert(nearest_point(&prepared, view.eye));

@@ -69,7 +69,7 @@ impl TraceScene {
             // An emissive surface around a punctual light is its bulb, and must not shadow it.
             let is_bulb =
                 (traits.is_emissive || traits.is_unlit) && holds_light(instance, lights, origin);
-            let casts_shadows = instance.role.casts_shadows && !is_billboard && !is_bulb;
+            let casts_shadows = instance.surface_flags.casts_shadows && !is_billboard && !is_bulb;
             let flags = (u32::from(traits.is_one_sided && !is_billboard) * flags::ONE_SIDED)
                 | (u32::from(!casts_shadows) * flags::CASTS_NO_SHADOW)
                 | (u32::from(traits.has_alpha) * flags::CUT_OUT)

@@ -58,7 +58,7 @@ fn range(view: &View, all: Bounds, each: impl Iterator<Item = Bounds>, aspect: f
     }
 
     // A point in the picture at some distance has at least this share of it as depth.
-    let slopes = view.half_size(aspect) + view.slant.abs();
+    let slopes = view.half_size(aspect) + view.skew.abs();
     let corner_cosine = 1.0 / slopes.extend(1.0).length();
     let first_visible = |bounds: Bounds| {
         let distance = eye.distance(eye.clamp(bounds.min, bounds.max));

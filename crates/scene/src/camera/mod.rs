@@ -21,7 +21,7 @@ pub use self::stereo::{Stereo, StereoLayout};
 use self::support::SupportCache;
 pub use self::view::View;
 use crate::Selector;
-use twinframe_base::{Error, Result, bail};
+use twinframe_base::{Error, Result, bail, bail_if};
 
 /// How far the picture may be shifted, in its own widths or heights.
 const MAX_SHIFT: f64 = 100.0;
@@ -205,9 +205,7 @@ impl Camera {
             true => Ok(()),
             false => Err(Error::input(format!("the camera's {name} must be finite, not {value}"))),
         };
-        if self.up == Some(DVec3::ZERO) {
-            bail!("the camera's up direction must not be zero");
-        }
+        bail_if!(self.up == Some(DVec3::ZERO), "the camera's up direction must not be zero");
         self.up.map_or(Ok(()), |up| finite("up direction", up))?;
         if let Placement::LookAt { eye, target } = self.placement {
             finite("eye", eye)?;

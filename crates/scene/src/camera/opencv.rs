@@ -1,7 +1,7 @@
 //! Cameras as computer vision describes them: a pinhole's intrinsics, and a pose.
 
 use glam::{DMat3, DMat4, DVec2, DVec3, DVec4};
-use twinframe_base::{Error, Result, bail};
+use twinframe_base::{Error, Result, bail_if};
 
 use super::{Camera, Projection, Stereo, View};
 use crate::{Lens, Snapshot};
@@ -60,7 +60,7 @@ impl Intrinsics {
         let half = DVec2::from(size.map(f64::from)) / 2.0;
         let fy = half.y / view.half_size(1.0).y;
         let focal = DVec2::new(fy / view.pixel_aspect, fy);
-        let principal = half - 0.5 + view.slant * focal * DVec2::new(-1.0, 1.0);
+        let principal = half - 0.5 + view.skew * focal * DVec2::new(-1.0, 1.0);
         Self { focal_length: focal.into(), principal_point: principal.into(), size }
     }
 
@@ -141,7 +141,7 @@ impl Camera {
             camera_from_world: (pose.transpose() + DMat4::ZERO).to_cols_array_2d(),
             intrinsics,
             orthographic_height,
-            oblique: self.projection.filter(|projection| projection.slant() != DVec2::ZERO),
+            oblique: self.projection.filter(|projection| projection.skew() != DVec2::ZERO),
             stereo,
         }
     }
@@ -164,9 +164,7 @@ impl From<Calibration> for Camera {
 }
 
 pub(super) fn aspect_of([width, height]: [u32; 2]) -> Result<f64> {
-    if width == 0 || height == 0 {
-        bail!("the picture is empty ({width}x{height})");
-    }
+    bail_if!(width == 0 || height == 0, "the picture is empty ({width}x{height})");
     Ok(f64::from(width) / f64::from(height))
 }
 

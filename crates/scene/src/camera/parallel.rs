@@ -50,7 +50,7 @@ impl Projection {
     }
 
     /// The shear of an oblique projection. Negative slopes draw depth up and to the right.
-    pub(super) fn slant(self) -> DVec2 {
+    pub(super) fn skew(self) -> DVec2 {
         match self {
             Self::Isometric | Self::Dimetric | Self::Trimetric => DVec2::ZERO,
             Self::Cavalier => DVec2::splat(-FRAC_1_SQRT_2),

@@ -46,7 +46,7 @@ impl Camera {
             base_pose = self.aligned_to(base_pose, projection, scene);
         }
         let view_from_world = self.orient(base_pose.back, base_pose.up)?;
-        let slant = self.projection.map_or(DVec2::ZERO, Projection::slant);
+        let skew = self.projection.map_or(DVec2::ZERO, Projection::skew);
 
         let perspective = |fov: f64, pixel_aspect: f64, shift: DVec2| {
             let half_size = DVec2::new(aspect * pixel_aspect, 1.0) * libm::tan(fov / 2.0);
@@ -59,7 +59,7 @@ impl Camera {
             Optics::Pinhole(lens) => perspective(lens.fov(), lens.pixel_aspect(), lens.shift()),
             Optics::Orthographic { height } => {
                 let (eye, height) = base_pose.eye.zip(height).unwrap_or_else(|| {
-                    let centred_from_world = centred_from_view(slant) * view_from_world;
+                    let centred_from_world = centred_from_view(skew) * view_from_world;
                     let (eye, fitted_height) =
                         framing::orthographic(subject, centred_from_world, base_pose.eye, aspect);
                     (eye, height.unwrap_or(fitted_height))
@@ -68,11 +68,10 @@ impl Camera {
             }
         };
 
-        let mut view =
-            View { eye, view_from_world, lens, slant, pixel_aspect, near: 1.0, far: 2.0 };
+        let mut view = View { eye, view_from_world, lens, skew, pixel_aspect, near: 1.0, far: 2.0 };
         let shift = self.shift * 2.0 * view.half_size(aspect);
         match lens {
-            Lens::Perspective { .. } => view.slant += shift,
+            Lens::Perspective { .. } => view.skew += shift,
             Lens::Orthographic { .. } => {
                 view.eye += view_from_world.transpose() * shift.extend(0.0)
             }
@@ -83,7 +82,7 @@ impl Camera {
     /// Moves a view as the scene's animated camera moves between two poses. Any other camera stays
     /// put.
     #[doc(hidden)]
-    pub fn carry(&self, view: &View, from: &Snapshot, to: &Snapshot) -> View {
+    pub fn follow_animation(&self, view: &View, from: &Snapshot, to: &Snapshot) -> View {
         let place = |scene| {
             let base_pose = self.base_pose(scene).ok()?;
             Some((base_pose.eye?, self.orient(base_pose.back, base_pose.up).ok()?))
@@ -157,7 +156,7 @@ impl Camera {
                 let (min, max) = (scene.bounds.min - target, scene.bounds.max - target);
                 let clear =
                     if min.is_finite() { 1.01 * min.abs().max(max.abs()).length() } else { 0.0 };
-                let offset = (-projection.slant()).extend(1.0) * eye.distance(target).max(clear);
+                let offset = (-projection.skew()).extend(1.0) * eye.distance(target).max(clear);
                 Some(target + view_from_world.transpose() * offset)
             }
             _ => None,

@@ -67,8 +67,8 @@ impl Camera {
         let [separation, convergence] = self.spacing(stereo, &middle, scene);
         let eye = |offset: f64| {
             let eye = middle.eye + middle.view_from_world.row(0) * offset;
-            let slant = middle.slant - DVec2::X * offset / convergence;
-            depth::fit(View { eye, slant, ..middle }, scene, aspect)
+            let skew = middle.skew - DVec2::X * offset / convergence;
+            depth::fit(View { eye, skew, ..middle }, scene, aspect)
         };
         Ok([eye(-separation / 2.0)?, eye(separation / 2.0)?])
     }

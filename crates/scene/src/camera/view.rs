@@ -13,7 +13,7 @@ pub struct View {
     pub lens: Lens,
     /// The slope of the central ray, in x and y for each unit of depth. If it is not zero, a
     /// perspective view is off-axis and an orthographic one is oblique.
-    pub slant: DVec2,
+    pub skew: DVec2,
     /// A pixel's width over its height, in the scene.
     pub pixel_aspect: f64,
     /// Along the view axis, and less than `far`. Only an orthographic lens may have 0.
@@ -34,13 +34,13 @@ impl View {
 
     /// Rotates and shears the world so that the central ray runs down -Z. Depths are kept.
     pub fn centred_from_world(&self) -> DMat3 {
-        centred_from_view(self.slant) * self.view_from_world
+        centred_from_view(self.skew) * self.view_from_world
     }
 
     /// The unit vector opposite to the central ray. In a parallel projection it is the direction
     /// toward the eye from every point.
     pub fn backward(&self) -> DVec3 {
-        (self.view_from_world.transpose() * (-self.slant).extend(1.0)).normalize()
+        (self.view_from_world.transpose() * (-self.skew).extend(1.0)).normalize()
     }
 
     /// The origin and the direction of the ray through a point of the picture, which runs from
@@ -49,14 +49,14 @@ impl View {
     pub fn ray(&self, point: DVec2, aspect: f64) -> (DVec3, DVec3) {
         let across = (point * 2.0 - 1.0) * DVec2::new(1.0, -1.0) * self.half_size(aspect);
         let (origin, slope) = match self.lens {
-            Lens::Perspective { .. } => (DVec2::ZERO, self.slant + across),
-            Lens::Orthographic { .. } => (across, self.slant),
+            Lens::Perspective { .. } => (DVec2::ZERO, self.skew + across),
+            Lens::Orthographic { .. } => (across, self.skew),
         };
         let world_from_view = self.view_from_world.transpose();
         (world_from_view * origin.extend(0.0), world_from_view * slope.extend(-1.0))
     }
 }
 
-pub(super) fn centred_from_view(slant: DVec2) -> DMat3 {
-    DMat3::from_cols(DVec3::X, DVec3::Y, slant.extend(1.0))
+pub(super) fn centred_from_view(skew: DVec2) -> DMat3 {
+    DMat3::from_cols(DVec3::X, DVec3::Y, skew.extend(1.0))
 }

@@ -4,7 +4,7 @@ use std::f32::consts::{PI, TAU};
 
 use glam::{Vec2, Vec3};
 use rayon::prelude::*;
-use twinframe_base::{Result, bail};
+use twinframe_base::{Result, bail, bail_if};
 use twinframe_image::color::LINEAR_FROM_SRGB8;
 use twinframe_image::{Image, Pixels};
 
@@ -17,9 +17,7 @@ const SUBSAMPLES: usize = 3;
 
 pub fn to_cube(image: &Image) -> Result<Cube> {
     let (width, height) = (image.width() as usize, image.height() as usize);
-    if width == 0 || height == 0 {
-        bail!("the panorama has no pixels");
-    }
+    bail_if!(width == 0 || height == 0, "the panorama has no pixels");
     // Four faces span the horizon.
     let size = match width {
         ..768 => 128,

@@ -64,7 +64,7 @@ impl Scene {
         }
         let (first_number, mut first_camera) = (self.last_id, None);
         for (index, node) in other.nodes.iter().enumerate() {
-            let mut copy = node.grafted(root, root + 1);
+            let mut copy = node.rebased(root, root + 1);
             if let Some(camera) = &mut copy.camera {
                 camera.number += *first_camera.get_or_insert_with(|| {
                     let cameras = self.graph.nodes.iter().filter_map(|node| node.camera.as_ref());

@@ -5,7 +5,7 @@ use std::iter::{repeat, successors};
 
 use glam::{DAffine3, DVec3};
 use rustc_hash::FxHashMap;
-use twinframe_base::{Result, Shared, bail};
+use twinframe_base::{Result, Shared, bail, bail_if};
 
 use super::Scene;
 use super::nodes::{affine, rows};
@@ -20,7 +20,10 @@ pub fn look_at(eye: [f64; 3], target: [f64; 3]) -> Result<[[f64; 4]; 4]> {
     let Some(forward) = orientation::unit(target - eye) else {
         bail!("the eye and the target must be finite and apart, not {eye} and {target}");
     };
-    Ok(rows(DAffine3::from_rotation_translation(orientation::aim(forward, DVec3::Y), eye)))
+    Ok(rows(DAffine3::from_rotation_translation(
+        orientation::look_rotation(forward, DVec3::Y),
+        eye,
+    )))
 }
 
 pub fn add_node(
@@ -103,9 +106,7 @@ pub fn replace_materials(
         }
         edited.push((index, node));
     }
-    if edited.is_empty() {
-        bail!("node {id} has no mesh, and nor has any node under it");
-    }
+    bail_if!(edited.is_empty(), "node {id} has no mesh, and nor has any node under it");
     edited.into_iter().for_each(|(index, node)| scene.edit_node(index, node));
     Ok(())
 }

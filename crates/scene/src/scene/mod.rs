@@ -12,7 +12,7 @@ mod vertices;
 use std::ops::Deref;
 use std::sync::{LazyLock, OnceLock};
 
-use twinframe_base::{Result, Shared, bail, get_or_make};
+use twinframe_base::{Result, Shared, bail, bail_if, get_or_make};
 
 use self::index::NodeIndex;
 use self::tangent_cache::TangentCache;
@@ -80,7 +80,7 @@ impl Scene {
     }
 
     /// Adds a scene file's settings and camera.
-    pub fn shot_with(self, settings: Settings, camera: Camera) -> Self {
+    pub fn with_settings(self, settings: Settings, camera: Camera) -> Self {
         Self { settings: Some(settings), camera, ..self }
     }
 
@@ -112,9 +112,7 @@ impl Scene {
     }
 
     fn pose_at(&self, animation: Option<&Selector>, seconds: f64) -> Result<Pose> {
-        if !seconds.is_finite() {
-            bail!("the time must be a finite number, not {seconds}");
-        }
+        bail_if!(!seconds.is_finite(), "the time must be a finite number, not {seconds}");
         let now = &self.current().pose;
         let pose = Pose::new(&self.graph, &self.playback_at(animation, seconds)?, Some(now));
         if let Some(node) = pose.non_finite.filter(|_| now.non_finite.is_none()) {

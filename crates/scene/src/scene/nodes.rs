@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use glam::{DAffine3, DMat4, DVec4};
-use twinframe_base::{Error, Result, bail};
+use twinframe_base::{Error, Result, bail, bail_if};
 
 use super::Scene;
 use super::index::NodeIndex;
@@ -72,9 +72,7 @@ impl Scene {
         if !name.is_empty() && self.node_id(name).is_some() {
             bail!("the scene has a node named \"{name}\" already");
         }
-        if self.last_id + ids > MAX_ID {
-            bail!("a scene cannot have more than {MAX_ID} ids");
-        }
+        bail_if!(self.last_id + ids > MAX_ID, "a scene cannot have more than {MAX_ID} ids");
         Ok(())
     }
 
@@ -138,9 +136,7 @@ pub fn rows(pose: DAffine3) -> [[f64; 4]; 4] {
 
 pub fn affine(rows: [[f64; 4]; 4]) -> Result<DAffine3> {
     let matrix = DMat4::from_cols_array_2d(&rows).transpose();
-    if !matrix.as_mat4().is_finite() {
-        bail!("a pose must hold only finite numbers");
-    }
+    bail_if!(!matrix.as_mat4().is_finite(), "a pose must hold only finite numbers");
     // The tolerance admits an inverse that was computed in f32.
     if !matrix.row(3).abs_diff_eq(DVec4::W, 1e-4) {
         bail!("a pose's last row must be 0, 0, 0, 1, not {}; is it transposed?", matrix.row(3));

@@ -1,6 +1,6 @@
 //! The times and the cameras of a turntable or an animation.
 
-use twinframe_base::{Result, bail};
+use twinframe_base::{Result, bail, bail_if};
 
 use super::{AsScene, Scene};
 use crate::{Camera, Selector, playing};
@@ -83,9 +83,7 @@ impl Sequence {
         let Some(fps) = self.fps else {
             return Ok(vec![None; self.turntable.unwrap_or(1) as usize]);
         };
-        if !(fps > 0.0 && fps.is_finite()) {
-            bail!("the frame rate must be more than 0, not {fps}");
-        }
+        bail_if!(!(fps > 0.0 && fps.is_finite()), "the frame rate must be more than 0, not {fps}");
         let (animations, start) = (&scene.graph.animations, scene.snapshot().time);
         let playing = playing(animations, self.animation.as_ref())?;
         let end =

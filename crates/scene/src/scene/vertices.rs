@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::{DVec3, Vec3};
 use rustc_hash::FxHashMap;
-use twinframe_base::{Result, Shared, bail};
+use twinframe_base::{Result, Shared, bail, bail_if};
 
 use super::Scene;
 use crate::{Attribute, DeformableMesh, Geometry, MeshTemplate, Node, Part, Topology, tangents};
@@ -26,16 +26,12 @@ impl Scene {
     ) -> Result<()> {
         let index = self.only_mesh(id)?;
         let node = &self.graph.nodes[index];
-        if node.rig.is_some() {
-            bail!("a skin or morph targets move this mesh's vertices");
-        }
+        bail_if!(node.rig.is_some(), "a skin or morph targets move this mesh's vertices");
         let (template, count) = match &node.deformable {
             Some(mesh) => (mesh.template.clone(), mesh.vertices.len()),
             None => (Arc::new(LoadedMesh::of(node)) as _, stored_vertices(node).len()),
         };
-        if vertices.len() != count {
-            bail!("the mesh has {count} vertices, not {}", vertices.len());
-        }
+        bail_if!(vertices.len() != count, "the mesh has {count} vertices, not {}", vertices.len());
         let mesh = DeformableMesh::new(template, vertices, normals)?.into();
         let materials = node.parts.iter().map(|part| part.material.clone());
         self.edit_node(index, node.clone().with_mesh(&mesh, materials));

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::PathBuf;
 
-use twinframe_base::{Error, Result, Shared};
+use twinframe_base::{Error, Result, Shared, bail};
 use twinframe_executor::Code;
 use twinframe_shaders::{ShaderId, Stage};
 
@@ -105,7 +105,7 @@ impl Settings {
             let mut all = self.shaders.iter().map(Shader::linked).filter(|it| it.stage == stage);
             if let Some((first, second)) = all.next().zip(all.next()) {
                 let names = format!("{} and {}", first.name, second.name);
-                return Err(Error::input(format!("{names} are both {word} shaders: give one")));
+                bail!("{names} are both {word} shaders: give one");
             }
         }
         let Some(fragment) = self.shader(Stage::Fragment) else { return Ok(()) };

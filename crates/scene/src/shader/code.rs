@@ -4,7 +4,7 @@ use rspirv::binary::Assemble;
 use rspirv::dr::{self, Instruction, Operand};
 use rspirv::spirv::{Decoration, Op, StorageClass};
 use rustc_hash::{FxHashMap, FxHashSet};
-use twinframe_base::{Error, Result};
+use twinframe_base::{Error, Result, bail};
 
 pub type Id = u32;
 
@@ -48,7 +48,7 @@ impl Code {
             .map_err(|error| Error::input(format!("malformed SPIR-V: {error}")).caused_by(error))?;
         let entry = match &module.entry_points[..] {
             [only] if let Some(entry) = id_at(only, 1) => entry,
-            all => return Err(Error::input(format!("has {} entry points, not one", all.len()))),
+            all => bail!("has {} entry points, not one", all.len()),
         };
         let ids = module.all_inst_iter().flat_map(|one| uses(one).chain(one.result_id));
         match ids.max() {
@@ -228,4 +228,15 @@ impl Code {
 
 fn replace_uses(instruction: &mut Instruction, replacements: &FxHashMap<Id, Id>) {
     uses_mut(instruction).for_each(|id| *id = *replacements.get(id).unwrap_or(id));
+}
+
+/// The instructions that name a variable.
+pub fn users(code: &Code, id: Id) -> impl Iterator<Item = &Instruction> {
+    code.instructions().filter(move |one| one.operands.contains(&Operand::IdRef(id)))
+}
+
+/// The member of a block that an instruction goes to, unless it takes the whole.
+pub fn member_used(code: &Code, user: &Instruction) -> Option<u32> {
+    let is_chain = matches!(user.class.opcode, Op::AccessChain | Op::InBoundsAccessChain);
+    code.constant(id_at(user, 1).filter(|_| is_chain)?)
 }

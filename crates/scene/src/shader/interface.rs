@@ -3,14 +3,14 @@
 
 use std::ops::RangeInclusive;
 
-use rspirv::dr::{Instruction, Operand};
+use rspirv::dr::Operand;
 use rspirv::spirv::{BuiltIn, Decoration, ExecutionModel, Op, StorageClass};
 use rustc_hash::FxHashMap;
-use twinframe_base::{Error, Result};
+use twinframe_base::{Error, Result, bail, bail_if};
 use twinframe_shaders::Stage;
 
-use super::code::{Code, Global, Id, id_at};
-use super::resources;
+use super::code::{Code, Global, Id, id_at, member_used, users};
+use super::resources::{self, Connection};
 use super::types::{declared, spelling};
 use crate::settings::shader::{Traits, Varying};
 
@@ -44,17 +44,6 @@ const FRAGMENT_OUTPUTS: &[Port] =
 /// What a pair of custom shaders may pass between them, and where that follows custom.vert's varyings.
 const FREE_LOCATIONS: RangeInclusive<u32> = 4..=11;
 const FIRST_FREE_VARYING: u32 = 8;
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Connection {
-    /// A variable of the built-in shader.
-    Variable(&'static str),
-    Varying(u32),
-    Binding {
-        set: u32,
-        binding: u32,
-    },
-}
 
 pub struct Interface {
     pub traits: Traits,
@@ -109,9 +98,7 @@ pub fn check(code: &mut Code, stage: Stage) -> Result<Interface> {
             _ => {}
         }
     }
-    if stage == Stage::Fragment && !has_result {
-        return Err(Error::input("writes no colour to location 0"));
-    }
+    bail_if!(stage == Stage::Fragment && !has_result, "writes no colour to location 0");
     Ok(Interface { traits, connections })
 }
 
@@ -156,7 +143,7 @@ fn built_in(code: &mut Code, global: Global) -> Result<Option<Connection>> {
             narrow_to_position(code, global)?;
             BuiltIn::Position
         }
-        _ => return Err(Error::input(format!("{} has no location", declared(code, global)))),
+        _ => bail!("{} has no location", declared(code, global)),
     };
     match kind {
         BuiltIn::Position => Ok(Some(Connection::Variable("custom_out_clip_position"))),
@@ -172,17 +159,6 @@ fn unsupported(kind: BuiltIn) -> Error {
     Error::input(format!("the built-in gl_{kind:?} is not supported"))
 }
 
-/// The instructions that name a variable.
-pub fn users(code: &Code, id: Id) -> impl Iterator<Item = &Instruction> {
-    code.instructions().filter(move |one| one.operands.contains(&Operand::IdRef(id)))
-}
-
-/// The member of a block that an instruction goes to, unless it takes the whole.
-pub fn member_used(code: &Code, user: &Instruction) -> Option<u32> {
-    let is_chain = matches!(user.class.opcode, Op::AccessChain | Op::InBoundsAccessChain);
-    code.constant(id_at(user, 1).filter(|_| is_chain)?)
-}
-
 /// Has the code use the block gl_PerVertex as if it were its member gl_Position.
 fn narrow_to_position(code: &mut Code, Global { id, pointee, .. }: Global) -> Result<()> {
     for user in users(code, id) {
@@ -190,7 +166,7 @@ fn narrow_to_position(code: &mut Code, Global { id, pointee, .. }: Global) -> Re
         match member.and_then(|_| code.decoration(pointee, member, Decoration::BuiltIn)) {
             Some([Operand::BuiltIn(BuiltIn::Position)]) => {}
             Some(&[Operand::BuiltIn(other)]) => return Err(unsupported(other)),
-            _ => return Err(Error::input("using gl_PerVertex as a whole is not supported")),
+            _ => bail!("using gl_PerVertex as a whole is not supported"),
         }
     }
     let mut whole = FxHashMap::default();

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use twinframe_shaders::ShaderId;
 
 use super::code::{Code, Id, id_at};
-use super::interface::Connection;
+use super::resources::Connection;
 
 const PRIVATE: Operand = Operand::StorageClass(StorageClass::Private);
 
@@ -46,12 +46,12 @@ fn set_op(instruction: &mut Instruction, op: Op) {
 /// The SPIR-V that takes the place of `host`. shaders/glsl/lib/custom.glsl describes the other side.
 pub fn link(custom: &Code, connections: &[(Id, Connection)], host: ShaderId) -> Vec<u8> {
     let mut code = custom.clone();
-    let needs_discard_wrapper = matches!(host, ShaderId::DataFrag | ShaderId::CasterFrag);
+    let needs_discard_wrapper = matches!(host, ShaderId::AovFrag | ShaderId::CasterFrag);
     let mut names = code.append(host.spirv());
     let mut replacements = FxHashMap::default();
     if needs_discard_wrapper {
         let entry = code.entry;
-        names = code.append(ShaderId::CustomHolesFrag.spirv());
+        names = code.append(ShaderId::CustomDiscardFrag.spirv());
         replacements.insert(names["host_main"], entry);
     }
     replacements.insert(names["custom_main"], custom.entry);

@@ -11,7 +11,7 @@ mod types;
 use std::path::Path;
 
 use rayon::prelude::*;
-use twinframe_base::files::{Journal, Resolver, read_found};
+use twinframe_base::files::{FileLog, Resolver, read_found};
 use twinframe_base::{Error, Result};
 use twinframe_executor::Slice;
 use twinframe_shaders::glsl::custom_vert;
@@ -47,17 +47,17 @@ impl Shader {
         read(&SourceFile { name, path: None, bytes }, &Resolver::new(name, None, false))
     }
 
-    /// Reads its files again, and notes each in `journal`. One that came as bytes stays as it is.
+    /// Reads its files again, and notes each in `file_log`. One that came as bytes stays as it is.
     #[doc(hidden)]
-    pub fn reload(&self, journal: &Journal) -> Result<Self> {
+    pub fn reload(&self, file_log: &FileLog) -> Result<Self> {
         let Linked { name, files, confined_by, .. } = self.linked();
         let Some(path) = files.first() else { return Ok(self.clone()) };
-        journal.note(path);
+        file_log.record(path);
         let source = match confined_by {
             Some(scene) => Resolver::new(name, Some(scene), false),
             None => unconfined(path),
         };
-        from_file(name, path, &source.noting(journal))
+        from_file(name, path, &source.with_file_log(file_log))
     }
 }
 

@@ -4,7 +4,7 @@
 use std::path::{Path, PathBuf};
 
 use twinframe_base::files::{Resolver, read_found};
-use twinframe_base::{Error, Result};
+use twinframe_base::{Result, bail};
 
 const BUILT_IN: (&str, &str) = ("twinframe.glsl", twinframe_shaders::CUSTOM_HEADER);
 
@@ -49,7 +49,7 @@ impl Preprocessed {
     fn add(&mut self, file: &SourceFile, source: &Resolver) -> Result<()> {
         let index = self.names.len();
         if index > MAX_INCLUDES || self.code.len() + file.bytes.len() > MAX_BYTES {
-            return Err(Error::input("is too long, with all that it includes"));
+            bail!("is too long, with all that it includes");
         }
         self.names.push(file.name.to_owned());
         self.closed.extend(file.path.map(Path::to_owned));

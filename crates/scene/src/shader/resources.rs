@@ -1,11 +1,10 @@
 //! The descriptor set of a custom shader, as twinframe.glsl declares it.
 
 use rspirv::spirv::{Decoration, Op, StorageClass};
-use twinframe_base::{Error, Result};
+use twinframe_base::{Error, Result, bail};
 use twinframe_shaders::Stage;
 
-use super::code::{Code, Global, id_at};
-use super::interface::{Connection, member_used, users};
+use super::code::{Code, Global, id_at, member_used, users};
 use super::types::{declared, spelling};
 use crate::settings::shader::slots;
 
@@ -40,6 +39,18 @@ const MATERIAL: &[Member] = &[
     (48, "mat3x2[5]", "map_from_uv"),
 ];
 
+/// What one of a custom shader's variables is joined to.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Connection {
+    /// A variable of the built-in shader.
+    Variable(&'static str),
+    Varying(u32),
+    Binding {
+        set: u32,
+        binding: u32,
+    },
+}
+
 enum Kind {
     Block(&'static str, &'static [Member]),
     Map(&'static str),
@@ -56,7 +67,7 @@ pub fn connection(code: &Code, global: Global, stage: Stage) -> Result<Connectio
         other => Some(format!("{other:?} variables")),
     };
     if let Some(refused) = refused {
-        return Err(Error::input(format!("{refused} are not supported, and it has {variable}")));
+        bail!("{refused} are not supported, and it has {variable}");
     }
 
     let [set, binding] = [Decoration::DescriptorSet, Decoration::Binding]
@@ -71,12 +82,12 @@ pub fn connection(code: &Code, global: Global, stage: Stage) -> Result<Connectio
         }
         (Some(0), Some(8)) => (Kind::Map("samplerCube"), 0, slots::ENVIRONMENT),
         (Some(set), Some(binding)) => {
-            return Err(Error::input(format!(
+            bail!(
                 "{variable} is at set {set}, binding {binding}, but there is only set 0, with \
                  bindings 0 to 8"
-            )));
+            );
         }
-        _ => return Err(Error::input(format!("{variable} has no set or no binding"))),
+        _ => bail!("{variable} has no set or no binding"),
     };
     let is_struct =
         code.declaration(global.pointee).is_some_and(|it| it.class.opcode == Op::TypeStruct);
@@ -111,9 +122,7 @@ fn check_members(code: &Code, block: Global, name: &str, members: &[Member]) -> 
             },
         };
         let variable = declared(code, block);
-        return Err(Error::input(format!(
-            "{variable} has a {found} at byte {offset}, but the block `{name}` {fault}"
-        )));
+        bail!("{variable} has a {found} at byte {offset}, but the block `{name}` {fault}");
     }
     Ok(())
 }
@@ -131,7 +140,7 @@ fn starts(whole: &str, part: &str) -> bool {
 pub fn check_use(code: &Code, global: Global, stage: Stage) -> Result<()> {
     if stage == Stage::Vertex && global.class == StorageClass::UniformConstant {
         let map = declared(code, global);
-        return Err(Error::input(format!("reading {map} in a vertex shader is not supported")));
+        bail!("reading {map} in a vertex shader is not supported");
     }
     Ok(())
 }

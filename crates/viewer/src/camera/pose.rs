@@ -54,7 +54,7 @@ impl Pose {
         let (fov, orthographic_height, slide) = match view.lens {
             Lens::Perspective { fov } => (fov, None, DVec2::ZERO),
             // An oblique view's eye lies to one side of the place that it was given.
-            Lens::Orthographic { height } => (FRAC_PI_4, Some(height), view.slant * distance),
+            Lens::Orthographic { height } => (FRAC_PI_4, Some(height), view.skew * distance),
         };
         let is_level = world_from_view.x_axis.y.abs() < 1e-6;
         Self {

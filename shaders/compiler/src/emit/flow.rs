@@ -201,7 +201,7 @@ impl Emitter<'_> {
         }
         let group = self.program.group_of(lookup);
         self.line(format!("if uniforms.textures[{group}].is_read() {{"));
-        self.line(format!("read(simd.token(), &uniforms.textures[{group}], &aims[{group}][index % 2], &mut texels{group});\n}}"));
+        self.line(format!("read(simd.token(), &uniforms.textures[{group}], &footprints[{group}][index % 2], &mut texels{group});\n}}"));
         self.available.insert(lookup);
     }
 
@@ -219,7 +219,7 @@ impl Emitter<'_> {
         self.line(format!("if uniforms.textures[{group}].is_read() {{"));
         self.lines.extend(lines);
         self.line(format!("let coordinates = Coordinates::{kind:?}([{rows}]);"));
-        self.line(format!("aim(simd.token(), &uniforms.textures[{group}], &coordinates, &mut aims[{group}][{turn}]);\n}}"));
+        self.line(format!("find_footprints(simd.token(), &uniforms.textures[{group}], &coordinates, &mut footprints[{group}][{turn}]);\n}}"));
         self.prefetched.push(lookup);
     }
 

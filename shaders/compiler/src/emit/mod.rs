@@ -13,13 +13,14 @@ use crate::lower::DepthHeader;
 
 const IMPORTS: &str = "\
 use twinframe_simd::raster::Colors;
-use twinframe_simd::sampler::{Coordinates, aim, read};
+use twinframe_simd::sampler::{Coordinates, find_footprints, read};
 use twinframe_simd::shader::*;
 use twinframe_simd::vector::gather;
 use twinframe_simd::{Floats, Ints, Mask, Row, Token, kernel, math};
 ";
 
-const COLOR_PARAMETERS: &str = "fragments: &Fragments, aims: &mut Aims, colors: &mut Colors";
+const COLOR_PARAMETERS: &str =
+    "fragments: &Fragments, footprints: &mut FootprintBuffers, colors: &mut Colors";
 
 impl Program {
     /// The source of a module that defines `KERNELS`, a `twinframe_shaders::Kernels`.
@@ -59,9 +60,9 @@ impl Program {
     }
 
     fn batch_kernel(&self) -> String {
-        let parameters = "inputs: &[Row], aims: &mut Aims, outputs: &mut [Row]";
+        let parameters = "inputs: &[Row], footprints: &mut FootprintBuffers, outputs: &mut [Row]";
         let mut emitter = Emitter::new(self, &[], Slice::Outputs, "outputs", parameters);
-        emitter.line(format!("let aims = aims.for_groups::<{}>();", self.groups.len()));
+        emitter.line(format!("let footprints = footprints.for_groups::<{}>();", self.groups.len()));
         emitter.line("{\nlet index = 0;");
         for (row, value) in emitter.body(Slice::Outputs) {
             emitter.line(format!("outputs[{row}] = {value}.row();"));
@@ -70,7 +71,8 @@ impl Program {
     }
 
     fn discard_kernel(&self) -> String {
-        let parameters = "fragments: &Fragments, aims: &mut Aims, discarded: &mut [u16]";
+        let parameters =
+            "fragments: &Fragments, footprints: &mut FootprintBuffers, discarded: &mut [u16]";
         let mut emitter = Emitter::new(self, &[], Slice::Discard, "discard", parameters);
         emitter.fragment_loop();
         for (_, value) in emitter.body(Slice::Discard) {
@@ -81,7 +83,7 @@ impl Program {
 
     /// Picks the first kernel whose case holds.
     fn color_kernels(&self, cases: &[Vec<Assumption>]) -> String {
-        const ARGUMENTS: &str = "(token, uniforms, fragments, aims, colors)";
+        const ARGUMENTS: &str = "(token, uniforms, fragments, footprints, colors)";
         let mut choice = format!(
             "pub fn color(token: Token, uniforms: &Uniforms, {COLOR_PARAMETERS}) {{\n\
              let constants = uniforms.constants;\n"
@@ -171,7 +173,10 @@ impl<'a> Emitter<'a> {
 
     /// Opens a loop whose every iteration prefetches the texels of one batch, and shades the batch before.
     fn fragment_loop(&mut self) {
-        self.line(format!("let aims = aims.for_groups::<{}>();", self.program.groups.len()));
+        self.line(format!(
+            "let footprints = footprints.for_groups::<{}>();",
+            self.program.groups.len()
+        ));
         self.line("for ahead in 0..fragments.batches.len() + 1 {");
         self.line("if let Some(packed) = fragments.batches.get(ahead) {");
         self.line("let batch = Batch::new(simd, packed);");

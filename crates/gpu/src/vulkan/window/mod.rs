@@ -20,7 +20,7 @@ use self::swapchain::{Status, Swapchain};
 use super::capture::Capture;
 use super::device::{Device, Owned};
 use super::in_flight::InFlight;
-pub use super::validation::{ValidationLog, ValidationLog as Findings};
+pub use super::validation::ValidationLog;
 use super::{Resources, VulkanDevice, VulkanOptions, adapter, record};
 use crate::frame::Frame;
 use twinframe_base::{Error, Result};
@@ -98,10 +98,6 @@ impl VulkanWindow {
     /// The validation layer's messages. It outlives the window, so that teardown can be checked too.
     pub fn validation_log(&self) -> Arc<ValidationLog> {
         Arc::clone(&self.device.instance.validation_log)
-    }
-
-    pub fn findings(&self) -> Arc<Findings> {
-        self.validation_log()
     }
 
     pub fn has_renderdoc(&self) -> bool {

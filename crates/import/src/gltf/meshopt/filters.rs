@@ -3,7 +3,7 @@
 use std::f32::consts::FRAC_1_SQRT_2;
 
 use glam::Vec3;
-use twinframe_base::{Error, Result};
+use twinframe_base::{Result, bail};
 
 pub fn apply(filter: &str, stride: usize, bytes: &mut [u8]) -> Result<()> {
     match (filter, stride) {
@@ -20,9 +20,7 @@ pub fn apply(filter: &str, stride: usize, bytes: &mut [u8]) -> Result<()> {
             }
         }
         _ => {
-            let message =
-                format!("meshopt has no filter \"{filter}\" for elements of {stride} bytes");
-            return Err(Error::input(message));
+            bail!("meshopt has no filter \"{filter}\" for elements of {stride} bytes");
         }
     }
     Ok(())

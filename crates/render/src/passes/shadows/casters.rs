@@ -73,10 +73,10 @@ impl<'a> Casters<'a> {
         let (mut all, mut batches) = (Vec::with_capacity(instances.len()), Vec::new());
         let mut numbers = FxHashMap::with_capacity_and_hasher(instances.len(), Default::default());
         for (index, instance) in instances.iter().enumerate() {
-            let RenderInstance { mesh, material, role, .. } = instance;
+            let RenderInstance { mesh, material, surface_flags, .. } = instance;
             let geometry = &mesh.geometry;
             let has_area = geometry.topology == Topology::Triangles && !geometry.indices.is_empty();
-            let casts = role.casts_shadows && has_area;
+            let casts = surface_flags.casts_shadows && has_area;
             let Some(caster) = material.caster.as_ref().filter(|_| casts) else { continue };
             let key = (mesh, caster.matters_on(geometry).then_some(material));
             let batch = *numbers.entry(key).or_insert_with(|| {

@@ -93,13 +93,15 @@ impl<'a> TaggedScene<'a> {
             return tagged;
         }
         tagged.visible_ground = scene.ground.filter(|ground| tagged.sees(ground.plane()));
-        for (index, RenderInstance { role, mesh, .. }) in scene.instances.iter().enumerate() {
-            if role.mirror > 0.0 && mesh.geometry.topology == Topology::Triangles {
+        for (index, RenderInstance { surface_flags, mesh, .. }) in
+            scene.instances.iter().enumerate()
+        {
+            if surface_flags.mirror > 0.0 && mesh.geometry.topology == Topology::Triangles {
                 let faces = tagged.faces([index]);
                 if faces.is_empty() {
                     plan.warn("a mirror has no flat face, so only the ray tracer reflects in it");
                 }
-                tagged.add_mirror(&tagged.largest_plane(faces), role.mirror, plan);
+                tagged.add_mirror(&tagged.largest_plane(faces), surface_flags.mirror, plan);
             }
         }
         if shadows.mirror > 0.0 && !shadows.ground {

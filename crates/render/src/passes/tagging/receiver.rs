@@ -56,6 +56,8 @@ impl TaggedScene<'_> {
     }
 
     fn named_receivers(&self) -> Vec<usize> {
-        (0..self.instances.len()).filter(|&index| self.instances[index].role.is_receiver).collect()
+        (0..self.instances.len())
+            .filter(|&index| self.instances[index].surface_flags.is_receiver)
+            .collect()
     }
 }

@@ -9,7 +9,7 @@ mod probe;
 
 use glam::UVec2;
 use rayon::prelude::*;
-use twinframe_base::{Error, Result, update};
+use twinframe_base::{Result, bail, update};
 use twinframe_image::compare::pixel::{PixelReport, PixelValues};
 use twinframe_image::compare::{Comparison, Explain};
 use twinframe_image::{Image, Region};
@@ -49,7 +49,7 @@ impl<'a> Recipe<'a> {
         let Settings { width, height, tone, .. } = self.settings;
         let size = tone.region.map_or([*width, *height], |region| [region.width, region.height]);
         if size != [picture.width(), picture.height()] {
-            return Err(Error::input("the settings are not those that the picture was drawn with"));
+            bail!("the settings are not those that the picture was drawn with");
         }
         self.settings.check()
     }
@@ -108,9 +108,7 @@ impl Explain for Recipe<'_> {
 fn index(comparison: &Comparison, [x, y]: [u32; 2]) -> Result<usize> {
     let (width, height) = (comparison.images[0].width(), comparison.images[0].height());
     if x >= width || y >= height {
-        return Err(Error::input(format!(
-            "the pixel {x},{y} lies outside the {width}x{height} picture"
-        )));
+        bail!("the pixel {x},{y} lies outside the {width}x{height} picture");
     }
     Ok(y as usize * width as usize + x as usize)
 }

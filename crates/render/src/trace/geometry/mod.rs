@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DMat4, Vec2, Vec3};
 use rustc_hash::FxHashMap;
-use twinframe_base::{Error, Result, Shared};
+use twinframe_base::{Result, Shared, bail_if};
 use twinframe_scene::{Bounds, Geometry};
 use twinframe_simd::Token;
 use twinframe_simd::trace::{Aabb, Blas, Hit, Instance, Primitives, Query, Ray, Tlas};
@@ -96,10 +96,7 @@ impl AccelerationStructure {
         let (mut triangles, limit) = (0, Blas::MAX_TRIANGLES);
         for (index, surface) in surfaces.iter_mut().enumerate() {
             let (count, copies) = (surface.primitives(), uses[&surface.geometry]);
-            if triangles + count > limit {
-                let fault = format!("the ray tracer takes at most {limit} triangles");
-                return Err(Error::input(fault));
-            }
+            bail_if!(triangles + count > limit, "the ray tracer takes at most {limit} triangles");
             let is_repeated = copies > 1 && copies * count > MIN_INSTANCED_TRIANGLES;
             let is_instanced = surface.shape.is_some() || surface.moves || is_repeated;
             if let Some(object_from_world) = surface.transform.inverse().filter(|_| is_instanced) {

@@ -24,7 +24,7 @@ impl Wavefront<'_> {
     /// Spawns the rays that pass through alpha or reflect off a mirror. The vertex keeps the rest of
     /// the throughput.
     pub(super) fn split(&mut self, vertex: &mut Vertex, mut coverage: f32) {
-        let mut mirror = self.scene.instance(vertex.id).role.mirror
+        let mut mirror = self.scene.instance(vertex.id).surface_flags.mirror
             * f32::from(vertex.is_front && vertex.is_lit);
         let traits = vertex.traits;
         // Behind glass, a one-sided thin wall's back is culled as for the camera. It does stop shadow
