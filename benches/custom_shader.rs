@@ -28,15 +28,9 @@ fn main() -> Result<()> {
                 format!("{camera} --size 1920x1080 --msaa 1 --shader examples/shaders/{shader}");
             let lavapipe = format!("{common} --backend vulkan --device llvmpipe --frames 3");
             let cpu = format!("{common} --backend cpu --frames 9");
-            // Lavapipe is timed at two vector widths, and the faster one counts.
-            let contenders = [(&lavapipe, "256"), (&lavapipe, "512"), (&cpu, "")];
-            let run = |&(flags, width): &(&String, &str)| {
-                Ok(bench(Some(path), flags, &[("LP_NATIVE_VECTOR_WIDTH", width)])?.median_ms)
-            };
-            let mut times = in_turns(TURNS, &contenders, run, |ms| *ms);
-            let cpu_ms = times.remove(2)?;
-            let lavapipe_ms =
-                times.into_iter().flatten().reduce(f64::min).ok_or("lavapipe did not run")?;
+            let run = |flags: &String| Ok(bench(Some(path), flags)?.median_ms);
+            let mut times = in_turns(TURNS, &[lavapipe, cpu], run, |ms| *ms);
+            let (cpu_ms, lavapipe_ms) = (times.remove(1)?, times.remove(0)?);
             let (name, speed_up) = (path.file_stem().unwrap_or_default(), lavapipe_ms / cpu_ms);
             println!(
                 "| {shader}, {} | {lavapipe_ms:.1} | {cpu_ms:.1} | {speed_up:.1} |",

@@ -69,7 +69,7 @@ fn main() -> Result<()> {
             contenders.extend(
                 sets.iter().map(|set| format!("{common} --backend cpu --isa {set} --frames 15")),
             );
-            let run = |flags: &String| bench(path.as_ref(), flags, &[]);
+            let run = |flags: &String| bench(path.as_ref(), flags);
             let results = in_turns(TURNS, &contenders, run, |timed| timed.median_ms);
             let mut cpu = results.into_iter().collect::<Result<Vec<_>>>()?;
             let lavapipe_ms = cpu.remove(0).median_ms;
@@ -79,7 +79,7 @@ fn main() -> Result<()> {
                 lavapipe_ms: bound.map_or(lavapipe_ms, |index| lavapipe_ms.min(2.0 * plain[index])),
                 cpu,
             };
-            let swiftshader = bench(path.as_ref(), &(vulkan("SwiftShader") + " --frames 1"), &[]);
+            let swiftshader = bench(path.as_ref(), &(vulkan("SwiftShader") + " --frames 1"));
             let drivers = format!("{} {lavapipe_ms:.0} |", cell(&swiftshader));
             let ours: String = (0..sets.len())
                 .map(|set| format!(" {:.1} | {:.1} |", line.cpu[set].median_ms, line.speed_up(set)))
@@ -111,7 +111,7 @@ fn print_bloom(scenes: &[(Option<PathBuf>, &str, [f64; 2])]) -> Result<()> {
         let run = |glare: &f32| {
             let flags =
                 format!("{camera} --size 1920x1080 --backend cpu --frames 15 --glare {glare}");
-            bench(path.as_ref(), &flags, &[]).map(|timed| timed.median_ms)
+            bench(path.as_ref(), &flags).map(|timed| timed.median_ms)
         };
         let mut results = in_turns(TURNS, &[0.0, 0.1], run, |ms| *ms);
         let (with, without) = (results.remove(1)?, results.remove(0)?);

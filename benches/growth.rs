@@ -46,7 +46,6 @@ fn main() -> Result<()> {
             bench(
                 model.as_ref(),
                 &format!("--backend cpu --size 1920x1080 --msaa 4 --frames 7 {flags}"),
-                &[],
             )
         };
         let mut results = in_turns(TURNS, &pair, run, |timed| timed.median_ms);

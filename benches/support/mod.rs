@@ -55,12 +55,12 @@ pub struct Timed {
 }
 
 /// `twinframe bench`, with the light of the benchmark scenes. Lavapipe gets its default filter.
-pub fn bench(model: Option<&PathBuf>, flags: &str, variables: &[(&str, &str)]) -> Result<Timed> {
+pub fn bench(model: Option<&PathBuf>, flags: &str) -> Result<Timed> {
     let Finished { output, peak_mib, .. } = run(TWINFRAME, |command| {
         command.arg("bench").args(model).args(
             "--json --sun 0.4,0.8,0.5 --shadows off".split(' ').chain(flags.split_whitespace()),
         );
-        command.env_remove("GALLIVM_PERF").envs(variables.iter().copied())
+        command.env_remove("GALLIVM_PERF")
     })?;
     let result = &serde_json::from_slice::<Value>(&output)?["results"][0];
     let stage = |stage: &Value| Some((stage["name"].as_str()?.to_owned(), stage["ms"].as_f64()?));

@@ -7,7 +7,7 @@ use std::time::SystemTime;
 use twinframe_base::files::FileLog;
 use twinframe_base::{Error, Result};
 
-/// A thread that reads files, and notes them in its file_log.
+/// A thread that reads files, and logs their paths.
 pub struct Reader<T> {
     pub file_log: FileLog,
     pub started: SystemTime,
@@ -15,7 +15,7 @@ pub struct Reader<T> {
 }
 
 impl<T: Send + 'static> Reader<T> {
-    pub fn spawn(read: Box<dyn FnOnce(&FileLog) -> Result<T> + Send>) -> Self {
+    pub fn spawn(read: impl FnOnce(&FileLog) -> Result<T> + Send + 'static) -> Self {
         let file_log = FileLog::default();
         Self {
             file_log: file_log.clone(),

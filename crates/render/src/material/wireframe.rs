@@ -19,10 +19,9 @@ pub fn edges(surface: &Material, options: &MaterialOptions) -> Option<(Material,
     };
     let is_on_dark = technique.wireframe == Some(Wireframe::Lines) && options.has_dark_background;
     let color = technique.wire_color.unwrap_or(if is_on_dark { Vec3::ONE } else { Vec3::ZERO });
-    let mut lines = Material::default();
-    lines.name = format!("edges of {}", surface.name);
-    (lines.base_color, lines.unlit) = (color.extend(1.0), true);
-    lines.double_sided = surface.double_sided;
+    let (name, double_sided) = (format!("edges of {}", surface.name), surface.double_sided);
+    let mut lines = Material { name, double_sided, unlit: true, ..Material::default() };
+    lines.base_color = color.extend(1.0);
     lines.technique.stroke_width = technique.stroke_width.or(Some(pixels * options.line_scale));
     Some((lines, usage))
 }
