@@ -63,9 +63,7 @@ fn read(bytes: &[u8], format: Format, source: &Source) -> Result<(Graph, Option<
         Format::Ply => (ply::read(bytes, source)?, None),
         Format::AsciiStl => (stl::ascii::read(bytes, source)?, None),
         Format::BinaryStl => (stl::binary::read(bytes, source)?, None),
-        Format::SceneFile => {
-            scene_file::read(bytes, source).map(|(graph, it)| (graph, Some(it)))?
-        }
+        Format::SceneFile => scene_file::read(bytes, source).map(|(it, shot)| (it, Some(shot)))?,
     };
     bail_if!(graph.nodes.iter().all(|node| node.parts.is_empty()), "holds nothing to draw");
 

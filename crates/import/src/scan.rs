@@ -14,6 +14,8 @@ pub struct ParseError {
     pub message: String,
 }
 
+pub type ParseResult<T> = Result<T, ParseError>;
+
 impl ParseError {
     pub fn locate(self, text: &[u8]) -> Error {
         let before = &text[..self.at];
@@ -23,7 +25,7 @@ impl ParseError {
 }
 
 /// The chunks' results, or the error that comes first in the file.
-pub fn first_error<T>(results: Vec<Result<T, ParseError>>, text: &[u8]) -> Result<Vec<T>, Error> {
+pub fn first_error<T>(results: Vec<ParseResult<T>>, text: &[u8]) -> Result<Vec<T>, Error> {
     results.into_iter().map(|result| result.map_err(|error| error.locate(text))).collect()
 }
 
@@ -137,7 +139,7 @@ impl<'a> Scanner<'a> {
 
     /// The next number on this line.
     #[inline]
-    pub fn number(&mut self) -> Result<f64, ParseError> {
+    pub fn number(&mut self) -> ParseResult<f64> {
         if !self.has_more() {
             return Err(self.missing("a number"));
         }
@@ -172,11 +174,9 @@ impl<'a> Scanner<'a> {
 
     #[cold]
     pub fn missing(&self, what: &str) -> ParseError {
-        if self.rest().trim_ascii_start().is_empty() {
-            self.error(format!("{what} is missing; the file may be cut short"))
-        } else {
-            self.error(format!("{what} is missing"))
-        }
+        let is_at_end = self.rest().trim_ascii_start().is_empty();
+        let hint = if is_at_end { "; the file may be cut short" } else { "" };
+        self.error(format!("{what} is missing{hint}"))
     }
 
     #[cold]

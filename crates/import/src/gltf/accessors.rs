@@ -4,12 +4,12 @@ use std::hash::Hash;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use rustc_hash::FxHashMap;
-use twinframe_base::{Error, Result, Shared, bail_if};
+use twinframe_base::{Error, Result, Shared, bail, bail_if};
 
 use super::budget::Budget;
 use super::buffers::Buffers;
 use super::item;
-use super::schema::{Accessor, Document, Sparse};
+use super::schema::{Accessor, ArrayLayout, Document, Sparse};
 use super::vertices::{Component, Semantic, Values};
 
 /// What a component is read as. Every component type is exact in an `f64`.
@@ -113,30 +113,24 @@ impl<'a> Accessors<'a> {
     fn read<T: Number>(&self, accessor: &Accessor) -> Result<Vec<T>> {
         let Accessor { count, byte_offset, component_type, .. } = *accessor;
         let width = width(accessor)?;
-        let elements = |view| self.elements(view, byte_offset, count, component_type, width);
-        let elements = accessor.buffer_view.map(elements).transpose()?;
+        let layout = |buffer_view| ArrayLayout { buffer_view, byte_offset, component_type };
+        let elements = accessor.buffer_view.map(|view| self.elements(&layout(view), count, width));
+        let elements = elements.transpose()?;
         let mut values = self.budget.reserve(count, width)?;
         match elements {
             Some(elements) => elements.append_to(&mut values),
             None => values.resize(count * width, T::default()),
         }
-        if let Some(sparse) = &accessor.sparse {
-            self.substitute(sparse, component_type, width, &mut values)
-                .map_err(|error| error.within("sparse"))?;
-        }
+        self.apply_sparse(accessor, &mut values).map_err(|error| error.within("sparse"))?;
         Ok(values)
     }
 
-    fn substitute<T: Number>(
-        &self,
-        sparse: &Sparse,
-        component_type: u32,
-        width: usize,
-        values: &mut [T],
-    ) -> Result<()> {
-        let Sparse { count, indices: at, values: new } = sparse;
-        let at = self.elements(at.buffer_view, at.byte_offset, *count, at.component_type, 1)?;
-        let new = self.elements(new.buffer_view, new.byte_offset, *count, component_type, width)?;
+    fn apply_sparse<T: Number>(&self, accessor: &Accessor, values: &mut [T]) -> Result<()> {
+        let Some(sparse) = &accessor.sparse else { return Ok(()) };
+        let Sparse { count, indices, values: new } = &**sparse;
+        let (width, component_type) = (width(accessor)?, accessor.component_type);
+        let at = self.elements(indices, *count, 1)?;
+        let new = self.elements(&ArrayLayout { component_type, ..*new }, *count, width)?;
         let mut places: Vec<u32> = self.budget.reserve(*count, 1)?;
         let mut substitutes: Vec<T> = self.budget.reserve(*count, width)?;
         at.append_to(&mut places);
@@ -149,14 +143,8 @@ impl<'a> Accessors<'a> {
         Ok(())
     }
 
-    fn elements(
-        &self,
-        view: usize,
-        offset: usize,
-        count: usize,
-        component_type: u32,
-        width: usize,
-    ) -> Result<Elements<'_>> {
+    fn elements(&self, layout: &ArrayLayout, count: usize, width: usize) -> Result<Elements<'_>> {
+        let ArrayLayout { buffer_view: view, byte_offset: offset, component_type } = *layout;
         let component = Component::new(component_type)?;
         let (bytes, stride) = self.buffers.view(view, self.budget)?;
         let size = width * component.size();
@@ -164,12 +152,12 @@ impl<'a> Accessors<'a> {
         bail_if!(stride < size, "a stride of {stride} is less than {size} bytes");
         let length =
             count.checked_sub(1).map_or(0, |last| last.saturating_mul(stride).saturating_add(size));
-        let bytes = bytes.get(offset..).and_then(|rest| rest.get(..length)).ok_or_else(|| {
-            Error::input(format!(
+        let Some(bytes) = bytes.get(offset..).and_then(|rest| rest.get(..length)) else {
+            bail!(
                 "{count} elements at offset {offset} do not fit in buffer view {view}, which has {} bytes",
                 bytes.len()
-            ))
-        })?;
+            );
+        };
         Ok(Elements { bytes, component, width, stride })
     }
 }

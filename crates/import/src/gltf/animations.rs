@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use twinframe_base::{Error, Result, bail};
+use twinframe_base::{Error, Result, bail, bail_if};
 use twinframe_scene::{Animation, Channel, Interpolation, Property};
 
 use super::vertices::Semantic;
@@ -62,12 +62,10 @@ fn channel(
         Property::Weights => values.numbers.len().checked_div(elements).unwrap_or(0).max(1),
         _ => semantic.width(),
     };
-    if elements == 0 || values.numbers.len() < elements * width {
-        bail!("accessor {output} has too few values for its keys");
-    }
-    if !values.invalid.is_empty() || times.invalid.first() == Some(&0) {
-        bail!("some keys are not finite");
-    }
+    let has_enough = elements > 0 && values.numbers.len() >= elements * width;
+    bail_if!(!has_enough, "accessor {output} has too few values for its keys");
+    let is_finite = values.invalid.is_empty() && times.invalid.first() != Some(&0);
+    bail_if!(!is_finite, "some keys are not finite");
     if !times.invalid.is_empty() {
         warn("keys that are out of order take the time of the key before");
     }

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use twinframe_base::{Error, Result};
+use twinframe_base::{Error, Result, bail};
 
 pub const MAX_JSON_OBJECTS: usize = 4_000_000;
 
@@ -14,7 +14,7 @@ const CEILING: u64 = 32 << 30;
 /// few bytes ask for any amount, so a check of each against the bytes present is not enough.
 pub struct Budget {
     what: &'static str,
-    allowance: u64,
+    pub allowance: u64,
     spent: AtomicU64,
 }
 
@@ -31,10 +31,6 @@ impl Budget {
     fn new(what: &'static str, floor: u64, file_bytes: usize) -> Self {
         let allowance = CEILING.min(floor + EXPANSION * file_bytes as u64);
         Self { what, allowance, spent: AtomicU64::new(0) }
-    }
-
-    pub fn allowance(&self) -> u64 {
-        self.allowance
     }
 
     /// Accounts for `count` things of `size` bytes.
@@ -58,10 +54,7 @@ impl Budget {
         if self.spent.load(Ordering::Relaxed) <= self.allowance {
             return Ok(());
         }
-        Err(Error::input(format!(
-            "its {} would take more than {} MiB, the limit for a file of this size",
-            self.what,
-            self.allowance >> 20
-        )))
+        let (what, limit) = (self.what, self.allowance >> 20);
+        bail!("its {what} would take more than {limit} MiB, the limit for a file of this size")
     }
 }

@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
-use rustc_hash::FxHashMap;
-use twinframe_base::{Error, Result, Shared, files};
+use rustc_hash::{FxHashMap, FxHashSet};
+use twinframe_base::{Error, Result, Shared, bail, files};
 
 use super::budget::Budget;
-use super::schema::{self, Document};
+use super::schema::{self, BufferView, Document};
 use super::{item, meshopt, uri};
 use crate::source::Source;
 
@@ -21,16 +21,14 @@ pub struct Buffers<'a> {
     buffers: Vec<Result<Bytes<'a>>>,
     /// By view.
     decompressed: Vec<OnceLock<Result<Vec<u8>>>>,
-    bytes_from_files: usize,
+    pub bytes_from_files: usize,
 }
 
 impl<'a> Buffers<'a> {
     pub fn load(document: &'a Document, mut chunk: Option<&'a [u8]>, source: &Source) -> Self {
-        let viewed = document.buffer_views.iter().map(|view| match &view.extensions.meshopt() {
-            Some(compressed) => compressed.buffer,
-            None => view.buffer,
-        });
-        let viewed: rustc_hash::FxHashSet<_> = viewed.collect();
+        let read_by =
+            |view: &BufferView| view.extensions.meshopt().map_or(view.buffer, |it| it.buffer);
+        let viewed: FxHashSet<_> = document.buffer_views.iter().map(read_by).collect();
         let mut files = FxHashMap::default();
         let load = |(index, buffer): (usize, &schema::Buffer)| match buffer.uri.as_str() {
             _ if !viewed.contains(&index) => Err(Error::input("no view reads it")),
@@ -46,10 +44,6 @@ impl<'a> Buffers<'a> {
         }
     }
 
-    pub fn bytes_from_files(&self) -> usize {
-        self.bytes_from_files
-    }
-
     /// A view's bytes, and its stride if it has one.
     pub fn view(&self, index: usize, budget: &Budget) -> Result<(&[u8], Option<usize>)> {
         let view = item(&self.document.buffer_views, index, "buffer view")?;
@@ -57,11 +51,8 @@ impl<'a> Buffers<'a> {
             Some(compressed) => {
                 let decode = || {
                     let (offset, length) = (compressed.byte_offset, compressed.byte_length);
-                    meshopt::decode(
-                        compressed,
-                        self.range(compressed.buffer, offset, length)?,
-                        budget,
-                    )
+                    let stream = self.range(compressed.buffer, offset, length)?;
+                    meshopt::decode(compressed, stream, budget)
                 };
                 self.decompressed[index].get_or_init(decode).as_deref().map_err(Error::clone)
             }
@@ -73,12 +64,13 @@ impl<'a> Buffers<'a> {
 
     fn range(&self, buffer: usize, offset: usize, length: usize) -> Result<&[u8]> {
         let bytes = self.buffer(buffer)?;
-        bytes.get(offset..).and_then(|rest| rest.get(..length)).ok_or_else(|| {
-            let size = bytes.len();
-            Error::input(format!(
+        let size = bytes.len();
+        match bytes.get(offset..).and_then(|rest| rest.get(..length)) {
+            Some(range) => Ok(range),
+            None => bail!(
                 "{length} bytes at offset {offset} do not fit in buffer {buffer}, which has {size}"
-            ))
-        })
+            ),
+        }
     }
 
     fn buffer(&self, index: usize) -> Result<&[u8]> {
@@ -94,13 +86,12 @@ impl<'a> Buffers<'a> {
         }
         let is_file = !uri.is_empty() && !uri::is_data(uri);
         let name = if is_file { uri::file_name(uri) } else { format!("buffer {index}") };
-        let size = bytes.len();
-        Err(Error::input(format!("{name} is cut short: it has {size} of {byte_length} bytes")))
+        bail!("{name} is cut short: it has {} of {byte_length} bytes", bytes.len())
     }
 }
 
 /// Reads a file, unless another URI has led to it already.
-pub fn read_once(
+fn read_once(
     uri: &str,
     source: &Source,
     files: &mut FxHashMap<PathBuf, Shared<Vec<u8>>>,

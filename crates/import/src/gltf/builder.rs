@@ -17,28 +17,26 @@ pub struct PrimitiveData {
 }
 
 /// Geometry and its deformation, whose vertices are renumbered together.
-pub struct PrimitiveBuilder {
+pub struct PrimitiveBuilder<'a> {
     pub geometry: Geometry,
     pub deformation: Deformation,
+    pub budget: &'a Budget,
+    pub warnings: &'a mut Vec<String>,
 }
 
-impl PrimitiveBuilder {
+impl PrimitiveBuilder<'_> {
     /// Ensures normals, and tangents for a UV set if one is given.
-    pub fn complete(
-        &mut self,
-        tangent_set: Option<usize>,
-        budget: &Budget,
-        warnings: &mut Vec<String>,
-    ) -> Result<()> {
+    pub fn complete(mut self, tangent_set: Option<usize>) -> Result<PrimitiveData> {
         if 2 * self.geometry.indices.len() < self.geometry.points().len() {
-            budget.spend(self.geometry.indices.len(), self.bytes_per_vertex())?;
+            self.budget.spend(self.geometry.indices.len(), self.bytes_per_vertex())?;
             self.drop_unused_vertices();
         }
-        self.complete_normals(budget, warnings)?;
-        tangent_set.map_or(Ok(()), |uv_set| self.complete_tangents(uv_set, budget, warnings))
+        self.complete_normals()?;
+        tangent_set.map_or(Ok(()), |uv_set| self.complete_tangents(uv_set))?;
+        Ok(self.finish())
     }
 
-    fn complete_normals(&mut self, budget: &Budget, warnings: &mut Vec<String>) -> Result<()> {
+    fn complete_normals(&mut self) -> Result<()> {
         let geometry = &mut self.geometry;
         let is_surface = geometry.topology == Topology::Triangles;
         if let Some(normals) = &geometry.normals {
@@ -47,9 +45,9 @@ impl PrimitiveBuilder {
             if missing == 0 {
                 return Ok(());
             }
-            warnings.push("has normals of no length; they are replaced".into());
+            self.warnings.push("has normals of no length; they are replaced".into());
             if missing < normals.len() {
-                budget.spend(normals.len(), size_of::<DVec3>())?;
+                self.budget.spend(normals.len(), size_of::<DVec3>())?;
                 geometry.normals = Some(fill_normals(geometry, normals));
                 return Ok(());
             }
@@ -57,18 +55,13 @@ impl PrimitiveBuilder {
         }
         if is_surface {
             let bytes_per_corner = self.bytes_per_vertex() + size_of::<(u32, Vec3)>();
-            budget.spend(self.geometry.indices.len(), bytes_per_corner)?;
+            self.budget.spend(self.geometry.indices.len(), bytes_per_corner)?;
             self.flatten();
         }
         Ok(())
     }
 
-    fn complete_tangents(
-        &mut self,
-        uv_set: usize,
-        budget: &Budget,
-        warnings: &mut Vec<String>,
-    ) -> Result<()> {
+    fn complete_tangents(&mut self, uv_set: usize) -> Result<()> {
         let geometry = &mut self.geometry;
         if let (Some(tangents), Some(normals)) = (&geometry.tangents, &geometry.normals) {
             let vertices = tangents.chunks_exact(4);
@@ -79,16 +72,16 @@ impl PrimitiveBuilder {
             }
             // A few are what exporters leave where texture coordinates have no area.
             if 2 * missing < geometry.points().len() {
-                budget.spend(tangents.len(), size_of::<f32>())?;
+                self.budget.spend(tangents.len(), size_of::<f32>())?;
                 geometry.tangents = Some(fill_tangents(tangents, normals));
                 return Ok(());
             }
             geometry.tangents = None;
-            warnings.push("has tangents of no length; they are replaced".into());
+            self.warnings.push("has tangents of no length; they are replaced".into());
         }
         // At worst every corner becomes a vertex.
         let bytes_per_corner = self.bytes_per_vertex() + size_of::<[f32; 4]>();
-        budget.spend(self.geometry.indices.len(), bytes_per_corner)?;
+        self.budget.spend(self.geometry.indices.len(), bytes_per_corner)?;
         let (geometry, origins) = tangents::generate_with_origins(self.geometry.clone(), uv_set);
         self.geometry = geometry;
         if let Some(origins) = origins {
@@ -126,7 +119,7 @@ impl PrimitiveBuilder {
         self.deformation.flat = true;
     }
 
-    pub fn finish(self) -> PrimitiveData {
+    fn finish(self) -> PrimitiveData {
         let pairs =
             self.deformation.influences.iter().flat_map(|set| set.joints.iter().zip(&*set.weights));
         let joints = pairs.filter(|(_, weight)| **weight > 0.0).map(|(&joint, _)| joint as usize);

@@ -10,7 +10,7 @@ use super::materials::{color, positive};
 use super::{Model, item, shortened};
 
 pub fn camera(model: &Model, index: usize) -> Option<NodeCamera> {
-    let json = item(&model.document.cameras, index, "camera").inspect_err(ignore(model)).ok()?;
+    let json = model.or_warn(item(&model.document.cameras, index, "camera"), "it is ignored")?;
     let fov = json.perspective.as_ref().map(|lens| lens.yfov);
     let height = json.orthographic.as_ref().map(|lens| 2.0 * lens.ymag.abs());
     let lens = match (fov.filter(|_| json.r#type != "orthographic"), height) {
@@ -30,7 +30,7 @@ pub fn camera(model: &Model, index: usize) -> Option<NodeCamera> {
 
 pub fn light(model: &Model, index: usize) -> Option<Light> {
     let lights = &model.document.extensions.punctual.lights;
-    let json = item(lights, index, "light").inspect_err(ignore(model)).ok()?;
+    let json = model.or_warn(item(lights, index, "light"), "it is ignored")?;
     let kind = match json.r#type.to_ascii_lowercase().as_str() {
         "directional" => LightKind::Directional,
         "point" => LightKind::Point,
@@ -39,16 +39,12 @@ pub fn light(model: &Model, index: usize) -> Option<Light> {
             LightKind::Spot { inner: json.spot.inner_cone_angle.clamp(0.0, outer), outer }
         }
         other => {
-            ignore(model)(&Error::input(format!("light {index} has the unknown type \"{other}\"")));
-            return None;
+            let error = Error::input(format!("light {index} has the unknown type \"{other}\""));
+            return model.or_warn(Err(error), "it is ignored");
         }
     };
     Some(Light {
         range: json.range.filter(|&range| range > 0.0).unwrap_or(f32::INFINITY),
         ..Light::new(kind, color(&json.color, 1.0, 1.0) * positive(json.intensity, 1.0))
     })
-}
-
-fn ignore(model: &Model) -> impl Fn(&Error) {
-    |error| model.source.warn(format!("{error}; it is ignored"))
 }

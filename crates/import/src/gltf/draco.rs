@@ -23,7 +23,7 @@ impl<'a> DracoMesh<'a> {
         let view = extension.buffer_view.ok_or_else(|| Error::input("Draco has no buffer view"))?;
         let (bytes, _) = model.buffers.view(view, model.budget)?;
         model.budget.check()?;
-        let room = model.budget.allowance();
+        let room = model.budget.allowance;
         let limits = DecodeLimits::default()
             .with_max_decoded_bytes(room.min(MAX_DECOMPRESSED_BYTES as u64))
             .with_max_faces(room / WORKING_BYTES as u64)

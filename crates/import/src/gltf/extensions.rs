@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use twinframe_base::{Error, Result};
+use twinframe_base::{Result, bail};
 
 use super::schema::Document;
 use crate::source::Source;
@@ -36,11 +36,8 @@ pub fn check_required(required: &[String]) -> Result<()> {
     let unknown = required.iter().map(String::as_str).filter(|name| !SUPPORTED.contains(name));
     match &*unknown.take(10).collect::<Vec<_>>() {
         [] => Ok(()),
-        [name] => Err(Error::input(format!("needs the extension {name}, which is not supported"))),
-        names => {
-            let names = names.join(", ");
-            Err(Error::input(format!("needs the extensions {names}, which are not supported")))
-        }
+        [name] => bail!("needs the extension {name}, which is not supported"),
+        names => bail!("needs the extensions {}, which are not supported", names.join(", ")),
     }
 }
 

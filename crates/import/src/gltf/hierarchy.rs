@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use glam::{DAffine3, DMat4, DQuat};
-use twinframe_base::{Error, Result};
+use twinframe_base::{Result, bail};
 use twinframe_scene::{Node, Trs};
 
 use super::schema::{self, Document};
@@ -11,16 +11,18 @@ use super::{Model, item, label};
 use crate::limits::{self, MAX_NODES};
 use crate::source::Source;
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Visibility {
     /// Not in the scene, or with a transform that is not finite. It may still be a joint.
     Absent,
     /// Only its camera counts.
     Invisible,
+    #[default]
     Shown,
 }
 
 /// One occurrence of a file's node in the tree.
+#[derive(Default)]
 pub struct Entry {
     /// `None` stands in for a node in a file that has only meshes.
     pub node: Option<usize>,
@@ -60,42 +62,30 @@ pub fn entries(model: &Model) -> Result<Vec<Entry>> {
     let total = roots.iter().fold(0, |total, &(root, _)| sizes[root].saturating_add(total));
     limits::check(total, MAX_NODES, "nodes")?;
     budget.spend(total, size_of::<(Entry, Node, DAffine3)>())?;
-    flatten(nodes, &roots, source)
+    flatten(model, &roots)
 }
 
 fn of_meshes(document: &Document, source: &Source) -> Vec<Entry> {
     source.warn("the file has no nodes; each mesh is drawn once, where it lies");
-    let entry = |mesh| Entry {
-        node: None,
-        parent: None,
-        visibility: Visibility::Shown,
-        mesh: Some(mesh),
-        world_from_node: DAffine3::IDENTITY,
-    };
-    (0..document.meshes.len()).map(entry).collect()
+    (0..document.meshes.len()).map(|mesh| Entry { mesh: Some(mesh), ..Entry::default() }).collect()
 }
 
-fn flatten(
-    nodes: &[schema::Node],
-    roots: &[(usize, Visibility)],
-    source: &Source,
-) -> Result<Vec<Entry>> {
+fn flatten(model: &Model, roots: &[(usize, Visibility)]) -> Result<Vec<Entry>> {
     let mut entries: Vec<Entry> = Vec::new();
     let mut first_warning = None;
     let mut pending: Vec<_> =
         roots.iter().rev().map(|&(root, visibility)| (root, None, visibility)).collect();
     while let Some((index, parent, mut visibility)) = pending.pop() {
-        let node = &nodes[index];
+        let node = &model.document.nodes[index];
         let above =
             parent.map_or(DAffine3::IDENTITY, |parent: usize| entries[parent].world_from_node);
         let world_from_node = above * transform(node).0;
         if visibility != Visibility::Absent && !world_from_node.as_affine3a().is_finite() {
             visibility = Visibility::Absent;
-            let message = format!(
-                "{} has a transform that is not finite, or of the wrong length",
-                label("node", index, &node.name)
-            );
-            source.warn(format!("{message}; it and its children are left out"));
+            let label = label("node", index, &node.name);
+            let message =
+                format!("{label} has a transform that is not finite, or of the wrong length");
+            model.source.warn(format!("{message}; it and its children are left out"));
             first_warning.get_or_insert(message);
         }
         if node.extensions.as_ref().is_some_and(|one| one.visibility.visible == Some(false)) {
@@ -108,12 +98,10 @@ fn flatten(
         let mesh = node.mesh.filter(|_| visibility == Visibility::Shown);
         entries.push(Entry { node: Some(index), parent, visibility, mesh, world_from_node });
     }
-    match first_warning {
-        Some(message) if entries.iter().all(|entry| entry.mesh.is_none()) => {
-            Err(Error::input(format!("has nothing to draw: {message}")))
-        }
-        _ => Ok(entries),
+    if let Some(message) = first_warning.filter(|_| entries.iter().all(|it| it.mesh.is_none())) {
+        bail!("has nothing to draw: {message}");
     }
+    Ok(entries)
 }
 
 /// A node's `parent_from_node`, and its decomposition.
@@ -182,7 +170,7 @@ fn parents_first(nodes: &[schema::Node]) -> Result<Vec<usize>> {
         nodes[index].children.iter().for_each(|&child| parents[child] = index);
     }
     let index = nodes.iter().fold(stuck, |index, _| parents[index]);
-    Err(Error::input(format!("{} is its own ancestor", label("node", index, &nodes[index].name))))
+    bail!("{} is its own ancestor", label("node", index, &nodes[index].name))
 }
 
 /// Those of the listed nodes that are not below another of them, each once.

@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 use twinframe_base::files::text;
-use twinframe_base::{Error, Result, bail, bail_if};
+use twinframe_base::{Error, Result, bail_if};
 
 use super::budget::MAX_JSON_OBJECTS;
 use super::extensions;
@@ -86,9 +86,8 @@ fn shortened(error: &serde_json::Error) -> String {
 
 fn check_header(asset: &Asset, required: &[String]) -> Result<()> {
     let version = asset.version.trim();
-    if !matches!(version.split('.').next(), Some("" | "2")) {
-        bail!("is glTF {version}; only glTF 2 is supported");
-    }
+    let is_supported = matches!(version.split('.').next(), Some("" | "2"));
+    bail_if!(!is_supported, "is glTF {version}; only glTF 2 is supported");
     extensions::check_required(required)
 }
 

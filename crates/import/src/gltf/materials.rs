@@ -3,7 +3,7 @@
 use glam::{Affine2, Vec3, Vec4};
 use twinframe_scene::{AlphaMode, Map, Material, Slot, SpecularGlossiness};
 
-use super::schema::material::{Extensions, TextureInfo};
+use super::schema::material::{Extensions, Map as JsonMap, TextureInfo};
 use super::schema::{self, Numbers};
 use super::textures::Textures;
 use super::{Model, item, label};
@@ -40,12 +40,9 @@ struct PendingMap {
 impl PendingMaterial {
     pub fn new(model: &Model, index: Option<usize>) -> Self {
         let Some(index) = index else { return Self::default() };
-        let json = match item(&model.document.materials, index, "material") {
-            Ok(json) => json,
-            Err(error) => {
-                model.source.warn(format!("{error}; the default material is used"));
-                return Self::default();
-            }
+        let json = item(&model.document.materials, index, "material");
+        let Some(json) = model.or_warn(json, "the default material is used") else {
+            return Self::default();
         };
         let warn = |message: &str| {
             model.source.warn(format!("{} {message}", label("material", index, &json.name)))
@@ -149,17 +146,16 @@ fn factors(json: &schema::Material, extensions: &Extensions) -> Material {
     let pbr = &json.pbr_metallic_roughness;
     let glossy = extensions.specular_glossiness.as_ref();
     let base_color = glossy.map_or(&pbr.base_color_factor, |glossy| &glossy.diffuse_factor);
-    let scale = |map: &schema::material::Map| signed(map.as_ref().and_then(|map| map.scale), 1.0);
+    let scale = |map: &JsonMap| signed(map.as_ref().and_then(|map| map.scale), 1.0);
+    let occlusion = json.occlusion_texture.as_ref();
+    let distance = volume.attenuation_distance.filter(|&distance| distance > 0.0);
     Material {
         name: json.name.clone(),
         base_color: Vec4::from(base_color.or([1.0; 4])).clamp(Vec4::ZERO, Vec4::ONE),
         metallic: fraction(pbr.metallic_factor, 1.0),
         roughness: fraction(pbr.roughness_factor, 1.0),
         normal_scale: scale(&json.normal_texture),
-        occlusion_strength: fraction(
-            json.occlusion_texture.as_ref().and_then(|map| map.strength),
-            1.0,
-        ),
+        occlusion_strength: fraction(occlusion.and_then(|map| map.strength), 1.0),
         emissive: color(&json.emissive_factor, 0.0, HIGHEST_FACTOR)
             * positive(emission.emissive_strength, 1.0),
         double_sided: json.double_sided,
@@ -190,19 +186,13 @@ fn factors(json: &schema::Material, extensions: &Extensions) -> Material {
         transmission: fraction(extensions.transmission.transmission_factor, 0.0),
         thickness: positive(volume.thickness_factor, 0.0),
         attenuation_color: color(&volume.attenuation_color, 1.0, 1.0),
-        attenuation_distance: volume
-            .attenuation_distance
-            .filter(|&x| x > 0.0)
-            .unwrap_or(f32::INFINITY),
+        attenuation_distance: distance.unwrap_or(f32::INFINITY),
         ..Material::default()
     }
 }
 
 /// The most important first, in case their coordinate sets do not all fit.
-fn maps<'a>(
-    json: &'a schema::Material,
-    extensions: &'a Extensions,
-) -> [(Slot, &'a schema::material::Map); 17] {
+fn maps<'a>(json: &'a schema::Material, extensions: &'a Extensions) -> [(Slot, &'a JsonMap); 17] {
     let Extensions { specular, clearcoat, sheen, iridescence, .. } = extensions;
     let pbr = &json.pbr_metallic_roughness;
     let (base_color, metallic_roughness) = match &extensions.specular_glossiness {

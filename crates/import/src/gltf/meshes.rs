@@ -17,6 +17,7 @@ use super::{Model, item, schema};
 /// By mesh index, the primitives that have something to draw.
 pub type Meshes<'a> = BTreeMap<usize, Vec<(&'a PrimitiveData, Shared<Material>)>>;
 
+#[derive(Default)]
 pub struct MeshPlan<'a> {
     /// `None` is the default material.
     materials: BTreeMap<Option<usize>, PendingMaterial>,
@@ -44,8 +45,7 @@ impl<'a> MeshPlan<'a> {
         let variant = source.options().variant.as_ref();
         let variant =
             variant.map(|one| one.find("variant", &document.variant_names())).transpose()?;
-        let mut plan =
-            Self { materials: BTreeMap::new(), jobs: Vec::new(), references: Vec::new() };
+        let mut plan = Self::default();
         let mut known = FxHashMap::default();
         for index in BTreeSet::from_iter(entries.iter().filter_map(|entry| entry.mesh)) {
             let mesh = item(&document.meshes, index, "mesh")?;

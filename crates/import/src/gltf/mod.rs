@@ -43,6 +43,15 @@ struct Model<'a> {
     buffers: &'a Buffers<'a>,
     accessors: Accessors<'a>,
     budget: &'a Budget,
+    /// The size of the model's file and of its buffers' files.
+    file_bytes: usize,
+}
+
+impl Model<'_> {
+    /// Turns an error into a warning that ends with its consequence.
+    fn or_warn<T>(&self, result: Result<T>, consequence: &str) -> Option<T> {
+        result.inspect_err(|error| self.source.warn(format!("{error}; {consequence}"))).ok()
+    }
 }
 
 pub fn read(bytes: &[u8], source: &Source) -> Result<Graph> {
@@ -50,20 +59,21 @@ pub fn read(bytes: &[u8], source: &Source) -> Result<Graph> {
     let document = &json::parse(text, source)?;
     extensions::warn_of_unknown(document, source);
     let buffers = &Buffers::load(document, binary, source);
-    let budget = &Budget::for_geometry(bytes.len() + buffers.bytes_from_files());
+    let file_bytes = bytes.len() + buffers.bytes_from_files;
+    let budget = &Budget::for_geometry(file_bytes);
     let accessors = Accessors::new(document, buffers, budget);
-    let graph = graph(&Model { document, source, buffers, accessors, budget }, bytes.len());
+    let graph = graph(&Model { document, source, buffers, accessors, budget, file_bytes });
     // Which thread met the limit is chance, so that error does not say where.
     budget.check().and(graph)
 }
 
-fn graph(model: &Model, file_bytes: usize) -> Result<Graph> {
+fn graph(model: &Model) -> Result<Graph> {
     let document = model.document;
     let entries = hierarchy::entries(model)?;
     let plan = MeshPlan::new(model, &entries)?;
     let cancelled = AtomicBool::new(false);
     let (textures, decoded) = rayon::join(
-        || textures::decode(model, plan.textures(), file_bytes, &cancelled),
+        || textures::decode(model, plan.textures(), &cancelled),
         || plan.decode(model).inspect_err(|_| cancelled.store(true, Ordering::Relaxed)),
     );
     let decoded = decoded?;

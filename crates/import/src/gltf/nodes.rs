@@ -81,9 +81,7 @@ impl Builder<'_> {
             parent_from_node,
             rest: is_animated.then(|| Box::new(rest)),
             light: light.and_then(|light| cameras_lights::light(self.model, light)),
-            camera: camera
-                .and_then(|camera| cameras_lights::camera(self.model, camera))
-                .map(Box::new),
+            camera: camera.and_then(|it| cameras_lights::camera(self.model, it)).map(Box::new),
             ..Node::default()
         };
         let Some(mesh) = entry.mesh.filter(|_| !primitives.is_empty()) else { return Ok(node) };
@@ -122,11 +120,8 @@ impl Builder<'_> {
         let mut counts = Vec::new();
         for (array, (name, semantic)) in arrays.iter_mut().zip(semantics) {
             let Some(&accessor) = attributes.get(name) else { continue };
-            let values = self
-                .model
-                .accessors
-                .values(accessor, semantic)
-                .map_err(|error| error.within(name))?;
+            let values = self.model.accessors.values(accessor, semantic);
+            let values = values.map_err(|error| error.within(name))?;
             counts.push(values.numbers.len() / semantic.width());
             *array = Some(values);
         }
@@ -136,10 +131,7 @@ impl Builder<'_> {
         }
         limits::check(count, MAX_INSTANCES, "instances")?;
         let is_valid = |&copy: &usize| {
-            arrays
-                .iter()
-                .flatten()
-                .all(|values| values.invalid.binary_search(&(copy as u32)).is_err())
+            arrays.iter().flatten().all(|it| it.invalid.binary_search(&(copy as u32)).is_err())
         };
         let [translations, rotations, scales] = arrays.each_ref().map(Option::as_ref);
         let node_from_copy = |copy: usize| {
@@ -177,12 +169,11 @@ impl Builder<'_> {
         }
         let skin = skin_index.map(|index| self.skin(index)).transpose()?;
         let joints = skin.as_ref().map_or(0, |skin| skin.len());
-        if let Some(index) =
-            skin_index.filter(|_| decoded().any(|data| data.joints_needed > joints))
-        {
-            self.model
-                .source
-                .warn(format!("vertices name joints that skin {index} lacks; those are ignored"));
+        let lacks_joints = decoded().any(|data| data.joints_needed > joints);
+        if let Some(index) = skin_index.filter(|_| lacks_joints) {
+            let warning =
+                format!("vertices name joints that skin {index} lacks; those are ignored");
+            self.model.source.warn(warning);
         }
         let weights = if json.weights.is_empty() { &mesh.weights } else { &json.weights };
         let weight =

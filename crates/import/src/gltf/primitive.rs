@@ -10,7 +10,7 @@ use super::schema::{self, Attributes};
 use super::topology::Mode;
 use super::vertices::{Semantic, Values};
 use super::{Model, item};
-use crate::limits;
+use crate::limits::{self, MAX_TRIANGLES};
 
 /// The primitive, unless nothing of it is left to draw, and its warnings.
 pub struct Decoded {
@@ -50,14 +50,15 @@ impl Reader<'_> {
         if indices.is_empty() {
             return Ok(None);
         }
-        let mut builder = self.builder(topology, indices, positions.numbers)?;
+        let (geometry, deformation) = self.vertices(topology, indices, positions.numbers)?;
         self.draco = None;
-        builder.complete(self.requirements.tangent_set, self.model.budget, &mut self.warnings)?;
-        Ok(Some(builder.finish()))
+        let (budget, warnings) = (self.model.budget, &mut self.warnings);
+        let builder = PrimitiveBuilder { geometry, deformation, budget, warnings };
+        builder.complete(self.requirements.tangent_set).map(Some)
     }
 
     /// The points, lines or triangles as a list, without those that cannot be drawn.
-    fn elements(&mut self, invalid_elements: &[u32]) -> Result<(Topology, Shared<Vec<u32>>)> {
+    fn elements(&mut self, non_finite: &[u32]) -> Result<(Topology, Shared<Vec<u32>>)> {
         let Model { budget, accessors, .. } = self.model;
         let vertex_count = self.vertex_count;
         let mut mode = Mode::new(self.primitive.mode)?;
@@ -82,11 +83,7 @@ impl Reader<'_> {
             mode.unroll(&indices, vertex_count, &mut list);
             indices = list.into();
         }
-        limits::check(
-            indices.len() / corners,
-            limits::MAX_TRIANGLES,
-            "triangles, lines or points",
-        )?;
+        limits::check(indices.len() / corners, MAX_TRIANGLES, "triangles, lines or points")?;
         if indices.len() < corners {
             self.warnings.push("has too few vertices to draw".into());
             return Ok((mode.topology(), Shared::default()));
@@ -99,8 +96,8 @@ impl Reader<'_> {
                 "has indices past its {vertex_count} vertices; what uses them is left out"
             ));
         }
-        if !invalid_elements.is_empty()
-            && indices.iter().any(|index| invalid_elements.binary_search(index).is_ok())
+        if !non_finite.is_empty()
+            && indices.iter().any(|index| non_finite.binary_search(index).is_ok())
         {
             self.warnings
                 .push("has positions that are not finite; what uses them is left out".into());
@@ -109,24 +106,22 @@ impl Reader<'_> {
             self.warnings.push("ends in an incomplete triangle or line, which is left out".into());
         }
         if self.warnings.len() > warning_count {
-            let is_valid = |&index: &u32| {
-                !is_missing(index) && invalid_elements.binary_search(&index).is_err()
-            };
+            let is_valid =
+                |&index: &u32| !is_missing(index) && non_finite.binary_search(&index).is_err();
             let mut kept: Vec<u32> = budget.reserve(indices.len(), 1)?;
-            kept.extend(
-                indices.chunks_exact(corners).filter(|one| one.iter().all(is_valid)).flatten(),
-            );
+            let primitives = indices.chunks_exact(corners);
+            kept.extend(primitives.filter(|one| one.iter().all(is_valid)).flatten());
             indices = kept.into();
         }
         Ok((mode.topology(), indices))
     }
 
-    fn builder(
+    fn vertices(
         &mut self,
         topology: Topology,
         indices: Shared<Vec<u32>>,
         positions: Attribute,
-    ) -> Result<PrimitiveBuilder> {
+    ) -> Result<(Geometry, Deformation)> {
         let normals = self.attribute("NORMAL", Semantic::Normal)?;
         // Tangents are meaningless without the normals that they were made for.
         let tangents = match (&normals, self.requirements.tangent_set) {
@@ -142,8 +137,8 @@ impl Reader<'_> {
         let warning_count = self.warnings.len();
         for (slot, uvs) in uvs.iter_mut().enumerate() {
             if self.requirements.uv_sets[slot].is_none() {
-                *uvs =
-                    self.attribute(&format!("TEXCOORD_{slot}"), Semantic::Vector(2)).ok().flatten();
+                let name = format!("TEXCOORD_{slot}");
+                *uvs = self.attribute(&name, Semantic::Vector(2)).ok().flatten();
             }
         }
         self.warnings.truncate(warning_count);
@@ -160,24 +155,23 @@ impl Reader<'_> {
             let Some((joints, weights)) = joints.zip(weights) else { break };
             deformation.influences.push(Influences { joints, weights });
         }
-        Ok(PrimitiveBuilder { geometry, deformation })
+        Ok((geometry, deformation))
     }
 
     /// The attribute that fills one of the geometry's two coordinate sets; empty if none does.
     fn uv_name(&mut self, slot: usize) -> String {
         const FIRST: &str = "TEXCOORD_0";
         let has = |name: &str| self.primitive.attributes.contains_key(name);
-        match self.requirements.uv_sets[slot].map(|set| format!("TEXCOORD_{set}")) {
-            Some(name) if has(&name) => name,
-            Some(name) if has(FIRST) => {
-                self.warnings.push(format!("has no {name} for its material; {FIRST} is used"));
-                FIRST.into()
-            }
-            Some(name) => {
-                self.warnings.push(format!("has no {name}, which its material needs"));
-                String::new()
-            }
-            None => String::new(),
+        let Some(set) = self.requirements.uv_sets[slot] else { return String::new() };
+        let name = format!("TEXCOORD_{set}");
+        if has(&name) {
+            name
+        } else if has(FIRST) {
+            self.warnings.push(format!("has no {name} for its material; {FIRST} is used"));
+            FIRST.into()
+        } else {
+            self.warnings.push(format!("has no {name}, which its material needs"));
+            String::new()
         }
     }
 
@@ -190,12 +184,8 @@ impl Reader<'_> {
         let mut offsets = |name: &str, base: Option<&Attribute>, semantic| {
             let Some(&accessor) = base.and(target.get(name)) else { return Ok(None) };
             let name = format!("morph target {name}");
-            let values = self
-                .model
-                .accessors
-                .values(accessor, semantic)
-                .map_err(|error| error.within(&name))?;
-            self.trimmed(&name, values, semantic)
+            let values = self.model.accessors.values(accessor, semantic);
+            self.trimmed(&name, values.map_err(|error| error.within(&name))?, semantic)
         };
         Ok(MorphTarget {
             positions: offsets("POSITION", Some(&geometry.positions), Semantic::Vector(3))?,
@@ -215,10 +205,8 @@ impl Reader<'_> {
             let accessor = item(&self.model.document.accessors, index, "accessor")?;
             let draco =
                 self.draco.as_ref().map(|draco| draco.values(self.model, name, accessor, semantic));
-            draco
-                .transpose()?
-                .flatten()
-                .map_or_else(|| self.model.accessors.values(index, semantic), Ok)
+            let decompressed = draco.transpose()?.flatten();
+            decompressed.map_or_else(|| self.model.accessors.values(index, semantic), Ok)
         };
         read().map(Some).map_err(|error| error.within(name))
     }
@@ -234,16 +222,13 @@ impl Reader<'_> {
         values: Values,
         semantic: Semantic,
     ) -> Result<Option<Attribute>> {
-        match semantic {
-            _ if values.invalid.is_empty() => {}
-            Semantic::Normal | Semantic::Tangent => {} // Made anew, later.
-            Semantic::Color => {
-                self.warnings.push("has colours outside 0 to 1; they are clamped".into())
-            }
-            _ => {
-                self.warnings.push(format!("has numbers in {name} that are not finite; 0 is used"))
-            }
-        }
+        let warning = match semantic {
+            _ if values.invalid.is_empty() => None,
+            Semantic::Normal | Semantic::Tangent => None, // Made anew, later.
+            Semantic::Color => Some("has colours outside 0 to 1; they are clamped".into()),
+            _ => Some(format!("has numbers in {name} that are not finite; 0 is used")),
+        };
+        self.warnings.extend(warning);
         let length = self.vertex_count * semantic.width();
         if values.numbers.len() == length {
             return Ok(Some(values.numbers));

@@ -6,10 +6,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use rayon::prelude::*;
 use twinframe_base::{Error, Result, Shared, files};
-use twinframe_image::{Bitmap, Filter, Sampler, Texels, Wrap};
+use twinframe_image::{Bitmap, Filter, Sampler, Texels, Wrap, decode_bitmap};
 
 use super::budget::Budget;
-use super::{Model, item, label, schema, uri};
+use super::{Model, item, label, uri};
 
 /// By texture index. Those that failed to load are absent, and have been warned of.
 pub type Textures = BTreeMap<usize, (Shared<Bitmap>, Sampler)>;
@@ -29,27 +29,20 @@ struct Candidate<'a> {
 }
 
 /// Stops early, with textures missing, once the model is `cancelled` for another reason.
-pub fn decode(
-    model: &Model,
-    wanted: BTreeSet<usize>,
-    file_bytes: usize,
-    cancelled: &AtomicBool,
-) -> Result<Textures> {
+pub fn decode(model: &Model, wanted: BTreeSet<usize>, cancelled: &AtomicBool) -> Result<Textures> {
     let mut waiting: Vec<_> =
         wanted.into_iter().map(|index| (index, candidates(model, index))).collect();
     let origins =
         waiting.iter().flat_map(|(_, candidates)| candidates).map(|candidate| &candidate.origin);
     let image_bytes: usize = BTreeSet::from_iter(origins).into_iter().map(Origin::file_size).sum();
-    let budget = Budget::for_images(file_bytes + model.buffers.bytes_from_files() + image_bytes);
+    let budget = Budget::for_images(model.file_bytes + image_bytes);
 
     let mut bitmaps: BTreeMap<Origin, Result<Shared<Bitmap>>> = BTreeMap::new();
     let mut textures = Textures::new();
     // A second round is needed only where an image fails and its texture has a fallback.
     while !waiting.is_empty() {
-        let next = waiting
-            .iter()
-            .filter_map(|(_, candidates)| candidates.last())
-            .map(|candidate| &candidate.origin);
+        let preferred = waiting.iter().filter_map(|(_, candidates)| candidates.last());
+        let next = preferred.map(|candidate| &candidate.origin);
         let new: BTreeSet<_> = next.filter(|&origin| !bitmaps.contains_key(origin)).collect();
         let decoded = Vec::from_iter(new).into_par_iter().with_max_len(1).map(|origin| {
             let is_wanted = !cancelled.load(Ordering::Relaxed);
@@ -59,19 +52,12 @@ pub fn decode(
         bitmaps.extend(decoded);
         budget.check()?;
         waiting.retain_mut(|(index, candidates)| {
-            let Some(candidate) = candidates.pop() else { return false };
-            match &bitmaps[&candidate.origin] {
-                Ok(bitmap) => {
-                    textures.insert(*index, (bitmap.clone(), sampler(model, *index)));
-                    false
-                }
-                Err(error) => {
-                    model
-                        .source
-                        .warn(format!("{}: {error}; the image is left out", candidate.name));
-                    true
-                }
+            let Some(Candidate { name, origin }) = candidates.pop() else { return false };
+            match &bitmaps[&origin] {
+                Ok(bitmap) => _ = textures.insert(*index, (bitmap.clone(), sampler(model, *index))),
+                Err(error) => model.source.warn(format!("{name}: {error}; the image is left out")),
             }
+            !textures.contains_key(index)
         });
     }
     Ok(textures)
@@ -89,8 +75,7 @@ fn candidates<'a>(model: &Model<'a>, index: usize) -> Vec<Candidate<'a>> {
         Ok(images) => images.into_iter().flatten().map(|image| candidate(model, image)).collect(),
         Err(error) => vec![Err(error)],
     };
-    let warn = |error: &Error| model.source.warn(format!("{error}; the image is left out"));
-    candidates.into_iter().filter_map(|candidate| candidate.inspect_err(warn).ok()).collect()
+    candidates.into_iter().filter_map(|it| model.or_warn(it, "the image is left out")).collect()
 }
 
 fn candidate<'a>(model: &Model<'a>, index: usize) -> Result<Candidate<'a>> {
@@ -118,12 +103,10 @@ impl Origin<'_> {
     fn decode(&self, model: &Model, budget: &Budget) -> Result<Shared<Bitmap>> {
         budget.check()?;
         let bitmap = match self {
-            Self::View(view) => {
-                twinframe_image::decode_bitmap(model.buffers.view(*view, model.budget)?.0)
-            }
-            Self::Data(uri) => twinframe_image::decode_bitmap(&uri::data(uri)?),
-            Self::File(path) => twinframe_image::decode_bitmap(&files::read_found(path)?),
-        }?;
+            Self::View(view) => decode_bitmap(model.buffers.view(*view, model.budget)?.0)?,
+            Self::Data(uri) => decode_bitmap(&uri::data(uri)?)?,
+            Self::File(path) => decode_bitmap(&files::read_found(path)?)?,
+        };
         let bytes = match &bitmap.texels {
             Texels::Bytes { data, .. } => data.len(),
             Texels::Half(texels) => size_of_val(texels.as_slice()),
@@ -136,14 +119,10 @@ impl Origin<'_> {
 /// From OpenGL's codes. Whatever is left out or unknown is trilinear and repeating.
 fn sampler(model: &Model, texture: usize) -> Sampler {
     use Filter::{Linear, Nearest};
-    let Some(index) = model.document.textures[texture].sampler else { return Sampler::default() };
-    let json: &schema::material::Sampler = match item(&model.document.samplers, index, "sampler") {
-        Ok(json) => json,
-        Err(error) => {
-            model.source.warn(format!("{error}; the default sampler is used"));
-            return Sampler::default();
-        }
-    };
+    let index = model.document.textures[texture].sampler;
+    let json = index.map(|index| item(&model.document.samplers, index, "sampler"));
+    let json = json.and_then(|json| model.or_warn(json, "the default sampler is used"));
+    let Some(json) = json else { return Sampler::default() };
     let (minify, mip) = match json.min_filter {
         9728 => (Nearest, None),
         9729 => (Linear, None),
@@ -157,11 +136,6 @@ fn sampler(model: &Model, texture: usize) -> Sampler {
         33648 => Wrap::MirroredRepeat,
         _ => Wrap::Repeat,
     });
-    Sampler {
-        magnify: if json.mag_filter == 9728 { Nearest } else { Linear },
-        minify,
-        mip,
-        wrap,
-        anisotropy: 1,
-    }
+    let magnify = if json.mag_filter == 9728 { Nearest } else { Linear };
+    Sampler { magnify, minify, mip, wrap, anisotropy: 1 }
 }

@@ -105,39 +105,28 @@ impl Values {
         let width = semantic.width();
         let is_normalised =
             accessor.normalized || matches!(semantic, Semantic::Color | Semantic::Fraction(_));
-        if let Some(one) = Component::new(accessor.component_type)?.one().filter(|_| is_normalised)
-        {
+        let one = Component::new(accessor.component_type)?.one();
+        if let Some(one) = one.filter(|_| is_normalised) {
             numbers.iter_mut().for_each(|number| *number = (*number / one).max(-1.0));
         }
         if stored_width != width && width != 1 {
             let is_direction =
                 matches!(semantic, Semantic::Position | Semantic::Normal | Semantic::Tangent);
             if stored_width.max(width) > 4 || (is_direction && stored_width == 1) {
-                let name = &accessor.r#type;
-                bail!("a {name} cannot stand for {width} numbers");
+                bail!("a {} cannot stand for {width} numbers", accessor.r#type);
             }
             let fill =
                 if matches!(semantic, Semantic::Tangent | Semantic::Color) { 1.0 } else { 0.0 };
-            numbers = with_width(&numbers, stored_width, width, fill, budget)?;
+            let mut resized = budget.reserve(numbers.len() / stored_width, width)?;
+            for element in numbers.chunks_exact(stored_width) {
+                resized.extend((0..width).map(|index| element.get(index).copied().unwrap_or(fill)));
+            }
+            numbers = resized;
         }
         limits::check(numbers.len() / width, limits::MAX_VERTICES, "elements")?;
         let invalid = repair(&mut numbers, semantic);
         Ok(Self { numbers: numbers.into(), invalid: invalid.into() })
     }
-}
-
-fn with_width(
-    numbers: &[f32],
-    from: usize,
-    to: usize,
-    fill: f32,
-    budget: &Budget,
-) -> Result<Vec<f32>> {
-    let mut with_width = budget.reserve(numbers.len() / from, to)?;
-    for element in numbers.chunks_exact(from) {
-        with_width.extend((0..to).map(|index| element.get(index).copied().unwrap_or(fill)));
-    }
-    Ok(with_width)
 }
 
 fn repair(numbers: &mut [f32], semantic: Semantic) -> Vec<u32> {

@@ -121,27 +121,19 @@ impl RawMesh {
             let indices = std::mem::take(&mut self.triangles).into_flattened();
             parts[0].push(builder.part(self, Topology::Triangles, indices, &submesh.material));
         } else {
-            for (submesh, parts) in submeshes.iter().zip(&mut parts) {
-                let runs =
-                    submesh.triangles.iter().map(|run| self.triangles[run.clone()].as_flattened());
+            for (Submesh { triangles, material, .. }, parts) in submeshes.iter().zip(&mut parts) {
+                let runs = triangles.iter().map(|run| self.triangles[run.clone()].as_flattened());
                 let indices = Vec::from_iter(runs).concat();
-                parts.extend(builder.extract(
-                    &self,
-                    Topology::Triangles,
-                    indices,
-                    &submesh.material,
-                ));
+                parts.extend(builder.extract(&self, Topology::Triangles, indices, material));
             }
         }
 
         let mut nodes: Vec<Node> = vec![];
-        for (submesh, parts) in
-            submeshes.into_iter().zip(parts).filter(|(_, parts)| !parts.is_empty())
-        {
+        let drawn = submeshes.into_iter().zip(parts).filter(|(_, parts)| !parts.is_empty());
+        for (Submesh { object, .. }, parts) in drawn {
             match nodes.last_mut() {
-                Some(node) if node.name == submesh.object => node.parts.extend(parts),
-                _ => nodes
-                    .push(Node { origin, ..Node::new(submesh.object, DAffine3::IDENTITY, parts) }),
+                Some(node) if node.name == object => node.parts.extend(parts),
+                _ => nodes.push(Node { origin, ..Node::new(object, DAffine3::IDENTITY, parts) }),
             }
         }
         Ok(Graph::new(nodes))
@@ -173,8 +165,9 @@ pub fn split_lengths<T>(
 /// Concatenates lists in parallel, converting each item. Most of the time goes on page faults.
 pub fn join<S: Send, T: Pod + Send>(lists: Vec<Vec<S>>, convert: impl Fn(S) -> T + Sync) -> Vec<T> {
     let mut whole = bytemuck::zeroed_vec(lists.iter().map(Vec::len).sum());
-    split_lengths(&mut whole, lists.iter().map(Vec::len)).into_par_iter().zip(lists).for_each(
-        |(slice, list)| slice.iter_mut().zip(list).for_each(|(to, from)| *to = convert(from)),
-    );
+    let pairs = split_lengths(&mut whole, lists.iter().map(Vec::len)).into_par_iter().zip(lists);
+    pairs.for_each(|(slice, list)| {
+        slice.iter_mut().zip(list).for_each(|(to, it)| *to = convert(it))
+    });
     whole
 }

@@ -41,10 +41,8 @@ impl<'a> PartBuilder<'a> {
     ) -> Option<Part> {
         if self.has_non_finite {
             let is_there = |&vertex: &u32| mesh.positions[vertex as usize].is_finite();
-            let whole = indices
-                .chunks(topology.corners())
-                .filter(|primitive| primitive.iter().all(is_there));
-            indices = whole.flatten().copied().collect();
+            let primitives = indices.chunks(topology.corners());
+            indices = primitives.filter(|it| it.iter().all(is_there)).flatten().copied().collect();
         }
         if indices.is_empty() {
             return None;

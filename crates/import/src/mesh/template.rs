@@ -45,9 +45,7 @@ impl Primitives {
         if let Some(value) = self.colors.iter().flatten().find(|it| !(0.0..=1.0).contains(*it)) {
             bail!("colours must be from 0 to 1, not {value}");
         }
-        if self.uvs.iter().flatten().any(|value| !value.is_finite()) {
-            bail!("the uvs must be finite");
-        }
+        bail_if!(self.uvs.iter().flatten().any(|it| !it.is_finite()), "the uvs must be finite");
         Ok(())
     }
 }

@@ -1,6 +1,6 @@
 //! Loads the textures of OBJ and PLY files, and repacks them into glTF's channel layouts.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use glam::Vec3;
 use rayon::prelude::*;
@@ -34,13 +34,16 @@ pub enum DerivedTexture {
     NormalsFromHeight(ScalarMap, u32),
 }
 
-/// Reads a picture that [`Source::find`] gave for `reference`. Failure is a warning.
+/// Finds the picture that a model names. Failure is a warning.
+pub fn find(reference: &str, folder: Option<&Path>, source: &Source) -> Option<PathBuf> {
+    source.find(reference, folder).inspect_err(|error| source.warn(format!("texture {error}"))).ok()
+}
+
+/// Reads a picture that [`find`] gave for `reference`. Failure is a warning.
 pub fn load(path: &Path, reference: &str, source: &Source) -> Option<Shared<Bitmap>> {
     let bitmap = files::read_found(path).and_then(|bytes| twinframe_image::decode_bitmap(&bytes));
-    bitmap
-        .inspect_err(|error| source.warn(format!("texture {reference}: {error}")))
-        .ok()
-        .map(Shared::new)
+    let bitmap = bitmap.inspect_err(|error| source.warn(format!("texture {reference}: {error}")));
+    bitmap.ok().map(Shared::new)
 }
 
 /// Guesses the alpha mode from a texture's alpha. All 1 or all 0 is opaque.
@@ -116,7 +119,7 @@ impl DerivedTexture {
                 generate(size, |x, y| {
                     scalar_maps
                         .each_ref()
-                        .map(|scalar_map| scalar_map.as_ref().map_or(255, |it| it.at(x, y, size)))
+                        .map(|map| map.as_ref().map_or(255, |it| it.at(x, y, size)))
                 })
             }
             Self::NormalsFromHeight(scalar_map, scale) => {
@@ -147,9 +150,6 @@ fn generate<const N: usize>(
     data.par_chunks_mut(width * N).enumerate().for_each(|(y, row)| {
         row.as_chunks_mut().0.iter_mut().enumerate().for_each(|(x, to)| *to = texel(x, y));
     });
-    Bitmap {
-        width: width as u32,
-        height: height as u32,
-        texels: Texels::Bytes { channels: N, data },
-    }
+    let texels = Texels::Bytes { channels: N, data };
+    Bitmap { width: width as u32, height: height as u32, texels }
 }

@@ -7,7 +7,7 @@ use twinframe_scene::normals::SmoothingGroup;
 use super::vertices::{Summary, Vertices};
 use crate::mesh::ABSENT;
 use crate::mesh::polygon::Triangulator;
-use crate::scan::{ParseError, Scanner};
+use crate::scan::{ParseError, ParseResult, Scanner};
 
 /// What one chunk holds.
 #[derive(Default)]
@@ -40,11 +40,8 @@ pub enum StateChange {
 
 impl Elements {
     pub fn end(&self) -> Offsets {
-        Offsets {
-            triangles: self.triangles.len(),
-            lines: self.lines.len(),
-            points: self.points.len(),
-        }
+        let Self { triangles, lines, points, .. } = self;
+        Offsets { triangles: triangles.len(), lines: lines.len(), points: points.len() }
     }
 
     fn change(&mut self, change: StateChange) {
@@ -66,11 +63,7 @@ struct Reader<'a> {
     elements: Elements,
 }
 
-pub fn read(
-    scanner: Scanner,
-    summary: Summary,
-    vertices: &Vertices,
-) -> Result<Elements, ParseError> {
+pub fn read(scanner: Scanner, summary: Summary, vertices: &Vertices) -> ParseResult<Elements> {
     let mut reader = Reader {
         scanner,
         vertices,
@@ -91,7 +84,7 @@ pub fn read(
 
 impl Reader<'_> {
     #[inline]
-    fn statement(&mut self) -> Result<(), ParseError> {
+    fn statement(&mut self) -> ParseResult<()> {
         match self.scanner.word() {
             b"f" | b"F" | b"fo" => self.face()?,
             b"v" | b"V" => self.so_far[0] += 1,
@@ -102,7 +95,7 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn rare_statement(&mut self, keyword: &[u8]) -> Result<(), ParseError> {
+    fn rare_statement(&mut self, keyword: &[u8]) -> ParseResult<()> {
         let is = |name: &[u8]| keyword.eq_ignore_ascii_case(name);
         if is(b"l") {
             self.read_corners()?;
@@ -133,7 +126,7 @@ impl Reader<'_> {
     }
 
     #[inline]
-    fn face(&mut self) -> Result<(), ParseError> {
+    fn face(&mut self) -> ParseResult<()> {
         self.read_corners()?;
         let Self { scanner, vertices, corners, triangulator, elements, .. } = self;
         if corners.len() < 3 {
@@ -143,10 +136,8 @@ impl Reader<'_> {
             elements.warnings.insert("faces with fewer than three corners are left out");
         }
         let position = |index: usize| vertices.positions[corners[index][0] as usize].as_dvec3();
-        let triangles = triangulator
-            .triangulate(corners.len(), position)
-            .map_err(|error| scanner.error(error))?;
-        for triangle in triangles {
+        let triangles = triangulator.triangulate(corners.len(), position);
+        for triangle in triangles.map_err(|error| scanner.error(error))? {
             let [a, b, c] = triangle.map(|index| corners[index as usize]);
             for (kind, list) in [(1, &mut elements.uvs), (2, &mut elements.normals)] {
                 if a[kind] & b[kind] & c[kind] != ABSENT {
@@ -160,7 +151,7 @@ impl Reader<'_> {
     }
 
     #[inline]
-    fn read_corners(&mut self) -> Result<(), ParseError> {
+    fn read_corners(&mut self) -> ParseResult<()> {
         self.corners.clear();
         // A copy stays in registers.
         let mut scanner = self.scanner;

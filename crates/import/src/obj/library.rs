@@ -39,8 +39,7 @@ pub fn materials(statements: &[&str], names: &[&str], source: &Source) -> Vec<Sh
     let mut references = BTreeMap::new();
     let mut find_pictures = |entry: &Entry| -> Vec<_> {
         let found = entry.definition.maps.iter().filter_map(|(&kind, map)| {
-            let path = source.find(&map.file, entry.library.parent());
-            let path = path.inspect_err(|error| source.warn(format!("texture {error}"))).ok()?;
+            let path = textures::find(&map.file, entry.library.parent(), source)?;
             references.entry(path.clone()).or_insert_with(|| map.file.clone());
             Some((kind, path))
         });
@@ -118,14 +117,13 @@ impl Libraries {
         let mut definitions = mtl::parse(&bytes);
         // No one makes a whole model invisible: this exporter has `d` the wrong way round.
         if definitions.iter().all(|definition| definition.number("d") == Some(0.0)) {
-            definitions.iter_mut().for_each(|definition| definition.forget("d"));
+            definitions.iter_mut().for_each(|definition| _ = definition.values.remove("d"));
         }
         let library = Shared::new(path.clone());
         for definition in definitions {
-            self.by_name.entry(definition.name.clone()).or_insert(self.entries.len());
-            self.by_normalized_name
-                .entry(normalize_name(&definition.name))
-                .or_insert(self.entries.len());
+            let index = self.entries.len();
+            self.by_name.entry(definition.name.clone()).or_insert(index);
+            self.by_normalized_name.entry(normalize_name(&definition.name)).or_insert(index);
             self.entries.push(Entry { definition, library: library.clone() });
         }
         self.opened.insert(path);
@@ -133,11 +131,8 @@ impl Libraries {
     }
 
     fn find(&self, name: &str) -> Option<&Entry> {
-        let index = self
-            .by_name
-            .get(name)
-            .or_else(|| self.by_normalized_name.get(&normalize_name(name)))?;
-        self.entries.get(*index)
+        let normalized = || self.by_normalized_name.get(&normalize_name(name));
+        self.entries.get(*self.by_name.get(name).or_else(normalized)?)
     }
 }
 

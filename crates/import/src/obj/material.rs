@@ -10,7 +10,7 @@ use twinframe_image::color::linear_from_srgb;
 use twinframe_image::{Bitmap, Sampler, Wrap};
 use twinframe_scene::{AlphaMode, Map, Material, Slot};
 
-use super::mtl::{Definition, MapKind};
+use super::mtl::{Definition, MapKind, MapStatement};
 use crate::mesh::textures::{self, Component, DerivedTexture, ScalarMap};
 use crate::mesh::{self, colors};
 
@@ -27,10 +27,8 @@ impl TextureCache {
     }
 
     fn alpha_mode(&mut self, bitmap: &Shared<Bitmap>) -> AlphaMode {
-        *self
-            .alpha_modes
-            .entry(bitmap.clone())
-            .or_insert_with(|| textures::guess_alpha_mode(bitmap))
+        let entry = self.alpha_modes.entry(bitmap.clone());
+        *entry.or_insert_with(|| textures::guess_alpha_mode(bitmap))
     }
 }
 
@@ -55,12 +53,11 @@ pub fn convert(
         let Some(bitmap) = bitmaps.get(&kind) else { continue };
         material.maps.insert(slot, maps.map(kind, bitmap.clone()));
         // As with Kd, a black factor does not hide its map.
+        let Material { specular, emissive, sheen_color, .. } = &mut material;
         match kind {
-            MapKind::Specular if material.specular == 0.0 => material.specular = 1.0,
-            MapKind::Emission if material.emissive == Vec3::ZERO => material.emissive = Vec3::ONE,
-            MapKind::Sheen if material.sheen_color == Vec3::ZERO => {
-                material.sheen_color = Vec3::ONE
-            }
+            MapKind::Specular if *specular == 0.0 => *specular = 1.0,
+            MapKind::Emission if *emissive == Vec3::ZERO => *emissive = Vec3::ONE,
+            MapKind::Sheen if *sheen_color == Vec3::ZERO => *sheen_color = Vec3::ONE,
             _ => {}
         }
     }
@@ -171,11 +168,8 @@ impl Maps<'_> {
     }
 
     fn metallic_roughness(&mut self, material: &mut Material) {
-        let from_shininess = if self.definition.is_from_blender {
-            Component::Brightness
-        } else {
-            Component::Darkness
-        };
+        let is_roughness = self.definition.is_from_blender;
+        let from_shininess = if is_roughness { Component::Brightness } else { Component::Darkness };
         let roughness = (self.scalar_map(MapKind::Roughness, Component::Brightness))
             .or(self.scalar_map(MapKind::Shininess, from_shininess));
         let metallic = self.scalar_map(MapKind::Metallic, Component::Brightness);
@@ -193,14 +187,11 @@ impl Maps<'_> {
 
     /// `bump` is meant for heights, but just as often names a normal map.
     fn normals(&mut self, material: &mut Material) {
-        let kind = if self.bitmaps.contains_key(&MapKind::Normal) {
-            MapKind::Normal
-        } else {
-            MapKind::Bump
-        };
+        let has_normal_map = self.bitmaps.contains_key(&MapKind::Normal);
+        let kind = if has_normal_map { MapKind::Normal } else { MapKind::Bump };
         let Some(scalar_map) = self.scalar_map(kind, Component::Brightness) else { return };
         let scale = self.definition.maps[&kind].bump_scale;
-        let bitmap = if kind == MapKind::Normal || textures::is_normal_map(&scalar_map.0) {
+        let bitmap = if has_normal_map || textures::is_normal_map(&scalar_map.0) {
             material.normal_scale = scale;
             scalar_map.0
         } else {
@@ -216,11 +207,10 @@ impl Maps<'_> {
 
     /// A map with the UV transform and the wrap mode of the statement for `kind`.
     fn map(&self, kind: MapKind, bitmap: Shared<Bitmap>) -> Map {
-        let statement = &self.definition.maps[&kind];
-        let (scale, offset) = (statement.scale, statement.offset);
+        let MapStatement { scale, offset, clamps, .. } = self.definition.maps[&kind];
         // The file's v runs up, and ours runs down.
         let offset = Vec2::new(offset.x, 1.0 - scale.y - offset.y);
-        let wrap = if statement.clamps { Wrap::ClampToEdge } else { Wrap::Repeat };
+        let wrap = if clamps { Wrap::ClampToEdge } else { Wrap::Repeat };
         Map {
             sampler: Sampler { wrap: [wrap; 2], ..Sampler::default() },
             map_from_uv: Affine2::from_translation(offset) * Affine2::from_scale(scale),

@@ -6,14 +6,14 @@ use glam::{Vec2, Vec3};
 use twinframe_base::files::text;
 
 use crate::mesh::textures::Component;
-use crate::scan::{ParseError, Scanner, excerpt};
+use crate::scan::{ParseResult, Scanner, excerpt};
 
 /// One `newmtl`, with its keywords in lower case.
 #[derive(Default)]
 pub struct Definition {
     pub name: String,
     /// A single number is repeated.
-    values: BTreeMap<&'static str, Vec3>,
+    pub values: BTreeMap<&'static str, Vec3>,
     pub maps: BTreeMap<MapKind, MapStatement>,
     /// Statements that were not understood, to be reported if the material is used.
     pub problems: Vec<String>,
@@ -41,6 +41,7 @@ pub enum MapKind {
     Normal,
 }
 
+#[derive(Default)]
 pub struct MapStatement {
     pub file: String,
     pub scale: Vec2,
@@ -60,11 +61,7 @@ impl Definition {
         self.color(keyword).map(|value| value.x)
     }
 
-    pub fn forget(&mut self, keyword: &str) {
-        self.values.remove(keyword);
-    }
-
-    fn statement(&mut self, keyword: &[u8], scanner: &mut Scanner) -> Result<(), ParseError> {
+    fn statement(&mut self, keyword: &[u8], scanner: &mut Scanner) -> ParseResult<()> {
         if let Some(keyword) = VALUES.into_iter().find(|name| name.as_bytes() == keyword) {
             self.values.insert(keyword, value(scanner)?);
             return Ok(());
@@ -108,11 +105,8 @@ pub fn parse(bytes: &[u8]) -> Vec<Definition> {
             definitions.push(Definition { name, is_from_blender, ..Definition::default() });
         } else if let Some(definition) = definitions.last_mut() {
             if let Err(error) = definition.statement(&keyword, &mut scanner) {
-                definition.problems.push(format!(
-                    "{} is ignored: {}",
-                    excerpt(&keyword),
-                    error.message
-                ));
+                let keyword = excerpt(&keyword);
+                definition.problems.push(format!("{keyword} is ignored: {}", error.message));
             }
         } else if keyword == b"#" {
             is_from_blender |= scanner.name().starts_with("Blender");
@@ -123,7 +117,7 @@ pub fn parse(bytes: &[u8]) -> Vec<Definition> {
 }
 
 /// One number or three, perhaps after `-halo`.
-fn value(scanner: &mut Scanner) -> Result<Vec3, ParseError> {
+fn value(scanner: &mut Scanner) -> ParseResult<Vec3> {
     if scanner.has_more() && scanner.rest().starts_with(b"-halo") {
         scanner.word();
     }
@@ -135,7 +129,7 @@ fn value(scanner: &mut Scanner) -> Result<Vec3, ParseError> {
     Ok(value)
 }
 
-fn finite(scanner: &mut Scanner) -> Result<f32, ParseError> {
+fn finite(scanner: &mut Scanner) -> ParseResult<f32> {
     scanner.has_more();
     let start = *scanner;
     let number = scanner.number()? as f32;
@@ -143,17 +137,10 @@ fn finite(scanner: &mut Scanner) -> Result<f32, ParseError> {
 }
 
 /// A file name, which may hold spaces, with options before or after it.
-fn map(scanner: &mut Scanner) -> Result<MapStatement, ParseError> {
+fn map(scanner: &mut Scanner) -> ParseResult<MapStatement> {
     let line = scanner.finish_line();
     let mut scanner = Scanner::new(line, 0);
-    let mut map = MapStatement {
-        file: String::new(),
-        scale: Vec2::ONE,
-        offset: Vec2::ZERO,
-        clamps: false,
-        bump_scale: 1.0,
-        component: None,
-    };
+    let mut map = MapStatement { scale: Vec2::ONE, bump_scale: 1.0, ..MapStatement::default() };
     let mut name: Option<std::ops::Range<usize>> = None;
     while scanner.seek_word() {
         let start = scanner.at;
@@ -180,7 +167,7 @@ fn map(scanner: &mut Scanner) -> Result<MapStatement, ParseError> {
 }
 
 /// The first two of up to three numbers.
-fn pair(scanner: &mut Scanner, default: f32) -> Result<Vec2, ParseError> {
+fn pair(scanner: &mut Scanner, default: f32) -> ParseResult<Vec2> {
     let mut numbers = [finite(scanner)?, default, default];
     for number in &mut numbers[1..] {
         let mut ahead = *scanner;

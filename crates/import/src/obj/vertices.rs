@@ -6,7 +6,7 @@ use glam::{DVec3, Vec2, Vec3, Vec4};
 
 use crate::limits::{self, MAX_VERTICES};
 use crate::mesh::{self, colors, origin};
-use crate::scan::{ParseError, Scanner};
+use crate::scan::{ParseResult, Scanner};
 use crate::source::Source;
 
 /// What one chunk holds.
@@ -40,7 +40,7 @@ pub struct Vertices {
     pub chunks: Vec<Summary>,
 }
 
-pub fn read(mut scanner: Scanner) -> Result<Lists, ParseError> {
+pub fn read(mut scanner: Scanner) -> ParseResult<Lists> {
     let mut lists = Lists::default();
     while scanner.seek_word() {
         match scanner.word() {
@@ -74,12 +74,12 @@ pub fn read(mut scanner: Scanner) -> Result<Lists, ParseError> {
 }
 
 #[inline]
-fn vector(scanner: &mut Scanner) -> Result<DVec3, ParseError> {
+fn vector(scanner: &mut Scanner) -> ParseResult<DVec3> {
     Ok(DVec3::new(scanner.number()?, scanner.number()?, scanner.number()?))
 }
 
 /// What follows a position: red, green, blue and perhaps alpha. One number alone is a spline's weight.
-fn color(scanner: &mut Scanner) -> Result<Option<Vec4>, ParseError> {
+fn color(scanner: &mut Scanner) -> ParseResult<Option<Vec4>> {
     let mut color = Vec4::NAN;
     let mut count = 0;
     while count < 4 && scanner.has_more() {

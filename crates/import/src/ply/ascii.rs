@@ -2,7 +2,7 @@
 
 use super::block::{Block, Column};
 use super::header::Element;
-use crate::scan::{ParseError, Scanner};
+use crate::scan::{ParseResult, Scanner};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Spacing {
@@ -32,7 +32,7 @@ pub fn read(
     block: Block,
     spacing: Spacing,
     columns: &mut [Column],
-) -> Result<usize, ParseError> {
+) -> ParseResult<usize> {
     let mut scanner = Scanner::new(text, block.at);
     let seek_value = |scanner: &mut Scanner| {
         let found =

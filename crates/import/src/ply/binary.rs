@@ -68,23 +68,18 @@ impl Reader<'_> {
 
     /// Decodes a block that [`Self::skip`] has checked, and appends it to the columns.
     pub fn read(&self, block: Block, columns: &mut [Column]) {
-        match block.stride {
-            Some(stride) => _ = self.read_strided(block.at, block.records, stride, columns),
-            None => {
-                _ = (0..block.records)
-                    .fold(block.at, |at, _| self.read_strided(at, 1, usize::MAX, columns))
-            }
+        if block.stride.is_some() {
+            self.read_strided(block, columns);
+        } else {
+            let record = |at| Block { at, records: 1, stride: None };
+            (0..block.records).fold(block.at, |at, _| self.read_strided(record(at), columns));
         }
     }
 
     /// Reads records that are laid out like the first, and gives the end of that one.
-    fn read_strided(
-        &self,
-        mut at: usize,
-        records: usize,
-        stride: usize,
-        columns: &mut [Column],
-    ) -> usize {
+    fn read_strided(&self, block: Block, columns: &mut [Column]) -> usize {
+        let Block { mut at, records, stride } = block;
+        let stride = stride.unwrap_or(usize::MAX);
         for (property, column) in self.element.properties.iter().zip(columns) {
             let Some(field) = self.field(property, at) else { break };
             at = field.end;

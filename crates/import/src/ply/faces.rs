@@ -3,7 +3,7 @@
 use bytemuck::zeroed_vec;
 use glam::{Vec2, Vec3, Vec4};
 use rayon::prelude::*;
-use twinframe_base::{Error, Result};
+use twinframe_base::{Error, Result, bail};
 
 use super::block::Column;
 use super::table::{BLOCK, Table};
@@ -24,6 +24,7 @@ struct Layout {
 
 /// One block's slices of the output lists. Those that the file does not need are empty.
 struct Output<'a> {
+    first_face: usize,
     triangles: &'a mut [[u32; 3]],
     /// The number of each triangle's face, for its colour.
     faces: &'a mut [[u32; 3]],
@@ -71,12 +72,8 @@ pub fn read(table: &Table, mesh: &mut RawMesh, source: &Source) -> Result<Vec<u3
             let (triangles, faces, uvs, textures, colors) = output;
             table.read(table.blocks[index], columns)?;
             layout.color_layout.inspect(|color_layout| color_layout.fill(columns, colors));
-            layout.triangulate(
-                columns,
-                index * BLOCK,
-                &mesh.positions,
-                Output { triangles, faces, uvs, textures },
-            )
+            let output = Output { first_face: index * BLOCK, triangles, faces, uvs, textures };
+            layout.triangulate(columns, &mesh.positions, output)
         });
     results.find_first(Result::is_err).transpose()?;
 
@@ -105,31 +102,24 @@ fn index_list(table: &Table) -> Result<usize> {
 /// Counts each block's triangles, so that blocks can write to their offsets in parallel.
 fn count_triangles(table: &Table, indices: usize, source: &Source) -> Result<Vec<usize>> {
     let mut counts = vec![0; table.blocks.len()];
-    let results = counts.par_iter_mut().zip(&table.blocks).map_init(
-        || table.columns([]),
-        |columns, (count, &block)| {
-            table.read(block, columns)?;
-            let lengths = &columns[indices].lengths;
-            *count = lengths.iter().map(|length| length.saturating_sub(2)).sum();
-            if lengths.iter().any(|&length| length < 3) {
-                source.warn("faces with fewer than three corners are left out");
-            }
-            Ok(())
-        },
-    );
+    let outputs = counts.par_iter_mut().zip(&table.blocks);
+    let no_values = || table.columns([]);
+    let results = outputs.map_init(no_values, |columns, (count, &block)| {
+        table.read(block, columns)?;
+        let lengths = &columns[indices].lengths;
+        *count = lengths.iter().map(|length| length.saturating_sub(2)).sum();
+        if lengths.iter().any(|&length| length < 3) {
+            source.warn("faces with fewer than three corners are left out");
+        }
+        Ok(())
+    });
     results.find_first(Result::is_err).transpose()?;
     Ok(counts)
 }
 
 impl Layout {
-    fn triangulate(
-        self,
-        columns: &[Column],
-        first_face: usize,
-        positions: &[Vec3],
-        output: Output,
-    ) -> Result<()> {
-        let Output { triangles, faces, uvs, textures } = output;
+    fn triangulate(self, columns: &[Column], positions: &[Vec3], output: Output) -> Result<()> {
+        let Output { first_face, triangles, faces, uvs, textures } = output;
         let Column { values, lengths, .. } = &columns[self.indices];
         check_indices(values, positions.len())?;
         let is_bare = faces.is_empty() && uvs.is_empty() && textures.is_empty();
@@ -153,9 +143,8 @@ impl Layout {
                 Some(&[u, v]) => Vec2::new(u as f32, (1.0 - v) as f32),
                 None => Vec2::NAN,
             };
-            for triangle in
-                triangulator.triangulate(length, |at| positions[corners[at] as usize].as_dvec3())?
-            {
+            let position = |at: usize| positions[corners[at] as usize].as_dvec3();
+            for triangle in triangulator.triangulate(length, position)? {
                 triangles[next] = triangle.map(|corner| corners[corner as usize] as u32);
                 if self.color_layout.is_some() {
                     faces[next] = [(first_face + face) as u32; 3];
@@ -180,9 +169,7 @@ fn check_indices(indices: &[f64], vertices: usize) -> Result<()> {
         return Ok(());
     }
     let index = indices.iter().find(|&&index| !is_vertex(index)).unwrap_or(&f64::NAN);
-    Err(Error::input(format!(
-        "there is no vertex {index}: the file has {vertices}, counted from 0"
-    )))
+    bail!("there is no vertex {index}: the file has {vertices}, counted from 0")
 }
 
 /// Strips, each of which ends at a -1 or with its list.
@@ -233,8 +220,7 @@ pub fn read_edges(table: &Table, mesh: &mut RawMesh) -> Result<Vec<u32>> {
         for &length in &columns[wanted[0]].lengths {
             indices.extend(values.split_off(..length).unwrap_or_default().windows(2).flatten());
         }
-        color_layout
-            .inspect(|color_layout| color_layout.fill(&columns, &mut colors[index * BLOCK..]));
+        color_layout.inspect(|layout| layout.fill(&columns, &mut colors[index * BLOCK..]));
     }
     check_indices(&indices, mesh.positions.len())?;
     let lines: Vec<_> = indices.into_iter().map(|index| index as u32).collect();

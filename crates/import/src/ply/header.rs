@@ -2,7 +2,7 @@
 
 use twinframe_base::{Error, Result, bail_if};
 
-use crate::scan::{ParseError, Scanner};
+use crate::scan::{ParseError, ParseResult, Scanner};
 
 pub struct Header {
     pub encoding: Encoding,
@@ -63,7 +63,7 @@ impl Scalar {
         matches!(self, Self::F16 | Self::F32 | Self::F64)
     }
 
-    fn parse(scanner: &mut Scanner) -> std::result::Result<Self, ParseError> {
+    fn parse(scanner: &mut Scanner) -> ParseResult<Self> {
         scanner.has_more();
         let start = *scanner;
         Ok(match word(scanner).as_str() {
@@ -153,7 +153,7 @@ fn word(scanner: &mut Scanner) -> String {
     String::from_utf8_lossy(scanner.word()).to_ascii_lowercase()
 }
 
-fn parse_encoding(scanner: &mut Scanner) -> std::result::Result<Encoding, ParseError> {
+fn parse_encoding(scanner: &mut Scanner) -> ParseResult<Encoding> {
     scanner.has_more();
     let start = *scanner;
     match word(scanner).as_str() {
@@ -164,7 +164,7 @@ fn parse_encoding(scanner: &mut Scanner) -> std::result::Result<Encoding, ParseE
     }
 }
 
-fn parse_element(scanner: &mut Scanner) -> std::result::Result<Element, ParseError> {
+fn parse_element(scanner: &mut Scanner) -> ParseResult<Element> {
     let name = word(scanner);
     scanner.has_more();
     let start = *scanner;
@@ -172,7 +172,7 @@ fn parse_element(scanner: &mut Scanner) -> std::result::Result<Element, ParseErr
     Ok(Element { name, count, properties: vec![] })
 }
 
-fn parse_property(scanner: &mut Scanner) -> std::result::Result<Property, ParseError> {
+fn parse_property(scanner: &mut Scanner) -> ParseResult<Property> {
     let mut ahead = *scanner;
     let mut length = None;
     if word(&mut ahead) == "list" {

@@ -16,7 +16,7 @@ use twinframe_scene::{Graph, Map, Material, Slot};
 use self::ascii::Spacing;
 use self::header::{Encoding, Header};
 use self::table::Table;
-use super::mesh::{self, RawMesh, Submesh};
+use super::mesh::{self, RawMesh, Submesh, textures};
 use super::scan::Scanner;
 use super::source::Source;
 
@@ -28,16 +28,14 @@ pub fn recognises(head: &[u8]) -> bool {
 pub fn read(bytes: &[u8], source: &Source) -> Result<Graph> {
     let bytes = text::narrow(bytes);
     let header = Header::parse(&bytes)?;
-    let contents = match Contents::read(&bytes, &header, Spacing::Lines, source) {
-        Ok(contents) => contents,
+    let read = |spacing| Contents::read(&bytes, &header, spacing, source);
+    let Contents { mesh, lines, textures, has_leftovers } = match read(Spacing::Lines) {
         // Retry with records that span lines, but accept that only if nothing is left over.
         Err(error) if header.encoding == Encoding::Ascii => {
-            let again = Contents::read(&bytes, &header, Spacing::Free, source);
-            again.ok().filter(|contents| !contents.has_leftovers).ok_or(error)?
+            read(Spacing::Free).ok().filter(|contents| !contents.has_leftovers).ok_or(error)?
         }
-        Err(error) => return Err(error),
+        contents => contents?,
     };
-    let Contents { mesh, lines, textures, has_leftovers } = contents;
     if has_leftovers {
         source.warn("what follows the elements that the header counts is left out");
     }
@@ -92,13 +90,10 @@ impl Contents {
 fn materials(textures: &[String], source: &Source) -> Vec<Shared<Material>> {
     let textured = |reference: &String| {
         let mut material = Material { name: reference.clone(), ..mesh::plain_material() };
-        let path = source.find(reference.trim_matches('"'), None);
-        let path = path.inspect_err(|error| source.warn(format!("texture {error}")));
-        if let Some(bitmap) =
-            path.ok().and_then(|path| mesh::textures::load(&path, reference, source))
-        {
+        let path = textures::find(reference.trim_matches('"'), None, source);
+        if let Some(bitmap) = path.and_then(|path| textures::load(&path, reference, source)) {
             material.base_color = glam::Vec4::ONE;
-            material.alpha_mode = mesh::textures::guess_alpha_mode(&bitmap);
+            material.alpha_mode = textures::guess_alpha_mode(&bitmap);
             material.maps.insert(Slot::BaseColor, Map::new(bitmap));
         }
         material.into()

@@ -41,18 +41,15 @@ impl ColorLayout {
     }
 
     pub fn properties(color_layout: Option<Self>) -> impl Iterator<Item = usize> {
-        color_layout
-            .into_iter()
-            .flat_map(|color_layout| color_layout.rgb.into_iter().chain(color_layout.alpha))
+        color_layout.into_iter().flat_map(|layout| layout.rgb.into_iter().chain(layout.alpha))
     }
 
     /// Fills `colors` with the file's numbers, for [`Self::decode`].
     pub fn fill(self, columns: &[Column], colors: &mut [Vec4]) {
         /// The harmonic of degree 0: 1 / (2 sqrt(pi)).
         const BASIS: f64 = 0.282_094_791_773_878_14;
-        for (record, (color, mut rgb)) in
-            colors.iter_mut().zip(vectors(columns, self.rgb)).enumerate()
-        {
+        let stored = vectors(columns, self.rgb);
+        for (record, (color, mut rgb)) in colors.iter_mut().zip(stored).enumerate() {
             if self.is_harmonic {
                 rgb = (0.5 + BASIS * rgb).clamp(DVec3::ZERO, DVec3::ONE);
             }
@@ -106,10 +103,8 @@ pub fn read(table: &Table, source: &Source) -> Result<RawMesh> {
             *to = (position - origin).as_vec3();
         }
         if let Some(normal) = normal {
-            normals
-                .iter_mut()
-                .zip(vectors(columns, normal))
-                .for_each(|(to, it)| *to = it.as_vec3());
+            let stored = vectors(columns, normal);
+            normals.iter_mut().zip(stored).for_each(|(to, it)| *to = it.as_vec3());
         }
         if let Some([u, v]) = uv {
             for (to, pair) in uvs.iter_mut().zip(columns[u].values.iter().zip(&columns[v].values)) {

@@ -11,7 +11,7 @@ use super::weld::weld;
 use crate::limits::{self, MAX_TRIANGLES};
 use crate::mesh::polygon::Triangulator;
 use crate::mesh::{self, origin};
-use crate::scan::{ParseError, Scanner, first_error};
+use crate::scan::{ParseResult, Scanner, first_error};
 use crate::source::Source;
 
 /// Many binary files start with `solid` too, so this looks for the words of a facet.
@@ -52,7 +52,7 @@ fn after_facet(text: &[u8]) -> Option<usize> {
 }
 
 /// Three corners for each triangle of a chunk.
-fn corners(mut scanner: Scanner) -> std::result::Result<Vec<DVec3>, ParseError> {
+fn corners(mut scanner: Scanner) -> ParseResult<Vec<DVec3>> {
     let (mut corners, mut facet) = (vec![], vec![]);
     let mut triangulator = Triangulator::default();
     let mut is_open = false;

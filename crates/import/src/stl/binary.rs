@@ -2,7 +2,7 @@
 
 use glam::{Vec3, Vec4};
 use rayon::prelude::*;
-use twinframe_base::{Error, Result};
+use twinframe_base::{Error, Result, bail};
 use twinframe_scene::{Graph, Material};
 
 use super::weld::weld;
@@ -51,11 +51,8 @@ pub fn read(bytes: &[u8], source: &Source) -> Result<Graph> {
     let facets = match claimed {
         // Programs that stream their output cannot go back to fill in the count.
         0 if spare.is_empty() => facets,
-        _ => facets.get(..claimed).ok_or_else(|| {
-            Error::input(format!(
-                "claims {claimed} triangles but holds {held}; it may be cut short"
-            ))
-        })?,
+        _ if claimed <= held => &facets[..claimed],
+        _ => bail!("claims {claimed} triangles but holds {held}; it may be cut short"),
     };
     if facets.len() < held {
         source.warn(format!(
@@ -99,11 +96,8 @@ fn read_colors(header: &[u8], facets: &[Facet], material: &mut Material) -> Chan
 
     let own_color = |bits: u16| {
         let [low, middle, high] = [0, 5, 10].map(|shift| ((bits >> shift & 31) * 255 / 31) as u8);
-        colors::from_bytes(if overall.is_some() {
-            [low, middle, high]
-        } else {
-            [high, middle, low]
-        })
+        let rgb = if overall.is_some() { [low, middle, high] } else { [high, middle, low] };
+        colors::from_bytes(rgb)
     };
     let has_own_color = |bits: u16| match overall {
         // Spare bytes that are all zero were never filled in: the part is not black.

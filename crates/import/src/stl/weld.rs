@@ -85,21 +85,17 @@ pub fn weld(count: usize, origin: DVec3, triangle: impl Fn(usize) -> [Vec3; 3] +
     let bases: Vec<_> =
         counts.iter().scan(0, |sum, &count| Some(std::mem::replace(sum, *sum + count))).collect();
     let mut positions: Vec<Vec3> = bytemuck::zeroed_vec(counts.iter().sum());
-    split_lengths(&mut positions, counts).into_par_iter().enumerate().for_each(
-        |(index, positions)| {
-            let block = &blocks[index];
-            let own = block
-                .key_indices
-                .iter()
-                .map(|&at| usize::from(at))
-                .filter(|&at| is_first(index, at));
-            for ((key_index, position), number) in own.zip(positions).zip(bases[index] as u32..) {
-                let stored: Vec3 = bytemuck::cast(block.keys[key_index].0);
-                *position = (stored.as_dvec3() - origin).as_vec3();
-                block.firsts[key_index].store(NUMBERED | number, Relaxed);
-            }
-        },
-    );
+    let outputs = split_lengths(&mut positions, counts);
+    outputs.into_par_iter().enumerate().for_each(|(index, positions)| {
+        let block = &blocks[index];
+        let key_indices = block.key_indices.iter().map(|&at| usize::from(at));
+        let own = key_indices.filter(|&at| is_first(index, at));
+        for ((key_index, position), number) in own.zip(positions).zip(bases[index] as u32..) {
+            let stored: Vec3 = bytemuck::cast(block.keys[key_index].0);
+            *position = (stored.as_dvec3() - origin).as_vec3();
+            block.firsts[key_index].store(NUMBERED | number, Relaxed);
+        }
+    });
 
     triangles.par_chunks_mut(BLOCK).zip(&blocks).for_each(|(triangles, block)| {
         let number = |&key_index: &u16| {

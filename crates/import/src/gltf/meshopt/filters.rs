@@ -19,9 +19,7 @@ pub fn apply(filter: &str, stride: usize, bytes: &mut [u8]) -> Result<()> {
                 *word = libm::ldexpf(((bits << 8) >> 8) as f32, bits >> 24).to_le_bytes();
             }
         }
-        _ => {
-            bail!("meshopt has no filter \"{filter}\" for elements of {stride} bytes");
-        }
+        _ => bail!("meshopt has no filter \"{filter}\" for elements of {stride} bytes"),
     }
     Ok(())
 }

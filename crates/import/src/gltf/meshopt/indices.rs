@@ -33,12 +33,7 @@ struct Triangles<'a> {
     vertices: Fifo<u32>,
 }
 
-pub fn decode_triangles(
-    stream: &[u8],
-    count: usize,
-    stride: usize,
-    output: &mut Vec<u8>,
-) -> Option<()> {
+pub fn triangles(stream: &[u8], count: usize, stride: usize, output: &mut Vec<u8>) -> Option<()> {
     let mut data = Stream(stream);
     let header = data.byte().filter(|header| matches!(header, 0xe0 | 0xe1))?;
     let codes = data.take(count / 3)?;
@@ -116,12 +111,7 @@ impl Triangles<'_> {
 }
 
 /// Each index is a delta from one of two running baselines.
-pub fn decode_sequence(
-    stream: &[u8],
-    count: usize,
-    stride: usize,
-    output: &mut Vec<u8>,
-) -> Option<()> {
+pub fn sequence(stream: &[u8], count: usize, stride: usize, output: &mut Vec<u8>) -> Option<()> {
     let mut stream = Stream(stream);
     stream.byte().filter(|header| matches!(header, 0xd0 | 0xd1))?;
     stream.take_tail(4)?;

@@ -6,11 +6,11 @@ mod indices;
 #[cfg(test)]
 mod tests;
 
-use twinframe_base::{Error, Result, bail};
+use twinframe_base::{Error, Result, bail, bail_if};
 
 use super::budget::Budget;
 use super::schema::Meshopt;
-use crate::limits;
+use crate::limits::{self, MAX_DECOMPRESSED_BYTES};
 
 pub fn decode(view: &Meshopt, stream: &[u8], budget: &Budget) -> Result<Vec<u8>> {
     type Codec = fn(&[u8], usize, usize, &mut Vec<u8>) -> Option<()>;
@@ -20,21 +20,13 @@ pub fn decode(view: &Meshopt, stream: &[u8], budget: &Budget) -> Result<Vec<u8>>
         ("ATTRIBUTES", 4..=256) if stride % 4 == 0 => {
             (attributes::decode, count / 256 * (stride / 4))
         }
-        ("TRIANGLES", 2 | 4) if count % 3 == 0 => (indices::decode_triangles, count / 3),
-        ("INDICES", 2 | 4) => (indices::decode_sequence, count),
-        (mode, _) => {
-            bail!("meshopt has no mode \"{mode}\" for {count} elements of {stride} bytes");
-        }
+        ("TRIANGLES", 2 | 4) if count % 3 == 0 => (indices::triangles, count / 3),
+        ("INDICES", 2 | 4) => (indices::sequence, count),
+        (mode, _) => bail!("meshopt has no mode \"{mode}\" for {count} elements of {stride} bytes"),
     };
-    if stream.len() < least_bytes {
-        let size = stream.len();
-        bail!("{size} bytes of meshopt cannot hold {count} elements");
-    }
-    limits::check(
-        count.saturating_mul(stride),
-        limits::MAX_DECOMPRESSED_BYTES,
-        "decompressed bytes",
-    )?;
+    let size = stream.len();
+    bail_if!(size < least_bytes, "{size} bytes of meshopt cannot hold {count} elements");
+    limits::check(count.saturating_mul(stride), MAX_DECOMPRESSED_BYTES, "decompressed bytes")?;
     let mut bytes = budget.reserve(count, stride)?;
     codec(stream, count, stride, &mut bytes)
         .ok_or_else(|| Error::input("the meshopt data is damaged"))?;

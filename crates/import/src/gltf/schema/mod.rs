@@ -229,10 +229,10 @@ objects! {
     }
     struct Sparse {
         count: usize,
-        indices: SparseArray,
-        values: SparseArray,
+        indices: ArrayLayout,
+        values: ArrayLayout,
     }
-    struct SparseArray {
+    struct ArrayLayout {
         buffer_view: usize,
         byte_offset: usize,
         component_type: u32,
