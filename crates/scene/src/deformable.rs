@@ -9,12 +9,13 @@ use twinframe_base::{Result, Shared, bail};
 
 use crate::Geometry;
 
+/// The geometry of each part, and the origin of their positions.
+pub type BuiltParts = (Vec<Shared<Geometry>>, DVec3);
+
 /// A mesh without its positions and normals.
 pub trait MeshTemplate: Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
-    /// The geometry of each part, and the origin of their positions. With no `normals`, it
-    /// generates them.
-    fn build(&self, vertices: &[DVec3], normals: &[Vec3])
-    -> Result<(Vec<Shared<Geometry>>, DVec3)>;
+    /// With no `normals`, it generates them.
+    fn build(&self, vertices: &[DVec3], normals: &[Vec3]) -> Result<BuiltParts>;
 }
 
 /// A template with vertices, and what it built from them.

@@ -1,6 +1,6 @@
 //! Morph targets and skinning.
 
-use glam::{Affine3A, DAffine3, DVec3, Mat3A, Vec3, Vec3A, Vec4};
+use glam::{Affine3A, DAffine3, DVec3, Mat3A, Vec3, Vec4};
 use rayon::prelude::*;
 
 use super::geometry::gather;
@@ -94,9 +94,8 @@ impl Skeleton {
 impl Deformation {
     /// Remaps the vertices, as [`Geometry::gather`] does.
     pub fn gather(&self, origins: &[u32]) -> Self {
-        let pick = |offsets: &Option<Attribute>, width| {
-            offsets.as_ref().map(|offsets| gather(offsets, width, origins))
-        };
+        let pick =
+            |deltas: &Option<Attribute>, width| Some(gather(deltas.as_ref()?, width, origins));
         let targets = self.targets.iter().map(|target| MorphTarget {
             positions: pick(&target.positions, 3),
             normals: pick(&target.normals, 3),
@@ -176,8 +175,6 @@ fn morph(rest: &Geometry, active: &[(&MorphTarget, f32)]) -> Geometry {
     };
     let optional = |base: &Option<Attribute>, pick| base.as_ref().map(|base| add(base, pick));
     Geometry {
-        topology: rest.topology,
-        indices: rest.indices.clone(),
         positions: add(&rest.positions, |target| &target.positions),
         normals: optional(&rest.normals, |target| &target.normals),
         tangents: optional(&rest.tangents, |target| &target.tangents),
@@ -186,6 +183,7 @@ fn morph(rest: &Geometry, active: &[(&MorphTarget, f32)]) -> Geometry {
             optional(&rest.uvs[1], |target| &target.uvs[1]),
         ],
         colors: optional(&rest.colors, |target| &target.colors),
+        ..rest.clone()
     }
 }
 
@@ -202,7 +200,7 @@ fn transform<T: bytemuck::Pod + Send + Sync>(
 
 /// Transforms normals as the inverse transpose does, but also exists for a singular matrix.
 fn cofactor(matrix: Mat3A) -> Mat3A {
-    let [x, y, z]: [Vec3A; 3] = [matrix.x_axis, matrix.y_axis, matrix.z_axis];
+    let [x, y, z] = [matrix.x_axis, matrix.y_axis, matrix.z_axis];
     Mat3A::from_cols(y.cross(z), z.cross(x), x.cross(y))
 }
 

@@ -60,9 +60,8 @@ impl Geometry {
     /// Remaps the vertices: new vertex `i` is a copy of `origins[i]`, and `indices` refer to the
     /// new ones.
     pub fn gather(&self, origins: &[u32], indices: Vec<u32>) -> Self {
-        let pick = |values: &Option<Attribute>, width| {
-            values.as_ref().map(|values| gather(values, width, origins))
-        };
+        let pick =
+            |values: &Option<Attribute>, width| Some(gather(values.as_ref()?, width, origins));
         Self {
             topology: self.topology,
             indices: indices.into(),

@@ -53,12 +53,9 @@ pub struct Rig {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Lens {
     /// The vertical field of view, in radians.
-    Perspective {
-        fov: f64,
-    },
-    Orthographic {
-        height: f64,
-    },
+    Perspective { fov: f64 },
+    /// The height of the picture, in scene units.
+    Orthographic { height: f64 },
 }
 
 #[derive(Clone, Debug)]

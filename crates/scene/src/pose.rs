@@ -12,6 +12,9 @@ use super::{
     Snapshot, Trs,
 };
 
+/// The extent of each geometry in use.
+type Extents = FxHashMap<Shared<Geometry>, Extent>;
+
 /// A posed graph, with the caches that the next pose reuses.
 #[derive(Clone, Debug)]
 pub struct Pose {
@@ -20,8 +23,7 @@ pub struct Pose {
     pub non_finite: Option<u32>,
     /// By node index. Reusing what has not moved lets back ends keep their buffers.
     deformed: FxHashMap<usize, Deformed>,
-    /// The extent of each geometry in use.
-    extents: FxHashMap<Shared<Geometry>, Extent>,
+    extents: Extents,
 }
 
 /// The playing animations and their time. The default is the rest pose.
@@ -62,16 +64,12 @@ impl Pose {
         }
         let deform = |(index, rig, weights): (usize, &Rig, Vec<f32>)| {
             let skeleton = rig.skin.as_ref().map(|skin| Skeleton::new(skin, &world_from_nodes));
-            let rest: Vec<_> =
-                graph.nodes[index].parts.iter().map(|it| it.geometry.clone()).collect();
-            match previous.and_then(|previous| previous.deformed.get(&index)) {
-                Some(old)
-                    if (&old.rest, &old.weights, &old.skeleton) == (&rest, &weights, &skeleton) =>
-                {
-                    (index, old.clone())
-                }
-                _ => (index, Deformed::new(rest, rig, weights, skeleton)),
-            }
+            let parts = &graph.nodes[index].parts;
+            let rest: Vec<_> = parts.iter().map(|part| part.geometry.clone()).collect();
+            let old = previous.and_then(|previous| previous.deformed.get(&index)).filter(|old| {
+                (&old.rest, &old.weights, &old.skeleton) == (&rest, &weights, &skeleton)
+            });
+            (index, old.cloned().unwrap_or_else(|| Deformed::new(rest, rig, weights, skeleton)))
         };
         let deformed = rigged.into_par_iter().map(deform).collect();
 
@@ -180,10 +178,7 @@ fn instances(
 }
 
 /// Fills in the bounds. Only instances that are new or have moved have their vertices visited.
-fn fill_bounds(
-    instances: &mut [Instance],
-    previous: Option<&Pose>,
-) -> FxHashMap<Shared<Geometry>, Extent> {
+fn fill_bounds(instances: &mut [Instance], previous: Option<&Pose>) -> Extents {
     let geometries: FxHashSet<_> = instances.iter().map(|one| one.geometry.clone()).collect();
     let extent = |geometry: Shared<Geometry>| {
         let known = previous.and_then(|previous| previous.extents.get(&geometry));
@@ -196,10 +191,8 @@ fn fill_bounds(
         let is_same = |old: &&Instance| {
             old.geometry == new.geometry && old.world_from_object == new.world_from_object
         };
-        new.bounds = match before.get(index).filter(is_same) {
-            Some(old) => old.bounds,
-            None => extents[&new.geometry].bounds(new.world_from_object),
-        };
+        let known = before.get(index).filter(is_same).map(|old| old.bounds);
+        new.bounds = known.unwrap_or_else(|| extents[&new.geometry].bounds(new.world_from_object));
     });
     extents
 }
@@ -207,9 +200,8 @@ fn fill_bounds(
 /// Whether it can be drawn with 32-bit floats.
 fn is_finite(instance: &Instance) -> bool {
     let Bounds { min, max } = instance.bounds;
-    instance.world_from_object.as_affine3a().is_finite()
-        && min.as_vec3().is_finite()
-        && max.as_vec3().is_finite()
+    let is_bounded = min.as_vec3().is_finite() && max.as_vec3().is_finite();
+    is_bounded && instance.world_from_object.as_affine3a().is_finite()
 }
 
 fn lights<'a>(nodes: impl Iterator<Item = (&'a Node, DAffine3)>) -> Vec<PlacedLight> {

@@ -15,39 +15,19 @@ use twinframe_base::Shared;
 #[derive(Clone, Debug, PartialEq)]
 pub enum Shape {
     /// A rectangle, this long in X and in Z.
-    Plane {
-        size: Vec2,
-    },
+    Plane { size: Vec2 },
     /// `inner_radius`, that of its hole, may be 0.
-    Disc {
-        radius: f32,
-        inner_radius: f32,
-    },
+    Disc { radius: f32, inner_radius: f32 },
     /// The corners' x and z. It may be concave. Its triangles cover it exactly.
-    Polygon {
-        corners: Shared<Vec<Vec2>>,
-    },
-    Box {
-        size: Vec3,
-    },
-    Sphere {
-        radius: f32,
-    },
-    Cylinder {
-        radius: f32,
-        height: f32,
-        capped: bool,
-    },
+    Polygon { corners: Shared<Vec<Vec2>> },
+    /// A cuboid, this long on each axis.
+    Box { size: Vec3 },
+    /// Its poles lie on Y.
+    Sphere { radius: f32 },
+    /// Unless it is `capped`, both ends are open.
+    Cylinder { radius: f32, height: f32, capped: bool },
     /// `radius` is at the bottom. `top_radius` is 0 unless the tip is cut off.
-    Cone {
-        radius: f32,
-        top_radius: f32,
-        height: f32,
-        capped: bool,
-    },
+    Cone { radius: f32, top_radius: f32, height: f32, capped: bool },
     /// `radius` reaches to the middle of the tube, and is more than `tube_radius`.
-    Torus {
-        radius: f32,
-        tube_radius: f32,
-    },
+    Torus { radius: f32, tube_radius: f32 },
 }

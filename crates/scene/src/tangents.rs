@@ -1,5 +1,6 @@
 //! MikkTSpace tangents, which are what normal maps are baked against.
 
+use bevy_mikktspace::TangentSpace;
 use glam::{Vec2, Vec3};
 use rustc_hash::FxHashMap;
 
@@ -73,10 +74,8 @@ impl Surface<'_> {
     fn corner_tangents(&self) -> Vec<[f32; 4]> {
         let high_valence = self.high_valence_vertices();
         let is_regular = |&face: &u32| {
-            !self.is_degenerate(face as usize)
-                && self.triangles[face as usize]
-                    .iter()
-                    .all(|&vertex| !high_valence[vertex as usize])
+            let is_busy = |&vertex: &u32| high_valence[vertex as usize];
+            !self.is_degenerate(face as usize) && !self.triangles[face as usize].iter().any(is_busy)
         };
         let mut mesh = MikkMesh {
             surface: self,
@@ -102,10 +101,8 @@ impl Surface<'_> {
     /// Counts valence by position, since MikkTSpace welds equal vertices before it starts.
     fn high_valence_vertices(&self) -> Vec<bool> {
         let mut valences = vec![0u32; self.points.len()];
-        self.triangles
-            .iter()
-            .flatten()
-            .for_each(|&at| valences[self.welded[at as usize] as usize] += 1);
+        let corners = self.triangles.as_flattened().iter();
+        corners.for_each(|&at| valences[self.welded[at as usize] as usize] += 1);
         self.welded.iter().map(|&first| valences[first as usize] > MAX_VALENCE).collect()
     }
 
@@ -161,12 +158,7 @@ impl bevy_mikktspace::Geometry<Libm> for MikkMesh<'_> {
         self.surface.flipped_uv(self.vertex(face, corner)).into()
     }
 
-    fn set_tangent(
-        &mut self,
-        space: Option<bevy_mikktspace::TangentSpace>,
-        face: usize,
-        corner: usize,
-    ) {
+    fn set_tangent(&mut self, space: Option<TangentSpace>, face: usize, corner: usize) {
         if let Some(space) = space {
             self.corners[3 * self.faces[face] as usize + corner] = space.tangent_encoded();
         }

@@ -82,10 +82,8 @@ fn stage(shadows: &BakedShadows) -> Node {
     });
     let map_from_plan =
         Affine2::from_angle(FRAC_PI_4) * Affine2::from_scale(Vec2::splat(0.5 / TILE));
-    let tiles = Map {
-        map_from_uv: map_from_plan * plan_from_uv,
-        ..maps::generate(256, [1.0; 2], maps::tiles)
-    };
+    let map_from_uv = map_from_plan * plan_from_uv;
+    let tiles = Map { map_from_uv, ..maps::generate(256, [1.0; 2], maps::tiles) };
     let maps = [(Slot::BaseColor, tiles), (Slot::Occlusion, occlusion)].into();
 
     let edge = [[1.02, -0.03, 0.0], [1.02, 0.005, 0.015], [0.99, -0.001, 0.0]];

@@ -9,7 +9,6 @@ use super::shadows::Occluder;
 use super::shapes::{SMOOTH, ball, lathe, tube};
 use crate::{AlphaMode, Geometry, Light, LightKind, Material, Slot};
 
-#[derive(Default)]
 pub struct Object {
     pub parts: Vec<(Geometry, Material)>,
     pub occluders: Vec<Occluder>,
@@ -47,11 +46,8 @@ pub fn knot() -> Object {
     let lowest = (0..256).map(|step| curve(step as f32 / 256.0).y).fold(0.0, f32::min);
     let standing = |t: f32| curve(t) + Vec3::Y * (THICKNESS - lowest);
     let bead = |step: u8| Occluder::ball(standing(f32::from(step) / 30.0), THICKNESS);
-    Object {
-        parts: vec![(tube(standing, THICKNESS, 240, 32), metal([1.0, 0.72, 0.32], 0.09))],
-        occluders: (0..30).map(bead).collect(),
-        ..Object::default()
-    }
+    let parts = vec![(tube(standing, THICKNESS, 240, 32), metal([1.0, 0.72, 0.32], 0.09))];
+    Object { parts, occluders: (0..30).map(bead).collect(), light: None }
 }
 
 pub fn plinth() -> Object {
@@ -73,19 +69,14 @@ pub fn plinth() -> Object {
     let band = [[0.62, top, 0.0], [0.595, top, 0.0]];
     // Many rings, because the knot's shadow is baked into vertex colours.
     let inlay = [0.595, 0.5, 0.4, 0.3, 0.2, 0.1, 0.0].map(|radius| [radius, top, SMOOTH]);
-    Object {
-        parts: vec![
-            (lathe(&column, 72), dielectric(BASALT, 0.25)),
-            (lathe(&band, 72), brass()),
-            (lathe(&inlay, 72), dielectric([0.8, 0.75, 0.66], 0.4)),
-        ],
-        occluders: vec![
-            on_axis(0.3, 0.29),
-            Occluder::ring(0.06, 0.5, 0.06),
-            Occluder::ring(0.47, 0.33, 0.14),
-        ],
-        ..Object::default()
-    }
+    let parts = vec![
+        (lathe(&column, 72), dielectric(BASALT, 0.25)),
+        (lathe(&band, 72), brass()),
+        (lathe(&inlay, 72), dielectric([0.8, 0.75, 0.66], 0.4)),
+    ];
+    let occluders =
+        vec![on_axis(0.3, 0.29), Occluder::ring(0.06, 0.5, 0.06), Occluder::ring(0.47, 0.33, 0.14)];
+    Object { parts, occluders, light: None }
 }
 
 /// A bottle vase with a cobalt glaze.
@@ -106,7 +97,7 @@ pub fn vase() -> Object {
     let mut occluders = vec![on_axis(0.39, 0.35), Occluder::ring(0.05, 0.11, 0.05)];
     occluders.extend([on_axis(0.82, 0.1), on_axis(1.0, 0.07), on_axis(1.18, 0.08)]);
     let glaze = dielectric([0.045, 0.12, 0.42], 0.12);
-    Object { parts: vec![(lathe(&outline, 56), glaze)], occluders, ..Object::default() }
+    Object { parts: vec![(lathe(&outline, 56), glaze)], occluders, light: None }
 }
 
 /// A pierced shade around a glowing globe.
@@ -125,7 +116,7 @@ pub fn lantern() -> Object {
         [0.04, 1.05, SMOOTH],
         [0.0, 1.05, 0.0],
     ];
-    let bake = Material {
+    let shade = Material {
         maps: [(Slot::BaseColor, maps::generate(64, [12.0, 3.0], maps::lattice))].into(),
         alpha_mode: AlphaMode::Mask { cutoff: 0.5 },
         double_sided: true,
@@ -140,7 +131,7 @@ pub fn lantern() -> Object {
         parts: vec![
             (lathe(&foot, 48), iron()),
             (lathe(&cap, 48), iron()),
-            (lathe(&[[0.265, 0.06, 0.0], [0.265, 0.77, 0.0]], 48), bake),
+            (lathe(&[[0.265, 0.06, 0.0], [0.265, 0.77, 0.0]], 48), shade),
             (lathe(&hoop, 32), globe),
         ],
         occluders: vec![Occluder::ring(0.05, 0.24, 0.05), screen(0.26), screen(0.55), screen(0.8)],
@@ -152,7 +143,7 @@ pub fn sphere(radius: f32, material: Material) -> Object {
     let occluder = Occluder { opacity: material.base_color.w, ..on_axis(radius, radius) };
     let sides = if radius > 0.2 { 56 } else { 36 };
     let parts = vec![(ball(radius, sides), material)];
-    Object { parts, occluders: vec![occluder], ..Object::default() }
+    Object { parts, occluders: vec![occluder], light: None }
 }
 
 /// A round pot of hammered copper, with a rolled lip.
@@ -176,11 +167,9 @@ pub fn pot() -> Object {
     let copper = metal([0.95, 0.55, 0.38], 0.22);
     let maps = [(Slot::Normal, maps::generate(96, [7.0, 2.0], maps::dents))].into();
     let hammered = Material { maps, ..copper.clone() };
-    Object {
-        parts: vec![(lathe(&body, 56), hammered), (lathe(&lip, 56), copper)],
-        occluders: vec![on_axis(0.27, 0.3), Occluder::ring(0.06, 0.12, 0.06)],
-        ..Object::default()
-    }
+    let parts = vec![(lathe(&body, 56), hammered), (lathe(&lip, 56), copper)];
+    let occluders = vec![on_axis(0.27, 0.3), Occluder::ring(0.06, 0.12, 0.06)];
+    Object { parts, occluders, light: None }
 }
 
 pub fn green_glass() -> Material {
@@ -191,8 +180,6 @@ pub fn green_glass() -> Material {
         double_sided: true,
         // Blending thins the reflections along with the tint, so they start out stronger.
         ior: 2.3,
-        metallic: 0.0,
-        roughness: 0.05,
-        ..Material::default()
+        ..dielectric([1.0; 3], 0.05)
     }
 }

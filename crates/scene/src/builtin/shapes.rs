@@ -57,12 +57,9 @@ pub fn tube(curve: impl Fn(f32) -> Vec3, radius: f32, segments: usize, sides: us
     grid(sides, segments, |around, row| {
         let (centre, first, second) = frames[row];
         let normal = first * around.x + second * around.y;
-        Vertex {
-            position: centre + normal * radius,
-            normal,
-            tangent: second * around.x - first * around.y,
-            v: 1.0 - row as f32 / segments as f32,
-        }
+        let tangent = second * around.x - first * around.y;
+        let v = 1.0 - row as f32 / segments as f32;
+        Vertex { position: centre + normal * radius, normal, tangent, v }
     })
 }
 
@@ -77,12 +74,10 @@ fn revolve(outline: &[(Vec2, Vec2)], sides: usize) -> Geometry {
         // The seam is at the back.
         let outward = Vec3::new(-around.y, 0.0, -around.x);
         let (point, heading) = outline[row];
-        Vertex {
-            position: outward * point.x + Vec3::Y * point.y,
-            normal: (outward * heading.y - Vec3::Y * heading.x).normalize(),
-            tangent: Vec3::Y.cross(outward),
-            v: 1.0 - lengths[row] / lengths[rows],
-        }
+        let position = outward * point.x + Vec3::Y * point.y;
+        let normal = (outward * heading.y - Vec3::Y * heading.x).normalize();
+        let v = 1.0 - lengths[row] / lengths[rows];
+        Vertex { position, normal, tangent: Vec3::Y.cross(outward), v }
     })
 }
 

@@ -3,7 +3,7 @@
 //! Reversed float depth keeps its relative precision however close the near plane is, so the
 //! planes err on the side of clipping nothing.
 
-use twinframe_base::{Result, bail};
+use twinframe_base::{Result, bail_if};
 
 use super::View;
 use crate::{Bounds, Lens, Snapshot};
@@ -17,11 +17,10 @@ const CLOSEST: f64 = 1e-6;
 
 /// Sets the near and far planes. Fails if they overflow f32.
 pub fn fit(view: View, scene: &Snapshot, aspect: f64) -> Result<View> {
-    let view =
-        view.fitted_to_boxes(scene.bounds, scene.instances.iter().map(|it| it.bounds), aspect);
-    if !(view.eye.is_finite() && (view.far as f32).is_finite()) {
-        bail!("the camera is too far from the scene to draw it");
-    }
+    let boxes = scene.instances.iter().map(|it| it.bounds);
+    let view = view.fitted_to_boxes(scene.bounds, boxes, aspect);
+    let is_finite = view.eye.is_finite() && (view.far as f32).is_finite();
+    bail_if!(!is_finite, "the camera is too far from the scene to draw it");
     Ok(view)
 }
 

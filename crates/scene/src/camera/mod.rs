@@ -13,15 +13,14 @@ mod tests;
 mod view;
 
 use glam::{DVec2, DVec3};
+use twinframe_base::{Result, bail, bail_if};
 
-pub use self::opencv::Calibration;
-pub use self::opencv::Intrinsics;
+pub use self::opencv::{Calibration, Intrinsics};
 pub use self::parallel::Projection;
 pub use self::stereo::{Stereo, StereoLayout};
 use self::support::SupportCache;
 pub use self::view::View;
 use crate::Selector;
-use twinframe_base::{Error, Result, bail, bail_if};
 
 /// How far the picture may be shifted, in its own widths or heights.
 const MAX_SHIFT: f64 = 100.0;
@@ -65,14 +64,12 @@ enum Placement {
 
 #[derive(Clone, Copy, Debug)]
 enum Optics {
-    Perspective {
-        degrees: f64,
-    },
+    /// The vertical field of view.
+    Perspective { degrees: f64 },
+    /// A calibrated lens.
     Pinhole(Intrinsics),
     /// With no height, it is fitted to the scene.
-    Orthographic {
-        height: Option<f64>,
-    },
+    Orthographic { height: Option<f64> },
 }
 
 impl Camera {
@@ -160,21 +157,22 @@ impl Camera {
     pub fn stereo(&self) -> Option<Stereo> {
         self.stereo
     }
+
     #[doc(hidden)]
     pub fn is_framed(&self) -> bool {
         matches!(self.placement, Placement::Framed)
     }
+
     #[doc(hidden)]
     pub fn target(&self) -> Option<DVec3> {
-        match self.placement {
-            Placement::LookAt { target, .. } => Some(target),
-            Placement::Framed | Placement::FromScene(_) | Placement::Pose(_) => None,
-        }
+        if let Placement::LookAt { target, .. } = self.placement { Some(target) } else { None }
     }
+
     #[doc(hidden)]
     pub fn projection(&self) -> Option<Projection> {
         self.projection
     }
+
     #[doc(hidden)]
     pub fn shift(&self) -> DVec2 {
         self.shift
@@ -203,7 +201,7 @@ impl Camera {
     pub fn check(&self) -> Result<()> {
         let finite = |name: &str, value: DVec3| match value.is_finite() {
             true => Ok(()),
-            false => Err(Error::input(format!("the camera's {name} must be finite, not {value}"))),
+            false => bail!("the camera's {name} must be finite, not {value}"),
         };
         bail_if!(self.up == Some(DVec3::ZERO), "the camera's up direction must not be zero");
         self.up.map_or(Ok(()), |up| finite("up direction", up))?;
@@ -216,14 +214,11 @@ impl Camera {
             opencv::place(pose)?;
         }
         self.optics.map_or(Ok(()), Optics::check)?;
-        let most = match self.optics {
-            Some(Optics::Pinhole(_)) => opencv::FURTHEST_PRINCIPAL_POINT,
-            _ => MAX_SHIFT,
-        };
-        if !self.shift.abs().cmple(DVec2::splat(most)).all() {
-            let shift = self.shift;
-            bail!("the camera's shift must be from -{most} to {most}, not {shift}");
-        }
+        let is_pinhole = matches!(self.optics, Some(Optics::Pinhole(_)));
+        let most = if is_pinhole { opencv::FURTHEST_PRINCIPAL_POINT } else { MAX_SHIFT };
+        let shift = self.shift;
+        let is_in_range = shift.abs().cmple(DVec2::splat(most)).all();
+        bail_if!(!is_in_range, "the camera's shift must be from -{most} to {most}, not {shift}");
         self.stereo.as_ref().map_or(Ok(()), Stereo::check)
     }
 }
@@ -231,20 +226,17 @@ impl Camera {
 impl Optics {
     fn check(self) -> Result<()> {
         match self {
-            Self::Perspective { degrees } if !(degrees > 0.0 && degrees < 180.0) => {
-                Err(Error::input(format!(
-                    "the field of view must be more than 0 and less than 180 degrees, not {degrees}"
-                )))
-            }
-            Self::Orthographic { height: Some(height) }
-                if !(height > 0.0 && height.is_finite()) =>
-            {
-                Err(Error::input(format!(
-                    "the orthographic height must be finite and more than 0, not {height}"
-                )))
-            }
-            Self::Pinhole(intrinsics) => intrinsics.check(),
-            _ => Ok(()),
+            Self::Perspective { degrees } => bail_if!(
+                !(degrees > 0.0 && degrees < 180.0),
+                "the field of view must be more than 0 and less than 180 degrees, not {degrees}"
+            ),
+            Self::Orthographic { height: Some(height) } => bail_if!(
+                !(height > 0.0 && height.is_finite()),
+                "the orthographic height must be finite and more than 0, not {height}"
+            ),
+            Self::Orthographic { height: None } => {}
+            Self::Pinhole(intrinsics) => intrinsics.check()?,
         }
+        Ok(())
     }
 }

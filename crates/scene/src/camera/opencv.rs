@@ -117,11 +117,8 @@ impl Camera {
     pub(crate) fn calibrate(&self, scene: &Snapshot, size: [u32; 2]) -> Result<Calibration> {
         let size = self.size_of_one_eye(size);
         let view = self.view(scene, aspect_of(size)?)?;
-        Ok(self.calibration_of(
-            &view,
-            self.stereo.map(|it| self.resolve_stereo(it, &view, scene)),
-            size,
-        ))
+        let stereo = self.stereo.map(|stereo| self.resolve_stereo(stereo, &view, scene));
+        Ok(self.calibration_of(&view, stereo, size))
     }
 
     pub(super) fn calibration_of(

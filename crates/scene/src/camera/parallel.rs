@@ -4,32 +4,23 @@ use std::f64::consts::FRAC_1_SQRT_2;
 
 use glam::{DVec2, DVec3};
 
-/// A parallel projection that fixes how the scene's axes are drawn.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Projection {
-    /// All three axes are shortened alike, and meet at 120 degrees.
-    Isometric,
-    /// X and Y are shortened alike, and Z is half as long as they are.
-    Dimetric,
-    /// Each axis has its own scale: the view is 35 degrees round from the front, and 20 above.
-    Trimetric,
-    /// The front keeps its true shape, and depth recedes at 45 degrees at its full length.
-    Cavalier,
-    /// As [`Self::Cavalier`], with depth at half its length.
-    Cabinet,
+named_enums! {
+    /// A parallel projection that fixes how the scene's axes are drawn.
+    pub enum Projection {
+        /// All three axes are shortened alike, and meet at 120 degrees.
+        Isometric = "isometric",
+        /// X and Y are shortened alike, and Z is half as long as they are.
+        Dimetric = "dimetric",
+        /// Each axis has its own scale: the view is 35 degrees round from the front, and 20 above.
+        Trimetric = "trimetric",
+        /// The front keeps its true shape, and depth recedes at 45 degrees at its full length.
+        Cavalier = "cavalier",
+        /// As [`Self::Cavalier`], with depth at half its length.
+        Cabinet = "cabinet",
+    }
 }
 
 impl Projection {
-    /// Each, by its name on the command line and in scene files.
-    pub const NAMES: &[(&str, Self)] = &[
-        ("isometric", Self::Isometric),
-        ("dimetric", Self::Dimetric),
-        ("trimetric", Self::Trimetric),
-        ("cavalier", Self::Cavalier),
-        ("cabinet", Self::Cabinet),
-    ];
-
     /// The unit vector that points out of the picture plane. `side` leads from the scene toward the
     /// viewer, and picks the corner or the face that is seen.
     pub(super) fn back(self, side: DVec3) -> DVec3 {

@@ -15,6 +15,7 @@ const DEFAULT_OPTICS: Optics = Optics::Perspective { degrees: 45.0 };
 pub const THREE_QUARTERS_ABOVE: DVec3 = DVec3::new(0.524, 0.407, 0.748);
 
 /// A camera's pose before framing. With no eye, framing chooses one.
+#[derive(Clone, Copy)]
 struct BasePose {
     eye: Option<DVec3>,
     /// The unit vector that points out of the picture.
@@ -30,21 +31,14 @@ impl Camera {
     /// between its eyes.
     #[doc(hidden)]
     pub fn view(&self, scene: &Snapshot, aspect: f64) -> Result<View> {
-        self.view_of(&|axes, slopes| self.support_cache.support(scene, axes, slopes), scene, aspect)
+        self.frame(&|axes, slopes| self.support_cache.get(scene, axes, slopes), scene, aspect)
     }
 
     /// As [`Self::view`], but frames `subject` in place of the scene.
-    pub(super) fn view_of(
-        &self,
-        subject: SupportFn,
-        scene: &Snapshot,
-        aspect: f64,
-    ) -> Result<View> {
+    pub(super) fn frame(&self, subject: SupportFn, scene: &Snapshot, aspect: f64) -> Result<View> {
         self.check()?;
-        let mut base_pose = self.base_pose(scene)?;
-        if let Some(projection) = self.projection {
-            base_pose = self.aligned_to(base_pose, projection, scene);
-        }
+        let pose = self.base_pose(scene)?;
+        let base_pose = self.projection.map_or(pose, |it| self.aligned_to(pose, it, scene));
         let view_from_world = self.orient(base_pose.back, base_pose.up)?;
         let skew = self.projection.map_or(DVec2::ZERO, Projection::skew);
 
@@ -99,10 +93,7 @@ impl Camera {
 
     /// The camera's target, or else the middle of the scene.
     pub(super) fn subject(&self, scene: &Snapshot) -> DVec3 {
-        match self.placement {
-            Placement::LookAt { target, .. } => target,
-            _ => (scene.bounds.min + scene.bounds.max) / 2.0,
-        }
+        self.target().unwrap_or((scene.bounds.min + scene.bounds.max) / 2.0)
     }
 
     fn base_pose(&self, scene: &Snapshot) -> Result<BasePose> {
@@ -138,19 +129,13 @@ impl Camera {
 
     /// Turns a pose to a parallel projection's view direction. A target stays centred, and the eye
     /// backs off until it is outside the scene. An explicit pose is left as it is.
-    fn aligned_to(
-        &self,
-        base_pose: BasePose,
-        projection: Projection,
-        scene: &Snapshot,
-    ) -> BasePose {
+    fn aligned_to(&self, pose: BasePose, projection: Projection, scene: &Snapshot) -> BasePose {
         let optics = Optics::Orthographic { height: None };
         if let Placement::Pose(_) = self.placement {
-            return BasePose { optics, ..base_pose };
+            return BasePose { optics, ..pose };
         }
         let world_from_upright = self.world_from_upright();
-        let back =
-            world_from_upright * projection.back(world_from_upright.inverse() * base_pose.back);
+        let back = world_from_upright * projection.back(world_from_upright.inverse() * pose.back);
         let eye = match (&self.placement, self.orient(back, DVec3::Y)) {
             (&Placement::LookAt { eye, target }, Ok(view_from_world)) => {
                 let (min, max) = (scene.bounds.min - target, scene.bounds.max - target);

@@ -1,7 +1,7 @@
 //! Stereo cameras.
 
 use glam::DVec2;
-use twinframe_base::{Error, Result};
+use twinframe_base::{Result, bail};
 
 use super::{Camera, View, depth};
 use crate::Snapshot;
@@ -24,20 +24,14 @@ pub struct Stereo {
     pub convergence: Option<f64>,
 }
 
-/// How the two pictures of a stereo pair become one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum StereoLayout {
-    /// The left eye's picture fills the left half, and the right eye's the right.
-    SideBySide,
-    /// For red and cyan glasses: red is the left eye's, and green and blue are the right's.
-    Anaglyph,
-}
-
-impl StereoLayout {
-    /// Each, by its name on the command line and in scene files.
-    pub const NAMES: &[(&str, Self)] =
-        &[("side-by-side", Self::SideBySide), ("anaglyph", Self::Anaglyph)];
+named_enums! {
+    /// How the two pictures of a stereo pair become one.
+    pub enum StereoLayout {
+        /// The left eye's picture fills the left half, and the right eye's the right.
+        SideBySide = "side-by-side",
+        /// For red and cyan glasses: red is the left eye's, and green and blue are the right's.
+        Anaglyph = "anaglyph",
+    }
 }
 
 impl Stereo {
@@ -48,12 +42,12 @@ impl Stereo {
 
     pub(super) fn check(&self) -> Result<()> {
         match (self.separation, self.convergence) {
-            (Some(separation), _) if !separation.is_finite() => {
-                Err(Error::input(format!("the eyes' separation must be finite, not {separation}")))
+            (Some(gap), _) if !gap.is_finite() => {
+                bail!("the eyes' separation must be finite, not {gap}")
             }
-            (_, Some(depth)) if !(depth > 0.0 && depth.is_finite()) => Err(Error::input(format!(
-                "the eyes' convergence must be finite and more than 0, not {depth}"
-            ))),
+            (_, Some(depth)) if !(depth > 0.0 && depth.is_finite()) => {
+                bail!("the eyes' convergence must be finite and more than 0, not {depth}")
+            }
             _ => Ok(()),
         }
     }
@@ -81,10 +75,8 @@ impl Camera {
 
     /// The width and height that each eye has of a picture: all of it, unless the two lie side by side.
     pub fn size_of_one_eye(&self, [width, height]: [u32; 2]) -> [u32; 2] {
-        match self.stereo.map(|stereo| stereo.layout) {
-            Some(StereoLayout::SideBySide) => [width.div_ceil(2), height],
-            Some(StereoLayout::Anaglyph) | None => [width, height],
-        }
+        let is_halved = self.stereo.is_some_and(|it| it.layout == StereoLayout::SideBySide);
+        [if is_halved { width.div_ceil(2) } else { width }, height]
     }
 
     /// The separation and the convergence.

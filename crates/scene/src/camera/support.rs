@@ -45,12 +45,7 @@ struct CacheEntry {
 
 impl SupportCache {
     /// `slopes` are those of the frustum's sides, across and up.
-    pub fn support(
-        &self,
-        scene: &Snapshot,
-        view_from_world: DMat3,
-        slopes: DVec2,
-    ) -> SupportPoints {
+    pub fn get(&self, scene: &Snapshot, view_from_world: DMat3, slopes: DVec2) -> SupportPoints {
         let entry = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let is_same = |((geometry, place), now): (&(Shared<Geometry>, DAffine3), &Instance)| {
             *geometry == now.geometry && *place == now.world_from_object
@@ -73,7 +68,7 @@ impl SupportCache {
 
 impl fmt::Debug for SupportCache {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_struct("Outliner").finish_non_exhaustive()
+        formatter.debug_struct("SupportCache").finish_non_exhaustive()
     }
 }
 
@@ -133,9 +128,8 @@ impl SupportPoints {
 
     fn include(&mut self, instances: &[&Instance]) {
         let may_count = |instance: &&&Instance| {
-            self.extremes
-                .iter()
-                .any(|one| one.bounds_reach(instance.bounds, self.centre) > one.reach)
+            let reach = |one: &SupportPoint| one.bounds_reach(instance.bounds, self.centre);
+            self.extremes.iter().any(|one| reach(one) > one.reach)
         };
         let tasks = instances.par_iter().filter(may_count).flat_map(|&instance| {
             let chunks = instance.geometry.points().par_chunks(POINTS_PER_TASK);
@@ -143,10 +137,7 @@ impl SupportPoints {
         });
         // Merged in order, so that ties fall the same way for any number of threads.
         for points in tasks.collect::<Vec<_>>() {
-            self.extremes
-                .iter_mut()
-                .zip(points)
-                .for_each(|(extreme, point)| extreme.include(point));
+            self.extremes.iter_mut().zip(points).for_each(|(one, point)| one.include(point));
         }
     }
 

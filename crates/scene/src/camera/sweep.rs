@@ -46,7 +46,7 @@ impl Camera {
             }
             all
         };
-        let first = self.view_of(&all_poses, &whole, aspect_of(size)?)?;
+        let first = self.frame(&all_poses, &whole, aspect_of(size)?)?;
         let stereo = self.stereo.map(|stereo| self.resolve_stereo(stereo, &first, &whole));
         let turned = |frame: usize| {
             let eye = pivot + turn(frame) * (first.eye - pivot);

@@ -35,13 +35,12 @@ pub fn from_folder(folder: &Path) -> Result<Cube> {
     let entries = fs::read_dir(folder).map_err(|error| Error::input(&error).caused_by(error))?;
     let mut paths: Vec<_> = entries.flatten().map(|entry| entry.path()).collect();
     paths.sort();
-    let load = |names: &[&str; 3]| {
+    let load = |names @ [short, long, side]: &[&str; 3]| {
         let is_named = |path: &&std::path::PathBuf| {
             let stem = path.file_stem().unwrap_or_default().to_string_lossy().to_lowercase();
             let last_word = stem.rsplit(['_', '-', '.', ' ']).next();
             !stem.starts_with('.') && last_word.is_some_and(|word| names.contains(&word))
         };
-        let [short, long, side] = names;
         let missing =
             || format!("a cube map's folder needs a picture named {short}, {long} or {side}");
         Image::load(paths.iter().find(is_named).ok_or_else(|| Error::input(missing()))?)

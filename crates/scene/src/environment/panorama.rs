@@ -24,7 +24,7 @@ pub fn to_cube(image: &Image) -> Result<Cube> {
         768..2048 => 256,
         _ => 512,
     };
-    Ok(Panorama::downsampled(width, height, size, radiance_of(image)?).to_cube(size))
+    Ok(Panorama::downsampled([width, height], size, radiance_of(image)?).to_cube(size))
 }
 
 /// A function from a pixel's index to its linear radiance.
@@ -50,8 +50,7 @@ struct Panorama {
 impl Panorama {
     /// Box-filters a picture down to the resolution of a cube of this size, to prevent aliasing.
     fn downsampled(
-        source_width: usize,
-        source_height: usize,
+        [source_width, source_height]: [usize; 2],
         cube_size: usize,
         source: impl Fn(usize) -> Vec3 + Sync,
     ) -> Self {

@@ -86,11 +86,8 @@ impl Corner {
         let length_squared = normal.length_squared();
         let sine = length_squared.sqrt() + f64::MIN_POSITIVE;
         // Within 5 degrees of atan2, and exact for two angles that add up to a right angle.
-        let corner = |cosine: f64| Self {
-            normal,
-            length_squared,
-            angle: 1.0 - cosine / (cosine.abs() + sine),
-        };
+        let angle = |cosine: f64| 1.0 - cosine / (cosine.abs() + sine);
+        let corner = |cosine| Self { normal, length_squared, angle: angle(cosine) };
         [corner(-ab.dot(ca)), corner(-bc.dot(ab)), corner(-ca.dot(bc))]
     }
 

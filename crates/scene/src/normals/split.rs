@@ -35,15 +35,11 @@ pub struct Split<S> {
     pub originals: Vec<u32>,
 }
 
-/// Copies a vertex for each group of incompatible corners, and rewrites their indices.
-pub fn split<R: MergeRule>(
-    triangles: &mut [[u32; 3]],
-    vertices: usize,
-    rule: &R,
-) -> Split<R::State> {
+/// Copies a vertex, of `count`, for each group of incompatible corners, and rewrites their indices.
+pub fn split<R: MergeRule>(triangles: &mut [[u32; 3]], count: usize, rule: &R) -> Split<R::State> {
     let spans: Vec<_> = triangles.par_chunks(BLOCK).with_min_len(16).map(span).collect();
-    let range = vertices.div_ceil(rayon::current_num_threads()).max(MIN_RANGE);
-    let mut states = bytemuck::zeroed_vec(vertices);
+    let range = count.div_ceil(rayon::current_num_threads()).max(MIN_RANGE);
+    let mut states = bytemuck::zeroed_vec(count);
     let copies: Vec<_> = (states.par_chunks_mut(range).enumerate())
         .map(|(index, states)| gather(triangles, &spans, (index * range) as u32, states, rule))
         .collect();

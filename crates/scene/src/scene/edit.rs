@@ -20,10 +20,8 @@ pub fn look_at(eye: [f64; 3], target: [f64; 3]) -> Result<[[f64; 4]; 4]> {
     let Some(forward) = orientation::unit(target - eye) else {
         bail!("the eye and the target must be finite and apart, not {eye} and {target}");
     };
-    Ok(rows(DAffine3::from_rotation_translation(
-        orientation::look_rotation(forward, DVec3::Y),
-        eye,
-    )))
+    let rotation = orientation::look_rotation(forward, DVec3::Y);
+    Ok(rows(DAffine3::from_rotation_translation(rotation, eye)))
 }
 
 pub fn add_node(
@@ -141,9 +139,7 @@ fn reselect_camera(scene: &mut Scene, removed: &[usize]) {
 }
 
 fn with_surface(node: Node, (mesh, material): &Surface) -> Result<Node> {
-    if mesh.geometries.iter().any(|geometry| lacks_uvs(geometry, material)) {
-        bail!("a texture needs uvs");
-    }
+    bail_if!(mesh.geometries.iter().any(|it| lacks_uvs(it, material)), "a texture needs uvs");
     Ok(node.with_mesh(mesh, repeat(material.clone())))
 }
 

@@ -60,18 +60,15 @@ impl Scene {
     pub(super) fn place(&mut self, index: usize, pose: DAffine3) {
         let graph = self.edit();
         let node = &mut graph.nodes[index];
-        node.parent_from_node = match node.parent {
-            Some(_) => pose,
-            None => graph.world_from_root.inverse() * pose,
-        };
+        node.parent_from_node =
+            if node.parent.is_some() { pose } else { graph.world_from_root.inverse() * pose };
         node.rest = None;
     }
 
     /// Checks that a node of this name can be added, together with nodes that take `ids` ids in all.
     pub(super) fn check_addition(&self, name: &str, ids: u32) -> Result<()> {
-        if !name.is_empty() && self.node_id(name).is_some() {
-            bail!("the scene has a node named \"{name}\" already");
-        }
+        let is_taken = !name.is_empty() && self.node_id(name).is_some();
+        bail_if!(is_taken, "the scene has a node named \"{name}\" already");
         bail_if!(self.last_id + ids > MAX_ID, "a scene cannot have more than {MAX_ID} ids");
         Ok(())
     }

@@ -97,10 +97,8 @@ impl Sequence {
         if self.turntable.is_none() && to_end > most.into() {
             bail!("the animation has {to_end} frames at {fps} a second, and the limit is {most}");
         }
-        let time = |frame: u32| match start + f64::from(frame) / fps {
-            seconds if repeats => seconds % end,
-            seconds => seconds,
-        };
-        Ok((0..self.turntable.unwrap_or(to_end as u32)).map(|frame| Some(time(frame))).collect())
+        let count = self.turntable.unwrap_or(to_end as u32);
+        let times = (0..count).map(|frame| start + f64::from(frame) / fps);
+        Ok(times.map(|seconds| Some(if repeats { seconds % end } else { seconds })).collect())
     }
 }

@@ -4,18 +4,17 @@ use std::sync::Arc;
 
 use glam::{DVec3, Vec3};
 use rustc_hash::FxHashMap;
-use twinframe_base::{Result, Shared, bail, bail_if};
+use twinframe_base::{Result, bail, bail_if};
 
 use super::Scene;
+use crate::deformable::BuiltParts;
 use crate::{Attribute, DeformableMesh, Geometry, MeshTemplate, Node, Part, Topology, tangents};
 
 impl Scene {
     pub fn vertices(&self, id: u32) -> Result<Vec<[f64; 3]>> {
         let node = &self.graph.nodes[self.only_mesh(id)?];
-        Ok(bytemuck::cast_vec(match &node.deformable {
-            Some(mesh) => mesh.vertices.clone(),
-            None => stored_vertices(node),
-        }))
+        let supplied = node.deformable.as_ref().map(|mesh| mesh.vertices.clone());
+        Ok(bytemuck::cast_vec(supplied.unwrap_or_else(|| stored_vertices(node))))
     }
 
     pub fn set_vertices(
@@ -88,11 +87,7 @@ impl LoadedMesh {
 }
 
 impl MeshTemplate for LoadedMesh {
-    fn build(
-        &self,
-        vertices: &[DVec3],
-        normals: &[Vec3],
-    ) -> Result<(Vec<Shared<Geometry>>, DVec3)> {
+    fn build(&self, vertices: &[DVec3], normals: &[Vec3]) -> Result<BuiltParts> {
         let build = |(part, offset, classes): &(Part, usize, Vec<u32>)| {
             let range = *offset..offset + part.geometry.points().len();
             let positions = vertices[range.clone()].iter().map(|&at| (at - self.origin).as_vec3());

@@ -96,20 +96,17 @@ impl fmt::Debug for Shader {
 }
 
 impl Settings {
-    fn shader(&self, stage: Stage) -> Option<&Linked> {
-        self.shaders.iter().map(Shader::linked).find(|shader| shader.stage == stage)
-    }
-
     pub(super) fn check_shaders(&self) -> Result<()> {
+        let of =
+            |stage| self.shaders.iter().map(Shader::linked).filter(move |it| it.stage == stage);
         for (stage, word) in [(Stage::Vertex, "vertex"), (Stage::Fragment, "fragment")] {
-            let mut all = self.shaders.iter().map(Shader::linked).filter(|it| it.stage == stage);
+            let mut all = of(stage);
             if let Some((first, second)) = all.next().zip(all.next()) {
-                let names = format!("{} and {}", first.name, second.name);
-                bail!("{names} are both {word} shaders: give one");
+                bail!("{} and {} are both {word} shaders: give one", first.name, second.name);
             }
         }
-        let Some(fragment) = self.shader(Stage::Fragment) else { return Ok(()) };
-        let vertex = self.shader(Stage::Vertex);
+        let Some(fragment) = of(Stage::Fragment).next() else { return Ok(()) };
+        let vertex = of(Stage::Vertex).next();
         let written = vertex.map_or(&[][..], |vertex| &vertex.traits.varyings);
         let unmatched = fragment.traits.varyings.iter().find(|read| !written.contains(read));
         let Some(Varying { location, type_name }) = unmatched else { return Ok(()) };

@@ -1,6 +1,6 @@
 //! Overrides of every material's shading, lines and textures.
 
-use twinframe_base::{Result, bail};
+use twinframe_base::{Result, bail_if};
 use twinframe_image::{Filter, Sampler};
 
 use super::schema::{Control, Flag, Kind};
@@ -131,9 +131,8 @@ impl TextureFilter {
 impl Style {
     pub(super) fn check_filter(&self) -> Result<()> {
         let has_one_level = self.filter.is_some_and(|filter| filter != TextureFilter::Trilinear);
-        if has_one_level && self.anisotropy > Some(1) {
-            bail!("`Style::anisotropy` above 1 needs the trilinear filter");
-        }
+        let conflicts = has_one_level && self.anisotropy > Some(1);
+        bail_if!(conflicts, "`Style::anisotropy` above 1 needs the trilinear filter");
         Ok(())
     }
 

@@ -32,6 +32,10 @@ pub fn id_at(instruction: &Instruction, index: usize) -> Option<Id> {
     instruction.operands.get(index)?.id_ref_any()
 }
 
+fn single_literal(operands: &[Operand]) -> Option<u32> {
+    if let [Operand::LiteralBit32(value)] = *operands { Some(value) } else { None }
+}
+
 fn uses(instruction: &Instruction) -> impl Iterator<Item = Id> {
     instruction.operands.iter().filter_map(Operand::id_ref_any).chain(instruction.result_type)
 }
@@ -53,7 +57,7 @@ impl Code {
         let ids = module.all_inst_iter().flat_map(|one| uses(one).chain(one.result_id));
         match ids.max() {
             Some(last @ ..MAX_IDS) => Ok(Self { module, entry, next_id: last + 1 }),
-            _ => Err(Error::input(format!("has ids beyond {MAX_IDS}"))),
+            _ => bail!("has ids beyond {MAX_IDS}"),
         }
     }
 
@@ -72,10 +76,7 @@ impl Code {
     }
 
     pub fn constant(&self, id: Id) -> Option<u32> {
-        match self.declaration(id)?.operands[..] {
-            [Operand::LiteralBit32(value)] => Some(value),
-            _ => None,
-        }
+        single_literal(&self.declaration(id)?.operands)
     }
 
     pub fn globals(&self) -> Vec<Global> {
@@ -109,10 +110,7 @@ impl Code {
     }
 
     pub fn number(&self, id: Id, member: Option<u32>, kind: Decoration) -> Option<u32> {
-        match self.decoration(id, member, kind)? {
-            &[Operand::LiteralBit32(number)] => Some(number),
-            _ => None,
-        }
+        single_literal(self.decoration(id, member, kind)?)
     }
 
     pub fn renumber(&mut self, id: Id, kind: Decoration, number: u32) {
@@ -168,10 +166,9 @@ impl Code {
 
     /// Makes one of each type, constant, input and resource that is declared alike more than once.
     pub fn merge_duplicates(&mut self) {
-        let dr::Module { annotations, ext_inst_imports, types_global_values, .. } =
-            &mut self.module;
+        let module = &mut self.module;
         let mut decorations = FxHashMap::<_, Vec<_>>::default();
-        for annotation in &*annotations {
+        for annotation in &module.annotations {
             let rest = annotation.operands.get(1..).unwrap_or_default();
             // Compilers differ in whether they call a built-in input flat.
             if rest != [Operand::Decoration(Decoration::Flat)] {
@@ -179,7 +176,8 @@ impl Code {
             }
         }
         let (mut firsts, mut replacements) = (FxHashMap::default(), FxHashMap::default());
-        for declaration in ext_inst_imports.iter_mut().chain(types_global_values) {
+        for declaration in module.ext_inst_imports.iter_mut().chain(&mut module.types_global_values)
+        {
             replace_uses(declaration, &replacements);
             let is_private = declaration.class.opcode == Op::Variable
                 && declaration.operands.contains(&Operand::StorageClass(StorageClass::Private));
@@ -203,10 +201,10 @@ impl Code {
             let ids = function.all_inst_iter().flat_map(|one| uses(one).chain(one.result_id));
             needs.insert(function.def_id(), ids.collect());
         }
-        let (mut live, mut waiting) = (FxHashSet::default(), vec![self.entry]);
-        while let Some(id) = waiting.pop() {
+        let (mut live, mut pending) = (FxHashSet::default(), vec![self.entry]);
+        while let Some(id) = pending.pop() {
             live.insert(Some(id));
-            waiting.extend(needs.remove(&Some(id)).unwrap_or_default());
+            pending.extend(needs.remove(&Some(id)).unwrap_or_default());
         }
         module.functions.retain(|function| live.contains(&function.def_id()));
         for section in [&mut module.ext_inst_imports, &mut module.types_global_values] {

@@ -45,11 +45,6 @@ const FRAGMENT_OUTPUTS: &[Port] =
 const FREE_LOCATIONS: RangeInclusive<u32> = 4..=11;
 const FIRST_FREE_VARYING: u32 = 8;
 
-pub struct Interface {
-    pub traits: Traits,
-    pub connections: Vec<(Id, Connection)>,
-}
-
 pub fn stage(code: &Code) -> Result<Stage> {
     match code.module.entry_points[0].operands[0] {
         Operand::ExecutionModel(ExecutionModel::Vertex) => Ok(Stage::Vertex),
@@ -63,15 +58,17 @@ pub fn wrong_stage(stage: &str) -> Error {
 }
 
 /// Checks all that the shader declares, and then prunes what it does not use.
-pub fn check(code: &mut Code, stage: Stage) -> Result<Interface> {
-    let mut connections = Vec::new();
+pub fn check(code: &mut Code, stage: Stage) -> Result<(Traits, FxHashMap<Id, Connection>)> {
+    let mut connections = FxHashMap::default();
     for global in code.globals() {
         let connection = match global.class {
             StorageClass::Private => None,
             StorageClass::Input | StorageClass::Output => port(code, global, stage)?,
             _ => Some(resources::connection(code, global, stage)?),
         };
-        connections.extend(connection.map(|connection| (global.id, connection)));
+        if let Some(connection) = connection {
+            connections.entry(global.id).or_insert(connection);
+        }
     }
     code.prune();
 
@@ -79,9 +76,7 @@ pub fn check(code: &mut Code, stage: Stage) -> Result<Interface> {
     let mut traits = Traits { discards, ..Traits::default() };
     let mut has_result = false;
     for global in code.globals() {
-        let connection =
-            connections.iter().find(|(id, _)| *id == global.id).map(|(_, connection)| *connection);
-        match connection {
+        match connections.get(&global.id).copied() {
             Some(Connection::Variable("custom_out_color")) if stage == Stage::Vertex => {
                 traits.writes_color = true
             }
@@ -99,7 +94,7 @@ pub fn check(code: &mut Code, stage: Stage) -> Result<Interface> {
         }
     }
     bail_if!(stage == Stage::Fragment && !has_result, "writes no colour to location 0");
-    Ok(Interface { traits, connections })
+    Ok((traits, connections))
 }
 
 /// `None` for a built-in input that stays as it is.
@@ -114,24 +109,21 @@ fn port(code: &mut Code, global: Global, stage: Stage) -> Result<Option<Connecti
         (_, false) => (FRAGMENT_OUTPUTS, "fragment output", false),
     };
     if may_be_free && FREE_LOCATIONS.contains(&location) {
-        return Ok(Some(Connection::Varying(
-            location - FREE_LOCATIONS.start() + FIRST_FREE_VARYING,
-        )));
+        let varying = location - FREE_LOCATIONS.start() + FIRST_FREE_VARYING;
+        return Ok(Some(Connection::Varying(varying)));
     }
     let (found, variable) = (spelling(code, global.pointee), declared(code, global));
     let here = || ports.iter().filter(|port| port.0 == location);
+    let Some((_, wanted, label, _)) = here().next() else {
+        bail!("there is no {side} at location {location}, where it has {variable}");
+    };
     let Some(&(.., name)) = here().find(|port| port.1 == found) else {
-        return Err(Error::input(match here().next() {
-            Some((_, wanted, name, _)) => {
-                format!("the {side} at location {location} is `{wanted} {name}`, not {variable}")
-            }
-            None => format!("there is no {side} at location {location}, where it has {variable}"),
-        }));
+        bail!("the {side} at location {location} is `{wanted} {label}`, not {variable}");
     };
     use Decoration::{Centroid, Component, Flat, Index, NoPerspective, Sample};
     let qualifiers = [Flat, NoPerspective, Centroid, Sample, Component, Index];
     match qualifiers.iter().find(|&&kind| code.decoration(global.id, None, kind).is_some()) {
-        Some(kind) => Err(Error::input(format!("{kind:?} is not supported on {variable}"))),
+        Some(kind) => bail!("{kind:?} is not supported on {variable}"),
         None => Ok(Some(Connection::Variable(name))),
     }
 }

@@ -6,7 +6,7 @@ use rspirv::spirv::{Decoration, Op, StorageClass};
 use rustc_hash::{FxHashMap, FxHashSet};
 use twinframe_shaders::ShaderId;
 
-use super::code::{Code, Id, id_at};
+use super::code::{Code, Global, Id, id_at};
 use super::resources::Connection;
 
 const PRIVATE: Operand = Operand::StorageClass(StorageClass::Private);
@@ -44,7 +44,7 @@ fn set_op(instruction: &mut Instruction, op: Op) {
 }
 
 /// The SPIR-V that takes the place of `host`. shaders/glsl/lib/custom.glsl describes the other side.
-pub fn link(custom: &Code, connections: &[(Id, Connection)], host: ShaderId) -> Vec<u8> {
+pub fn link(custom: &Code, connections: &FxHashMap<Id, Connection>, host: ShaderId) -> Vec<u8> {
     let mut code = custom.clone();
     let needs_discard_wrapper = matches!(host, ShaderId::AovFrag | ShaderId::CasterFrag);
     let mut names = code.append(host.spirv());
@@ -57,16 +57,13 @@ pub fn link(custom: &Code, connections: &[(Id, Connection)], host: ShaderId) -> 
     replacements.insert(names["custom_main"], custom.entry);
 
     let mut private = FxHashSet::default();
-    for global in custom.globals() {
-        let Some((id, connection)) = connections.iter().copied().find(|(id, _)| *id == global.id)
-        else {
-            continue;
-        };
+    for Global { id, pointee, .. } in custom.globals() {
+        let Some(&connection) = connections.get(&id) else { continue };
         let replacement = match connection {
             Connection::Variable(name) => names[name],
             // The classic models use these locations, and no custom fragment shader goes with them.
             Connection::Varying(_) if host == ShaderId::CustomClassicVert => {
-                let pointer = private_pointer(&mut code, global.pointee);
+                let pointer = private_pointer(&mut code, pointee);
                 code.declare(Op::Variable, Some(pointer), vec![PRIVATE])
             }
             Connection::Varying(location) => {
@@ -98,11 +95,10 @@ fn private_pointer(code: &mut Code, pointee: Id) -> Id {
 fn retype_pointers(code: &mut Code, mut private: FxHashSet<Id>) {
     let mut old_types = Vec::new();
     for instruction in code.instructions() {
-        if matches!(
-            instruction.class.opcode,
-            Op::AccessChain | Op::InBoundsAccessChain | Op::CopyObject
-        ) && id_at(instruction, 0).is_some_and(|base| private.contains(&base))
-        {
+        let op = instruction.class.opcode;
+        let derives_pointer =
+            matches!(op, Op::AccessChain | Op::InBoundsAccessChain | Op::CopyObject);
+        if derives_pointer && id_at(instruction, 0).is_some_and(|base| private.contains(&base)) {
             private.extend(instruction.result_id);
             old_types.extend(instruction.result_id.zip(instruction.result_type));
         }

@@ -8,7 +8,7 @@ mod preprocess;
 mod resources;
 mod types;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 use twinframe_base::files::{FileLog, Resolver, read_found};
@@ -19,7 +19,6 @@ use twinframe_shaders::glsl::features::MESH_COLORS;
 use twinframe_shaders::{ShaderId, Stage};
 
 use self::code::Code;
-use self::interface::Interface;
 use self::preprocess::{MAX_BYTES, Preprocessed, SourceFile};
 use crate::settings::shader::{Linked, Shader};
 
@@ -30,7 +29,7 @@ impl Shader {
     ///
     /// # Errors
     ///
-    /// It cannot be read, does not compile, or does not check the interface. Without the feature
+    /// It cannot be read, does not compile, or does not follow the interface. Without the feature
     /// `glsl`, GLSL needs the program `glslc`.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
@@ -90,16 +89,14 @@ fn read(file: &SourceFile, source: &Resolver) -> Result<Shader> {
             glsl::compile(name, &text)?
         }
     };
-    let linked = link_all(name, &spirv).map_err(|error| error.within(name))?;
-    let confined_by = source.path().filter(|_| !source.allows_outside_files());
-    Ok(Shader::new(Linked { files, confined_by: confined_by.map(Path::to_owned), ..linked }))
+    link_all(name, &spirv, files, source).map(Shader::new).map_err(|error| error.within(name))
 }
 
 fn refused(error: twinframe_shaders::Error) -> Error {
     Error::input(&error).caused_by(error)
 }
 
-fn link_all(name: &str, spirv: &[u8]) -> Result<Linked> {
+fn link_all(name: &str, spirv: &[u8], files: Vec<PathBuf>, source: &Resolver) -> Result<Linked> {
     // What is merely unsupported is better explained by the interface, or is gone once it is linked.
     if let Err(error @ twinframe_shaders::Error::Malformed(_)) =
         twinframe_shaders::Shader::load(name, spirv)
@@ -109,7 +106,7 @@ fn link_all(name: &str, spirv: &[u8]) -> Result<Linked> {
     let mut code = Code::parse(spirv)?;
     let stage = interface::stage(&code)?;
     link::strip(&mut code);
-    let Interface { traits, connections } = interface::check(&mut code, stage)?;
+    let (traits, connections) = interface::check(&mut code, stage)?;
 
     let hosts: &[_] = match stage {
         Stage::Vertex => &[ShaderId::CustomVert, ShaderId::CustomClassicVert],
@@ -128,14 +125,6 @@ fn link_all(name: &str, spirv: &[u8]) -> Result<Linked> {
         twinframe_executor::Code::new(program, Slice::Position, &constants).ok()
     };
     let position_code = [0, MESH_COLORS].into_iter().map_while(position_slice).collect();
-    let name = name.to_owned();
-    Ok(Linked {
-        name,
-        files: Vec::new(),
-        confined_by: None,
-        stage,
-        traits,
-        programs,
-        position_code,
-    })
+    let confined_by = source.path().filter(|_| !source.allows_outside_files()).map(Path::to_owned);
+    Ok(Linked { name: name.to_owned(), files, confined_by, stage, traits, programs, position_code })
 }

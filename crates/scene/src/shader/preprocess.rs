@@ -4,13 +4,16 @@
 use std::path::{Path, PathBuf};
 
 use twinframe_base::files::{Resolver, read_found};
-use twinframe_base::{Result, bail};
+use twinframe_base::{Result, bail_if};
 
 const BUILT_IN: (&str, &str) = ("twinframe.glsl", twinframe_shaders::CUSTOM_HEADER);
 
 /// With all that it includes.
 pub const MAX_BYTES: usize = 16 << 20;
 const MAX_INCLUDES: usize = 1000;
+
+/// Why a file could not be included, if it could not.
+type Fault = Option<String>;
 
 #[derive(Default)]
 pub struct Preprocessed {
@@ -48,9 +51,8 @@ impl Preprocessed {
 
     fn add(&mut self, file: &SourceFile, source: &Resolver) -> Result<()> {
         let index = self.names.len();
-        if index > MAX_INCLUDES || self.code.len() + file.bytes.len() > MAX_BYTES {
-            bail!("is too long, with all that it includes");
-        }
+        let is_too_long = index > MAX_INCLUDES || self.code.len() + file.bytes.len() > MAX_BYTES;
+        bail_if!(is_too_long, "is too long, with all that it includes");
         self.names.push(file.name.to_owned());
         self.closed.extend(file.path.map(Path::to_owned));
         let mut is_once = false;
@@ -74,13 +76,7 @@ impl Preprocessed {
         Ok(())
     }
 
-    /// Returns why a file could not be included.
-    fn include(
-        &mut self,
-        operand: &str,
-        from: &SourceFile,
-        source: &Resolver,
-    ) -> Result<Option<String>> {
+    fn include(&mut self, operand: &str, from: &SourceFile, source: &Resolver) -> Result<Fault> {
         let between = |open, close| operand.strip_prefix(open)?.strip_suffix(close);
         let Some(name) = between('"', '"').or(between('<', '>')) else {
             return Ok(Some(quoted("#include takes a file's name in quotes")));

@@ -1,7 +1,7 @@
 //! The descriptor set of a custom shader, as twinframe.glsl declares it.
 
 use rspirv::spirv::{Decoration, Op, StorageClass};
-use twinframe_base::{Error, Result, bail};
+use twinframe_base::{Result, bail, bail_if};
 use twinframe_shaders::Stage;
 
 use super::code::{Code, Global, id_at, member_used, users};
@@ -44,11 +44,10 @@ const MATERIAL: &[Member] = &[
 pub enum Connection {
     /// A variable of the built-in shader.
     Variable(&'static str),
+    /// A location between the two custom stages.
     Varying(u32),
-    Binding {
-        set: u32,
-        binding: u32,
-    },
+    /// A descriptor of the linked shader.
+    Binding { set: u32, binding: u32 },
 }
 
 enum Kind {
@@ -60,51 +59,40 @@ enum Kind {
 pub fn connection(code: &Code, global: Global, stage: Stage) -> Result<Connection> {
     let variable = declared(code, global);
     let is_buffer = code.decoration(global.pointee, None, Decoration::BufferBlock).is_some();
-    let refused = match global.class {
-        StorageClass::Uniform | StorageClass::UniformConstant if !is_buffer => None,
-        StorageClass::Uniform | StorageClass::StorageBuffer => Some("storage buffers".to_owned()),
-        StorageClass::PushConstant => Some("push constants".to_owned()),
-        other => Some(format!("{other:?} variables")),
-    };
-    if let Some(refused) = refused {
-        bail!("{refused} are not supported, and it has {variable}");
+    let refuse = |what: &str| bail!("{what} are not supported, and it has {variable}");
+    match global.class {
+        StorageClass::Uniform | StorageClass::UniformConstant if !is_buffer => {}
+        StorageClass::Uniform | StorageClass::StorageBuffer => return refuse("storage buffers"),
+        StorageClass::PushConstant => return refuse("push constants"),
+        other => return refuse(&format!("{other:?} variables")),
     }
 
-    let [set, binding] = [Decoration::DescriptorSet, Decoration::Binding]
-        .map(|kind| code.number(global.id, None, kind));
+    let number = |kind| code.number(global.id, None, kind);
+    let Some((set, binding)) = number(Decoration::DescriptorSet).zip(number(Decoration::Binding))
+    else {
+        bail!("{variable} has no set or no binding");
+    };
     let frame = if stage == Stage::Vertex { slots::CAMERA } else { slots::VIEW };
     let (kind, set, slot) = match (set, binding) {
-        (Some(0), Some(0)) => (Kind::Block("Frame", FRAME), 0, frame),
-        (Some(0), Some(1)) => (Kind::Block("Lighting", LIGHTING), 0, slots::LIGHTING),
-        (Some(0), Some(2)) => (Kind::Block("Material", MATERIAL), 1, slots::MATERIAL),
-        (Some(0), Some(map @ 3..=7)) => {
-            (Kind::Map("sampler2D"), 1, slots::FIRST_MAP + map as usize - 3)
-        }
-        (Some(0), Some(8)) => (Kind::Map("samplerCube"), 0, slots::ENVIRONMENT),
-        (Some(set), Some(binding)) => {
-            bail!(
-                "{variable} is at set {set}, binding {binding}, but there is only set 0, with \
-                 bindings 0 to 8"
-            );
-        }
-        _ => bail!("{variable} has no set or no binding"),
+        (0, 0) => (Kind::Block("Frame", FRAME), 0, frame),
+        (0, 1) => (Kind::Block("Lighting", LIGHTING), 0, slots::LIGHTING),
+        (0, 2) => (Kind::Block("Material", MATERIAL), 1, slots::MATERIAL),
+        (0, 3..=7) => (Kind::Map("sampler2D"), 1, slots::FIRST_MAP + binding as usize - 3),
+        (0, 8) => (Kind::Map("samplerCube"), 0, slots::ENVIRONMENT),
+        _ => bail!(
+            "{variable} is at set {set}, binding {binding}, but there is only set 0, with \
+             bindings 0 to 8"
+        ),
     };
     let is_struct =
         code.declaration(global.pointee).is_some_and(|it| it.class.opcode == Op::TypeStruct);
-    let wanted = match kind {
-        Kind::Block(name, members) if is_struct => {
-            check_members(code, global, name, members)?;
-            None
-        }
-        Kind::Block(name, _) => Some(format!("the block `{name}`")),
-        Kind::Map(name) => (spelling(code, global.pointee) != name).then(|| format!("a {name}")),
-    };
-    match wanted.zip(binding) {
-        Some((wanted, at)) => {
-            Err(Error::input(format!("binding {at} is {wanted}, not {variable}")))
-        }
-        None => Ok(Connection::Binding { set, binding: slot as u32 }),
+    match kind {
+        Kind::Block(name, members) if is_struct => check_members(code, global, name, members)?,
+        Kind::Block(name, _) => bail!("binding {binding} is the block `{name}`, not {variable}"),
+        Kind::Map(name) if spelling(code, global.pointee) == name => {}
+        Kind::Map(name) => bail!("binding {binding} is a {name}, not {variable}"),
     }
+    Ok(Connection::Binding { set, binding: slot as u32 })
 }
 
 /// A shader may leave members out, and end an array early.
@@ -138,10 +126,8 @@ fn starts(whole: &str, part: &str) -> bool {
 
 /// For a resource that the shader reads.
 pub fn check_use(code: &Code, global: Global, stage: Stage) -> Result<()> {
-    if stage == Stage::Vertex && global.class == StorageClass::UniformConstant {
-        let map = declared(code, global);
-        bail!("reading {map} in a vertex shader is not supported");
-    }
+    let is_refused = stage == Stage::Vertex && global.class == StorageClass::UniformConstant;
+    bail_if!(is_refused, "reading {} in a vertex shader is not supported", declared(code, global));
     Ok(())
 }
 

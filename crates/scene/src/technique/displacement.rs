@@ -3,7 +3,7 @@
 use glam::{Vec2, Vec3};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
-use twinframe_base::{Result, bail};
+use twinframe_base::{Result, bail, bail_if};
 
 use crate::{Attribute, Geometry, Map, Topology, normals, tangents};
 
@@ -27,11 +27,10 @@ impl Displacement {
         if geometry.topology != Topology::Triangles || geometry.uvs[map.uv_set].is_none() {
             bail!("only triangles with texture coordinates can be displaced");
         }
-        let triangles = geometry.indices.len() / 3;
-        if *subdivisions > 0 && triangles > Self::MAX_TRIANGLES >> (2 * subdivisions).min(31) {
+        let (triangles, most) = (geometry.indices.len() / 3, Self::MAX_TRIANGLES);
+        if *subdivisions > 0 && triangles > most >> (2 * subdivisions).min(31) {
             bail!(
-                "{subdivisions} subdivisions of {triangles} triangles would make more than {}",
-                Self::MAX_TRIANGLES
+                "{subdivisions} subdivisions of {triangles} triangles would make more than {most}"
             );
         }
         let plain = Geometry { tangents: None, ..geometry.clone() };
@@ -61,9 +60,8 @@ impl Displacement {
             point + direction.normalize_or_zero() * (height * total / count)
         });
         let positions: Vec<f32> = moved.flat_map(|point| point.to_array()).collect();
-        if !positions.iter().all(|coordinate| coordinate.is_finite()) {
-            bail!("a displacement of {height} is too large");
-        }
+        let is_finite = positions.iter().all(|coordinate| coordinate.is_finite());
+        bail_if!(!is_finite, "a displacement of {height} is too large");
         Ok(positions.into())
     }
 }

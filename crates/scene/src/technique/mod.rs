@@ -14,77 +14,50 @@ use super::environment::Environment;
 pub use displacement::Displacement;
 pub use swatch::Swatch;
 
-/// A lighting model.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Shading {
-    /// glTF's physically based model.
-    #[default]
-    Pbr,
-    /// Blinn-Phong, once for each triangle.
-    Flat,
-    /// Blinn-Phong at the vertices, with the light interpolated between them.
-    Gouraud,
-    /// Matte, with no highlight.
-    Lambert,
-    /// Matte, with a highlight around the light's mirror direction.
-    Phong,
-    /// Matte, with a highlight where the normal lies halfway between the light and the eye.
-    BlinnPhong,
-    /// Ashikhmin and Shirley's anisotropic Phong model, which conserves energy.
-    Ashikhmin,
-    /// A few even bands of light, a hard highlight, and outlines.
-    Toon,
-    /// The base colour alone.
-    Unlit,
-}
+named_enums! {
+    /// A lighting model.
+    #[derive(Default, Hash)]
+    pub enum Shading {
+        /// glTF's physically based model.
+        #[default]
+        Pbr = "pbr",
+        /// Blinn-Phong, once for each triangle.
+        Flat = "flat",
+        /// Blinn-Phong at the vertices, with the light interpolated between them.
+        Gouraud = "gouraud",
+        /// Matte, with no highlight.
+        Lambert = "lambert",
+        /// Matte, with a highlight around the light's mirror direction.
+        Phong = "phong",
+        /// Matte, with a highlight where the normal lies halfway between the light and the eye.
+        BlinnPhong = "blinn-phong",
+        /// Ashikhmin and Shirley's anisotropic Phong model, which conserves energy.
+        Ashikhmin = "ashikhmin",
+        /// A few even bands of light, a hard highlight, and outlines.
+        Toon = "toon",
+        /// The base colour alone.
+        Unlit = "unlit",
+    }
 
-/// Where a lighting model is evaluated.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum ShadingRate {
-    /// At the centre of each triangle, with the triangle's own normal.
-    Face,
-    /// At the vertices, with the light interpolated between them.
-    Vertex,
-    /// At each pixel, with the normal interpolated.
-    Pixel,
-}
+    /// Where a lighting model is evaluated.
+    #[derive(Hash)]
+    pub enum ShadingRate {
+        /// At the centre of each triangle, with the triangle's own normal.
+        Face = "face",
+        /// At the vertices, with the light interpolated between them.
+        Vertex = "vertex",
+        /// At each pixel, with the normal interpolated.
+        Pixel = "pixel",
+    }
 
-/// What a wireframe's edges are drawn on. Edges behind a surface are hidden either way.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Wireframe {
-    /// The background, which shows where the surfaces would be.
-    Lines,
-    /// The shaded surfaces.
-    Overlay,
-}
-
-impl Shading {
-    /// Each, by its name on the command line and in scene files.
-    pub const NAMES: &[(&str, Self)] = &[
-        ("pbr", Self::Pbr),
-        ("flat", Self::Flat),
-        ("gouraud", Self::Gouraud),
-        ("lambert", Self::Lambert),
-        ("phong", Self::Phong),
-        ("blinn-phong", Self::BlinnPhong),
-        ("ashikhmin", Self::Ashikhmin),
-        ("toon", Self::Toon),
-        ("unlit", Self::Unlit),
-    ];
-}
-
-impl ShadingRate {
-    /// Each, by its name on the command line and in scene files.
-    pub const NAMES: &[(&str, Self)] =
-        &[("face", Self::Face), ("vertex", Self::Vertex), ("pixel", Self::Pixel)];
-}
-
-impl Wireframe {
-    /// Each, by its name on the command line and in scene files.
-    pub const NAMES: &[(&str, Self)] = &[("lines", Self::Lines), ("overlay", Self::Overlay)];
+    /// What a wireframe's edges are drawn on. Edges behind a surface are hidden either way.
+    #[derive(Hash)]
+    pub enum Wireframe {
+        /// The background, which shows where the surfaces would be.
+        Lines = "lines",
+        /// The shaded surfaces.
+        Overlay = "overlay",
+    }
 }
 
 /// The defaults leave a material as glTF has it. Colours are linear.
@@ -134,19 +107,9 @@ impl Default for Technique {
 impl Technique {
     /// Whether the material is glTF's, but perhaps for a wireframe or the width of its lines.
     pub fn is_plain(&self) -> bool {
-        matches!(
-            self,
-            Self {
-                shading: Shading::Pbr,
-                rate: None,
-                bump: None,
-                light_map: None,
-                reflection: None,
-                ramp: None,
-                solid: None,
-                ..
-            }
-        )
+        let has_maps = self.bump.is_some() || self.light_map.is_some() || self.reflection.is_some();
+        let has_patterns = self.ramp.is_some() || self.solid.is_some();
+        self.shading == Shading::Pbr && self.rate.is_none() && !has_maps && !has_patterns
     }
 
     pub fn rate(&self) -> ShadingRate {

@@ -50,19 +50,18 @@ impl Swatch {
     }
 }
 
-fn generate_once(cell: &OnceLock<Swatch>, color: impl Fn(Vec3) -> Vec3 + Sync) -> Swatch {
-    get_or_make(cell, || generate(color)).clone()
-}
-
-/// Fills the unit cube with sRGB codes.
-fn generate(color: impl Fn(Vec3) -> Vec3 + Sync) -> Swatch {
+/// Fills the unit cube with sRGB codes, unless `cache` holds the result already.
+fn generate_once(cache: &OnceLock<Swatch>, color: impl Fn(Vec3) -> Vec3 + Sync) -> Swatch {
     let texel = |index: u32| {
         let cell = UVec3::new(index, index / SIDE, index / (SIDE * SIDE)) % SIDE;
         color((cell.as_vec3() + 0.5) / SIDE as f32).to_array().map(|code| (code + 0.5) as u8)
     };
-    let texels: Vec<_> = (0..SIDE.pow(3)).into_par_iter().map(texel).collect();
-    let texels = Texels::Bytes { channels: 3, data: texels.into_flattened() };
-    Swatch::new(Bitmap { width: SIDE, height: SIDE * SIDE, texels })
+    let generate = || {
+        let texels: Vec<_> = (0..SIDE.pow(3)).into_par_iter().map(texel).collect();
+        let texels = Texels::Bytes { channels: 3, data: texels.into_flattened() };
+        Swatch::new(Bitmap { width: SIDE, height: SIDE * SIDE, texels })
+    };
+    get_or_make(cache, generate).clone()
 }
 
 /// Perlin's turbulence: three octaves of absolute noise.
@@ -84,11 +83,9 @@ fn noise(point: Vec3, cells: u32) -> f32 {
     (0..8).map(from_corner).sum()
 }
 
-/// A pseudo-random direction, by Fibonacci hashing.
-fn gradient(lattice_point: UVec3) -> Vec3 {
+/// A pseudo-random direction for a lattice point, by Fibonacci hashing.
+fn gradient(UVec3 { x, y, z }: UVec3) -> Vec3 {
     let mix = |hash: u32| (hash ^ hash >> 15).wrapping_mul(0x9e37_79b9);
-    let [_, bytes @ ..] =
-        mix(mix(mix(lattice_point.x | lattice_point.y << 10 | lattice_point.z << 20)))
-            .to_le_bytes();
+    let [_, bytes @ ..] = mix(mix(mix(x | y << 10 | z << 20))).to_le_bytes();
     Vec3::from(bytes.map(f32::from)) / 127.5 - 1.0
 }

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use glam::Vec3;
-use twinframe_base::{Error, Result, Shared};
+use twinframe_base::{Result, Shared, bail_if};
 use twinframe_image::{Bitmap, Image, Pixels, Texels};
 
 use crate::half_texels;
@@ -79,13 +79,12 @@ impl Swatch {
     pub fn slices(&self) -> Result<u32> {
         let Bitmap { width, height, .. } = *self.bitmap;
         let most = Self::LARGEST_SOLID;
-        if height.is_multiple_of(width) && width.max(height / width) <= most {
-            return Ok(height / width);
-        }
-        Err(Error::input(format!(
+        bail_if!(
+            !height.is_multiple_of(width) || width.max(height / width) > most,
             "a 3D texture must be a column of up to {most} square slices of up to {most} pixels \
              a side, not {width}x{height}"
-        )))
+        );
+        Ok(height / width)
     }
 }
 

@@ -90,22 +90,8 @@ macro_rules! choices {
             }
         }
     )+};
-    ($(
-        $(#[$meta:meta])*
-        pub enum $name:ident { $($(#[$variant_meta:meta])* $variant:ident = $word:literal,)+ }
-    )+) => {$(
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        $(#[$meta])*
-        #[non_exhaustive]
-        pub enum $name {
-            $($(#[$variant_meta])* $variant,)+
-        }
-
-        impl $name {
-            /// Each variant, with its name in flags, scene files and Python.
-            pub const NAMES: &[(&str, Self)] = &[$(($word, Self::$variant)),+];
-        }
-
+    ($($(#[$meta:meta])* pub enum $name:ident $variants:tt)+) => {$(
+        named_enums! { $(#[$meta])* pub enum $name $variants }
         choices!(impl $name);
     )+};
 }

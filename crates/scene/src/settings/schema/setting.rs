@@ -192,16 +192,14 @@ impl Group {
 
 impl Limits {
     fn contain(&self, number: f64) -> bool {
-        number.is_finite()
-            && match *self {
-                Self::Finite => true,
-                Self::Between(least, most) => {
-                    (least as f32..=most as f32).contains(&(number as f32))
-                }
-                Self::AtLeast(least) => number >= least,
-                Self::Positive => number > 0.0,
-                Self::OneOf(ref numbers) => numbers.iter().any(|&it| f64::from(it) == number),
-            }
+        match *self {
+            _ if !number.is_finite() => false,
+            Self::Finite => true,
+            Self::Between(least, most) => (least as f32..=most as f32).contains(&(number as f32)),
+            Self::AtLeast(least) => number >= least,
+            Self::Positive => number > 0.0,
+            Self::OneOf(ref numbers) => numbers.iter().any(|&it| f64::from(it) == number),
+        }
     }
 }
 

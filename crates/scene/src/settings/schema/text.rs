@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use twinframe_base::{Error, Result};
+use twinframe_base::{Error, Result, bail};
 use twinframe_image::Region;
 use twinframe_image::color::LINEAR_FROM_SRGB8;
 
@@ -110,10 +110,7 @@ impl Setting {
         match self.kind {
             Kind::Environment => Environment::load(path).map(Value::Environment),
             Kind::Texture3d if path.exists() => Swatch::load_solid(path).map(Value::Texture),
-            Kind::Texture3d => Err(Error::input(format!(
-                "{} is not marble, wood, checker or a file",
-                path.display()
-            ))),
+            Kind::Texture3d => bail!("{} is not marble, wood, checker or a file", path.display()),
             _ => Swatch::load(path).map(Value::Texture),
         }
     }
