@@ -10,7 +10,7 @@ use std::{mem, process};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use rayon::ThreadPool;
-use twinframe::{BackendKind, InstructionSet, Pass, RendererOptions, Settings};
+use twinframe::{BackendKind, InstructionSet, Intrinsics, Pass, RendererOptions, Settings};
 
 use crate::camera::Camera;
 use crate::convert::{Matrix, choice, named, raise, respell};
@@ -100,15 +100,11 @@ impl Renderer {
             Ok((scene.clone(), scene.settings().clone()))
         })?;
         settings::apply(keywords, &mut settings)?;
+        let known = || Pass::NAMES.iter().copied();
+        let find = |name: &String| choice(name, known().map(|pass| (pass.0, pass)));
         let passes = match passes {
-            None => {
-                Pass::NAMES.iter().copied().filter(|&(_, pass)| pass == settings.pass).collect()
-            }
-            Some(names) => {
-                let pass =
-                    |name: &String| choice(name, Pass::NAMES.iter().map(|&pass| (pass.0, pass)));
-                names.iter().map(pass).collect::<PyResult<_>>()?
-            }
+            None => known().filter(|&(_, pass)| pass == settings.pass).collect(),
+            Some(names) => names.iter().map(find).collect::<PyResult<_>>()?,
         };
         let size = [settings.width, settings.height];
         let camera = camera.map_or_else(|| scene.camera().clone(), |it| it.for_size(size));
@@ -134,10 +130,9 @@ impl Engine {
         let watch = move || {
             // A trace may take hours. By now it is past all locks that a child would share.
             drop(call.take());
-            if is_stopped.load(Relaxed) {
-                ControlFlow::Break(())
-            } else {
-                ControlFlow::Continue(())
+            match is_stopped.load(Relaxed) {
+                true => ControlFlow::Break(()),
+                false => ControlFlow::Continue(()),
             }
         };
         let (sender, receiver) = mpsc::sync_channel(1);
@@ -174,12 +169,11 @@ impl Request {
     ) -> PyResult<Drawn> {
         let Self { scene, camera, mut settings, passes } = self;
         let view = camera.calibration(&scene, [settings.width, settings.height]).map_err(raise)?;
+        let flatten = |it: Intrinsics| bytemuck::cast([it.focal_length, it.principal_point]);
         let mut drawn = Drawn {
             passes: Vec::new(),
             camera_from_world: view.camera_from_world,
-            intrinsics: view
-                .intrinsics
-                .map(|it| bytemuck::cast([it.focal_length, it.principal_point])),
+            intrinsics: view.intrinsics.map(flatten),
             orthographic_height: view.orthographic_height,
             warnings: respell(scene.warnings()),
         };

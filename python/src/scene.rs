@@ -107,9 +107,7 @@ impl Scene {
         work::pooled(py, || {
             let scene = match &model {
                 Model::File(path) => twinframe::Scene::load_with(path, &options),
-                Model::Contents(bytes) => {
-                    twinframe::Scene::from_bytes("the model", bytes, &options)
-                }
+                Model::Contents(data) => twinframe::Scene::from_bytes("the model", data, &options),
             };
             scene.map(Self::of).map_err(raise)
         })

@@ -61,9 +61,7 @@ fn convert(setting: &Setting, value: &Bound<'_, PyAny>) -> PyResult<Value> {
         (Kind::Switch, _) => Value::Switch(value.extract()?),
         (Kind::Integer, _) => Value::Integer(value.extract()?),
         (Kind::Real, _) => Value::Real(value.extract()?),
-        (Kind::Choice(names), name) => {
-            Value::Choice(choice(&name?, names.iter().copied().zip(0..))?)
-        }
+        (Kind::Choice(all), name) => Value::Choice(choice(&name?, all.iter().copied().zip(0..))?),
         (Kind::Size, _) => Value::Size(value.extract()?),
         (Kind::Region, _) => {
             let [x, y, width, height] = value.extract()?;

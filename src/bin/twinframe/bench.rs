@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::Args;
 use serde_json::{Value, json};
-use twinframe::{BackendKind, Benchmark, ErrorKind, Renderer, write_atomically};
+use twinframe::{BackendKind, Benchmark, ErrorKind, Renderer, Settings, write_atomically};
 
 use crate::failure::{Outcome, Result};
 use crate::flags::{self, BackendFlags, Global, SceneFlags};
@@ -45,12 +45,9 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Outcome> {
         backend.is_none() && backend_flags.device.is_none() && !backend_flags.validate;
     let mut renderers = Vec::new();
     for kind in backend.map_or(vec![BackendKind::Cpu, BackendKind::Vulkan], |kind| vec![kind]) {
+        let is_optional = kind == BackendKind::Vulkan && may_skip_vulkan;
         match Renderer::new(&backend_flags.options(kind, global)) {
-            Err(error)
-                if kind == BackendKind::Vulkan
-                    && may_skip_vulkan
-                    && error.kind() == ErrorKind::System =>
-            {
+            Err(error) if is_optional && error.kind() == ErrorKind::System => {
                 shot.warnings.push(format!("Vulkan is left out: {error}"));
             }
             renderer => renderers.push(renderer?),
@@ -69,18 +66,17 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Outcome> {
     }
     shot.warn(&backend_flags.unused(&runs.iter().map(|run| run.backend).collect::<Vec<_>>()));
     console::warn(&shot.warnings);
-    let settings = &shot.settings;
+    let Settings { width, height, msaa, .. } = shot.settings;
     if global.json {
         console::json(&json!({
-            "width": settings.width,
-            "height": settings.height,
-            "msaa": settings.msaa,
+            "width": width,
+            "height": height,
+            "msaa": msaa,
             "frames": frames,
             "results": runs.iter().map(Run::json).collect::<Vec<_>>(),
             "warnings": shot.warnings,
         }))?;
     } else {
-        let (width, height, msaa) = (settings.width, settings.height, settings.msaa);
         console::line(format_args!("{width}x{height}, MSAA {msaa}, median of {frames} frames"))?;
         print(&runs)?;
     }
@@ -132,10 +128,8 @@ fn print(runs: &[Run]) -> Result<()> {
 fn chrome_trace(runs: &[Run]) -> Value {
     let mut events = Vec::new();
     for (run, process) in runs.iter().zip(1..) {
-        let name = format!("{}: {}", run.backend.name(), run.device);
-        events.push(
-            json!({ "ph": "M", "name": "process_name", "pid": process, "args": { "name": name } }),
-        );
+        let args = json!({ "name": format!("{}: {}", run.backend.name(), run.device) });
+        events.push(json!({ "ph": "M", "name": "process_name", "pid": process, "args": args }));
         events.extend(run.times.spans.iter().map(|span| {
             json!({
                 "ph": "X",

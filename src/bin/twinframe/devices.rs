@@ -26,9 +26,7 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments, global: &Global) -> Result<Outcome> {
     // Having no Vulkan is an answer to a listing, but it leaves nothing to check.
     let (devices, why_none) = match twinframe::devices() {
-        Ok(devices) if devices.is_empty() => {
-            (devices, Some("no Vulkan device was found".to_owned()))
-        }
+        Ok(none) if none.is_empty() => (none, Some("no Vulkan device was found".to_owned())),
         Ok(devices) => (devices, None),
         Err(error) => (Vec::new(), Some(error.to_string())),
     };
@@ -41,9 +39,8 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Outcome> {
     if !global.json {
         console::line(format_args!("cpu       {}", sets.join(", ")))?;
         for Device { index, name, kind, driver, api_version, .. } in &devices {
-            console::line(format_args!(
-                "vulkan {index}  {name}; {kind}; {driver}; Vulkan {api_version}"
-            ))?;
+            let line = format!("vulkan {index}  {name}; {kind}; {driver}; Vulkan {api_version}");
+            console::line(line)?;
         }
         if let Some(reason) = why_none {
             console::line(format_args!("vulkan    {reason}"))?;
@@ -120,6 +117,7 @@ fn views() -> Vec<(&'static str, Camera, Settings)> {
     };
     // The floor runs on behind this camera, so it is clipped.
     let among_the_objects = Camera::look_at([0.9, 0.45, 1.0], [0.0, 0.5, 0.0]).with_fov(80.0);
+    let orthographic = Camera::default().with_orthographic();
     vec![
         view("studio", Camera::default(), |_| {}),
         view("sun", Camera::default(), |settings| {
@@ -127,12 +125,8 @@ fn views() -> Vec<(&'static str, Camera, Settings)> {
             settings.sun = Some(Sun::new([0.4, 0.8, 0.5], Sun::DEFAULT_LUX));
             settings.tone_map = ToneMap::None;
         }),
-        view("close-up", among_the_objects, |settings| {
-            settings.background = Background::Environment
-        }),
-        view("orthographic", Camera::default().with_orthographic(), |settings| {
-            settings.background = Background::Transparent;
-        }),
+        view("close-up", among_the_objects, |it| it.background = Background::Environment),
+        view("orthographic", orthographic, |it| it.background = Background::Transparent),
         view("linear", Camera::default(), |settings| settings.linear = true),
         view("albedo", Camera::default(), |settings| settings.pass = Pass::Albedo),
         view("normal", Camera::default(), |settings| settings.pass = Pass::Normal),

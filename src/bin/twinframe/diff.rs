@@ -6,7 +6,7 @@ use clap::Args;
 use serde::Serialize;
 use twinframe::{Comparison, PixelReport, write_atomically};
 
-use crate::failure::{Failure, Outcome, Result};
+use crate::failure::{Failure, Outcome, Result, refuse_if};
 use crate::flags::{Global, ToleranceFlags};
 use crate::{console, files};
 
@@ -24,9 +24,8 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, global: &Global) -> Result<Outcome> {
     let paths = [arguments.a.as_path(), arguments.b.as_path()];
-    if paths.into_iter().all(files::is_dash) {
-        return Err(Failure::input("only one picture can come from standard input"));
-    }
+    let are_both_piped = paths.into_iter().all(files::is_dash);
+    refuse_if(are_both_piped, "only one picture can come from standard input")?;
     arguments.report.check(paths)?;
     let (a, b) = rayon::join(|| files::load_image(paths[0]), || files::load_image(paths[1]));
     let (a, b) = (a?, b?);
@@ -110,8 +109,7 @@ impl Verdict<'_> {
         for region in worst_regions.iter().flatten() {
             console::line(format_args!("  {region}"))?;
         }
-        self.pixel
-            .iter()
-            .try_for_each(|pixel| pixel.to_string().lines().try_for_each(console::line))
+        let pixel = self.pixel.as_ref().map(PixelReport::to_string).unwrap_or_default();
+        pixel.lines().try_for_each(console::line)
     }
 }

@@ -35,6 +35,11 @@ pub fn caught<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| Err(Failure::from_panic(&*panic)))
 }
 
+/// Fails with [`Failure::input`] if something is wrong.
+pub fn refuse_if(is_wrong: bool, message: impl Display) -> Result<()> {
+    if is_wrong { Err(Failure::input(message)) } else { Ok(()) }
+}
+
 impl Failure {
     /// A flag or a file is wrong.
     pub fn input(message: impl Display) -> Self {

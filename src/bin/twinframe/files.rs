@@ -6,7 +6,7 @@ use std::path::Path;
 
 use twinframe::{Image, ImageFormat};
 
-use crate::failure::{Failure, Result};
+use crate::failure::{Failure, Result, refuse_if};
 
 pub const STANDARD_INPUT: &str = "standard input";
 
@@ -26,14 +26,10 @@ pub fn model_name(path: Option<&Path>) -> String {
 }
 
 pub fn read_standard_input() -> Result<Vec<u8>> {
-    if io::stdin().is_terminal() {
-        return Err(Failure::input("`-` reads standard input, but nothing is piped in"));
-    }
+    refuse_if(io::stdin().is_terminal(), "`-` reads standard input, but nothing is piped in")?;
     let mut bytes = Vec::new();
-    match io::stdin().read_to_end(&mut bytes) {
-        Ok(_) => Ok(bytes),
-        Err(error) => Err(Failure::input(error).within(STANDARD_INPUT)),
-    }
+    io::stdin().read_to_end(&mut bytes).map_err(|it| Failure::input(it).within(STANDARD_INPUT))?;
+    Ok(bytes)
 }
 
 /// Reads an image from a file or from standard input.
@@ -43,6 +39,11 @@ pub fn load_image(path: &Path) -> Result<Image> {
     }
     Image::decode(&read_standard_input()?)
         .map_err(|error| Failure::from(error).within(STANDARD_INPUT))
+}
+
+/// Case is ignored.
+pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    path.extension().is_some_and(|it| extensions.iter().any(|one| it.eq_ignore_ascii_case(one)))
 }
 
 pub fn folder_of(path: &Path) -> &Path {
@@ -75,13 +76,8 @@ pub fn check_output<'a>(path: &Path, inputs: impl IntoIterator<Item = &'a Path>)
 
 /// Refuses `-o -` where standard output cannot take a picture.
 pub fn check_standard_output(prints_json: bool) -> Result<()> {
-    if prints_json {
-        Err(Failure::input("--json and `-o -` cannot both have standard output"))
-    } else if io::stdout().is_terminal() {
-        Err(Failure::input("`-o -` writes a PNG, so send it to a file or a pipe"))
-    } else {
-        Ok(())
-    }
+    refuse_if(prints_json, "--json and `-o -` cannot both have standard output")?;
+    refuse_if(io::stdout().is_terminal(), "`-o -` writes a PNG, so send it to a file or a pipe")
 }
 
 /// The warning for a translucent picture, if the format has no alpha.
@@ -100,8 +96,7 @@ pub fn check_output_named<'a>(
     path: &Path,
     inputs: impl IntoIterator<Item = &'a Path>,
 ) -> Result<()> {
-    let extension = path.extension().unwrap_or_default();
-    if !extensions.iter().any(|wanted| extension.eq_ignore_ascii_case(wanted)) {
+    if !has_extension(path, extensions) {
         let fault = format!("the extension must be .{}", extensions[0]);
         return Err(Failure::input(fault).within(path.display()));
     }

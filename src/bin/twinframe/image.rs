@@ -7,7 +7,7 @@ use twinframe::{
     BackendKind, Background, Image, ImageFormat, Pass, Pixels, Renderer, Settings, ToneMap,
 };
 
-use crate::failure::{Failure, Outcome, Result};
+use crate::failure::{Outcome, Result, refuse_if};
 use crate::flags::settings::SettingFlags;
 use crate::flags::{self, BackendFlags, Global, values};
 use crate::format::fit_to_format;
@@ -48,7 +48,8 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Outcome> {
         ImageFormat::from_path(output)?
     };
     let input = files::load_image(&arguments.input)?;
-    let (settings, mut warnings) = settings(arguments, &input, format)?;
+    let mut settings = settings(arguments, &input, format)?;
+    let mut warnings = fit_to_format(&mut settings, format);
 
     let mut renderer = Renderer::new(&arguments.backend_flags.options(arguments.backend, global))?;
     let image = renderer.develop(&input, &settings)?;
@@ -79,16 +80,11 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Outcome> {
 }
 
 /// Starts from what leaves the image as it is, as far as the output can hold it.
-fn settings(
-    arguments: &Arguments,
-    input: &Image,
-    format: ImageFormat,
-) -> Result<(Settings, Vec<String>)> {
+fn settings(arguments: &Arguments, input: &Image, format: ImageFormat) -> Result<Settings> {
     let (mut settings, tone) = (Settings::default(), arguments.tone.load()?);
     settings.background = arguments.background.unwrap_or(Background::Transparent);
-    if settings.background == Background::Environment {
-        return Err(Failure::input("an image has no environment for --background env to show"));
-    }
+    let shows_environment = settings.background == Background::Environment;
+    refuse_if(shows_environment, "an image has no environment for --background env to show")?;
     settings.pass = match input.pixels() {
         Pixels::Depth(_) => Pass::Depth,
         Pixels::Normal(_) => Pass::Normal,
@@ -108,8 +104,7 @@ fn settings(
         }
     }
     tone.apply(&mut settings)?;
-    let warnings = fit_to_format(&mut settings, format);
-    Ok((settings, warnings))
+    Ok(settings)
 }
 
 fn broken_pixels(input: &Image) -> Option<String> {

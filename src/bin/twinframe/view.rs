@@ -5,7 +5,6 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use clap::Args;
-use clap::builder::TypedValueParser;
 use serde_json::json;
 use twinframe::{BackendKind, Camera, PresentMode, Scene, Settings, ViewHost, ViewOptions};
 
@@ -31,7 +30,7 @@ pub struct Arguments {
 #[command(next_help_heading = "Window")]
 struct WindowFlags {
     /// When a frame reaches the screen; a mode that is not offered falls back to fifo [default: fifo]
-    #[arg(long, value_name = "MODE", value_parser = present_mode())]
+    #[arg(long, value_name = "MODE", value_parser = choice(PresentMode::ALL.iter().map(|&mode| (mode.name(), mode))))]
     present: Option<PresentMode>,
     /// The swapchain's images, raised to the least that the surface takes [default: 3]
     #[arg(long, value_name = "N", value_parser = choice([("3", 3_u32), ("2", 2)]))]
@@ -45,10 +44,6 @@ struct WindowFlags {
     /// Keep to sRGB where the surface offers HDR
     #[arg(long)]
     sdr: bool,
-}
-
-fn present_mode() -> impl TypedValueParser<Value = PresentMode> {
-    choice(PresentMode::ALL.iter().map(|&mode| (mode.name(), mode)))
 }
 
 /// Puts `view` into a command line that names no command. A lone word that is no file is left to be

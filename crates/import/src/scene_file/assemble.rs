@@ -37,14 +37,8 @@ pub fn graph(list: &List) -> (Graph, Option<Camera>) {
 }
 
 impl Assembler {
-    fn items(
-        &mut self,
-        list: &List,
-        indices: &[usize],
-        parent: Option<usize>,
-        outer: &SurfaceOptions,
-    ) {
-        for item in indices.iter().map(|&index| &list.items[index]) {
+    fn items(&mut self, list: &List, ids: &[usize], parent: Option<usize>, outer: &SurfaceOptions) {
+        for item in ids.iter().map(|&index| &list.items[index]) {
             let place = |assembler: &mut Self, parent| {
                 let node = assembler.item(item, parent, &item.options.within(outer));
                 assembler.items(list, &item.children, Some(node), outer);
@@ -66,11 +60,8 @@ impl Assembler {
         match &item.content {
             Content::Surface(geometry, shape) => {
                 let material = options.material.as_ref().unwrap_or(&self.plain).clone();
-                node.parts.push(Part {
-                    geometry: geometry.clone(),
-                    material,
-                    shape: shape.clone(),
-                });
+                let (geometry, shape) = (geometry.clone(), shape.clone());
+                node.parts.push(Part { geometry, material, shape });
                 node.surface_flags = surface_flags(options);
             }
             Content::Light(light) => node.light = Some(*light),
@@ -89,22 +80,17 @@ impl Assembler {
         index
     }
 
-    fn insert_model(
-        &mut self,
-        model: &Model,
-        parent: usize,
-        item: &Item,
-        surface_flags: SurfaceFlags,
-    ) {
+    fn insert_model(&mut self, model: &Model, parent: usize, item: &Item, flags: SurfaceFlags) {
         let root = self.transform_node(Some(parent), model.graph.world_from_root);
         let first = root + 1;
         for node in &model.graph.nodes {
-            let mut node = Node { surface_flags, ..node.rebased(root, first) };
+            let mut node = Node { surface_flags: flags, ..node.rebased(root, first) };
             if let Some(material) = &item.options.material {
                 node.parts.iter_mut().for_each(|part| part.material = material.clone());
             }
-            let channels = node.number.map_or(&[][..], |number| model.channels(number));
-            self.add(node, channels);
+            let mut playing = model.animations.iter().map(|&index| &model.graph.animations[index]);
+            let channels = playing.find_map(|animation| animation.channels.get(&node.number?));
+            self.add(node, channels.map_or(&[][..], Vec::as_slice));
         }
     }
 

@@ -1,7 +1,7 @@
 //! Limits on what a small file may expand to. Each is listed in docs/scene-files.md.
 
 use twinframe_base::Result;
-use twinframe_scene::{Geometry, Graph, Topology};
+use twinframe_scene::{Geometry, Graph};
 
 use crate::limits::{self, MAX_DRAWN, MAX_INSTANCES, MAX_NODES};
 
@@ -67,12 +67,8 @@ pub struct Cost {
 
 impl Cost {
     pub fn of_geometry(geometry: &Geometry) -> Self {
-        let corners = match geometry.topology {
-            Topology::Points => 1,
-            Topology::Lines => 2,
-            Topology::Triangles => 3,
-        };
-        Self { instances: 1, drawn: geometry.indices.len() / corners, ..Self::default() }
+        let drawn = geometry.indices.len() / geometry.topology.corners();
+        Self { instances: 1, drawn, ..Self::default() }
     }
 
     pub fn of_graph(graph: &Graph) -> Self {

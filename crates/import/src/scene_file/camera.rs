@@ -1,6 +1,6 @@
 //! The `[camera]` table, and the lenses of camera nodes.
 
-use twinframe_base::{Result, update};
+use twinframe_base::Result;
 use twinframe_scene::camera::{Camera, Projection, Stereo, StereoLayout};
 use twinframe_scene::{Lens, Selector};
 
@@ -44,14 +44,10 @@ impl Loader<'_> {
         camera = camera.with_shift(table.or("shift", [0.0; 2], |value| value.numbers(ANY))?);
 
         if let Some(layout) = table.required_by("stereo", &["separation", "convergence"])? {
-            let layout = choice(StereoLayout::NAMES)(layout)?;
-            let separation = table.read("separation", double(ANY))?;
-            let convergence = table.read("convergence", double(POSITIVE))?;
-            camera = camera.with_stereo(Some(update!(Stereo {
-                separation,
-                convergence,
-                ..Stereo::new(layout)
-            })));
+            let mut stereo = Stereo::new(choice(StereoLayout::NAMES)(layout)?);
+            stereo.separation = table.read("separation", double(ANY))?;
+            stereo.convergence = table.read("convergence", double(POSITIVE))?;
+            camera = camera.with_stereo(Some(stereo));
         }
         camera.check().map_err(|error| table.locate(error))?;
         Ok(camera)

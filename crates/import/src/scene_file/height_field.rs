@@ -56,16 +56,13 @@ fn listed(value: Value) -> Result<Heights> {
 }
 
 impl Heights {
-    fn point(&self, column: u32, row: u32, size: DVec3) -> DVec3 {
-        let [columns, rows] = self.cells;
-        let height = self.values[row as usize * (columns as usize + 1) + column as usize];
-        let centred = |step: u32, steps: u32| f64::from(step) / f64::from(steps) - 0.5;
-        DVec3::new(centred(column, columns), height, centred(row, rows)) * size
-    }
-
     fn vertex(&self, column: u32, row: u32, size: DVec3) -> Vertex {
         let [columns, rows] = self.cells;
-        let point = |column, row| self.point(column, row, size);
+        let centred = |step: u32, steps: u32| f64::from(step) / f64::from(steps) - 0.5;
+        let point = |column: u32, row: u32| {
+            let height = self.values[row as usize * (columns as usize + 1) + column as usize];
+            DVec3::new(centred(column, columns), height, centred(row, rows)) * size
+        };
         let east = point(columns.min(column + 1), row) - point(column.saturating_sub(1), row);
         let south = point(column, rows.min(row + 1)) - point(column, row.saturating_sub(1));
         Vertex {

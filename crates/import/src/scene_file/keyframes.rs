@@ -56,7 +56,8 @@ pub fn read(table: &mut Table) -> Result<Motion> {
     let mut tracks = tracks(keyframes)?;
 
     // At rest, the first key stands in for what the node itself does not say.
-    let mut at_rest = tracks.each_ref().map(|track| track.as_ref().map(Track::first));
+    let first = |it: &Track| Factor { property: it.property, numbers: it.values[0].clone() };
+    let mut at_rest = tracks.each_ref().map(|track| track.as_ref().map(first));
     for factor in given {
         let slot = slot(factor.property);
         // A node that moves has to keep turning to its target.
@@ -88,17 +89,13 @@ fn tracks(keyframes: Value) -> Result<Tracks> {
             Ok((table.need("time", float(NOT_NEGATIVE))?, placement::factors(table)?))
         })?;
         if time <= latest {
-            return Err(
-                keyframe.error(format!("key frames must rise in time; put {time} before {latest}"))
-            );
+            let fault = format!("key frames must rise in time; put {time} before {latest}");
+            return Err(keyframe.error(fault));
         }
         latest = time;
         for Factor { property, numbers } in factors {
-            let track = tracks[slot(property)].get_or_insert(Track {
-                property,
-                times: vec![],
-                values: vec![],
-            });
+            let empty = Track { property, times: Vec::new(), values: Vec::new() };
+            let track = tracks[slot(property)].get_or_insert(empty);
             if track.property != property {
                 return Err(keyframe
                     .error("all of a node's key frames must give its rotation in the same way"));
@@ -119,10 +116,6 @@ impl Track {
         }
         self.times.push(time);
         self.values.push(numbers);
-    }
-
-    fn first(&self) -> Factor {
-        Factor { property: self.property, numbers: self.values[0].clone() }
     }
 
     fn channel(self, curve: Curve) -> Channel {

@@ -65,19 +65,16 @@ impl Loader<'_> {
             table.read("reflection", Value::color)?.or(map.as_ref().map(|_| Vec3::ONE));
         technique.reflection = reflectance.map(|reflectance| Reflection { reflectance, map });
 
-        if let Some(value) =
-            table.required_by("texture_1d", &["texture_1d_from", "texture_1d_to"])?
-        {
+        if let Some(map) = table.required_by("texture_1d", &["texture_1d_from", "texture_1d_to"])? {
             let from = table.or("texture_1d_from", DVec3::Y * -0.5, Value::point)?;
             let to = table.or("texture_1d_to", DVec3::Y * 0.5, Value::point)?;
             if from.distance(to) < POSITIVE.0 {
                 return Err(table.error("`texture_1d_from` and `texture_1d_to` must lie apart"));
             }
-            technique.ramp = Some(Pattern::ramp(&self.texture_1d(value)?, from, to));
+            technique.ramp = Some(Pattern::ramp(&self.texture_1d(map)?, from, to));
         }
-        if let Some(value) =
-            table.required_by("texture_3d", &["texture_3d_center", "texture_3d_size"])?
-        {
+        let dependents = ["texture_3d_center", "texture_3d_size"];
+        if let Some(value) = table.required_by("texture_3d", &dependents)? {
             let centre = table.or("texture_3d_center", DVec3::ZERO, Value::point)?;
             let side = table.or("texture_3d_size", 1.0, double(POSITIVE))?;
             technique.solid = Some(Pattern::solid(&self.texture_3d(value)?, centre, side)?);

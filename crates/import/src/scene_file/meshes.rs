@@ -27,13 +27,12 @@ pub fn points(table: &mut Table) -> Result<Geometry> {
 pub fn lines(table: &mut Table) -> Result<Geometry> {
     let geometry = vertices(table, Topology::Lines, 2)?;
     let count = geometry.points().len() as u32;
+    let points = table.need("points", Ok)?;
     let indices: Vec<_> = match table.or("join", Join::Strip, choice(JOINS))? {
         Join::Strip => (1..count).flat_map(|end| [end - 1, end]).collect(),
         Join::Loop => (0..count).flat_map(|start| [start, (start + 1) % count]).collect(),
         Join::Pairs if count.is_multiple_of(2) => (0..count).collect(),
-        Join::Pairs => {
-            return Err(table.need("points", Ok)?.expected("an even number of points for pairs"));
-        }
+        Join::Pairs => return Err(points.expected("an even number of points for pairs")),
     };
     Ok(Geometry { indices: indices.into(), ..geometry })
 }

@@ -37,8 +37,8 @@ use std::rc::Rc;
 
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
-use twinframe_base::files::text;
-use twinframe_base::{Error, Result, Shared, bail, files};
+use twinframe_base::files::{self, text};
+use twinframe_base::{Error, Result, Shared, bail_if};
 use twinframe_scene::camera::Camera;
 use twinframe_scene::technique::Swatch;
 use twinframe_scene::{Graph, Material, Settings};
@@ -80,7 +80,8 @@ struct Loader<'s> {
     open: Vec<PathBuf>,
     document: Document,
     pictures: BTreeMap<PathBuf, Swatch>,
-    models: models::Cache,
+    /// By path and options.
+    models: BTreeMap<(PathBuf, String), models::Loaded>,
     camera_names: BTreeMap<String, ()>,
 }
 
@@ -91,7 +92,7 @@ pub fn read(bytes: &[u8], source: &Source) -> Result<(Graph, Shot)> {
         open: source.path().and_then(|path| path.canonicalize().ok()).into_iter().collect(),
         document: Document::default(),
         pictures: BTreeMap::new(),
-        models: models::Cache::default(),
+        models: BTreeMap::new(),
         camera_names: BTreeMap::new(),
     };
     loader.parse(bytes)?;
@@ -126,7 +127,7 @@ impl Loader<'_> {
     /// In the order in which they can refer to each other.
     fn sections(&mut self, table: &mut Table) -> Result<()> {
         for file in table.get("include").map_or(Vec::new(), Value::one_or_more) {
-            self.include(file)?;
+            self.with_file(file, |loader, path| loader.inside(path, |it| it.include(path)))?;
         }
         for (name, value) in table.read("textures", Value::entries)?.into_iter().flatten() {
             let texture = self.texture(value)?;
@@ -149,31 +150,24 @@ impl Loader<'_> {
         table.or("render", (), |render| render.table(|table| self.settings(table)))
     }
 
-    fn include(&mut self, reference: Value) -> Result<()> {
-        self.with_file(reference, |loader, path| {
-            loader.inside(path, |loader| match loader.document.included.insert(path.to_owned()) {
-                true => loader.read_included(path),
-                false => Ok(()),
-            })
-        })
-    }
-
-    fn read_included(&mut self, path: &Path) -> Result<()> {
+    /// Reads a file into the document, unless it is there already.
+    fn include(&mut self, path: &Path) -> Result<()> {
+        if !self.document.included.insert(path.to_owned()) {
+            return Ok(());
+        }
         self.budget.files.spend(1)?;
         let bytes = files::read_found(path)?;
-        if !crate::format::is_scene_file(&text::narrow(&bytes)) {
-            bail!(
-                "is not a scene file, which starts with `version = 1`; a node places a model with `model`"
-            );
-        }
+        bail_if!(
+            !crate::format::is_scene_file(&text::narrow(&bytes)),
+            "is not a scene file, which starts with `version = 1`; a node places a model with `model`"
+        );
         self.parse(&bytes)
     }
 
     /// Runs `read` with a scene file marked as open.
     fn inside<T>(&mut self, path: &Path, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        if self.open.iter().any(|open| open == path) {
-            bail!("includes itself, so the files form a cycle");
-        }
+        let is_open = self.open.iter().any(|open| open == path);
+        bail_if!(is_open, "includes itself, so the files form a cycle");
         limits::check(self.open.len() + 1, MAX_FILE_DEPTH, "nested scene files")?;
         self.open.push(path.to_owned());
         let result = read(self);

@@ -1,8 +1,7 @@
 //! Model files that nodes place. Each is read once, however often it is placed.
 
-use std::collections::BTreeMap;
 use std::mem;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::rc::Rc;
 
 use twinframe_base::Result;
@@ -16,9 +15,6 @@ use super::table::Table;
 use super::value::{Value, choice, whole};
 use crate::format::Format;
 use crate::{LoadOptions, UpAxis};
-
-/// By path and options.
-pub type Cache = BTreeMap<(PathBuf, String), Loaded>;
 
 #[derive(Clone)]
 pub enum Loaded {

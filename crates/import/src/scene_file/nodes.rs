@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use glam::DAffine3;
 use twinframe_base::{Result, Shared};
-use twinframe_scene::{Channel, Geometry, Graph, Lens, Light, Material, Shape};
+use twinframe_scene::{Geometry, Graph, Lens, Light, Material, Shape};
 
 use super::budget::{Cost, MAX_NAME};
 use super::keyframes::{self, Motion};
@@ -85,12 +85,11 @@ impl Loader<'_> {
             name if name.len() <= MAX_NAME => Ok(name.to_owned()),
             _ => Err(value.expected(format!("at most {MAX_NAME} bytes"))),
         })?;
+        let groups = &self.document.groups;
         let content = match table.one_of(&["shape", "model", "group", "light", "camera"])? {
             Some(("shape", kind)) => self.shape(kind, table)?,
             Some(("model", file)) => self.model(file, table)?,
-            Some(("group", name)) => {
-                Content::Group(name.look_up("earlier group", &self.document.groups)?)
-            }
+            Some(("group", name)) => Content::Group(name.look_up("earlier group", groups)?),
             Some(("light", kind)) => Content::Light(self.light(kind, table)?),
             Some((_, kind)) => {
                 self.camera_names.insert(name.clone(), ());
@@ -99,10 +98,8 @@ impl Loader<'_> {
             None => Content::Nothing,
         };
         let options = match content {
-            Content::Surface(..) | Content::Group(_) | Content::Model(_) => {
-                self.surface_options(table)?
-            }
             Content::Nothing | Content::Light(_) | Content::Camera(_) => SurfaceOptions::default(),
+            _ => self.surface_options(table)?,
         };
         let motion = keyframes::read(table)?;
         let copies = placement::copies(table, &mut self.budget.copies)?;
@@ -121,14 +118,6 @@ impl Loader<'_> {
             is_receiver: table.read("receiver", Value::flag)?,
             mirror: table.read("mirror", float(FRACTION))?,
         })
-    }
-}
-
-impl Model {
-    /// What moves the node of this number.
-    pub fn channels(&self, number: u32) -> &[Channel] {
-        let mut playing = self.animations.iter().map(|&index| &self.graph.animations[index]);
-        playing.find_map(|animation| animation.channels.get(&number)).map_or(&[], Vec::as_slice)
     }
 }
 

@@ -45,17 +45,14 @@ impl Pattern {
         let kind = choice(KINDS)(kind)?;
         let default_cells = UVec3::splat(if kind == Kind::Gradient { 1 } else { 8 });
         let has_lines = matches!(kind, Kind::Grid | Kind::Bricks);
+        let fraction = double(FRACTION);
         Ok(Self {
             kind,
             cells: table.or("cells", default_cells, |value| match value.is_list() {
                 true => counts(value).map(UVec3::from),
                 false => whole(1..=4096)(value).map(UVec3::splat),
             })?,
-            line_width: if has_lines {
-                table.or("line_width", 0.1, double(FRACTION))?
-            } else {
-                0.0
-            },
+            line_width: if has_lines { table.or("line_width", 0.1, fraction)? } else { 0.0 },
             turbulence: table.or("turbulence", 0.0, double(Range(0.0, 100.0, "0 to 100 cells")))?,
             octaves: table.or("octaves", 4, whole(1..=8))?,
             seed: table.or("seed", 0, whole(0..=u32::MAX))?,
@@ -65,17 +62,13 @@ impl Pattern {
     /// The mean over a texel of this size, so that a line thinner than a texel does not vanish.
     pub fn over(&self, centre: DVec3, texel: DVec3) -> f64 {
         /// A rotated grid: no two share a row or a column.
-        const OFFSETS: [[f64; 3]; 4] = [
-            [-0.375, -0.125, 0.0],
-            [0.125, -0.375, 0.0],
-            [0.375, 0.125, 0.0],
-            [-0.125, 0.375, 0.0],
-        ];
+        const OFFSETS: [[f64; 2]; 4] =
+            [[-0.375, -0.125], [0.125, -0.375], [0.375, 0.125], [-0.125, 0.375]];
         if !matches!(self.kind, Kind::Checker | Kind::Grid | Kind::Bricks) {
             return self.at(centre);
         }
-        OFFSETS.iter().map(|&offset| self.at(centre + DVec3::from(offset) * texel)).sum::<f64>()
-            / 4.0
+        let sample = |&[x, y]: &[f64; 2]| self.at(centre + DVec3::new(x, y, 0.0) * texel);
+        OFFSETS.iter().map(sample).sum::<f64>() / 4.0
     }
 
     pub fn at(&self, point: DVec3) -> f64 {

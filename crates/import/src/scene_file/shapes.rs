@@ -24,7 +24,7 @@ const KINDS: &[(&str, Kind)] = &[
     ("plane", Kind::Analytic(plane)),
     ("disc", Kind::Analytic(disc)),
     ("polygon", Kind::Analytic(polygon)),
-    ("sphere", Kind::Analytic(sphere)),
+    ("sphere", Kind::Analytic(|table| Ok(Shape::Sphere { radius: radius(table)? }))),
     ("cylinder", Kind::Analytic(cylinder)),
     ("cone", Kind::Analytic(cone)),
     ("torus", Kind::Analytic(torus)),
@@ -57,28 +57,22 @@ impl Loader<'_> {
         if geometry.indices.is_empty() {
             return Err(kind.error("the shape has no area; spread its points out"));
         }
-        Ok(
-            match table.required_by("displacement_map", &["displacement_height", "subdivisions"])? {
-                Some(map) => Content::Surface(self.displaced(&geometry, map, table)?.into(), None),
-                None => Content::Surface(geometry.into(), shape),
-            },
-        )
+        let dependents = ["displacement_height", "subdivisions"];
+        Ok(match table.required_by("displacement_map", &dependents)? {
+            Some(map) => Content::Surface(self.displaced(&geometry, map, table)?.into(), None),
+            None => Content::Surface(geometry.into(), shape),
+        })
     }
 
-    fn displaced(
-        &mut self,
-        geometry: &Geometry,
-        map: Value,
-        table: &mut Table,
-    ) -> Result<Geometry> {
+    fn displaced(&mut self, base: &Geometry, map: Value, table: &mut Table) -> Result<Geometry> {
         let displacement = Displacement {
             map: self.texture(map)?.height_map(),
             height: table.or("displacement_height", 0.1, float(ANY))?,
             subdivisions: table.or("subdivisions", 0, whole(0..=Displacement::MAX_SUBDIVISIONS))?,
         };
-        let vertices = geometry.points().len().saturating_mul(1 << (2 * displacement.subdivisions));
+        let vertices = base.points().len().saturating_mul(1 << (2 * displacement.subdivisions));
         let displaced =
-            self.budget.vertices.spend(vertices).and_then(|()| displacement.apply(geometry));
+            self.budget.vertices.spend(vertices).and_then(|()| displacement.apply(base));
         displaced.map_err(|error| map.locate(error))
     }
 }
@@ -102,10 +96,6 @@ fn disc(table: &mut Table) -> Result<Shape> {
 fn polygon(table: &mut Table) -> Result<Shape> {
     let corner = |value: Value| Ok(DVec2::from(value.numbers(ANY)?).as_vec2());
     Ok(Shape::Polygon { corners: table.need("points", list(3, corner))?.into() })
-}
-
-fn sphere(table: &mut Table) -> Result<Shape> {
-    Ok(Shape::Sphere { radius: radius(table)? })
 }
 
 fn cylinder(table: &mut Table) -> Result<Shape> {

@@ -20,10 +20,7 @@ pub fn suggest<'c>(
 
 /// The nearest choice by edit distance, with that distance as its rank. Beyond a distance of 2, a
 /// word that contains the other, as `base_color` does `color`, ranks first.
-pub fn closest<'c>(
-    given: &str,
-    choices: impl Iterator<Item = &'c str>,
-) -> Option<(usize, &'c str)> {
+pub fn closest<'c>(given: &str, names: impl Iterator<Item = &'c str>) -> Option<(usize, &'c str)> {
     const LONGEST: usize = 64;
     let given = given.to_lowercase();
     let rate = |choice: &'c str| {
@@ -37,5 +34,5 @@ pub fn closest<'c>(
         let rank = if distance <= 2 || overlap { distance } else { LONGEST + distance };
         (distance <= (longer + 1) / 3 || overlap).then_some((rank, choice))
     };
-    choices.filter_map(rate).min_by_key(|&(rank, _)| rank)
+    names.filter_map(rate).min_by_key(|&(rank, _)| rank)
 }

@@ -26,8 +26,8 @@ impl<'a> Value<'a> {
 
     /// The entries of a table whose keys are names that the author chose.
     pub fn entries(self) -> Result<impl Iterator<Item = (&'a str, Value<'a>)>> {
-        let entry = move |(key, value)| (name(key), self.child(name(key), value));
-        Ok(self.raw_table()?.iter().map(entry))
+        let entries = self.raw_table()?.iter().map(|(key, value)| (&**key.get_ref(), value));
+        Ok(entries.map(move |(key, value)| (key, self.child(key, value))))
     }
 
     /// What this name stands for. `kind` says what it names.
@@ -56,15 +56,10 @@ impl<'a> Table<'a> {
         Ok(self.read(key, read)?.unwrap_or(default))
     }
 
-    /// Overwrites `field` if the key is there.
-    pub fn set<T>(
-        &mut self,
-        key: &'static str,
-        field: &mut T,
-        read: impl Read<'a, T>,
-    ) -> Result<()> {
+    /// Writes the value to `to` if the key is there.
+    pub fn set<T>(&mut self, key: &'static str, to: &mut T, read: impl Read<'a, T>) -> Result<()> {
         if let Some(value) = self.read(key, read)? {
-            *field = value;
+            *to = value;
         }
         Ok(())
     }
@@ -136,16 +131,8 @@ impl<'a> Table<'a> {
         let known = || self.known.iter().copied();
         // A misspelt `shape` makes `radius` unknown too, so the nearest miss is the one to report.
         let rank = |key| closest(key, known()).map_or(usize::MAX, |(rank, _)| rank);
-        match self.unknown().take(LISTED).min_by_key(|(key, _)| rank(key)) {
-            Some((key, value)) => {
-                let advice = suggest(key, "the keys here", known());
-                Err(value.error(format!("unknown key `{key}`; {advice}")))
-            }
-            None => Ok(()),
-        }
+        let nearest = self.unknown().take(LISTED).min_by_key(|(key, _)| rank(key));
+        let Some((key, value)) = nearest else { return Ok(()) };
+        Err(value.error(format!("unknown key `{key}`; {}", suggest(key, "the keys here", known()))))
     }
-}
-
-fn name<'a>(key: &'a toml::Spanned<std::borrow::Cow<'a, str>>) -> &'a str {
-    key.get_ref()
 }

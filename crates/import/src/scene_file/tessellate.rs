@@ -186,15 +186,12 @@ impl Mesh {
             vertices.iter().flat_map(pick).map(|number| number + 0.0).collect()
         }
         let Self { vertices, indices } = self;
+        let positions = gather(&vertices, |it| it.position.into());
         Geometry {
             normals: Some(gather(&vertices, |it| it.normal.into()).into()),
             tangents: Some(gather(&vertices, |it| it.tangent.extend(1.0).into()).into()),
             uvs: [Some(gather(&vertices, |it| it.uv.into()).into()), None],
-            ..Geometry::new(
-                Topology::Triangles,
-                indices,
-                gather(&vertices, |it| it.position.into()),
-            )
+            ..Geometry::new(Topology::Triangles, indices, positions)
         }
     }
 }

@@ -4,7 +4,7 @@ use glam::{Affine2, DVec2, DVec3, UVec3, Vec3};
 use rayon::prelude::*;
 use twinframe_base::{Result, files};
 use twinframe_image::color::unorm8;
-use twinframe_image::{Bitmap, Image, Sampler, Texels, Wrap, decode_bitmap};
+use twinframe_image::{Bitmap, Image, Texels, Wrap, decode_bitmap};
 use twinframe_scene::Map;
 use twinframe_scene::settings::style::TextureFilter;
 use twinframe_scene::technique::Swatch;
@@ -167,7 +167,7 @@ fn read_sampling(map: &mut Map, table: &mut Table) -> Result<()> {
         map.sampler = filter.force(map.sampler);
     }
     if let Some(value) = table.get("anisotropy") {
-        map.sampler = Sampler { anisotropy: whole(1..=16)(value)? as u8, ..map.sampler };
+        map.sampler.anisotropy = whole(1..=16)(value)? as u8;
         if map.sampler.anisotropy > 1 && map.sampler.mip.is_none() {
             return Err(value.error("`anisotropy` above 1 needs the trilinear filter"));
         }

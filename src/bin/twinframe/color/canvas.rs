@@ -56,10 +56,9 @@ impl Canvas {
         let (width, height) = (self.background.width(), self.background.height());
         let mut pixels = self.background.to_srgb8().into_owned();
         for stroke in &self.strokes {
-            stroke
-                .points
-                .windows(2)
-                .for_each(|ends| stroke.draw(ends[0], ends[1], &mut pixels, width));
+            for ends in stroke.points.windows(2) {
+                stroke.draw(ends[0], ends[1], &mut pixels, width);
+            }
         }
         Ok(Image::from_pixels(width, height, Pixels::Srgb8(pixels))?)
     }

@@ -8,7 +8,8 @@ use twinframe::{Chromaticity, Image, Pixels, RgbSpace, Spectrum, Xyz, write_atom
 use super::canvas::{Anchor, Canvas, Color};
 use super::samples::Sample;
 use super::spaces::shown;
-use crate::failure::{Failure, Result};
+use crate::failure::Result;
+use crate::files::has_extension;
 
 const SIZE: [u32; 2] = [900, 1000];
 /// Where x and y are 0, in pixels.
@@ -31,17 +32,6 @@ const GAMUTS: [(&str, RgbSpace, Color); 4] = [
 const LABELLED_WAVELENGTHS: [u32; 15] =
     [380, 460, 470, 480, 490, 500, 510, 520, 530, 540, 560, 580, 600, 620, 700];
 
-pub fn check_path(path: &Path) -> Result<()> {
-    if ["png", "jpg", "jpeg", "svg"].iter().any(|extension| has_extension(path, extension)) {
-        return Ok(());
-    }
-    Err(Failure::input("the extension must be .png, .jpg or .svg").within(path.display()))
-}
-
-fn has_extension(path: &Path, wanted: &str) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
-}
-
 pub fn save(samples: &[Sample], path: &Path, warnings: &mut Vec<String>) -> Result<()> {
     let locus: Vec<_> = (380..=700).map(|wavelength| on_locus(wavelength.into())).collect();
     let mut canvas = Canvas::new(grid_and_colors(&locus)?);
@@ -57,14 +47,10 @@ pub fn save(samples: &[Sample], path: &Path, warnings: &mut Vec<String>) -> Resu
         for (color, diameter) in [(INK, 20.0), (PAPER, 17.0), (shown(sample.color), 13.0)] {
             canvas.stroke(vec![place(point); 2], diameter, color);
         }
-        canvas.label(
-            place(point) + DVec2::new(13.0, -12.0),
-            Anchor::Start,
-            &number.to_string(),
-            INK,
-        );
+        let beside = place(point) + DVec2::new(13.0, -12.0);
+        canvas.label(beside, Anchor::Start, &number.to_string(), INK);
     }
-    if has_extension(path, "svg") {
+    if has_extension(path, &["svg"]) {
         Ok(write_atomically(path, canvas.to_svg()?.as_bytes())?)
     } else {
         Ok(canvas.to_image()?.save(path)?)
@@ -119,12 +105,8 @@ fn axes(canvas: &mut Canvas) {
     let corners = [(0, 0), (right, 0), (right, top), (0, top), (0, 0)];
     canvas.stroke(corners.map(|(x, y)| at_tenths(x, y)).into(), 1.0, [0x90; 3]);
     for x in 0..=right {
-        canvas.label(
-            at_tenths(x, 0) + DVec2::new(0.0, 26.0),
-            Anchor::Middle,
-            &format!("0.{x}"),
-            INK,
-        );
+        let below = at_tenths(x, 0) + DVec2::new(0.0, 26.0);
+        canvas.label(below, Anchor::Middle, &format!("0.{x}"), INK);
     }
     for y in 0..=top {
         canvas.label(at_tenths(0, y) - DVec2::new(38.0, 0.0), Anchor::End, &format!("0.{y}"), INK);

@@ -15,7 +15,7 @@ use twinframe::{Chromaticity, Lab};
 
 use self::samples::{Sample, Source};
 use self::spaces::{SPACES, SRGB, Space};
-use crate::failure::{Failure, Outcome, Result};
+use crate::failure::{Outcome, Result, refuse_if};
 use crate::flags::{Global, choice};
 use crate::{console, files};
 
@@ -91,13 +91,14 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Outcome> {
     let values: Vec<_> =
         arguments.value.iter().chain(&arguments.others).map(String::as_str).collect();
     if let Some(path) = &arguments.plot {
-        diagram::check_path(path)?;
+        let is_picture = files::has_extension(path, &["png", "jpg", "jpeg", "svg"]);
+        let name = path.display();
+        refuse_if(!is_picture, format_args!("{name}: the extension must be .png, .jpg or .svg"))?;
         let reflectances = arguments.reflectance.iter().map(PathBuf::as_path);
         files::check_output(path, values.iter().map(Path::new).chain(reflectances))?;
     }
-    if values.is_empty() && !arguments.reflectance.is_empty() {
-        return Err(Failure::input("--reflectance needs a light, such as d65"));
-    }
+    let lacks_light = values.is_empty() && !arguments.reflectance.is_empty();
+    refuse_if(lacks_light, "--reflectance needs a light, such as d65")?;
     let mut warnings = Vec::new();
     let mut samples =
         samples::read(arguments.from, &values, &arguments.reflectance, &mut warnings)?;
@@ -106,9 +107,8 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Outcome> {
         samples.iter_mut().for_each(|sample| sample.color = sample.color.adapted(from, to));
     }
     if let Some(space) = arguments.to.filter(|_| warnings.is_empty()) {
-        let hint = ", and is not clipped";
-        warnings
-            .extend(samples.iter().filter_map(|it| out_of_range(it, Source::Space(space), hint)));
+        let (space, hint) = (Source::Space(space), ", and is not clipped");
+        warnings.extend(samples.iter().filter_map(|sample| out_of_range(sample, space, hint)));
     }
     if let Some(path) = &arguments.plot {
         diagram::save(&samples, path, &mut warnings)?;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use twinframe::{Chromaticity, Spectrum, Xyz};
 
 use super::spaces::{SRGB, Space};
-use crate::failure::{Failure, Result};
+use crate::failure::{Failure, Result, refuse_if};
 use crate::files;
 use crate::flags::values;
 
@@ -36,9 +36,7 @@ pub fn read(
     warnings: &mut Vec<String>,
 ) -> Result<Vec<Sample>> {
     if let Source::Space(space) = source {
-        if !reflectances.is_empty() {
-            return Err(Failure::input("--reflectance needs a light: add --from spectrum"));
-        }
+        refuse_if(!reflectances.is_empty(), "--reflectance needs a light: add --from spectrum")?;
         let sample = |&text: &&str| {
             let color = typed(space, text).map_err(|failure| failure.within(text))?;
             Ok(Sample { name: text.to_owned(), color, light: None })
@@ -56,9 +54,7 @@ pub fn read(
             _ => named_light(text).unwrap_or_else(|| load(text.as_ref()))?,
         };
         let color = light.color(None);
-        if color.y <= 0.0 {
-            return Err(Failure::input("the spectrum has no visible light").within(text));
-        }
+        refuse_if(color.y <= 0.0, format_args!("{text}: the spectrum has no visible light"))?;
         samples.extend(reflectances.iter().zip(&surfaces).map(|(path, surface)| Sample {
             name: format!("{} in {text}", path.display()),
             color: light.color(Some(surface)),
@@ -89,9 +85,8 @@ fn typed(space: &Space, text: &str) -> Result<Xyz> {
         return Err(Failure::input(format!("{name} takes the numbers {components}{hint}")));
     };
     let color = (space.to_xyz)(&numbers);
-    if !<[f64; 3]>::from(color).iter().all(|value| value.abs() < 1e30) {
-        return Err(Failure::input(format!("no colour has these values in {name}")));
-    }
+    let is_bounded = <[f64; 3]>::from(color).iter().all(|value| value.abs() < 1e30);
+    refuse_if(!is_bounded, format_args!("no colour has these values in {name}"))?;
     Ok(color)
 }
 

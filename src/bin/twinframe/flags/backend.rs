@@ -56,7 +56,7 @@ impl BackendFlags {
         options.validate = self.validate;
         options.capture = self.capture.clone();
         options.instruction_set = self.isa;
-        options.threads = global.threads();
+        options.threads = global.threads.map(usize::from);
         options
     }
 

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use twinframe::{Calibration, Camera, Intrinsics, Projection, Selector, Stereo, StereoLayout};
 
 use super::values::{choice, intrinsics, matrix, number, pair, vector};
-use crate::failure::{Failure, Result};
+use crate::failure::{Result, refuse_if};
 
 #[derive(Args)]
 #[command(next_help_heading = "Camera (by default, the model is framed from three-quarters above)")]
@@ -99,10 +99,9 @@ impl CameraFlags {
 
     fn stereo(&self, own: Option<Stereo>) -> Result<Option<Stereo>> {
         let Some(layout) = self.stereo.unwrap_or(own.map(|own| own.layout)) else {
-            return match self.separation.or(self.convergence) {
-                Some(_) => Err(Failure::input("--separation and --convergence need --stereo")),
-                None => Ok(None),
-            };
+            let is_adjusted = self.separation.or(self.convergence).is_some();
+            refuse_if(is_adjusted, "--separation and --convergence need --stereo")?;
+            return Ok(None);
         };
         let mut stereo = Stereo::new(layout);
         stereo.separation = self.separation.or(own.and_then(|own| own.separation));

@@ -31,13 +31,9 @@ pub struct Global {
 }
 
 impl Global {
-    pub fn threads(&self) -> Option<usize> {
-        self.threads.map(usize::from)
-    }
-
     /// Starts the pool that loading, decoding and comparing run on.
     pub fn start_threads(&self) -> Result<()> {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads().unwrap_or(0));
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.map_or(0, usize::from));
         pool.build_global().map_err(|error| Failure::system(error).within("cannot start threads"))
     }
 }

@@ -68,13 +68,11 @@ impl ModelFlags {
         let is_still = || !shows_time && scene.info().animations.is_empty();
         let advice = match (self.time, &self.animation) {
             _ if plays => is_still().then_some("nothing moves: the model has no animation"),
-            (Some(_), _) => {
-                is_still().then_some("--time had no effect: the model has no animation")
-            }
+            (Some(_), _) if is_still() => Some("--time had no effect: the model has no animation"),
             (None, Some(_)) => {
                 Some("--animation had no effect without --time: this is the rest pose")
             }
-            (None, None) => None,
+            _ => None,
         };
         scene.warnings().iter().cloned().chain(advice.map(String::from)).collect()
     }

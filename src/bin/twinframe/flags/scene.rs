@@ -70,13 +70,9 @@ impl SetUpFlags {
     }
 
     /// Puts the flags on top of a scene's camera and settings, or on the defaults.
-    pub fn apply(
-        &self,
-        overrides: &Overrides,
-        scene: Option<&Scene>,
-    ) -> Result<(Camera, Settings)> {
+    pub fn apply(&self, flags: &Overrides, scene: Option<&Scene>) -> Result<(Camera, Settings)> {
         let mut settings = scene.map(Scene::settings).cloned().unwrap_or_default();
-        overrides.apply(&mut settings)?;
+        flags.apply(&mut settings)?;
         settings.check()?;
         let camera = scene.map(Scene::camera).cloned().unwrap_or_default();
         Ok((self.camera.apply(&camera, [settings.width, settings.height])?, settings))

@@ -54,10 +54,9 @@ pub fn jobs(arguments: &[PathBuf], is_recursive: bool) -> Result<Vec<Job>> {
 
 /// `prefix` leads to the folder from the one that was named.
 fn search(folder: &Path, prefix: &Path, is_recursive: bool, jobs: &mut Vec<Job>) -> Result<()> {
-    let mut entries =
-        fs::read_dir(folder).and_then(Iterator::collect::<io::Result<Vec<_>>>).map_err(
-            |error| Failure::input(format!("{}: cannot be read: {error}", folder.display())),
-        )?;
+    let unreadable = |it| Failure::input(format!("{}: cannot be read: {it}", folder.display()));
+    let entries = fs::read_dir(folder).and_then(Iterator::collect::<io::Result<Vec<_>>>);
+    let mut entries = entries.map_err(unreadable)?;
     entries.retain(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
     entries.sort_by_cached_key(fs::DirEntry::file_name);
     for entry in entries {
@@ -78,21 +77,18 @@ fn stem(path: &Path) -> &OsStr {
 
 /// By its name, so that a damaged model is reported and not passed over.
 fn is_model(path: &Path) -> bool {
-    let extension = path.extension().unwrap_or_default();
-    let is_named = MODEL_EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known));
-    (is_named && !path.is_dir()) || is_scene_file(path)
+    (files::has_extension(path, &MODEL_EXTENSIONS) && !path.is_dir()) || is_scene_file(path)
 }
 
 /// Unlike other TOML, it gives a whole number as its `version`, before any table.
 pub fn is_scene_file(path: &Path) -> bool {
-    let is_toml = path.extension().is_some_and(|it| it.eq_ignore_ascii_case("toml"));
     let sets_version = |line: String| {
         line.trim_start_matches('\u{feff}').split_once('=').is_some_and(|(key, value)| {
             key.trim() == "version"
                 && value.trim_start().starts_with(|it: char| it.is_ascii_digit())
         })
     };
-    is_toml
+    files::has_extension(path, &["toml"])
         && path.is_file()
         && File::open(path).map_or(true, |file| {
             let lines = BufReader::new(file.take(1 << 16)).lines().map_while(io::Result::ok);

@@ -51,12 +51,11 @@ fn read(job: &Job, arguments: &Arguments, plan: &Plan) -> Result<Loaded> {
 
     let frames = match sequence.sequence(model) {
         None => vec![(None, camera)],
-        Some(sequence) => sequence
-            .frames(&scene, &camera, [settings.width, settings.height])
-            .map_err(|error| Failure::from(error).within(job.label()))?
-            .into_iter()
-            .map(|frame| (frame.time, frame.camera))
-            .collect(),
+        Some(sequence) => {
+            let frames = sequence.frames(&scene, &camera, [settings.width, settings.height]);
+            let frames = frames.map_err(|error| Failure::from(error).within(job.label()))?;
+            frames.into_iter().map(|frame| (frame.time, frame.camera)).collect()
+        }
     };
     Ok(Loaded { scene, settings, animation: model.animation.clone(), frames, warnings })
 }

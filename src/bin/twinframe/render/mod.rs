@@ -21,7 +21,6 @@ use std::{panic, thread};
 use clap::Args;
 use twinframe::BackendKind;
 
-use self::draw::RenderStep;
 use self::plan::Plan;
 use self::progress::Progress;
 use self::report::Reporter;
@@ -76,14 +75,10 @@ pub fn run(arguments: &Arguments, global: &Global) -> Result<Outcome> {
         let (to_writer, drawn) = sync_channel(1);
         let (plan, reporter) = (&plan, &mut reporter);
         // A thread stops when the one after it has left.
-        scope.spawn(move || {
-            plan.jobs
-                .iter()
-                .all(|job| to_renderer.send((job, load::model(job, arguments, plan))).is_ok())
-        });
+        let send = move |job| to_renderer.send((job, load::model(job, arguments, plan))).is_ok();
+        scope.spawn(move || plan.jobs.iter().all(send));
         let writer = scope.spawn(move || write::all(drawn, plan, reporter));
-        let renderer = RenderStep::new(&options, plan, &progress)
-            .and_then(|it| it.draw_all(loaded, to_writer));
+        let renderer = draw::all(loaded, to_writer, &options, plan, &progress);
         writer.join().unwrap_or_else(|payload| panic::resume_unwind(payload))?;
         renderer
     })?;

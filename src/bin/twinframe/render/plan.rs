@@ -10,7 +10,7 @@ use twinframe::{AnimationFormat, ImageFormat, Pass};
 use super::Arguments;
 use super::inputs::{self, Job};
 use super::pattern::{self, FRAME, NAME, Pattern};
-use crate::failure::{Failure, Result};
+use crate::failure::{Failure, Result, refuse_if};
 use crate::files;
 use crate::flags::Global;
 
@@ -51,9 +51,7 @@ impl Plan {
         };
         plan.check_distinct()?;
         if files::is_dash(&plan.pattern.0) {
-            if plan.is_batch {
-                return Err(Failure::input("`-o -` is for one model, and not for a folder"));
-            }
+            refuse_if(plan.is_batch, "`-o -` is for one model, and not for a folder")?;
             files::check_standard_output(global.json)?;
         } else {
             plan.check_writable()?;
@@ -86,15 +84,12 @@ impl Plan {
     fn check_distinct(&self) -> Result<()> {
         let mut owners = HashMap::new();
         for job in &self.jobs {
-            if let Some(other) = owners.insert(canonical(&self.path(job, 0)), job) {
-                let advice = if self.pattern.has(NAME) { "" } else { "; put {name} in -o" };
-                let (first, second) = (other.label(), job.label());
-                let path = self.path(job, 0);
-                return Err(Failure::input(format!(
-                    "{first} and {second} would both be written to {}{advice}",
-                    path.display()
-                )));
-            }
+            let path = self.path(job, 0);
+            let Some(other) = owners.insert(canonical(&path), job) else { continue };
+            let advice = if self.pattern.has(NAME) { "" } else { "; put {name} in -o" };
+            let (first, second, path) = (other.label(), job.label(), path.display());
+            let fault = format!("{first} and {second} would both be written to {path}{advice}");
+            return Err(Failure::input(fault));
         }
         Ok(())
     }
@@ -127,8 +122,8 @@ impl Plan {
             frames.retain(|&frame| self.files_each.is_none_or(|count| frame < count));
         }
         let guards_textures = arguments.output.is_none() || self.is_batch;
-        for (job, &frame) in self.jobs.iter().flat_map(|job| frames.iter().map(move |it| (job, it)))
-        {
+        let outputs = self.jobs.iter().flat_map(|job| frames.iter().map(move |it| (job, it)));
+        for (job, &frame) in outputs {
             let path = self.path(job, frame);
             let fault = if named.contains(&canonical(&path)) {
                 "it is also an input"
@@ -154,7 +149,7 @@ impl Form {
             format.check_fps(sequence.rate())?;
             Ok(Self::Animation { format, fps: sequence.rate() })
         };
-        if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gif")) {
+        if files::has_extension(path, &["gif"]) {
             return match (sequence.is_given(), pattern.has(FRAME)) {
                 (true, false) => animation(AnimationFormat::Gif),
                 (true, true) => refuse("one GIF holds all the frames, so leave {frame} out"),
@@ -165,11 +160,8 @@ impl Form {
             _ if files::is_dash(path) => ImageFormat::Png,
             Ok(format) => format,
             Err(_) if path.is_dir() || path.to_string_lossy().ends_with('/') => {
-                let example = path.join("{name}.png");
-                return refuse(&format!(
-                    "it is a folder; name the files, as in {}",
-                    example.display()
-                ));
+                let example = path.join("{name}.png").display().to_string();
+                return refuse(&format!("it is a folder; name the files, as in {example}"));
             }
             Err(_) => return refuse("the extension must be .png, .jpg, .gif, .exr, .hdr or .npy"),
         };
@@ -183,9 +175,7 @@ impl Form {
             (false, true) => refuse("{frame} has no value without --turntable or --fps"),
             (true, true) => Ok(Self::Frames(format)),
             (true, false) if format == ImageFormat::Png => animation(AnimationFormat::Png),
-            (true, false) => {
-                refuse("only .gif and .png hold an animation; put {frame} in the name")
-            }
+            _ => refuse("only .gif and .png hold an animation; put {frame} in the name"),
         }
     }
 }

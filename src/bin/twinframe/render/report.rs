@@ -19,6 +19,7 @@ pub struct Record {
     /// How many of the views were drawn. The rest had their files already.
     pub drawn: usize,
     pub size: Option<[u32; 2]>,
+    /// In the id pass, the name of each id's node.
     pub ids: Option<BTreeMap<u32, String>>,
     pub warnings: Vec<String>,
 }
@@ -73,39 +74,26 @@ impl<'a> Reporter<'a> {
     }
 
     /// `warnings` are those of the whole command.
-    pub fn finish(mut self, renderer: &Renderer, mut warnings: Vec<String>) -> Result<Outcome> {
+    pub fn finish(self, renderer: &Renderer, mut warnings: Vec<String>) -> Result<Outcome> {
         self.progress.clear();
         let Self { written, skipped, failed, .. } = self;
-        let (mut answer, line) =
-            match (self.plan.is_batch, std::mem::take(&mut self.kept).as_slice()) {
-                (false, [(job, record @ Ok(done))]) => {
-                    warnings.splice(..0, done.warnings.iter().cloned());
-                    let device = if done.drawn > 0 {
-                        format!(" on {}", renderer.device())
-                    } else {
-                        String::new()
-                    };
-                    (self.describe(job, record), self.summary(job, done) + &device)
-                }
-                (_, kept) => {
-                    let results: Vec<_> =
-                        kept.iter().map(|(job, it)| self.describe(job, it)).collect();
-                    let mut answer =
-                        json!({ "written": written, "skipped": skipped, "failed": failed });
-                    answer["results"] = results.into();
-                    let device = renderer.device();
-                    (
-                        answer,
-                        format!(
-                            "{written} written, {skipped} skipped, {failed} failed on {device}"
-                        ),
-                    )
-                }
-            };
+        let device = renderer.device();
+        let (mut answer, line) = match (self.plan.is_batch, self.kept.as_slice()) {
+            (false, [(job, record @ Ok(done))]) => {
+                warnings.splice(..0, done.warnings.iter().cloned());
+                let place = if done.drawn > 0 { format!(" on {device}") } else { String::new() };
+                (self.describe(job, record), self.summary(job, done) + &place)
+            }
+            (_, kept) => {
+                let mut all = json!({ "written": written, "skipped": skipped, "failed": failed });
+                all["results"] = kept.iter().map(|(job, it)| self.describe(job, it)).collect();
+                (all, format!("{written} written, {skipped} skipped, {failed} failed on {device}"))
+            }
+        };
         console::warn(&warnings);
         if self.as_json {
             answer["backend"] = renderer.backend().name().into();
-            answer["device"] = renderer.device().into();
+            answer["device"] = device.into();
             answer["warnings"] = warnings.into();
             console::json(&answer)?;
         } else if !files::is_dash(&self.plan.pattern.0) {
@@ -137,8 +125,8 @@ impl<'a> Reporter<'a> {
         let record = match record {
             Ok(record) => record,
             Err(failure) => {
-                (answer["status"], answer["error"]) =
-                    ("failed".into(), naming(job, &failure.message).into());
+                answer["status"] = "failed".into();
+                answer["error"] = naming(job, &failure.message).into();
                 return answer;
             }
         };
@@ -151,13 +139,9 @@ impl<'a> Reporter<'a> {
             answer["ids"] = json!(ids);
         }
         let frame = |(number, view): (usize, &View)| {
-            let output = self.plan.path(job, number);
-            json!({
-                "frame": number,
-                "output": output.to_string_lossy(),
-                "time": view.time,
-                "camera": as_flags(&view.camera),
-            })
+            let (output, camera) = (self.plan.path(job, number), as_flags(&view.camera));
+            let output = output.to_string_lossy();
+            json!({ "frame": number, "output": output, "time": view.time, "camera": camera })
         };
         match (self.plan.form, record.views.as_slice()) {
             (_, []) => {}

@@ -11,7 +11,7 @@ use super::draw::{Drawing, Frame, JobResult};
 use super::inputs::Job;
 use super::interrupt;
 use super::plan::{Form, Plan};
-use super::report::{Record, Reporter, View};
+use super::report::{Record, Reporter};
 use crate::failure::{Failure, Result, caught};
 use crate::flags::scene::add_new;
 use crate::{console, files};
@@ -37,16 +37,15 @@ pub fn all<'a>(
 
 /// The outer failure is one of writing, and the inner one of drawing.
 fn one(job: &Job, drawing: Drawing, plan: &Plan) -> Result<Result<Record>> {
-    let Drawing { count, frames, ids, warnings } = drawing;
-    let mut record = Record { ids, warnings, ..Record::default() };
+    let Drawing { count, frames, mut record } = drawing;
     let mut animation = None;
     for (number, frame) in frames.into_iter().take(count).enumerate() {
-        let Frame { image, time, camera, warnings } = match frame {
+        let Frame { image, view, warnings } = match frame {
             Ok(frame) => frame,
             Err(failure) => return Ok(Err(failure)),
         };
         add_new(&mut record.warnings, &warnings);
-        record.views.push(View { time, camera });
+        record.views.push(view);
         let (Some(image), path) = (image, plan.path(job, number)) else { continue };
         (record.size, record.drawn) = (Some([image.width(), image.height()]), record.drawn + 1);
 

@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use clap::builder::{PossibleValuesParser, TypedValueParser, ValueParser};
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 use twinframe::Settings;
-use twinframe_scene::settings::schema::text::Parsed;
 use twinframe_scene::settings::schema::{Field, Flag, Group, Kind, Limits, Setting, Value};
 use twinframe_scene::settings::{Spelling, find, table};
 
+use super::values::Parsed;
 use crate::failure::Result;
 
 /// The flags that were given. `twinframe image` takes only those of the tone group.
