@@ -2,7 +2,7 @@
 //!
 //! A plane is a vector whose dot product with (point, 1) is the point's height over it.
 
-use glam::{DMat4, DVec3, DVec4, Mat4};
+use glam::{DMat3, DMat4, DVec3, DVec4, Mat4};
 use twinframe_scene::camera::View;
 use twinframe_scene::{Bounds, Lens};
 
@@ -28,9 +28,8 @@ pub fn may_intersect(planes: &[DVec4], bounds: &Bounds) -> bool {
 }
 
 pub fn corners(Bounds { min, max }: Bounds) -> [DVec3; 8] {
-    std::array::from_fn(|corner| {
-        DVec3::select([1, 2, 4].map(|bit| corner & bit != 0).into(), max, min)
-    })
+    let is_max = |corner: usize| [1, 2, 4].map(|bit| corner & bit != 0);
+    std::array::from_fn(|corner| DVec3::select(is_max(corner).into(), max, min))
 }
 
 pub fn diagonal(bounds: &Bounds) -> f64 {
@@ -39,6 +38,11 @@ pub fn diagonal(bounds: &Bounds) -> f64 {
 
 pub fn distance(bounds: &Bounds, point: DVec3) -> f64 {
     point.distance(point.max(bounds.min).min(bounds.max))
+}
+
+/// The inverse transpose times the determinant. It exists for a singular matrix too.
+pub fn cofactors(DMat3 { x_axis: x, y_axis: y, z_axis: z }: DMat3) -> DMat3 {
+    DMat3::from_cols(y.cross(z), z.cross(x), x.cross(y))
 }
 
 /// A plane as the shaders take it, whose world has its origin at the eye.

@@ -95,9 +95,14 @@ pub struct MaterialKey {
 impl MaterialKey {
     pub fn new(material: &Material, usage: Usage, pass: Pass, options: &MaterialOptions) -> Self {
         let mut key = Self::pbr(material, pass);
+        let width = |of_all: Option<f32>| {
+            let pixels = material.technique.stroke_width.filter(|_| of_all.is_none());
+            pixels.map_or(0, |pixels| (pixels.clamp(0.1, 1024.0) * 256.0).round() as u32)
+        };
         if !options.is_traced {
             key.add_classic_shading(material, pass);
-            key.add_usage(material, usage, pass, options);
+            key.primitive_widths = [options.style.line_width, options.style.point_size].map(width);
+            key.add_usage(material, usage, pass, options.has_sky);
             key.add_custom_shaders(usage, pass, options);
         }
         key
@@ -172,18 +177,7 @@ impl MaterialKey {
         }
     }
 
-    fn add_usage(
-        &mut self,
-        material: &Material,
-        usage: Usage,
-        pass: Pass,
-        options: &MaterialOptions,
-    ) {
-        self.primitive_widths =
-            [options.style.line_width, options.style.point_size].map(|of_all| {
-                let pixels = material.technique.stroke_width.filter(|_| of_all.is_none());
-                pixels.map_or(0, |pixels| (pixels.clamp(0.1, 1024.0) * 256.0).round() as u32)
-            });
+    fn add_usage(&mut self, material: &Material, usage: Usage, pass: Pass, has_sky: bool) {
         let specialisation = &mut self.specialisation;
         match usage {
             Usage::Edges | Usage::Outlines => {
@@ -193,7 +187,7 @@ impl MaterialKey {
             }
             Usage::Holdout if matches!(pass, Pass::Color | Pass::Albedo) => {
                 self.fragment = ShaderId::HiddenLineFrag;
-                specialisation.style = flag(options.has_sky, style::OVER_SKY);
+                specialisation.style = flag(has_sky, style::OVER_SKY);
                 specialisation.features |= features::UNLIT;
                 specialisation
                     .keep_maps(flag(specialisation.has(features::MASK), bit(Slot::BaseColor)));

@@ -88,8 +88,7 @@ fn add_maps(technique: &mut Technique, textures: &Textures) {
         technique.bump = Some(Bump { map, height: textures.bump_height });
     }
     if let Some(light) = &textures.light_map {
-        let sampler = clamped();
-        let map = Map { uv_set: 1, sampler, ..repeated_map(&light.bitmap, 1.0) };
+        let map = Map { uv_set: 1, sampler: clamped(), ..repeated_map(&light.bitmap, 1.0) };
         let intensity = Vec3::splat(textures.light_map_intensity);
         technique.light_map = Some(LightMap { map, intensity });
     }
@@ -116,10 +115,9 @@ fn add_patterns(technique: &mut Technique, textures: &Textures, Bounds { min, ma
         }
         technique.ramp = Some(ramp);
     }
+    let solid = textures.solid.as_ref().map(|it| Pattern::solid(it, centre, longest / repeat));
     // The settings' check has refused a swatch that is no solid.
-    if let Some(Ok(solid)) =
-        textures.solid.as_ref().map(|swatch| Pattern::solid(swatch, centre, longest / repeat))
-    {
+    if let Some(Ok(solid)) = solid {
         technique.solid = Some(Pattern { is_in_world: true, ..solid });
     }
 }

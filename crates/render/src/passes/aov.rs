@@ -37,7 +37,8 @@ pub fn draw(
 pub struct PrimitiveIds {
     /// Its instances have their indices as nodes.
     numbered: RenderScene,
-    drawn: RenderScene,
+    /// The scene as it is drawn, whose instances [`Self::decode`] counts.
+    pub drawn: RenderScene,
     viewport: Viewport,
 }
 
@@ -58,11 +59,6 @@ impl PrimitiveIds {
             }
         }
         Self { numbered, drawn: drawn.into_owned(), viewport: viewport.lit_by(|_| false) }
-    }
-
-    /// The scene as it is drawn, whose instances [`Self::decode`] counts.
-    pub fn scene(&self) -> &RenderScene {
-        &self.drawn
     }
 
     /// The ids at the pixels' centres, or at one of the four samples of MSAA.

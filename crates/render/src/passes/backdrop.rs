@@ -7,7 +7,7 @@ use twinframe_scene::settings::tone::ToneMap;
 
 /// What lies behind the scene, for the passes that draw it.
 #[derive(Clone, Copy)]
-pub(super) struct Backdrop {
+pub(crate) struct Backdrop {
     /// Whether the camera sees the environment.
     pub is_sky: bool,
     /// What glass and mirrors show. None is the environment, even if the picture is transparent.

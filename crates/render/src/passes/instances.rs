@@ -5,6 +5,7 @@ use twinframe_base::Shared;
 use twinframe_gpu::frame::{Draw, Mesh, PipelineId};
 
 use crate::prepare::RenderInstance;
+use crate::space;
 
 /// The fewest instances or materials that are worth handing to another thread.
 pub const INSTANCES_PER_TASK: usize = 512;
@@ -49,20 +50,12 @@ pub fn rows(instance: &RenderInstance, eye: DVec3) -> [[f32; 4]; ROWS] {
     let scale = (x.length() + y.length() + z.length()) / 3.0;
 
     // Cofactors point the same way as the inverse transpose, and exist for a flattened node too.
-    let cofactors = [y.cross(z), z.cross(x), x.cross(y)];
-    let largest =
-        cofactors.iter().fold(f64::MIN_POSITIVE, |most, axis| most.max(axis.abs().max_element()));
-    let normals =
-        DMat3::from_cols(cofactors[0], cofactors[1], cofactors[2]) * (handedness / largest);
+    let cofactors = space::cofactors(axes);
+    let sizes = [0, 1, 2].map(|axis| cofactors.col(axis).abs().max_element());
+    let normals = cofactors * (handedness / sizes.into_iter().fold(f64::MIN_POSITIVE, f64::max));
 
     let row = |index, last| normals.row(index).extend(last).as_vec4().to_array();
     let [world_x, world_y, world_z] = placement(instance, eye);
-    [
-        world_x,
-        world_y,
-        world_z,
-        row(0, handedness),
-        row(1, f64::from(instance.node) + 1.0),
-        row(2, scale),
-    ]
+    let id = f64::from(instance.node) + 1.0;
+    [world_x, world_y, world_z, row(0, handedness), row(1, id), row(2, scale)]
 }

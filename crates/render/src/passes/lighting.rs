@@ -44,9 +44,8 @@ impl ViewSet {
     pub fn new(frame: &mut Frame, viewport: &Viewport, inputs: Inputs) -> Self {
         let (Inputs { shadow_maps: maps, opaque_scene }, lights) = (inputs, &viewport.lights);
         let (mut shadows, mut shadowed) = (maps.map(|it| it.block).unwrap_or_default(), Vec::new());
-        for (entry, (light, planes)) in
-            shadows.frames.iter_mut().zip(maps.iter().flat_map(|it| &it.frames))
-        {
+        let frames = maps.iter().flat_map(|it| &it.frames);
+        for (entry, (light, planes)) in shadows.frames.iter_mut().zip(frames) {
             let from_eye = |plane| space::from_eye(plane, viewport.view.eye).as_vec4();
             [entry.x, entry.y, entry.z] = planes.map(from_eye);
             shadowed.push(*light);

@@ -51,15 +51,12 @@ pub fn find(frame: &mut Frame, scene: &TaggedScene, visible: &DrawList) -> Vec<M
 fn reflected(view: &View, plane: DVec4, scene: &Bounds) -> View {
     let normal = plane.truncate();
     let [x, y, z] = DVec3::AXES.map(|axis| axis.reflect(normal));
+    let behind_scene = view.near - 4.0 * space::diagonal(scene);
     View {
         eye: view.eye - normal * (2.0 * space::height(plane, view.eye)),
         view_from_world: view.view_from_world * DMat3::from_cols(x, y, z),
         // The mirror takes the near plane's place, so this one must cull nothing.
-        near: if space::is_orthographic(view) {
-            view.near - 4.0 * space::diagonal(scene)
-        } else {
-            1e-3 * view.near
-        },
+        near: if space::is_orthographic(view) { behind_scene } else { 1e-3 * view.near },
         ..*view
     }
 }

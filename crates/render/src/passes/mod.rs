@@ -55,8 +55,8 @@ pub fn frame(scene: &RenderScene, view: &View, settings: &Settings) -> Plan {
         let mirrors = mirror::find(&mut plan.frame, scene, &visible);
         let backdrop = Backdrop::new(settings.background, settings.curve());
         let draws = SceneDraws { viewport, backdrop, visible, shadows, mirrors };
-        let opaque = scene::draw_opaque(&mut plan.frame, &draws);
-        let light = scene::draw(&mut plan.frame, &draws, opaque, settings.samples());
+        let opaque = draws.draw_opaque(&mut plan.frame);
+        let light = draws.draw(&mut plan.frame, opaque, settings.samples());
         post::draw(&mut plan.frame, light, settings);
     } else {
         aov::draw(&mut plan.frame, viewport, &visible, 0, 1);

@@ -31,53 +31,49 @@ enum Behind {
     Sky,
 }
 
-/// Draws what transmissive materials show, with mip levels for the rough ones, if any is in view.
-pub fn draw_opaque(frame: &mut Frame, scene: &SceneDraws) -> Option<TargetId> {
-    let mut lists = scene.mirrors.iter().map(|mirror| &mirror.visible).chain([&scene.visible]);
-    lists.find(|list| list.any(|key| key.has(features::TRANSMISSION)))?;
-    let (clear, behind) =
-        scene.backdrop.radiance.map_or((Vec3::ZERO, Behind::Sky), |light| (light, Behind::Color));
-    // Each side is rounded up to a power of two, unless that would add more than three fifths.
-    let size = scene.viewport.size.map(|it| (it * 4 / 5).next_power_of_two().min(MAX_OPAQUE_SIDE));
-    let levels = size.max_element().ilog2() + 1;
-    let target = Target { levels, ..Target::new("opaque scene", size.into(), Format::Rgba16Float) };
-    let draws = record(frame, scene, behind, None);
-    Some(plan::geometry_pass(frame, target, clear.extend(1.0).into(), draws))
-}
+impl SceneDraws<'_> {
+    /// Draws what transmissive materials show, with mip levels for the rough ones, if any is in view.
+    pub fn draw_opaque(&self, frame: &mut Frame) -> Option<TargetId> {
+        let mut lists = self.mirrors.iter().map(|mirror| &mirror.visible).chain([&self.visible]);
+        lists.find(|list| list.any(|key| key.has(features::TRANSMISSION)))?;
+        let (clear, behind) = self
+            .backdrop
+            .radiance
+            .map_or((Vec3::ZERO, Behind::Sky), |light| (light, Behind::Color));
+        // Each side is rounded up to a power of two, unless that would add more than three fifths.
+        let side = |pixels: u32| (pixels * 4 / 5).next_power_of_two().min(MAX_OPAQUE_SIDE);
+        let size = self.viewport.size.map(side);
+        let mut target = Target::new("opaque scene", size.into(), Format::Rgba16Float);
+        target.levels = size.max_element().ilog2() + 1;
+        let draws = self.record(frame, behind, None);
+        Some(plan::geometry_pass(frame, target, clear.extend(1.0).into(), draws))
+    }
 
-pub fn draw(
-    frame: &mut Frame,
-    scene: &SceneDraws,
-    opaque: Option<TargetId>,
-    samples: u32,
-) -> TargetId {
-    let behind = if scene.backdrop.is_sky { Behind::Sky } else { Behind::Nothing };
-    let draws = record(frame, scene, behind, opaque);
-    let target = scene.viewport.target("scene", Format::Rgba16Float, samples);
-    plan::geometry_pass(frame, target, [0.0; 4], draws)
-}
+    pub fn draw(&self, frame: &mut Frame, opaque: Option<TargetId>, samples: u32) -> TargetId {
+        let behind = if self.backdrop.is_sky { Behind::Sky } else { Behind::Nothing };
+        let draws = self.record(frame, behind, opaque);
+        let target = self.viewport.target("scene", Format::Rgba16Float, samples);
+        plan::geometry_pass(frame, target, [0.0; 4], draws)
+    }
 
-fn record(
-    frame: &mut Frame,
-    scene: &SceneDraws,
-    over: Behind,
-    opaque: Option<TargetId>,
-) -> Vec<Draw> {
-    let SceneDraws { viewport, backdrop, visible, shadows, mirrors } = scene;
-    let inputs = Inputs { shadow_maps: shadows.maps.as_ref(), opaque_scene: opaque };
-    let view = ViewSet::new(frame, viewport, inputs);
-    let mut draws = shadows.solid_draws(frame, visible, view, viewport, inputs);
-    // Here the sky and the ground shade the fewest pixels.
-    if over == Behind::Sky {
-        draws.push(sky::draw(frame, viewport, view.id, |pipeline| pipeline));
+    fn record(&self, frame: &mut Frame, over: Behind, opaque: Option<TargetId>) -> Vec<Draw> {
+        let Self { viewport, backdrop, visible, shadows, mirrors } = self;
+        let inputs = Inputs { shadow_maps: shadows.maps.as_ref(), opaque_scene: opaque };
+        let view = ViewSet::new(frame, viewport, inputs);
+        let mut draws = shadows.solid_draws(frame, visible, view, viewport, inputs);
+        // Here the sky and the ground shade the fewest pixels.
+        if over == Behind::Sky {
+            draws.push(sky::draw(frame, viewport, view.id, |pipeline| pipeline));
+        }
+        if let Some(ground) = &shadows.ground {
+            draws.extend(ground.draws(frame, view, over == Behind::Nothing));
+        }
+        for mirror in mirrors {
+            let [before, after] = mirror.masking(frame, visible, view);
+            let image = mirror.image(frame, inputs, *backdrop);
+            draws.extend(before.into_iter().chain(image).chain(after));
+        }
+        draws.extend(visible.blended(frame, view, UNCHANGED));
+        draws
     }
-    if let Some(ground) = &shadows.ground {
-        draws.extend(ground.draws(frame, view, over == Behind::Nothing));
-    }
-    for mirror in mirrors {
-        let [before, after] = mirror.masking(frame, visible, view);
-        draws.extend(before.into_iter().chain(mirror.image(frame, inputs, *backdrop)).chain(after));
-    }
-    draws.extend(visible.blended(frame, view, UNCHANGED));
-    draws
 }

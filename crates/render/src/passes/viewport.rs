@@ -113,9 +113,8 @@ impl Viewport {
 
     /// Frustum culling. The box's centre is relative to the eye.
     pub fn may_see(&self, centre: DVec3, half_size: DVec3) -> bool {
-        self.frustum.iter().all(|plane| {
-            plane.dot(centre.extend(1.0)) + plane.truncate().abs().dot(half_size) >= 0.0
-        })
+        let reach = |plane: &DVec4| plane.truncate().abs().dot(half_size);
+        self.frustum.iter().all(|plane| space::height(*plane, centre) + reach(plane) >= 0.0)
     }
 
     /// The four side planes of the frustum, in true world space.

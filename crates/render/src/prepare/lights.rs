@@ -14,7 +14,8 @@ use crate::material::{BindContext, LightCounts};
 /// The lights in a world whose origin is at an eye.
 #[derive(Clone)]
 pub struct Lights {
-    placed: Vec<PlacedLight>,
+    /// In the shaders' order, with positions relative to the eye.
+    pub placed: Vec<PlacedLight>,
     eye: DVec3,
     pub environment: Environment,
     pub ambient: Vec3,
@@ -48,11 +49,6 @@ impl Lights {
         Self { placed: kept.map(|(_, placed)| *placed).collect(), ..self.clone() }
     }
 
-    /// In the shaders' order, with positions relative to the eye.
-    pub fn placed(&self) -> &[PlacedLight] {
-        &self.placed
-    }
-
     pub fn counts(&self) -> LightCounts {
         let directional = self.placed.partition_point(|it| it.light.kind == LightKind::Directional);
         LightCounts { directional: directional as u32, all: self.placed.len() as u32 }
@@ -72,6 +68,7 @@ impl Lights {
         });
         for (index, PlacedLight { light, position, direction }) in self.placed.iter().enumerate() {
             let (cone_scale, cone_offset) = cone(light.kind);
+            let shadow_frame = shadowed.iter().position(|&it| it == index);
             block.lights[index] = block!(Light {
                 position: position.as_vec3(),
                 fade: 1.0 / (light.range * light.range),
@@ -80,10 +77,7 @@ impl Lights {
                 intensity: light.intensity * (self.gain / PI),
                 cone_offset,
                 attenuation: light.attenuation,
-                shadow_frame: shadowed
-                    .iter()
-                    .position(|&it| it == index)
-                    .map_or(-1, |it| it as i32)
+                shadow_frame: shadow_frame.map_or(-1, |it| it as i32)
             });
         }
         block.words()
@@ -97,13 +91,12 @@ impl Lights {
             roughest_level: self.roughest_level(),
             irradiance: blocks::padded(self.irradiance())
         });
-        for (index, &PlacedLight { light, position, direction }) in scene.lights.iter().enumerate()
-        {
+        for (index, PlacedLight { light, position, direction }) in scene.lights.iter().enumerate() {
             let (cone_scale, cone_offset) = cone(light.kind);
             block.lights[index] = block!(CustomLight {
                 position: position.as_vec3(),
                 range: if light.range.is_finite() { light.range } else { 0.0 },
-                direction,
+                direction: *direction,
                 cone_scale,
                 intensity: light.intensity,
                 cone_offset,

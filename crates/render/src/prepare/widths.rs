@@ -12,10 +12,8 @@ pub struct StrokeWidths {
 impl StrokeWidths {
     pub fn new(settings: &Settings) -> Self {
         let (style, scale) = (&settings.style, Self::scale(settings));
-        Self {
-            line: style.line_width.unwrap_or(1.5 * scale),
-            point: style.point_size.unwrap_or(3.0 * scale),
-        }
+        let line = style.line_width.unwrap_or(1.5 * scale);
+        Self { line, point: style.point_size.unwrap_or(3.0 * scale) }
     }
 
     /// What the default widths grow by in large pictures, so that those look like small ones.

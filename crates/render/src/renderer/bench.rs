@@ -69,17 +69,13 @@ impl Renderer {
         let (first_frame, _) = time_frame()?;
         let mut timed = (0..frames).map(|_| time_frame()).collect::<Result<Vec<_>>>()?;
         timed.sort_by_key(|(duration, _)| *duration);
-        let (median, Profile { stages, spans }) = timed.swap_remove(frames / 2);
+        let (median, Profile { stages, spans: timeline }) = timed.swap_remove(frames / 2);
 
         let stages = stages.into_iter().map(|(name, duration)| Stage { name, duration }).collect();
-        let spans = (spans.into_iter())
-            .map(|span| Span {
-                name: span.name,
-                track: span.track,
-                start: span.start,
-                duration: span.duration,
-            })
-            .collect();
+        let mut spans = Vec::with_capacity(timeline.len());
+        for twinframe_gpu::Span { name, track, start, duration } in timeline {
+            spans.push(Span { name, track, start, duration });
+        }
         Ok(Benchmark { first_frame, median, stages, spans })
     }
 }

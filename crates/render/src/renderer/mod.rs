@@ -17,21 +17,21 @@ mod stereo;
 use std::fmt;
 use std::ops::ControlFlow;
 
-use twinframe_base::{Result, Shared};
+use twinframe_base::Result;
 use twinframe_gpu::frame::Frame;
-use twinframe_image::{Image, Region};
+use twinframe_image::Image;
 use twinframe_scene::camera::Camera;
 use twinframe_scene::{Scene, Settings};
 
 pub use self::bench::{Benchmark, Span, Stage};
-use self::engine::{Context, Engine, OnProgress, OnSample, Request};
+use self::engine::{Context, Engine, OnProgress, Request};
 pub use self::explain::Recipe;
 pub use self::options::{
     BackendKind, Device, InstructionSet, RendererOptions, cpu_backend, devices, try_vulkan,
 };
 pub use self::progress::Progress;
 use self::raster::Rasterizer;
-use crate::prepare::{RenderScene, SceneCache};
+use crate::prepare::SceneCache;
 use crate::trace::Tracer;
 
 /// `twinframe::Renderer` documents its methods.
@@ -106,21 +106,6 @@ impl Renderer {
     pub fn frame(&mut self, scene: &Scene, camera: &Camera, settings: &Settings) -> Result<Frame> {
         let (views, settings) = &stereo::views(scene, camera, settings)?;
         Ok(raster::frame(&mut self.context, Request { scene, camera, view: &views[0], settings }))
-    }
-
-    /// One view alone, for pixel explanations.
-    fn render_view(&mut self, request: Request) -> Result<Image> {
-        self.engine.render(&mut self.context, request, &mut |_| ControlFlow::Continue(()))
-    }
-
-    fn primitive_ids(
-        &mut self,
-        request: Request,
-        region: Region,
-        samples: u32,
-        on_sample: OnSample,
-    ) -> Result<(Shared<RenderScene>, Vec<[f32; 4]>)> {
-        self.engine.primitive_ids(&mut self.context, request, region, samples, on_sample)
     }
 }
 

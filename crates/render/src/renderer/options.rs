@@ -137,14 +137,11 @@ pub struct Device {
 ///
 /// Vulkan cannot be loaded, or the library was built without the feature `vulkan`.
 pub fn devices() -> Result<Vec<Device>> {
-    let describe = |vulkan::VulkanDevice { index, name, kind, driver, api_version }| Device {
-        index,
-        name,
-        kind: kind.name(),
-        driver,
-        api_version,
-    };
-    Ok(vulkan::devices()?.into_iter().map(describe).collect())
+    let mut all = Vec::new();
+    for vulkan::VulkanDevice { index, name, kind, driver, api_version } in vulkan::devices()? {
+        all.push(Device { index, name, kind: kind.name(), driver, api_version });
+    }
+    Ok(all)
 }
 
 /// The back end that runs the frames, and the kind of renderer that it serves.
@@ -152,11 +149,10 @@ pub fn start(options: &RendererOptions) -> Result<(BackendKind, Box<dyn Backend>
     if let Some(threads) = options.threads.filter(|count| !(1..=MAX_THREADS).contains(count)) {
         bail!("the number of threads must be from 1 to {MAX_THREADS}, not {threads}");
     }
+    let is_traced = options.backend == BackendKind::Trace;
     Ok(match try_vulkan(options, || VulkanBackend::new(&options.vulkan()), &mut drop)? {
         Some(vulkan) => (BackendKind::Vulkan, Box::new(vulkan)),
-        None if options.backend == BackendKind::Trace => {
-            (BackendKind::Trace, cpu_backend(options)?)
-        }
+        None if is_traced => (BackendKind::Trace, cpu_backend(options)?),
         None => (BackendKind::Cpu, cpu_backend(options)?),
     })
 }

@@ -52,8 +52,8 @@ impl Engine for Rasterizer {
             Ok(bytemuck::cast_slice(&context.backend.read_output()?.words).to_vec())
         };
         for sample in 0..samples {
-            on_sample(ids.scene(), sample as usize, &draw(Some(sample))?);
+            on_sample(&ids.drawn, sample as usize, &draw(Some(sample))?);
         }
-        Ok((ids.scene().clone().into(), draw(None)?))
+        Ok((ids.drawn.clone().into(), draw(None)?))
     }
 }

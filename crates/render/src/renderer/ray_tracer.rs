@@ -7,12 +7,12 @@ use twinframe_base::{Result, Shared};
 use twinframe_gpu::{Backend, Profile, Span};
 use twinframe_image::{Image, Pixels, Region};
 use twinframe_scene::camera::Camera;
-use twinframe_scene::{Background, Pass, Settings};
+use twinframe_scene::{Pass, Settings};
 
 use super::engine::{Context, Engine, OnProgress, OnSample, Request};
 use super::progress::Progress;
 use super::{output, post};
-use crate::passes::backdrop;
+use crate::passes::backdrop::Backdrop;
 use crate::prepare::RenderScene;
 use crate::trace::{Film, TraceRequest, Tracer};
 
@@ -61,8 +61,7 @@ fn trace(
 ) -> Result<(Image, Profile)> {
     let Request { scene, camera, view, settings } = request;
     let (start, backend) = (Instant::now(), &mut *context.backend);
-    let has_backdrop = matches!(settings.background, Background::Color(_));
-    let backdrop = has_backdrop.then(|| backdrop::radiance(settings.background, settings.curve()));
+    let backdrop = Backdrop::new(settings.background, settings.curve()).radiance;
     let request =
         TraceRequest { scene, camera, view, settings, backdrop, numbers_instances: false };
     let traced = tracer.render(&mut context.scenes, &request, &mut |film| {

@@ -45,12 +45,8 @@ pub struct Batch {
 
 impl Batch {
     pub fn new(token: Token) -> Self {
-        Self {
-            token,
-            inputs: [Row::ZERO; ROWS],
-            outputs: [Row::ZERO; ROWS],
-            footprints: FootprintBuffers::default(),
-        }
+        let (inputs, outputs) = ([Row::ZERO; ROWS], [Row::ZERO; ROWS]);
+        Self { token, inputs, outputs, footprints: FootprintBuffers::default() }
     }
 
     #[inline]
@@ -96,13 +92,8 @@ impl Batch {
         }
         let uniforms =
             Uniforms { constants: &program.constants, blocks, streams: &[&[]; _], textures };
-        (program.kernel)(
-            self.token,
-            &uniforms,
-            &self.inputs,
-            &mut self.footprints,
-            &mut self.outputs,
-        );
+        let Self { token, inputs, outputs, footprints } = self;
+        (program.kernel)(*token, &uniforms, inputs, footprints, outputs);
     }
 }
 

@@ -84,9 +84,8 @@ impl Tile {
         let even_bits =
             |bits: usize| (bits & 1 | bits >> 1 & 2 | bits >> 2 & 4 | bits >> 3 & 8) as u32;
         let pixel = move |index| self.corner + UVec2::new(even_bits(index), even_bits(index >> 1));
-        (0..PIXELS)
-            .map(move |index| (index, pixel(index)))
-            .filter(move |(_, at)| at.cmplt(size).all())
+        let all = (0..PIXELS).map(move |index| (index, pixel(index)));
+        all.filter(move |(_, at)| at.cmplt(size).all())
     }
 
     pub fn active_pixels(&self, size: UVec2) -> impl Iterator<Item = (usize, UVec2)> {

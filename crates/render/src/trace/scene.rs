@@ -95,7 +95,7 @@ impl TraceScene {
         let environment = Environment { program, distribution };
         let program = binder.program(ShaderId::LightSampleBatch)?;
         let cast_shadows = settings.shadows.method != ShadowMethod::Off;
-        let punctual = PunctualLights { program, placed: lights.placed().to_vec(), cast_shadows };
+        let punctual = PunctualLights { program, placed: lights.placed.clone(), cast_shadows };
         let emitters = Emitters::new(token, &accel.surfaces, &materials);
 
         cache.blases.0.end_frame();
@@ -120,7 +120,7 @@ impl TraceScene {
 fn holds_light(instance: &RenderInstance, lights: &Lights, origin: DVec3) -> bool {
     let holds =
         |at: DVec3| at.cmpge(instance.bounds.min).all() && at.cmple(instance.bounds.max).all();
-    let mut placed = lights.placed().iter().filter(|it| it.light.kind != LightKind::Directional);
+    let mut placed = lights.placed.iter().filter(|it| it.light.kind != LightKind::Directional);
     placed.any(|it| holds(it.position + origin))
 }
 

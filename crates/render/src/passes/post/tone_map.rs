@@ -32,8 +32,7 @@ pub struct Exposure {
 impl Exposure {
     pub fn new(mean: Option<TargetId>, gain: f32, bloom_source: GlareSource) -> Self {
         let threshold = f32::from(bloom_source == GlareSource::Highlights);
-        let block = block!(Exposure { key: MIDDLE_GREY * gain, threshold });
-        Self { mean, block }
+        Self { mean, block: block!(Exposure { key: MIDDLE_GREY * gain, threshold }) }
     }
 
     pub fn bind(&self, filter: Filter) -> Filter {
@@ -98,12 +97,9 @@ impl<'a> ToneMapping<'a> {
             Some(constants) => {
                 let is_multisampled = frame.targets[light.target.0].samples > 1;
                 let block = block!(Display { backdrop: backdrop::color(self.background) });
-                let filter =
-                    Filter::new(if is_multisampled { DisplayMsaaFrag } else { DisplayFrag });
-                filter
-                    .source(Binding::Input(light.target))
-                    .constants(constants.words())
-                    .push(block.words())
+                let shader = if is_multisampled { DisplayMsaaFrag } else { DisplayFrag };
+                let filter = Filter::new(shader).source(Binding::Input(light.target));
+                filter.constants(constants.words()).push(block.words())
             }
             None => (exposure.bind(Filter::new(PostFrag)))
                 .source(Binding::Input(light.resolve(frame)))

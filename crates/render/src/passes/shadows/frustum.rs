@@ -7,7 +7,7 @@ use glam::{DVec2, DVec3, DVec4};
 use rayon::prelude::*;
 use twinframe_scene::{Bounds, LightKind};
 
-use super::cascades::Receivers;
+use super::cascades::{Cascade, Receivers};
 use super::casters::Caster;
 use super::light::ShadowLight;
 use crate::passes::instances::INSTANCES_PER_TASK;
@@ -29,13 +29,6 @@ pub struct LightSpace {
     pub is_perspective: bool,
 }
 
-/// A caster's bounds, as a face sees them.
-#[derive(Clone, Copy)]
-struct Projected {
-    rectangle: Rectangle,
-    nearest: f64,
-}
-
 pub struct Frustum {
     pub face: usize,
     pub rectangle: Rectangle,
@@ -46,10 +39,6 @@ pub struct Frustum {
 }
 
 impl Rectangle {
-    fn about_origin(reach: f64) -> Self {
-        Self { min: DVec2::splat(-reach), max: DVec2::splat(reach) }
-    }
-
     fn union(self, other: Self) -> Self {
         Self { min: self.min.min(other.min), max: self.max.max(other.max) }
     }
@@ -81,9 +70,8 @@ impl LightSpace {
         let size = casters.max - casters.min;
         let (long, other) =
             if size.x >= size.z { (DVec3::X, DVec3::Z) } else { (DVec3::Z, DVec3::X) };
-        let x = if long.dot(z).abs() < 0.9 { long } else { other }
-            .reject_from_normalized(z)
-            .normalize();
+        let level = if long.dot(z).abs() < 0.9 { long } else { other };
+        let x = level.reject_from_normalized(z).normalize();
         let rows = [x, z.cross(x), z].map(|axis| space::plane(axis, origin));
         Self { rows, is_perspective: light.position().is_some() }
     }
@@ -100,15 +88,15 @@ impl LightSpace {
         if self.is_perspective { self.rows[2] } else { DVec4::W }
     }
 
-    fn project(&self, bounds: &Bounds) -> Option<Projected> {
+    /// A box as this face sees it, and the box's least distance along the axis.
+    fn project(&self, bounds: &Bounds) -> Option<(Rectangle, f64)> {
         let [x, y, (nearest, furthest)] = self.rows.map(|row| space::span(row, bounds));
         let (mut min, mut max) = (DVec2::new(x.0, y.0), DVec2::new(x.1, y.1));
         if self.is_perspective {
             let nearest = nearest.max(1e-9 * furthest);
             (min, max) = ((min / nearest).min(min / furthest), (max / nearest).max(max / furthest));
         }
-        (!self.is_perspective || furthest > 0.0)
-            .then_some(Projected { rectangle: Rectangle { min, max }, nearest })
+        (!self.is_perspective || furthest > 0.0).then_some((Rectangle { min, max }, nearest))
     }
 
     /// The part of a region that lies behind some of the casters, within a rectangle.
@@ -120,7 +108,7 @@ impl LightSpace {
         range: f64,
     ) -> Option<Polytope> {
         let within_limit = |caster: &&Caster| {
-            let Projected { rectangle, nearest } = self.project(&caster.instance.bounds)?;
+            let (rectangle, nearest) = self.project(&caster.instance.bounds)?;
             Some((rectangle.overlap(limit)?, nearest))
         };
         let projected =
@@ -134,8 +122,8 @@ impl LightSpace {
         Some(region.cut(sides.into_iter().chain(end)))
     }
 
-    /// The frustum that holds a region's corners, whose pixels are of a size.
-    fn frustum(&self, face: usize, corners: &[DVec3], pixel_size: f64) -> Option<Frustum> {
+    /// The frustum that holds a cascade's corners.
+    fn frustum(&self, face: usize, Cascade { corners, pixel_size }: &Cascade) -> Option<Frustum> {
         let distances = corners.iter().map(|&corner| space::height(self.rows[2], corner));
         let furthest = distances.fold(f64::NEG_INFINITY, f64::max);
         let project = |&corner: &DVec3| {
@@ -168,17 +156,13 @@ pub fn fit(
         }
         LightKind::Spot { .. } | LightKind::Point => (6, 1.0),
     };
+    let limit = Rectangle { min: DVec2::splat(-reach), max: DVec2::splat(reach) };
     let mut frusta = Vec::new();
     for face in 0..faces {
         let frame = frame.face(face);
-        let limit = Rectangle::about_origin(reach);
         if let Some(shadowed) = frame.shadowed(&receivers.volume, casters, limit, light.range) {
             let cascades = receivers.cascades(&shadowed, !frame.is_perspective);
-            frusta.extend(
-                cascades.iter().filter_map(|cascade| {
-                    frame.frustum(face, &cascade.corners, cascade.pixel_size)
-                }),
-            );
+            frusta.extend(cascades.iter().filter_map(|cascade| frame.frustum(face, cascade)));
         }
     }
     frusta
@@ -200,7 +184,7 @@ impl Frustum {
 
     /// Whether a caster may show in it. `frame` is that of its face.
     pub fn may_show(&self, frame: &LightSpace, caster: &Caster) -> bool {
-        frame.project(&caster.instance.bounds).is_some_and(|Projected { rectangle, nearest }| {
+        frame.project(&caster.instance.bounds).is_some_and(|(rectangle, nearest)| {
             nearest <= self.furthest && rectangle.overlap(self.rectangle).is_some()
         })
     }

@@ -33,7 +33,7 @@ pub struct ShadowLight {
 impl ShadowLight {
     /// Directional lights come first, and then the brightest.
     pub fn choose(plan: &mut Plan, viewport: &Viewport) -> Vec<Self> {
-        let lights = viewport.lights.placed().iter().enumerate();
+        let lights = viewport.lights.placed.iter().enumerate();
         let mut casting: Vec<_> = lights.filter(|(_, placed)| placed.light.casts_shadows).collect();
         casting.sort_by(|(_, a), (_, b)| {
             let is_local = |placed: &PlacedLight| placed.light.kind != LightKind::Directional;

@@ -24,19 +24,14 @@ pub struct Footprint {
 }
 
 /// `ground` is the block that ground.glsl declares. Returns the map.
-pub fn draw(
-    frame: &mut Frame,
-    casters: &Casters,
-    footprint: &Footprint,
-    ground: Binding,
-) -> Binding {
+pub fn draw(frame: &mut Frame, casters: &Casters, area: &Footprint, ground: Binding) -> Binding {
     let (viewport, all) = (casters.scene.viewport, Vec::from_iter(&casters.all));
     let side = (viewport.size.max_element() / PIXELS_PER_TEXEL).clamp(64, 128);
     let heights_side = 2 * side.next_power_of_two();
     let [underside, top] = [("underside", -1.0), ("top", 1.0)].map(|(name, nearer)| {
         let levels = heights_side.ilog2() + 1;
         let target = Target { levels, ..Target::new(name, [heights_side; 2], Format::Rgba16Float) };
-        let draws = casters.draws(frame, &all, &top_view(footprint, nearer, viewport.view.eye));
+        let draws = casters.draws(frame, &all, &top_view(area, nearer, viewport.view.eye));
         Binding::Target(plan::geometry_pass(frame, target, [0.0; 4], draws), clamped())
     });
 
@@ -54,8 +49,8 @@ pub fn draw(
 }
 
 /// Draws heights in radii. The highest wins if `nearer` is 1, and the lowest if it is -1.
-fn top_view(footprint: &Footprint, nearer: f64, eye: DVec3) -> CasterView {
-    let &Footprint { centre, radius, height } = footprint;
+fn top_view(area: &Footprint, nearer: f64, eye: DVec3) -> CasterView {
+    let &Footprint { centre, radius, height } = area;
     let [x, y, z] = DVec3::AXES.map(|axis| space::plane(axis / radius, centre));
     let depth = DVec4::W * 0.5 + y * (nearer * 0.4 / (height / radius).max(1.0));
     // Rounding must not cut away a face that lies on the ground.

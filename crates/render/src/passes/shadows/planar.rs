@@ -41,11 +41,8 @@ pub fn projection(plane: DVec4, light: DVec4) -> DMat4 {
 
 /// A z of clip space that puts a plane behind all of the scene, and clips none of it that is in view.
 pub fn distant_z(view: &View, plane: DVec4) -> f64 {
-    if space::is_orthographic(view) {
-        1e-6
-    } else {
-        0.01 * view.near.min(space::height(plane, view.eye).abs())
-    }
+    let nearest = view.near.min(space::height(plane, view.eye).abs());
+    if space::is_orthographic(view) { 1e-6 } else { 0.01 * nearest }
 }
 
 /// For the two methods that need a receiver, when there is no ground.

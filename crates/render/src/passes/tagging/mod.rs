@@ -92,10 +92,9 @@ impl<'a> TaggedScene<'a> {
         if scene.pass != Pass::Color {
             return tagged;
         }
-        tagged.visible_ground = scene.ground.filter(|ground| tagged.sees(ground.plane()));
-        for (index, RenderInstance { surface_flags, mesh, .. }) in
-            scene.instances.iter().enumerate()
-        {
+        let RenderScene { instances, ground, .. } = scene;
+        tagged.visible_ground = ground.filter(|ground| tagged.sees(ground.plane()));
+        for (index, RenderInstance { surface_flags, mesh, .. }) in instances.iter().enumerate() {
             if surface_flags.mirror > 0.0 && mesh.geometry.topology == Topology::Triangles {
                 let faces = tagged.faces([index]);
                 if faces.is_empty() {

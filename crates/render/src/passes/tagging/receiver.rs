@@ -56,8 +56,7 @@ impl TaggedScene<'_> {
     }
 
     fn named_receivers(&self) -> Vec<usize> {
-        (0..self.instances.len())
-            .filter(|&index| self.instances[index].surface_flags.is_receiver)
-            .collect()
+        let is_named = |&index: &usize| self.instances[index].surface_flags.is_receiver;
+        (0..self.instances.len()).filter(is_named).collect()
     }
 }

@@ -58,16 +58,9 @@ impl Adjacency {
         sides.par_sort_unstable();
         let is_closed =
             edges(&sides).all(|edge| edge.iter().map(|side| side.sense).sum::<i32>() == 0);
-        let doubled = points
-            .iter()
-            .flat_map(|point| [1.0, 0.0].map(|w| point.as_vec3().extend(w).to_array()));
-        Self {
-            doubled_positions: doubled.flatten().collect::<Vec<_>>().into(),
-            is_closed,
-            points,
-            triangles,
-            sides,
-        }
+        let doubled = |point: &DVec3| [1.0, 0.0].map(|w| point.as_vec3().extend(w).to_array());
+        let doubled: Vec<_> = points.iter().flat_map(doubled).flatten().collect();
+        Self { doubled_positions: doubled.into(), is_closed, points, triangles, sides }
     }
 
     /// The indices of a closed volume whose faces turn outward in the world.

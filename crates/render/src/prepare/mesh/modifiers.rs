@@ -95,15 +95,10 @@ impl Modifiers {
         self.displacement.is_some() || self.face_normals || self.box_uvs
     }
 
-    /// `displacement` is the one that these modifiers were made for.
-    pub fn apply(
-        &self,
-        source: &Geometry,
-        displacement: Option<&Displacement>,
-    ) -> Result<Geometry> {
+    /// `in_world` is the displacement that these modifiers were made for.
+    pub fn apply(&self, source: &Geometry, in_world: Option<&Displacement>) -> Result<Geometry> {
         let mut geometry = if self.box_uvs { with_box_uvs(source) } else { source.clone() };
-        if let Some((key, mut displacement)) = self.displacement.as_ref().zip(displacement.cloned())
-        {
+        if let Some((key, mut displacement)) = self.displacement.as_ref().zip(in_world.cloned()) {
             displacement.height = f32::from_bits(key.height);
             if !tiles(&displacement.map, &geometry) {
                 // Or the vertices along one edge of a terrain would rise to meet the opposite one.
@@ -130,10 +125,8 @@ pub fn displacement(
     let textures = &style.textures;
     let map = repeated_map(&textures.displacement.as_ref()?.heights, textures.repeat);
     let meshes = scene.instances.iter().map(|instance| &instance.geometry);
-    let triangles: usize = meshes
-        .filter(|geometry| geometry.topology == Topology::Triangles)
-        .map(|geometry| geometry.indices.len() / 3)
-        .sum();
+    let surfaces = meshes.filter(|geometry| geometry.topology == Topology::Triangles);
+    let triangles: usize = surfaces.map(|geometry| geometry.indices.len() / 3).sum();
     let steps_below = |limit: usize| {
         let steps = 0..Displacement::MAX_SUBDIVISIONS;
         steps.take_while(|step| triangles << (2 * step) < limit).count() as u32

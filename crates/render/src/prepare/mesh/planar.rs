@@ -1,6 +1,6 @@
 //! Finds the large planar surfaces of a geometry.
 
-use glam::{DAffine3, DMat3, DVec3, DVec4};
+use glam::{DAffine3, DVec3, DVec4};
 use rustc_hash::FxHashMap;
 use twinframe_scene::{Bounds, Geometry, Topology};
 
@@ -77,8 +77,7 @@ fn seeds(facets: impl Iterator<Item = Facet>, tolerance: f64) -> Vec<usize> {
         largest: usize,
     }
     let (mut tallies, mut whole_area) = (FxHashMap::<_, Tally>::default(), 0.0);
-    for (index, Facet { corners, normal, area }) in
-        facets.enumerate().filter(|(_, facet)| facet.area > 0.0)
+    for (index, Facet { corners, normal, area }) in facets.enumerate().filter(|it| it.1.area > 0.0)
     {
         let rounded = (normal * 64.0).extend(normal.dot(corners[0]) / (8.0 * tolerance)).round();
         let tally = tallies.entry(rounded.to_array().map(|whole| whole as i64)).or_default();
@@ -103,9 +102,8 @@ impl PlanarSurface {
 
     /// Its plane and its area in the world, unless it is scaled to nothing.
     pub fn placed(&self, world_from_object: DAffine3) -> Option<(DVec4, f64)> {
-        let axes @ DMat3 { x_axis: x, y_axis: y, z_axis: z } = world_from_object.matrix3;
-        let cofactors = DMat3::from_cols(y.cross(z), z.cross(x), x.cross(y));
-        let handedness = if axes.determinant() < 0.0 { -1.0 } else { 1.0 };
+        let cofactors = space::cofactors(world_from_object.matrix3);
+        let handedness = if world_from_object.matrix3.determinant() < 0.0 { -1.0 } else { 1.0 };
         let (normal, stretch) = (cofactors * self.normal * handedness).normalize_and_length();
         let point = world_from_object.transform_point3(self.point);
         (stretch > 0.0).then(|| (space::plane(normal, point), self.area * stretch))

@@ -34,8 +34,7 @@ impl Moments {
     /// The covariance's eigenvector of the least eigenvalue, which is its adjugate's of the greatest.
     fn normal(self) -> Vec3 {
         let Self(count, sum, squares) = self;
-        let DMat3 { x_axis: x, y_axis: y, z_axis: z } = squares - outer(sum) / count;
-        let adjugate = DMat3::from_cols(y.cross(z), z.cross(x), x.cross(y));
+        let adjugate = crate::space::cofactors(squares - outer(sum) / count);
         let start = adjugate.col(adjugate.diagonal().max_position());
         (0..4).fold(start, |guess, _| (adjugate * guess).normalize_or(DVec3::Y)).as_vec3()
     }

@@ -17,8 +17,7 @@ pub fn from_points(points: Mesh) -> Mesh {
 
 pub fn from_lines(lines: Mesh) -> Mesh {
     let (segments, _) = lines.indices.as_chunks();
-    let corners: Vec<_> =
-        segments.iter().map(|&[from, to]| [from, to, from, to, from, to]).collect();
+    let corners: Vec<_> = segments.iter().map(|&[a, b]| [a, b, a, b, a, b]).collect();
     let other_ends = lines.streams[input::VERTEX_POSITION].as_ref().map(|positions| {
         let (points, _) = positions.as_chunks::<3>();
         let of_hexagon = |corners: &[u32; 6]| -> [[f32; 4]; 6] {
@@ -45,11 +44,8 @@ fn expand<const CORNERS: usize, const INDICES: usize>(
     let indices: Vec<_> = firsts.map(|first| triangles.map(|at| first + at)).collect();
     let vertices =
         mesh.streams[input::VERTEX_POSITION].as_ref().map_or(0, |it| it.len() / 3).max(1);
-    let streams = (mesh.streams.iter())
-        .map(|stream| {
-            stream.as_ref().map(|it| gather(it, it.len() / vertices, corners.as_flattened()))
-        })
-        .collect();
+    let copy = |all: &Shared<Vec<f32>>| gather(all, all.len() / vertices, corners.as_flattened());
+    let streams = mesh.streams.iter().map(|stream| stream.as_ref().map(copy)).collect();
     Mesh { name: mesh.name, indices: indices.into_flattened().into(), streams }
 }
 

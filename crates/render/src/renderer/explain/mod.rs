@@ -9,7 +9,7 @@ mod probe;
 
 use glam::UVec2;
 use rayon::prelude::*;
-use twinframe_base::{Result, bail, update};
+use twinframe_base::{Result, bail_if, update};
 use twinframe_image::compare::pixel::{PixelReport, PixelValues};
 use twinframe_image::compare::{Comparison, Explain};
 use twinframe_image::{Image, Region};
@@ -48,9 +48,8 @@ impl<'a> Recipe<'a> {
     fn check(&self, picture: &Image) -> Result<()> {
         let Settings { width, height, tone, .. } = self.settings;
         let size = tone.region.map_or([*width, *height], |region| [region.width, region.height]);
-        if size != [picture.width(), picture.height()] {
-            bail!("the settings are not those that the picture was drawn with");
-        }
+        let matches = size == [picture.width(), picture.height()];
+        bail_if!(!matches, "the settings are not those that the picture was drawn with");
         self.settings.check()
     }
 }
@@ -62,12 +61,11 @@ impl Explain for Recipe<'_> {
         pixels: &[[u32; 2]],
     ) -> Result<Vec<PixelReport>> {
         recipes.iter().zip(comparison.images).try_for_each(|(it, image)| it.check(image))?;
-        let asked =
-            pixels.iter().map(|&pixel| index(comparison, pixel)).collect::<Result<Vec<_>>>()?;
+        let asked: Result<Vec<_>> = pixels.iter().map(|&pixel| index(comparison, pixel)).collect();
         let differs = |index: &usize| comparison.differences[*index] > comparison.tolerance.channel;
         let mut indices: Vec<_> = (0..comparison.differences.len()).filter(differs).collect();
         let differing = indices.len();
-        indices.extend(asked);
+        indices.extend(asked?);
         if indices.is_empty() {
             comparison.set_causes(Vec::new(), |_| None);
             return Ok(Vec::new());
@@ -107,9 +105,8 @@ impl Explain for Recipe<'_> {
 
 fn index(comparison: &Comparison, [x, y]: [u32; 2]) -> Result<usize> {
     let (width, height) = (comparison.images[0].width(), comparison.images[0].height());
-    if x >= width || y >= height {
-        bail!("the pixel {x},{y} lies outside the {width}x{height} picture");
-    }
+    let is_outside = x >= width || y >= height;
+    bail_if!(is_outside, "the pixel {x},{y} lies outside the {width}x{height} picture");
     Ok(y as usize * width as usize + x as usize)
 }
 

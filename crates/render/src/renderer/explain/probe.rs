@@ -1,5 +1,7 @@
 //! Renders the AOVs behind a picture, and keeps their values at the queried pixels.
 
+use std::ops::ControlFlow;
+
 use glam::{DVec2, UVec2, Vec3};
 use rayon::prelude::*;
 use twinframe_base::{Result, Shared, update};
@@ -12,7 +14,7 @@ use twinframe_scene::{Pass, Scene, Settings};
 use super::picking::Hit;
 use super::{Recipe, neighbourhood, window_around};
 use crate::prepare::RenderScene;
-use crate::renderer::engine::Request;
+use crate::renderer::engine::{OnSample, Request};
 use crate::renderer::{BackendKind, Renderer, stereo};
 
 /// A relative step in depth between neighbours that counts as a silhouette.
@@ -150,7 +152,7 @@ impl<'a> Probes<'a> {
 
 /// Renders one view's AOVs, one at a time, and fills in its probes. Returns the scene as it was drawn.
 fn read_aovs(
-    renderer: &mut Renderer,
+    Renderer { engine, context, .. }: &mut Renderer,
     request: Request,
     sampling: Sampling,
     mut probes: Vec<&mut PixelProbe>,
@@ -159,22 +161,23 @@ fn read_aovs(
     let window = window_around(probes.iter().map(|probe| probe.pixel), size);
     let index = |pixel: UVec2| pixel.y as usize * size.x as usize + pixel.x as usize;
     let samples = if sampling == Sampling::Msaa4 { 4 } else { 0 };
-    let (drawn, ids) =
-        renderer.primitive_ids(request, window, samples, &mut |drawn, at, ids| {
-            for probe in &mut probes {
-                probe.samples[at] = Hit::decode(ids[index(probe.pixel)], drawn);
-            }
-        })?;
+    let on_sample: OnSample = &mut |drawn, at, ids| {
+        for probe in &mut probes {
+            probe.samples[at] = Hit::decode(ids[index(probe.pixel)], drawn);
+        }
+    };
+    let (drawn, ids) = engine.primitive_ids(context, request, window, samples, on_sample)?;
     let hit = |pixel| Hit::decode(ids[index(pixel)], &drawn);
 
     let mut aov = |pass| {
-        let settings = &request.aov_settings(pass, window);
-        renderer.render_view(Request { settings, ..request }).map(|image| Crop { image, window })
+        let request = Request { settings: &request.aov_settings(pass, window), ..request };
+        let image = engine.render(context, request, &mut |_| ControlFlow::Continue(()));
+        image.map(|image| Crop { image, window })
     };
     let (albedos, normals) = (aov(Pass::Albedo)?, aov(Pass::Normal)?);
     probes.into_par_iter().for_each(|probe| {
-        let (centre, albedo, normal) =
-            (hit(probe.pixel), albedos.at(probe.pixel), normals.at(probe.pixel));
+        let centre = hit(probe.pixel);
+        let (albedo, normal) = (albedos.at(probe.pixel), normals.at(probe.pixel));
         (probe.centre, probe.albedo, probe.normal) = (centre, albedo, normal);
         for other in neighbourhood(probe.pixel, size) {
             let [of_albedo, of_normal] = &mut probe.contrasts;

@@ -21,7 +21,6 @@ pub struct AnalyticShape {
 
 /// An annulus faces along Y times `up`, which is 1 or -1. A frustum's radius is `middle + slope * y`.
 #[derive(Clone, Copy)]
-
 pub enum Piece {
     Annulus { y: f64, inner: f64, outer: f64, up: f64 },
     Frustum { middle: f64, slope: f64, half_height: f64 },

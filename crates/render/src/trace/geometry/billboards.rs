@@ -36,15 +36,12 @@ pub fn expand(
         let ends = [element[0], element[element.len() - 1]];
         let [from, to] = ends.map(place);
         let toward_eye = if is_parallel { view.backward() } else { -from };
-        let (across, along) = match (to - from).cross(toward_eye).try_normalize() {
-            Some(across) => (across, DVec3::ZERO),
-            None => (right, up),
-        };
+        let across = (to - from).cross(toward_eye).try_normalize();
+        let (across, along) = across.map_or((right, up), |across| (across, DVec3::ZERO));
         for (vertex, end, ahead) in [(ends[0], from, -along), (ends[1], to, along)] {
             origins.extend([vertex; 2]);
-            corners.extend(
-                [-across, across].map(|side| (end + (side + ahead) * half_width_at(end)).as_vec3()),
-            );
+            let corner = |side: DVec3| (end + (side + ahead) * half_width_at(end)).as_vec3();
+            corners.extend([-across, across].map(corner));
         }
     }
 

@@ -25,9 +25,8 @@ pub struct Transform {
 
 impl Transform {
     pub fn new(world_from_object: DAffine3) -> Self {
-        let DMat3 { x_axis: x, y_axis: y, z_axis: z } = world_from_object.matrix3;
         let is_mirrored = world_from_object.matrix3.determinant() < 0.0;
-        let cofactors = DMat3::from_cols(y.cross(z), z.cross(x), x.cross(y));
+        let cofactors = crate::space::cofactors(world_from_object.matrix3);
         let cofactors = if is_mirrored { -cofactors } else { cofactors };
         Self { world_from_object, cofactors, is_mirrored, is_instanced: false }
     }

@@ -83,12 +83,7 @@ impl Wavefront<'_> {
         }
     }
 
-    pub(super) fn add_punctual(
-        &mut self,
-        vertex: &Vertex,
-        lane: usize,
-        mut chosen: PunctualSample,
-    ) {
+    pub(super) fn add_punctual(&mut self, vertex: &Vertex, lane: usize, chosen: PunctualSample) {
         let bsdf = self.batch.get(output::FROM_LIGHT, lane);
         if self.is_whitted {
             let light = bsdf.truncate() * chosen.illuminance;
@@ -104,8 +99,9 @@ impl Wavefront<'_> {
             let weight = mis_weight(next.w * FRAC_1_PI, chosen.pdf());
             let bsdf_weight = self.batch.get(output::ONWARD_WEIGHT, lane).truncate();
             let light = bsdf_weight * light * (PI * chosen.pdf() * weight);
-            chosen.direction = next.truncate();
-            self.queue_shadow_ray(vertex, chosen, light);
+            let mut onward = chosen;
+            onward.direction = next.truncate();
+            self.queue_shadow_ray(vertex, onward, light);
         }
     }
 

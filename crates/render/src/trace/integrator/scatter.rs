@@ -3,9 +3,7 @@
 use std::f32::consts::FRAC_1_PI;
 
 use glam::Vec3;
-use twinframe_shaders::glsl::scatter_batch::output::{
-    ONWARD, ONWARD_WEIGHT, REFRACTED, REFRACTED_WEIGHT,
-};
+use twinframe_shaders::glsl::scatter_batch::output;
 use twinframe_simd::trace::Ray;
 
 use super::Wavefront;
@@ -69,7 +67,7 @@ impl Wavefront<'_> {
 
     pub(super) fn extend_path(&mut self, vertex: &Vertex, lane: usize) {
         let (scattered, weight) =
-            (self.batch.get(ONWARD, lane), self.batch.get(ONWARD_WEIGHT, lane));
+            (self.batch.get(output::ONWARD, lane), self.batch.get(output::ONWARD_WEIGHT, lane));
         let (pdf, transmits) = (scattered.w * FRAC_1_PI, weight.w > 0.0);
         let kind = match (transmits, pdf < DIFFUSE_PDF) {
             (true, _) => PathKind::Transmitted,
@@ -88,9 +86,10 @@ impl Wavefront<'_> {
     }
 
     pub(super) fn extend_whitted(&mut self, vertex: &Vertex, lane: usize) {
-        let output = |location| self.batch.get(location, lane).truncate();
-        let reflection = (PathKind::Specular, output(ONWARD), output(ONWARD_WEIGHT));
-        let refraction = (PathKind::Transmitted, output(REFRACTED), output(REFRACTED_WEIGHT));
+        let read = |location| self.batch.get(location, lane).truncate();
+        let reflection = (PathKind::Specular, read(output::ONWARD), read(output::ONWARD_WEIGHT));
+        let refracted = read(output::REFRACTED);
+        let refraction = (PathKind::Transmitted, refracted, read(output::REFRACTED_WEIGHT));
         // Weights that sum to at most 1 bound the ray tree, whatever colours a file gives.
         let total = (reflection.2 + refraction.2).max(Vec3::ONE);
         for (kind, direction, weight) in [reflection, refraction] {

@@ -74,10 +74,9 @@ impl EnvironmentDistribution {
         let (light, area) =
             rows.iter().flatten().fold((0.0, 0.0), |sum, cell| (sum.0 + cell.0, sum.1 + cell.1));
         let floor = 1.01 * light / area;
-        let excess = |row: &Vec<(f64, f64)>| {
-            row.iter().map(|(light, area)| light - floor * area).collect::<Vec<_>>()
-        };
-        let cells: Vec<_> = rows.iter().map(|row| Distribution::new(&excess(row))).collect();
+        let excess = |(light, area): &(f64, f64)| light - floor * area;
+        let of_row = |row: &Vec<_>| Distribution::new(&Vec::from_iter(row.iter().map(excess)));
+        let cells: Vec<_> = rows.iter().map(of_row).collect();
         let totals: Vec<_> = cells.iter().map(|row| row.total).collect();
         Self { rows: Distribution::new(&totals), cells }
     }

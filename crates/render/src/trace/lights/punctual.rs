@@ -4,7 +4,6 @@ use std::f32::consts::TAU;
 use std::ops::Range;
 
 use glam::{Vec2, Vec3};
-
 use twinframe_scene::{LightKind, PlacedLight};
 use twinframe_shaders::blocks::LightRange;
 use twinframe_shaders::glsl::light_sample_batch::input;

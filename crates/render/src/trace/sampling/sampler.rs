@@ -46,12 +46,8 @@ impl Sampler {
         let seed = hash(seed as u32 ^ hash((seed >> 32) as u32));
         let points =
             if pattern == SamplePattern::Poisson { samples.min(MAX_POISSON_POINTS) } else { 0 };
-        Self {
-            pattern,
-            seed,
-            cells: UVec2::new(samples / rows, rows),
-            poisson: poisson_disc(points, seed),
-        }
+        let cells = UVec2::new(samples / rows, rows);
+        Self { pattern, seed, cells, poisson: poisson_disc(points, seed) }
     }
 
     pub fn sample(&self, pixel: UVec2, index: u32) -> Sample {
@@ -109,10 +105,8 @@ fn sobol(index: u32, key: u32) -> Vec2 {
     for (step, mask) in masks.into_iter().enumerate() {
         second ^= second >> (1 << step) & mask;
     }
-    unit_floats(
-        scramble(first, hash(key)).reverse_bits(),
-        scramble(second, hash(!key)).reverse_bits(),
-    )
+    let owen = |bits, key| scramble(bits, hash(key)).reverse_bits();
+    unit_floats(owen(first, key), owen(second, !key))
 }
 
 /// Flips each bit by a hash of those below it: Laine and Karras's idea, with Vegdahl's constants.
