@@ -3,8 +3,7 @@
 //! A plane is a vector whose dot product with (point, 1) is the point's height over it.
 
 use glam::{DMat3, DMat4, DVec3, DVec4, Mat4};
-use twinframe_scene::camera::View;
-use twinframe_scene::{Bounds, Lens};
+use twinframe_scene::{Bounds, Lens, camera::View};
 
 pub fn plane(normal: DVec3, point: DVec3) -> DVec4 {
     normal.extend(-normal.dot(point))

@@ -7,9 +7,7 @@ use twinframe_image::{Encoding, Sampler};
 use twinframe_scene::environment::Environment;
 use twinframe_scene::technique::{Pattern, Shading, ShadingRate, Technique};
 use twinframe_scene::{Material, Slot};
-use twinframe_shaders::blocks;
-use twinframe_shaders::glsl::classic_frag::binding;
-use twinframe_shaders::glsl::style::*;
+use twinframe_shaders::{blocks, glsl::classic_frag::binding, glsl::style::*};
 
 use super::options::BindContext;
 use super::pbr::uv_rows;

@@ -19,9 +19,7 @@ use rustc_hash::FxHashSet;
 use twinframe_base::Shared;
 use twinframe_gpu::frame::Binding;
 use twinframe_scene::{AlphaMode, Geometry, Material, Pass, Slot};
-use twinframe_shaders::glsl::features;
-use twinframe_shaders::glsl::layered_frag::binding;
-use twinframe_shaders::{ShaderId, blocks};
+use twinframe_shaders::{ShaderId, blocks, glsl::features, glsl::layered_frag::binding};
 
 pub use self::caster::{CasterMaterial, plain_caster_bindings};
 use self::classic::Classic;

@@ -4,8 +4,7 @@ use std::borrow::Cow;
 
 use glam::{Affine2, DVec3, Vec2, Vec3};
 use twinframe_base::Shared;
-use twinframe_image::color::linear_from_srgb;
-use twinframe_image::{Bitmap, Sampler, Wrap};
+use twinframe_image::{Bitmap, Sampler, Wrap, color::linear_from_srgb};
 use twinframe_scene::settings::style::{Style, Textures};
 use twinframe_scene::technique::{
     Bump, LightMap, Pattern, Reflection, Shading, ShadingRate, Technique,

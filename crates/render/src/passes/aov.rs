@@ -3,8 +3,7 @@
 use rustc_hash::FxHashMap;
 use twinframe_gpu::frame::{Binding, Format, Frame, TargetId};
 use twinframe_image::Region;
-use twinframe_scene::camera::View;
-use twinframe_scene::{Pass, Settings, Topology};
+use twinframe_scene::{Pass, Settings, Topology, camera::View};
 use twinframe_shaders::ShaderId;
 use twinframe_shaders::glsl::varyings::FIRST_LABEL;
 use twinframe_shaders::glsl::{copy_sample_frag, features};

@@ -2,8 +2,7 @@
 
 use glam::Vec3;
 use twinframe_image::color::linear_from_srgb;
-use twinframe_scene::Background;
-use twinframe_scene::settings::tone::ToneMap;
+use twinframe_scene::{Background, settings::tone::ToneMap};
 
 /// What lies behind the scene, for the passes that draw it.
 #[derive(Clone, Copy)]

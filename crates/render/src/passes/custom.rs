@@ -12,11 +12,8 @@ use twinframe_base::Shared;
 use twinframe_executor::positions;
 use twinframe_gpu::frame::Binding;
 use twinframe_image::Texture;
-use twinframe_scene::camera::View;
-use twinframe_scene::settings::shader::slots;
-use twinframe_scene::{Bounds, Geometry, Topology};
-use twinframe_shaders::blocks;
-use twinframe_shaders::interface::Resource;
+use twinframe_scene::{Bounds, Geometry, Topology, camera::View, settings::shader::slots};
+use twinframe_shaders::{blocks, interface::Resource};
 
 use super::instances;
 use crate::bindings::{block, clamped};

@@ -8,8 +8,7 @@ use twinframe_gpu::frame::{
     BindingSetId, Blend, Compare, Cull, DepthState, Draw, Frame, Pipeline, PipelineId, Winding,
 };
 use twinframe_scene::{Bounds, Pass, Topology};
-use twinframe_shaders::ShaderId;
-use twinframe_shaders::glsl::features;
+use twinframe_shaders::{ShaderId, glsl::features};
 
 use super::instances::{self, INSTANCES_PER_TASK};
 use super::lighting::ViewSet;

@@ -2,9 +2,7 @@
 
 use glam::DVec4;
 use twinframe_gpu::frame::{Binding, BindingSetId, Frame, TargetId};
-use twinframe_shaders::blocks;
-use twinframe_shaders::glsl::features;
-use twinframe_shaders::glsl::layered_frag::binding;
+use twinframe_shaders::{blocks, glsl::features, glsl::layered_frag::binding};
 
 use super::viewport::Viewport;
 use crate::bindings::clamped;

@@ -3,10 +3,8 @@
 
 use glam::{DMat3, DVec2, DVec3, DVec4, Mat4};
 use twinframe_gpu::frame::{Blend, Compare, DepthState, Draw, Frame, Pipeline};
-use twinframe_scene::Bounds;
-use twinframe_scene::camera::View;
-use twinframe_shaders::ShaderId;
-use twinframe_shaders::glsl::features;
+use twinframe_scene::{Bounds, camera::View};
+use twinframe_shaders::{ShaderId, glsl::features};
 
 use super::backdrop::Backdrop;
 use super::draw_list::{DrawList, PipelineKey};

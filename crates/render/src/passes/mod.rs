@@ -27,8 +27,7 @@ mod viewport;
 #[cfg(test)]
 mod tests;
 
-use twinframe_scene::camera::View;
-use twinframe_scene::{Pass, Settings};
+use twinframe_scene::{Pass, Settings, camera::View};
 
 pub use self::aov::PrimitiveIds;
 use self::backdrop::Backdrop;

@@ -8,8 +8,7 @@ use twinframe_gpu::frame::{
     Attachment, Binding, Blend, Draw, Format, Frame, Load, Mesh, Pass, Pipeline, Target, TargetId,
 };
 use twinframe_image::{Filter, Sampler, Texture};
-use twinframe_shaders::ShaderId;
-use twinframe_shaders::glsl::hdr_frag;
+use twinframe_shaders::{ShaderId, glsl::hdr_frag};
 
 use super::{fullscreen, instances, plan};
 use crate::bindings::{block, clamped};

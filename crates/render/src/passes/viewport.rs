@@ -7,11 +7,8 @@ use std::borrow::Cow;
 use glam::{DMat4, DVec3, DVec4, Mat4, UVec2};
 use twinframe_base::Shared;
 use twinframe_gpu::frame::{Binding, BindingSetId, Format, Frame, Target};
-use twinframe_scene::camera::View;
-use twinframe_scene::settings::shadows::ShadowMethod;
-use twinframe_scene::{Bounds, Pass, Settings};
-use twinframe_shaders::blocks;
-use twinframe_shaders::glsl::triangle_vert;
+use twinframe_scene::{Bounds, Pass, Settings, camera::View, settings::shadows::ShadowMethod};
+use twinframe_shaders::{blocks, glsl::triangle_vert};
 
 use super::custom::CustomFrame;
 use crate::bindings::block;

@@ -3,8 +3,7 @@
 use std::f32::consts::PI;
 
 use glam::{DVec3, Vec3};
-use twinframe_scene::environment::Environment;
-use twinframe_scene::{LightKind, Pass, PlacedLight, Settings};
+use twinframe_scene::{LightKind, Pass, PlacedLight, Settings, environment::Environment};
 use twinframe_shaders::blocks;
 
 use super::scene::RenderScene;

@@ -4,8 +4,7 @@ use std::time::{Duration, Instant};
 
 use twinframe_base::{Result, bail_if};
 use twinframe_gpu::Profile;
-use twinframe_scene::camera::Camera;
-use twinframe_scene::{Scene, Settings};
+use twinframe_scene::{Scene, Settings, camera::Camera};
 
 use super::engine::Request;
 use super::{Renderer, stereo};

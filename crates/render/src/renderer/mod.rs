@@ -20,8 +20,7 @@ use std::ops::ControlFlow;
 use twinframe_base::Result;
 use twinframe_gpu::frame::Frame;
 use twinframe_image::Image;
-use twinframe_scene::camera::Camera;
-use twinframe_scene::{Scene, Settings};
+use twinframe_scene::{Scene, Settings, camera::Camera};
 
 pub use self::bench::{Benchmark, Span, Stage};
 use self::engine::{Context, Engine, OnProgress, Request};

@@ -3,8 +3,7 @@
 use std::time::Instant;
 
 use twinframe_base::{Result, Shared};
-use twinframe_gpu::Profile;
-use twinframe_gpu::frame::Frame;
+use twinframe_gpu::{Profile, frame::Frame};
 use twinframe_image::{Image, Region};
 
 use super::engine::{Context, Engine, OnProgress, OnSample, Request};

@@ -6,8 +6,7 @@ use std::time::{Duration, Instant};
 use twinframe_base::{Result, Shared};
 use twinframe_gpu::{Backend, Profile, Span};
 use twinframe_image::{Image, Pixels, Region};
-use twinframe_scene::camera::Camera;
-use twinframe_scene::{Pass, Settings};
+use twinframe_scene::{Pass, Settings, camera::Camera};
 
 use super::engine::{Context, Engine, OnProgress, OnSample, Request};
 use super::progress::Progress;

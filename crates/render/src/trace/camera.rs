@@ -3,8 +3,7 @@
 use std::f64::consts::FRAC_PI_4;
 
 use glam::{DVec2, DVec3, Vec2, Vec3};
-use twinframe_scene::camera::View;
-use twinframe_scene::{Lens, Settings};
+use twinframe_scene::{Lens, Settings, camera::View};
 use twinframe_simd::trace::{Query, Ray};
 
 use super::ray::{FAR, RayCone, ray};

@@ -10,8 +10,7 @@ use twinframe_scene::camera::View;
 use twinframe_scene::settings::shadows::ShadowMethod;
 use twinframe_scene::{LightKind, Pass, Settings, Topology};
 use twinframe_shaders::ShaderId;
-use twinframe_simd::Token;
-use twinframe_simd::trace::flags;
+use twinframe_simd::{Token, trace::flags};
 
 use super::geometry::{
     AccelerationStructure, AnalyticShape, BlasCache, PrimitiveId, Surface, Transform, billboards,

@@ -8,8 +8,7 @@ use twinframe_gpu::frame::{
     Binding, BindingSetId, Compare, DepthState, Draw, Frame, Mesh, Pipeline,
 };
 use twinframe_scene::Topology;
-use twinframe_shaders::ShaderId;
-use twinframe_shaders::glsl::caster_frag;
+use twinframe_shaders::{ShaderId, glsl::caster_frag};
 
 use super::light::ShadowLight;
 use crate::bindings::block;

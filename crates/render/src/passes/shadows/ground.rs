@@ -9,9 +9,7 @@ use glam::{DVec3, DVec4, Vec3Swizzles};
 use twinframe_base::Shared;
 use twinframe_gpu::frame::{Binding, BindingSetId, Blend, Draw, Frame, Mesh, Pipeline};
 use twinframe_scene::Bounds;
-use twinframe_shaders::ShaderId;
-use twinframe_shaders::glsl::ground::OCCLUSION_REACH;
-use twinframe_shaders::glsl::ground_frag::binding;
+use twinframe_shaders::{ShaderId, glsl::ground::OCCLUSION_REACH, glsl::ground_frag::binding};
 
 use super::casters::Casters;
 use super::light::StencilShadow;

@@ -3,8 +3,7 @@
 
 use glam::{DMat4, DVec4};
 use twinframe_gpu::frame::Frame;
-use twinframe_scene::camera::View;
-use twinframe_scene::settings::shadows::ShadowMethod;
+use twinframe_scene::{camera::View, settings::shadows::ShadowMethod};
 use twinframe_shaders::ShaderId;
 
 use super::casters::{CasterView, Casters};

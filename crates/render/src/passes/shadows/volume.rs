@@ -4,8 +4,7 @@
 use rayon::prelude::*;
 use twinframe_base::Shared;
 use twinframe_gpu::frame::{Binding, Compare, DepthState, Draw, Mesh, Pipeline};
-use twinframe_shaders::ShaderId;
-use twinframe_shaders::glsl::shadow_volume_vert;
+use twinframe_shaders::{ShaderId, glsl::shadow_volume_vert};
 
 use super::casters::Casters;
 use super::light::{ShadowLight, StencilShadow};

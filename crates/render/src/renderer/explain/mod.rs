@@ -13,8 +13,7 @@ use twinframe_base::{Result, bail_if, update};
 use twinframe_image::compare::pixel::{PixelReport, PixelValues};
 use twinframe_image::compare::{Comparison, Explain};
 use twinframe_image::{Image, Region};
-use twinframe_scene::camera::Camera;
-use twinframe_scene::{Scene, Settings};
+use twinframe_scene::{Scene, Settings, camera::Camera};
 
 use self::classify::PixelDiff;
 use self::probe::{PixelQuery, Probes};

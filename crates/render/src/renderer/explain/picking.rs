@@ -5,8 +5,7 @@ use std::iter::successors;
 use glam::{DVec2, DVec3};
 use twinframe_base::update;
 use twinframe_image::compare::pixel::SurfaceInfo;
-use twinframe_scene::camera::View;
-use twinframe_scene::{Instance, Node, Scene, Topology};
+use twinframe_scene::{Instance, Node, Scene, Topology, camera::View};
 
 use crate::passes::PrimitiveIds;
 use crate::prepare::{RenderInstance, RenderScene};

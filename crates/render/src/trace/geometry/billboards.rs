@@ -3,8 +3,7 @@
 
 use glam::{DAffine3, DVec3, Vec3};
 use twinframe_base::Shared;
-use twinframe_scene::camera::View;
-use twinframe_scene::{Geometry, Settings, Topology};
+use twinframe_scene::{Geometry, Settings, Topology, camera::View};
 
 use super::point::Transform;
 use crate::prepare::{RenderInstance, StrokeWidths};

@@ -12,8 +12,7 @@ mod shadows;
 use std::ops::Range;
 
 use glam::{DVec2, UVec2, Vec2, Vec3, Vec4};
-use twinframe_scene::settings::trace::Integrator;
-use twinframe_scene::{Background, Pass, Settings};
+use twinframe_scene::{Background, Pass, Settings, settings::trace::Integrator};
 use twinframe_simd::Token;
 use twinframe_simd::trace::{Hit, Query};
 

@@ -5,8 +5,7 @@
 
 use glam::Vec3;
 use twinframe_shaders::glsl::scatter_batch::{input, output};
-use twinframe_simd::LANES;
-use twinframe_simd::trace::Hit;
+use twinframe_simd::{LANES, trace::Hit};
 
 use super::Wavefront;
 use super::path::{Path, PathKind, Vertex};
