@@ -36,17 +36,16 @@ impl SceneDraws<'_> {
     pub fn draw_opaque(&self, frame: &mut Frame) -> Option<TargetId> {
         let mut lists = self.mirrors.iter().map(|mirror| &mirror.visible).chain([&self.visible]);
         lists.find(|list| list.any(|key| key.has(features::TRANSMISSION)))?;
-        let (clear, behind) = self
-            .backdrop
-            .radiance
-            .map_or((Vec3::ZERO, Behind::Sky), |light| (light, Behind::Color));
+        let radiance = self.backdrop.radiance;
+        let behind = if radiance.is_some() { Behind::Color } else { Behind::Sky };
         // Each side is rounded up to a power of two, unless that would add more than three fifths.
         let side = |pixels: u32| (pixels * 4 / 5).next_power_of_two().min(MAX_OPAQUE_SIDE);
         let size = self.viewport.size.map(side);
         let mut target = Target::new("opaque scene", size.into(), Format::Rgba16Float);
         target.levels = size.max_element().ilog2() + 1;
+        let clear = radiance.unwrap_or(Vec3::ZERO).extend(1.0);
         let draws = self.record(frame, behind, None);
-        Some(plan::geometry_pass(frame, target, clear.extend(1.0).into(), draws))
+        Some(plan::geometry_pass(frame, target, clear.into(), draws))
     }
 
     pub fn draw(&self, frame: &mut Frame, opaque: Option<TargetId>, samples: u32) -> TargetId {

@@ -72,8 +72,7 @@ impl Tracer {
     pub fn new(isa: Isa, threads: usize) -> Result<Self> {
         let token =
             isa.token().ok_or_else(|| Error::system(format!("this CPU lacks {}", isa.name())))?;
-        let pool = ThreadPoolBuilder::new().num_threads(threads).build();
-        let pool = pool.map_err(|error| {
+        let pool = ThreadPoolBuilder::new().num_threads(threads).build().map_err(|error| {
             Error::system(format!("cannot start {threads} threads: {error}")).caused_by(error)
         })?;
         Ok(Self { token, pool, cache: TraceCache::default() })
