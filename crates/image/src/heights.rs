@@ -8,13 +8,12 @@ impl Bitmap {
     /// The height at texture coordinates, from the first level.
     pub fn height_at(&self, uv: Vec2, sampler: Sampler) -> f32 {
         let point = uv * Vec2::new(self.width as f32, self.height as f32);
+        let texel = |corner: Vec2| corner.as_ivec2().to_array().map(i64::from);
         if sampler.magnify == Filter::Nearest {
-            return self
-                .texel_height(point.floor().as_ivec2().to_array().map(i64::from), sampler.wrap);
+            return self.texel_height(texel(point.floor()), sampler.wrap);
         }
         let corner = (point - 0.5).floor();
-        let ([x, y], fraction) =
-            (corner.as_ivec2().to_array().map(i64::from), point - 0.5 - corner);
+        let ([x, y], fraction) = (texel(corner), point - 0.5 - corner);
         let [top, bottom] = [y, y + 1].map(|y| {
             let [left, right] = [x, x + 1].map(|x| self.texel_height([x, y], sampler.wrap));
             left + (right - left) * fraction.x
@@ -41,12 +40,9 @@ impl Bitmap {
         let mut data = vec![0; 3 * width as usize * height as usize];
         parallel::run(data.chunks_mut(3 * width as usize).enumerate(), |(y, row)| {
             for (x, texel) in (0_i64..).zip(row.as_chunks_mut().0) {
-                let height_at = |dx, dy| self.texel_height([x + dx, y as i64 + dy], wrap);
+                let at = |dx, dy| self.texel_height([x + dx, y as i64 + dy], wrap);
                 // The bitangent points up the picture.
-                let gradient = Vec2::new(
-                    height_at(1, 0) - height_at(-1, 0),
-                    height_at(0, -1) - height_at(0, 1),
-                );
+                let gradient = Vec2::new(at(1, 0) - at(-1, 0), at(0, -1) - at(0, 1));
                 let normal = (-gradient * scale).extend(1.0).normalize_or(Vec3::Z);
                 *texel = normal.to_array().map(|part| (part * 127.5 + 128.0) as u8);
             }

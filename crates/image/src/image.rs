@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use twinframe_base::{Result, bail};
+use twinframe_base::{Result, bail_if};
 
 use crate::color::DisplaySpace;
 
@@ -50,10 +50,9 @@ impl Pixels {
 
     #[doc(hidden)]
     pub fn bytes(display: DisplaySpace, codes: Vec<[u8; 4]>) -> Self {
-        if display == DisplaySpace::Srgb {
-            Self::Srgb8(codes)
-        } else {
-            Self::Coded8(display, codes)
+        match display {
+            DisplaySpace::Srgb => Self::Srgb8(codes),
+            _ => Self::Coded8(display, codes),
         }
     }
 
@@ -112,9 +111,8 @@ impl Image {
     /// An image of pixels made elsewhere. They must fill it, and there must be at least one.
     pub fn from_pixels(width: u32, height: u32, pixels: Pixels) -> Result<Self> {
         let count = pixels.len();
-        if count == 0 || count as u64 != u64::from(width) * u64::from(height) {
-            bail!("{count} pixels do not make a {width}x{height} image");
-        }
+        let fills = count as u64 == u64::from(width) * u64::from(height);
+        bail_if!(count == 0 || !fills, "{count} pixels do not make a {width}x{height} image");
         Ok(Self::new(width, height, pixels))
     }
 

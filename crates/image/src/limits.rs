@@ -17,8 +17,7 @@ impl Size {
     pub fn new(width: u64, height: u64) -> Result<Self> {
         bail_if!(width == 0 || height == 0, "the image is empty ({width}x{height})");
         if width.max(height) > MAX_SIDE.into() {
-            let limit = format!("the limit is {MAX_SIDE} a side");
-            bail!("the image is {width}x{height}, and {limit}");
+            bail!("the image is {width}x{height}, and the limit is {MAX_SIDE} a side");
         }
         Ok(Self { width: width as u32, height: height as u32 })
     }
@@ -29,10 +28,8 @@ impl Size {
 
     /// Refuses a file that is too short for this size even at its format's best compression.
     pub fn check_file_length(self, bytes: &[u8], max_pixels_per_byte: usize) -> Result<()> {
-        if self.pixels() > bytes.len().saturating_mul(max_pixels_per_byte) {
-            let Self { width, height } = self;
-            bail!("too short to hold {width}x{height} pixels");
-        }
+        let most = bytes.len().saturating_mul(max_pixels_per_byte);
+        bail_if!(self.pixels() > most, "too short to hold {}x{} pixels", self.width, self.height);
         Ok(())
     }
 

@@ -28,12 +28,10 @@ pub fn map<A: Sync, B: Copy + Default + Send>(
     convert: impl Fn(&A) -> B + Sync,
 ) -> Vec<B> {
     let mut results = vec![B::default(); items.len()];
-    run(
-        results.chunks_mut(ITEMS_PER_TASK).zip(items.chunks(ITEMS_PER_TASK)),
-        |(results, items)| {
-            results.iter_mut().zip(items).for_each(|(result, item)| *result = convert(item));
-        },
-    );
+    let tasks = results.chunks_mut(ITEMS_PER_TASK).zip(items.chunks(ITEMS_PER_TASK));
+    run(tasks, |(results, items)| {
+        results.iter_mut().zip(items).for_each(|(result, item)| *result = convert(item));
+    });
     results
 }
 

@@ -4,7 +4,7 @@ use std::any::Any;
 use std::fmt;
 use std::ops::Range;
 
-use twinframe_base::{Error, Result, bail_if};
+use twinframe_base::{Result, bail_if};
 
 use crate::{Image, Pixels};
 
@@ -31,13 +31,10 @@ impl Region {
     #[doc(hidden)]
     pub fn check(self, width: u32, height: u32) -> Result<()> {
         let [columns, rows] = self.ranges();
-        if self.width == 0 || self.height == 0 {
-            Err(Error::input(format!("the region {self} is empty")))
-        } else if columns.end > width || rows.end > height {
-            Err(Error::input(format!("the region {self} leaves the {width}x{height} picture")))
-        } else {
-            Ok(())
-        }
+        bail_if!(self.width == 0 || self.height == 0, "the region {self} is empty");
+        let fits = columns.end <= width && rows.end <= height;
+        bail_if!(!fits, "the region {self} leaves the {width}x{height} picture");
+        Ok(())
     }
 
     /// Its columns and its rows.

@@ -30,11 +30,8 @@ pub fn declarations(spirv: &[u8]) -> Result<Declarations> {
             && let Ok(id) = module.number(result, None, Decoration::SpecId)
         {
             let scalar = module.scalar(declaration.result_type()?)?;
-            constants.push(SpecConstant {
-                name: module.name(result, None).to_string(),
-                id,
-                scalar,
-            });
+            let name = module.name(result, None).to_string();
+            constants.push(SpecConstant { name, id, scalar });
         }
     }
     constants.sort_by_key(|constant| constant.id);

@@ -73,7 +73,7 @@ fn constant_defaults(module: &Module) -> Result<Vec<u32>> {
 
 /// The scalars and vectors of an input or an output, in the order of its scalars. A built-in has none.
 pub fn variables(module: &Module, global: &Global) -> Result<Vec<Variable>> {
-    if module.built_in(global.id, None).or(module.built_in(global.pointee, Some(0))).is_some() {
+    if module.built_in_of(global).is_some() {
         return Ok(Vec::new());
     }
     let name = module.name(global.id, None).to_string();

@@ -8,11 +8,10 @@ mod tests;
 use std::fmt;
 use std::fs::File;
 use std::io::Seek;
-use std::ops::RangeInclusive;
 use std::panic::AssertUnwindSafe;
 use std::path::Path;
 
-use twinframe_base::{Error, Result, bail, bail_if};
+use twinframe_base::{Error, Result, bail_if};
 
 use self::gif::Gif;
 use super::Image;
@@ -36,15 +35,13 @@ impl AnimationFormat {
     ///
     /// It is below 0.01, or above 50 for GIF or 1000 for PNG.
     pub fn check_fps(self, fps: f64) -> Result<()> {
-        let (name, rates): (_, RangeInclusive<f64>) = match self {
+        let (name, min, max) = match self {
             // Browsers treat a delay of one centisecond as ten.
-            Self::Gif => ("a GIF", 0.01..=50.0),
-            Self::Png => ("an animated PNG", 0.01..=1000.0),
+            Self::Gif => ("a GIF", 0.01, 50.0),
+            Self::Png => ("an animated PNG", 0.01, 1000.0),
         };
-        if !rates.contains(&fps) {
-            let (min, max) = rates.into_inner();
-            bail!("{name} shows from {min} to {max} frames a second, not {fps}");
-        }
+        let is_in_range = (min..=max).contains(&fps);
+        bail_if!(!is_in_range, "{name} shows from {min} to {max} frames a second, not {fps}");
         Ok(())
     }
 }

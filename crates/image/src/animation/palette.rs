@@ -66,10 +66,8 @@ impl Palette {
         let (common, mut rest): (Vec<Entry>, Vec<Entry>) =
             entries.iter().partition(|entry| entry.1 * COMMON_ONE_IN >= total);
         let mut colors: Vec<_> = common.iter().map(|entry| entry.0).collect();
-        colors.extend(quantize(
-            &mut rest,
-            COLORS - usize::from(histogram.has_transparent) - common.len(),
-        ));
+        let room = COLORS - usize::from(histogram.has_transparent) - common.len();
+        colors.extend(quantize(&mut rest, room));
 
         let points: Vec<_> = colors.iter().map(|&color| point(color)).collect();
         let dithers = parallel::map(&entries, |it| (it.0, Dither::of(it.0, &points)));

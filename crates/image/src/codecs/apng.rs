@@ -34,12 +34,8 @@ impl Apng {
                 let fits = |seconds: &f64| self.fps * seconds <= u16::MAX.into();
                 let seconds = [1000.0, 100.0].into_iter().find(fits).unwrap_or(10.0);
                 let delay = [seconds as u16, (self.fps * seconds).round() as u16];
-                none.insert(write_header(
-                    Box::new(file),
-                    image,
-                    &samples,
-                    Some((self.frames, delay)),
-                )?)
+                let animation = Some((self.frames, delay));
+                none.insert(write_header(Box::new(file), image, &samples, animation)?)
             }
         };
         writer.write_image_data(&samples.data).map_err(system_error)

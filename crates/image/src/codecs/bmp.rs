@@ -49,10 +49,7 @@ pub fn decode(bytes: &[u8]) -> Result<Raster> {
             }
             read_bitfields(data, size, bits, &masks)?
         }
-        _ => {
-            let form = format!("compression {compression} at {bits} bits a pixel");
-            bail!("{form} is not supported");
-        }
+        _ => bail!("compression {compression} at {bits} bits a pixel is not supported"),
     };
     if height > 0 {
         raster.flip_vertically();

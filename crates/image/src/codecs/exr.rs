@@ -78,11 +78,9 @@ pub fn encode(image: &Image) -> Result<Vec<u8>> {
             let pixels = image.to_linear();
             let premultiplied = |index: usize| pixels.iter().map(move |rgba| rgba[index] * rgba[3]);
             let colors = if image.is_grey { vec![(1, "Y")] } else { rgb.collect() };
-            colors
-                .into_iter()
-                .map(|(index, name)| floats(name, premultiplied(index).collect()))
-                .chain([floats("A", pixels.iter().map(|rgba| rgba[3]).collect())])
-                .collect()
+            let plane = |(index, name)| floats(name, premultiplied(index).collect());
+            let alpha = floats("A", pixels.iter().map(|rgba| rgba[3]).collect());
+            colors.into_iter().map(plane).chain([alpha]).collect()
         }
     };
     let size = (image.width() as usize, image.height() as usize);

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use twinframe_base::{Error, Result, bail};
+use twinframe_base::{Error, Result, bail, bail_if};
 
 use super::cursor::Cursor;
 use crate::color::RgbSpace;
@@ -88,10 +88,8 @@ fn rle_marker(width: usize) -> [u8; 4] {
 }
 
 pub fn encode(image: &Image) -> Result<Vec<u8>> {
-    if !image.pixels().is_color() {
-        let kind = image.pixels().kind();
-        bail!("Radiance HDR cannot hold {kind}; use .npy or .exr");
-    }
+    let kind = image.pixels().kind();
+    bail_if!(!image.pixels().is_color(), "Radiance HDR cannot hold {kind}; use .npy or .exr");
     let (width, height) = (image.width() as usize, image.height());
     let primaries = chromaticities(RgbSpace::REC_709).map(|value| value.to_string()).join(" ");
     // Some readers take the format for the header's last line.

@@ -17,9 +17,7 @@ pub fn decode(bytes: &[u8]) -> Result<Raster> {
     let size = Size::new(header.u32()?.into(), header.u32()?.max(1).into())?;
     let (depth, layers, faces) = (header.u32()?, header.u32()?, header.u32()?);
     let (_levels, supercompression) = (header.u32()?, header.u32()?);
-    if depth > 1 || layers > 1 || faces > 1 {
-        bail!("volumes, arrays and cube maps are not supported");
-    }
+    bail_if!(depth.max(layers).max(faces) > 1, "volumes, arrays and cube maps are not supported");
 
     let mut index = Cursor::at(bytes, LEVEL_INDEX_OFFSET)?;
     let mut length = || usize::try_from(index.u64()?).map_err(|_| truncated());
@@ -47,9 +45,8 @@ fn transcode(bytes: &[u8], size: Size, inflated_length: usize) -> Result<Raster>
     }
     let transcoder =
         Transcoder::new(bytes).map_err(|source| damaged().caused_by(format!("{source:?}")))?;
-    if !transcoder.supports(TargetFormat::Rgba32) {
-        bail!("HDR Basis Universal data is not supported");
-    }
+    let is_ldr = transcoder.supports(TargetFormat::Rgba32);
+    bail_if!(!is_ldr, "HDR Basis Universal data is not supported");
     let mut raster = Raster::new(size, 4)?;
     size.check_memory(2)?;
     transcoder

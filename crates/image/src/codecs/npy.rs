@@ -62,12 +62,9 @@ fn parse(header: &str) -> Option<(&str, Vec<u64>)> {
         let (_, value) = header.split_once(key)?.1.split_once(open)?;
         Some(value.split_once(close)?.0)
     };
-    let sides =
-        field("'shape'", '(', ')')?.split(',').map(str::trim).filter(|side| !side.is_empty());
-    Some((
-        field("'descr'", '\'', '\'')?,
-        sides.map(|side| side.parse().ok()).collect::<Option<_>>()?,
-    ))
+    let sides = field("'shape'", '(', ')')?.split(',').map(str::trim);
+    let shape = sides.filter(|side| !side.is_empty()).map(|side| side.parse().ok());
+    Some((field("'descr'", '\'', '\'')?, shape.collect::<Option<_>>()?))
 }
 
 fn convert<T, const N: usize>(bytes: &[u8], value: impl Fn([u8; N]) -> T) -> Vec<T> {

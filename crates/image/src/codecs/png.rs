@@ -74,10 +74,8 @@ fn tagged_display(info: &png::Info) -> Result<DisplaySpace> {
         return Ok(icc_display(info.icc_profile.as_deref()));
     };
     let points @ [primaries, curve] = [tag.color_primaries, tag.transfer_function];
-    let known = DisplaySpace::NAMES
-        .iter()
-        .map(|&(_, display)| display)
-        .find(|&known| cicp_code_points(known) == points);
+    let mut displays = DisplaySpace::NAMES.iter().map(|&(_, display)| display);
+    let known = displays.find(|&known| cicp_code_points(known) == points);
     // Stills from ordinary video, which viewers show as sRGB.
     let video =
         matches!(points, [1 | 2 | 5 | 6, 1 | 2 | 4 | 5 | 6 | 13]).then_some(DisplaySpace::Srgb);

@@ -124,11 +124,8 @@ fn ratio(part: f64, whole: f64) -> f64 {
 conversions! {
     EncodedRgb => Hsv: |color| {
         let (lowest, value) = color.lowest_and_highest();
-        Self {
-            hue: color.snapped().hexagonal_hue(),
-            saturation: ratio(value - lowest, value),
-            value,
-        }
+        let saturation = ratio(value - lowest, value);
+        Self { hue: color.snapped().hexagonal_hue(), saturation, value }
     };
     Hsv => EncodedRgb: |Hsv { hue, saturation, value }| {
         Self::from_hexagonal_hue(hue, value * (1.0 - saturation), value)

@@ -144,11 +144,8 @@ impl Lab {
         // The rotation term R_T, which corrects blues.
         let tilt = 60.0 * exp(-square((hue - 275.0) / 25.0));
         let rotation = -2.0 * chroma_weight(chroma) * sin(tilt.to_radians());
-        (square(lightness_term)
-            + square(chroma_term)
-            + square(hue_term)
-            + rotation * chroma_term * hue_term)
-            .sqrt()
+        let squares = square(lightness_term) + square(chroma_term) + square(hue_term);
+        (squares + rotation * chroma_term * hue_term).sqrt()
     }
 }
 

@@ -1,7 +1,7 @@
 //! RGB spaces, each derived from its primaries and its white.
 
 use glam::{DMat3, DVec3};
-use twinframe_base::{Result, bail};
+use twinframe_base::{Result, bail_if};
 
 use super::xyz::bradford_matrix;
 use super::{Chromaticity, Curve, Xyz, transform};
@@ -87,9 +87,8 @@ impl RgbSpace {
     pub fn new(primaries: [Chromaticity; 3], white: Chromaticity) -> Result<Self> {
         let space = Self { primaries, white };
         let amounts = space.primary_scales();
-        if !(amounts.is_finite() && amounts.min_element() > 0.0 && white.y > 0.0) {
-            bail!("the primaries must make a triangle round the white");
-        }
+        let is_inside = amounts.is_finite() && amounts.min_element() > 0.0 && white.y > 0.0;
+        bail_if!(!is_inside, "the primaries must make a triangle round the white");
         Ok(space)
     }
 
@@ -131,9 +130,8 @@ pub fn rgb_matrix(source: &RgbSpace, target: &RgbSpace) -> DMat3 {
     if target == source {
         return DMat3::IDENTITY;
     }
-    target.xyz_from_rgb().inverse()
-        * bradford_matrix(source.white, target.white)
-        * source.xyz_from_rgb()
+    let adaptation = bradford_matrix(source.white, target.white);
+    target.xyz_from_rgb().inverse() * adaptation * source.xyz_from_rgb()
 }
 
 /// The matrix within a space that makes light of the chromaticity `light` white.

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use glam::DVec3;
-use twinframe_base::{Error, Result, bail, bail_if};
+use twinframe_base::{Result, bail, bail_if};
 
 use super::locus::VISIBLE;
 use super::{Lab, RgbSpace, Xyz, spreadsheet};
@@ -42,7 +42,7 @@ impl Spectrum {
         let mut samples: Vec<_> = samples.into_iter().collect();
         samples.sort_by(|a, b| a.0.total_cmp(&b.0));
         let spectrum = Self { samples };
-        spectrum.validation_error().map_or(Ok(spectrum), |fault| Err(Error::input(fault)))
+        spectrum.validate().map(|()| spectrum)
     }
 
     /// Reads a CSV file of wavelengths in nanometres and values, as spreadsheets save it.
@@ -67,9 +67,8 @@ impl Spectrum {
     ///
     /// The temperature is not from 500 to 1,000,000 kelvin.
     pub fn black_body(kelvin: f64) -> Result<Self> {
-        if !(500.0..=1e6).contains(&kelvin) {
-            bail!("a temperature must be from 500 to 1000000 K, not {kelvin}");
-        }
+        let is_in_range = (500.0..=1e6).contains(&kelvin);
+        bail_if!(!is_in_range, "a temperature must be from 500 to 1000000 K, not {kelvin}");
         let radiance = |nm: f64| 1.0 / (nm * nm * nm * nm * nm * libm::expm1(C2 / (nm * kelvin)));
         Self::new(VISIBLE.map(f64::from).map(|nm| (nm, radiance(nm) / radiance(560.0))))
     }
@@ -145,30 +144,28 @@ impl Spectrum {
         }
     }
 
-    fn validation_error(&self) -> Option<String> {
+    fn validate(&self) -> Result<()> {
         let samples = &self.samples;
         let (Some(&(first, _)), Some(&(last, _))) = (samples.first(), samples.last()) else {
-            return Some("there are no rows with a wavelength and a value".to_owned());
+            bail!("there are no rows with a wavelength and a value");
         };
-        let noise = -0.05 * self.peak();
-        let is_sane = |number: f64| number.abs() < 1e100;
-        if let Some((nm, value)) =
-            samples.iter().find(|(nm, value)| !is_sane(*nm) || !is_sane(*value))
-        {
-            Some(format!("the numbers must be finite, not {nm:e} and {value:e}"))
-        } else if first <= 0.0 {
-            Some(format!("a wavelength must be above 0, not {first}"))
-        } else if last < f64::from(*VISIBLE.start()) || first > f64::from(*VISIBLE.end()) {
-            let range = format!("{} to {} nm", VISIBLE.start(), VISIBLE.end());
-            Some(format!(
-                "the wavelengths run from {first} to {last}, but light is seen from {range}"
-            ))
-        } else if let Some(pair) = samples.windows(2).find(|pair| pair[0].0 == pair[1].0) {
-            Some(format!("the wavelength {} comes twice", pair[0].0))
-        } else {
-            let (nm, value) = samples.iter().find(|(_, value)| *value < noise)?;
-            Some(format!("the value at {nm} nm is negative: {value}"))
+        let is_sane = |(nm, value): &(f64, f64)| nm.abs() < 1e100 && value.abs() < 1e100;
+        if let Some((nm, value)) = samples.iter().find(|sample| !is_sane(sample)) {
+            bail!("the numbers must be finite, not {nm:e} and {value:e}");
         }
+        bail_if!(first <= 0.0, "a wavelength must be above 0, not {first}");
+        if last < f64::from(*VISIBLE.start()) || first > f64::from(*VISIBLE.end()) {
+            let range = format!("{} to {} nm", VISIBLE.start(), VISIBLE.end());
+            bail!("the wavelengths run from {first} to {last}, but light is seen from {range}");
+        }
+        if let Some(pair) = samples.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+            bail!("the wavelength {} comes twice", pair[0].0);
+        }
+        let noise = -0.05 * self.peak();
+        if let Some((nm, value)) = samples.iter().find(|(_, value)| *value < noise) {
+            bail!("the value at {nm} nm is negative: {value}");
+        }
+        Ok(())
     }
 }
 

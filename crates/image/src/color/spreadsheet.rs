@@ -6,7 +6,7 @@
 use std::borrow::Cow;
 
 use twinframe_base::files::text;
-use twinframe_base::{Error, Result, bail};
+use twinframe_base::{Error, Result, bail, bail_if};
 
 use crate::error::input_error;
 
@@ -83,15 +83,12 @@ impl Row {
         let [wavelength, value, notes @ ..] = &self.cells[..] else {
             bail!("{:?} has no value beside it", brief(&self.cells[0]));
         };
-        if notes.iter().any(|note| number(note).is_ok()) {
-            bail!("expected a wavelength and a value, but there are more numbers");
-        }
+        let has_more = notes.iter().any(|note| number(note).is_ok());
+        bail_if!(has_more, "expected a wavelength and a value, but there are more numbers");
         if let Some(cell) = [wavelength, value].iter().find(|cell| may_have_thousands(cell))
             && !commas_are_decimal
         {
-            let fault =
-                format!("{:?} is ambiguous; save it without thousands separators", brief(cell));
-            return Err(Error::input(fault));
+            bail!("{:?} is ambiguous; save it without thousands separators", brief(cell));
         }
         match value.strip_suffix('%') {
             Some(percent) => Ok((nanometres(wavelength)?, number(percent)? / 100.0)),

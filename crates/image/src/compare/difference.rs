@@ -44,9 +44,7 @@ pub fn measure(a: &Image, b: &Image) -> Result<(Vec<f32>, f64)> {
         (Normal(a), Normal(b)) => per_pixel(a, b, normal_channels),
         (Depth(a), Depth(b)) => per_pixel(a, b, |a, b| [relative(a, b)]),
         (Id(a), Id(b)) => per_pixel(a, b, |a, b| [if a == b { 0.0 } else { MAX_DIFFERENCE }]),
-        (a, b) => {
-            bail!("cannot compare {} with {}", a.kind(), b.kind());
-        }
+        (a, b) => bail!("cannot compare {} with {}", a.kind(), b.kind()),
     })
 }
 
@@ -97,11 +95,8 @@ fn codes([red, green, blue, alpha]: [f32; 4]) -> [f32; 4] {
 
 /// The difference of two depths relative to the greater. A hit against a miss is the maximum.
 fn relative(a: f32, b: f32) -> f32 {
-    if distance(a, b) == 0.0 {
-        0.0
-    } else {
-        (255.0 * ((a - b) / a.max(b)).abs()).min(MAX_DIFFERENCE)
-    }
+    let ratio = ((a - b) / a.max(b)).abs();
+    if distance(a, b) == 0.0 { 0.0 } else { (255.0 * ratio).min(MAX_DIFFERENCE) }
 }
 
 /// Never NaN, which would slip under any tolerance: `min` turns it into the cap.

@@ -160,11 +160,9 @@ impl Band {
         let (luminance, red_green) = (blur(0, &filters.achromatic), blur(1, &filters.red_green));
         let [(wide, wide_share), (narrow, narrow_share)] =
             filters.blue_yellow.each_ref().map(|(kernel, share)| (blur(2, kernel), share));
+        let smooth = &filters.smooth;
         let [edges, points] = [&filters.edge, &filters.point].map(|detector| {
-            [
-                self.filter(0, y, detector, &filters.smooth),
-                self.filter(0, y, &filters.smooth, detector),
-            ]
+            [self.filter(0, y, detector, smooth), self.filter(0, y, smooth, detector)]
         });
         let percept = |x: usize| {
             let blue_yellow = wide[x] * wide_share + narrow[x] * narrow_share;

@@ -165,11 +165,8 @@ impl fmt::Display for Table {
             let pad = |(column, cell): (usize, &String)| {
                 format!("  {cell:width$}", width = width(column).unwrap_or(0).min(60))
             };
-            write!(
-                formatter,
-                "\n{}",
-                row.iter().enumerate().map(pad).collect::<String>().trim_end()
-            )?;
+            let line: String = row.iter().enumerate().map(pad).collect();
+            write!(formatter, "\n{}", line.trim_end())?;
         }
         Ok(())
     }

@@ -85,11 +85,8 @@ impl Emitter<'_> {
                 (false, None) => self.fill(vector_template(*op), operands, true) + ".first()",
             },
             &Node::Select { condition, set, clear } => {
-                let (test, set, clear) = (
-                    self.operand(condition),
-                    self.in_form(set, varies),
-                    self.in_form(clear, varies),
-                );
+                let test = self.operand(condition);
+                let [set, clear] = [set, clear].map(|side| self.in_form(side, varies));
                 match self.is_varying(condition) {
                     true => select(self.graph.kind(value), &test, &set, &clear),
                     false => format!("if {test} {{ {set} }} else {{ {clear} }}"),
@@ -99,10 +96,8 @@ impl Emitter<'_> {
                 format!("vertex_input(simd, uniforms.streams[{location}], {components}, vertices)")
             }
             &Node::Attachment { index, sample } => {
-                format!(
-                    "fragments.inputs[{index}].load(simd, packed, {}.first())",
-                    self.vector(sample)
-                )
+                let sample = self.vector(sample);
+                format!("fragments.inputs[{index}].load(simd, packed, {sample}.first())")
             }
             Node::Component(tuple, index) => format!("{}[{index}]", self.operand(*tuple)),
             &Node::Texel { lookup, resource, channel } => {

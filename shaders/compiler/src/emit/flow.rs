@@ -10,6 +10,9 @@ use crate::ir::{Node, Step, Value};
 /// An arm with no more lines than this costs less to run than to test for.
 const SHORT_ARM: usize = 8;
 
+/// A selection, and what its two arms give.
+type Merge = (Value, [Value; 2]);
+
 impl Emitter<'_> {
     pub(super) fn steps(&mut self, steps: &[Step]) {
         for (index, step) in steps.iter().enumerate() {
@@ -34,9 +37,8 @@ impl Emitter<'_> {
                 }
                 Step::Loop(of_loop) => {
                     let variables = &self.graph.loops[*of_loop].variables;
-                    if let Some(variable) =
-                        variables.iter().find(|variable| self.live[variable.last.0])
-                    {
+                    let live = variables.iter().find(|variable| self.live[variable.last.0]);
+                    if let Some(variable) = live {
                         self.operand(variable.last);
                     }
                 }
@@ -44,8 +46,8 @@ impl Emitter<'_> {
         }
     }
 
-    /// The selections that are still to be computed, each with what its two arms give.
-    fn wanted(&self, condition: Value, merges: &[Value]) -> Vec<(Value, [Value; 2])> {
+    /// The selections that are still to be computed.
+    fn wanted(&self, condition: Value, merges: &[Value]) -> Vec<Merge> {
         let needed = merges.iter().filter(|&&value| {
             self.live[value.0]
                 && !self.available.contains(&value)
@@ -78,12 +80,12 @@ impl Emitter<'_> {
         (replace(&mut self.lines, lines), result)
     }
 
-    fn branch(&mut self, condition: Value, arms: &[Vec<Step>; 2], merges: &[(Value, [Value; 2])]) {
+    fn branch(&mut self, condition: Value, arms: &[Vec<Step>; 2], merges: &[Merge]) {
         let test = self.operand(condition);
         if !self.is_varying(condition) {
             let names = tuple(merges.iter().map(|(value, _)| format!("v{}", value.0)));
-            let [set, clear] = [0, 1]
-                .map(|side| self.arm(&arms[side], side, merges, self.active.clone()).join("\n"));
+            let [set, clear] =
+                [0, 1].map(|side| self.arm(&arms[side], side, merges, self.active.clone()));
             self.line(format!("let {names} = if {test} {{\n{set}\n}} else {{\n{clear}\n}};"));
             self.available.extend(merges.iter().map(|(value, _)| value));
             return;
@@ -92,7 +94,7 @@ impl Emitter<'_> {
             let (mask, results) = (self.fresh("lanes"), self.fresh("arm"));
             let outer = self.active.as_ref().map_or(String::new(), |outer| format!(" & {outer}"));
             self.line(format!("let {mask} = {not}{test}{outer};"));
-            let lines = self.arm(&arms[side], side, merges, Some(mask.clone())).join("\n");
+            let lines = self.arm(&arms[side], side, merges, Some(mask.clone()));
             if lines.lines().count() <= SHORT_ARM {
                 self.line(format!("let {results} = {{\n{lines}\n}};"));
             } else {
@@ -114,19 +116,17 @@ impl Emitter<'_> {
         &mut self,
         steps: &[Step],
         side: usize,
-        merges: &[(Value, [Value; 2])],
+        merges: &[Merge],
         active: Option<String>,
-    ) -> Vec<String> {
+    ) -> String {
         let write = |this: &mut Self| {
             this.steps(steps);
-            let results = tuple(
-                merges
-                    .iter()
-                    .map(|&(value, sides)| this.in_form(sides[side], this.is_varying(value))),
-            );
+            let result =
+                |&(value, sides): &Merge| this.in_form(sides[side], this.is_varying(value));
+            let results = tuple(merges.iter().map(result));
             this.line(results);
         };
-        self.scoped(active, write).0
+        self.scoped(active, write).0.join("\n")
     }
 
     fn zero_vector(&self, like: Value) -> String {
@@ -147,16 +147,11 @@ impl Emitter<'_> {
         }
         let running = self.is_varying(the_loop.repeat).then(|| self.fresh("running"));
         if let Some(running) = &running {
-            self.line(format!(
-                "let mut {running} = {};",
-                self.active.as_deref().unwrap_or("simd.mask(u16::MAX)")
-            ));
+            let active = self.active.as_deref().unwrap_or("simd.mask(u16::MAX)");
+            self.line(format!("let mut {running} = {active};"));
             for variable in &results {
-                self.line(format!(
-                    "let mut v{} = {};",
-                    variable.last.0,
-                    self.zero_vector(variable.last)
-                ));
+                let zero = self.zero_vector(variable.last);
+                self.line(format!("let mut v{} = {zero};", variable.last.0));
             }
         }
         let (body, ()) = self.scoped(running.clone().or(self.active.clone()), |this| {
@@ -179,10 +174,8 @@ impl Emitter<'_> {
             };
             for (variable, last) in results.iter().zip(lasts) {
                 let name = format!("v{}", variable.last.0);
-                this.line(format!(
-                    "{name} = {};",
-                    select(this.graph.kind(variable.last), running, &last, &name)
-                ));
+                let selected = select(this.graph.kind(variable.last), running, &last, &name);
+                this.line(format!("{name} = {selected};"));
             }
             this.line(format!(
                 "{running} = {running} & {repeat};\nif !{running}.any() {{\nbreak;\n}}"
@@ -210,11 +203,8 @@ impl Emitter<'_> {
         let Node::Lookup(kind, _, coordinates) = self.graph.node(lookup) else { return };
         let group = self.program.group_of(lookup);
         let (lines, rows) = self.scoped(self.active.clone(), |this| {
-            coordinates
-                .iter()
-                .map(|&value| this.vector(value) + ".row()")
-                .collect::<Vec<_>>()
-                .join(", ")
+            let rows = coordinates.iter().map(|&value| this.vector(value) + ".row()");
+            rows.collect::<Vec<_>>().join(", ")
         });
         self.line(format!("if uniforms.textures[{group}].is_read() {{"));
         self.lines.extend(lines);

@@ -137,6 +137,7 @@ impl<'a> Emitter<'a> {
         let graph = &program.graph;
         let known = Specialised::new(graph, case);
         let live = reachable(graph, program.needs(slice), |value| known.dependencies(value));
+        let signature = format!("pub fn {name}(simd: S, uniforms: &Uniforms, {parameters}) {{");
         let mut emitter = Self {
             program,
             graph,
@@ -144,9 +145,7 @@ impl<'a> Emitter<'a> {
             varying: varying(graph, &known, &live),
             known,
             live,
-            lines: vec![format!(
-                "kernel! {{\npub fn {name}(simd: S, uniforms: &Uniforms, {parameters}) {{"
-            )],
+            lines: vec!["kernel! {".into(), signature],
             available: HashSet::new(),
             prefetched: Vec::new(),
             active: None,
@@ -159,11 +158,8 @@ impl<'a> Emitter<'a> {
     /// Writes the work of one batch, and gives the code for each result.
     fn body(&mut self, slice: Slice) -> Vec<(usize, String)> {
         self.steps(&self.program.steps);
-        self.program
-            .roots(slice)
-            .into_iter()
-            .map(|(index, value)| (index, self.vector(value)))
-            .collect()
+        let roots = self.program.roots(slice);
+        roots.into_iter().map(|(index, value)| (index, self.vector(value))).collect()
     }
 
     fn finish(mut self) -> String {
@@ -173,10 +169,8 @@ impl<'a> Emitter<'a> {
 
     /// Opens a loop whose every iteration prefetches the texels of one batch, and shades the batch before.
     fn fragment_loop(&mut self) {
-        self.line(format!(
-            "let footprints = footprints.for_groups::<{}>();",
-            self.program.groups.len()
-        ));
+        let groups = self.program.groups.len();
+        self.line(format!("let footprints = footprints.for_groups::<{groups}>();"));
         self.line("for ahead in 0..fragments.batches.len() + 1 {");
         self.line("if let Some(packed) = fragments.batches.get(ahead) {");
         self.line("let batch = Batch::new(simd, packed);");
@@ -205,23 +199,17 @@ impl<'a> Emitter<'a> {
             self.line("if const { !S::HAS_VECTORS } {");
             self.line("unreachable!(\"the executor runs this shader on the portable path\");\n}");
         }
-        self.line(format!(
-            "let constants = words::<{}>(uniforms.constants);",
-            interface.constant_count
-        ));
+        let count = interface.constant_count;
+        self.line(format!("let constants = words::<{count}>(uniforms.constants);"));
         let uniform_bytes = interface.resources.iter().filter_map(|resource| match resource.kind {
             ResourceKind::Uniforms { bytes } => Some(bytes),
             ResourceKind::DepthLayers => Some(DepthHeader::WORDS as u32 * 4),
             _ => None,
         });
-        let blocks = [interface.push_constant_bytes, interface.instance_rows() * 16]
-            .into_iter()
-            .chain(uniform_bytes);
-        for (block, bytes) in blocks.enumerate() {
-            self.line(format!(
-                "let block{block} = words::<{}>(uniforms.blocks[{block}]);",
-                bytes / 4
-            ));
+        let fixed_bytes = [interface.push_constant_bytes, interface.instance_rows() * 16];
+        for (block, bytes) in fixed_bytes.into_iter().chain(uniform_bytes).enumerate() {
+            let words = bytes / 4;
+            self.line(format!("let block{block} = words::<{words}>(uniforms.blocks[{block}]);"));
         }
         for (group, (_, resources)) in self.program.groups.iter().enumerate() {
             self.line(format!("let mut texels{group} = [Row::ZERO; {}];", resources.len() * 4));

@@ -26,15 +26,11 @@ pub fn clamp(editor: &mut Editor, module: &Module) -> Result<()> {
                 };
                 for (place, index) in (1..).zip(instruction.ids(1)?) {
                     let definition = definitions[&index];
-                    let known = definition
-                        .literal(0)
-                        .ok()
-                        .filter(|_| definition.class.opcode == Op::Constant);
+                    let is_constant = definition.class.opcode == Op::Constant;
+                    let known = definition.literal(0).ok().filter(|_| is_constant);
                     let part = module.part(whole, known.unwrap_or(0))?;
-                    let (last, is_member) = (
-                        part.siblings as u32 - 1,
-                        matches!(module.type_of(whole)?, Type::Struct(_)),
-                    );
+                    let last = part.siblings as u32 - 1;
+                    let is_member = matches!(module.type_of(whole)?, Type::Struct(_));
                     whole = part.type_id;
                     if is_member || known.is_some_and(|known| known <= last) {
                         continue;

@@ -64,9 +64,8 @@ pub fn count(editor: &mut Editor, module: &Module) -> Result<()> {
     code.functions = functions;
     code.entry_points[0].operands[1] = entry_id.clone();
     if lists_all {
-        code.entry_points[0]
-            .operands
-            .extend([counter.iterations, counter.buffer].map(Operand::IdRef));
+        let globals = [counter.iterations, counter.buffer].map(Operand::IdRef);
+        code.entry_points[0].operands.extend(globals);
     }
     code.execution_modes.iter_mut().for_each(|mode| mode.operands[0] = entry_id.clone());
     // A shader that writes memory would otherwise run for hidden fragments too.
@@ -142,12 +141,8 @@ impl Counter {
         let operands =
             vec![Operand::FunctionControl(FunctionControl::NONE), Operand::IdRef(signature)];
         let head = Instruction::new(Op::Function, Some(self.void), Some(editor.id()), operands);
-        Function {
-            def: Some(head),
-            end: Some(act(Op::FunctionEnd, &[])),
-            parameters: Vec::new(),
-            blocks,
-        }
+        let end = Some(act(Op::FunctionEnd, &[]));
+        Function { def: Some(head), end, parameters: Vec::new(), blocks }
     }
 
     /// A function that sets the flag if the iterations were too many. It keeps the store out of the loops.
@@ -166,18 +161,12 @@ impl Counter {
 
     /// Puts the count between each loop header's phis and the rest of it, which gets a new label.
     fn guard(&self, editor: &mut Editor, module: &Module, function: &mut Function) -> Result<()> {
-        let result = function
-            .def
-            .as_ref()
-            .ok_or_else(|| malformed("a function has no head"))?
-            .result_type()?;
+        let head = function.def.as_ref().ok_or_else(|| malformed("a function has no head"))?;
+        let result = head.result_type()?;
         let mut moved = HashMap::new();
         for mut header in take(&mut function.blocks) {
-            let mut instructions = header.instructions.iter();
-            let (Some(label), Some(place)) = (
-                header.label_id(),
-                instructions.position(|found| found.class.opcode == Op::LoopMerge),
-            ) else {
+            let place = header.instructions.iter().position(|it| it.class.opcode == Op::LoopMerge);
+            let (Some(label), Some(place)) = (header.label_id(), place) else {
                 function.blocks.push(header);
                 continue;
             };

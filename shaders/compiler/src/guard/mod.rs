@@ -69,9 +69,8 @@ impl Editor {
     fn type_id(&mut self, code: Op, operands: &[Operand]) -> Id {
         let mut declared = self.code.types_global_values.iter();
         let found = declared.find(|found| found.class.opcode == code && found.operands == operands);
-        found
-            .and_then(|found| found.result_id)
-            .unwrap_or_else(|| self.declare(code, None, operands))
+        let id = found.and_then(|found| found.result_id);
+        id.unwrap_or_else(|| self.declare(code, None, operands))
     }
 
     fn unsigned(&mut self) -> Id {
@@ -84,12 +83,8 @@ impl Editor {
 
     /// Appends an instruction that has a result.
     fn compute(&mut self, to: &mut Vec<Instruction>, code: Op, type_id: Id, operands: &[Id]) -> Id {
-        let id = self.id();
-        to.push(Instruction {
-            result_type: Some(type_id),
-            result_id: Some(id),
-            ..act(code, operands)
-        });
+        let (id, instruction) = (self.id(), act(code, operands));
+        to.push(Instruction { result_type: Some(type_id), result_id: Some(id), ..instruction });
         id
     }
 }

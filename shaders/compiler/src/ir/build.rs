@@ -162,15 +162,11 @@ impl Builder {
     /// A variable that keeps its first value until [`Builder::set_next`] says otherwise.
     pub fn loop_variable(&mut self, of_loop: usize, first: Value) -> Slot {
         let slot = Slot { of_loop, index: self.graph.loops[of_loop].variables.len() };
-        self.graph.loops[of_loop].variables.push(LoopVariable {
-            first,
-            next: first,
-            carried: first,
-            last: first,
-        });
+        let variable = LoopVariable { first, next: first, carried: first, last: first };
+        self.graph.loops[of_loop].variables.push(variable);
         let (carried, last) = (self.intern(Node::Carried(slot)), self.intern(Node::Final(slot)));
         self.graph.loops[of_loop].variables[slot.index] =
-            LoopVariable { first, next: first, carried, last };
+            LoopVariable { carried, last, ..variable };
         slot
     }
 

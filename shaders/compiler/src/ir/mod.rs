@@ -275,17 +275,12 @@ impl Program {
     /// A texel's group, and its row among the group's results.
     pub fn texel_row(&self, lookup: Value, resource: usize, channel: usize) -> (usize, usize) {
         let group = self.group_of(lookup);
-        let read = self.groups[group]
-            .1
-            .iter()
-            .position(|&read| read == resource)
-            .expect("groups list every live read");
-        (group, read * 4 + channel)
+        let read = self.groups[group].1.iter().position(|&read| read == resource);
+        (group, read.expect("groups list every live read") * 4 + channel)
     }
 
     pub fn group_of(&self, lookup: Value) -> usize {
-        self.groups
-            .binary_search_by_key(&lookup, |&(value, _)| value)
-            .expect("groups list every live lookup")
+        let group = self.groups.binary_search_by_key(&lookup, |&(value, _)| value);
+        group.expect("groups list every live lookup")
     }
 }

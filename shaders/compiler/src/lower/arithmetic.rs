@@ -42,41 +42,32 @@ impl Lowering<'_> {
         if code != Code::Select {
             check_sizes(&operands)?;
         }
-        let is_precise = instruction
-            .result_id
-            .is_some_and(|id| self.module.has(id, None, Decoration::NoContraction));
+        let module = self.module;
+        let is_precise =
+            instruction.result_id.is_some_and(|id| module.has(id, None, Decoration::NoContraction));
         // For a matrix, the length of its columns.
-        let rows = self
-            .module
-            .part(result, 0)
-            .and_then(|part| self.module.scalars(part.type_id))
-            .unwrap_or(1);
+        let rows = module.part(result, 0).and_then(|it| module.scalars(it.type_id)).unwrap_or(1);
         let kind = self.module.kinds(result)?.first().copied().unwrap_or(Kind::Int);
         let build = &mut self.build;
         let values = match (code, operands.as_slice()) {
             (Code::Dot, [a, b]) => Some(vec![dot(build, a.clone(), b)]),
             (Code::MatrixTimesVector, [matrix, vector]) => Some(transform(build, matrix, vector)),
-            (Code::VectorTimesMatrix, [vector, matrix]) => Some(
-                matrix
-                    .chunks(vector.len())
-                    .map(|column| dot(build, vector.clone(), column))
-                    .collect(),
-            ),
-            (Code::MatrixTimesMatrix, [left, right]) => Some(
-                right
-                    .chunks((left.len() / rows).max(1))
-                    .flat_map(|column| transform(build, left, column))
-                    .collect(),
-            ),
+            (Code::VectorTimesMatrix, [vector, matrix]) => {
+                let columns = matrix.chunks(vector.len());
+                Some(columns.map(|column| dot(build, vector.clone(), column)).collect())
+            }
+            (Code::MatrixTimesMatrix, [left, right]) => {
+                let columns = right.chunks((left.len() / rows).max(1));
+                Some(columns.flat_map(|column| transform(build, left, column)).collect())
+            }
             (Code::OuterProduct, [column, row]) => {
                 let pairs = row.iter().flat_map(|&b| column.iter().map(move |&a| [a, b]));
                 Some(pairs.map(|pair| build.apply(Op::Mul, &pair)).collect())
             }
-            (Code::Transpose, [matrix]) => Some(
-                (0..matrix.len())
-                    .map(|index| matrix[index % rows * (matrix.len() / rows) + index / rows])
-                    .collect(),
-            ),
+            (Code::Transpose, [matrix]) => {
+                let entry = |at: usize| matrix[at % rows * (matrix.len() / rows) + at / rows];
+                Some((0..matrix.len()).map(entry).collect())
+            }
             (Code::Any | Code::All, [flags]) => {
                 let op = if code == Code::Any { Op::Or } else { Op::And };
                 flags.iter().copied().reduce(|a, b| build.apply(op, &[a, b])).map(|it| vec![it])
@@ -162,11 +153,8 @@ fn scalar(build: &mut Builder, code: Code, operands: &[Value]) -> Option<Value> 
             Code::SRem => is!(IntSub(a, IntMul(b, DivSigned(a, b)))),
             Code::SMod => {
                 let rest = scalar(build, Code::SRem, operands)?;
-                is!(Select(
-                    And(IntGreater([0], BitXor(rest, b)), Not(IntEqual(rest, [0]))),
-                    IntAdd(rest, b),
-                    rest
-                ))
+                let wraps = is!(And(IntGreater([0], BitXor(rest, b)), Not(IntEqual(rest, [0]))));
+                is!(Select(wraps, IntAdd(rest, b), rest))
             }
             Code::BitwiseAnd => is!(BitAnd(a, b)),
             Code::BitwiseOr => is!(BitOr(a, b)),

@@ -5,37 +5,27 @@ use rspirv::spirv::Op as Code;
 use super::expression::expression;
 use crate::ir::{Builder, Op, Value};
 
+/// Widths of groups of bits, each with the mask of the lower group of every pair.
+const SWAPS: [(i32, i32); 5] =
+    [(1, 0x5555_5555), (2, 0x3333_3333), (4, 0x0f0f_0f0f), (8, 0x00ff_00ff), (16, 0xffff)];
+
 pub fn field(build: &mut Builder, code: Code, operands: &[Value]) -> Option<Value> {
     macro_rules! is {
         ($($formula:tt)*) => { expression!(build, $($formula)*) };
     }
     Some(match (code, operands) {
         (Code::BitCount, &[x]) => count(build, x),
-        (Code::BitReverse, &[x]) => {
-            let swaps = [
-                (1, 0x5555_5555),
-                (2, 0x3333_3333),
-                (4, 0x0f0f_0f0f),
-                (8, 0x00ff_00ff),
-                (16, 0xffff),
-            ];
-            swaps.into_iter().fold(x, |x, (by, low)| {
-                is!(BitOr(
-                    ShiftLeft(BitAnd(x, [low]), [by]),
-                    BitAnd(ShiftRightUnsigned(x, [by]), [low])
-                ))
-            })
-        }
+        (Code::BitReverse, &[x]) => SWAPS.into_iter().fold(x, |x, (by, low)| {
+            let raised = is!(ShiftLeft(BitAnd(x, [low]), [by]));
+            is!(BitOr(raised, BitAnd(ShiftRightUnsigned(x, [by]), [low])))
+        }),
         (Code::BitFieldUExtract, &[x, offset, bits]) => {
             is!(BitAnd(ShiftRightUnsigned(x, offset), IntSub(ShiftLeft([1], bits), [1])))
         }
         (Code::BitFieldSExtract, &[x, offset, bits]) => {
             let spare = is!(IntSub([32], bits));
-            is!(Select(
-                IntEqual(bits, [0]),
-                [0],
-                ShiftRight(ShiftLeft(x, IntSub(spare, offset)), spare)
-            ))
+            let is_empty = is!(IntEqual(bits, [0]));
+            is!(Select(is_empty, [0], ShiftRight(ShiftLeft(x, IntSub(spare, offset)), spare)))
         }
         (Code::BitFieldInsert, &[x, new, offset, bits]) => {
             let mask = is!(ShiftLeft(IntSub(ShiftLeft([1], bits), [1]), offset));
@@ -46,8 +36,7 @@ pub fn field(build: &mut Builder, code: Code, operands: &[Value]) -> Option<Valu
 }
 
 fn count(build: &mut Builder, x: Value) -> Value {
-    let steps = [(1, 0x5555_5555), (2, 0x3333_3333), (4, 0x0f0f_0f0f)];
-    let bytes = steps.into_iter().fold(x, |x, (by, low)| {
+    let bytes = SWAPS.into_iter().take(3).fold(x, |x, (by, low)| {
         expression!(build, IntAdd(BitAnd(x, [low]), BitAnd(ShiftRightUnsigned(x, [by]), [low])))
     });
     expression!(build, ShiftRightUnsigned(IntMul(bytes, [0x0101_0101]), [24]))
@@ -79,10 +68,8 @@ pub fn extended(build: &mut Builder, code: Code, a: Value, b: Value) -> [Value; 
     let carries = is!(IntAdd(ShiftRightUnsigned(middle, [16]), ShiftRightUnsigned(other, [16])));
     let mut high = is!(IntAdd(IntMul(a1, b1), carries));
     if code == Code::SMulExtended {
-        high = is!(IntSub(
-            high,
-            IntAdd(BitAnd(ShiftRight(a, [31]), b), BitAnd(ShiftRight(b, [31]), a))
-        ));
+        let excess = is!(IntAdd(BitAnd(ShiftRight(a, [31]), b), BitAnd(ShiftRight(b, [31]), a)));
+        high = is!(IntSub(high, excess));
     }
     [is!(IntMul(a, b)), high]
 }

@@ -7,6 +7,7 @@ use rspirv::dr::{Instruction, Operand};
 use rspirv::spirv::ImageOperands;
 
 use super::Lowering;
+use super::expression::expression;
 use crate::error::{Result, malformed, unsupported};
 use crate::interface::ResourceKind;
 use crate::ir::{Builder, Kind, Node, Op, Value};
@@ -50,26 +51,23 @@ impl Lowering<'_> {
         let [(x, across), (y, along)] =
             [(u, width), (v, height)].map(|(coordinate, size)| split(build, coordinate, size));
         let layer = nearest_layer(build, layer, layers);
-        let start = add_steps(build, first, layer, layer_step);
-        let start = add_steps(build, start, y, row_step);
-        let start = build.apply(Op::IntAdd, &[start, x]);
+        let start = expression!(build, IntAdd(first, IntMul(layer, layer_step)));
+        let start = expression!(build, IntAdd(IntAdd(start, IntMul(y, row_step)), x));
 
         let [upper, lower] = [down, down + 1].map(|row| {
             let [left, right] = [right, right + 1].map(|column| {
                 // One load serves the columns from -1 to 2.
                 let (within, row) = ((column + 1).rem_euclid(4), build.int(row));
                 let loaded_from = build.int(column - within);
-                let step = add_steps(build, loaded_from, row, row_step);
-                let index = build.apply(Op::IntAdd, &[start, step]);
+                let step = expression!(build, IntAdd(loaded_from, IntMul(row, row_step)));
+                let index = expression!(build, IntAdd(start, step));
                 let words = build.compute(Node::Words { block, index });
                 let depth = build.compute(Node::Component(words, within as usize));
-                let passes = build.apply(Op::LessOrEqual, &[depth, reference]);
-                let (one, zero) = (build.float(1.0), build.zero(Kind::Float));
-                build.select(passes, one, zero)
+                expression!(build, Select(LessOrEqual(depth, reference), 1.0, 0.0))
             });
-            lerp(build, left, right, across)
+            expression!(build, MulAdd(Sub(right, left), across, left))
         });
-        Ok(vec![lerp(build, upper, lower, along)])
+        Ok(vec![expression!(build, MulAdd(Sub(lower, upper), along, upper))])
     }
 
     /// Layers have one level, so a level or gradients change nothing.
@@ -93,29 +91,13 @@ impl Lowering<'_> {
 /// anything, so the coordinate is kept within the layer.
 fn split(build: &mut Builder, coordinate: Value, size: Value) -> (Value, Value) {
     let [zero, one, half] = [0.0, 1.0, 0.5].map(|number| build.float(number));
-    let above = build.apply(Op::Max, &[coordinate, zero]);
-    let within = build.apply(Op::Min, &[above, one]);
-    let size = build.apply(Op::FromSigned, &[size]);
-    let texel = build.apply(Op::MulSub, &[within, size, half]);
+    let texel = expression!(build, MulSub(Min(Max(coordinate, zero), one), FromSigned(size), half));
     let whole = build.apply(Op::Floor, &[texel]);
     (build.apply(Op::ToSigned, &[whole]), build.apply(Op::Sub, &[texel, whole]))
 }
 
 fn nearest_layer(build: &mut Builder, layer: Value, layers: Value) -> Value {
-    let one = build.int(1);
-    let last = build.apply(Op::IntSub, &[layers, one]);
+    let last = expression!(build, IntSub(layers, [1]));
     let (rounded, zero) = (build.apply(Op::Round, &[layer]), build.int(0));
-    let whole = build.apply(Op::ToSigned, &[rounded]);
-    let above = build.apply(Op::IntMax, &[whole, zero]);
-    build.apply(Op::IntMin, &[above, last])
-}
-
-fn add_steps(build: &mut Builder, start: Value, count: Value, step: Value) -> Value {
-    let distance = build.apply(Op::IntMul, &[count, step]);
-    build.apply(Op::IntAdd, &[start, distance])
-}
-
-fn lerp(build: &mut Builder, from: Value, to: Value, weight: Value) -> Value {
-    let change = build.apply(Op::Sub, &[to, from]);
-    build.apply(Op::MulAdd, &[change, weight, from])
+    expression!(build, IntMin(IntMax(ToSigned(rounded), zero), last))
 }

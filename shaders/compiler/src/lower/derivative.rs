@@ -63,9 +63,9 @@ impl Shifts {
             Node::Carried(slot) => Node::Carried(self.shift_variable(build, slot, place)),
             Node::Final(slot) => Node::Final(self.shift_variable(build, slot, place)),
             mut node => {
-                node.operands()
-                    .into_iter()
-                    .for_each(|operand| *operand = self.shift(build, *operand, place));
+                for operand in node.operands() {
+                    *operand = self.shift(build, *operand, place);
+                }
                 node
             }
         };

@@ -44,18 +44,13 @@ struct Arm {
 impl<'a> Lowering<'a> {
     /// Inlines a function, and gives its result if it has one.
     pub(super) fn call(&mut self, id: Id, arguments: &[Id]) -> Result<Option<Vec<Value>>> {
-        let function = *self
-            .functions
-            .get(&id)
-            .ok_or_else(|| malformed(format!("%{id} is not a function")))?;
+        let function = self.functions.get(&id).copied();
+        let function = function.ok_or_else(|| malformed(format!("%{id} is not a function")))?;
         if self.calls.iter().any(|call| call.function == id) {
             return Err(malformed("a function calls itself"));
         }
-        let first = function
-            .blocks
-            .first()
-            .and_then(Block::label_id)
-            .ok_or_else(|| malformed("a function is empty"))?;
+        let first = function.blocks.first().and_then(Block::label_id);
+        let first = first.ok_or_else(|| malformed("a function is empty"))?;
         let first_defined = self.defined.len();
         if arguments.len() != function.parameters.len() {
             return Err(malformed("a call has the wrong number of arguments"));
@@ -79,10 +74,8 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn block(&self, label: Id) -> Result<&'a Block> {
-        self.blocks
-            .get(&label)
-            .copied()
-            .ok_or_else(|| malformed(format!("%{label} is not a block")))
+        let block = self.blocks.get(&label).copied();
+        block.ok_or_else(|| malformed(format!("%{label} is not a block")))
     }
 
     fn enter(&mut self, label: Id) -> Result<()> {
@@ -139,13 +132,9 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn jump(&mut self, from: Id, to: Id) -> Result<()> {
-        self.budget.spend(self.block(to)?.instructions.len())?;
-        for phi in self
-            .block(to)?
-            .instructions
-            .iter()
-            .filter(|instruction| instruction.class.opcode == Code::Phi)
-        {
+        let instructions = &self.block(to)?.instructions;
+        self.budget.spend(instructions.len())?;
+        for phi in instructions.iter().filter(|instruction| instruction.class.opcode == Code::Phi) {
             if let (Some(id), Some(pair)) =
                 (phi.result_id, phi.ids(0)?.chunks_exact(2).find(|pair| pair[1] == from))
             {
@@ -170,24 +159,16 @@ impl<'a> Lowering<'a> {
         for flag in self.state.jumps.clone().into_values() {
             gone = self.build.apply(Op::Or, &[gone, flag]);
         }
-        self.branch(
-            gone,
-            |_| Ok(()),
-            |this| {
-                this.state.jumps.clear();
-                this.arrive(label)
-            },
-        )
+        let go_on = |this: &mut Self| {
+            this.state.jumps.clear();
+            this.arrive(label)
+        };
+        self.branch(gone, |_| Ok(()), go_on)
     }
 
-    fn run_conditional(
-        &mut self,
-        label: Id,
-        branch: &Instruction,
-        merge: Option<Id>,
-    ) -> Result<()> {
-        let (condition, targets) =
-            (self.scalar(branch.id(0)?, Kind::Bool)?, [branch.id(1)?, branch.id(2)?]);
+    fn run_conditional(&mut self, label: Id, last: &Instruction, merge: Option<Id>) -> Result<()> {
+        let condition = self.scalar(last.id(0)?, Kind::Bool)?;
+        let targets = [last.id(1)?, last.id(2)?];
         // Both ways to one block would run it twice.
         let condition = if targets[0] == targets[1] { self.build.bool(true) } else { condition };
         let [set, clear] = targets.map(|target| move |this: &mut Self| this.jump(label, target));
@@ -268,13 +249,8 @@ impl<'a> Lowering<'a> {
             let others = variables.entry(id).or_insert_with(|| values.clone());
             if !Rc::ptr_eq(others, &values) {
                 self.budget.spend(values.len())?;
-                *others = Rc::new(
-                    values
-                        .iter()
-                        .zip(others.iter())
-                        .map(|(&set, &clear)| merge(set, clear))
-                        .collect(),
-                );
+                let pairs = values.iter().zip(others.iter());
+                *others = Rc::new(pairs.map(|(&set, &clear)| merge(set, clear)).collect());
             }
         }
         let flag =

@@ -83,11 +83,8 @@ fn geometric(
             let squared = is!(Sub(1.0, Mul(Mul(ratio, ratio), Sub(1.0, Mul(along, along)))));
             let (bend, reflects) =
                 (is!(Add(Mul(ratio, along), Sqrt(squared))), is!(Less(squared, 0.0)));
-            incident
-                .iter()
-                .zip(normal)
-                .map(|(&i, &n)| is!(Select(reflects, 0.0, Sub(Mul(ratio, i), Mul(bend, n)))))
-                .collect()
+            let refracted = |(&i, &n)| is!(Select(reflects, 0.0, Sub(Mul(ratio, i), Mul(bend, n))));
+            incident.iter().zip(normal).map(refracted).collect()
         }
         (Function::FaceForward, [normal, incident, reference]) => {
             let along = dot(build, reference.clone(), incident);

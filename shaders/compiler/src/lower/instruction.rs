@@ -31,12 +31,8 @@ impl Lowering<'_> {
                 vec![self.build.reinterpret(word, kind)]
             }
             (Code::SpecConstantOp, _, Some(&Operand::LiteralSpecConstantOpInteger(code))) => {
-                return self.run(&Instruction::new(
-                    code,
-                    Some(type_id),
-                    Some(id),
-                    declaration.operands[1..].to_vec(),
-                ));
+                let operands = declaration.operands[1..].to_vec();
+                return self.run(&Instruction::new(code, Some(type_id), Some(id), operands));
             }
             _ => return self.run(declaration),
         };
@@ -123,18 +119,14 @@ impl Lowering<'_> {
         }
     }
 
-    pub(super) fn operands(
-        &self,
-        instruction: &Instruction,
-        first: usize,
-    ) -> Result<Vec<Vec<Value>>> {
+    pub(super) fn operands(&self, of: &Instruction, first: usize) -> Result<Vec<Vec<Value>>> {
         let mut scalars = 0;
         let operand = |id| {
             let values = self.data(id)?;
             scalars += values.len();
-            (scalars <= 3 * MAX_SCALARS).then_some(values).ok_or_else(|| instruction.unsupported())
+            (scalars <= 3 * MAX_SCALARS).then_some(values).ok_or_else(|| of.unsupported())
         };
-        instruction.ids(first)?.into_iter().map(operand).collect()
+        of.ids(first)?.into_iter().map(operand).collect()
     }
 
     /// The scalars that the literal indices after operand `composite` pick from it.

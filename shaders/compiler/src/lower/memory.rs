@@ -87,11 +87,8 @@ impl Lowering<'_> {
     fn resource(&self, id: Id) -> Result<usize> {
         let set = self.module.number(id, None, Decoration::DescriptorSet)?;
         let binding = self.module.number(id, None, Decoration::Binding)?;
-        let found = self
-            .interface
-            .resources
-            .iter()
-            .position(|resource| (resource.set, resource.binding) == (set, binding));
+        let mut resources = self.interface.resources.iter();
+        let found = resources.position(|it| (it.set, it.binding) == (set, binding));
         found.ok_or_else(|| malformed("a resource is declared inside a function"))
     }
 
@@ -118,11 +115,8 @@ impl Lowering<'_> {
             if known.is_none() && part.siblings > 1 {
                 let last = self.build.int(part.siblings as i32 - 1);
                 let value = self.build.apply(Op::MinUnsigned, &[index, last]);
-                pointer.indices.push(Index {
-                    value,
-                    count: part.siblings,
-                    scalars: self.module.scalars(part.type_id)?,
-                });
+                let scalars = self.module.scalars(part.type_id)?;
+                pointer.indices.push(Index { value, count: part.siblings, scalars });
             }
         }
         Ok(Entity::Pointer(pointer))
@@ -151,9 +145,8 @@ impl Lowering<'_> {
             (Root::Block(block, offsets), _) => {
                 let mut word = self.build.int(offsets[scalar] as i32 / 4);
                 for index in indices {
-                    let stride = self.build.int(
-                        offsets[scalar + index.scalars].wrapping_sub(offsets[scalar]) as i32 / 4,
-                    );
+                    let bytes = offsets[scalar + index.scalars].wrapping_sub(offsets[scalar]);
+                    let stride = self.build.int(bytes as i32 / 4);
                     let skipped = self.build.apply(Op::IntMul, &[index.value, stride]);
                     word = self.build.apply(Op::IntAdd, &[skipped, word]);
                 }
@@ -163,11 +156,8 @@ impl Lowering<'_> {
             (_, Some((index, inner)))
                 if self.origin == Origin::Loaded && index.count > LONGEST_CHAIN =>
             {
-                let options = (0..index.count)
-                    .map(|element| {
-                        self.load_scalar(root, scalar + element * index.scalars, inner, kind)
-                    })
-                    .collect::<Result<_>>()?;
+                let load = |at| self.load_scalar(root, scalar + at * index.scalars, inner, kind);
+                let options = (0..index.count).map(load).collect::<Result<_>>()?;
                 Ok(self.build.intern(Node::Pick { index: index.value, options }))
             }
             // Other memory is in registers, so indexing it is a chain of selections.
@@ -230,9 +220,8 @@ impl Lowering<'_> {
 
     fn scalar_of(&mut self, variable: Id, scalar: usize) -> Result<&mut Value> {
         let values = self.state.variables.get_mut(&variable);
-        values
-            .and_then(|values| Rc::make_mut(values).get_mut(scalar))
-            .ok_or_else(|| malformed("a pointer dangles"))
+        let value = values.and_then(|values| Rc::make_mut(values).get_mut(scalar));
+        value.ok_or_else(|| malformed("a pointer dangles"))
     }
 
     pub(super) fn is_element(&mut self, index: Value, element: usize) -> Value {

@@ -94,10 +94,7 @@ pub fn lower(module: &Module, origin: Origin) -> Result<Program> {
         origin,
         budget: budget::Budget::default(),
         interface: &interface,
-        functions: functions
-            .iter()
-            .filter_map(|function| Some((function.def_id()?, function)))
-            .collect(),
+        functions: functions.iter().filter_map(|it| Some((it.def_id()?, it))).collect(),
         blocks: blocks.filter_map(|block| Some((block.label_id()?, block))).collect(),
         build: Builder::default(),
         entities: HashMap::new(),
@@ -117,9 +114,9 @@ pub fn lower(module: &Module, origin: Origin) -> Result<Program> {
     let outputs = lowering.outputs()?;
     let discarded = lowering.discarded();
     let looped = (origin == Origin::Loaded).then(|| lowering.state.variables[&LOOPED][0]);
-    let Builder { graph, mut steps, .. } = lowering.build;
+    let Builder { mut graph, mut steps, .. } = lowering.build;
     let roots = outputs.iter().map(|&(_, value)| value).chain([discarded]).chain(looped);
-    let (groups, mut graph) = (groups(&graph, roots), graph);
+    let groups = groups(&graph, roots);
     if origin == Origin::Loaded {
         // The executor needs no scheduling hints, and dropping deeply nested steps needs this thread's stack.
         steps.clear();
@@ -155,10 +152,8 @@ impl Lowering<'_> {
             }
             (Entity::Data(values), _) => {
                 self.budget.spend(values.len())?;
-                values
-                    .iter()
-                    .map(|&one| self.build.graph.kind(one))
-                    .eq(self.module.kinds(type_id)?)
+                let kinds = values.iter().map(|&one| self.build.graph.kind(one));
+                kinds.eq(self.module.kinds(type_id)?)
             }
             _ => false,
         };
@@ -172,9 +167,8 @@ impl Lowering<'_> {
     }
 
     fn entity(&self, id: Id) -> Result<&(Entity, Id)> {
-        self.entities
-            .get(&id)
-            .ok_or_else(|| malformed(format!("%{id} is used before it is defined")))
+        let entity = self.entities.get(&id);
+        entity.ok_or_else(|| malformed(format!("%{id} is used before it is defined")))
     }
 
     fn data(&self, id: Id) -> Result<Vec<Value>> {

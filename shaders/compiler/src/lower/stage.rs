@@ -77,11 +77,9 @@ impl Lowering<'_> {
                 self.build.apply(Op::Add, &terms)
             }
             (BuiltIn::FragCoord, _) => {
-                let quotient = [
-                    if component == 2 { self.interpolate(2) } else { self.build.float(1.0) },
-                    self.interpolate(W),
-                ];
-                self.build.apply(Op::Div, &quotient)
+                let z = if component == 2 { self.interpolate(2) } else { self.build.float(1.0) };
+                let w = self.interpolate(W);
+                self.build.apply(Op::Div, &[z, w])
             }
             _ => return Err(refusal(built_in)),
         })
@@ -135,20 +133,14 @@ impl Lowering<'_> {
     /// The final values of the output variables.
     pub(super) fn outputs(&mut self) -> Result<Vec<(usize, Value)>> {
         let mut outputs = Vec::new();
-        for global in
-            self.module.globals.iter().filter(|global| global.class == StorageClass::Output)
-        {
+        for global in self.module.globals.iter().filter(|it| it.class == StorageClass::Output) {
             let values = self.state.variables[&global.id].clone();
-            let built_in = self
-                .module
-                .built_in(global.id, None)
-                .or(self.module.built_in(global.pointee, Some(0)));
             let index = |(Variable { location, .. }, component)| match self.module.stage {
                 Stage::Vertex => Ok(attribute(location, component)),
                 Stage::Fragment if location > 0 => Err(unsupported("a second colour output")),
                 Stage::Fragment | Stage::Batch => Ok(row(location, component)),
             };
-            let indices: Vec<_> = match built_in {
+            let indices: Vec<_> = match self.module.built_in_of(global) {
                 Some(BuiltIn::Position) if self.module.stage == Stage::Vertex => {
                     (0..FIRST_VARYING).collect()
                 }

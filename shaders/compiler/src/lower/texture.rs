@@ -127,19 +127,14 @@ impl Lowering<'_> {
                 let mut gradients = read.gradients.clone().unwrap_or_else(|| self.gradients(&at));
                 if read.shape == LookupKind::Level && read.offset.is_none() {
                     if let Some(bias) = read.bias {
-                        let build = &mut self.build;
-                        gradients.iter_mut().for_each(|change| {
-                            let plain = *change;
-                            *change = expression!(build, Mul(plain, Exp2(bias)))
-                        });
+                        for change in &mut gradients {
+                            let (plain, build) = (*change, &mut self.build);
+                            *change = expression!(build, Mul(plain, Exp2(bias)));
+                        }
                     }
                     let at = [at, gradients].concat();
-                    return Ok(self.look_up(
-                        &read,
-                        LookupKind::Gradients,
-                        Filtering::BySampler,
-                        at,
-                    ));
+                    let kind = LookupKind::Gradients;
+                    return Ok(self.look_up(&read, kind, Filtering::BySampler, at));
                 }
                 self.lod(&read, &at, &gradients)?
             }
@@ -197,9 +192,8 @@ impl Lowering<'_> {
         let read = self.read(instruction, 2)?;
         let level = read.level.unwrap_or(self.build.int(0));
         let mut at = Vec::new();
-        for (axis, texel) in
-            self.coordinates(instruction, Kind::Int, read.axes)?.into_iter().enumerate()
-        {
+        let texels = self.coordinates(instruction, Kind::Int, read.axes)?;
+        for (axis, texel) in texels.into_iter().enumerate() {
             let (side, build) = (self.side(read.resource, axis, level)?, &mut self.build);
             at.push(expression!(build, Div(Add(FromSigned(texel), 0.5), FromSigned(side))));
         }

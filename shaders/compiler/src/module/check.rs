@@ -22,13 +22,9 @@ pub fn words(spirv: &[u8]) -> Result<()> {
     }
     let mut rest = words.get(HEADER_WORDS..).filter(|_| odd.is_empty());
     while let Some(words @ [first, ..]) = rest {
-        let is_allowed = |&code: &u32| {
-            [
-                Op::VectorShuffle as u32..=Op::CompositeInsert as u32,
-                Op::ConvertFToU as u32..=Op::Not as u32,
-            ]
-            .iter()
-            .any(|codes| codes.contains(&code))
+        let is_allowed = |code: &u32| {
+            (Op::VectorShuffle as u32..=Op::CompositeInsert as u32).contains(code)
+                || (Op::ConvertFToU as u32..=Op::Not as u32).contains(code)
         };
         if first & 0xffff == Op::SpecConstantOp as u32 && !words.get(3).is_some_and(is_allowed) {
             return Err(malformed("OpSpecConstantOp has an operation that it may not have"));

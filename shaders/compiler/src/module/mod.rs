@@ -13,7 +13,7 @@ use rspirv::spirv::{BuiltIn, Decoration, Dim, ExecutionModel, Op, StorageClass};
 pub use layout::{Layout, Member, Scalar};
 pub use operands::Operands;
 
-use crate::error::{Error, Result, malformed, unsupported};
+use crate::error::{Result, malformed, unsupported};
 use crate::interface::Stage;
 use crate::ir::Kind;
 
@@ -73,8 +73,7 @@ pub struct Module {
 impl Module {
     pub fn parse(spirv: &[u8]) -> Result<Self> {
         check::words(spirv)?;
-        let mut code =
-            dr::load_bytes(spirv).map_err(|error| Error::Malformed(error.to_string()))?;
+        let mut code = dr::load_bytes(spirv).map_err(|error| malformed(error.to_string()))?;
         check::ids(&code)?;
         let entry =
             code.entry_points.first().ok_or_else(|| malformed("there is no entry point"))?;
@@ -211,11 +210,9 @@ impl Module {
             Type::Vector { element, count }
             | Type::Matrix { column: element, count }
             | Type::Array { element, count } => self.kinds(element)?.repeat(count as usize),
-            Type::Struct(ref members) => members
-                .iter()
-                .map(|&member| self.kinds(member))
-                .collect::<Result<Vec<_>>>()?
-                .concat(),
+            Type::Struct(ref members) => {
+                members.iter().map(|&it| self.kinds(it)).collect::<Result<Vec<_>>>()?.concat()
+            }
             _ => Vec::new(),
         })
     }
@@ -230,11 +227,8 @@ impl Module {
                 Ok(Part { type_id: element, first, siblings: count as usize })
             }
             Type::Struct(ref members) if let Some(&type_id) = members.get(index as usize) => {
-                let first = members[..index as usize]
-                    .iter()
-                    .map(|&member| self.scalars(member))
-                    .sum::<Result<_>>()?;
-                Ok(Part { type_id, first, siblings: 1 })
+                let earlier = members[..index as usize].iter().map(|&member| self.scalars(member));
+                Ok(Part { type_id, first: earlier.sum::<Result<_>>()?, siblings: 1 })
             }
             _ => Err(malformed(format!("%{id} has no part {index}"))),
         }
@@ -254,6 +248,11 @@ impl Module {
             Some(Some(Operand::LiteralBit32(number))) => Ok(*number),
             _ => Err(malformed(format!("%{id} has no {decoration:?}"))),
         }
+    }
+
+    /// The built-in that a variable is, or else that its block starts with.
+    pub fn built_in_of(&self, global: &Global) -> Option<BuiltIn> {
+        self.built_in(global.id, None).or(self.built_in(global.pointee, Some(0)))
     }
 
     pub fn built_in(&self, id: Id, member: Option<u32>) -> Option<BuiltIn> {
@@ -289,10 +288,8 @@ fn decorations(code: &dr::Module) -> Result<Decorations> {
             _ => continue,
         };
         if let Some(&Operand::Decoration(decoration)) = annotation.operands.get(rest) {
-            found.insert(
-                (annotation.id(0)?, member, decoration),
-                annotation.operands.get(rest + 1).cloned(),
-            );
+            let operand = annotation.operands.get(rest + 1).cloned();
+            found.insert((annotation.id(0)?, member, decoration), operand);
         }
     }
     Ok(found)

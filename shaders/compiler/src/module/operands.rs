@@ -27,14 +27,12 @@ impl Operands for Instruction {
     }
 
     fn literal(&self, index: usize) -> Result<u32> {
+        let name = self.class.opname;
         match self.operands.get(index) {
             Some(Operand::LiteralBit32(number) | Operand::LiteralExtInstInteger(number)) => {
                 Ok(*number)
             }
-            _ => Err(malformed(format!(
-                "operand {index} of Op{} is not a 32-bit number",
-                self.class.opname
-            ))),
+            _ => Err(malformed(format!("operand {index} of Op{name} is not a 32-bit number"))),
         }
     }
 
