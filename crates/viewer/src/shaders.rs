@@ -37,7 +37,7 @@ impl ShaderReloader {
             self.reload();
         }
         let job = self.job.take_if(|job| job.thread.is_finished())?;
-        // After a failure the file_log may stop short of the files that were read before.
+        // After a failure the log may stop short of the files that were read before.
         let (loaded, watcher) = job.join(self.files());
         self.watched = watcher;
         Some(loaded.and_then(|shaders| {

@@ -72,11 +72,8 @@ impl BindingPlans {
         textures: &PackedTextures,
         targets: &Targets,
     ) -> Result<Self> {
-        let compiled: Vec<_> = frame
-            .pipelines
-            .iter()
-            .map(|pipeline| pipelines::get(pipelines, token, pipeline))
-            .collect::<Result<_>>()?;
+        let compile = |pipeline| pipelines::get(pipelines, token, pipeline);
+        let compiled: Vec<_> = frame.pipelines.iter().map(compile).collect::<Result<_>>()?;
         let (mut states, mut indices) = (Vec::new(), FxHashMap::default());
         for draw in frame.passes[passes].iter().flat_map(|pass| &pass.draws) {
             indices.entry(draw.state()).or_insert_with(|| {
@@ -84,21 +81,13 @@ impl BindingPlans {
                 states.len() - 1
             });
         }
-        let demands = |state: DrawState| {
-            let CompiledPipeline { color_demand, discard_demand, .. } =
-                &*compiled[state.pipeline.0];
-            [color_demand, discard_demand]
-        };
+        let demands = |state: DrawState| compiled[state.pipeline.0].fragment_demands.each_ref();
         let fragment = |state: DrawState| &frame.pipelines[state.pipeline.0].fragment;
-        let plan = |&state: &DrawState| {
-            Reads::plan_if_ready(textures, demands(state), |resource| {
-                map(frame, targets, state, fragment(state), resource)
-            })
-        };
+        let maps = |state| move |resource| map(frame, targets, state, fragment(state), resource);
+        let plan = |&state: &DrawState| Reads::plan_if_ready(textures, demands(state), maps(state));
         let mut reads: Vec<_> = states.par_iter().with_min_len(STATES_PER_JOB).map(plan).collect();
         for (&state, reads) in states.iter().zip(&mut reads).filter(|(_, reads)| reads.is_none()) {
-            let map = |resource| map(frame, targets, state, fragment(state), resource);
-            *reads = Some(Reads::plan(textures, demands(state), map)?);
+            *reads = Some(Reads::plan(textures, demands(state), maps(state))?);
         }
         let mut loaded = FxHashMap::default();
         for &state in &states {
@@ -107,8 +96,7 @@ impl BindingPlans {
             };
             let vertex_demands = &compiled[state.pipeline.0].vertex_demands;
             let vertex_demands = vertex_demands.as_ref().filter(|both| both.iter().any(needs));
-            if vertex_demands.is_none() && !demands(state).iter().any(|demand| demand.reads_extents)
-            {
+            if vertex_demands.is_none() && !demands(state).iter().any(|it| it.reads_extents) {
                 continue;
             }
             let vertex = &frame.pipelines[state.pipeline.0].vertex;

@@ -8,9 +8,7 @@ use crate::frame::{Binding, DrawState, Format, Frame, TargetId, usage};
 
 pub fn words(frame: &Frame, state: DrawState, shader: &Shader) -> Vec<u32> {
     let resources = shader.interface().resources.iter();
-    resources
-        .flat_map(|resource| of(frame, usage::binding(frame, state, resource)).words())
-        .collect()
+    resources.flat_map(|it| of(frame, usage::binding(frame, state, it)).words()).collect()
 }
 
 fn of(frame: &Frame, binding: Option<&Binding>) -> Extent {

@@ -79,18 +79,15 @@ impl Geometry {
     pub fn bin(&mut self, merged: &MergedPass, workers: &Workers, timeline: &mut Timeline) {
         self.binners.iter_mut().for_each(|binner| binner.bins.reset(merged.grid));
         timeline.parallel(|clocks| {
-            workers.share(
-                self.binners.iter_mut().zip(clocks),
-                self.jobs.len(),
-                |(binner, clock), job| {
-                    clock.begin_job();
-                    for piece in self.jobs[job].clone() {
-                        binner.add(merged, &self.pieces[piece]);
-                        binner.bins.end_piece(piece as u32);
-                    }
-                    clock.end_job("geometry", Phase::Geometry);
-                },
-            );
+            let states = self.binners.iter_mut().zip(clocks);
+            workers.share(states, self.jobs.len(), |(binner, clock), job| {
+                clock.begin_job();
+                for piece in self.jobs[job].clone() {
+                    binner.add(merged, &self.pieces[piece]);
+                    binner.bins.end_piece(piece as u32);
+                }
+                clock.end_job("geometry", Phase::Geometry);
+            });
         });
     }
 
@@ -110,10 +107,9 @@ impl Geometry {
 impl Binner {
     fn add(&mut self, merged: &MergedPass, piece: &Piece) {
         let (token, inputs) = (merged.token, merged.inputs(piece.instance));
-        let (corners, bins, facing) =
-            (&mut self.corners.0, &mut self.bins, inputs.bound.pipeline.facing);
-        let (pipeline, viewport, call) =
-            (inputs.bound.pipeline, &inputs.viewport, inputs.vertex_call(POSITION));
+        let (pipeline, viewport) = (inputs.bound.pipeline, &inputs.viewport);
+        let (corners, bins, facing) = (&mut self.corners.0, &mut self.bins, pipeline.facing);
+        let call = inputs.vertex_call(POSITION);
         let Range { start, end } = piece.triangles;
         let used = index_range(token, &inputs.indices[3 * start as usize..3 * end as usize]);
         // Fetching a projected vertex costs about half as much as projecting it.
@@ -122,12 +118,9 @@ impl Binner {
         if shares_vertices {
             self.vertices.clear();
             for first in used.clone().step_by(3 * LANES) {
+                let vertex = |offset: i32| used.end().min(&(first + offset as u32)).cast_signed();
                 let batches = [0, 1, 2].map(|batch| {
-                    Row(Row::LANE.0.map(|lane| {
-                        used.end()
-                            .min(&(first + (batch * 16 + lane % 4 * 4 + lane / 4) as u32))
-                            .cast_signed()
-                    }))
+                    Row(Row::LANE.0.map(|lane| vertex(batch * 16 + lane % 4 * 4 + lane / 4)))
                 });
                 self.runner.vertices(&pipeline.position, &call, &batches, corners);
                 project_vertices(token, viewport, corners, &mut self.vertices);

@@ -23,11 +23,6 @@ fn header(target: &Target, layers: u32) -> DepthHeader {
     DepthHeader { size: target.size(), layers, first, row, layer }
 }
 
-fn depth_words(target: &Target, layers: u32) -> usize {
-    let DepthHeader { first, layer, .. } = header(target, layers);
-    2 * first as usize + layer as usize * layers as usize
-}
-
 /// Layers that many workers write tiles to, with a lock for each row of tiles.
 pub struct DepthWriter<'a> {
     strips: Vec<Mutex<&'a mut [u32]>>,
@@ -41,11 +36,8 @@ impl<'a> DepthWriter<'a> {
         words[..DepthHeader::WORDS].copy_from_slice(&header.words());
         let stride = header.row as usize;
         let strips = words[header.first as usize..].chunks_mut(TILE * stride);
-        Self {
-            strips: strips.map(Mutex::new).collect(),
-            strips_per_layer: tile_grid(target)[1],
-            stride,
-        }
+        let [_, strips_per_layer] = tile_grid(target);
+        Self { strips: strips.map(Mutex::new).collect(), strips_per_layer, stride }
     }
 
     pub fn write(&self, layer: u32, origin: [i32; 2], tile: &DepthTile) {
@@ -91,7 +83,10 @@ pub fn tile_grid(target: &Target) -> [usize; 2] {
 
 pub fn words(target: &Target) -> usize {
     match target.format {
-        Format::DepthLayers(layers) => depth_words(target, layers),
+        Format::DepthLayers(layers) => {
+            let DepthHeader { first, layer, .. } = header(target, layers);
+            2 * first as usize + layer as usize * layers as usize
+        }
         format => target.width as usize * target.height as usize * format.words(),
     }
 }

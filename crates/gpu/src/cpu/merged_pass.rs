@@ -23,13 +23,11 @@ pub fn schedule(frame: &Frame, usages: &[Usage]) -> Vec<Range<usize>> {
     for (pass, usage) in usages.iter().enumerate() {
         let feeds = |from: &Usage, to: &Usage| from.writes.iter().any(|&target| to.samples(target));
         let is_sampled = |earlier: &Usage| feeds(earlier, usage) || feeds(usage, earlier);
+        let can_join = |merged: &Range<usize>| {
+            size(merged.start) == size(pass) && !usages[merged.clone()].iter().any(is_sampled)
+        };
         match ranges.last_mut() {
-            Some(merged)
-                if size(merged.start) == size(pass)
-                    && !usages[merged.clone()].iter().any(is_sampled) =>
-            {
-                merged.end += 1
-            }
+            Some(merged) if can_join(merged) => merged.end += 1,
             _ => ranges.push(pass..pass + 1),
         }
     }
@@ -119,16 +117,15 @@ impl<'a> MergedPass<'a> {
     }
 
     pub fn inputs(&self, instance: DrawInstance) -> Inputs<'_> {
-        let (draw, bound) = (
-            &self.frame.passes[instance.pass as usize].draws[instance.draw as usize],
-            self.bound(instance),
-        );
+        let draw = &self.frame.passes[instance.pass as usize].draws[instance.draw as usize];
+        let bound = self.bound(instance);
         let first_row =
             draw.first_instance_row as usize + instance.index as usize * bound.instance_rows;
         let stream = |location: usize| match draw.mesh.streams.get(location) {
             Some(Some(floats)) => bytemuck::cast_slice(floats.as_slice()),
             _ => &[][..],
         };
+        let rows = self.frame.instance_data.get(first_row..).unwrap_or_default();
         Inputs {
             bound,
             indices: &draw.mesh.indices[draw.indices.start as usize..draw.indices.end as usize],
@@ -136,9 +133,7 @@ impl<'a> MergedPass<'a> {
             token: self.token,
             overruns: &self.overruns,
             push_constants: &draw.push_constants,
-            instance: bytemuck::cast_slice(
-                self.frame.instance_data.get(first_row..).unwrap_or_default(),
-            ),
+            instance: bytemuck::cast_slice(rows),
             streams: std::array::from_fn(stream),
         }
     }
@@ -158,11 +153,8 @@ impl<'a> MergedPass<'a> {
             usages.iter().any(|usage| usage.writes.contains(target) || usage.has_input(*target))
         };
         let touched = (0..self.frame.targets.len()).map(TargetId).filter(is_touched);
-        touched
-            .map(|target| {
-                (target, StoreOp::of(self.frame, self.usages, self.passes.clone(), target))
-            })
-            .collect()
+        let store_op = |target| StoreOp::of(self.frame, self.usages, self.passes.clone(), target);
+        touched.map(|target| (target, store_op(target))).collect()
     }
 
     /// Whether it loads the tiles that an earlier merged pass stored.
@@ -174,15 +166,10 @@ impl<'a> MergedPass<'a> {
 
     /// Returns the targets that later passes sample.
     pub fn finish(mut self) -> Vec<TargetId> {
-        std::mem::take(&mut self.states)
-            .into_par_iter()
-            .with_min_len(STATES_PER_JOB)
-            .for_each(drop);
-        self.store_ops()
-            .into_iter()
-            .filter(|(_, store)| store.is_sampled)
-            .map(|(target, _)| target)
-            .collect()
+        let states = std::mem::take(&mut self.states);
+        states.into_par_iter().with_min_len(STATES_PER_JOB).for_each(drop);
+        let sampled = self.store_ops().into_iter().filter(|(_, store)| store.is_sampled);
+        sampled.map(|(target, _)| target).collect()
     }
 }
 

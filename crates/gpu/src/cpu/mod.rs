@@ -53,12 +53,10 @@ pub struct CpuBackend {
 
 impl CpuBackend {
     pub fn new(isa: Isa, threads: usize) -> Result<Self> {
-        let token = isa
-            .token()
-            .ok_or_else(|| Error::system(format_args!("this CPU does not have {}", isa.name())))?;
+        let missing = || Error::system(format_args!("this CPU does not have {}", isa.name()));
         Ok(Self {
             isa,
-            token,
+            token: isa.token().ok_or_else(missing)?,
             workers: Workers::new(threads)?,
             validator: Validator::default(),
             pipelines: Pipelines::default(),
@@ -110,9 +108,8 @@ impl Backend for CpuBackend {
             self.validator.check(frame)?;
             self.targets.begin(frame);
             let usages = usage::of_frame(frame);
-            merged_pass::schedule(frame, &usages)
-                .into_iter()
-                .try_for_each(|passes| self.run(frame, &usages, passes))
+            let schedule = merged_pass::schedule(frame, &usages);
+            schedule.into_iter().try_for_each(|passes| self.run(frame, &usages, passes))
         });
         self.textures.end_frame();
         self.pipelines.end_frame();
@@ -122,9 +119,8 @@ impl Backend for CpuBackend {
     }
 
     fn read_output(&mut self) -> Result<Output<'_>> {
-        self.output
-            .and_then(|target| self.targets.read(target))
-            .ok_or_else(|| Error::system("no frame has been drawn"))
+        let output = self.output.and_then(|target| self.targets.read(target));
+        output.ok_or_else(|| Error::system("no frame has been drawn"))
     }
 
     fn profile(&mut self) -> Result<Profile> {

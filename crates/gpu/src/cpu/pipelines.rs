@@ -11,7 +11,7 @@ use twinframe_simd::raster::{self, Facing, Tests};
 use twinframe_simd::shader::{ColorKernel, DiscardKernel, VertexKernel};
 
 use super::kernels::Kernel;
-use crate::frame::{Blend, Compare, Cull, Pipeline, StencilFace, StencilOp, Winding};
+use crate::frame::{Blend, Compare, Cull, Pipeline, StencilFace, StencilOp, StencilState, Winding};
 
 pub struct CompiledPipeline {
     pub position: Kernel<VertexKernel>,
@@ -19,10 +19,10 @@ pub struct CompiledPipeline {
     /// Of those two, if the shader is loaded. No built-in one reads textures.
     pub vertex_demands: Option<[Demand; 2]>,
     pub color: Kernel<ColorKernel>,
-    pub color_demand: Demand,
     /// `None` if the specialisation never discards.
     pub discard: Option<Kernel<DiscardKernel>>,
-    pub discard_demand: Demand,
+    /// Of `color` and `discard`.
+    pub fragment_demands: [Demand; 2],
     pub reads_inputs: bool,
     pub facing: Facing,
     pub tests: Tests,
@@ -67,6 +67,8 @@ fn compile(token: Token, pipeline: &Pipeline) -> Result<CompiledPipeline> {
         [Slice::Outputs, Slice::Discard].map(|slice| fragment.program().demand(slice, constants));
     let discard = (!discard_demand.is_zero)
         .then(|| Kernel::new(discard, fragment, Slice::Discard, constants));
+    let is_input = |kind| matches!(kind, ResourceKind::InputAttachment { .. });
+    let faces = |it: StencilState| [it.back, it.front].map(|face| stencil(face, it.reference));
     Ok(CompiledPipeline {
         position: Kernel::new(position, vertex, Slice::Position, constants)?,
         varyings: Kernel::new(varyings, vertex, Slice::Outputs, constants)?,
@@ -74,12 +76,9 @@ fn compile(token: Token, pipeline: &Pipeline) -> Result<CompiledPipeline> {
             [Slice::Outputs, Slice::Position].map(|slice| vertex.program().demand(slice, constants))
         }),
         color: Kernel::new(color, fragment, Slice::Outputs, constants)?,
-        color_demand,
         discard: discard.transpose()?,
-        discard_demand,
-        reads_inputs: pipeline
-            .resources()
-            .any(|resource| matches!(resource.kind, ResourceKind::InputAttachment { .. })),
+        fragment_demands: [color_demand, discard_demand],
+        reads_inputs: pipeline.resources().map(|resource| resource.kind).any(is_input),
         facing: Facing {
             front_is_clockwise: pipeline.front == Winding::Clockwise,
             draws_front: pipeline.cull != Cull::Front,
@@ -88,9 +87,7 @@ fn compile(token: Token, pipeline: &Pipeline) -> Result<CompiledPipeline> {
         tests: Tests {
             depth: compare(pipeline.depth.compare),
             writes_depth: pipeline.depth.write,
-            stencil: pipeline
-                .stencil
-                .map(|state| [state.back, state.front].map(|face| stencil(face, state.reference))),
+            stencil: pipeline.stencil.map(faces),
         },
         blend: match pipeline.blend {
             Blend::Replace => Some(raster::Blend::Replace),

@@ -1,6 +1,5 @@
 //! Runs a fragment shader over coverage. Only now are the visible triangles' attributes computed.
 
-use twinframe_compiler::Demand;
 use twinframe_simd::raster::{
     Blend, ColorTile, Colors, Coverage, FragmentList, TILE_BLOCKS, TriangleTable, corner_indices,
     list_blocks, list_fragments, tabulate, write_colors,
@@ -53,7 +52,7 @@ impl FragmentShading {
         let inputs = context.merged.inputs(instance);
         let pipeline = inputs.bound.pipeline;
         let is_pure = pipeline.reads_inputs
-            && !pipeline.color_demand.depends_on_place
+            && !pipeline.fragment_demands[COLOR].depends_on_place
             && pipeline.blend == Some(Blend::Replace);
         if is_pure && std::mem::take(&mut context.is_undefined) && inputs.viewport.samples == 1 {
             // Blocks whose inputs are still clear all come out alike: shade one, and make it the clear colour.
@@ -79,9 +78,9 @@ impl FragmentShading {
         let Some(blend) = pipeline.blend else { return };
         self.colors.prepare(tile, blend);
         while !coverage.is_empty() {
+            let count = self.list(context, inputs, COLOR, coverage);
             let listed;
-            (listed, coverage) =
-                coverage.split_at(self.list(context, inputs, &pipeline.color_demand, coverage));
+            (listed, coverage) = coverage.split_at(count);
             context.clock.lap(Phase::Attributes);
             let fragments = context.fragments(&self.list, &self.table);
             self.runner.colors(&pipeline.color, &call, &fragments, &mut self.colors);
@@ -104,7 +103,7 @@ impl FragmentShading {
         context.clock.lap(Phase::Visibility);
         while !coverage.is_empty() {
             let (count, listed);
-            count = self.list(context, &inputs, &pipeline.discard_demand, coverage);
+            count = self.list(context, &inputs, DISCARD, coverage);
             (listed, coverage) = coverage.split_at_mut(count);
             let fragments = context.fragments(&self.list, &self.table);
             let mut discarded = [0; FragmentList::MOST_BATCHES + 1];
@@ -126,11 +125,11 @@ impl FragmentShading {
         &mut self,
         context: &TileContext,
         inputs: &Inputs,
-        demand: &Demand,
+        slice: usize,
         coverage: &[Coverage],
     ) -> usize {
-        let (token, pipeline, viewport) =
-            (context.merged.token, inputs.bound.pipeline, &inputs.viewport);
+        let (token, pipeline) = (context.merged.token, inputs.bound.pipeline);
+        let (demand, viewport) = (&pipeline.fragment_demands[slice], &inputs.viewport);
         let list = if pipeline.reads_inputs { list_blocks } else { list_fragments };
         let count = list(token, coverage, &mut self.list);
         if demand.depends_on_place {

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use half::f16;
-use twinframe_base::{Cache, Cached, Error, Result};
+use twinframe_base::{Cache, Cached, Result, bail};
 use twinframe_image::Sampler;
 use twinframe_simd::raster::{ColorTile, DepthTile, TILE};
 use twinframe_simd::sampler::{FLOAT_TEXEL_BYTES, Layout, PITCH};
@@ -54,10 +54,9 @@ impl StoreOp {
     pub fn of(frame: &Frame, usages: &[Usage], merged: Range<usize>, target: TargetId) -> Self {
         let later = &usages[merged.end..];
         let is_written = usages[merged].iter().any(|usage| usage.writes.contains(&target));
+        let loads = |usage: &Usage| usage.has_input(target) || usage.keeps.contains(&target);
         Self {
-            keeps_tiles: later
-                .iter()
-                .any(|usage| usage.has_input(target) || usage.keeps.contains(&target)),
+            keeps_tiles: later.iter().any(loads),
             is_sampled: is_written && later.iter().any(|usage| usage.samples(target)),
             is_output: later.is_empty() && frame.output() == Some(target),
         }
@@ -119,11 +118,8 @@ impl Targets {
                 stored.tiles.resize_with(tile_grid(target).iter().product(), Mutex::default);
             }
             if store.needs_picture() && stored.picture.is_none() {
-                let memory = stored
-                    .sampled
-                    .take()
-                    .and_then(Arc::into_inner)
-                    .map_or_else(|| Memory::new(words(target) * 4), Ok);
+                let reused = stored.sampled.take().and_then(Arc::into_inner);
+                let memory = reused.map_or_else(|| Memory::new(words(target) * 4), Ok);
                 stored.picture = Some(Mutex::new(memory?));
             }
         }
@@ -175,10 +171,9 @@ impl Targets {
             Some(packed) => packed,
             None => {
                 let (name, levels) = (target.name, target.levels as usize);
-                let error =
-                    || Error::input(format!("the {name} is too large for the CPU back end"));
-                let layout =
-                    Layout::new(target.size(), 1, levels, FLOAT_TEXEL_BYTES).ok_or_else(error)?;
+                let Some(layout) = Layout::new(target.size(), 1, levels, FLOAT_TEXEL_BYTES) else {
+                    bail!("the {name} is too large for the CPU back end")
+                };
                 texture.insert(PackedTexture::new(layout)?.into())
             }
         };

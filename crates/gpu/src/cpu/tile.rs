@@ -58,9 +58,8 @@ pub fn draw_all(
     let touched = store_ops.iter().map(|&(target, _)| target);
     let loaded: Vec<_> = touched.filter(|&target| merged.loads(target)).collect();
     let pictured = store_ops.iter().filter(|(_, store)| store.needs_picture());
-    let mut pictures: Vec<_> = pictured
-        .filter_map(|&(target, _)| Some((target, merged.targets.picture(target)?)))
-        .collect();
+    let pictures = pictured.filter_map(|&(id, _)| Some((id, merged.targets.picture(id)?)));
+    let mut pictures: Vec<_> = pictures.collect();
     let (mut writers, mut depth_writers) = (Vec::new(), Vec::new());
     for (id, picture) in &mut pictures {
         match &merged.frame.targets[id.0] {
@@ -72,45 +71,42 @@ pub fn draw_all(
     }
 
     let [across, down] = merged.grid;
+    let jobs = across.next_multiple_of(SWEEP) * down;
     timeline.parallel(|clocks| {
-        workers.share(
-            states.iter_mut().zip(clocks),
-            across.next_multiple_of(SWEEP) * down,
-            |(worker, clock), job| {
-                let (column, row) =
-                    (job / (SWEEP * down) * SWEEP + job % SWEEP, job / SWEEP % down);
-                if column >= across || !merged.wants([column, row]) {
-                    return;
-                }
-                clock.begin_job();
-                let (tile, origin) =
-                    (row * across + column, [column, row].map(|index| (index * TILE) as i32));
-                worker.tiles.resize_with(merged.frame.targets.len(), TargetTile::default);
-                for &target in &loaded {
-                    merged.targets.swap_tile(target, tile, &mut worker.tiles[target.0]);
-                }
-                let runs = geometry.runs(tile);
-                for pass in merged.passes.clone() {
-                    let [start, end] = [pass, pass + 1].map(|pass| {
-                        runs.partition_point(|run| (geometry.instance(run).pass as usize) < pass)
-                    });
-                    worker.draw_pass(merged, geometry, pass, origin, &runs[start..end], clock);
-                    let usage = &merged.usages[pass];
-                    for (target, writer) in &depth_writers {
-                        if usage.writes.contains(target) {
-                            writer.write(usage.layer, origin, &worker.tiles[target.0].depth);
-                        }
+        workers.share(states.iter_mut().zip(clocks), jobs, |(worker, clock), job| {
+            let (column, row) = (job / (SWEEP * down) * SWEEP + job % SWEEP, job / SWEEP % down);
+            if column >= across || !merged.wants([column, row]) {
+                return;
+            }
+            clock.begin_job();
+            let (tile, origin) =
+                (row * across + column, [column, row].map(|index| (index * TILE) as i32));
+            worker.tiles.resize_with(merged.frame.targets.len(), TargetTile::default);
+            for &target in &loaded {
+                merged.targets.swap_tile(target, tile, &mut worker.tiles[target.0]);
+            }
+            let runs = geometry.runs(tile);
+            for pass in merged.passes.clone() {
+                let first_run = |pass| {
+                    runs.partition_point(|run| (geometry.instance(run).pass as usize) < pass)
+                };
+                let (start, end) = (first_run(pass), first_run(pass + 1));
+                worker.draw_pass(merged, geometry, pass, origin, &runs[start..end], clock);
+                let usage = &merged.usages[pass];
+                for (target, writer) in &depth_writers {
+                    if usage.writes.contains(target) {
+                        writer.write(usage.layer, origin, &worker.tiles[target.0].depth);
                     }
                 }
-                for (target, writer) in &writers {
-                    writer.write(merged.token, origin, &worker.tiles[target.0].color);
-                }
-                for (target, _) in store_ops.iter().filter(|(_, store)| store.keeps_tiles) {
-                    merged.targets.swap_tile(*target, tile, &mut worker.tiles[target.0]);
-                }
-                clock.end_job("tile", Phase::Output);
-            },
-        );
+            }
+            for (target, writer) in &writers {
+                writer.write(merged.token, origin, &worker.tiles[target.0].color);
+            }
+            for (target, _) in store_ops.iter().filter(|(_, store)| store.keeps_tiles) {
+                merged.targets.swap_tile(*target, tile, &mut worker.tiles[target.0]);
+            }
+            clock.end_job("tile", Phase::Output);
+        });
     });
 }
 
@@ -197,9 +193,8 @@ impl PendingFragments {
         if let (Some(color), Some(&(last, _))) = (&mut color, self.instances.last()) {
             // A blended draw hides nothing, so it is never pending together with another.
             let blends = |it| context.merged.blends(it);
-            if last != instance && (blends(last) || blends(instance))
-                || self.coverage.len() > MAX_PENDING
-            {
+            let conflicts = last != instance && (blends(last) || blends(instance));
+            if conflicts || self.coverage.len() > MAX_PENDING {
                 self.shade(context, color);
             }
         }

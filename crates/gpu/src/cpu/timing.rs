@@ -99,24 +99,18 @@ impl Timeline {
             |phase: usize| self.workers.iter().map(|clock| clock.totals[phase]).sum::<Duration>();
         let elapsed =
             |phase: usize| self.caller.totals[phase] + shared(phase) / self.workers.len() as u32;
-        let mut stages: Vec<_> = NAMES
-            .iter()
-            .enumerate()
-            .map(|(phase, name)| (name.to_string(), elapsed(phase)))
-            .collect();
+        let stage = |phase: usize| (NAMES[phase].to_owned(), elapsed(phase));
+        let mut stages: Vec<_> = (0..NAMES.len()).map(stage).collect();
         let busy = stages.iter().map(|(_, duration)| *duration).sum();
         stages.push(("waiting".into(), (self.caller.last - self.start).saturating_sub(busy)));
         stages.retain(|(_, duration)| !duration.is_zero());
 
         let mut spans = Vec::new();
         for (track, clock) in [&self.caller].into_iter().chain(&self.workers).enumerate() {
-            let span = |&(name, start, end): &(&str, Instant, Instant)| Span {
-                name: name.into(),
-                track,
-                start: start - self.start,
-                duration: end - start,
-            };
-            spans.extend(clock.jobs.iter().map(span));
+            for &(name, start, end) in &clock.jobs {
+                let (start, duration) = (start - self.start, end - start);
+                spans.push(Span { name: name.into(), track, start, duration });
+            }
         }
         Profile { stages, spans }
     }

@@ -11,9 +11,8 @@ pub struct Workers(Arc<ThreadPool>);
 
 impl Workers {
     pub fn new(threads: usize) -> Result<Self> {
-        let builder = ThreadPoolBuilder::new()
-            .num_threads(threads)
-            .thread_name(|index| format!("twinframe-{index}"));
+        let name = |index| format!("twinframe-{index}");
+        let builder = ThreadPoolBuilder::new().num_threads(threads).thread_name(name);
         builder.build().map(|pool| Self(pool.into())).map_err(|error| {
             Error::system(format!("cannot start {threads} threads: {error}")).caused_by(error)
         })
@@ -32,12 +31,11 @@ impl Workers {
         work: impl Fn(&mut S, usize) + Sync,
     ) {
         let (next, work) = (&AtomicUsize::new(0), &work);
+        let next_job = move || Some(next.fetch_add(1, Ordering::Relaxed)).filter(|&job| job < jobs);
         self.0.scope(|scope| {
             for mut state in states.take(jobs) {
                 scope.spawn(move |_| {
-                    while let Some(job) =
-                        Some(next.fetch_add(1, Ordering::Relaxed)).filter(|&job| job < jobs)
-                    {
+                    while let Some(job) = next_job() {
                         work(&mut state, job);
                     }
                 });

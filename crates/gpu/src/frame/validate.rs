@@ -8,7 +8,7 @@ use twinframe_base::{Cache, Cached, Error, Identity, Result};
 use twinframe_image::{Filter, Texels, Texture, TextureShape, Wrap};
 use twinframe_shaders::interface::{FIRST_INSTANCE_LOCATION, Resource, ResourceKind, Stage};
 
-use super::usage::{self, Usage};
+use super::usage::{self, Input, Usage};
 use super::{
     Binding, BindingSet, Blend, DRAWS_PER_JOB, Draw, DrawState, Format, Frame, Load, Mesh, Pass,
     Pipeline, Target, TargetId,
@@ -65,44 +65,36 @@ fn check_frame(frame: &Frame, counts: &mut VertexCounts) -> Result<()> {
         usages.push(usage.map_err(|error| error.within(format!("pass `{}`", pass.name)))?);
     }
     let output = frame.output().map(|output| &frame.targets[output.0]);
-    require!(
-        output.is_some_and(|output| output.samples == 1),
-        "the last pass must draw to a colour target with one sample"
-    );
+    let is_single_sampled = output.is_some_and(|output| output.samples == 1);
+    require!(is_single_sampled, "the last pass must draw to a colour target with one sample");
     Ok(())
 }
 
 fn check_target(target: &Target) -> Result<()> {
-    let &Target { width, height, format, samples, levels, .. } = target;
+    let &Target { width, height, samples, levels, .. } = target;
     require!(width > 0 && height > 0 && levels > 0, "it is empty");
     require!(matches!(samples, 1 | 4), "it has {samples} samples, not 1 or 4");
     if levels > 1 {
-        require!(
-            format == Format::Rgba16Float && samples == 1,
-            "mip levels need Rgba16Float and one sample"
-        );
-        require!(
-            width.is_power_of_two() && height.is_power_of_two(),
-            "mip levels need sides that are powers of two"
-        );
+        require!(can_be_sampled(target), "mip levels need Rgba16Float and one sample");
+        let halves_evenly = width.is_power_of_two() && height.is_power_of_two();
+        require!(halves_evenly, "mip levels need sides that are powers of two");
         require!(levels <= width.max(height).ilog2() + 1, "{levels} levels are too many");
     }
     Ok(())
 }
 
+fn can_be_sampled(target: &Target) -> bool {
+    target.format == Format::Rgba16Float && target.samples == 1
+}
+
 fn check_pipeline(pipeline: &Pipeline) -> Result<()> {
     let (vertex, fragment) = (pipeline.vertex.interface(), pipeline.fragment.interface());
-    require!(
-        (vertex.stage, fragment.stage) == (Stage::Vertex, Stage::Fragment),
-        "these are not a vertex and a fragment shader"
-    );
+    let is_pair = (vertex.stage, fragment.stage) == (Stage::Vertex, Stage::Fragment);
+    require!(is_pair, "these are not a vertex and a fragment shader");
     for input in &fragment.inputs {
         let output = vertex.outputs.iter().find(|output| output.location == input.location);
-        require!(
-            output.is_some_and(|output| output.components == input.components),
-            "no vertex output matches `{}`",
-            input.name
-        );
+        let is_matched = output.is_some_and(|output| output.components == input.components);
+        require!(is_matched, "no vertex output matches `{}`", input.name);
     }
     let (given, needed) =
         (pipeline.constants.len(), vertex.constant_count.max(fragment.constant_count));
@@ -120,9 +112,9 @@ fn check_set(frame: &Frame, set: &BindingSet) -> Result<()> {
                 "its pixels are not whole rows"
             ),
             Binding::Target(id, sampler) => {
-                let Target { name, format, samples, levels, .. } = *target(frame, *id)?;
+                let sampled @ &Target { name, levels, .. } = target(frame, *id)?;
                 require!(
-                    format == Format::Rgba16Float && samples == 1,
+                    can_be_sampled(sampled),
                     "sampling `{name}` needs Rgba16Float and one sample"
                 );
                 let is_plain = [sampler.magnify, sampler.minify] == [Filter::Linear; 2]
@@ -151,10 +143,8 @@ fn check_texture(texture: &Texture) -> Result<()> {
     let faces = texture.shape.faces() as usize;
     let is_volume = matches!(texture.shape, TextureShape::Volume(_));
     require!(!is_volume || (faces > 0 && texture.levels.len() == 1), "a volume has one level");
-    require!(
-        texture.shape != TextureShape::Cube || base.width == base.height,
-        "a cube's faces must be square"
-    );
+    let is_cube = texture.shape == TextureShape::Cube;
+    require!(!is_cube || base.width == base.height, "a cube's faces must be square");
     let most_levels = base.width.max(base.height).ilog2() as usize + 1;
     require!(texture.levels.len() <= most_levels, "it has too many levels");
     for (level, bitmap) in texture.levels.iter().enumerate() {
@@ -240,19 +230,15 @@ fn vertex_count(indices: &[u32]) -> u64 {
 fn check_attachments<'a>(frame: &'a Frame, pass: &Pass) -> Result<&'a Target> {
     let color = pass.color.as_ref().map(|color| target(frame, color.target)).transpose()?;
     let depth = pass.depth_stencil.as_ref().map(|depth| target(frame, depth.target)).transpose()?;
-    require!(
-        color.is_none_or(|color| !color.format.is_depth())
-            && depth.is_none_or(|depth| match depth.format {
-                Format::DepthLayers(_) => color.is_none() && depth.samples == 1,
-                format => format == Format::DepthStencil,
-            }),
-        "an attachment has the wrong kind of format"
-    );
+    let is_depth_right = depth.is_none_or(|depth| match depth.format {
+        Format::DepthLayers(_) => color.is_none() && depth.samples == 1,
+        format => format == Format::DepthStencil,
+    });
+    let is_color_right = color.is_none_or(|color| !color.format.is_depth());
+    require!(is_color_right && is_depth_right, "an attachment has the wrong kind of format");
     if let (Some(color), Some(depth)) = (color, depth) {
-        require!(
-            color.size() == depth.size() && color.samples == depth.samples,
-            "its attachments differ in size or samples"
-        );
+        let are_alike = color.size() == depth.size() && color.samples == depth.samples;
+        require!(are_alike, "its attachments differ in size or samples");
     }
     color.or(depth).ok_or_else(|| Error::system("it has no attachment"))
 }
@@ -267,37 +253,28 @@ fn check_reads(frame: &Frame, usage: &Usage, attachment: &Target, earlier: &[Usa
             _ => u32::from(usage.needs(id)),
         };
         require!(writes >= writes_needed, "`{name}` is read before it is written");
-        require!(
-            !(usage.writes.contains(&id) && (is_texture || is_input)),
-            "`{name}` is read while it is being drawn to"
-        );
+        let is_feedback_loop = usage.writes.contains(&id) && (is_texture || is_input);
+        require!(!is_feedback_loop, "`{name}` is read while it is being drawn to");
         require!(!(is_texture && is_input), "`{name}` is both a texture and an input");
         require!(!is_input || target.size() == attachment.size(), "input `{name}` differs in size");
     }
     for (position, input) in usage.inputs.iter().enumerate() {
-        require!(
-            usage.inputs[..position]
-                .iter()
-                .all(|earlier| earlier.index != input.index && earlier.target != input.target),
-            "its inputs and their indices do not pair off"
-        );
+        let clashes = |other: &Input| other.index == input.index || other.target == input.target;
+        let is_unique = !usage.inputs[..position].iter().any(clashes);
+        require!(is_unique, "its inputs and their indices do not pair off");
     }
     Ok(())
 }
 
 fn check_state(frame: &Frame, pass: &Pass, state: DrawState) -> Result<()> {
     let pipeline = &frame.pipelines[state.pipeline.0];
-    require!(
-        pass.depth_stencil.is_some() || !(pipeline.uses_depth() || pipeline.stencil.is_some()),
-        "depth and stencil tests need an attachment"
-    );
+    let has_tests = pipeline.uses_depth() || pipeline.stencil.is_some();
+    let has_attachment = pass.depth_stencil.is_some();
+    require!(has_attachment || !has_tests, "depth and stencil tests need an attachment");
     let outputs = &pipeline.fragment.interface().outputs;
-    require!(
-        pass.color.is_none()
-            || pipeline.blend == Blend::Keep
-            || outputs.iter().any(|output| (output.location, output.components) == (0, 4)),
-        "the fragment shader writes no colour"
-    );
+    let has_color = outputs.iter().any(|output| (output.location, output.components) == (0, 4));
+    let needs_color = pass.color.is_some() && pipeline.blend != Blend::Keep;
+    require!(has_color || !needs_color, "the fragment shader writes no colour");
     for set in state.binding_sets.into_iter().flatten() {
         require!(set.0 < frame.binding_sets.len(), "there is no {set:?}");
     }
@@ -306,10 +283,8 @@ fn check_state(frame: &Frame, pass: &Pass, state: DrawState) -> Result<()> {
         for resource in &interface.resources {
             let binding = usage::binding(frame, state, resource);
             let Resource { name, kind, .. } = resource;
-            require!(
-                binding.is_some_and(|binding| serves(frame, binding, *kind, interface.stage)),
-                "`{name}` is not bound to {kind:?}"
-            );
+            let is_bound = binding.is_some_and(|it| serves(frame, it, *kind, interface.stage));
+            require!(is_bound, "`{name}` is not bound to {kind:?}");
         }
     }
     Ok(())
@@ -341,31 +316,21 @@ fn check_streams(pipeline: &Pipeline, mesh: &Mesh, needed: u64) -> Result<()> {
     let mut vertices = None;
     let inputs = &pipeline.vertex.interface().inputs;
     for input in inputs.iter().filter(|input| input.location < FIRST_INSTANCE_LOCATION) {
-        if let Some(Some(stream)) = mesh.streams.get(input.location as usize) {
-            let components = input.components as usize;
-            let vertices = *vertices.get_or_insert_with(|| stream.len() / components);
-            require!(
-                stream.len() == vertices * components,
-                "`{}` has {} floats for {vertices} vertices",
-                input.name,
-                stream.len()
-            );
-            require!(
-                needed <= vertices as u64,
-                "index {} is past its {vertices} vertices",
-                needed - 1
-            );
-        }
+        let Some(Some(stream)) = mesh.streams.get(input.location as usize) else { continue };
+        let (name, components, floats) = (&input.name, input.components as usize, stream.len());
+        let vertices = *vertices.get_or_insert_with(|| floats / components);
+        let is_whole = floats == vertices * components;
+        require!(is_whole, "`{name}` has {floats} floats for {vertices} vertices");
+        require!(needed <= vertices as u64, "index {} is past its {vertices} vertices", needed - 1);
     }
     Ok(())
 }
 
 fn check_draw(frame: &Frame, pipeline: &Pipeline, draw: &Draw) -> Result<()> {
     let (range, indices) = (&draw.indices, draw.mesh.indices.len());
-    require!(
-        range.start <= range.end && range.end as usize <= indices && range.len().is_multiple_of(3),
-        "{range:?} is not whole triangles among {indices} indices"
-    );
+    let is_within = range.start <= range.end && range.end as usize <= indices;
+    let is_whole = is_within && range.len().is_multiple_of(3);
+    require!(is_whole, "{range:?} is not whole triangles among {indices} indices");
     let rows = u64::from(pipeline.vertex.interface().instance_rows());
     let end = u64::from(draw.first_instance_row) + rows * u64::from(draw.instances);
     require!(end <= frame.instance_data.len() as u64, "its instances run past the instance data");

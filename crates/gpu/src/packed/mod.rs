@@ -31,9 +31,8 @@ impl PackedTextures {
         }
         let packed = texture::build(sources)?;
         let bytes = packed.texels.len();
-        let entry = sources
-            .iter()
-            .fold(Cached::new(packed.into(), bytes), |entry, it| entry.source(&it.texture));
+        let textures = sources.iter().map(|source| &source.texture);
+        let entry = textures.fold(Cached::new(packed.into(), bytes), Cached::source);
         let mut cache = self.0.write().unwrap_or_else(PoisonError::into_inner);
         Ok(cache.get_or_make(texture::key(sources), || entry).clone())
     }

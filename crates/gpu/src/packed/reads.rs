@@ -189,10 +189,8 @@ fn gather(
     slice: usize,
     row: usize,
 ) {
-    let admitted = groups
-        .iter_mut()
-        .enumerate()
-        .find_map(|(index, known)| Some((index, known.admit(&source, sampler)?)));
+    let mut known = groups.iter_mut().enumerate();
+    let admitted = known.find_map(|(index, group)| Some((index, group.admit(&source, sampler)?)));
     let (index, place) = admitted.unwrap_or_else(|| {
         groups.push(ChannelGroup { sampler, sources: vec![source], rows: Default::default() });
         (groups.len() - 1, 0)

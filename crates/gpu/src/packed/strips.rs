@@ -7,9 +7,8 @@ use twinframe_simd::sampler::{Layout, PITCH, STRIP};
 const BAND_ROWS: usize = 64;
 
 pub fn levels<'a>(layout: &Layout, mut memory: &'a mut [u8]) -> Vec<&'a mut [u8]> {
-    (0..layout.levels())
-        .filter_map(|level| memory.split_off_mut(..layout.level_bytes(level)))
-        .collect()
+    let sizes = (0..layout.levels()).map(|level| layout.level_bytes(level));
+    sizes.filter_map(|bytes| memory.split_off_mut(..bytes)).collect()
 }
 
 /// Fills a level from whole rows, borders and all, counted over all its faces.
@@ -24,10 +23,8 @@ pub fn fill_strips(
     let mut bands: Vec<Vec<&mut [u8]>> =
         (0..rows.div_ceil(BAND_ROWS)).map(|_| Vec::new()).collect();
     for strip in memory.chunks_mut(rows * pitch) {
-        bands
-            .iter_mut()
-            .zip(strip.chunks_mut(BAND_ROWS * pitch))
-            .for_each(|(band, part)| band.push(part));
+        let parts = strip.chunks_mut(BAND_ROWS * pitch);
+        bands.iter_mut().zip(parts).for_each(|(band, part)| band.push(part));
     }
     bands.into_par_iter().enumerate().for_each(|(band, mut parts)| {
         // Words, so that the row is aligned for floats.
@@ -54,10 +51,8 @@ pub fn fill_flat(
     let ([width, height], texel) = (layout.level_size(level), layout.texel_bytes());
     fill_strips(layout, level, memory, &|bordered, row| {
         let (slice, within) = (bordered / (height + 2), bordered % (height + 2));
-        fill_row(
-            slice * height + (within + height - 1) % height,
-            &mut row[texel..][..width * texel],
-        );
+        let source_row = slice * height + (within + height - 1) % height;
+        fill_row(source_row, &mut row[texel..][..width * texel]);
         row.copy_within(width * texel..(width + 1) * texel, 0);
         row.copy_within(texel..2 * texel, (width + 1) * texel);
     });

@@ -31,11 +31,11 @@ impl SourceChannel {
     /// Where a shader's red, green, blue or alpha comes from. `None` is an alpha that is not stored.
     /// A float texel is one source, whatever is read of it.
     pub fn of(texture: &Shared<Texture>, channel: usize) -> Option<Self> {
+        let is_srgb = channel < 3 && texture.encoding == Encoding::Srgb;
         let (index, wide) = match texture.levels[0].texels {
-            Texels::Bytes { channels, .. } if !is_float(texture) => (
-                stored_index(channels, channel)?,
-                channel < 3 && texture.encoding == Encoding::Srgb,
-            ),
+            Texels::Bytes { channels, .. } if !is_float(texture) => {
+                (stored_index(channels, channel)?, is_srgb)
+            }
             _ => (0, false),
         };
         Some(Self { texture: texture.clone(), index, wide })
@@ -186,11 +186,8 @@ fn float_texel(bitmap: &Bitmap, encoding: Encoding, index: usize) -> [f32; 4] {
         Texels::Bytes { channels, data } => std::array::from_fn(|channel| {
             let stored = stored_index(*channels, channel)
                 .map_or(1.0, |at| f32::from(data[index * channels + at]) / 255.0);
-            if channel < 3 && encoding == Encoding::Srgb {
-                linear_from_srgb(stored)
-            } else {
-                stored
-            }
+            let is_srgb = channel < 3 && encoding == Encoding::Srgb;
+            if is_srgb { linear_from_srgb(stored) } else { stored }
         }),
     }
 }

@@ -29,10 +29,8 @@ pub struct QueueFamily {
 
 /// Every device, in the order that their indices refer to. There is at least one.
 pub fn devices() -> Result<Vec<VulkanDevice>> {
-    Ok(list(&*Instance::new(&VulkanOptions::default(), &[])?)?
-        .into_iter()
-        .map(|adapter| adapter.info)
-        .collect())
+    let instance = Instance::new(&VulkanOptions::default(), &[])?;
+    Ok(list(&instance)?.into_iter().map(|adapter| adapter.info).collect())
 }
 
 /// False only where there is surely no GPU. It does not load Vulkan, which takes far longer.
@@ -80,13 +78,10 @@ fn describe(instance: &Instance, index: usize, raw: vk::PhysicalDevice) -> Adapt
         let mut all = vk::PhysicalDeviceProperties2::default().push_next(&mut driver);
         // SAFETY: as above, and both the query and the structure are part of Vulkan 1.2.
         unsafe { instance.raw.get_physical_device_properties2(raw, &mut all) };
-        queue = (0..)
-            .zip(families)
-            .find(|(_, family)| family.queue_flags.contains(vk::QueueFlags::GRAPHICS))
-            .map(|(index, family)| QueueFamily {
-                index,
-                timestamp_bits: family.timestamp_valid_bits,
-            });
+        queue = (0..).zip(families).find_map(|(index, family)| {
+            let can_draw = family.queue_flags.contains(vk::QueueFlags::GRAPHICS);
+            can_draw.then_some(QueueFamily { index, timestamp_bits: family.timestamp_valid_bits })
+        });
     }
     let driver = [driver.driver_name_as_c_str(), driver.driver_info_as_c_str()].map(text);
     let info = VulkanDevice {
@@ -121,10 +116,8 @@ fn text(string: std::result::Result<&CStr, FromBytesUntilNulError>) -> String {
 
 /// The best of the devices that `wanted` matches: an index, or else part of a name in any case.
 pub fn choose(adapters: Vec<Adapter>, wanted: Option<&str>) -> Result<Adapter> {
-    let names: Vec<_> = adapters
-        .iter()
-        .map(|Adapter { info, .. }| format!("{}: {}", info.index, info.name))
-        .collect();
+    let name = |Adapter { info, .. }: &Adapter| format!("{}: {}", info.index, info.name);
+    let names = Vec::from_iter(adapters.iter().map(name)).join("; ");
     let wanted = wanted.unwrap_or_default();
     // A longer number is a name, as in "4090".
     let index = wanted.parse::<usize>().ok().filter(|_| wanted.len() <= 2);
@@ -132,13 +125,9 @@ pub fn choose(adapters: Vec<Adapter>, wanted: Option<&str>) -> Result<Adapter> {
         Some(index) => info.index == index,
         None => info.name.to_lowercase().contains(&wanted.to_lowercase()),
     };
-    adapters
-        .into_iter()
-        .filter(|adapter| matches(&adapter.info))
-        .min_by_key(|adapter| (adapter.queue.is_none(), adapter.info.kind))
-        .ok_or_else(|| {
-            Error::input(format!("no Vulkan device is `{wanted}`; there are {}", names.join("; ")))
-        })
+    let matching = adapters.into_iter().filter(|adapter| matches(&adapter.info));
+    let best = matching.min_by_key(|adapter| (adapter.queue.is_none(), adapter.info.kind));
+    best.ok_or_else(|| Error::input(format!("no Vulkan device is `{wanted}`; there are {names}")))
 }
 
 #[cfg(test)]

@@ -37,24 +37,20 @@ impl Capture {
         let capture = Self { api, device: Arc::clone(device), path, folder };
         // SAFETY: both names in the union are one function, and it copies the string.
         unsafe {
-            (api.__bindgen_anon_2.SetCaptureFilePathTemplate.ok_or_else(no_renderdoc)?)(
-                template.as_ptr(),
-            );
-            (api.StartFrameCapture.ok_or_else(no_renderdoc)?)(capture.instance_key(), null_mut());
+            let set_template = api.__bindgen_anon_2.SetCaptureFilePathTemplate;
+            set_template.ok_or_else(no_renderdoc)?(template.as_ptr());
+            api.StartFrameCapture.ok_or_else(no_renderdoc)?(capture.instance_key(), null_mut());
         }
         Ok(capture)
     }
 
     pub fn save(self) -> Result<()> {
+        let end = self.api.EndFrameCapture.ok_or_else(no_renderdoc)?;
         // SAFETY: the instance is alive.
-        unsafe {
-            (self.api.EndFrameCapture.ok_or_else(no_renderdoc)?)(self.instance_key(), null_mut())
-        };
+        unsafe { end(self.instance_key(), null_mut()) };
         let written = self.folder.path().read_dir().into_iter().flatten().flatten().next();
-        let written = written.ok_or_else(|| {
-            Error::system("RenderDoc wrote no capture").within(self.path.display())
-        })?;
-        std::fs::rename(written.path(), &self.path)
+        let missing = || Error::system("RenderDoc wrote no capture").within(self.path.display());
+        std::fs::rename(written.ok_or_else(missing)?.path(), &self.path)
             .map_err(|cause| unwritable(&self.path, &cause).caused_by(cause))
     }
 
@@ -67,14 +63,12 @@ impl Capture {
 
 impl Drop for Capture {
     fn drop(&mut self) {
-        if let (Some(is_capturing), Some(discard)) =
-            (self.api.IsFrameCapturing, self.api.DiscardFrameCapture)
-        {
-            // SAFETY: the instance is alive.
-            unsafe {
-                if is_capturing() != 0 {
-                    discard(self.instance_key(), null_mut());
-                }
+        let Some(is_capturing) = self.api.IsFrameCapturing else { return };
+        let Some(discard) = self.api.DiscardFrameCapture else { return };
+        // SAFETY: the instance is alive.
+        unsafe {
+            if is_capturing() != 0 {
+                discard(self.instance_key(), null_mut());
             }
         }
     }

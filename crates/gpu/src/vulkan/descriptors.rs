@@ -125,12 +125,8 @@ impl Set {
 
 fn create_pool(layout: &SetLayout) -> Result<Pool> {
     let device: &Arc<Device> = &layout.raw.device;
-    let sizes: Vec<_> = (layout.resources.iter())
-        .map(|resource| vk::DescriptorPoolSize {
-            ty: descriptor_type(resource.kind),
-            descriptor_count: SETS_PER_POOL,
-        })
-        .collect();
+    let size = |ty| vk::DescriptorPoolSize { ty, descriptor_count: SETS_PER_POOL };
+    let sizes: Vec<_> = layout.resources.iter().map(|it| size(descriptor_type(it.kind))).collect();
     let info = vk::DescriptorPoolCreateInfo::default().max_sets(SETS_PER_POOL).pool_sizes(&sizes);
     // SAFETY: `info` borrows all that it points to; sizes of the same type add up.
     unsafe { device.own("descriptors", device.raw.create_descriptor_pool(&info, None)) }

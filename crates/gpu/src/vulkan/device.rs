@@ -30,11 +30,10 @@ pub struct Device {
 
 impl Device {
     pub fn new(instance: Arc<Instance>, adapter: Adapter) -> Result<Arc<Self>> {
+        let (name, version) = (&adapter.info.name, &adapter.info.api_version);
         let family = adapter.queue.ok_or_else(|| {
-            Error::system(format!(
-                "{} cannot be used: it has Vulkan {}, and 1.2 with graphics is needed",
-                adapter.info.name, adapter.info.api_version
-            ))
+            let reason = format!("it has Vulkan {version}, and 1.2 with graphics is needed");
+            Error::system(format!("{name} cannot be used: {reason}"))
         })?;
         let raw = RawDevice::new(&instance, &adapter, family)?;
         // Blocks start small and double, so that a small scene takes little memory.
@@ -162,10 +161,8 @@ impl RawDevice {
             .fragment_stores_and_atomics(adapter.has_shader_stores);
         let mut info =
             vk::DeviceCreateInfo::default().queue_create_infos(&queues).enabled_features(&wanted);
-        let mut extensions = Vec::new();
-        if instance.has_surfaces {
-            extensions.push(khr::swapchain::NAME.as_ptr());
-        }
+        let swapchain = instance.has_surfaces.then_some(khr::swapchain::NAME.as_ptr());
+        let mut extensions = Vec::from_iter(swapchain);
 
         // A layered driver such as MoltenVK must be told that we know, and what of Vulkan we use.
         let mut subset = vk::PhysicalDevicePortabilitySubsetFeaturesKHR::default();

@@ -134,16 +134,15 @@ fn no_layer() -> Error {
     )
 }
 
+fn not_installed(cause: ash::LoadingError) -> Error {
+    let advice = "install your GPU's driver, or use the CPU back end";
+    Error::system(format!("Vulkan is not installed ({cause}): {advice}")).caused_by(cause)
+}
+
 /// The loader is never unloaded, so its function pointers stay good.
 pub fn loader() -> Result<&'static ash::Entry> {
     static LOADER: OnceLock<Result<ash::Entry>> = OnceLock::new();
-    let load = || {
-        // SAFETY: the system's Vulkan library is trusted to be one.
-        unsafe { ash::Entry::load() }.map_err(|cause| {
-            Error::system(format!(
-                "Vulkan is not installed ({cause}): install your GPU's driver, or use the CPU back end"
-)).caused_by(cause)
-})
-    };
+    // SAFETY: the system's Vulkan library is trusted to be one.
+    let load = || unsafe { ash::Entry::load() }.map_err(not_installed);
     LOADER.get_or_init(load).as_ref().map_err(Error::clone)
 }

@@ -63,13 +63,9 @@ impl LoopGuard {
                 .descriptor_pool(*pool)
                 .set_layouts(&layouts);
             let set = device.raw.allocate_descriptor_sets(&info).during("allocate descriptors")?[0];
-            let write = vk::WriteDescriptorSet::default()
-                .dst_set(set)
-                .descriptor_type(KIND)
-                .buffer_info(&flag);
-            device
-                .raw
-                .update_descriptor_sets(&[0, 1].map(|binding| write.dst_binding(binding)), &[]);
+            let write = vk::WriteDescriptorSet::default().dst_set(set).descriptor_type(KIND);
+            let writes = [0, 1].map(|binding| write.dst_binding(binding).buffer_info(&flag));
+            device.raw.update_descriptor_sets(&writes, &[]);
             Ok(Self { set, _owners: (pool, layout), buffer, names: Vec::new() })
         }
     }
@@ -101,11 +97,8 @@ impl LoopGuard {
         let shaders = Stages::VERTEX_SHADER | Stages::FRAGMENT_SHADER;
         let access = Access::SHADER_READ | Access::SHADER_WRITE | Access::HOST_READ;
         if !self.names.is_empty() {
-            barriers::memory(
-                recording,
-                (shaders, Access::SHADER_WRITE),
-                (shaders | Stages::HOST, access),
-            );
+            let (from, to) = ((shaders, Access::SHADER_WRITE), (shaders | Stages::HOST, access));
+            barriers::memory(recording, from, to);
         }
     }
 

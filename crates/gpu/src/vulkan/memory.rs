@@ -121,17 +121,16 @@ impl ImageDescription {
     }
 
     fn create_info(&self) -> vk::ImageCreateInfo<'static> {
-        let mut flags = vk::ImageCreateFlags::empty();
-        if self.view_type == vk::ImageViewType::CUBE {
-            flags |= vk::ImageCreateFlags::CUBE_COMPATIBLE;
-        }
+        let (image_type, flags) = match self.view_type {
+            vk::ImageViewType::TYPE_3D => (vk::ImageType::TYPE_3D, Default::default()),
+            vk::ImageViewType::CUBE => {
+                (vk::ImageType::TYPE_2D, vk::ImageCreateFlags::CUBE_COMPATIBLE)
+            }
+            _ => (vk::ImageType::TYPE_2D, Default::default()),
+        };
         vk::ImageCreateInfo::default()
             .flags(flags)
-            .image_type(if self.is_volume() {
-                vk::ImageType::TYPE_3D
-            } else {
-                vk::ImageType::TYPE_2D
-            })
+            .image_type(image_type)
             .format(self.format)
             .extent(vk::Extent3D::from(self.extent).depth(self.planes / self.layers()))
             .mip_levels(self.levels)
@@ -196,11 +195,9 @@ impl Image {
             view(vk::ImageViewType::TYPE_2D, range)
         };
         let drawn_layers = if is_drawn_otherwise { description.layers() } else { 0 };
+        let sampled = description.range(0..description.levels).aspect_mask(readable);
         Ok(Self {
-            view: view(
-                description.view_type,
-                description.range(0..description.levels).aspect_mask(readable),
-            )?,
+            view: view(description.view_type, sampled)?,
             attachment_views: (0..drawn_layers).map(layer_view).collect::<Result<_>>()?,
             raw,
             description,
@@ -230,12 +227,9 @@ impl Image {
 }
 
 /// One level and layer of a colour image, for copies and blits.
-pub fn color_layer(level: u32, layer: u32) -> vk::ImageSubresourceLayers {
-    vk::ImageSubresourceLayers::default()
-        .aspect_mask(vk::ImageAspectFlags::COLOR)
-        .mip_level(level)
-        .base_array_layer(layer)
-        .layer_count(1)
+pub fn color_layer(mip_level: u32, base_array_layer: u32) -> vk::ImageSubresourceLayers {
+    let aspect_mask = vk::ImageAspectFlags::COLOR;
+    vk::ImageSubresourceLayers { aspect_mask, mip_level, base_array_layer, layer_count: 1 }
 }
 
 fn check_support(device: &Device, description: &ImageDescription) -> Result<()> {

@@ -48,8 +48,7 @@ use memory::Image;
 use pipelines::Pipelines;
 use render_pass::RenderPasses;
 use targets::Targets;
-use twinframe_base::Shared;
-use twinframe_base::{Error, Result};
+use twinframe_base::{Error, Result, Shared};
 use uploads::Uploads;
 
 pub struct VulkanBackend {

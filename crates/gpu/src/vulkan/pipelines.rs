@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use ash::vk;
+use ash::vk::{self, VertexInputBindingDescription as VertexBinding};
 use twinframe_base::{Cache, Cached, Result, Shared};
 use twinframe_shaders::Shader;
 use twinframe_shaders::interface::Variable;
@@ -36,12 +36,8 @@ impl Pipelines {
         // SAFETY: the cache is new, and starts empty.
         let cache =
             unsafe { device.own("pipelines", device.raw.create_pipeline_cache(&info, None)) };
-        Ok(Self {
-            cache: cache?,
-            set_layouts: SetLayouts::default(),
-            programs: Cache::default(),
-            variants: Cache::default(),
-        })
+        let (set_layouts, programs, variants) = Default::default();
+        Ok(Self { cache: cache?, set_layouts, programs, variants })
     }
 
     pub fn program(&mut self, pipeline: &Pipeline) -> Result<Shared<Program>> {
@@ -91,17 +87,15 @@ fn create(
     let specialization = vk::SpecializationInfo::default()
         .map_entries(&entries)
         .data(bytemuck::cast_slice(&pipeline.constants));
-    let stages = [
-        (vk::ShaderStageFlags::VERTEX, *program.vertex),
-        (vk::ShaderStageFlags::FRAGMENT, *program.fragment),
-    ]
-    .map(|(stage, module)| {
+    let stage = |stage, module| {
         vk::PipelineShaderStageCreateInfo::default()
             .stage(stage)
             .module(module)
             .name(c"main")
             .specialization_info(&specialization)
-    });
+    };
+    let vertex = stage(vk::ShaderStageFlags::VERTEX, *program.vertex);
+    let stages = [vertex, stage(vk::ShaderStageFlags::FRAGMENT, *program.fragment)];
 
     let (bindings, attributes) = vertex_layout(program, *missing_streams);
     let vertex_input = vk::PipelineVertexInputStateCreateInfo::default()
@@ -150,7 +144,7 @@ fn create(
 fn vertex_layout(
     program: &Program,
     missing_streams: u32,
-) -> (Vec<vk::VertexInputBindingDescription>, Vec<vk::VertexInputAttributeDescription>) {
+) -> (Vec<VertexBinding>, Vec<vk::VertexInputAttributeDescription>) {
     let attribute = |input: &Variable, binding, offset| {
         let format = match input.components {
             1 => vk::Format::R32_SFLOAT,
@@ -163,11 +157,9 @@ fn vertex_layout(
     let (mut bindings, mut attributes) = (Vec::new(), Vec::new());
     for input in &program.streams {
         let is_missing = missing_streams & (1 << input.location) != 0;
-        bindings.push(vk::VertexInputBindingDescription {
-            binding: input.location,
-            stride: if is_missing { 0 } else { input.components * 4 },
-            input_rate: vk::VertexInputRate::VERTEX,
-        });
+        let stride = if is_missing { 0 } else { input.components * 4 };
+        let input_rate = vk::VertexInputRate::VERTEX;
+        bindings.push(VertexBinding { binding: input.location, stride, input_rate });
         attributes.push(attribute(input, input.location, 0));
     }
     let row_offset = |location| (location - INSTANCE_BINDING) * size_of::<[f32; 4]>() as u32;
@@ -175,11 +167,8 @@ fn vertex_layout(
         attributes.push(attribute(input, INSTANCE_BINDING, row_offset(input.location)));
     }
     if let Some(last) = program.instance_inputs.last() {
-        bindings.push(vk::VertexInputBindingDescription {
-            binding: INSTANCE_BINDING,
-            stride: row_offset(last.location + 1),
-            input_rate: vk::VertexInputRate::INSTANCE,
-        });
+        let (stride, input_rate) = (row_offset(last.location + 1), vk::VertexInputRate::INSTANCE);
+        bindings.push(VertexBinding { binding: INSTANCE_BINDING, stride, input_rate });
     }
     (bindings, attributes)
 }

@@ -59,18 +59,13 @@ impl Program {
             .collect::<Result<Vec<_>>>()?;
 
         let is_watched = pipeline.vertex.is_watched() || pipeline.fragment.is_watched();
-        let loop_guard = is_watched
-            .then(|| loop_guard::layout(device))
-            .transpose()
-            .map_err(|error| error.within(&name))?;
+        let loop_guard = is_watched.then(|| loop_guard::layout(device)).transpose();
+        let loop_guard = loop_guard.map_err(|error| error.within(&name))?;
         let set_layouts: Vec<_> =
             sets.iter().map(|set| *set.raw).chain(loop_guard.as_deref().copied()).collect();
         let size = pipeline.push_constant_bytes();
-        let range = (size > 0).then_some(vk::PushConstantRange {
-            stage_flags: BOTH_STAGES,
-            offset: 0,
-            size,
-        });
+        let range = vk::PushConstantRange { stage_flags: BOTH_STAGES, offset: 0, size };
+        let range = (size > 0).then_some(range);
         let info = vk::PipelineLayoutCreateInfo::default()
             .set_layouts(&set_layouts)
             .push_constant_ranges(range.as_slice());
@@ -172,30 +167,18 @@ fn check_limits(device: &Device, pipeline: &Pipeline) -> Result<()> {
         in_vertex.max(in_fragment) as u32
     };
     let locations = |variables: &[Variable]| variables.last().map_or(0, |last| last.location + 1);
+    let textures = most_in_a_stage(vk::DescriptorType::COMBINED_IMAGE_SAMPLER);
+    let blocks = most_in_a_stage(vk::DescriptorType::UNIFORM_BUFFER_DYNAMIC);
+    let block_bytes = pipeline.resources().map(uniform_bytes).max().unwrap_or(0);
     let needs = [
-        (
-            "textures in a shader",
-            most_in_a_stage(vk::DescriptorType::COMBINED_IMAGE_SAMPLER),
-            limits.max_per_stage_descriptor_samplers,
-        ),
-        (
-            "uniform blocks",
-            most_in_a_stage(vk::DescriptorType::UNIFORM_BUFFER_DYNAMIC),
-            limits.max_descriptor_set_uniform_buffers_dynamic,
-        ),
-        (
-            "bytes in a uniform block",
-            pipeline.resources().map(uniform_bytes).max().unwrap_or(0),
-            limits.max_uniform_buffer_range,
-        ),
+        ("textures in a shader", textures, limits.max_per_stage_descriptor_samplers),
+        ("uniform blocks", blocks, limits.max_descriptor_set_uniform_buffers_dynamic),
+        ("bytes in a uniform block", block_bytes, limits.max_uniform_buffer_range),
         ("bytes of push constants", pipeline.push_constant_bytes(), limits.max_push_constants_size),
         ("vertex inputs", locations(&vertex.inputs), limits.max_vertex_input_attributes),
         ("varyings", locations(&vertex.outputs), limits.max_vertex_output_components / 4),
     ];
-    match needs.into_iter().find(|(_, needed, limit)| needed > limit) {
-        Some((what, needed, limit)) => {
-            Err(device.lacks(format!("{needed} {what}: its limit is {limit}")))
-        }
-        None => Ok(()),
-    }
+    let error =
+        |(what, needed, limit)| device.lacks(format!("{needed} {what}: its limit is {limit}"));
+    needs.into_iter().find(|(_, needed, limit)| needed > limit).map(error).map_or(Ok(()), Err)
 }

@@ -54,10 +54,8 @@ pub fn frame(
             sets: FxHashMap::default(),
             bound: Bound::default(),
         };
-        for draw in pass.draws.iter().filter(|draw| draw.instances > 0 && !draw.indices.is_empty())
-        {
-            recorder.draw(draw)?;
-        }
+        let is_drawn = |draw: &&Draw| draw.instances > 0 && !draw.indices.is_empty();
+        pass.draws.iter().filter(is_drawn).try_for_each(|draw| recorder.draw(draw))?;
         // SAFETY: both were begun above.
         unsafe {
             device.raw.cmd_end_render_pass(buffer);
@@ -121,11 +119,9 @@ impl<'a> PassRecorder<'a> {
         let Recording { device, buffer } = self.recording;
         let words = &draw.push_constants[..program.push_constant_words];
         if std::mem::replace(&mut self.bound.push_constants, words) != words {
-            let bytes = bytemuck::cast_slice(words);
+            let (layout, bytes) = (*program.layout, bytemuck::cast_slice(words));
             // SAFETY: these are the stages and the size of the layout's one range.
-            unsafe {
-                device.raw.cmd_push_constants(buffer, *program.layout, BOTH_STAGES, 0, bytes)
-            };
+            unsafe { device.raw.cmd_push_constants(buffer, layout, BOTH_STAGES, 0, bytes) };
         }
         let (first, count) = (draw.indices.start, draw.indices.len() as u32);
         // SAFETY: all that the pipeline reads is bound. Validation kept the indices, vertices and

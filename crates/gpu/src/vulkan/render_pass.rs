@@ -98,10 +98,8 @@ impl RenderPasses {
             .framebuffer(framebuffer)
             .render_area(extent.into())
             .clear_values(&clears);
-        let viewport = vk::Viewport::default()
-            .width(extent.width as f32)
-            .height(extent.height as f32)
-            .max_depth(1.0);
+        let (width, height) = (extent.width as f32, extent.height as f32);
+        let viewport = vk::Viewport { width, height, max_depth: 1.0, ..Default::default() };
         let Recording { device, buffer } = recording;
         // SAFETY: the framebuffer was made for this render pass and extent, and the caches hold both.
         unsafe {

@@ -42,13 +42,11 @@ impl Targets {
             }
             let description = describe(frame, usages, id);
             let name = frame.targets[id.0].name;
-            let image = self
-                .images
-                .try_get_or_make((id, description), |_| {
-                    Image::new(&self.device, name, description)
-                        .map(|image| image.cached().source(self.sizes.latest()))
-                })?
-                .clone();
+            let make = |_: &_| -> Result<_> {
+                let image = Image::new(&self.device, name, description)?;
+                Ok(image.cached().source(self.sizes.latest()))
+            };
+            let image = self.images.try_get_or_make((id, description), make)?.clone();
             Ok(Some(Tracked { state: ImageState::earlier_frame(&image), image }))
         };
         (0..frame.targets.len()).map(TargetId).map(track).collect::<Result<_>>().map(FrameTargets)
@@ -146,9 +144,8 @@ fn fill_levels(recording: Recording<'_>, image: &Image, first_level: ImageState)
         let [from, to] = [level - 1, level].map(|it| (*image.raw, it, image.level_size(it)));
         // SAFETY: both levels are in these layouts, and Vulkan requires linear blits of RGBA16F.
         unsafe { blit(recording, from, to, vk::Filter::LINEAR) };
-        Barriers::default()
-            .add(image, level..level + 1, ImageState::COPY_DESTINATION, ImageState::COPY_SOURCE)
-            .record(recording);
+        let (written, read) = (ImageState::COPY_DESTINATION, ImageState::COPY_SOURCE);
+        Barriers::default().add(image, level..level + 1, written, read).record(recording);
     }
 }
 

@@ -62,12 +62,10 @@ impl Transfer {
                 dst_offset: (index * STAGING_BYTES) as u64,
                 size: piece.len() as u64,
             };
-            let recording = self.commands.record()?;
+            let Recording { device, buffer: commands } = self.commands.record()?;
+            let (from, to) = (*self.staging.raw, *buffer.raw);
             // SAFETY: the region lies within both buffers.
-            unsafe {
-                let device = &recording.device.raw;
-                device.cmd_copy_buffer(recording.buffer, *self.staging.raw, *buffer.raw, &[region]);
-            }
+            unsafe { device.raw.cmd_copy_buffer(commands, from, to, &[region]) };
         }
         Ok(buffer)
     }

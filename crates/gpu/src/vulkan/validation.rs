@@ -59,11 +59,8 @@ unsafe extern "system" fn report(
     // `messenger_info`, which outlives the messenger.
     let (id, message, validation_log) = unsafe {
         let data = &*data;
-        (
-            data.message_id_name_as_c_str(),
-            data.message_as_c_str(),
-            &*validation_log.cast::<ValidationLog>(),
-        )
+        let validation_log = &*validation_log.cast::<ValidationLog>();
+        (data.message_id_name_as_c_str(), data.message_as_c_str(), validation_log)
     };
     // An output that nothing reads is legal, and comes of sharing shaders between passes.
     if !id.is_some_and(|id| id.to_string_lossy().ends_with("OutputNotConsumed")) {

@@ -124,16 +124,12 @@ impl App {
     fn print_view(&mut self) {
         self.state.move_camera(|_| {});
         let ([width, height], playback) = (self.state.size(), &self.state.playback);
-        let Some(mut flags) = self.state.controller.flags(&self.state.scene, [width, height])
-        else {
-            return;
-        };
+        let (controller, scene) = (&self.state.controller, &self.state.scene);
+        let Some(mut flags) = controller.flags(scene, [width, height]) else { return };
         flags += &format!(" --size {width}x{height}");
         if let Some(seconds) = playback.time {
             flags += &format!(" --time {seconds}");
-        }
-        if let Some(index) = self.state.animation().filter(|_| playback.time.is_some()) {
-            flags += &format!(" --animation {index}");
+            flags.extend(self.state.animation().map(|index| format!(" --animation {index}")));
         }
         self.messages.tell(flags);
     }

@@ -125,17 +125,15 @@ impl App {
     pub fn poll(&mut self) {
         self.pacing.needs_update |= self.loader.progress().is_some();
         let applied = self.loader.poll().map(|loaded| self.state.apply(loaded?));
-        match applied.or_else(|| self.shaders.poll(&mut self.state)) {
-            Some(Ok(())) => {
-                self.messages.shown.clear();
-                self.messages.warn_all(&self.state.info.warnings);
-                self.pacing.needs_update = true;
+        if let Some(result) = applied.or_else(|| self.shaders.poll(&mut self.state)) {
+            match result {
+                Ok(()) => {
+                    self.messages.shown.clear();
+                    self.messages.warn_all(&self.state.info.warnings);
+                }
+                Err(error) => self.messages.fail(error),
             }
-            Some(Err(error)) => {
-                self.messages.fail(error);
-                self.pacing.needs_update = true;
-            }
-            None => {}
+            self.pacing.needs_update = true;
         }
         let tracer = self.tracer.as_mut().filter(|_| !self.state.is_changed);
         match tracer.map_or(Ok(false), |tracer| tracer.poll(&self.state)) {
@@ -212,11 +210,10 @@ impl App {
     }
 
     fn device(&self) -> String {
-        match (self.controls.display.backend, self.presenter.swapchain()) {
-            (BackendKind::Vulkan, Some(swapchain)) => swapchain.vulkan.device().name.clone(),
-            (backend, _) => {
-                self.renderers.renderer(backend).map(Renderer::device).unwrap_or_default()
-            }
+        let backend = self.controls.display.backend;
+        match self.presenter.swapchain().filter(|_| backend == BackendKind::Vulkan) {
+            Some(swapchain) => swapchain.vulkan.device().name.clone(),
+            None => self.renderers.renderer(backend).map(Renderer::device).unwrap_or_default(),
         }
     }
 

@@ -84,12 +84,10 @@ impl CameraController {
             flags += &format!(" --intrinsics {fx},{fy},{cx},{cy}");
         } else {
             flags += &height.map_or(format!(" --fov {degrees}"), |it| format!(" --ortho {it}"));
-            if let Some(projection) = pose.projection {
-                flags += &format!(" --projection {}", name_of(projection, Projection::NAMES));
-            }
-            if let shift @ [x, y] = self.camera.shift().to_array()
-                && shift != [0.0; 2]
-            {
+            let projection = pose.projection.map(|it| name_of(it, Projection::NAMES));
+            flags.extend(projection.map(|name| format!(" --projection {name}")));
+            let shift @ [x, y] = self.camera.shift().to_array();
+            if shift != [0.0; 2] {
                 flags += &format!(" --shift {x},{y}");
             }
         }

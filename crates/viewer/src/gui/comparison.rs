@@ -44,12 +44,7 @@ fn divider(context: &Context, fraction: &mut f32) {
 
     let (painter, x) = (context.layer_painter(LayerId::background()), screen.width() * *fraction);
     painter.vline(x, screen.y_range(), Stroke::new(2.0, Color32::WHITE));
-    painter.circle(
-        pos2(x, screen.center().y),
-        7.0,
-        Color32::WHITE,
-        Stroke::new(1.0, Color32::BLACK),
-    );
+    painter.circle(pos2(x, screen.center().y), 7.0, Color32::WHITE, (1.0, Color32::BLACK));
     for (side, offset) in RASTERIZERS.into_iter().zip([-36.0, 36.0]) {
         let middle = pos2(x + offset, 18.0);
         let plate = Rect::from_center_size(middle, vec2(56.0, 20.0));
@@ -64,9 +59,8 @@ fn legend(context: &Context, (largest, over): (f32, usize)) {
     area.interactable(false).show(context, |ui| {
         Frame::popup(ui.style()).show(ui, |ui| {
             ui.horizontal(|ui| {
-                for ([red, green, blue], label) in
-                    HEAT_STOPS.into_iter().zip(["0", "1", "4", "16", "64"])
-                {
+                let labels = ["0", "1", "4", "16", "64"];
+                for ([red, green, blue], label) in HEAT_STOPS.into_iter().zip(labels) {
                     let color = Color32::from_rgb(red, green, blue);
                     ui.label(RichText::new("    ").background_color(color));
                     ui.label(label);
@@ -94,9 +88,8 @@ fn magnifier(context: &Context, renderers: &Renderers, cursor: DVec2) {
                     ui.vertical(|ui| {
                         ui.label(format!("{} at {}, {}", side.name(), pixel.x, pixel.y));
                         magnified_pixels(ui, image, colors, pixel);
-                        ui.monospace(
-                            index(image, pixel).map_or_else(String::new, |at| value(image, at)),
-                        );
+                        let text = index(image, pixel).map(|at| value(image, at));
+                        ui.monospace(text.unwrap_or_default());
                     });
                 }
             });
@@ -113,13 +106,9 @@ fn magnified_pixels(ui: &mut Ui, image: &Image, colors: &[[u8; 4]], middle: IVec
     };
     let mut mesh = egui::Mesh::default();
     for (x, y) in (-RADIUS..=RADIUS).flat_map(|y| (-RADIUS..=RADIUS).map(move |x| (x, y))) {
-        if let Some(at) = index(image, middle + IVec2::new(x, y)) {
-            let [red, green, blue, alpha] = colors[at];
-            mesh.add_colored_rect(
-                cell(x, y),
-                Color32::from_rgba_unmultiplied(red, green, blue, alpha),
-            );
-        }
+        let Some(at) = index(image, middle + IVec2::new(x, y)) else { continue };
+        let [red, green, blue, alpha] = colors[at];
+        mesh.add_colored_rect(cell(x, y), Color32::from_rgba_unmultiplied(red, green, blue, alpha));
     }
     painter.add(mesh);
     painter.rect_stroke(cell(0, 0).expand(1.0), 0.0, (1.0, Color32::BLACK), StrokeKind::Outside);

@@ -14,6 +14,12 @@ use crate::keys::Action;
 use crate::renderers::RASTERIZERS;
 
 const WIDTH: f32 = 288.0;
+const TOOLBAR: [(&str, Action); 4] = [
+    ("Open", Action::OpenFile),
+    ("Screenshot", Action::Screenshot),
+    ("Capture", Action::Capture),
+    ("Keys", Action::ToggleHelp),
+];
 
 pub fn show(context: &Context, gui: &mut GuiState<'_>) {
     let window =
@@ -23,16 +29,7 @@ pub fn show(context: &Context, gui: &mut GuiState<'_>) {
         ui.set_width(WIDTH);
         ScrollArea::vertical().max_height(height).min_scrolled_height(height).show(ui, |ui| {
             overview(ui, gui);
-            ui.horizontal(|ui| {
-                use Action::{Capture, OpenFile, Screenshot, ToggleHelp};
-                let all = [
-                    ("Open", OpenFile),
-                    ("Screenshot", Screenshot),
-                    ("Capture", Capture),
-                    ("Keys", ToggleHelp),
-                ];
-                buttons(ui, &all, &mut gui.actions);
-            });
+            ui.horizontal(|ui| buttons(ui, &TOOLBAR, &mut gui.actions));
             section(ui, "Back ends", true, |form| back_ends(form, gui));
             section(ui, "Camera", false, |form| camera(form, gui));
             if gui.state.changes_with_time() || gui.state.info.animations.len() > 1 {
@@ -47,10 +44,9 @@ pub fn show(context: &Context, gui: &mut GuiState<'_>) {
             }
             if !gui.messages.warnings.is_empty() {
                 ui.collapsing("Warnings", |ui| {
-                    gui.messages
-                        .warnings
-                        .iter()
-                        .for_each(|warning| _ = ui.label(Spelling::Flag.apply(warning)));
+                    for warning in &gui.messages.warnings {
+                        ui.label(Spelling::Flag.apply(warning));
+                    }
                 });
             }
         });
@@ -122,10 +118,8 @@ fn camera(form: &mut Form<'_>, GuiState { state, actions, is_flying, .. }: &mut 
     }
     let mut projection = pose.projection;
     if form.choice("Projection", &mut projection, &or_none("free", Projection::NAMES)) {
-        match projection {
-            Some(projection) => {
-                state.controller_mut().replace(Camera::default().with_projection(projection))
-            }
+        match projection.map(|projection| Camera::default().with_projection(projection)) {
+            Some(camera) => state.controller_mut().replace(camera),
             None => state.move_camera(|pose| pose.projection = None),
         }
     }

@@ -91,12 +91,11 @@ const FORMATS: [(Signal, Space, Format); 8] = [
 
 impl SurfaceSupport {
     pub fn format(&self, request: Request) -> Option<(Signal, vk::SurfaceFormatKHR)> {
-        (FORMATS.into_iter())
-            .filter(|(signal, ..)| request.allows_hdr || *signal == Signal::Srgb)
-            .map(|(signal, color_space, format)| {
-                (signal, vk::SurfaceFormatKHR { format, color_space })
-            })
-            .find(|(_, format)| self.formats.contains(format))
+        FORMATS.into_iter().find_map(|(signal, color_space, format)| {
+            let format = vk::SurfaceFormatKHR { format, color_space };
+            let is_allowed = request.allows_hdr || signal == Signal::Srgb;
+            (is_allowed && self.formats.contains(&format)).then_some((signal, format))
+        })
     }
 
     pub fn mode(&self, request: Request) -> PresentMode {
@@ -115,10 +114,9 @@ impl SurfaceSupport {
             return limits.current_extent;
         }
         let (least, most) = (limits.min_image_extent, limits.max_image_extent);
-        vk::Extent2D {
-            width: request.size[0].min(most.width).max(least.width),
-            height: request.size[1].min(most.height).max(least.height),
-        }
+        let width = request.size[0].min(most.width).max(least.width);
+        let height = request.size[1].min(most.height).max(least.height);
+        vk::Extent2D { width, height }
     }
 
     /// Frames are drawn upright, and the compositor turns them for a turned screen.

@@ -52,11 +52,10 @@ impl Surface {
 
     /// Whether a queue can present here. The surface's instance listed the adapter.
     pub fn suits(&self, adapter: vk::PhysicalDevice, family: QueueFamily) -> bool {
+        let Self { raw, functions, .. } = self;
         // SAFETY: both are of one instance, and the family is the adapter's.
-        unsafe {
-            self.functions.get_physical_device_surface_support(adapter, family.index, self.raw)
-        }
-        .unwrap_or(false)
+        unsafe { functions.get_physical_device_surface_support(adapter, family.index, *raw) }
+            .unwrap_or(false)
     }
 
     /// What an adapter that [suits](Self::suits) the surface can do with it at this moment.

@@ -112,8 +112,7 @@ impl Swapchain {
         unsafe {
             self.device.name(self.raw, "window");
             let images = self.functions.get_swapchain_images(self.raw);
-            for (index, image) in images.during("list the window's images")?.into_iter().enumerate()
-            {
+            for (index, image) in (0..).zip(images.during("list the window's images")?) {
                 let name = format!("window image {index}");
                 self.device.name(image, &name);
                 self.images.push((image, semaphore(&self.device, &format!("{name} drawn"))?));
@@ -124,11 +123,8 @@ impl Swapchain {
     }
 
     pub fn status_for(&self, request: Request) -> Status {
-        if self.status == Status::Good && self.request != request {
-            Status::Stale
-        } else {
-            self.status
-        }
+        let is_outdated = self.status == Status::Good && self.request != request;
+        if is_outdated { Status::Stale } else { self.status }
     }
 
     /// The index of the next image, if one is to be had.
@@ -179,10 +175,9 @@ impl Swapchain {
 
     fn blit(&self, recording: Recording<'_>, output: &Image, image: vk::Image) {
         let Recording { device, buffer } = recording;
-        let whole = output.description.range(0..1);
+        let (whole, written) = (output.description.range(0..1), ImageState::COPY_DESTINATION);
         // The change of layout has to come in the stage that waits for the image.
-        let acquired =
-            ImageState { stages: ImageState::COPY_DESTINATION.stages, ..ImageState::NONE };
+        let acquired = ImageState { stages: written.stages, ..ImageState::NONE };
         let presented = ImageState {
             layout: vk::ImageLayout::PRESENT_SRC_KHR,
             stages: vk::PipelineStageFlags::BOTTOM_OF_PIPE,
@@ -196,12 +191,10 @@ impl Swapchain {
             device.begin_label(buffer, "present");
             Barriers::default()
                 .add(output, 0..1, ImageState::COLOR, ImageState::COPY_SOURCE)
-                .add_raw(image, whole, acquired, ImageState::COPY_DESTINATION)
+                .add_raw(image, whole, acquired, written)
                 .record(recording);
             blit(recording, from, to, vk::Filter::NEAREST);
-            Barriers::default()
-                .add_raw(image, whole, ImageState::COPY_DESTINATION, presented)
-                .record(recording);
+            Barriers::default().add_raw(image, whole, written, presented).record(recording);
             device.end_label(buffer);
         }
     }
