@@ -113,7 +113,7 @@ fn bad_input_is_refused_with_its_cause() {
         ("image bad.csv -o out.png", "bad.csv: not an image"),
         ("image in.png -o in.png", "also an input"),
         ("image in.png -o out.png --region 0,0,2,1", "the region 0,0,2,1 leaves the 1x1 picture"),
-        ("image in.png -o out.png --white-balance 30", "from 1500 to 40000 K, not 30"),
+        ("image in.png -o out.png --white-balance 30", "from 1500 to 40000 kelvin, not 30"),
         ("render -o out.png --glare 2", "--glare"),
         ("render -o out.png --display dci", "possible values: srgb, gamma22, p3, pq, hlg"),
     ] {

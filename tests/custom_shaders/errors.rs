@@ -97,7 +97,7 @@ fn spirv(stage: &str, source: &str, flags: &[&str]) -> Vec<u8> {
     let path = folder.path().join(format!("a.{stage}"));
     std::fs::write(&path, source).unwrap();
     let mut glslc = Command::new("glslc");
-    glslc.arg("-I").arg(crate::in_project("src/import/shader")).args(flags).arg(path);
+    glslc.arg("-I").arg(crate::in_project("shaders/include")).args(flags).arg(path);
     let output = glslc.args(["-o", "-"]).output().unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     output.stdout

@@ -89,7 +89,7 @@ impl Loader {
         let extension = path.extension().unwrap_or_default();
         if PANORAMA_EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known)) {
             let file = path.clone();
-            let read = Box::new(|_: &_| Environment::load(file).map(Loaded::Panorama));
+            let read = |_: &_| Environment::load(file).map(Loaded::Panorama);
             return self.start(Job { source: None, path, reader: Reader::spawn(read) });
         }
         let options = update!(LoadOptions { allow_outside_files, ..LoadOptions::default() });
@@ -135,7 +135,7 @@ impl Loader {
 
     fn read_model(&mut self, source: Source, variant: fn(Model) -> Loaded) {
         let (host, copy) = (Arc::clone(&self.host), source.clone());
-        let reader = Reader::spawn(Box::new(move |it| copy.read(it, &*host).map(variant)));
+        let reader = Reader::spawn(move |it| copy.read(it, &*host).map(variant));
         self.start(Job { path: source.path.clone(), source: Some(source), reader });
     }
 

@@ -52,7 +52,7 @@ impl ShaderReloader {
         if self.needs_polling() {
             let shaders = self.current.clone();
             let read = move |file_log: &_| shaders.iter().map(|it| it.reload(file_log)).collect();
-            self.job = Some(Reader::spawn(Box::new(read)));
+            self.job = Some(Reader::spawn(read));
         }
     }
 
