@@ -42,6 +42,7 @@ use crate::prepare::RenderScene;
 pub fn frame(scene: &RenderScene, view: &View, settings: &Settings) -> Plan {
     let mut plan = Plan::default();
     let (scene, viewport) = &Viewport::fit(scene, view, settings);
+    plan.warnings.extend_from_slice(&scene.warnings);
     let scene = &TaggedScene::new(&mut plan, scene, viewport, &settings.shadows);
     let visible = DrawList::new(&mut plan.frame, scene, viewport, |_, _| true);
     if visible.is_empty() {
@@ -61,6 +62,5 @@ pub fn frame(scene: &RenderScene, view: &View, settings: &Settings) -> Plan {
         aov::draw(&mut plan.frame, viewport, &visible, 0, 1);
     }
 
-    plan.warnings.extend_from_slice(&scene.warnings);
     plan
 }
