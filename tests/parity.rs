@@ -16,13 +16,16 @@ fn generated_scenes_agree() {
 fn corpus_models_agree() {
     let mut panel = Panel::full();
     // The generated scenes always have it.
-    panel.spares_swiftshader_msaa = std::env::var_os("TWINFRAME_THOROUGH").is_none();
+    let has_msaa = std::env::var_os("TWINFRAME_THOROUGH").is_some();
+    panel.spares_swiftshader_msaa = !has_msaa;
     panel.check(corpus::models().into_iter().map(|(name, path)| {
         let camera = match name.as_str() {
             "Sponza" => Camera::look_at([-9.0, 1.8, -0.3], [5.0, 3.0, 0.2]).with_fov(60.0),
             _ => Camera::default(),
         };
-        Case::new(&name, Scene::load(path).unwrap(), camera)
+        let is_dense = ["BrainStem", "BunnyField", "DamagedHelmet", "Sponza"].contains(&&*name);
+        let case = Case::new(&name, Scene::load(path).unwrap(), camera);
+        Case { is_mostly_edges: has_msaa && is_dense, ..case }
     }));
 }
 

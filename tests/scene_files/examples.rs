@@ -35,6 +35,7 @@ fn case(name: &str) -> Case {
 fn every_example_is_within_the_parity_tolerance() {
     panel::check(names().iter().map(|name| {
         let mut case = case(name);
+        case.is_mostly_edges = name == "trace/depth-of-field";
         // Vulkan leaves anisotropic filtering open. The next test judges it.
         case.settings.style.anisotropy = Some(1);
         if !case.scene.info().animations.is_empty() {

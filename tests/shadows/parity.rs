@@ -25,6 +25,7 @@ fn shadows_agree() {
         let mut builtin =
             Case::new(&format!("builtin-{method:?}"), Scene::builtin(), Camera::default());
         builtin.settings.shadows.method = method;
+        builtin.is_mostly_edges = method == ShadowMethod::Volume;
         let mut ground = case("ground", method, &[CRATE]);
         (ground.settings.shadows.ground, ground.settings.background) =
             (true, Background::Transparent);

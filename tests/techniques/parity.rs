@@ -78,11 +78,12 @@ fn lighting_models() {
 
 #[test]
 fn lines() {
+    let wireframe = case("wireframe", |settings| {
+        (settings.style.wireframe, settings.background) =
+            (Some(Wireframe::Lines), Background::Environment);
+    });
     panel::check([
-        case("wireframe", |settings| {
-            (settings.style.wireframe, settings.background) =
-                (Some(Wireframe::Lines), Background::Environment);
-        }),
+        Case { is_mostly_edges: true, ..wireframe },
         with_strokes(case("overlay", |Settings { style, .. }| {
             (style.wireframe, style.line_width, style.point_size) =
                 (Some(Wireframe::Overlay), Some(2.5), Some(20.0));

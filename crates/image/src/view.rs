@@ -60,7 +60,7 @@ impl fmt::Display for Region {
 /// let view = image.view().cropped(Region::new(1, 0, 3, 3))?.strided(2, 2)?;
 /// assert_eq!(view.get::<u32>(1, 1), Some(&11));
 /// assert_eq!(view.to_image().pixels(), &Pixels::Id(vec![1, 3, 9, 11]));
-/// # Ok::<(), twinframe::Error>(())
+/// # Ok::<(), twinframe_base::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug)]
 pub struct ImageView<'a> {

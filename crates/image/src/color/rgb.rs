@@ -47,7 +47,7 @@ impl EncodedRgb {
 /// Three primaries, and the white that equal amounts of them make.
 ///
 /// ```
-/// # use twinframe_image as twinframe;
+/// # use twinframe_image::color as twinframe;
 /// use twinframe::{Curve, EncodedRgb, RgbSpace};
 ///
 /// let red = EncodedRgb::from([1.0, 0.0, 0.0]).decode(Curve::Srgb);

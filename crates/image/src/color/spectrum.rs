@@ -18,12 +18,12 @@ const C2: f64 = 1.4388e7;
 /// reflectance keeps its last value. A light with one sample is a single line, as a laser's.
 ///
 /// ```
-/// # use twinframe_image as twinframe;
+/// # use twinframe_image::color as twinframe;
 /// use twinframe::Spectrum;
 ///
 /// let tungsten = Spectrum::black_body(2856.0)?.color(None).chromaticity();
 /// assert!((tungsten.x - 0.4476).abs() < 1e-4 && (tungsten.y - 0.4074).abs() < 1e-4);
-/// # Ok::<(), twinframe::Error>(())
+/// # Ok::<(), twinframe_base::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Spectrum {

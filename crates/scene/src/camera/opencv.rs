@@ -108,7 +108,7 @@ impl Camera {
     /// let pose = [[1., 0., 0., 0.], [0., -1., 0., 0.], [0., 0., -1., 3.], [0., 0., 0., 1.]];
     /// let camera = Camera::opencv(intrinsics, pose);
     /// assert_eq!(camera.calibration(&Scene::builtin(), [640, 480])?.camera_from_world, pose);
-    /// # Ok::<(), twinframe::Error>(())
+    /// # Ok::<(), twinframe_base::Error>(())
     /// ```
     pub fn opencv(intrinsics: Intrinsics, camera_from_world: [[f64; 4]; 4]) -> Self {
         Self::default().with_intrinsics(intrinsics).with_pose(camera_from_world)

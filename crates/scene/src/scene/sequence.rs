@@ -9,18 +9,18 @@ use crate::{Camera, Selector, playing};
 ///
 /// ```
 /// # use twinframe_scene as twinframe;
-/// use twinframe::{Camera, Renderer, RendererOptions, Scene, Sequence, Settings};
+/// use twinframe::{Camera, Scene, Sequence};
 ///
 /// let mut sequence = Sequence::default();
 /// sequence.turntable = Some(4);
-/// let (mut scene, mut renderer) = (Scene::builtin(), Renderer::new(&RendererOptions::default())?);
+/// let mut scene = Scene::builtin();
 /// for frame in sequence.frames(&scene, &Camera::default(), [64, 48])? {
 ///     if let Some(seconds) = frame.time {
 ///         scene.set_time(sequence.animation.as_ref(), seconds)?;
 ///     }
-///     renderer.render(&scene, &frame.camera, &Settings::with_size(64, 48))?;
+///     // Render `scene` with `frame.camera`.
 /// }
-/// # Ok::<(), twinframe::Error>(())
+/// # Ok::<(), twinframe_base::Error>(())
 /// ```
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]

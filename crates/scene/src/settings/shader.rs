@@ -18,7 +18,7 @@ use super::Settings;
 ///
 /// let mut settings = Settings::default();
 /// settings.shaders = vec![Shader::load("examples/shaders/hatching.frag")?];
-/// # Ok::<(), twinframe::Error>(())
+/// # Ok::<(), twinframe_base::Error>(())
 /// ```
 #[derive(Clone, PartialEq, Eq)]
 pub struct Shader(Shared<Linked>);
