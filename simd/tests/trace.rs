@@ -89,7 +89,7 @@ fn rays_hit_what_a_plain_search_finds() {
         [(0, &[0.0][..]), (1, &[0.0]), (9, &[0.5]), (900, &[0.0]), (300, &[0.0, 0.75, -1.5])]
     {
         let triangles = soup(random, count);
-        // Narrow bundles, then rays with nothing in common, some of them along an axis.
+        // Narrow packets, then rays with nothing in common, some of them along an axis.
         let mut rays = Vec::new();
         for spread in [0.01, 0.01, 0.05, 0.05, 0.2, 1.0, 1.0] {
             let (origin, way) = (point(random, 1.0), point(random, 1.0));
