@@ -162,7 +162,8 @@ class Crate:
 
 def main() -> None:
     crates = {file.stem: Crate(file) for file in Path(sys.argv[1]).glob("twinframe*.json")}
-    facade, lines = crates["twinframe"], []
+    facade = crates["twinframe"]
+    lines: list[str] = []
 
     def export(module: Any) -> None:
         for item in map(facade.item, module["inner"]["module"]["items"]):
