@@ -47,6 +47,7 @@ def flags(program: str) -> Iterator[str]:
             yield f"flag {command} {flag}{' VALUE' if value else ''}"
             if short:
                 yield f"flag {command} {short}"
+            rest = rest.replace("<BOOL>", "[possible values: true, false]")
             for listed in re.findall(r"\[possible values: (.*?)\]", rest):
                 yield from (f"flag {command} {flag} {choice}" for choice in listed.split(", "))
 
