@@ -75,6 +75,12 @@ impl SceneCache {
         self.get(scene, settings, true)
     }
 
+    /// Makes the next frame prepare its scene again, as a new pose or light would. Meshes, materials
+    /// and textures stay.
+    pub fn clear_scenes(&mut self) {
+        self.scenes.clear();
+    }
+
     fn get(
         &mut self,
         snapshot: &Shared<Snapshot>,

@@ -33,6 +33,11 @@ fn shaded(shading: Shading) -> Settings {
 }
 
 impl SceneCache {
+    /// How many scenes, meshes and materials have ever been prepared.
+    pub fn builds(&self) -> [usize; 3] {
+        [self.scenes.builds(), self.meshes.builds(), self.materials.builds()]
+    }
+
     fn counts(&self) -> [usize; 3] {
         [self.scenes.count(), self.meshes.count(), self.materials.count()]
     }

@@ -58,6 +58,8 @@ impl Renderer {
         bail_if!(frames == 0, "a benchmark needs at least one frame");
         let mut time_frame = || -> Result<(Duration, Profile)> {
             let start = Instant::now();
+            // A timed frame redoes all that depends on a pose or a light.
+            self.context.scenes.clear_scenes();
             settings.check()?;
             let (views, settings) = &stereo::views(scene, camera, settings)?;
             let requests: Vec<_> =
@@ -76,5 +78,25 @@ impl Renderer {
             spans.push(Span { name, track, start, duration });
         }
         Ok(Benchmark { first_frame, median, stages, spans })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::renderer::{BackendKind, RendererOptions};
+
+    #[test]
+    fn each_timed_frame_prepares_the_scene_but_not_its_meshes_or_materials() {
+        let (scene, mut settings) = (Scene::builtin(), Settings::with_size(8, 8));
+        settings.trace.samples = 1;
+        for backend in [BackendKind::Cpu, BackendKind::Trace] {
+            let mut renderer = Renderer::new(&RendererOptions::with_backend(backend)).unwrap();
+            renderer.render(&scene, scene.camera(), &settings).unwrap();
+            let [scenes, meshes, materials] = renderer.context.scenes.builds();
+            renderer.bench(&scene, scene.camera(), &settings, 2).unwrap();
+            // The first frame, and two more.
+            assert_eq!(renderer.context.scenes.builds(), [scenes + 3, meshes, materials]);
+        }
     }
 }
