@@ -8,7 +8,7 @@ use super::causes::Cause;
 use super::format_decimal;
 
 /// One pixel of both pictures. It prints as a heading and a table, on several lines.
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct PixelReport {
     /// Its column, from the left.
@@ -26,7 +26,7 @@ pub struct PixelReport {
 }
 
 /// What one back end has at a pixel.
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct PixelValues {
     /// The back end's name.
@@ -48,7 +48,7 @@ pub struct PixelValues {
 }
 
 /// A triangle, a line or a point of a scene. All numbers count from 0.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct SurfaceInfo {
     /// The node's place in its file. The id pass holds one more than this.
@@ -68,6 +68,37 @@ pub struct SurfaceInfo {
     pub kind: &'static str,
     /// The place of the triangle, line or point in the primitive.
     pub triangle: Option<u32>,
+}
+
+/// Starting points for the renderer's crate, which fills these structs in. `Default` would be
+/// public API.
+pub mod blank {
+    use super::{PixelReport, PixelValues, SurfaceInfo};
+
+    pub const REPORT: PixelReport =
+        PixelReport { x: 0, y: 0, difference: 0.0, cause: None, a: VALUES, b: VALUES };
+
+    pub const VALUES: PixelValues = PixelValues {
+        backend: "",
+        surface: None,
+        samples: Vec::new(),
+        depth: None,
+        codes: [0; 4],
+        linear: None,
+        albedo: None,
+        normal: None,
+    };
+
+    pub const SURFACE: SurfaceInfo = SurfaceInfo {
+        node: 0,
+        node_name: String::new(),
+        instance: None,
+        material: None,
+        material_name: String::new(),
+        primitive: 0,
+        kind: "",
+        triangle: None,
+    };
 }
 
 impl SurfaceInfo {

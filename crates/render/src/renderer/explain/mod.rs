@@ -10,7 +10,7 @@ mod probe;
 use glam::UVec2;
 use rayon::prelude::*;
 use twinframe_base::{Result, bail_if, update};
-use twinframe_image::compare::pixel::{PixelReport, PixelValues};
+use twinframe_image::compare::pixel::{PixelReport, PixelValues, blank};
 use twinframe_image::compare::{Comparison, Explain};
 use twinframe_image::{Image, Region};
 use twinframe_scene::{Scene, Settings, camera::Camera};
@@ -90,7 +90,7 @@ impl Explain for Recipe<'_> {
                 [0, 1].map(|side| sides[side].values(number, comparison.images[side], pixel));
             let cause = differs(&index).then(|| cause(number));
             let difference = comparison.differences[index];
-            update!(PixelReport { x, y, difference, cause, a, b, ..Default::default() })
+            update!(PixelReport { x, y, difference, cause, a, b, ..blank::REPORT })
         };
         let reports = (differing..indices.len()).map(report).collect();
         let sorted = (0..differing).into_par_iter().map(|at| (indices[at], cause(at))).collect();

@@ -4,7 +4,7 @@ use std::iter::successors;
 
 use glam::{DVec2, DVec3};
 use twinframe_base::update;
-use twinframe_image::compare::pixel::SurfaceInfo;
+use twinframe_image::compare::pixel::{SurfaceInfo, blank};
 use twinframe_scene::{Instance, Node, Scene, Topology, camera::View};
 
 use crate::passes::PrimitiveIds;
@@ -89,7 +89,7 @@ impl Hit {
                 Topology::Points => "point",
             },
             triangle: self.primitive.map(|primitive| primitive / pieces as u32),
-            ..Default::default()
+            ..blank::SURFACE
         })
     }
 }

@@ -6,7 +6,7 @@ use glam::{DVec2, UVec2, Vec3};
 use rayon::prelude::*;
 use twinframe_base::{Result, Shared, update};
 use twinframe_image::compare::difference;
-use twinframe_image::compare::pixel::{PixelValues, SurfaceInfo};
+use twinframe_image::compare::pixel::{PixelValues, SurfaceInfo, blank};
 use twinframe_image::{Image, Pixels, Region};
 use twinframe_scene::camera::{StereoLayout, View};
 use twinframe_scene::{Pass, Scene, Settings};
@@ -145,7 +145,7 @@ impl<'a> Probes<'a> {
             linear: light,
             albedo: (albedo[3] > 0.0).then_some(albedo),
             normal: (normal != [0.0; 3]).then_some(normal),
-            ..Default::default()
+            ..blank::VALUES
         })
     }
 }
