@@ -1,6 +1,7 @@
 //! AOVs: normals, depths or ids, as 32-bit floats that go straight to the output.
 
 use rustc_hash::FxHashMap;
+use twinframe_base::Shared;
 use twinframe_gpu::frame::{Binding, Format, Frame, TargetId};
 use twinframe_image::Region;
 use twinframe_scene::{Pass, Settings, Topology, camera::View};
@@ -37,7 +38,7 @@ pub struct PrimitiveIds {
     /// Its instances have their indices as nodes.
     numbered: RenderScene,
     /// The scene as it is drawn, whose instances [`Self::decode`] counts.
-    pub drawn: RenderScene,
+    pub drawn: Shared<RenderScene>,
     viewport: Viewport,
 }
 
@@ -57,7 +58,7 @@ impl PrimitiveIds {
                 *mesh = copy.clone();
             }
         }
-        Self { numbered, drawn: drawn.into_owned(), viewport: viewport.lit_by(|_| false) }
+        Self { numbered, drawn: drawn.into_owned().into(), viewport: viewport.lit_by(|_| false) }
     }
 
     /// The ids at the pixels' centres, or at one of the four samples of MSAA.

@@ -40,15 +40,14 @@ pub struct CustomFrame {
 }
 
 impl CustomFrame {
-    /// None if the scene has no custom shader.
     pub fn new(
         scene: &RenderScene,
         lights: &Lights,
         camera: &View,
         projection: Mat4,
         view: blocks::View,
-    ) -> Option<Self> {
-        (!scene.shaders.is_empty()).then(|| Self {
+    ) -> Self {
+        Self {
             shaders: scene.shaders.clone(),
             time: scene.time as f32,
             bounds: scene.source_bounds,
@@ -57,7 +56,7 @@ impl CustomFrame {
             view,
             lighting: lights.custom_uniforms(scene),
             environment: lights.environment.specular.clone(),
-        })
+        }
     }
 
     /// Their part of a view's binding set.

@@ -42,7 +42,7 @@ impl Viewport {
         camera: &View,
         settings: &Settings,
     ) -> (Cow<'a, RenderScene>, Self) {
-        let unfitted = Self {
+        let mut viewport = Self {
             view: *camera,
             size: UVec2::new(settings.width, settings.height),
             clip_from_world: Mat4::IDENTITY,
@@ -52,9 +52,11 @@ impl Viewport {
             lights: Lights::new(scene, camera.eye, settings),
             custom: None,
         };
-        let mut viewport = unfitted.seen_from(*camera);
-        let (lights, block) = (&viewport.lights, viewport.block(Mat4::IDENTITY));
-        let custom = CustomFrame::new(scene, lights, camera, viewport.clip_from_world, block);
+        let custom = (!scene.shaders.is_empty()).then(|| {
+            let projection = viewport.seen_from(*camera).clip_from_world;
+            let block = viewport.block(Mat4::IDENTITY);
+            CustomFrame::new(scene, &viewport.lights, camera, projection, block)
+        });
         let scene = custom.as_ref().map_or(Cow::Borrowed(scene), |it| it.deform_scene(scene));
         viewport.custom = custom.map(Shared::new);
 

@@ -101,8 +101,8 @@ impl Renderer {
     }
 
     /// The frame that a rasteriser runs for a camera without stereo, for a window to run instead.
-    /// `settings` must have been checked.
     pub fn frame(&mut self, scene: &Scene, camera: &Camera, settings: &Settings) -> Result<Frame> {
+        settings.check()?;
         let (views, settings) = &stereo::views(scene, camera, settings)?;
         Ok(raster::frame(&mut self.context, Request { scene, camera, view: &views[0], settings }))
     }

@@ -53,6 +53,6 @@ impl Engine for Rasterizer {
         for sample in 0..samples {
             on_sample(&ids.drawn, sample as usize, &draw(Some(sample))?);
         }
-        Ok((ids.drawn.clone().into(), draw(None)?))
+        Ok((ids.drawn.clone(), draw(None)?))
     }
 }
