@@ -3,22 +3,22 @@
 mod support;
 
 use support::corpus;
-use support::panel::{Panel, check};
+use support::parity::{self, ParityCheck};
 use support::scenes::{self, Case};
 use twinframe::{Camera, Scene};
 
 #[test]
 fn generated_scenes_agree() {
-    check(scenes::all());
+    parity::check(scenes::all());
 }
 
 #[test]
 fn corpus_models_agree() {
-    let mut panel = Panel::full();
+    let mut check = ParityCheck::full();
     // The generated scenes always have it.
     let has_msaa = std::env::var_os("TWINFRAME_THOROUGH").is_some();
-    panel.spares_swiftshader_msaa = !has_msaa;
-    panel.check(corpus::models().into_iter().map(|(name, path)| {
+    check.spares_swiftshader_msaa = !has_msaa;
+    check.all(corpus::models().into_iter().map(|(name, path)| {
         let camera = match name.as_str() {
             "Sponza" => Camera::look_at([-9.0, 1.8, -0.3], [5.0, 3.0, 0.2]).with_fov(60.0),
             _ => Camera::default(),
@@ -31,11 +31,11 @@ fn corpus_models_agree() {
 
 #[test]
 fn pictures_smaller_than_a_block_are_the_same_on_every_cpu() {
-    let mut panel = Panel::of_cpus();
+    let mut check = ParityCheck::of_cpus();
     let mut case = Case::new("builtin", Scene::builtin(), Camera::default());
     for (width, height) in [(1, 1), (3, 2), (1, 67), (129, 1)] {
         (case.settings.width, case.settings.height) = (width, height);
-        panel.judge(&mut case);
+        check.case(&mut case);
     }
-    panel.conclude();
+    check.finish();
 }

@@ -4,7 +4,7 @@ use twinframe::{
     Background, Camera, DisplaySpace, GamutMap, GlareSource, Scene, Settings, ToneMap,
 };
 
-use crate::support::panel;
+use crate::support::parity;
 use crate::support::scenes::Case;
 
 #[test]
@@ -15,7 +15,7 @@ fn every_pass_is_within_the_parity_tolerance() {
         change(&mut case.settings);
         case
     };
-    panel::check([
+    parity::check([
         case("aces-p3-balanced", |settings| {
             (settings.tone_map, settings.tone.display) = (ToneMap::Aces, DisplaySpace::P3);
             settings.tone.white_balance = Some(4000.0);

@@ -4,7 +4,7 @@ use std::fs;
 
 use twinframe::{Camera, Scene, Shader};
 
-use crate::support::panel;
+use crate::support::parity;
 use crate::support::scenes::Case;
 use crate::{compile, in_project, needs_compiler};
 
@@ -25,7 +25,7 @@ fn the_examples_meet_the_parity_tolerance() {
     };
     let cases: Vec<_> = fs::read_dir(in_project("examples/shaders")).unwrap().map(case).collect();
     assert_eq!(cases.len(), 3);
-    panel::check(cases);
+    parity::check(cases);
 }
 
 #[test]

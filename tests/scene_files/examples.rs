@@ -6,7 +6,7 @@ use twinframe::{BackendKind, Image, Renderer, Scene, Settings, TextureFilter, li
 
 use crate::in_project;
 use crate::support::drivers::{cpu, each_backend};
-use crate::support::panel;
+use crate::support::parity;
 use crate::support::scenes::Case;
 
 /// Paths within examples/, without their extension.
@@ -33,7 +33,7 @@ fn case(name: &str) -> Case {
 
 #[test]
 fn every_example_is_within_the_parity_tolerance() {
-    panel::check(names().iter().map(|name| {
+    parity::check(names().iter().map(|name| {
         let mut case = case(name);
         case.is_mostly_edges = name == "trace/depth-of-field";
         // Vulkan leaves anisotropic filtering open. The next test judges it.

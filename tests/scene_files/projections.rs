@@ -4,7 +4,7 @@ use glam::DVec2;
 use twinframe::{Background, Pass, Pixels, Region, Settings, Tolerance};
 
 use crate::support::scenes::Case;
-use crate::support::{drivers, panel};
+use crate::support::{drivers, parity};
 use crate::{draw, scene};
 
 const SIDE: u32 = 400;
@@ -131,11 +131,11 @@ fn slanted_views_are_the_same_on_every_back_end() {
         ("off-axis", "shift = [0.2, -0.1]"),
         ("anaglyph", "stereo = 'anaglyph'"),
     ];
-    let mut panel = panel::Panel::full();
+    let mut check = parity::ParityCheck::full();
     for (name, camera) in cameras {
         let nodes = "nodes = [{ shape = 'torus', radius = 1 }, { shape = 'box' }]";
         let scene = scene(&format!("camera = {{ {camera} }}\n{nodes}"));
-        panel.judge(&mut Case::new(name, scene.clone(), scene.camera().clone()));
+        check.case(&mut Case::new(name, scene.clone(), scene.camera().clone()));
     }
-    panel.conclude();
+    check.finish();
 }

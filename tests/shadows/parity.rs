@@ -3,7 +3,7 @@
 use twinframe::{Background, Camera, Scene, ShadowMethod};
 
 use crate::blocks::{Block, Blocks, CRATE, FLOOR, Light};
-use crate::support::panel::Panel;
+use crate::support::parity::ParityCheck;
 use crate::support::scenes::Case;
 use crate::{METHODS, load};
 
@@ -20,7 +20,7 @@ fn case(name: &str, method: ShadowMethod, blocks: &[Block]) -> Case {
 
 #[test]
 fn shadows_agree() {
-    let mut panel = Panel::full();
+    let mut check = ParityCheck::full();
     for method in METHODS {
         let mut builtin =
             Case::new(&format!("builtin-{method:?}"), Scene::builtin(), Camera::default());
@@ -30,21 +30,21 @@ fn shadows_agree() {
         (ground.settings.shadows.ground, ground.settings.background) =
             (true, Background::Transparent);
         for mut case in [case("three-lights", method, &[FLOOR, CRATE]), builtin, ground] {
-            panel.judge(&mut case);
+            check.case(&mut case);
         }
     }
-    panel.conclude();
+    check.finish();
 }
 
 #[test]
 fn mirrors_agree() {
-    let mut panel = Panel::full();
+    let mut check = ParityCheck::full();
     let wall = Block([-3.0, 0.0, -1.6], [2.0, 2.5, -1.5], "mirror = 0.9");
     let mut room = case("mirrors", ShadowMethod::Map, &[FLOOR, CRATE, wall]);
     (room.settings.shadows.mirror, room.settings.background) = (0.4, Background::Environment);
     let mut ground = case("mirror-ground", ShadowMethod::Map, &[CRATE]);
     (ground.settings.shadows.mirror, ground.settings.shadows.ground) = (0.4, true);
-    panel.judge(&mut room);
-    panel.judge(&mut ground);
-    panel.conclude();
+    check.case(&mut room);
+    check.case(&mut ground);
+    check.finish();
 }

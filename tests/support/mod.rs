@@ -5,7 +5,7 @@
 pub mod corpus;
 pub mod drivers;
 pub mod model;
-pub mod panel;
+pub mod parity;
 pub mod picture;
 pub mod scenes;
 pub mod shape;

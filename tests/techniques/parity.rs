@@ -7,7 +7,7 @@ use twinframe::{
 };
 
 use crate::support::model::{Model, at, merged, pbr};
-use crate::support::panel::{self, Panel};
+use crate::support::parity::{self, ParityCheck};
 use crate::support::scenes::{Case, with_base_map};
 use crate::support::shape::Shape;
 use crate::swatch;
@@ -73,7 +73,7 @@ fn lighting_models() {
     let mut key_light =
         Case::new("key-light", crate::scene_file("[[nodes]]\nshape = 'torus'"), Camera::default());
     (key_light.settings.sun, key_light.settings.style.shading) = (None, Some(Shading::Phong));
-    panel::check(models.chain([faceted, key_light]));
+    parity::check(models.chain([faceted, key_light]));
 }
 
 #[test]
@@ -82,7 +82,7 @@ fn lines() {
         (settings.style.wireframe, settings.background) =
             (Some(Wireframe::Lines), Background::Environment);
     });
-    panel::check([
+    parity::check([
         Case { is_mostly_edges: true, ..wireframe },
         with_strokes(case("overlay", |Settings { style, .. }| {
             (style.wireframe, style.line_width, style.point_size) =
@@ -94,7 +94,7 @@ fn lines() {
 #[test]
 fn textures() {
     let ramp = Swatch::gradient(&[[1.0, 0.2, 0.1], [0.1, 0.4, 1.0], [1.0, 0.2, 0.1]]);
-    panel::check([
+    parity::check([
         case("bump-trilinear", |Settings { style, .. }| {
             (style.textures.bump, style.filter) = (ripples(), Some(TextureFilter::Trilinear));
         }),
@@ -120,7 +120,7 @@ fn textures() {
 /// Vulkan leaves the filter open, so no driver is a measure of it.
 #[test]
 fn anisotropic_filtering_is_the_same_on_every_cpu() {
-    let mut panel = Panel::of_cpus();
-    panel.judge(&mut case("anisotropy", |settings| settings.style.anisotropy = Some(16)));
-    panel.conclude();
+    let mut check = ParityCheck::of_cpus();
+    check.case(&mut case("anisotropy", |settings| settings.style.anisotropy = Some(16)));
+    check.finish();
 }

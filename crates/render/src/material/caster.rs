@@ -57,7 +57,7 @@ impl CasterMaterial {
     /// The key for caster.frag, and whether it discards fragments. None if positions are enough.
     pub fn key(&self, geometry: &Geometry) -> Option<(MaterialKey, bool)> {
         let mut key = self.key.on(geometry);
-        let has_holes = key.specialisation.has(features::MASK | features::BLEND) || self.discards;
+        let may_discard = key.specialisation.has(features::MASK | features::BLEND) || self.discards;
         key.fragment = ShaderId::CasterFrag;
         key.specialisation.keep_maps(bit(Slot::BaseColor));
         if key.has_custom_fragment {
@@ -67,7 +67,8 @@ impl CasterMaterial {
             key.specialisation.features &=
                 features::MASK | features::BLEND | features::VERTEX_COLORS;
         }
-        (self.matters_on(geometry) && (has_holes || key.is_custom())).then_some((key, has_holes))
+        (self.matters_on(geometry) && (may_discard || key.is_custom()))
+            .then_some((key, may_discard))
     }
 }
 

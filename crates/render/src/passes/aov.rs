@@ -13,7 +13,7 @@ use super::draw_list::{DrawList, UNCHANGED};
 use super::fullscreen::Filter;
 use super::lighting::{Inputs, ViewSet};
 use super::plan;
-use super::tagging::TaggedScene;
+use super::scene_view::SceneView;
 use super::viewport::Viewport;
 use crate::prepare::{RenderInstance, RenderMesh, RenderScene};
 
@@ -65,7 +65,7 @@ impl PrimitiveIds {
     pub fn frame(&self, region: Region, sample: Option<u32>) -> Frame {
         let Self { numbered, viewport, .. } = self;
         let mut frame = Frame { region: Some(region.ranges()), ..Frame::default() };
-        let scene = TaggedScene::untagged(numbered, viewport);
+        let scene = SceneView::untagged(numbered, viewport);
         let visible = DrawList::new(&mut frame, &scene, viewport, |_, _| true);
         let (features, samples) = (features::WRITES_PRIMITIVE, sample.map_or(1, |_| 4));
         let ids = draw(&mut frame, viewport, &visible, features, samples);

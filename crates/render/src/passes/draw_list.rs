@@ -12,7 +12,7 @@ use twinframe_shaders::{ShaderId, glsl::features};
 
 use super::instances::{self, INSTANCES_PER_TASK};
 use super::lighting::ViewSet;
-use super::tagging::{Tag, TaggedScene};
+use super::scene_view::{SceneView, Tag};
 use super::viewport::Viewport;
 use crate::material::{self, CustomShaders, Specialisation};
 use crate::prepare::{Lights, RenderInstance};
@@ -26,7 +26,7 @@ pub struct PipelineKey {
     front: Winding,
     cull: Cull,
     /// Whether its fragment shader may discard.
-    pub has_holes: bool,
+    pub may_discard: bool,
     pub tag: Tag,
 }
 
@@ -82,7 +82,7 @@ impl DrawList {
     /// Adds the instance data and the material sets of what is in view and is wanted.
     pub fn new(
         frame: &mut Frame,
-        scene: &TaggedScene,
+        scene: &SceneView,
         viewport: &Viewport,
         wants: impl Fn(&RenderInstance, Tag) -> bool + Sync,
     ) -> Self {
@@ -151,17 +151,23 @@ impl DrawList {
         self.keys.iter().any(holds)
     }
 
-    /// The opaque and alpha-tested draws. `adapt` changes a pipeline, or leaves its draws out.
-    pub fn solid(&self, frame: &mut Frame, view: ViewSet, adapt: Adapter) -> Vec<Draw> {
+    /// The opaque and alpha-tested draws.
+    pub fn solid(&self, frame: &mut Frame, view: ViewSet, adapt: PipelineOverride) -> Vec<Draw> {
         self.record(&self.solid, frame, view, adapt)
     }
 
     /// The same for those that blend.
-    pub fn blended(&self, frame: &mut Frame, view: ViewSet, adapt: Adapter) -> Vec<Draw> {
+    pub fn blended(&self, frame: &mut Frame, view: ViewSet, adapt: PipelineOverride) -> Vec<Draw> {
         self.record(&self.blended, frame, view, adapt)
     }
 
-    fn record(&self, all: &[Entry], frame: &mut Frame, view: ViewSet, adapt: Adapter) -> Vec<Draw> {
+    fn record(
+        &self,
+        all: &[Entry],
+        frame: &mut Frame,
+        view: ViewSet,
+        adapt: PipelineOverride,
+    ) -> Vec<Draw> {
         let mut pipelines = vec![None; self.keys.len()];
         let mut draws = Vec::with_capacity(all.len());
         for Entry { draw, key: number } in all {
@@ -176,10 +182,11 @@ impl DrawList {
     }
 }
 
-pub type Adapter<'a> = &'a dyn Fn(&PipelineKey, Pipeline) -> Option<Pipeline>;
+/// Changes the pipeline of the draws with a key, or leaves them out.
+pub type PipelineOverride<'a> = &'a dyn Fn(&PipelineKey, Pipeline) -> Option<Pipeline>;
 
 /// Draws everything as it is.
-pub const UNCHANGED: Adapter = &|_, pipeline| Some(pipeline);
+pub const UNCHANGED: PipelineOverride = &|_, pipeline| Some(pipeline);
 
 impl Item<'_> {
     /// Equal for items that can be instances of one draw.
@@ -189,7 +196,7 @@ impl Item<'_> {
 }
 
 fn cull<'a>(
-    scene: &'a TaggedScene,
+    scene: &'a SceneView,
     viewport: &Viewport,
     wants: impl Fn(&RenderInstance, Tag) -> bool + Sync,
 ) -> Vec<Item<'a>> {
@@ -215,7 +222,8 @@ fn cull<'a>(
             specialisation: material.specialisation,
             front: if is_mirrored { Winding::Clockwise } else { Winding::CounterClockwise },
             cull: if is_one_sided { Cull::Back } else { Cull::None },
-            has_holes: material.has_custom_fragment || material.specialisation.has(features::MASK),
+            may_discard: material.has_custom_fragment
+                || material.specialisation.has(features::MASK),
             tag,
         };
         let depth = -view.view_from_world.row(2).dot(centre);

@@ -9,8 +9,8 @@ use twinframe_shaders::{ShaderId, glsl::features};
 use super::backdrop::Backdrop;
 use super::draw_list::{DrawList, PipelineKey};
 use super::lighting::{Inputs, ViewSet};
+use super::scene_view::{Mirror, SceneView};
 use super::stencil::{self, NO_FURTHER};
-use super::tagging::{Mirror, TaggedScene};
 use super::viewport::Viewport;
 use super::{fullscreen, sky};
 use crate::bindings::block;
@@ -27,7 +27,7 @@ pub struct MirrorView {
 }
 
 /// Finds what each mirror in view shows.
-pub fn find(frame: &mut Frame, scene: &TaggedScene, visible: &DrawList) -> Vec<MirrorView> {
+pub fn find(frame: &mut Frame, scene: &SceneView, visible: &DrawList) -> Vec<MirrorView> {
     let ground = scene.visible_ground.filter(|ground| ground.reflectance > 0.0);
     let ground = ground.map(|it| (None, Mirror { plane: it.plane(), reflectance: it.reflectance }));
     let others = (0..).map(Some).zip(scene.mirrors.iter().copied());
@@ -125,8 +125,8 @@ impl MirrorView {
     }
 }
 
-/// Only a surface with holes needs its own fragment shader to write depth.
+/// Only a surface that may discard needs its own fragment shader to write depth.
 fn depth_only(key: &PipelineKey, pipeline: Pipeline) -> Pipeline {
-    let fragment = if key.has_holes { pipeline.fragment } else { ShaderId::DepthFrag.into() };
+    let fragment = if key.may_discard { pipeline.fragment } else { ShaderId::DepthFrag.into() };
     Pipeline { fragment, blend: Blend::Keep, ..pipeline }
 }

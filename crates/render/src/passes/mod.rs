@@ -20,8 +20,8 @@ mod fullscreen;
 mod instances;
 mod lighting;
 mod plan;
+mod scene_view;
 mod stencil;
-mod tagging;
 mod viewport;
 
 #[cfg(test)]
@@ -34,7 +34,7 @@ use self::backdrop::Backdrop;
 use self::draw_list::DrawList;
 pub use self::plan::Plan;
 use self::scene::SceneDraws;
-use self::tagging::TaggedScene;
+use self::scene_view::SceneView;
 use self::viewport::Viewport;
 use crate::prepare::RenderScene;
 
@@ -43,7 +43,7 @@ pub fn frame(scene: &RenderScene, view: &View, settings: &Settings) -> Plan {
     let mut plan = Plan::default();
     let (scene, viewport) = &Viewport::fit(scene, view, settings);
     plan.warnings.extend_from_slice(&scene.warnings);
-    let scene = &TaggedScene::new(&mut plan, scene, viewport, &settings.shadows);
+    let scene = &SceneView::new(&mut plan, scene, viewport, &settings.shadows);
     let visible = DrawList::new(&mut plan.frame, scene, viewport, |_, _| true);
     if visible.is_empty() {
         plan.warn("nothing of the scene is in view");
@@ -56,8 +56,8 @@ pub fn frame(scene: &RenderScene, view: &View, settings: &Settings) -> Plan {
         let backdrop = Backdrop::new(settings.background, settings.curve());
         let draws = SceneDraws { viewport, backdrop, visible, shadows, mirrors };
         let opaque = draws.draw_opaque(&mut plan.frame);
-        let light = draws.draw(&mut plan.frame, opaque, settings.samples());
-        post::draw(&mut plan.frame, light, settings);
+        let hdr = draws.draw(&mut plan.frame, opaque, settings.samples());
+        post::draw(&mut plan.frame, hdr, settings);
     } else {
         aov::draw(&mut plan.frame, viewport, &visible, 0, 1);
     }

@@ -10,7 +10,7 @@ use twinframe_shaders::ShaderId;
 use twinframe_shaders::glsl::{bloom_extract_frag, blur_frag};
 
 use super::downsample;
-use super::light::Light;
+use super::hdr_target::HdrTarget;
 use super::tone_map::Exposure;
 use crate::bindings::block;
 use crate::passes::fullscreen::{Filter, bilinear, target_size};
@@ -20,11 +20,11 @@ const GAUSSIANS: u32 = 5;
 const FINEST_SIDE: f32 = 135.0;
 
 /// Gives a smaller target, to be read bilinearly.
-pub fn draw(frame: &mut Frame, light: &mut Light, exposure: &Exposure) -> TargetId {
+pub fn draw(frame: &mut Frame, hdr: &mut HdrTarget, exposure: &Exposure) -> TargetId {
     let constants = bloom_extract_frag::Constants { auto_exposure: exposure.mean.is_some() };
     let extract =
         exposure.bind(Filter::new(ShaderId::BloomExtractFrag)).constants(constants.words());
-    let source = light.filter(frame, "bloom source", extract);
+    let source = hdr.filter(frame, "bloom source", extract);
     let size = target_size(frame, source).as_vec2();
     let finest = (size / pixels_per_texel(size.min_element())).round().as_uvec2();
     gaussians(frame, source, finest, GAUSSIANS)

@@ -13,7 +13,7 @@ use twinframe_shaders::blocks;
 use twinframe_shaders::glsl::display_frag;
 use twinframe_shaders::glsl::post_frag::*;
 
-use super::light::Light;
+use super::hdr_target::HdrTarget;
 use crate::bindings::block;
 use crate::passes::backdrop;
 use crate::passes::fullscreen::{Filter, bilinear};
@@ -72,7 +72,7 @@ impl<'a> ToneMapping<'a> {
     pub fn draw(
         &self,
         frame: &mut Frame,
-        mut light: Light,
+        mut hdr: HdrTarget,
         exposure: &Exposure,
         bloom: Option<TargetId>,
     ) {
@@ -93,16 +93,16 @@ impl<'a> ToneMapping<'a> {
             encoding: self.encoding,
             dithered: self.tone.dither && !matches!(self.encoding, LINEAR | SCRGB),
         };
-        let filter = match fused(&constants).filter(|_| !light.is_resolved) {
+        let filter = match fused(&constants).filter(|_| !hdr.is_resolved) {
             Some(constants) => {
-                let is_multisampled = frame.targets[light.target.0].samples > 1;
+                let is_multisampled = frame.targets[hdr.target.0].samples > 1;
                 let block = block!(Display { backdrop: backdrop::color(self.background) });
                 let shader = if is_multisampled { DisplayMsaaFrag } else { DisplayFrag };
-                let filter = Filter::new(shader).source(Binding::Input(light.target));
+                let filter = Filter::new(shader).source(Binding::Input(hdr.target));
                 filter.constants(constants.words()).push(block.words())
             }
             None => (exposure.bind(Filter::new(PostFrag)))
-                .source(Binding::Input(light.resolve(frame)))
+                .source(Binding::Input(hdr.resolve(frame)))
                 .bind(binding::BLOOM, bloom.map_or(Binding::Unused, bilinear))
                 .bind(binding::POST, Binding::Uniforms(self.block().words()))
                 .constants(constants.words()),

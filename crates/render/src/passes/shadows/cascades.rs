@@ -3,7 +3,7 @@
 use glam::{DVec3, DVec4};
 use twinframe_scene::{Bounds, Topology};
 
-use crate::passes::tagging::TaggedScene;
+use crate::passes::scene_view::SceneView;
 use crate::passes::viewport::Viewport;
 use crate::prepare::RenderInstance;
 use crate::space::{self, Polytope};
@@ -38,7 +38,7 @@ pub struct Cascade {
 
 impl<'a> Receivers<'a> {
     pub fn new(
-        scene: &'a TaggedScene,
+        scene: &'a SceneView,
         all: Bounds,
         ground: Option<Bounds>,
         max_cascades: u32,

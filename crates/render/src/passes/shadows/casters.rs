@@ -13,7 +13,7 @@ use twinframe_shaders::{ShaderId, glsl::caster_frag};
 use super::light::ShadowLight;
 use crate::bindings::block;
 use crate::material::{LightCounts, Specialisation, plain_caster_bindings};
-use crate::passes::tagging::{Tag, TaggedScene};
+use crate::passes::scene_view::{SceneView, Tag};
 use crate::passes::{instances, stencil};
 use crate::prepare::RenderInstance;
 use crate::space;
@@ -36,11 +36,11 @@ struct Batch {
 struct PipelineKey {
     specialisation: Specialisation,
     is_custom: bool,
-    has_holes: bool,
+    may_discard: bool,
 }
 
 pub struct Casters<'a> {
-    pub scene: &'a TaggedScene<'a>,
+    pub scene: &'a SceneView<'a>,
     pub lights: Vec<ShadowLight>,
     /// In order of batch.
     pub all: Vec<Caster<'a>>,
@@ -67,7 +67,7 @@ impl CasterView {
 }
 
 impl<'a> Casters<'a> {
-    pub fn new(frame: &mut Frame, scene: &'a TaggedScene, lights: Vec<ShadowLight>) -> Self {
+    pub fn new(frame: &mut Frame, scene: &'a SceneView, lights: Vec<ShadowLight>) -> Self {
         let instances = &scene.instances;
         let (mut all, mut batches) = (Vec::with_capacity(instances.len()), Vec::new());
         let mut numbers = FxHashMap::with_capacity_and_hasher(instances.len(), Default::default());
@@ -79,10 +79,10 @@ impl<'a> Casters<'a> {
             let Some(caster) = material.caster.as_ref().filter(|_| casts) else { continue };
             let key = (mesh, caster.matters_on(geometry).then_some(material));
             let batch = *numbers.entry(key).or_insert_with(|| {
-                let bound = caster.key(geometry).map(|(key, has_holes)| {
+                let bound = caster.key(geometry).map(|(key, may_discard)| {
                     let bindings = material.bindings(&key, &scene.viewport.lights.bind_context());
                     let (specialisation, is_custom) = (key.specialisation, key.is_custom());
-                    let key = PipelineKey { specialisation, is_custom, has_holes };
+                    let key = PipelineKey { specialisation, is_custom, may_discard };
                     (frame.add_binding_set(&material.name, bindings), key)
                 });
                 batches.push(Batch { mesh: mesh.buffers(&material.name).clone(), material: bound });
@@ -117,8 +117,8 @@ impl<'a> Casters<'a> {
         })
     }
 
-    pub fn has_holes(&self, caster: &Caster) -> bool {
-        self.batches[caster.batch].material.is_some_and(|(_, key)| key.has_holes)
+    pub fn may_discard(&self, caster: &Caster) -> bool {
+        self.batches[caster.batch].material.is_some_and(|(_, key)| key.may_discard)
     }
 
     /// `chosen` must be in the order of [`Self::all`].
@@ -139,7 +139,7 @@ impl<'a> Casters<'a> {
             let Batch { ref mesh, mut material } = self.batches[batch[0].batch];
             if batch.iter().any(needs_fragments) {
                 let (_, key) = material.get_or_insert((self.plain_material, Default::default()));
-                key.has_holes = true;
+                key.may_discard = true;
             }
             let (set, key) = material.unzip();
             let add = || frame.add_pipeline(self.pipeline(&view.state, key));
@@ -164,8 +164,8 @@ impl<'a> Casters<'a> {
             Some(_) => ShaderId::TriangleVert,
             None => ShaderId::CasterVert,
         };
-        let has_holes = key.is_some_and(|key| key.has_holes);
-        let fragment = if has_holes { ShaderId::CasterFrag } else { ShaderId::DepthFrag };
+        let may_discard = key.is_some_and(|key| key.may_discard);
+        let fragment = if may_discard { ShaderId::CasterFrag } else { ShaderId::DepthFrag };
         let Pipeline { vertex, fragment, .. } = self.scene.shaders.pipeline(vertex, fragment);
         let constants = key.map(|key| key.specialisation.constants(LightCounts::default()));
         Pipeline { vertex, fragment, constants: constants.unwrap_or_default(), ..state.clone() }

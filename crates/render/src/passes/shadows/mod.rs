@@ -30,8 +30,8 @@ use self::light::{ShadowLight, StencilShadow};
 use super::draw_list::{DrawList, PipelineKey, UNCHANGED};
 use super::lighting::{Inputs, ShadowMaps, ViewSet};
 use super::plan::Plan;
+use super::scene_view::SceneView;
 use super::stencil;
-use super::tagging::TaggedScene;
 use super::viewport::Viewport;
 
 /// What the scene's pass needs in order to show shadows.
@@ -47,7 +47,7 @@ pub struct Shadows {
 /// Adds the passes that come before the scene's, and prepares the rest. `seen` bounds what is in view.
 pub fn draw(
     plan: &mut Plan,
-    scene: &TaggedScene,
+    scene: &SceneView,
     seen: Bounds,
     settings: &ShadowSettings,
 ) -> Shadows {

@@ -26,19 +26,19 @@ pub fn mark(plan: &mut Plan, casters: &Casters) -> Vec<StencilShadow> {
         depth: DepthState { compare: Compare::Greater, write: false },
         ..stencil::colorless(ShaderId::ShadowVolumeVert, Some(stencil::COUNT_HIDDEN_FACES))
     });
-    let (mut fills_holes, mut triangles) = (false, 0);
+    let (mut ignores_cut_outs, mut triangles) = (false, 0);
     let mark = |light: &ShadowLight| {
         let mut shown = Vec::new();
         for caster in casters.of(light).filter(|it| light.may_shade(&sides, &it.instance.bounds)) {
             // A lattice round the light would put it out altogether.
-            if casters.has_holes(caster) && light.is_within(&caster.instance.bounds) {
+            if casters.may_discard(caster) && light.is_within(&caster.instance.bounds) {
                 continue;
             }
             triangles += caster.instance.mesh.geometry.indices.len() / 3;
             if triangles > MAX_TRIANGLES {
                 break;
             }
-            fills_holes |= casters.has_holes(caster);
+            ignores_cut_outs |= casters.may_discard(caster);
             let instance = viewport.deform(caster.instance);
             // Made here, since the threads below would each make their own.
             instance.mesh.adjacency();
@@ -63,7 +63,7 @@ pub fn mark(plan: &mut Plan, casters: &Casters) -> Vec<StencilShadow> {
         (!draws.is_empty()).then_some(StencilShadow { light: light.index, draws })
     };
     let shadows = casters.lights.iter().filter_map(mark).collect();
-    if fills_holes {
+    if ignores_cut_outs {
         let result = "cut-outs cast as whole triangles";
         plan.warn(format!("shadow volumes cannot follow a texture's holes: {result}"));
     }

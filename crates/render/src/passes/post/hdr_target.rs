@@ -8,7 +8,7 @@ use crate::passes::fullscreen::{Filter, target_size};
 
 /// Premultiplied linear light. MSAA is resolved when a pass first reads it. If none does, the tone
 /// map may be fused with the resolve, and the CPU then runs it while each tile is still in cache.
-pub struct Light {
+pub struct HdrTarget {
     pub target: TargetId,
     /// False while no pass has read the rasteriser's own target.
     pub is_resolved: bool,
@@ -16,7 +16,7 @@ pub struct Light {
     pub for_display: bool,
 }
 
-impl Light {
+impl HdrTarget {
     /// `target` has one sample.
     pub fn resolved(target: TargetId) -> Self {
         Self { target, is_resolved: true, for_display: false }
@@ -38,8 +38,8 @@ impl Light {
 
     /// Runs a filter that has the light as its input attachment, to a new target of the same size.
     pub fn filter(&mut self, frame: &mut Frame, name: &'static str, filter: Filter) -> TargetId {
-        let light = self.resolve(frame);
-        let size = target_size(frame, light);
-        filter.source(Binding::Input(light)).draw(frame, name, size)
+        let hdr = self.resolve(frame);
+        let size = target_size(frame, hdr);
+        filter.source(Binding::Input(hdr)).draw(frame, name, size)
     }
 }

@@ -1,5 +1,5 @@
-//! Tags the surfaces that have a role in a view: mirrors, and the receiver of planar and projective
-//! shadows. Each is split from its mesh, so that it can be drawn by itself.
+//! A scene as one view sees it. Mirrors, and the receiver of planar and projective shadows, are
+//! tagged and split from their meshes, so that each can be drawn by itself.
 
 mod receiver;
 
@@ -24,7 +24,7 @@ const MAX_MIRRORS: usize = 4;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Tag {
     pub receives: bool,
-    /// Into [`TaggedScene::mirrors`].
+    /// Into [`SceneView::mirrors`].
     pub mirror: Option<u8>,
 }
 
@@ -36,7 +36,7 @@ pub struct Mirror {
 }
 
 /// A scene as one viewport sees it.
-pub struct TaggedScene<'a> {
+pub struct SceneView<'a> {
     scene: Cow<'a, RenderScene>,
     pub viewport: &'a Viewport,
     /// The scene's ground, if the view is from above it.
@@ -60,7 +60,7 @@ struct Face {
     area: f64,
 }
 
-impl Deref for TaggedScene<'_> {
+impl Deref for SceneView<'_> {
     type Target = RenderScene;
 
     fn deref(&self) -> &RenderScene {
@@ -68,7 +68,7 @@ impl Deref for TaggedScene<'_> {
     }
 }
 
-impl<'a> TaggedScene<'a> {
+impl<'a> SceneView<'a> {
     pub fn untagged(scene: &'a RenderScene, viewport: &'a Viewport) -> Self {
         Self {
             scene: Cow::Borrowed(scene),

@@ -12,11 +12,11 @@ use super::scenes::Case;
 
 /// Holds each case to both drivers and every instruction set. None may give a warning.
 pub fn check(cases: impl IntoIterator<Item = Case>) {
-    Panel::full().check(cases);
+    ParityCheck::full().all(cases);
 }
 
 /// The CPU back end as it comes, and all that it is held against.
-pub struct Panel {
+pub struct ParityCheck {
     pub cpu: Renderer,
     /// On large models, its MSAA takes longer than all the rest.
     pub spares_swiftshader_msaa: bool,
@@ -26,7 +26,7 @@ pub struct Panel {
     failures: Vec<String>,
 }
 
-impl Panel {
+impl ParityCheck {
     /// With both drivers, as far as they are installed.
     pub fn full() -> Self {
         let (lavapipe, swiftshader) = (drivers::precise_lavapipe(), drivers::swiftshader());
@@ -53,15 +53,15 @@ impl Panel {
         }
     }
 
-    pub fn check(mut self, cases: impl IntoIterator<Item = Case>) {
+    pub fn all(mut self, cases: impl IntoIterator<Item = Case>) {
         for mut case in cases {
-            self.judge(&mut case);
+            self.case(&mut case);
             assert_eq!(self.cpu.warnings(), [""; 0], "{}", case.name);
         }
-        self.conclude();
+        self.finish();
     }
 
-    pub fn judge(&mut self, case: &mut Case) {
+    pub fn case(&mut self, case: &mut Case) {
         let sample_counts: &[u32] = if case.settings.pass == Pass::Color { &[1, 4] } else { &[1] };
         for &msaa in sample_counts {
             (case.settings.msaa, case.settings.linear) = (msaa, false);
@@ -101,7 +101,7 @@ impl Panel {
         }
     }
 
-    pub fn conclude(self) {
+    pub fn finish(self) {
         assert!(self.failures.is_empty(), "\n{}", self.failures.join("\n"));
     }
 }

@@ -3,7 +3,7 @@
 
 use glam::DVec4;
 
-use super::{Face, TaggedScene};
+use super::{Face, SceneView};
 use crate::space;
 
 /// A level is large if it has this share of the area of the largest.
@@ -15,7 +15,7 @@ const SHARE_OF_FOOTPRINT: f64 = 0.05;
 /// The cosine of the most that a level surface may tilt: a degree.
 const LEVEL: f64 = 0.99985;
 
-impl TaggedScene<'_> {
+impl SceneView<'_> {
     pub(super) fn choose_receiver(&mut self, may_be_curved: bool) {
         let ground = self.ground.map(|ground| ground.plane());
         let (floor, named) = (self.floor(ground), self.named_receivers());
