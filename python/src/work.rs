@@ -59,7 +59,7 @@ pub fn resume(is_child: bool) {
         FORKS.store(0, SeqCst);
     } else {
         // The module may have been imported after `suspend` would have run.
-        let _ = FORKS.fetch_update(SeqCst, SeqCst, |forks| forks.checked_sub(1));
+        let _ = FORKS.try_update(SeqCst, SeqCst, |forks| forks.checked_sub(1));
     }
 }
 

@@ -84,7 +84,7 @@ impl Desktop {
     }
 
     pub fn read(&self, name: &str) -> String {
-        String::from_utf8_lossy(&fs::read(self.path(name)).unwrap_or_default()).into_owned()
+        String::from_utf8_lossy_owned(fs::read(self.path(name)).unwrap_or_default())
     }
 
     pub fn command(&self, program: &str, line: &str) -> Command {

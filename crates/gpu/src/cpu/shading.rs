@@ -174,7 +174,7 @@ fn deposit(packed: u16, mut places: u16) -> u16 {
     }
     let (mut spread, mut rest) = (0, packed);
     while places != 0 {
-        spread |= places & places.wrapping_neg() & (rest & 1).wrapping_neg();
+        spread |= places.isolate_lowest_one() & (rest & 1).wrapping_neg();
         (places, rest) = (places & (places - 1), rest >> 1);
     }
     spread

@@ -46,7 +46,7 @@ pub fn icc_display(profile: Option<&[u8]>) -> DisplaySpace {
 /// A table of 12-byte entries follows a profile's header. Each has a tag, an offset and a length.
 fn colorant_x(profile: &[u8], tag: &[u8; 4]) -> Option<f32> {
     let long = |at: usize| Some(u32::from_be_bytes(*profile.get(at..)?.first_chunk()?) as usize);
-    let mut entries = profile.get(132..)?.chunks_exact(12).take(long(128)?);
+    let mut entries = profile.get(132..)?.as_chunks::<12>().0.iter().take(long(128)?);
     let entry = 132 + 12 * entries.position(|entry| entry.starts_with(tag))?;
     Some(long(long(entry + 4)?.checked_add(8)?)? as f32 / 65536.0)
 }

@@ -41,7 +41,7 @@ impl Raster {
 
     /// BMP and TGA writers often pad pixels with a zero byte that is not alpha.
     pub fn drop_unused_alpha(&mut self) {
-        if self.channels == 4 && self.data.chunks_exact(4).all(|pixel| pixel[3] == 0) {
+        if self.channels == 4 && self.data.as_chunks::<4>().0.iter().all(|pixel| pixel[3] == 0) {
             self.drop_alpha();
         }
     }

@@ -136,7 +136,7 @@ impl<'a> Lowering<'a> {
         self.budget.spend(instructions.len())?;
         for phi in instructions.iter().filter(|instruction| instruction.class.opcode == Code::Phi) {
             if let (Some(id), Some(pair)) =
-                (phi.result_id, phi.ids(0)?.chunks_exact(2).find(|pair| pair[1] == from))
+                (phi.result_id, phi.ids(0)?.as_chunks::<2>().0.iter().find(|pair| pair[1] == from))
             {
                 let given = self.data_of_type(pair[0], phi.result_type()?)?;
                 self.budget.spend(phi.operands.len())?;

@@ -129,7 +129,7 @@ impl SurfaceSupport {
     /// Opaque if it can be, and otherwise the lowest bit that is offered. Frames have an alpha of 1.
     pub fn alpha(&self) -> vk::CompositeAlphaFlagsKHR {
         let offered = self.limits.supported_composite_alpha.as_raw();
-        vk::CompositeAlphaFlagsKHR::from_raw(offered & offered.wrapping_neg())
+        vk::CompositeAlphaFlagsKHR::from_raw(offered.isolate_lowest_one())
     }
 }
 

@@ -142,7 +142,7 @@ impl File {
     #[track_caller]
     fn warns(&self, text: &str) -> Scene {
         let scene = self.try_load().unwrap();
-        assert!(matches!(scene.warnings(), [one] if one.contains(text)), "{:?}", scene.warnings());
+        std::assert_matches!(scene.warnings(), [one] if one.contains(text));
         scene
     }
 
