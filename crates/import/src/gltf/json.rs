@@ -68,9 +68,10 @@ fn parse_repaired(text: &str, source: &Source) -> Result<Document> {
         if !error.to_string().starts_with("duplicate field") {
             return Err(invalid.caused_by(error));
         }
-        // Parse through a `Value`, in which the last of two duplicate members wins.
-        serde_json::from_str(&repaired.output)
-            .and_then(serde_json::from_value)
+        // In a `Value`, the last of two duplicate members wins. It goes back to text, since
+        // `from_value` would compile the whole schema a second time.
+        serde_json::from_str::<serde_json::Value>(&repaired.output)
+            .and_then(|value| serde_json::from_str(&value.to_string()))
             .map_err(|_| invalid.caused_by(error))
     })
 }
