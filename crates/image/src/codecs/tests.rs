@@ -159,6 +159,24 @@ fn jpeg_decodes_to_the_same_bytes_with_and_without_simd() {
     }
 }
 
+/// Decoders may round as they like, so a new one can change every picture with a JPEG texture.
+#[test]
+fn jpeg_decodes_as_in_the_last_release() {
+    use base64::prelude::{BASE64_STANDARD, Engine};
+
+    // Colour ramps, 16x16 and 4:2:0.
+    let file = "\
+        /9j/4AAQSkZJRgABAQAAAQABAAD/2wBDABALDA4MChAODQ4SERATGCgaGBYWGDEjJR0oOjM9PDkzODdASFxOQERX\
+        RTc4UG1RV19iZ2hnPk1xeXBkeFxlZ2P/2wBDARESEhgVGC8aGi9jQjhCY2NjY2NjY2NjY2NjY2NjY2NjY2NjY2Nj\
+        Y2NjY2NjY2NjY2NjY2NjY2NjY2NjY2NjY2P/wAARCAAQABADASIAAhEBAxEB/8QAFQABAQAAAAAAAAAAAAAAAAAA\
+        BQb/xAAYEAACAwAAAAAAAAAAAAAAAAAABAUhMf/EABQBAQAAAAAAAAAAAAAAAAAAAAD/xAAYEQADAQEAAAAAAAAA\
+        AAAAAAAAAgQhMf/aAAwDAQACEQMRAD8Am1o/KF1o/KElo/KF1o/KCOIL+af/2Q==";
+    let texels = jpeg::decode(&BASE64_STANDARD.decode(file).unwrap()).unwrap().data;
+    let sum =
+        |channel: usize| texels[channel..].iter().step_by(3).map(|&it| u32::from(it)).sum::<u32>();
+    assert_eq!([0, 1, 2].map(sum), [30797, 30678, 30787]);
+}
+
 #[test]
 fn float_formats_keep_every_pass() {
     let colors = Pixels::Linear(vec![[0.25, 40.0, 1.0, 0.5], [0.0; 4]]);
