@@ -101,8 +101,12 @@ impl DrawList {
         let in_order = solid.par_iter().map(|(_, item)| item).chain(&blended);
         let in_order = in_order.with_min_len(INSTANCES_PER_TASK);
         if shaders.is_empty() {
-            let rows: Vec<_> = in_order.map(|item| instances::rows(item.instance, eye)).collect();
-            frame.instance_data.extend_from_slice(rows.as_flattened());
+            // In place: a temporary of this size costs page faults in every frame.
+            frame.instance_data.resize(next_row + instances::ROWS * items.len(), [0.0; 4]);
+            let slots = frame.instance_data[next_row..].as_chunks_mut().0;
+            in_order
+                .zip(slots)
+                .for_each(|(item, rows)| *rows = instances::rows(item.instance, eye));
         } else {
             let rows =
                 in_order.flat_map_iter(|it| instances::rows_for(it.instance, eye, it.is_custom));
