@@ -95,11 +95,6 @@ impl<K, V> Cache<K, V> {
         self.entries.retain(|_, entry| !entry.is_orphan());
     }
 
-    /// Evicts every entry.
-    pub fn clear(&mut self) {
-        self.entries.clear();
-    }
-
     /// Ends a frame, and hands back the values that it evicts.
     pub fn end_frame(&mut self) -> Vec<V> {
         let frame = self.frame;

@@ -77,8 +77,9 @@ impl SceneCache {
 
     /// Makes the next frame prepare its scene again, as a new pose or light would. Meshes, materials
     /// and textures stay.
-    pub fn clear_scenes(&mut self) {
-        self.scenes.clear();
+    pub fn invalidate_scenes(&mut self) {
+        // The scenes are keyed by these, and are evicted without them.
+        self.scene_options.clear();
     }
 
     fn get(

@@ -59,7 +59,7 @@ impl Renderer {
         let mut time_frame = || -> Result<(Duration, Profile)> {
             let start = Instant::now();
             // A timed frame redoes all that depends on a pose or a light.
-            self.context.scenes.clear_scenes();
+            self.context.scenes.invalidate_scenes();
             settings.check()?;
             let (views, settings) = &stereo::views(scene, camera, settings)?;
             let requests: Vec<_> =
