@@ -14,6 +14,8 @@ from pathlib import Path
 from typing import Any
 
 UNSTABLE_TRAITS = {"Freeze", "StructuralPartialEq", "TrivialClone", "UnsafeUnpin"}
+# The facade does not export these traits. Callers pass the one public type that has each.
+INTERNAL_BOUNDS = {"AsScene": "Scene", "Explain": "Recipe<'_>"}
 
 
 class Crate:
@@ -61,7 +63,8 @@ class Crate:
             inputs = ", ".join(self.type(it) for _, it in it["sig"]["inputs"])
             return f"fn({inputs}) -> {self.type(it['sig']['output'])}"
         if kind == "impl_trait":
-            return f"impl {self.bounds(it)}"
+            bounds = self.bounds(it)
+            return INTERNAL_BOUNDS.get(bounds, f"impl {bounds}")
         assert kind in ("generic", "primitive"), kind
         return self.own_type if it == "Self" else str(it)
 
@@ -153,6 +156,7 @@ class Crate:
                         yield f"const C: {kind} = {path};"
             elif (
                 block["trait"]["path"] not in UNSTABLE_TRAITS
+                and not self.paths[str(block["trait"]["id"])]["path"][0].startswith("twinframe")
                 and not block["generics"]["where_predicates"]
             ):
                 traits.setdefault((generics, self.own_type), []).append(self.path(block["trait"]))
