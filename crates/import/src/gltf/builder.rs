@@ -64,8 +64,7 @@ impl PrimitiveBuilder<'_> {
     fn complete_tangents(&mut self, uv_set: usize) -> Result<()> {
         let geometry = &mut self.geometry;
         if let (Some(tangents), Some(normals)) = (&geometry.tangents, &geometry.normals) {
-            let vertices = tangents.as_chunks().0.iter();
-            let missing = vertices.filter(|[x, y, z, _]| [*x, *y, *z] == [0.0; 3]).count();
+            let missing = tangents.as_chunks().0.iter().filter(|it| is_missing(it)).count();
             if missing == 0 {
                 return Ok(());
             }
@@ -143,10 +142,14 @@ fn fill_normals(geometry: &Geometry, normals: &[Vec3]) -> Attribute {
 
 fn fill_tangents(tangents: &[f32], normals: &[f32]) -> Attribute {
     let mut tangents = tangents.to_vec();
-    for (tangent, normal) in tangents.as_chunks_mut::<4>().0.iter_mut().zip(normals.as_chunks().0) {
-        if Vec3::from_slice(tangent) == Vec3::ZERO {
+    for (tangent, normal) in tangents.as_chunks_mut().0.iter_mut().zip(normals.as_chunks().0) {
+        if is_missing(tangent) {
             Vec3::from_array(*normal).any_orthonormal_vector().write_to_slice(tangent);
         }
     }
     tangents.into()
+}
+
+fn is_missing(tangent: &[f32; 4]) -> bool {
+    Vec3::from_slice(tangent) == Vec3::ZERO
 }
